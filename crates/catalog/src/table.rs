@@ -1,0 +1,115 @@
+//! Reads the two data files. Each describes its format in its first lines.
+
+use std::sync::LazyLock;
+
+use herbrand_logic::{FxIndexMap, MetaArgument, Operator, Specifier};
+
+use crate::{Builtin, Impurity, Library, Meaning, Parameter};
+
+pub(crate) static TABLE: LazyLock<Table> = LazyLock::new(|| {
+    let mut table = Table::default();
+    for (library, row) in rows(include_str!("../data/documented.txt")) {
+        table.add_documented(library, row).expect("a row of documented.txt is well formed");
+    }
+    for (library, row) in rows(include_str!("../data/names.txt")) {
+        table.add_name(library, row).expect("a row of names.txt is well formed");
+    }
+    table
+});
+
+#[derive(Default)]
+pub(crate) struct Table {
+    pub(crate) predicates: FxIndexMap<&'static str, Vec<Builtin>>,
+    pub(crate) libraries: FxIndexMap<&'static str, Library>,
+}
+
+type Text = &'static str;
+
+impl Table {
+    fn add_documented(&mut self, library: Option<Text>, row: Text) -> Option<()> {
+        let mut fields = row.splitn(3, " | ");
+        let mut words = fields.next()?.split_whitespace();
+        let name = words.next()?;
+        let parameters: Vec<_> = words.map(parameter).collect();
+        let builtin = self.entry(library, name, parameters.len() as u32);
+        builtin.parameters = parameters;
+        builtin.meaning = meaning(fields.next()?.trim())?;
+        builtin.doc = fields.next()?;
+        Some(())
+    }
+
+    fn add_name(&mut self, library: Option<Text>, row: Text) -> Option<()> {
+        let mut words = row.split(' ');
+        let kind = words.next()?;
+        if kind == "op" {
+            let priority = words.next()?.parse().ok()?;
+            let operator = Operator { priority, specifier: Specifier::parse(words.next()?)? };
+            self.library(library?).operators.push((words.next()?, operator));
+            return Some(());
+        }
+        let builtin = self.entry(library, words.next()?, words.next()?.parse().ok()?);
+        builtin.protected = kind == "protected";
+        builtin.autoloaded = kind != "export";
+        if builtin.parameters.is_empty() {
+            builtin.parameters = words.map(parameter).collect();
+        }
+        Some(())
+    }
+
+    fn entry(&mut self, library: Option<Text>, name: Text, arity: u32) -> &mut Builtin {
+        if let Some(library) = library {
+            self.library(library);
+        }
+        let namesakes = self.predicates.entry(name).or_insert_with(|| Vec::with_capacity(1));
+        let known = namesakes.iter().position(|it| it.arity == arity && it.library == library);
+        let index = known.unwrap_or(namesakes.len());
+        namesakes.extend(known.is_none().then(|| Builtin {
+            name,
+            arity,
+            library,
+            autoloaded: true,
+            protected: false,
+            meaning: Meaning::Unavailable,
+            parameters: Vec::new(),
+            doc: "",
+        }));
+        &mut namesakes[index]
+    }
+
+    fn library(&mut self, name: Text) -> &mut Library {
+        self.libraries.entry(name).or_insert_with(|| Library { name, operators: Vec::new() })
+    }
+}
+
+/// Each row with the library of its section.
+fn rows(text: Text) -> impl Iterator<Item = (Option<Text>, Text)> {
+    let mut library = None;
+    text.lines().filter(|line| !line.is_empty() && !line.starts_with('%')).filter_map(move |line| {
+        let Some(section) = line.strip_prefix("== ") else { return Some((library, line)) };
+        library = (section != "(system)").then_some(section);
+        None
+    })
+}
+
+fn parameter(word: Text) -> Parameter {
+    let (mark, name) = word.split_at(word.find(char::is_alphabetic).unwrap_or(word.len()));
+    Parameter { name, input: mark == "+", meta: MetaArgument::parse(mark) }
+}
+
+fn meaning(word: &str) -> Option<Meaning> {
+    Some(match word {
+        "control" => Meaning::Control,
+        "primitive" => Meaning::Primitive,
+        "clauses" => Meaning::Clauses,
+        "function" => Meaning::Function,
+        "cut" => Meaning::Impure(Impurity::Cut),
+        "var-test" => Meaning::Impure(Impurity::VariableTest),
+        "database" => Meaning::Impure(Impurity::Database),
+        "all-solutions" => Meaning::Impure(Impurity::AllSolutions),
+        "io" => Meaning::Impure(Impurity::InputOutput),
+        "exception" => Meaning::Impure(Impurity::Exception),
+        "forbidden" => Meaning::Forbidden,
+        "unavailable" => Meaning::Unavailable,
+        _ => return None,
+    })
+}

@@ -1,0 +1,1 @@
+//! The rules: checks, messages, fixes and pages.

@@ -1,0 +1,49 @@
+//! The result of a query, under either strategy.
+
+use herbrand_logic::Term;
+
+use crate::Reason;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Strategy {
+    /// The correct answers, each once, whatever the order of clauses and goals.
+    Logic,
+    /// Leftmost goal, clauses top down, depth first.
+    Prolog,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Answers {
+    pub strategy: Strategy,
+    pub answers: Vec<Answer>,
+    /// Instances that the well-founded model leaves undefined.
+    pub undefined: Vec<Answer>,
+    pub output: String,
+    pub ending: Ending,
+    /// A unification failed by the occurs check alone, so a Prolog system may answer otherwise.
+    pub occurs_check_mattered: bool,
+    /// The evaluation reached a dynamic predicate, so no diagnostic may rest on it.
+    pub rests_on_dynamic: bool,
+    pub steps: u64,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Answer {
+    /// The value of each variable of the query, by number. Variables that are left in the values
+    /// are numbered from 0 across them all.
+    pub values: Vec<Term>,
+    /// Goals such as `dif(X, a)` that the values must still satisfy.
+    pub residue: Vec<Term>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Ending {
+    /// These are all the answers.
+    Complete,
+    /// More may exist.
+    Partial(Reason),
+    /// Under `logic`: the goal has no model. Under `prolog`: it reached a goal that cannot be run.
+    Refused(Reason),
+    /// An exception that nothing caught.
+    Error(Term),
+}

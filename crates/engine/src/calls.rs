@@ -1,0 +1,112 @@
+//! Finds the calls in a body, through control constructs, meta-predicates and grammar bodies.
+
+use herbrand_logic::{
+    Goal, MetaArgument, PredicateId, Program, Subterms, Symbol, Term, grammar, strip_module,
+};
+
+use crate::{Callee, resolve};
+
+/// A place where a predicate is called.
+#[derive(Debug, Clone)]
+pub struct Call<T> {
+    /// As written: a closure or a non-terminal lacks its last arguments.
+    pub goal: T,
+    /// With the full arity, and the module that calls it.
+    pub id: PredicateId,
+    pub callee: Callee,
+    /// Under `\+`, `not/1` or `forall/2`, or in the condition of an if-then-else.
+    pub negative: bool,
+    /// In an argument of a predicate, and not just under control constructs.
+    pub nested: bool,
+}
+
+/// The calls of a goal or body in `module`, left to right. `role` is how the term is run:
+/// `Closure(0)` for the body of a clause, `Grammar` for that of a grammar rule.
+pub fn calls<'a, T: Subterms<'a>>(
+    program: &dyn Program,
+    module: &'a Symbol,
+    body: T,
+    role: MetaArgument,
+) -> Vec<Call<T>> {
+    let mut found = Vec::new();
+    let mut pending = vec![Place { term: body, module, role, negative: false, nested: false }];
+    while let Some(place) = pending.pop() {
+        let first_child = pending.len();
+        found.extend(place.visit(program, &mut pending));
+        pending[first_child..].reverse();
+    }
+    found
+}
+
+#[derive(Clone, Copy)]
+struct Place<'a, T> {
+    term: T,
+    module: &'a Symbol,
+    role: MetaArgument,
+    negative: bool,
+    nested: bool,
+}
+
+const GOAL: MetaArgument = MetaArgument::Closure(0);
+
+impl<'a, T: Subterms<'a>> Place<'a, T> {
+    fn visit(self, program: &dyn Program, inner: &mut Vec<Self>) -> Option<Call<T>> {
+        let (module, term) = strip_module(self.term);
+        let this = Place { term, module: module.unwrap_or(self.module), ..self };
+        let at = |term| Place { term, ..this };
+        let negated = |term| Place { term, negative: true, ..this };
+        match (self.role, term.term()) {
+            (MetaArgument::Data | MetaArgument::InModule, _) => {}
+            (MetaArgument::Existential, goal) if goal.is("^", 2) => inner.push(at(term.arg(1))),
+            (MetaArgument::Existential, _) => inner.push(Place { role: GOAL, ..this }),
+            (MetaArgument::Grammar, goal) if goal.is("{}", 1) => {
+                inner.push(Place { role: GOAL, ..at(term.arg(0)) });
+            }
+            (MetaArgument::Grammar, goal) if grammar::is_terminals(goal) || goal.is("{}", 0) => {}
+            (MetaArgument::Closure(extra), goal) if goal.is(">>", 2) => {
+                let taken = goal.args()[0].subterms().filter(|cell| cell.is("[|]", 2)).count();
+                let role = MetaArgument::Closure(extra.saturating_sub(taken.min(255) as u8));
+                inner.push(Place { role, ..at(term.arg(1)) });
+            }
+            (MetaArgument::Closure(extra @ 1..), _) => return this.call(program, extra, inner),
+            (role, _) => match Goal::of(term) {
+                Goal::And(left, right) | Goal::Or(left, right) => {
+                    inner.extend([at(left), at(right)])
+                }
+                Goal::If { condition, then, otherwise, .. } => {
+                    inner.extend(
+                        [negated(condition), at(then)].into_iter().chain(otherwise.map(at)),
+                    );
+                }
+                Goal::Not(goal) => inner.push(negated(goal)),
+                Goal::Call(_) => {
+                    return this.call(program, if role == GOAL { 0 } else { 2 }, inner);
+                }
+                _ => {}
+            },
+        }
+        None
+    }
+
+    fn call(self, program: &dyn Program, extra: u8, inner: &mut Vec<Self>) -> Option<Call<T>> {
+        let goal: &Term = self.term.term();
+        let mut id = PredicateId::of(self.module, goal).filter(|_| !goal.is(":", 2))?;
+        id.arity += u32::from(extra);
+        let callee = resolve(program, &id);
+        let negates = matches!(callee, Callee::Builtin(it) if matches!(it.name, "not" | "forall" | "tnot" | "\\+"));
+        for index in 0..goal.args().len() {
+            let role = callee.meta_argument(index);
+            if role != MetaArgument::Data {
+                let negative = self.negative || negates;
+                inner.push(Place {
+                    term: self.term.arg(index),
+                    role,
+                    negative,
+                    nested: true,
+                    ..self
+                });
+            }
+        }
+        Some(Call { goal: self.term, id, callee, negative: self.negative, nested: self.nested })
+    }
+}

@@ -1,0 +1,49 @@
+//! Evaluation: least models bottom-up and with tables, and Prolog's own search.
+//!
+//! The engines see a program only through [`Program`]. They know no positions and no salsa, and
+//! have no way to reach files, processes, the network or the environment.
+
+pub mod arithmetic;
+pub mod library;
+pub mod prolog;
+
+mod answers;
+mod bottom_up;
+mod budget;
+mod callee;
+mod calls;
+mod dependencies;
+mod model;
+mod query;
+mod relation;
+mod status;
+
+use std::sync::Arc;
+
+use herbrand_logic::{PredicateId, Program};
+
+pub use crate::{
+    answers::{Answer, Answers, Ending, Strategy},
+    budget::{Budget, Limit, Meter, Observer, Unobserved},
+    callee::{Callee, resolve},
+    calls::{Call, calls},
+    dependencies::{Dependency, components, dependencies},
+    model::{ComponentModel, Model, ModelCache, evaluate_component, may_build_terms},
+    query::solve,
+    relation::Relation,
+    status::{Reason, Status},
+};
+
+/// All that an evaluation is given.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub program: &'a dyn Program,
+    pub models: &'a dyn Models,
+    pub budget: Budget,
+    pub observer: &'a dyn Observer,
+}
+
+/// Gives the model of one of the program's own predicates, computing it on first demand.
+pub trait Models {
+    fn model(&self, predicate: &PredicateId) -> Arc<Model>;
+}

@@ -1,0 +1,1 @@
+//! Proofs, stages, SLD trees and completion, as text and SVG.

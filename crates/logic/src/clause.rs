@@ -1,0 +1,92 @@
+//! Clauses and queries, and references to them that hold no position.
+
+use std::sync::Arc;
+
+use crate::{PredicateId, Symbol, Term};
+
+/// `head :- body`. A fact has the body `true`.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Clause {
+    head: Term,
+    /// Absent for a ground fact, of which a file may hold millions.
+    rest: Option<Arc<Rest>>,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Rest {
+    body: Term,
+    variables: Box<[Symbol]>,
+}
+
+/// A goal to answer, with the name of each of its variables by number.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Query {
+    pub module: Symbol,
+    pub goal: Term,
+    pub variables: Vec<Symbol>,
+}
+
+/// A clause, by its place among those of its predicate.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct ClauseRef {
+    pub predicate: PredicateId,
+    pub index: u32,
+}
+
+/// A goal as it is written, with the variable numbers of its clause or query.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct GoalRef {
+    /// `None` for a goal of the query itself.
+    pub clause: Option<ClauseRef>,
+    pub goal: Term,
+}
+
+impl Clause {
+    /// `variables` names every variable by number; an anonymous one is named `_`.
+    #[inline]
+    pub fn new(head: Term, body: Term, variables: Vec<Symbol>) -> Clause {
+        if variables.is_empty() && body.is("true", 0) {
+            return Clause { head, rest: None };
+        }
+        Clause { head, rest: Some(Arc::new(Rest { body, variables: variables.into() })) }
+    }
+
+    #[inline]
+    pub fn head(&self) -> &Term {
+        &self.head
+    }
+
+    pub fn body(&self) -> &Term {
+        static TRUE: Term = Term::TRUE;
+        self.rest.as_ref().map_or(&TRUE, |rest| &rest.body)
+    }
+
+    /// The name of each variable, by number.
+    pub fn variables(&self) -> &[Symbol] {
+        self.rest.as_ref().map_or(&[], |rest| &rest.variables)
+    }
+
+    pub fn is_fact(&self) -> bool {
+        self.body().is("true", 0)
+    }
+
+    #[inline]
+    pub fn is_ground_fact(&self) -> bool {
+        self.rest.is_none()
+    }
+
+    /// The clause as one term: `head :- body`, or the head of a fact.
+    pub fn to_term(&self) -> Term {
+        if self.is_fact() {
+            return self.head.clone();
+        }
+        Term::compound(":-", [self.head.clone(), self.body().clone()])
+    }
+}
+
+impl Query {
+    /// The variables that an answer shows, with their numbers: those not starting with `_`.
+    pub fn shown_variables(&self) -> impl Iterator<Item = (usize, &Symbol)> {
+        self.variables.iter().enumerate().filter(|(_, name)| !name.starts_with('_'))
+    }
+}

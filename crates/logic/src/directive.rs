@@ -1,0 +1,180 @@
+//! The meaning of each goal of a directive.
+
+use crate::{
+    Gap, MetaArgument, Predicate, PredicateId, Subterms, Symbol, Term, strip_module, symbol,
+};
+
+#[derive(Debug, Clone)]
+pub enum Directive<T> {
+    /// `module(Name, Exports)`. The exports are indicators and `op/3` terms.
+    Module {
+        name: Symbol,
+        exports: T,
+    },
+    /// `imports` is the second argument of `use_module/2`: a list, or `except(List)`.
+    Load {
+        kind: LoadKind,
+        files: Vec<T>,
+        imports: Option<T>,
+    },
+    Declare(Property, Vec<Indicator<T>>),
+    /// `initialization(Goal)`, with or without its second argument.
+    Initialization(T),
+    If(T),
+    ElseIf(T),
+    Else,
+    EndIf,
+    /// Any other declaration, such as `op/3` or a flag.
+    Setting,
+    /// No declaration, but a goal to run.
+    Goal,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LoadKind {
+    /// `consult/1`, `ensure_loaded/1`, `use_module/1,2` and the like.
+    Load,
+    Include,
+    Reexport,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Property {
+    Dynamic,
+    Multifile,
+    Discontiguous,
+    Table,
+    Meta,
+    Export,
+    /// `public` and others that name predicates and do not change their meaning.
+    Other,
+}
+
+/// A predicate as a declaration names it: `p/1`, `p//1`, `m:p/1`, or a head such as `p(0, ?)`.
+#[derive(Debug, Clone)]
+pub struct Indicator<T> {
+    pub module: Option<Symbol>,
+    pub name: Symbol,
+    /// With the two arguments that `//` adds.
+    pub arity: u32,
+    /// The atom before the slash, or the head.
+    pub written: T,
+    /// What follows `as`: a new name in an import list, or options.
+    pub alias: Option<T>,
+}
+
+impl<'a, T: Subterms<'a>> Directive<T> {
+    pub fn of(goal: T) -> Directive<T> {
+        let goal = strip_module(goal).1;
+        let load = |kind, files, imports| Directive::Load { kind, files: listed(files), imports };
+        let declare = |property| Directive::Declare(property, indicators(goal.arg(0)));
+        let Some((name, args)) = goal.term().shape() else { return Directive::Goal };
+        match (name, args.len()) {
+            ("module", 2 | 3) => match &args[0] {
+                Term::Atom(name) => Directive::Module { name: name.clone(), exports: goal.arg(1) },
+                _ => Directive::Setting,
+            },
+            ("[|]", 2) => load(LoadKind::Load, goal, None),
+            (
+                "consult" | "reconsult" | "ensure_loaded" | "use_module" | "autoload" | "compile",
+                1,
+            )
+            | ("load_files", 1 | 2) => load(LoadKind::Load, goal.arg(0), None),
+            ("use_module" | "autoload", 2) => load(LoadKind::Load, goal.arg(0), Some(goal.arg(1))),
+            ("reexport", 1) => load(LoadKind::Reexport, goal.arg(0), None),
+            ("reexport", 2) => load(LoadKind::Reexport, goal.arg(0), Some(goal.arg(1))),
+            ("include", 1) => load(LoadKind::Include, goal.arg(0), None),
+            ("dynamic", 1 | 2) | ("thread_local", 1) => declare(Property::Dynamic),
+            ("multifile", 1) => declare(Property::Multifile),
+            ("discontiguous", 1) => declare(Property::Discontiguous),
+            ("table", 1) => declare(Property::Table),
+            ("meta_predicate", 1) => declare(Property::Meta),
+            ("export", 1) => declare(Property::Export),
+            ("public" | "module_transparent" | "volatile" | "det" | "noprofile", 1) => {
+                declare(Property::Other)
+            }
+            ("initialization", 1 | 2) => Directive::Initialization(goal.arg(0)),
+            ("if", 1) => Directive::If(goal.arg(0)),
+            ("elif", 1) => Directive::ElseIf(goal.arg(0)),
+            ("else", 0) => Directive::Else,
+            ("endif", 0) => Directive::EndIf,
+            ("op" | "create_prolog_flag" | "predicate_options", 3)
+            | ("set_prolog_flag" | "char_conversion" | "chr_option", 2)
+            | ("encoding" | "style_check" | "set_module" | "expects_dialect" | "license", 1)
+            | ("use_foreign_library" | "require" | "mode" | "record" | "persistent", 1)
+            | ("chr_constraint" | "chr_type" | "begin_tests" | "end_tests", 1)
+            | ("begin_tests" | "use_foreign_library" | "use_rendering", 2)
+            | ("use_rendering", 1)
+            | ("setting", 4) => Directive::Setting,
+            _ => Directive::Goal,
+        }
+    }
+}
+
+impl<'a, T: Subterms<'a>> Indicator<T> {
+    pub fn id(&self, module: &Symbol) -> PredicateId {
+        let module = self.module.as_ref().unwrap_or(module).clone();
+        PredicateId { module, name: self.name.clone(), arity: self.arity }
+    }
+
+    /// Records on a predicate what this part of a declaration says of it.
+    pub fn declare(&self, property: Property, predicate: &mut Predicate) {
+        let args = self.written.term().args();
+        match property {
+            Property::Dynamic | Property::Multifile => predicate.dynamic = true,
+            Property::Table if args.iter().any(|arg| arg.as_var().is_none()) => {
+                predicate.add_gap(Gap::Unsupported(symbol!("mode-directed tabling")));
+            }
+            Property::Table => predicate.tabled = true,
+            Property::Meta => {
+                predicate.meta =
+                    args.iter().map(|arg| MetaArgument::parse(&arg.to_string())).collect();
+            }
+            Property::Discontiguous | Property::Export | Property::Other => {}
+        }
+    }
+}
+
+/// The predicates named in a list or conjunction. Anything else in it is passed over.
+pub fn indicators<'a, T: Subterms<'a>>(specification: T) -> Vec<Indicator<T>> {
+    let mut found = Vec::new();
+    let mut pending = vec![(None, specification, None)];
+    while let Some((outer, part, alias)) = pending.pop() {
+        let (inner, part) = strip_module(part);
+        let module = inner.or(outer);
+        let (written, arity) = match part.term().shape() {
+            Some(("[|]" | ",", [_, _])) => {
+                pending.extend([(module, part.arg(1), alias), (module, part.arg(0), alias)]);
+                continue;
+            }
+            Some(("as", [_, _])) => {
+                pending.push((module, part.arg(0), Some(part.arg(1))));
+                continue;
+            }
+            Some(("/", [_, Term::Int(arity)])) => (part.arg(0), *arity),
+            Some(("//", [_, Term::Int(arity)])) => (part.arg(0), arity.saturating_add(2)),
+            Some(("[]", []) | ("op", [_, _, _]) | ("/" | "//", [_, _])) | None => continue,
+            Some((_, args)) => (part, args.len() as i64),
+        };
+        let (inner, written) = strip_module(written);
+        if let (Some(name), Ok(arity @ 0..=MAX_ARITY)) = (written.term().name(), arity.try_into()) {
+            let module = inner.or(module).cloned();
+            found.push(Indicator { module, name: name.clone(), arity, written, alias });
+        }
+    }
+    found
+}
+
+/// The items of a list; any other term is a list of itself.
+pub fn listed<'a, T: Subterms<'a>>(mut list: T) -> Vec<T> {
+    let mut items = Vec::new();
+    while list.term().is("[|]", 2) {
+        items.push(list.arg(0));
+        list = list.arg(1);
+    }
+    items.extend((*list.term() != Term::NIL).then_some(list));
+    items
+}
+
+/// A declaration costs no text for its arguments, so their number needs a bound of its own.
+const MAX_ARITY: u32 = 1024;

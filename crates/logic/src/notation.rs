@@ -1,0 +1,75 @@
+//! All the state that reading and printing a term depend on.
+
+use crate::{Operators, Term, strip_module};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Dialect {
+    #[default]
+    Swi,
+    Iso,
+}
+
+/// What a quoted text such as `"ab"` is read as.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Quotes {
+    Codes,
+    Chars,
+    Atom,
+    String,
+}
+
+/// The dialect, operators and flags at one point of a program. Cloning is cheap.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Notation {
+    pub dialect: Dialect,
+    pub operators: Operators,
+    pub double_quotes: Quotes,
+    pub back_quotes: Quotes,
+}
+
+impl Notation {
+    pub fn new(dialect: Dialect) -> Notation {
+        let double_quotes = match dialect {
+            Dialect::Swi => Quotes::String,
+            Dialect::Iso => Quotes::Codes,
+        };
+        let operators = Operators::standard(dialect);
+        Notation { dialect, operators, double_quotes, back_quotes: Quotes::Codes }
+    }
+
+    /// Takes in one goal of a directive, if it is `op/3` or sets a flag that reading depends on.
+    /// A goal that Prolog would refuse changes nothing.
+    pub fn apply(&mut self, goal: &Term) {
+        match strip_module(goal).1.shape() {
+            Some(("op", [priority, specifier, names])) => {
+                _ = self.operators.declare(self.dialect, priority, specifier, names);
+            }
+            Some(("set_prolog_flag", [Term::Atom(flag), Term::Atom(value)])) => {
+                match (flag.as_str(), Quotes::parse(value)) {
+                    ("double_quotes", Some(quotes)) => self.double_quotes = quotes,
+                    ("back_quotes", Some(quotes)) => self.back_quotes = quotes,
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Default for Notation {
+    fn default() -> Notation {
+        Notation::new(Dialect::default())
+    }
+}
+
+impl Quotes {
+    pub fn parse(name: &str) -> Option<Quotes> {
+        match name {
+            "codes" => Some(Quotes::Codes),
+            "chars" => Some(Quotes::Chars),
+            "atom" => Some(Quotes::Atom),
+            "string" => Some(Quotes::String),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,339 @@
+//! The one term printer.
+
+use std::{borrow::Cow, sync::LazyLock};
+
+use crate::{
+    Dialect, Fixity, Notation, Operator, Symbol, Term, Var, deep, format_float, is_identifier_char,
+    is_symbol_char, quote_atom, token::quote,
+};
+
+/// Prints terms, as `writeq/1` does unless a field says otherwise.
+#[derive(Clone, Copy)]
+pub struct Printer<'a> {
+    pub notation: &'a Notation,
+    pub variables: VariableNames<'a>,
+    pub quoted: bool,
+    /// Functional notation throughout, except for lists.
+    pub ignore_operators: bool,
+    /// `'$VAR'(1)` is printed as `B`.
+    pub number_variables: bool,
+    /// Spaces after commas and around most operators, as in source text.
+    pub spaced: bool,
+    /// A term of a higher priority gets parentheses.
+    pub priority: u16,
+    /// Past this many bytes the text is cut off with `…`.
+    pub max_length: usize,
+}
+
+#[derive(Clone, Copy)]
+pub enum VariableNames<'a> {
+    /// `A`, `B`, … by number.
+    Letters,
+    /// The name at the variable's number; `_A`, `_B`, … past the end.
+    Given(&'a [Symbol]),
+    With(&'a dyn Fn(Var) -> String),
+}
+
+/// A term's text, and whether [`Printer::max_length`] cut it off.
+pub struct Printed {
+    pub text: String,
+    pub truncated: bool,
+}
+
+/// `A` to `Z`, then `A1` and so on.
+pub fn letter_name(number: usize) -> String {
+    let letter = char::from(b'A' + (number % 26) as u8);
+    if number < 26 { letter.to_string() } else { format!("{letter}{}", number / 26) }
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(notation: &'a Notation) -> Printer<'a> {
+        Printer {
+            notation,
+            variables: VariableNames::Letters,
+            quoted: true,
+            ignore_operators: false,
+            number_variables: false,
+            spaced: false,
+            priority: 1200,
+            max_length: 16 << 20,
+        }
+    }
+
+    pub fn named(self, names: &'a [Symbol]) -> Printer<'a> {
+        Printer { variables: VariableNames::Given(names), ..self }
+    }
+
+    pub fn spaced(self) -> Printer<'a> {
+        Printer { spaced: true, ..self }
+    }
+
+    pub fn at_priority(self, priority: u16) -> Printer<'a> {
+        Printer { priority, ..self }
+    }
+
+    pub fn up_to(self, max_length: usize) -> Printer<'a> {
+        Printer { max_length, ..self }
+    }
+
+    pub fn print(&self, term: &Term) -> String {
+        self.try_print(term).text
+    }
+
+    pub fn try_print(&self, term: &Term) -> Printed {
+        let mut writer = Writer { printer: self, text: String::new(), after_prefix: false };
+        let truncated = writer.term(term, self.priority).is_err();
+        let mut text = writer.text;
+        if truncated {
+            text.truncate(text.floor_char_boundary(self.max_length));
+            text.push('…');
+        }
+        Printed { text, truncated }
+    }
+}
+
+impl Default for Printer<'_> {
+    fn default() -> Self {
+        static NOTATION: LazyLock<Notation> = LazyLock::new(Notation::default);
+        Printer::new(&NOTATION)
+    }
+}
+
+struct Writer<'a> {
+    printer: &'a Printer<'a>,
+    text: String,
+    /// The last token was an operator that a directly following `(` would turn into a functor.
+    after_prefix: bool,
+}
+
+struct TooLong;
+
+type Written = Result<(), TooLong>;
+
+impl Writer<'_> {
+    fn term(&mut self, term: &Term, priority: u16) -> Written {
+        match term {
+            Term::Var(var) => self.variable(*var),
+            Term::Atom(name) => self.token(&self.atom(name)),
+            Term::Int(value) => self.token(&value.to_string()),
+            Term::BigInt(value) => self.token(&value.to_string()),
+            Term::Rational(value) => self.token(&format!("{}r{}", value.numer(), value.denom())),
+            Term::Float(value) => self.token(&format_float(value.0)),
+            Term::String(text) if self.printer.quoted => self.token(&quote(text, '"')),
+            Term::String(text) => self.token(text),
+            Term::Compound(compound) => deep(|| self.compound(term, compound.name(), priority)),
+        }
+    }
+
+    fn variable(&mut self, var: Var) -> Written {
+        match self.printer.variables {
+            VariableNames::Letters => self.token(&letter_name(var.index())),
+            VariableNames::Given(names) => match names.get(var.index()) {
+                Some(name) => self.token(name),
+                None => self.token(&format!("_{}", letter_name(var.index() - names.len()))),
+            },
+            VariableNames::With(name) => self.token(&name(var)),
+        }
+    }
+
+    fn compound(&mut self, term: &Term, name: &str, priority: u16) -> Written {
+        match (name, term.args()) {
+            ("[|]", [_, _]) => return self.list(term),
+            ("$VAR", [Term::Int(number @ 0..)]) if self.printer.number_variables => {
+                return self.token(&letter_name(*number as usize));
+            }
+            ("{}", [inner]) if !self.printer.ignore_operators => {
+                self.token("{")?;
+                self.term(inner, 1200)?;
+                return self.token("}");
+            }
+            _ => {}
+        }
+        let Some(operator) = self.operator(term) else { return self.functional(name, term.args()) };
+        self.bracketed(operator.priority > priority, |this| {
+            match (operator.specifier.fixity(), term.args()) {
+                (Fixity::Infix, [left, right]) => this.infix(left, name, operator, right),
+                (Fixity::Prefix, [operand]) => this.prefix(name, operator, operand),
+                (_, operands) => {
+                    this.left_operand(&operands[0], operator)?;
+                    this.token(&this.atom(name))
+                }
+            }
+        })
+    }
+
+    /// The operator that a term is written with.
+    fn operator(&self, term: &Term) -> Option<Operator> {
+        let (name, args) = term.shape().filter(|_| !self.printer.ignore_operators)?;
+        let [prefix, infix, postfix] = self.printer.notation.operators.all(name);
+        match args {
+            [_, _] => infix,
+            // `- 1` would be read as a number.
+            [operand]
+                if matches!(name, "-" | "+") && operand.is_number() && !is_negative(operand) =>
+            {
+                None
+            }
+            [_] => prefix.or(postfix),
+            _ => None,
+        }
+    }
+
+    fn functional(&mut self, name: &str, args: &[Term]) -> Written {
+        self.token(&self.atom(name))?;
+        self.token("(")?;
+        self.arguments(args)?;
+        self.token(")")
+    }
+
+    fn list(&mut self, list: &Term) -> Written {
+        let (items, tail) = list.list_parts();
+        self.token("[")?;
+        self.arguments(items)?;
+        if *tail != Term::NIL {
+            self.token("|")?;
+            self.term(tail, 999)?;
+        }
+        self.token("]")
+    }
+
+    fn arguments<'t>(&mut self, args: impl IntoIterator<Item = &'t Term>) -> Written {
+        for (index, arg) in args.into_iter().enumerate() {
+            if index > 0 {
+                self.comma()?;
+            }
+            self.term(arg, 999)?;
+        }
+        Ok(())
+    }
+
+    fn infix(&mut self, left: &Term, name: &str, operator: Operator, right: &Term) -> Written {
+        self.left_operand(left, operator)?;
+        let spelt = if name == "|" { Cow::Borrowed(name) } else { self.atom(name) };
+        let spaced = self.printer.spaced && operator.priority >= 700;
+        if name == "," {
+            self.comma()?;
+        } else if spaced || spelt.starts_with(|c| is_identifier_char(c) || c == '\'') {
+            self.token(&format!(" {spelt} "))?;
+        } else {
+            self.token(&spelt)?;
+        }
+        self.operand(right, operator.right())
+    }
+
+    fn prefix(&mut self, name: &str, operator: Operator, operand: &Term) -> Written {
+        self.token(&self.atom(name))?;
+        if matches!(name, "-" | "+") && self.starts_with_digit(operand) {
+            return self.bracketed(true, |this| this.term(operand, 1200));
+        }
+        if self.printer.spaced && operator.priority >= 700 {
+            self.token(" ")?;
+        } else {
+            self.after_prefix = true;
+        }
+        self.operand(operand, operator.right())
+    }
+
+    fn starts_with_digit(&self, mut term: &Term) -> bool {
+        while self.operator(term).is_some_and(|op| op.specifier.fixity() != Fixity::Prefix) {
+            term = &term.args()[0];
+        }
+        term.is_number() && !is_negative(term)
+    }
+
+    /// A reader lets the right side of an `xfy` or `fy` operand swallow an operator of its priority.
+    fn left_operand(&mut self, term: &Term, operator: Operator) -> Written {
+        let swallows = self.operator(term).is_some_and(|inner| inner.right() >= operator.priority);
+        self.operand(term, if swallows { 0 } else { operator.left() })
+    }
+
+    fn operand(&mut self, term: &Term, priority: u16) -> Written {
+        let operators = &self.printer.notation.operators;
+        let is_operator = term.as_atom().is_some_and(|name| operators.is_operator(name));
+        self.bracketed(is_operator, |this| this.term(term, priority))
+    }
+
+    fn bracketed(&mut self, needed: bool, inner: impl FnOnce(&mut Self) -> Written) -> Written {
+        if !needed {
+            return inner(self);
+        }
+        self.token("(")?;
+        inner(self)?;
+        self.token(")")
+    }
+
+    fn comma(&mut self) -> Written {
+        self.token(if self.printer.spaced { ", " } else { "," })
+    }
+
+    fn atom<'n>(&self, name: &'n str) -> Cow<'n, str> {
+        match self.printer {
+            Printer { quoted: false, .. } => Cow::Borrowed(name),
+            // ISO has no letters or symbols beyond ASCII outside quotes.
+            Printer { notation, .. } if notation.dialect == Dialect::Iso && !name.is_ascii() => {
+                Cow::Owned(quote(name, '\''))
+            }
+            _ => quote_atom(name),
+        }
+    }
+
+    /// Appends a token, after a space if it would otherwise fuse with the last one.
+    fn token(&mut self, token: &str) -> Written {
+        let after_prefix = std::mem::take(&mut self.after_prefix);
+        if let (Some(last), Some(next)) = (self.text.chars().next_back(), token.chars().next()) {
+            let fuses = (is_identifier_char(last) && is_identifier_char(next))
+                || (is_symbol_char(last) && is_symbol_char(next))
+                || (next == '\'' && (last == '\'' || last.is_ascii_digit()))
+                || (after_prefix && (next == '(' || (next == '{' && is_identifier_char(last))));
+            if fuses {
+                self.text.push(' ');
+            }
+        }
+        self.text.push_str(token);
+        if self.text.len() > self.printer.max_length { Err(TooLong) } else { Ok(()) }
+    }
+}
+
+fn is_negative(number: &Term) -> bool {
+    use num_traits::Signed;
+    match number {
+        Term::Int(value) => *value < 0,
+        Term::BigInt(value) => value.is_negative(),
+        Term::Rational(value) => value.is_negative(),
+        Term::Float(value) => value.0.is_sign_negative(),
+        _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn op(name: &str, args: impl IntoIterator<Item = Term>) -> Term {
+        Term::compound(name, args)
+    }
+
+    #[test]
+    fn operators_are_printed_so_that_they_read_back() {
+        let (a, one) = (|| Term::atom("a"), || Term::Int(1));
+        let cases = [
+            (op("-", [one()]), "-(1)"),
+            (op("-", [op("^", [one(), one()])]), "-(1^1)"),
+            (op("-", [a(), Term::Int(-1)]), "a- -1"),
+            (op("*", [op("+", [a(), one()]), a()]), "(a+1)*a"),
+            (op("\\+", [op(",", [a(), a()])]), "\\+ (a,a)"),
+            (op("is", [Term::var(0), Term::atom("+")]), "A is (+)"),
+            (op("f", [op(":-", [a(), a()]), Term::atom("B c")]), "f((a:-a),'B c')"),
+            (Term::list_with_tail([a(), Term::float(1e100)], Term::var(1)), "[a,1.0e+100|B]"),
+        ];
+        for (term, expected) in cases {
+            assert_eq!(term.to_string(), expected);
+        }
+    }
+
+    #[test]
+    fn an_exponential_term_is_cut_off() {
+        let doubled = (0..99).fold(Term::NIL, |term, _| op("f", [term.clone(), term]));
+        assert_eq!(Printer::default().up_to(6).print(&doubled), "f(f(f(…");
+    }
+}

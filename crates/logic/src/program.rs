@@ -1,0 +1,221 @@
+//! Predicates, and the interface through which evaluation sees a program.
+
+use std::{fmt, sync::Arc};
+
+use crate::{
+    Clause, ClauseRef, Directive, FxIndexMap, Notation, Statement, Symbol, Term, conjuncts, names,
+    quote_atom, strip_module,
+};
+
+/// A file and all that it loads, as the engines see it.
+///
+/// The database records each call, so an evaluation depends on just the predicates it looks up.
+pub trait Program {
+    /// What a call to `id.name/id.arity` from `id.module` reaches, through imports and `user`.
+    fn lookup(&self, id: &PredicateId) -> Lookup;
+    /// The program's own predicates, in order of first definition.
+    fn predicates(&self) -> Vec<PredicateId>;
+    /// What was loaded but could not be read, if anything. It might define any absent predicate.
+    fn unread(&self) -> Option<Symbol>;
+    /// The operators and flags in force once everything is loaded.
+    fn notation(&self) -> Notation;
+}
+
+/// What a program knows of a name. The built-ins come after it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Lookup {
+    /// Its `id` names the defining module, which may differ from the calling one.
+    Defined(Arc<Predicate>),
+    /// An export of a library that the module loads, under the name `original` there.
+    Imported {
+        library: Symbol,
+        original: Symbol,
+    },
+    Absent,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PredicateId {
+    pub module: Symbol,
+    pub name: Symbol,
+    pub arity: u32,
+}
+
+/// The clauses of a predicate in order, and what is declared of it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Predicate {
+    pub id: PredicateId,
+    pub clauses: Vec<Clause>,
+    /// Declared `dynamic`, `thread_local` or `multifile`: more clauses may come.
+    pub dynamic: bool,
+    pub tabled: bool,
+    /// From a `meta_predicate` declaration; otherwise empty.
+    pub meta: Vec<MetaArgument>,
+    pub gap: Option<Gap>,
+}
+
+/// Why the clauses are not the whole story of a predicate. Later variants say less.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Gap {
+    /// A clause that seems to be its own was left out. The others still hold.
+    BrokenClause,
+    /// It stands in a head with `;`, so it has no least model.
+    DisjunctiveHead,
+    /// It uses something that is read but not evaluated, named as a noun phrase: "`=>` rules".
+    Unsupported(Symbol),
+}
+
+/// How a predicate uses one of its arguments.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum MetaArgument {
+    Data,
+    /// It is called with this many more arguments.
+    Closure(u8),
+    /// A goal that may start with `Var^`.
+    Existential,
+    /// The body of a grammar rule.
+    Grammar,
+    /// It names something in the caller's module, as the clause of `assertz/1` does.
+    InModule,
+}
+
+impl PredicateId {
+    pub fn new(module: Symbol, name: impl Into<Symbol>, arity: usize) -> PredicateId {
+        PredicateId { module, name: name.into(), arity: arity as u32 }
+    }
+
+    pub fn user(name: impl Into<Symbol>, arity: usize) -> PredicateId {
+        PredicateId::new(names::USER, name, arity)
+    }
+
+    /// The name that a head or goal has in `module`, if it is callable.
+    pub fn of(module: &Symbol, goal: &Term) -> Option<PredicateId> {
+        Some(PredicateId::new(module.clone(), goal.name()?.clone(), goal.args().len()))
+    }
+
+    /// As [`PredicateId::of`], for a head or goal that may start with `module:`.
+    pub fn of_qualified(module: &Symbol, goal: &Term) -> Option<PredicateId> {
+        let (inner, goal) = strip_module(goal);
+        PredicateId::of(inner.unwrap_or(module), goal)
+    }
+
+    /// The call with a distinct variable in every argument.
+    pub fn open_goal(&self) -> Term {
+        Term::apply(self.name.clone(), (0..self.arity).map(Term::var))
+    }
+
+    pub fn clause(&self, index: usize) -> ClauseRef {
+        ClauseRef { predicate: self.clone(), index: index as u32 }
+    }
+}
+
+/// `name/arity`, without the module.
+impl fmt::Display for PredicateId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", quote_atom(&self.name), self.arity)
+    }
+}
+
+impl fmt::Debug for PredicateId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{self}", self.module)
+    }
+}
+
+impl Predicate {
+    pub fn new(id: PredicateId) -> Predicate {
+        let (clauses, meta) = (Vec::new(), Vec::new());
+        Predicate { id, clauses, dynamic: false, tabled: false, meta, gap: None }
+    }
+
+    /// Takes in a statement of `module` that has this predicate among its heads.
+    #[inline]
+    pub fn add(&mut self, module: &Symbol, statement: &Statement) {
+        match statement {
+            Statement::Clause(clause) if clause.head().is(":", 2) => {
+                // The head names another module, but the body still runs in its own.
+                let body = match clause.body() {
+                    body if clause.is_fact() || *module == self.id.module => body.clone(),
+                    body => Term::compound(":", [Term::Atom(module.clone()), body.clone()]),
+                };
+                let head = strip_module(clause.head()).1.clone();
+                self.clauses.push(Clause::new(head, body, clause.variables().to_vec()));
+            }
+            Statement::Clause(clause) => self.clauses.push(clause.clone()),
+            Statement::Disjunctive(_) => self.add_gap(Gap::DisjunctiveHead),
+            Statement::Unsupported(parts) => self.add_gap(Gap::Unsupported(parts.1.clone())),
+            Statement::Invalid(_) => self.add_gap(Gap::BrokenClause),
+            Statement::Constraint(_) | Statement::Directive(_) => {}
+        }
+    }
+
+    pub fn add_gap(&mut self, gap: Gap) {
+        self.gap = self.gap.take().max(Some(gap));
+    }
+}
+
+impl MetaArgument {
+    /// Reads one argument of a `meta_predicate` declaration.
+    pub fn parse(text: &str) -> MetaArgument {
+        match text {
+            "^" => MetaArgument::Existential,
+            "//" => MetaArgument::Grammar,
+            ":" => MetaArgument::InModule,
+            _ => text.parse().map_or(MetaArgument::Data, MetaArgument::Closure),
+        }
+    }
+}
+
+/// A program that is just its predicates, with no files behind it.
+#[derive(Debug, Clone, Default)]
+pub struct MemoryProgram {
+    pub predicates: FxIndexMap<PredicateId, Arc<Predicate>>,
+    pub notation: Notation,
+}
+
+impl MemoryProgram {
+    /// Takes in a clause, or the declarations of a directive. Nothing is loaded or run.
+    pub fn add(&mut self, module: &Symbol, statement: &Statement) {
+        if let Statement::Directive(directive) = statement {
+            for goal in conjuncts(directive.body()) {
+                self.notation.apply(goal);
+                let Directive::Declare(property, indicators) = Directive::of(goal) else {
+                    continue;
+                };
+                for indicator in indicators {
+                    indicator.declare(property, self.entry(indicator.id(module)));
+                }
+            }
+        }
+        for head in statement.heads() {
+            if let Some(id) = PredicateId::of_qualified(module, head) {
+                self.entry(id).add(module, statement);
+            }
+        }
+    }
+
+    /// The predicate to add clauses or declarations to, created if it is new.
+    pub fn entry(&mut self, id: PredicateId) -> &mut Predicate {
+        let entry = self.predicates.entry(id);
+        Arc::make_mut(entry.or_insert_with_key(|id| Arc::new(Predicate::new(id.clone()))))
+    }
+}
+
+impl Program for MemoryProgram {
+    fn lookup(&self, id: &PredicateId) -> Lookup {
+        let in_user = || self.predicates.get(&PredicateId { module: names::USER, ..id.clone() });
+        self.predicates.get(id).or_else(in_user).cloned().map_or(Lookup::Absent, Lookup::Defined)
+    }
+
+    fn predicates(&self) -> Vec<PredicateId> {
+        self.predicates.keys().cloned().collect()
+    }
+
+    fn unread(&self) -> Option<Symbol> {
+        None
+    }
+
+    fn notation(&self) -> Notation {
+        self.notation.clone()
+    }
+}

@@ -1,0 +1,394 @@
+//! Immutable terms that share their subterms.
+
+use std::{
+    fmt,
+    hash::{Hash, Hasher},
+    sync::Arc,
+};
+
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::ToPrimitive;
+use rustc_hash::FxHasher;
+use smallvec::SmallVec;
+
+use crate::{FxIndexSet, Printer, deep};
+
+/// The text of an atom. It is counted, not interned, so no global table outlives an edit.
+pub type Symbol = arcstr::ArcStr;
+
+/// Names that terms and programs are built from.
+pub mod names {
+    use crate::{Symbol, symbol};
+
+    /// The empty list.
+    pub const NIL: Symbol = symbol!("[]");
+    /// The list constructor, in both dialects: the reader maps ISO's `'.'/2` to it.
+    pub const CONS: Symbol = symbol!("[|]");
+    pub const COMMA: Symbol = symbol!(",");
+    pub const TRUE: Symbol = symbol!("true");
+    /// The module of every file that declares none.
+    pub const USER: Symbol = symbol!("user");
+}
+
+/// A Prolog term. Cloning is cheap, and no operation overflows the stack on a deep one.
+///
+/// Equality is syntactic: `1` differs from `1.0`, and variables are equal by number.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Term {
+    Var(Var),
+    Atom(Symbol),
+    Int(i64),
+    /// Never a value that fits [`Term::Int`]: build it with [`Term::integer`].
+    BigInt(Arc<BigInt>),
+    /// Never a whole number: build it with [`Term::rational`].
+    Rational(Arc<BigRational>),
+    Float(Float),
+    String(Symbol),
+    Compound(Arc<Compound>),
+}
+
+/// A variable. Those of a clause, a query or an answer are numbered from 0 as they first occur.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Var(pub u32);
+
+/// A float that is equal by its bits, as unification needs.
+#[derive(Debug, Clone, Copy)]
+pub struct Float(pub f64);
+
+/// A name applied to arguments, with the facts about it that would otherwise take a traversal.
+pub struct Compound {
+    name: Symbol,
+    args: SmallVec<[Term; 2]>,
+    hash: u64,
+    size: u32,
+    variable_bound: u32,
+}
+
+impl Term {
+    pub const NIL: Term = Term::Atom(names::NIL);
+    pub const TRUE: Term = Term::Atom(names::TRUE);
+
+    pub fn var(number: u32) -> Term {
+        Term::Var(Var(number))
+    }
+
+    pub fn atom(name: impl Into<Symbol>) -> Term {
+        Term::Atom(name.into())
+    }
+
+    pub fn integer(value: BigInt) -> Term {
+        value.to_i64().map_or_else(|| Term::BigInt(Arc::new(value)), Term::Int)
+    }
+
+    pub fn rational(value: BigRational) -> Term {
+        if value.is_integer() {
+            return Term::integer(value.to_integer());
+        }
+        Term::Rational(Arc::new(value))
+    }
+
+    pub fn float(value: f64) -> Term {
+        Term::Float(Float(value))
+    }
+
+    /// `name(args…)`. With no arguments this is SWI-Prolog's `name()`; see [`Term::apply`].
+    #[inline]
+    pub fn compound(name: impl Into<Symbol>, args: impl IntoIterator<Item = Term>) -> Term {
+        Term::Compound(Arc::new(Compound::new(name.into(), args.into_iter().collect())))
+    }
+
+    /// `name(args…)`, or the atom `name` if there are no arguments.
+    pub fn apply(name: impl Into<Symbol>, args: impl IntoIterator<Item = Term>) -> Term {
+        let mut args = args.into_iter().peekable();
+        if args.peek().is_none() { Term::atom(name) } else { Term::compound(name, args) }
+    }
+
+    pub fn cons(head: Term, tail: Term) -> Term {
+        Term::compound(names::CONS, [head, tail])
+    }
+
+    pub fn list(items: impl IntoIterator<Item = Term, IntoIter: DoubleEndedIterator>) -> Term {
+        Term::list_with_tail(items, Term::NIL)
+    }
+
+    pub fn list_with_tail(
+        items: impl IntoIterator<Item = Term, IntoIter: DoubleEndedIterator>,
+        tail: Term,
+    ) -> Term {
+        items.into_iter().rfold(tail, |tail, item| Term::cons(item, tail))
+    }
+
+    /// The goals joined by `,`, or `true` if there are none.
+    pub fn conjunction(
+        goals: impl IntoIterator<Item = Term, IntoIter: DoubleEndedIterator>,
+    ) -> Term {
+        let joined = |rest, goal| Term::compound(names::COMMA, [goal, rest]);
+        goals.into_iter().rev().reduce(joined).unwrap_or(Term::TRUE)
+    }
+
+    /// The name of an atom or a compound.
+    #[inline]
+    pub fn name(&self) -> Option<&Symbol> {
+        match self {
+            Term::Atom(name) => Some(name),
+            Term::Compound(compound) => Some(&compound.name),
+            _ => None,
+        }
+    }
+
+    /// The arguments of a compound; any other term has none.
+    #[inline]
+    pub fn args(&self) -> &[Term] {
+        match self {
+            Term::Compound(compound) => &compound.args,
+            _ => &[],
+        }
+    }
+
+    /// The name and arguments of an atom or a compound, in a form made for patterns.
+    #[inline]
+    pub fn shape(&self) -> Option<(&str, &[Term])> {
+        Some((self.name()?.as_str(), self.args()))
+    }
+
+    /// Whether this is an atom or compound with the given name and arity.
+    #[inline]
+    pub fn is(&self, name: &str, arity: usize) -> bool {
+        self.args().len() == arity && self.name().is_some_and(|own| own == name)
+    }
+
+    pub fn as_atom(&self) -> Option<&Symbol> {
+        if let Term::Atom(name) = self { Some(name) } else { None }
+    }
+
+    pub fn as_int(&self) -> Option<i64> {
+        if let Term::Int(value) = self { Some(*value) } else { None }
+    }
+
+    pub fn as_var(&self) -> Option<Var> {
+        if let Term::Var(var) = self { Some(*var) } else { None }
+    }
+
+    /// The items of a list and what follows them: `[]` for a proper list.
+    pub fn list_parts(&self) -> (Vec<&Term>, &Term) {
+        let (mut items, mut rest) = (Vec::new(), self);
+        while let Some(("[|]", [item, tail])) = rest.shape() {
+            items.push(item);
+            rest = tail;
+        }
+        (items, rest)
+    }
+
+    /// The items of a proper list.
+    pub fn as_list(&self) -> Option<Vec<&Term>> {
+        let (items, tail) = self.list_parts();
+        (*tail == Term::NIL).then_some(items)
+    }
+
+    pub fn is_number(&self) -> bool {
+        matches!(self, Term::Int(_) | Term::BigInt(_) | Term::Rational(_) | Term::Float(_))
+    }
+
+    pub fn is_callable(&self) -> bool {
+        matches!(self, Term::Atom(_) | Term::Compound(_))
+    }
+
+    pub fn is_compound(&self) -> bool {
+        matches!(self, Term::Compound(_))
+    }
+
+    #[inline]
+    pub fn is_ground(&self) -> bool {
+        self.variable_bound() == 0
+    }
+
+    /// One more than the highest number of a variable in the term, or 0 if it is ground.
+    #[inline]
+    pub fn variable_bound(&self) -> u32 {
+        match self {
+            Term::Var(Var(number)) => number.saturating_add(1),
+            Term::Compound(compound) => compound.variable_bound,
+            _ => 0,
+        }
+    }
+
+    /// The number of nodes, with shared subterms counted each time. It saturates.
+    #[inline]
+    pub fn size(&self) -> u32 {
+        if let Term::Compound(compound) = self { compound.size } else { 1 }
+    }
+
+    /// The term and all its subterms, left to right, parents first.
+    pub fn subterms(&self) -> impl Iterator<Item = &Term> {
+        self.walk(|_| true)
+    }
+
+    /// Every occurrence of a variable, left to right.
+    pub fn occurrences(&self) -> impl Iterator<Item = Var> {
+        self.walk(|term| !term.is_ground()).filter_map(Term::as_var)
+    }
+
+    /// The distinct variables, in order of first occurrence.
+    pub fn variables(&self) -> FxIndexSet<Var> {
+        self.occurrences().collect()
+    }
+
+    /// Replaces each variable once; ground subterms stay shared.
+    pub fn substitute(&self, replace: &mut impl FnMut(Var) -> Term) -> Term {
+        match self {
+            Term::Var(var) => replace(*var),
+            Term::Compound(compound) if !self.is_ground() => deep(|| {
+                let args = compound.args.iter().map(|arg| arg.substitute(replace));
+                Term::compound(compound.name.clone(), args)
+            }),
+            _ => self.clone(),
+        }
+    }
+
+    /// Renames the term apart by adding `offset` to the number of every variable.
+    pub fn shifted(&self, offset: u32) -> Term {
+        self.substitute(&mut |Var(number)| Term::var(number + offset))
+    }
+
+    /// Numbers the variables from 0 as they first occur, so that variants become equal.
+    pub fn canonical(&self) -> Term {
+        let mut seen = FxIndexSet::default();
+        self.substitute(&mut |var| Term::var(seen.insert_full(var).0 as u32))
+    }
+
+    /// A callable term with more arguments, as `call/N` builds it.
+    pub fn extended(&self, extra: impl IntoIterator<Item = Term>) -> Option<Term> {
+        Some(Term::apply(self.name()?.clone(), self.args().iter().cloned().chain(extra)))
+    }
+
+    fn walk(&self, enter: impl Fn(&Term) -> bool) -> impl Iterator<Item = &Term> {
+        let mut pending: SmallVec<[&Term; 8]> = smallvec::smallvec![self];
+        std::iter::from_fn(move || {
+            let term = pending.pop()?;
+            pending.extend(term.args().iter().rev().filter(|arg| enter(arg)));
+            Some(term)
+        })
+    }
+}
+
+impl Compound {
+    pub fn name(&self) -> &Symbol {
+        &self.name
+    }
+
+    pub fn args(&self) -> &[Term] {
+        &self.args
+    }
+
+    #[inline]
+    fn new(name: Symbol, args: SmallVec<[Term; 2]>) -> Compound {
+        let mut hasher = FxHasher::default();
+        name.hash(&mut hasher);
+        let (mut size, mut variable_bound) = (1u32, 0);
+        for arg in &args {
+            arg.hash(&mut hasher);
+            size = size.saturating_add(arg.size());
+            variable_bound = variable_bound.max(arg.variable_bound());
+        }
+        Compound { name, args, hash: hasher.finish(), size, variable_bound }
+    }
+}
+
+/// Terms up to this size may be handled by plain recursion.
+const SHALLOW: u32 = 64;
+
+impl PartialEq for Compound {
+    fn eq(&self, other: &Compound) -> bool {
+        if self.hash != other.hash || self.name != other.name {
+            return false;
+        }
+        if self.size <= SHALLOW {
+            self.args == other.args
+        } else {
+            deep(|| self.args == other.args)
+        }
+    }
+}
+
+impl Eq for Compound {}
+
+impl Hash for Compound {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.hash);
+    }
+}
+
+impl Drop for Compound {
+    /// Takes a large term apart in a loop, as the derived drop would recurse down a long list.
+    fn drop(&mut self) {
+        if self.size <= SHALLOW {
+            return;
+        }
+        let mut pending = std::mem::take(&mut self.args);
+        while let Some(term) = pending.pop() {
+            if let Term::Compound(shared) = term
+                && let Some(mut compound) = Arc::into_inner(shared)
+            {
+                compound.size = 1;
+                pending.append(&mut compound.args);
+            }
+        }
+    }
+}
+
+impl PartialEq for Float {
+    fn eq(&self, other: &Float) -> bool {
+        self.0.to_bits() == other.0.to_bits()
+    }
+}
+
+impl Eq for Float {}
+
+impl Hash for Float {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.to_bits());
+    }
+}
+
+impl Var {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// As `writeq/1` with the default operators. Users' terms take their program's [`Printer`].
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Printer::default().print(self))
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_list_is_compared_renamed_and_dropped() {
+        let list = || Term::list((0..200_000).map(|n| Term::var(n + 7)));
+        assert!(list() == list());
+        assert_eq!(list().canonical().variable_bound(), 200_000);
+    }
+
+    #[test]
+    fn the_size_of_a_doubling_term_saturates() {
+        let doubled = (0..100).fold(Term::NIL, |term, _| Term::compound("f", [term.clone(), term]));
+        assert_eq!(doubled.size(), u32::MAX);
+    }
+
+    #[test]
+    fn a_term_is_two_words() {
+        assert_eq!(size_of::<Term>(), 16);
+    }
+}

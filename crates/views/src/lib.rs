@@ -1,0 +1,1 @@
+//! Models, answers and explanations as reports.
