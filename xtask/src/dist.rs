@@ -1,0 +1,83 @@
+//! `cargo xtask dist`: the archive and the `.vsix` for this platform.
+
+use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use xshell::{Shell, cmd};
+
+use crate::{announce, extension, project_root, target_dir};
+
+pub(crate) fn run(sh: &Shell) -> Result<()> {
+    announce("Building the server");
+    let server = release_binary(sh)?;
+    let destination = target_dir().join("dist");
+    sh.remove_path(&destination)?;
+    announce("Making the archive");
+    let archive = archive(sh, &server, &destination)?;
+    announce("Packaging the VS Code extension");
+    let vsix = extension::package(sh, &server, &destination)?;
+    announce(&format!("Made {} and {}", archive.display(), vsix.display()));
+    Ok(())
+}
+
+pub(crate) fn release_binary(sh: &Shell) -> Result<PathBuf> {
+    cmd!(sh, "cargo build --locked --release --package herbrand").run()?;
+    Ok(target_dir().join(format!("release/herbrand{EXE_SUFFIX}")))
+}
+
+/// The name of the archive, and of the one folder in it.
+pub(crate) fn archive_name() -> String {
+    format!("herbrand-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"))
+}
+
+/// Makes the archive in `destination`. It is laid out like `/usr/local` or `~/.local`.
+pub(crate) fn archive(sh: &Shell, server: &Path, destination: &Path) -> Result<PathBuf> {
+    let name = archive_name();
+    let root = destination.join(&name);
+    sh.remove_path(&root)?;
+    sh.copy_file(server, sh.create_dir(root.join("bin"))?)?;
+
+    let share = root.join("share");
+    sh.write_file(share.join("man/man1/herbrand.1"), cmd!(sh, "{server} man").read()? + "\n")?;
+    for (shell, path) in [
+        ("bash", "bash-completion/completions/herbrand"),
+        ("fish", "fish/vendor_completions.d/herbrand.fish"),
+        ("powershell", "herbrand/herbrand.ps1"),
+        ("zsh", "zsh/site-functions/_herbrand"),
+    ] {
+        sh.write_file(share.join(path), cmd!(sh, "{server} completions {shell}").read()? + "\n")?;
+    }
+    copy_neovim_plugin(sh, &share.join("nvim/site").join(NEOVIM_PACKAGE))?;
+    for path in ["README.md", "LICENSE-APACHE", "LICENSE-MIT", "docs"] {
+        copy_tree(sh, &project_root().join(path), &share.join("doc/herbrand").join(path))?;
+    }
+
+    // Relative paths only: GNU tar takes `C:` for a host.
+    let _folder = sh.push_dir(destination);
+    cmd!(sh, "tar -czf {name}.tar.gz {name}").run()?;
+    sh.remove_path(&root)?;
+    Ok(destination.join(format!("{name}.tar.gz")))
+}
+
+/// Where the plugin lies within a folder of Neovim's 'packpath'.
+pub(crate) const NEOVIM_PACKAGE: &str = "pack/herbrand/start/herbrand";
+
+/// Copies the plugin without its tests.
+pub(crate) fn copy_neovim_plugin(sh: &Shell, destination: &Path) -> Result<()> {
+    for folder in ["doc", "ftdetect", "lsp", "lua", "plugin"] {
+        let source = project_root().join("editors/nvim").join(folder);
+        copy_tree(sh, &source, &destination.join(folder))?;
+    }
+    Ok(())
+}
+
+fn copy_tree(sh: &Shell, source: &Path, destination: &Path) -> Result<()> {
+    if !source.is_dir() {
+        return Ok(sh.write_file(destination, sh.read_binary_file(source)?)?);
+    }
+    for entry in sh.read_dir(source)? {
+        copy_tree(sh, &entry, &destination.join(entry.strip_prefix(source)?))?;
+    }
+    Ok(())
+}
