@@ -205,5 +205,6 @@ const SWI: &[(u16, Specifier, &str)] = &[
     (800, Xfx, ":="),
     (700, Xfx, "=@= \\=@= as >:< :<"),
     (400, Yfx, "xor rdiv"),
+    (100, Yfx, "."),
     (1, Fx, "$"),
 ];

@@ -27,6 +27,10 @@ pub mod names {
     pub const CONS: Symbol = symbol!("[|]");
     pub const COMMA: Symbol = symbol!(",");
     pub const TRUE: Symbol = symbol!("true");
+    /// `Tag{k:v}` is read as this functor applied to `Tag` and `[k:v]`.
+    pub const DICT: Symbol = symbol!("$dict");
+    /// `{|Syntax||text|}` is read as this functor applied to `Syntax` and `"text"`.
+    pub const QUASI_QUOTATION: Symbol = symbol!("$quasi_quotation");
     /// The module of every file that declares none.
     pub const USER: Symbol = symbol!("user");
 }

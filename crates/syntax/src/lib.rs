@@ -2,19 +2,41 @@
 //!
 //! This crate knows no files and no salsa. It never fails: any text gives sentences and errors.
 
-mod located;
+pub mod ast;
 
-use herbrand_logic::{MemoryProgram, Notation, Symbol, Term};
+mod event;
+mod kind;
+mod lexer;
+mod located;
+mod parser;
+mod reader;
+mod recovery;
+mod terms;
+mod tree;
+
+use herbrand_logic::{Symbol, Term};
 pub use text_size::{TextRange, TextSize};
 
-pub use crate::located::{Located, LocatedTerm, Span};
+pub use crate::{
+    kind::SyntaxKind,
+    lexer::{Token, tokens},
+    located::{Located, LocatedTerm, Span},
+    reader::{Reader, comments, read_located, read_located_term, read_program, read_term},
+    tree::{Parse, Prolog, SyntaxElement, SyntaxNode, SyntaxToken, parse, parse_range},
+};
+
+/// How many brackets may be open at once. A sentence with more is not read.
+pub const MAX_NESTING: usize = 10_000;
+/// The length of the longest numeral that is read, in characters.
+pub const MAX_NUMERAL_LENGTH: usize = 100_000;
 
 /// One clause or directive, or the stretch of text that a syntax error spoils.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Sentence {
     /// From its first token to its full stop, or to its last token if it has none.
     pub range: TextRange,
-    /// Nothing past this offset was looked at. An edit beyond it cannot change the sentence.
+    /// Nothing past this offset was looked at. An edit that starts after it, not at it, cannot
+    /// change the sentence.
     pub horizon: TextSize,
     pub reading: Result<ReadTerm, Box<SyntaxError>>,
 }
@@ -51,40 +73,9 @@ pub enum Repair {
     AddDirective(String),
 }
 
-/// Reads a text sentence by sentence. The caller gives the notation, as directives change it.
-pub struct Reader<'t> {
-    _text: &'t str,
-}
-
-impl<'t> Reader<'t> {
-    /// Starts at `offset`: 0, or where a sentence starts or ends. Of the text before it, only
-    /// whether the last character is a line break matters.
-    pub fn new(text: &'t str, _offset: TextSize) -> Reader<'t> {
-        Reader { _text: text }
+impl SyntaxError {
+    pub(crate) fn new(range: TextRange, message: impl Into<String>) -> SyntaxError {
+        let (message, seems_to_define) = (message.into(), Vec::new());
+        SyntaxError { range, message, repair: None, is_limit: false, seems_to_define }
     }
-
-    /// The next sentence. Reading goes on from the end of its range.
-    pub fn next(&mut self, _notation: &Notation) -> Option<Sentence> {
-        todo!()
-    }
-}
-
-/// Reads the sentence that starts at `offset` with the place of every subterm, unless it is broken.
-pub fn read_located(_text: &str, _offset: TextSize, _notation: &Notation) -> Option<LocatedTerm> {
-    todo!()
-}
-
-/// Reads a text that is one term, with or without a full stop.
-pub fn read_term(_text: &str, _notation: &Notation) -> Result<ReadTerm, Box<SyntaxError>> {
-    todo!()
-}
-
-/// Reads a whole text as the clauses and declarations of `module`, loading nothing.
-pub fn read_program(_text: &str, _module: &Symbol) -> Result<MemoryProgram, Box<SyntaxError>> {
-    todo!()
-}
-
-/// The comments within `range`, which starts and ends between tokens. A `#!` line is one.
-pub fn comments(_text: &str, _range: TextRange, _notation: &Notation) -> Vec<TextRange> {
-    todo!()
 }
