@@ -2,10 +2,14 @@
 //!
 //! It says what exists and what kind of thing each is. It evaluates nothing, and knows no program.
 
+mod symbols;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use herbrand_logic::{MetaArgument, Operator};
 
+pub use crate::symbols::{Function, function, functions, operator_doc};
 use crate::table::TABLE;
 
 /// A predicate that a program may call without defining it.
@@ -22,6 +26,9 @@ pub struct Builtin {
     pub meaning: Meaning,
     /// One for each argument; empty where only its name is known and it calls no goal.
     pub parameters: Vec<Parameter>,
+    /// The directions in which a `Function` runs, with `+` for each argument that must be ground.
+    /// Empty where its parameters say it all. See [`Builtin::is_ready`].
+    pub modes: Vec<&'static str>,
     /// One line; empty where only its name is known.
     pub doc: &'static str,
 }
@@ -98,6 +105,25 @@ pub fn library(name: &str) -> Option<&'static Library> {
 
 pub fn libraries() -> impl Iterator<Item = &'static Library> {
     TABLE.libraries.values()
+}
+
+/// The documented predicates in the order of the table, each with its topic.
+pub fn documented() -> impl Iterator<Item = (&'static str, &'static Builtin)> {
+    table::rows(table::DOCUMENTED).filter_map(|row| {
+        let mut words = row.text.split(" | ").next()?.split(' ');
+        let (name, arity, library) = (words.next()?, words.count() as u32, row.libraries().next()?);
+        Some((row.topic, named(name).iter().find(|it| (it.arity, it.library) == (arity, library))?))
+    })
+}
+
+impl Builtin {
+    /// Whether enough arguments are ground for a `Function` to give exactly its true instances.
+    pub fn is_ready(&self, is_ground: impl Fn(usize) -> bool) -> bool {
+        if self.modes.is_empty() {
+            return self.parameters.iter().enumerate().all(|(at, it)| !it.input || is_ground(at));
+        }
+        self.modes.iter().any(|mode| mode.match_indices('+').all(|(at, _)| is_ground(at)))
+    }
 }
 
 impl Impurity {

@@ -1,4 +1,4 @@
-//! Reads the two data files. Each describes its format in its first lines.
+//! Reads the data files. Each describes its format in its first lines.
 
 use std::sync::LazyLock;
 
@@ -6,13 +6,19 @@ use herbrand_logic::{FxIndexMap, MetaArgument, Operator, Specifier};
 
 use crate::{Builtin, Impurity, Library, Meaning, Parameter};
 
+pub(crate) const DOCUMENTED: &str = include_str!("../data/documented.txt");
+
 pub(crate) static TABLE: LazyLock<Table> = LazyLock::new(|| {
     let mut table = Table::default();
-    for (library, row) in rows(include_str!("../data/documented.txt")) {
-        table.add_documented(library, row).expect("a row of documented.txt is well formed");
+    for row in rows(DOCUMENTED) {
+        for library in row.libraries() {
+            table.add_documented(library, row.text).expect("documented.txt is well formed");
+        }
     }
-    for (library, row) in rows(include_str!("../data/names.txt")) {
-        table.add_name(library, row).expect("a row of names.txt is well formed");
+    for row in rows(include_str!("../data/names.txt")) {
+        for library in row.libraries() {
+            table.add_name(library, row.text).expect("names.txt is well formed");
+        }
     }
     table
 });
@@ -21,6 +27,13 @@ pub(crate) static TABLE: LazyLock<Table> = LazyLock::new(|| {
 pub(crate) struct Table {
     pub(crate) predicates: FxIndexMap<&'static str, Vec<Builtin>>,
     pub(crate) libraries: FxIndexMap<&'static str, Library>,
+}
+
+/// A line of a data file, with the headings that it stands under.
+pub(crate) struct Row {
+    pub(crate) section: Text,
+    pub(crate) topic: Text,
+    pub(crate) text: Text,
 }
 
 type Text = &'static str;
@@ -33,7 +46,9 @@ impl Table {
         let parameters: Vec<_> = words.map(parameter).collect();
         let builtin = self.entry(library, name, parameters.len() as u32);
         builtin.parameters = parameters;
-        builtin.meaning = meaning(fields.next()?.trim())?;
+        let mut words = fields.next()?.split_whitespace();
+        builtin.meaning = meaning(words.next()?)?;
+        builtin.modes = words.collect();
         builtin.doc = fields.next()?;
         Some(())
     }
@@ -71,6 +86,7 @@ impl Table {
             protected: false,
             meaning: Meaning::Unavailable,
             parameters: Vec::new(),
+            modes: Vec::new(),
             doc: "",
         }));
         &mut namesakes[index]
@@ -81,12 +97,21 @@ impl Table {
     }
 }
 
-/// Each row with the library of its section.
-fn rows(text: Text) -> impl Iterator<Item = (Option<Text>, Text)> {
-    let mut library = None;
-    text.lines().filter(|line| !line.is_empty() && !line.starts_with('%')).filter_map(move |line| {
-        let Some(section) = line.strip_prefix("== ") else { return Some((library, line)) };
-        library = (section != "(system)").then_some(section);
+impl Row {
+    pub(crate) fn libraries(&self) -> impl Iterator<Item = Option<Text>> + use<> {
+        self.section.split(' ').map(|name| (name != "(system)").then_some(name))
+    }
+}
+
+pub(crate) fn rows(text: Text) -> impl Iterator<Item = Row> {
+    let (mut section, mut topic) = ("(system)", "");
+    text.lines().filter(|line| !line.is_empty() && !line.starts_with('%')).filter_map(move |text| {
+        match text.split_at_checked(3) {
+            // The row of `==/2` starts in the same way.
+            Some(("== ", name)) if !name.contains('|') => section = name,
+            Some(("-- ", name)) => topic = name,
+            _ => return Some(Row { section, topic, text }),
+        }
         None
     })
 }

@@ -36,6 +36,7 @@ pub trait Observer {
 pub struct Unobserved;
 
 /// Counts the steps of one evaluation. Every loop whose length the program decides charges it.
+#[derive(Clone)]
 pub struct Meter<'a> {
     used: u64,
     next_poll: u64,

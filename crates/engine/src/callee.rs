@@ -5,6 +5,8 @@ use std::sync::Arc;
 use herbrand_catalog::{self as catalog, Builtin};
 use herbrand_logic::{Lookup, MetaArgument, Predicate, PredicateId, Program, Symbol};
 
+use crate::library;
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Callee {
     /// One of the program's own, which wins over a library's and a built-in.
@@ -18,6 +20,10 @@ pub enum Callee {
 
 /// Finds what a call to `id.name/id.arity` from `id.module` reaches.
 pub fn resolve(program: &dyn Program, id: &PredicateId) -> Callee {
+    if id.module == library::MODULE {
+        let helper = || library::find(id).map_or(Callee::Undefined, Callee::Defined);
+        return catalog::find(&id.name, id.arity).map_or_else(helper, Callee::Builtin);
+    }
     let builtin = match program.lookup(id) {
         Lookup::Defined(predicate) => return Callee::Defined(predicate),
         Lookup::Imported { library, original } => catalog::find_in(&library, &original, id.arity),

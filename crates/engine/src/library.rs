@@ -1,22 +1,30 @@
 //! The library predicates that are written in Prolog.
+//!
+//! Those in `pure/` are the meaning of the built-ins that the catalog marks `Clauses`.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use herbrand_catalog::Builtin;
-use herbrand_logic::{Predicate, PredicateId, Symbol, symbol};
+use herbrand_logic::{MemoryProgram, Predicate, PredicateId, Symbol, symbol};
 
 /// The module of all these predicates. A goal in it reaches them and the built-ins, never a
 /// program's own. Their closure arguments arrive qualified with the caller's module.
 pub const MODULE: Symbol = symbol!("$library");
 
-/// The clauses of a built-in whose meaning is `Clauses`, or of another that is written in Prolog.
+/// The clauses of a built-in whose meaning is `Clauses`.
 pub fn definition(builtin: &Builtin) -> Option<Arc<Predicate>> {
-    let _ = builtin;
-    todo!()
+    find(&PredicateId::new(MODULE, builtin.name, builtin.arity as usize))
 }
 
-/// A predicate of [`MODULE`], helpers included.
+/// A pure predicate of [`MODULE`], helpers included.
 pub fn find(id: &PredicateId) -> Option<Arc<Predicate>> {
-    let _ = id;
-    todo!()
+    PURE.predicates.get(id).cloned()
+}
+
+static PURE: LazyLock<MemoryProgram> = LazyLock::new(|| {
+    read(concat!(include_str!("library/pure/lists.pl"), include_str!("library/pure/goals.pl")))
+});
+
+fn read(text: &str) -> MemoryProgram {
+    herbrand_syntax::read_program(text, &MODULE).expect("the library is valid Prolog")
 }
