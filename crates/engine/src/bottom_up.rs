@@ -1,9 +1,33 @@
 //! Semi-naive evaluation of ground relations.
+//!
+//! Terms are numbered by a [`dictionary`] that lasts for one component, and facts are rows of those
+//! ids in a [`table`]. Each clause is [`compile`]d to a [`rule`]. The [`fixpoint`] applies every
+//! rule once, and from then on only the variants of a rule that read a fact of the last round. A
+//! round sees nothing of its own, so rounds are the stages of T_P, with lower relations as given.
+//!
+//! To apply a rule, the [`planner`] orders its literals into a [`plan`], and a [`join`] runs that
+//! into the [`sink`] of the head. Indexes and sinks are both a [`set_map`] from some columns to an
+//! [`id_set`], which turns into a bit set where it is dense. So the innermost loop of most joins
+//! is a difference of two sets, and a fact that is derived again costs a fraction of an instruction.
+
+mod allowance;
+mod compile;
+mod dictionary;
+mod fixpoint;
+mod id_set;
+mod join;
+mod plan;
+mod planner;
+mod rule;
+mod set_map;
+mod sink;
+mod table;
 
 use std::sync::Arc;
 
 use herbrand_logic::Predicate;
 
+use self::allowance::Allowance;
 use crate::{Context, Limit, Meter, Relation};
 
 pub(crate) struct Derived {
@@ -14,11 +38,15 @@ pub(crate) struct Derived {
 }
 
 /// Evaluates a component, or declines if it is not of the kind that this engine is for.
+///
+/// It takes range-restricted clauses that negate no member, over lower relations that are
+/// complete, ground and two-valued.
 pub(crate) fn evaluate(
     context: Context<'_>,
     members: &[Arc<Predicate>],
     meter: &mut Meter<'_>,
 ) -> Option<Derived> {
-    let _ = (context, members, meter);
-    None
+    let mut allowance = Allowance::new(meter, context.budget.memory);
+    let compiled = compile::compile(context, members, &mut allowance)?;
+    fixpoint::run(context, members, compiled, allowance)
 }

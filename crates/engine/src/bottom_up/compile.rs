@@ -1,0 +1,305 @@
+//! Turns clauses into rules over tables, or finds that they are not for this engine.
+//!
+//! An atom with constants, compound terms or a repeated variable reads a *view*: a table of the
+//! matching facts, with a column for each variable. So joins see nothing but distinct variables,
+//! and can index a value that lies deep in a term.
+
+use std::{cmp::Ordering, sync::Arc};
+
+use herbrand_catalog::{Builtin, Meaning};
+use herbrand_logic::{
+    Clause, Goal, Predicate, PredicateId, Symbol, Term, conjuncts, disjuncts, strip_module,
+};
+use rustc_hash::FxHashMap;
+
+use super::{
+    allowance::Allowance,
+    rule::{Atom, Kind, Literal, Rule, Slots, Test},
+    table::{Picks, Table, TableId, TableKind},
+};
+use crate::{Callee, Context, Model, relation::Rows, resolve};
+
+/// The tables are still empty. Those of member `m` are `2 * m` and, for recent facts, `2 * m + 1`.
+#[derive(Default)]
+pub(super) struct Compiled {
+    pub(super) rules: Vec<Rule>,
+    pub(super) tables: Vec<Table>,
+    pub(super) imports: Vec<(Arc<Model>, View)>,
+    /// Each with the member that it is a view of.
+    pub(super) views: Vec<(usize, View)>,
+    pub(super) is_recursive: bool,
+}
+
+pub(super) struct View {
+    /// An atom whose variables are numbered by column.
+    pub(super) pattern: Term,
+    pub(super) table: TableId,
+}
+
+/// Planning takes more than linear time, and a join recurses once for each goal.
+const MOST_CONJUNCTS: usize = 128;
+const MOST_GOALS: usize = 512;
+const MOST_NESTING: usize = 6;
+
+pub(super) fn compile(
+    context: Context<'_>,
+    members: &[Arc<Predicate>],
+    allowance: &mut Allowance<'_, '_>,
+) -> Option<Compiled> {
+    let mut compiler = Compiler {
+        context,
+        members,
+        positions: FxHashMap::default(),
+        tables: FxHashMap::default(),
+        goals: 0,
+        compiled: Compiled::default(),
+    };
+    if members.len() > 1 {
+        compiler.positions = members.iter().map(|member| &member.id).zip(0..).collect();
+    }
+    for member in members {
+        compiler.add_growing_table(member.id.arity as usize);
+    }
+    for (member, predicate) in members.iter().enumerate() {
+        for clause in predicate.clauses.iter().filter(|clause| !clause.is_ground_fact()) {
+            compiler.clause(member, clause)?;
+            // Running out of steps must wait until every clause is known to be acceptable.
+            _ = allowance.spend(16 + 2 * clause.body().size() as usize);
+        }
+    }
+    Some(compiler.compiled)
+}
+
+/// Whether every argument is a variable of its own, in an atom whose variables are in order.
+pub(super) fn is_open(pattern: &Term) -> bool {
+    pattern.args().iter().zip(0..).all(|(arg, column)| *arg == Term::var(column))
+}
+
+struct Compiler<'a> {
+    context: Context<'a>,
+    members: &'a [Arc<Predicate>],
+    /// The place of each member, if there are several.
+    positions: FxHashMap<&'a PredicateId, usize>,
+    tables: FxHashMap<(PredicateId, Term), TableId>,
+    /// How many goals the current rule has so far.
+    goals: usize,
+    compiled: Compiled,
+}
+
+/// Where a goal stands.
+#[derive(Clone, Copy)]
+struct Scope<'a> {
+    module: &'a Symbol,
+    /// The variables that also occur outside it. Another branch of `;` is another clause.
+    outside: Slots,
+    negated: bool,
+    nesting: usize,
+}
+
+impl Compiler<'_> {
+    fn clause(&mut self, member: usize, clause: &Clause) -> Option<()> {
+        let arguments = clause.head().args();
+        let mut next_slot = clause.head().variable_bound().max(clause.body().variable_bound());
+        let built = arguments.iter().filter(|argument| argument.as_var().is_none());
+        if next_slot as usize + built.count() > Slots::CAPACITY {
+            return None;
+        }
+        let (mut head, mut equations) = (Picks::new(), Vec::new());
+        for argument in arguments {
+            head.push(argument.as_var().map_or(next_slot as usize, |var| var.index()));
+            if argument.as_var().is_none() {
+                equate(&Term::var(next_slot), argument, &mut equations);
+                next_slot += 1;
+            }
+        }
+        let module = &self.members[member].id.module;
+        let scope = Scope { module, outside: Slots::of(clause.head()), negated: false, nesting: 0 };
+        for branch in disjuncts(clause.body()) {
+            self.goals = 0;
+            let mut body = self.conjunction(branch, scope)?;
+            body.extend_from_slice(&equations);
+            let rule = Rule { member, head: head.clone(), body };
+            self.compiled.rules.push(Some(rule).filter(Rule::is_range_restricted)?);
+        }
+        Some(())
+    }
+
+    fn conjunction(&mut self, body: &Term, scope: Scope<'_>) -> Option<Vec<Literal>> {
+        let goals = conjuncts(body);
+        self.goals += goals.len();
+        if self.goals > MOST_GOALS || scope.nesting > MOST_NESTING {
+            return None;
+        }
+        let (mut once, mut repeated) = (Slots::NONE, Slots::NONE);
+        for slots in goals.iter().map(|goal| Slots::of(goal)) {
+            (once, repeated) = (once | slots, repeated | (once & slots));
+        }
+        let scope =
+            Scope { outside: scope.outside | repeated, nesting: scope.nesting + 1, ..scope };
+        let mut literals = Vec::with_capacity(goals.len());
+        goals.into_iter().try_for_each(|goal| self.goal(goal, scope, &mut literals))?;
+        (literals.len() <= MOST_CONJUNCTS).then_some(literals)
+    }
+
+    fn goal(&mut self, goal: &Term, scope: Scope<'_>, literals: &mut Vec<Literal>) -> Option<()> {
+        let literal = match Goal::of(goal) {
+            Goal::Or(..) => {
+                let branches = disjuncts(goal).into_iter().map(|it| self.conjunction(it, scope));
+                let kind = Kind::Any(branches.collect::<Option<_>>()?);
+                Literal { kind, slots: Slots::of(goal) & scope.outside }
+            }
+            Goal::Not(inner) => self.negation(inner, scope)?,
+            Goal::Qualified(..) => {
+                let (module, inner) = strip_module(goal);
+                literals.extend(self.conjunction(inner, Scope { module: module?, ..scope })?);
+                return Some(());
+            }
+            Goal::Call(_) => {
+                match resolve(self.context.program, &PredicateId::of(scope.module, goal)?) {
+                    Callee::Defined(predicate) => self.atom(goal, &predicate, scope)?,
+                    Callee::Builtin(builtin) => return self.builtin(goal, builtin, scope, literals),
+                    Callee::Undefined => falsehood(Slots::of(goal)),
+                    Callee::Unread(_) => return None,
+                }
+            }
+            _ => return None,
+        };
+        literals.push(literal);
+        Some(())
+    }
+
+    fn negation(&mut self, inner: &Term, scope: Scope<'_>) -> Option<Literal> {
+        let kind = Kind::Not(self.conjunction(inner, Scope { negated: true, ..scope })?);
+        Some(Literal { kind, slots: Slots::of(inner) & scope.outside })
+    }
+
+    fn builtin(
+        &mut self,
+        goal: &Term,
+        builtin: &Builtin,
+        scope: Scope<'_>,
+        literals: &mut Vec<Literal>,
+    ) -> Option<()> {
+        if !matches!(builtin.meaning, Meaning::Primitive | Meaning::Control) {
+            return None;
+        }
+        let slots = Slots::of(goal);
+        let plain = |kind| Literal { kind, slots };
+        let literal = match (builtin.name, goal.args()) {
+            ("fail" | "false", []) => falsehood(slots),
+            ("not", [inner]) => self.negation(inner, scope)?,
+            ("forall", [condition, action]) => {
+                let failing = Term::compound("\\+", [action.clone()]);
+                self.negation(&Term::conjunction([condition.clone(), failing]), scope)?
+            }
+            ("=", [left, right]) => {
+                equate(left, right, literals);
+                return Some(());
+            }
+            ("\\=", [left, right]) if !scope.outside.covers(slots) => {
+                let mut equations = Vec::new();
+                equate(left, right, &mut equations);
+                (equations.len() <= MOST_CONJUNCTS).then_some(())?;
+                Literal { kind: Kind::Not(equations), slots: slots & scope.outside }
+            }
+            ("is", [result, expression]) => plain(Kind::Is(result.clone(), expression.clone())),
+            ("between", [low, high, value]) => {
+                plain(Kind::Between([low, high, value].map(Term::clone)))
+            }
+            (name, [left, right]) => plain(Kind::Test(test(name)?, left.clone(), right.clone())),
+            _ => return None,
+        };
+        literals.push(literal);
+        Some(())
+    }
+
+    fn atom(&mut self, goal: &Term, predicate: &Predicate, scope: Scope<'_>) -> Option<Literal> {
+        let member = match self.members {
+            [only] => (only.id == predicate.id).then_some(0),
+            _ => self.positions.get(&predicate.id).copied(),
+        };
+        if (member.is_some() && scope.negated) || !predicate.meta.is_empty() {
+            return None;
+        }
+        self.compiled.is_recursive |= member.is_some();
+        let mut columns = Picks::new();
+        let mut column_of = |slot| {
+            columns.iter().position(|&it| it == slot).unwrap_or_else(|| {
+                columns.push(slot);
+                columns.len() - 1
+            })
+        };
+        let mut renumber = |var: herbrand_logic::Var| Term::var(column_of(var.index()) as u32);
+        let arguments = goal.args().iter().map(|argument| argument.substitute(&mut renumber));
+        // An imported predicate may be called by another name than its own.
+        let pattern = Term::apply(predicate.id.name.clone(), arguments);
+        let table = match member {
+            Some(member) if is_open(&pattern) => 2 * member,
+            _ => self.view(&predicate.id, member, pattern)?,
+        };
+        let slots = columns.iter().copied().collect();
+        Some(Literal { kind: Kind::Atom(Atom { table, columns }), slots })
+    }
+
+    fn view(&mut self, id: &PredicateId, member: Option<usize>, pattern: Term) -> Option<TableId> {
+        let key = (id.clone(), pattern);
+        if let Some(&table) = self.tables.get(&key) {
+            return Some(table);
+        }
+        let (table, width) = (self.compiled.tables.len(), key.1.variable_bound() as usize);
+        let view = View { pattern: key.1.clone(), table };
+        if let Some(member) = member {
+            self.add_growing_table(width);
+            self.compiled.views.push((member, view));
+        } else {
+            let model = self.context.models.model(id);
+            if !(model.status.is_complete() && model.facts.is_ground() && model.undefined.is_empty())
+            {
+                return None;
+            }
+            self.compiled.tables.push(Table::new(Rows::new(width), TableKind::Fixed));
+            self.compiled.imports.push((model, view));
+        }
+        self.tables.insert(key, table);
+        Some(table)
+    }
+
+    fn add_growing_table(&mut self, width: usize) {
+        let kinds = [TableKind::Growing, TableKind::Recent];
+        self.compiled.tables.extend(kinds.map(|kind| Table::new(Rows::new(width), kind)));
+    }
+}
+
+/// Takes `left = right` apart as far as it is written out, so that values can flow both ways.
+fn equate(left: &Term, right: &Term, literals: &mut Vec<Literal>) {
+    let mut pending = vec![(left, right)];
+    while let Some((left, right)) = pending.pop() {
+        let is_open = |term: &Term| term.is_compound() && !term.is_ground();
+        let is_alike = left.name() == right.name() && left.args().len() == right.args().len();
+        if is_open(left) && is_open(right) && is_alike {
+            pending.extend(left.args().iter().zip(right.args()));
+        } else {
+            let slots = Slots::of(left) | Slots::of(right);
+            literals.push(Literal { kind: Kind::Equal(left.clone(), right.clone()), slots });
+        }
+    }
+}
+
+/// A literal that never holds, and so may claim to bind anything.
+fn falsehood(slots: Slots) -> Literal {
+    Literal { kind: Kind::Any(Vec::new()), slots }
+}
+
+fn test(name: &str) -> Option<Test> {
+    Some(match name {
+        "==" => Test::Identical,
+        "\\=" | "\\==" | "dif" => Test::Different,
+        "<" => Test::Compare(|order| order.is_some_and(Ordering::is_lt)),
+        ">" => Test::Compare(|order| order.is_some_and(Ordering::is_gt)),
+        "=<" => Test::Compare(|order| order.is_some_and(Ordering::is_le)),
+        ">=" => Test::Compare(|order| order.is_some_and(Ordering::is_ge)),
+        "=:=" => Test::Compare(|order| order.is_some_and(Ordering::is_eq)),
+        "=\\=" => Test::Compare(|order| !order.is_some_and(Ordering::is_eq)),
+        _ => return None,
+    })
+}

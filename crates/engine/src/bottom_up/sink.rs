@@ -1,0 +1,88 @@
+//! Takes in the facts that rules derive for one predicate, and drops the duplicates.
+
+use super::{
+    allowance::Allowance,
+    id_set::IdSet,
+    set_map::{SetMap, Tuple},
+};
+use crate::{
+    Limit,
+    relation::{Id, Rows},
+};
+
+pub(super) struct Sink {
+    /// The facts that are new in this round.
+    pub(super) fresh: Rows,
+    known: SetMap,
+    count: usize,
+    most: usize,
+}
+
+impl Sink {
+    pub(super) fn new(arity: usize, most: usize) -> Sink {
+        Sink { fresh: Rows::new(arity), known: SetMap::for_tuples(arity), count: 0, most }
+    }
+
+    #[inline(always)]
+    pub(super) fn insert(
+        &mut self,
+        fact: Tuple<'_>,
+        allowance: &mut Allowance<'_, '_>,
+    ) -> Result<(), Limit> {
+        let before = self.known.bytes();
+        if !self.known.insert_tuple(fact) {
+            return Ok(());
+        }
+        self.fresh.push(fact.ids());
+        self.account(1, before, allowance)
+    }
+
+    /// Finds which of `lasts` would make a new fact after `prefix`, and says how many steps it took.
+    #[inline(always)]
+    pub(super) fn missing(&self, prefix: Tuple<'_>, lasts: &IdSet, missing: &mut Vec<Id>) -> usize {
+        const NONE: &IdSet = &IdSet::Few { len: 0, ids: [0; _] };
+        missing.clear();
+        lasts.difference(self.known.get(prefix).unwrap_or(NONE), missing)
+    }
+
+    /// Inserts facts that are known to be new: `prefix`, followed by each of `lasts`.
+    #[inline(always)]
+    pub(super) fn insert_new(
+        &mut self,
+        prefix: Tuple<'_>,
+        lasts: &[Id],
+        allowance: &mut Allowance<'_, '_>,
+    ) -> Result<(), Limit> {
+        for batch in lasts.chunks(Allowance::BATCH) {
+            let before = self.known.bytes();
+            self.known.update(prefix, |set| batch.iter().for_each(|&last| set.insert_new(last)));
+            match *prefix.picks {
+                [] => batch.iter().for_each(|&last| self.fresh.push([last])),
+                [first] => {
+                    let first = prefix.source[first];
+                    batch.iter().for_each(|&last| self.fresh.push([first, last]));
+                }
+                _ => batch.iter().for_each(|&last| self.fresh.push(prefix.ids().chain([last]))),
+            }
+            self.account(batch.len(), before, allowance)?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn account(
+        &mut self,
+        added: usize,
+        bytes_before: usize,
+        allowance: &mut Allowance<'_, '_>,
+    ) -> Result<(), Limit> {
+        self.count += added;
+        if self.count > self.most {
+            return Err(Limit::Results(self.most));
+        }
+        // A row is held twice: among the recent ones, and in the room that its table grows into.
+        let row_bytes = 2 * size_of::<Id>() * self.fresh.width();
+        allowance.reallocate(bytes_before, self.known.bytes() + added * row_bytes)?;
+        allowance.spend(added / 2)
+    }
+}

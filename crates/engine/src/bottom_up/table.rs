@@ -1,0 +1,142 @@
+//! The rows that rules read, with the indexes that plans have asked for.
+
+use smallvec::SmallVec;
+
+use super::{
+    allowance::Allowance,
+    id_set::IdSet,
+    set_map::{SetMap, Tuple},
+};
+use crate::{
+    Limit,
+    relation::{Id, Rows},
+};
+
+/// A table, by its place among those of the evaluation.
+pub(super) type TableId = usize;
+
+/// Positions in a row or in the registers.
+pub(super) type Picks = SmallVec<[usize; 4]>;
+
+/// Distinct rows. They do not change during a round.
+pub(super) struct Table {
+    pub(super) rows: Rows,
+    pub(super) kind: TableKind,
+    indexes: Vec<Index>,
+    /// How many values each column had when there were `surveyed` rows.
+    distinct: Vec<usize>,
+    surveyed: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum TableKind {
+    /// Facts of a lower relation.
+    Fixed,
+    /// The facts of all earlier rounds. The table after it is its `Recent` one.
+    Growing,
+    /// The facts that were new in the last round.
+    Recent,
+}
+
+/// What an index holds for each row.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Entry {
+    /// The one column that is not in the key.
+    Column(usize),
+    Position,
+}
+
+struct Index {
+    key: Picks,
+    entry: Entry,
+    map: SetMap,
+    /// How many rows it has taken in. It catches up only when a plan that uses it is run.
+    covered: usize,
+}
+
+impl Table {
+    pub(super) fn new(rows: Rows, kind: TableKind) -> Table {
+        Table { rows, kind, indexes: Vec::new(), distinct: Vec::new(), surveyed: 0 }
+    }
+
+    /// Names an index, without building it.
+    pub(super) fn declare_index(&mut self, key: Picks, entry: Entry) -> usize {
+        let known = self.indexes.iter().position(|it| it.entry == entry && it.key == key);
+        known.unwrap_or_else(|| {
+            self.indexes.push(Index { map: SetMap::new(key.len()), key, entry, covered: 0 });
+            self.indexes.len() - 1
+        })
+    }
+
+    /// How many rows the index has yet to take in.
+    pub(super) fn backlog(&self, index: usize) -> usize {
+        self.rows.len() - self.indexes[index].covered
+    }
+
+    pub(super) fn update_index(
+        &mut self,
+        index: usize,
+        allowance: &mut Allowance<'_, '_>,
+    ) -> Result<(), Limit> {
+        let Index { key, entry, map, covered } = &mut self.indexes[index];
+        let picks = key.as_slice();
+        while *covered < self.rows.len() {
+            let batch = *covered..self.rows.len().min(*covered + Allowance::BATCH);
+            let before = map.bytes();
+            for position in batch.clone() {
+                let source = self.rows.get(position);
+                let id = match *entry {
+                    Entry::Column(column) => source[column],
+                    Entry::Position => position as Id,
+                };
+                map.update(Tuple { source, picks }, |set| set.insert_new(id));
+            }
+            *covered = batch.end;
+            allowance.reallocate(before, map.bytes())?;
+            allowance.spend(batch.len())?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn index(&self, index: usize) -> &SetMap {
+        &self.indexes[index].map
+    }
+
+    /// Drops every row, and keeps the indexes declared.
+    pub(super) fn clear(&mut self, allowance: &mut Allowance<'_, '_>) -> Result<(), Limit> {
+        self.rows.truncate(0);
+        self.distinct.clear();
+        self.surveyed = 0;
+        self.indexes.iter_mut().filter(|index| index.covered > 0).try_for_each(|index| {
+            let before = index.map.bytes();
+            index.map.clear();
+            index.covered = 0;
+            allowance.reallocate(before, index.map.bytes())
+        })
+    }
+
+    /// Counts the values in each column, unless the last count is still about right.
+    pub(super) fn survey(&mut self, allowance: &mut Allowance<'_, '_>) -> Result<(), Limit> {
+        if self.rows.len() < 2 * self.surveyed + 16 {
+            return Ok(());
+        }
+        let mut values: Vec<_> = (0..self.rows.width()).map(|_| IdSet::default()).collect();
+        for (position, row) in self.rows.iter().enumerate() {
+            values.iter_mut().zip(row).for_each(|(values, &id)| _ = values.insert(id));
+            if position % Allowance::BATCH == 0 {
+                allowance.spend(position.min(Allowance::BATCH) * row.len() / 8)?;
+            }
+        }
+        self.distinct = values.iter().map(IdSet::len).collect();
+        self.surveyed = self.rows.len();
+        Ok(())
+    }
+
+    /// An estimate of how many combinations of values the columns hold; at least 1.
+    pub(super) fn combinations(&self, columns: impl Iterator<Item = usize>) -> f64 {
+        let len = self.rows.len().max(1) as f64;
+        let values = |column| self.distinct.get(column).map_or(len.sqrt(), |&it: &usize| it as f64);
+        columns.map(values).product::<f64>().min(len)
+    }
+}
