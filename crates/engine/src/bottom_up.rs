@@ -22,6 +22,8 @@ mod rule;
 mod set_map;
 mod sink;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

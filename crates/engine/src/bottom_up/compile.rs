@@ -157,7 +157,9 @@ impl Compiler<'_> {
             Goal::Call(_) => {
                 match resolve(self.context.program, &PredicateId::of(scope.module, goal)?) {
                     Callee::Defined(predicate) => self.atom(goal, &predicate, scope)?,
-                    Callee::Builtin(builtin) => return self.builtin(goal, builtin, scope, literals),
+                    Callee::Builtin(builtin) => {
+                        return self.builtin(goal, builtin, scope, literals);
+                    }
                     Callee::Undefined => falsehood(Slots::of(goal)),
                     Callee::Unread(_) => return None,
                 }
@@ -253,7 +255,9 @@ impl Compiler<'_> {
             self.compiled.views.push((member, view));
         } else {
             let model = self.context.models.model(id);
-            if !(model.status.is_complete() && model.facts.is_ground() && model.undefined.is_empty())
+            if !(model.status.is_complete()
+                && model.facts.is_ground()
+                && model.undefined.is_empty())
             {
                 return None;
             }

@@ -79,7 +79,12 @@ impl Dictionary {
     }
 
     /// Whether the ground `term` is an instance of `pattern`, whose free variables it then binds.
-    pub(super) fn match_term(&mut self, pattern: &Term, term: &Term, found: &mut Match<'_>) -> bool {
+    pub(super) fn match_term(
+        &mut self,
+        pattern: &Term,
+        term: &Term,
+        found: &mut Match<'_>,
+    ) -> bool {
         match pattern {
             Term::Var(var) if found.bound.contains(var.index()) => {
                 self.term(found.values[var.index()]) == term
@@ -89,7 +94,9 @@ impl Dictionary {
                 self.match_id(pattern, id, found)
             }
             _ if pattern.is_ground() => pattern == term,
-            _ if pattern.name() != term.name() || pattern.args().len() != term.args().len() => false,
+            _ if pattern.name() != term.name() || pattern.args().len() != term.args().len() => {
+                false
+            }
             _ => {
                 let mut pairs = pattern.args().iter().zip(term.args());
                 deep(|| pairs.all(|(pattern, term)| self.match_term(pattern, term, found)))

@@ -128,7 +128,12 @@ impl Fixpoint<'_, '_> {
     }
 
     /// Lets rules read the facts that a member gained in the last round.
-    fn publish(&mut self, member: usize, views: &[View], changed: &mut Vec<TableId>) -> Result<(), Limit> {
+    fn publish(
+        &mut self,
+        member: usize,
+        views: &[View],
+        changed: &mut Vec<TableId>,
+    ) -> Result<(), Limit> {
         let Machine { dictionary, allowance, .. } = &mut self.machine;
         let fresh = &mut self.sinks[member].fresh;
         if fresh.is_empty() {
@@ -159,7 +164,8 @@ impl Fixpoint<'_, '_> {
         let Fixpoint { machine, tables, sinks } = self;
         let Planned { rule, plan, sizes } = planned;
         machine.allowance.spend(1 + rule.body.len() / 4)?;
-        let is_empty = |kind: &Kind| matches!(kind, Kind::Atom(it) if tables[it.table].rows.is_empty());
+        let is_empty =
+            |kind: &Kind| matches!(kind, Kind::Atom(it) if tables[it.table].rows.is_empty());
         if rule.body.iter().any(|literal| is_empty(&literal.kind)) {
             return Ok(());
         }
@@ -187,7 +193,8 @@ impl Fixpoint<'_, '_> {
     }
 
     fn into_relations(self, members: &[Arc<Predicate>], most: usize) -> Vec<Relation> {
-        let Fixpoint { machine: Machine { dictionary, mut allowance, .. }, mut tables, sinks } = self;
+        let Fixpoint { machine: Machine { dictionary, mut allowance, .. }, mut tables, sinks } =
+            self;
         let named_rows = sinks.into_iter().enumerate().map(|(member, sink)| {
             let mut rows = mem::take(&mut tables[2 * member].rows);
             if rows.is_empty() {

@@ -136,7 +136,8 @@ impl IdSet {
             ids.for_each(|id| words[word(id)] |= bit(id));
             IdSet::Dense { len: len as u32, words: words.into() }
         } else {
-            let mut sparse = Sparse { ids: Vec::with_capacity(16), highest, table: HashTable::new() };
+            let mut sparse =
+                Sparse { ids: Vec::with_capacity(16), highest, table: HashTable::new() };
             ids.for_each(|id| sparse.push(id));
             IdSet::Sparse(Box::new(sparse))
         };

@@ -51,7 +51,11 @@ type Flow = Result<(), Stop>;
 const MEMO_BYTES: usize = 16 << 20;
 
 impl<'a, 'o> Machine<'a, 'o> {
-    pub(super) fn new(allowance: Allowance<'a, 'o>, program: &'a dyn Program, is_recursive: bool) -> Self {
+    pub(super) fn new(
+        allowance: Allowance<'a, 'o>,
+        program: &'a dyn Program,
+        is_recursive: bool,
+    ) -> Self {
         Machine {
             dictionary: Dictionary::default(),
             allowance,
@@ -142,11 +146,19 @@ impl<'j> Join<'j, '_, '_> {
 
     /// The sets with the smallest taken out, unless one is empty.
     #[inline(always)]
-    fn smallest(&self, probes: &[Probe], others: &mut SmallVec<[&'j IdSet; 4]>) -> Option<&'j IdSet> {
+    fn smallest(
+        &self,
+        probes: &[Probe],
+        others: &mut SmallVec<[&'j IdSet; 4]>,
+    ) -> Option<&'j IdSet> {
         let mut smallest = self.set(&probes[0])?;
         for probe in &probes[1..] {
             let set = self.set(probe)?;
-            others.push(if set.len() < smallest.len() { std::mem::replace(&mut smallest, set) } else { set });
+            others.push(if set.len() < smallest.len() {
+                std::mem::replace(&mut smallest, set)
+            } else {
+                set
+            });
         }
         Some(smallest)
     }

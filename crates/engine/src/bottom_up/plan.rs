@@ -21,35 +21,78 @@ pub(super) struct Plan {
 
 pub(super) enum Step {
     /// Loads each row of a table.
-    Scan { table: TableId, loads: Loads },
+    Scan {
+        table: TableId,
+        loads: Loads,
+    },
     /// Loads each key of an index.
-    Keys { table: TableId, index: usize, loads: Loads },
+    Keys {
+        table: TableId,
+        index: usize,
+        loads: Loads,
+    },
     /// Loads each row whose position the index holds.
-    Lookup { probe: Probe, loads: Loads },
+    Lookup {
+        probe: Probe,
+        loads: Loads,
+    },
     /// Loads each id that is in all the sets. It walks the smallest, so that a cyclic join never
     /// meets more tuples than its result could have.
-    Intersect { sets: Vec<Probe>, slot: Slot },
+    Intersect {
+        sets: Vec<Probe>,
+        slot: Slot,
+    },
     /// As `Intersect`, where `slot` is all that the head lacks, and its last column. The facts that
     /// are already known are dropped a whole set at a time.
-    Union { sets: Vec<Probe>, slot: Slot },
+    Union {
+        sets: Vec<Probe>,
+        slot: Slot,
+    },
     /// Goes on if whether the set holds the value of `slot` is `expected`.
-    Contains { set: Probe, slot: Slot, expected: bool },
+    Contains {
+        set: Probe,
+        slot: Slot,
+        expected: bool,
+    },
     /// Matches `pattern`, of which `bound` have values, against a term built from the registers.
-    Match { pattern: Term, bound: Slots, value: Term },
+    Match {
+        pattern: Term,
+        bound: Slots,
+        value: Term,
+    },
     /// As `Match`, against the value of an expression.
-    Evaluate { pattern: Term, bound: Slots, expression: Term },
-    Between { low: Term, high: Term, value: Term, bound: Slots },
-    Test { test: Test, left: Term, right: Term },
+    Evaluate {
+        pattern: Term,
+        bound: Slots,
+        expression: Term,
+    },
+    Between {
+        low: Term,
+        high: Term,
+        value: Term,
+        bound: Slots,
+    },
+    Test {
+        test: Test,
+        left: Term,
+        right: Term,
+    },
     /// Runs the next steps up to their `Found`, and goes on at `after` if whether they got there is
     /// `expected`.
-    Search { expected: bool, after: usize },
+    Search {
+        expected: bool,
+        after: usize,
+    },
     Found,
     /// Runs the steps at each of these places. Each run of them ends in a `Jump` to the same step.
     Branch(Vec<usize>),
     Jump(usize),
     /// Goes on unless the later steps, which read only `live`, have already run with these values.
     /// This keeps a long chain of joins or disjunctions from taking exponential time.
-    Memo { memo: usize, live: Picks },
+    Memo {
+        memo: usize,
+        live: Picks,
+    },
     /// Derives the head.
     Emit,
 }

@@ -93,7 +93,12 @@ impl<'r> Planner<'r, '_> {
     }
 
     /// `needed` are read by what comes after. `in_search` says that this is `Found`.
-    fn conjunction(&mut self, mut pending: Pending<'r>, needed: Slots, in_search: bool) -> Option<()> {
+    fn conjunction(
+        &mut self,
+        mut pending: Pending<'r>,
+        needed: Slots,
+        in_search: bool,
+    ) -> Option<()> {
         // The variables whose different values can no longer lead to the same state twice.
         let mut settled = self.bound;
         let mut has_branched = false;
@@ -105,7 +110,9 @@ impl<'r> Planner<'r, '_> {
                     continue;
                 }
                 let live = pending.iter().fold(needed, |live, it| live | it.slots) & self.bound;
-                if (has_branched || !(live | settled).covers(self.bound)) && self.memo(&pending, live) {
+                if (has_branched || !(live | settled).covers(self.bound))
+                    && self.memo(&pending, live)
+                {
                     (settled, has_branched) = (self.bound - live, false);
                 }
                 let first = self.first.take();
@@ -216,7 +223,8 @@ impl<'r> Planner<'r, '_> {
 
     /// Adds a `Memo` if states are likely to recur, or if much would be repeated when they do.
     fn memo(&mut self, pending: &Pending<'r>, live: Slots) -> bool {
-        let is_loop = |it: &&&Literal| matches!(it.kind, Kind::Atom(_) | Kind::Any(_) | Kind::Between(_));
+        let is_loop =
+            |it: &&&Literal| matches!(it.kind, Kind::Atom(_) | Kind::Any(_) | Kind::Between(_));
         let states: f64 = live.iter().map(|slot| f64::from(self.values[slot])).product();
         if pending.iter().filter(is_loop).count() < 3 && self.rows < 4.0 * states + 16.0 {
             return false;
@@ -228,7 +236,12 @@ impl<'r> Planner<'r, '_> {
         true
     }
 
-    fn literal(&mut self, literal: &'r Literal, rest: &mut Pending<'r>, needed: Slots) -> Option<()> {
+    fn literal(
+        &mut self,
+        literal: &'r Literal,
+        rest: &mut Pending<'r>,
+        needed: Slots,
+    ) -> Option<()> {
         let bound = self.bound;
         let known = |term| bound.covers(Slots::of(term));
         match &literal.kind {
@@ -236,7 +249,10 @@ impl<'r> Planner<'r, '_> {
             Kind::Equal(left, right) => {
                 let from_left = known(left) && (left.as_var().is_some() || !known(right));
                 let (value, pattern) = if from_left { (left, right) } else { (right, left) };
-                self.push(Step::Match { pattern: pattern.clone(), bound, value: value.clone() }, 1.0);
+                self.push(
+                    Step::Match { pattern: pattern.clone(), bound, value: value.clone() },
+                    1.0,
+                );
             }
             Kind::Is(pattern, expression) => {
                 let (pattern, expression) = (pattern.clone(), expression.clone());
@@ -247,7 +263,10 @@ impl<'r> Planner<'r, '_> {
                 self.push(Step::Between { low, high, value, bound }, self.solutions(literal));
             }
             Kind::Test(test, left, right) => {
-                self.push(Step::Test { test: *test, left: left.clone(), right: right.clone() }, 0.7);
+                self.push(
+                    Step::Test { test: *test, left: left.clone(), right: right.clone() },
+                    0.7,
+                );
             }
             Kind::Not(inner) => match inner.as_slice() {
                 [Literal { kind: Kind::Atom(atom), slots }]
@@ -312,7 +331,13 @@ impl<'r> Planner<'r, '_> {
     }
 
     /// Binds `slot` by `first` and by every other atom that lacks nothing else.
-    fn intersection(&mut self, first: &'r Atom, slot: Slot, solutions: f64, rest: &mut Pending<'r>) {
+    fn intersection(
+        &mut self,
+        first: &'r Atom,
+        slot: Slot,
+        solutions: f64,
+        rest: &mut Pending<'r>,
+    ) {
         let mut sets = vec![self.set(first, slot)];
         rest.retain(|literal| {
             let other = atom(literal).filter(|_| literal.slots - self.bound == Slots::one(slot));

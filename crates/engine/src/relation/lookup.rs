@@ -42,7 +42,12 @@ impl Lookup {
     }
 
     /// The rows whose argument in `column` may unify with `wanted`, which is no variable.
-    pub(super) fn select(&self, relation: &Relation, column: usize, wanted: &Term) -> Selection<'_> {
+    pub(super) fn select(
+        &self,
+        relation: &Relation,
+        column: usize,
+        wanted: &Term,
+    ) -> Selection<'_> {
         let column = self.columns[column].get_or_init(|| Column::new(relation, column));
         let compounds = functor(wanted).and_then(|functor| column.by_functor.get(&functor));
         let ground = if wanted.is_ground() {

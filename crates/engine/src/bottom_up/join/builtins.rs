@@ -15,7 +15,12 @@ use crate::{
 
 impl Machine<'_, '_> {
     #[inline(never)]
-    pub(super) fn match_value(&mut self, pattern: &Term, bound: Slots, value: &Term) -> Result<bool, Stop> {
+    pub(super) fn match_value(
+        &mut self,
+        pattern: &Term,
+        bound: Slots,
+        value: &Term,
+    ) -> Result<bool, Stop> {
         if let Term::Var(var) = value {
             let (id, terms) = (self.registers[var.index()], self.dictionary.len());
             let found = &mut Match { values: &mut self.registers, bound };
@@ -68,7 +73,13 @@ impl Machine<'_, '_> {
     }
 
     /// Matches against a term that was just made, and holds `bytes` if it is kept.
-    fn match_new(&mut self, pattern: &Term, bound: Slots, term: &Term, bytes: usize) -> Result<bool, Stop> {
+    fn match_new(
+        &mut self,
+        pattern: &Term,
+        bound: Slots,
+        term: &Term,
+        bytes: usize,
+    ) -> Result<bool, Stop> {
         let terms = self.dictionary.len();
         let found = &mut Match { values: &mut self.registers, bound };
         let matches = self.dictionary.match_term(pattern, term, found);
@@ -101,7 +112,9 @@ impl Machine<'_, '_> {
                 Ok(None)
             }
             Err(ArithmeticError::Limit(limit)) => Err(limit.into()),
-            Err(ArithmeticError::Instantiation | ArithmeticError::Unavailable) => Err(Stop::Declined),
+            Err(ArithmeticError::Instantiation | ArithmeticError::Unavailable) => {
+                Err(Stop::Declined)
+            }
         }
     }
 
@@ -129,9 +142,17 @@ impl Machine<'_, '_> {
 
 impl Join<'_, '_, '_> {
     #[inline(never)]
-    pub(super) fn between(&mut self, low: &Term, high: &Term, value: &Term, bound: Slots, next: usize) -> Flow {
+    pub(super) fn between(
+        &mut self,
+        low: &Term,
+        high: &Term,
+        value: &Term,
+        bound: Slots,
+        next: usize,
+    ) -> Flow {
         let Machine { dictionary, registers, .. } = &*self.machine;
-        let (low, high) = (dictionary.instance(low, registers), dictionary.instance(high, registers));
+        let (low, high) =
+            (dictionary.instance(low, registers), dictionary.instance(high, registers));
         let is_integer = |term: &Term| matches!(term, Term::Int(_) | Term::BigInt(_));
         let is_endless = high.is("inf", 0) || high.is("infinite", 0);
         if !is_integer(&low) || !(is_endless || is_integer(&high)) || value.is_compound() {
@@ -140,11 +161,15 @@ impl Join<'_, '_, '_> {
         if value.as_var().is_none_or(|var| bound.contains(var.index())) {
             let value = dictionary.instance(value, registers);
             let at_most = |a, b| arithmetic::compare(a, b).is_some_and(|order| order.is_le());
-            let holds = is_integer(&value) && at_most(&low, &value) && (is_endless || at_most(&value, &high));
+            let holds = is_integer(&value)
+                && at_most(&low, &value)
+                && (is_endless || at_most(&value, &high));
             return if holds { self.step(next) } else { Ok(()) };
         }
         // A round must end, or later rules would never have their turn.
-        let (Some(low), Some(high)) = (low.as_int(), high.as_int()) else { return Err(Stop::Declined) };
+        let (Some(low), Some(high)) = (low.as_int(), high.as_int()) else {
+            return Err(Stop::Declined);
+        };
         for number in low..=high {
             self.machine.match_new(value, bound, &Term::Int(number), 0)?;
             self.step(next)?;
