@@ -1,1 +1,15 @@
-//! Finds, decodes and writes source files.
+//! The disk: finds, decodes and writes source files, and finds the settings for each.
+//!
+//! This crate knows no Prolog beyond what tells a Prolog file from a Perl script.
+
+mod configuration;
+mod encoding;
+mod source;
+mod walk;
+
+pub use crate::{
+    configuration::{Configuration, SettingsFile},
+    encoding::{Encoding, Source},
+    source::{MAX_FILE_SIZE, ReadError, read, write},
+    walk::{is_prolog, walk},
+};

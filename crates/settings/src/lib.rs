@@ -1,24 +1,38 @@
-//! The settings, and how `herbrand.toml` and editors give them. This crate reads no file.
+//! The settings, and how `herbrand.toml`, editors and flags give them. This crate reads no file.
+
+mod layer;
+mod parse;
 
 use std::{collections::BTreeMap, path::PathBuf};
 
 use herbrand_logic::Dialect;
+use schemars::JsonSchema;
+use serde::Deserialize;
 
-/// The settings in force for one file.
-#[derive(Debug, Clone, PartialEq, Eq)]
+pub use crate::{
+    layer::{DialectName, Layer, schema},
+    parse::{Problem, nearest},
+};
+
+pub const FILE_NAME: &str = "herbrand.toml";
+
+/// The settings in force for one file. [`Layer`] documents each.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Settings {
     pub dialect: Dialect,
     pub profile: Profile,
-    /// Folders in which `library(Name)` is looked for. They are absolute.
+    /// Absolute.
     pub library_paths: Vec<PathBuf>,
-    /// The work for one model or query, if it is not the default. 0 lifts the limit.
+    /// `None` for the default. 0 lifts the limit.
     pub steps: Option<u64>,
-    /// The most facts of a predicate, or answers, if it is not the default. 0 lifts the limit.
+    /// `None` for the default. 0 lifts the limit.
     pub limit: Option<u64>,
+    pub diagnostics_trigger: Trigger,
     pub rules: BTreeMap<String, Level>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
 pub enum Profile {
     #[default]
     Pure,
@@ -26,7 +40,17 @@ pub enum Profile {
     Prolog,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Trigger {
+    #[default]
+    #[serde(alias = "typing", alias = "change")]
+    Type,
+    Save,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
 pub enum Level {
     Off,
     Hint,
@@ -35,15 +59,23 @@ pub enum Level {
     Error,
 }
 
-impl Default for Settings {
-    fn default() -> Settings {
-        Settings {
-            dialect: Dialect::Swi,
-            profile: Profile::Pure,
-            library_paths: Vec::new(),
-            steps: None,
-            limit: None,
-            rules: BTreeMap::new(),
+impl Settings {
+    /// Each layer overrides those before it.
+    pub fn from_layers<'a>(layers: impl IntoIterator<Item = &'a Layer>) -> Settings {
+        let mut settings = Settings::default();
+        for layer in layers {
+            settings.dialect = layer.dialect.map_or(settings.dialect, Dialect::from);
+            settings.profile = layer.profile.unwrap_or(settings.profile);
+            settings.steps = layer.steps.or(settings.steps);
+            settings.limit = layer.limit.or(settings.limit);
+            settings.diagnostics_trigger =
+                layer.diagnostics_trigger.unwrap_or(settings.diagnostics_trigger);
+            if !layer.library_paths.is_empty() {
+                let paths = layer.library_paths.iter().map(|path| layer.folder.join(path));
+                settings.library_paths = paths.collect();
+            }
+            settings.rules.extend(layer.rules.clone());
         }
+        settings
     }
 }
