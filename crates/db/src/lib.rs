@@ -1,1 +1,43 @@
-//! The incremental database of files, programs and models.
+//! The incremental database: from the text of files to the models of their predicates.
+//!
+//! ```text
+//! text → blocks of sentences → predicates, free of positions → components → models
+//! ```
+//!
+//! This crate knows neither LSP nor the disk. It asks a [`Host`] for each file that a program loads.
+
+pub mod fixture;
+
+mod block;
+mod condition;
+mod database;
+mod lines;
+mod link;
+mod load;
+mod models;
+mod modules;
+mod paths;
+mod program;
+mod queries;
+mod reread;
+mod sentence;
+mod workspace;
+
+pub use herbrand_syntax::{TextRange, TextSize};
+
+pub use crate::{
+    block::{Block, Item, Run, Scope},
+    condition::Activity,
+    database::{Contents, Database, Db, File, Host},
+    lines::{LineIndex, line_index},
+    link::{Declarations, Definition},
+    load::{Load, LoadOutcome, PlacedBlock},
+    paths::{EXTENSIONS, normalize},
+    program::{Program, ProgramView},
+    queries::{QueryOrigin, WrittenQuery},
+    sentence::{Place, Sentence},
+    workspace::programs_of,
+};
+
+/// The stack for a thread that analyses. Syntax trees and salsa's queries both recurse.
+pub const STACK_SIZE: usize = 256 << 20;

@@ -1,8 +1,6 @@
 //! The meaning of each goal of a directive.
 
-use crate::{
-    Gap, MetaArgument, Predicate, PredicateId, Subterms, Symbol, Term, strip_module, symbol,
-};
+use crate::{PredicateId, Subterms, Symbol, Term, strip_module};
 
 #[derive(Debug, Clone)]
 pub enum Directive<T> {
@@ -111,27 +109,10 @@ impl<'a, T: Subterms<'a>> Directive<T> {
     }
 }
 
-impl<'a, T: Subterms<'a>> Indicator<T> {
+impl<T> Indicator<T> {
     pub fn id(&self, module: &Symbol) -> PredicateId {
         let module = self.module.as_ref().unwrap_or(module).clone();
         PredicateId { module, name: self.name.clone(), arity: self.arity }
-    }
-
-    /// Records on a predicate what this part of a declaration says of it.
-    pub fn declare(&self, property: Property, predicate: &mut Predicate) {
-        let args = self.written.term().args();
-        match property {
-            Property::Dynamic | Property::Multifile => predicate.dynamic = true,
-            Property::Table if args.iter().any(|arg| arg.as_var().is_none()) => {
-                predicate.add_gap(Gap::Unsupported(symbol!("mode-directed tabling")));
-            }
-            Property::Table => predicate.tabled = true,
-            Property::Meta => {
-                predicate.meta =
-                    args.iter().map(|arg| MetaArgument::parse(&arg.to_string())).collect();
-            }
-            Property::Discontiguous | Property::Export | Property::Other => {}
-        }
     }
 }
 

@@ -3,8 +3,8 @@
 use std::{fmt, sync::Arc};
 
 use crate::{
-    Clause, ClauseRef, Directive, FxIndexMap, Notation, Statement, Symbol, Term, conjuncts, names,
-    quote_atom, strip_module,
+    Clause, ClauseRef, Directive, FxIndexMap, Notation, Property, Statement, Symbol, Term,
+    conjuncts, names, quote_atom, strip_module, symbol,
 };
 
 /// A file and all that it loads, as the engines see it.
@@ -149,6 +149,22 @@ impl Predicate {
         }
     }
 
+    /// Takes in a declaration. `written` is the predicate's name or head in it.
+    pub fn declare(&mut self, property: Property, written: &Term) {
+        let args = written.args().iter();
+        match property {
+            Property::Dynamic | Property::Multifile => self.dynamic = true,
+            Property::Table if args.clone().any(|arg| arg.as_var().is_none()) => {
+                self.add_gap(Gap::Unsupported(symbol!("mode-directed tabling")));
+            }
+            Property::Table => self.tabled = true,
+            Property::Meta => {
+                self.meta = args.map(|arg| MetaArgument::parse(&arg.to_string())).collect()
+            }
+            Property::Discontiguous | Property::Export | Property::Other => {}
+        }
+    }
+
     pub fn add_gap(&mut self, gap: Gap) {
         self.gap = self.gap.take().max(Some(gap));
     }
@@ -183,7 +199,7 @@ impl MemoryProgram {
                     continue;
                 };
                 for indicator in indicators {
-                    indicator.declare(property, self.entry(indicator.id(module)));
+                    self.entry(indicator.id(module)).declare(property, indicator.written);
                 }
             }
         }

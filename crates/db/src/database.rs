@@ -1,0 +1,192 @@
+//! The inputs, and the way to the world outside.
+
+use std::{
+    ops::ControlFlow,
+    panic::RefUnwindSafe,
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError},
+};
+
+use herbrand_engine::Budget;
+use herbrand_settings::Settings;
+use rustc_hash::FxHashMap;
+use salsa::Setter;
+
+use crate::{Program, normalize, reread::Readings};
+
+/// A clone is a snapshot for another thread. A setter cancels the snapshots, and waits for them.
+#[salsa::db]
+#[derive(Clone)]
+pub struct Database {
+    storage: salsa::Storage<Database>,
+    shared: Arc<Shared>,
+}
+
+#[salsa::db]
+pub trait Db: salsa::Database {
+    /// The file at an absolute path. The host is asked for it the first time only.
+    fn file(&self, path: &Path) -> File;
+    /// The program made of these files and all that they load. See also [`crate::programs_of`].
+    fn program(&self, roots: &[File]) -> Program;
+    #[doc(hidden)]
+    fn shared(&self) -> &Shared;
+}
+
+/// Whoever runs the database: the command line, the server or a test.
+pub trait Host: Send + Sync + RefUnwindSafe {
+    fn read(&self, path: &Path) -> Contents;
+
+    fn settings(&self, path: &Path) -> Arc<Settings>;
+
+    /// The budget of one model or query, before the settings. It must not change.
+    fn budget(&self) -> Budget {
+        Budget { steps: 20_000_000, memory: 384 << 20, ..Budget::default() }
+    }
+
+    /// Hears of progress. After a `Break`, results are partial for the life of the database.
+    fn poll(&self, _steps: u64) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+#[salsa::input(debug)]
+pub struct File {
+    #[returns(deref)]
+    pub path: PathBuf,
+    pub contents: Contents,
+    pub settings: Arc<Settings>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Contents {
+    Text(Arc<String>),
+    Missing,
+    /// It is there and cannot be read; the text says why.
+    Unreadable(String),
+}
+
+/// The files among which [`crate::programs_of`] looks for those that load a file.
+#[salsa::input]
+pub(crate) struct Workspace {
+    #[returns(deref)]
+    pub(crate) files: Vec<File>,
+}
+
+/// What all snapshots have in common.
+#[doc(hidden)]
+pub struct Shared {
+    pub(crate) host: Arc<dyn Host>,
+    pub(crate) readings: Readings,
+    workspace: OnceLock<Workspace>,
+    files: Mutex<FxHashMap<PathBuf, File>>,
+    programs: Mutex<FxHashMap<Vec<File>, Program>>,
+}
+
+impl Database {
+    pub fn new(host: Arc<dyn Host>) -> Database {
+        Database::with_storage(host, salsa::Storage::new(None))
+    }
+
+    pub(crate) fn with_storage(host: Arc<dyn Host>, storage: salsa::Storage<Database>) -> Database {
+        let shared = Shared {
+            host,
+            readings: Readings::default(),
+            workspace: OnceLock::new(),
+            files: Mutex::default(),
+            programs: Mutex::default(),
+        };
+        Database { storage, shared: Arc::new(shared) }
+    }
+
+    /// Gives a file new contents, such as an unsaved buffer's, without asking the host for the old.
+    pub fn set_contents(&mut self, path: &Path, contents: Contents) -> File {
+        let file = self.file_or_insert(path, |_| contents.clone());
+        if *file.contents(self) != contents {
+            file.set_contents(self).to(contents);
+        }
+        file
+    }
+
+    /// Asks the host again for the settings of every known file.
+    pub fn refresh_settings(&mut self) {
+        for file in self.known_files() {
+            let settings = self.shared.host.settings(file.path(self));
+            if *file.settings(self) != settings {
+                file.set_settings(self).to(settings);
+            }
+        }
+    }
+
+    pub fn set_workspace(&mut self, files: Vec<File>) {
+        let workspace = workspace(self);
+        if workspace.files(self) != files {
+            workspace.set_files(self).to(files);
+        }
+    }
+
+    pub fn workspace_files(&self) -> &[File] {
+        workspace(self).files(self)
+    }
+
+    /// Every file that was asked for, the missing ones included.
+    pub fn known_files(&self) -> Vec<File> {
+        lock(&self.shared.files).values().copied().collect()
+    }
+
+    fn file_or_insert(&self, path: &Path, read: impl FnOnce(&Path) -> Contents) -> File {
+        let path = normalize(path);
+        if let Some(file) = lock(&self.shared.files).get(&path) {
+            return *file;
+        }
+        // The disk is slow, so it is read outside the lock. Of two racing threads the first wins.
+        let (contents, settings) = (read(&path), self.shared.host.settings(&path));
+        let mut files = lock(&self.shared.files);
+        *files
+            .entry(path)
+            .or_insert_with_key(|path| File::new(self, path.clone(), contents, settings))
+    }
+}
+
+#[salsa::db]
+impl salsa::Database for Database {}
+
+#[salsa::db]
+impl Db for Database {
+    fn file(&self, path: &Path) -> File {
+        self.file_or_insert(path, |path| self.shared.host.read(path))
+    }
+
+    fn program(&self, roots: &[File]) -> Program {
+        let mut programs = lock(&self.shared.programs);
+        *programs.entry(roots.to_vec()).or_insert_with(|| Program::new(self, roots.to_vec()))
+    }
+
+    fn shared(&self) -> &Shared {
+        &self.shared
+    }
+}
+
+impl File {
+    /// Empty for a file that is missing or unreadable.
+    pub fn text(self, db: &dyn Db) -> &str {
+        match self.contents(db) {
+            Contents::Text(text) => text,
+            Contents::Missing | Contents::Unreadable(_) => "",
+        }
+    }
+}
+
+impl From<String> for Contents {
+    fn from(text: String) -> Contents {
+        Contents::Text(Arc::new(text))
+    }
+}
+
+pub(crate) fn workspace(db: &dyn Db) -> Workspace {
+    *db.shared().workspace.get_or_init(|| Workspace::new(db, Vec::new()))
+}
+
+/// No update under these locks has two steps, so a panic cannot leave one half done.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

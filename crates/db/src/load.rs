@@ -1,0 +1,270 @@
+//! Reads a program as Prolog would load it: file by file, depth first, obeying the declarations.
+
+use herbrand_logic::{
+    Dialect, Directive, FxIndexMap, LoadKind, Notation, Property, Subterms, Symbol, Term,
+    conjuncts, deep, names, strip_module, symbol,
+};
+use herbrand_syntax::Located;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{
+    Activity, Block, Db, File, Program, Scope, TextRange, TextSize,
+    block::SharedBlock,
+    condition::Conditions,
+    modules::{Exports, Modules},
+    paths::find_source,
+    reread::Rereader,
+};
+
+/// Links and repeated includes can make a load graph as large as they like.
+const MAX_FILES: usize = 5_000;
+const MAX_BYTES: usize = 128 << 20;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, salsa::SalsaValue)]
+pub struct PlacedBlock<'db> {
+    pub block: Block<'db>,
+    /// Where it starts in its file.
+    pub offset: TextSize,
+}
+
+/// One file named by a load directive.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Load {
+    /// The file that holds the directive, and where it names the source.
+    pub file: File,
+    pub range: TextRange,
+    pub source: Term,
+    pub activity: Activity,
+    pub outcome: LoadOutcome,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum LoadOutcome {
+    File(File),
+    /// A library of the catalog.
+    Library(&'static str),
+    Missing,
+    /// The text says why.
+    Unreadable(String),
+    /// Only a running Prolog could find it, as with a search path alias.
+    Unresolved,
+    /// The program is already as large as we read.
+    OverLimit,
+}
+
+#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
+pub(crate) struct Loaded<'db> {
+    /// In the order in which Prolog meets them.
+    pub(crate) blocks: Vec<Block<'db>>,
+    /// The blocks of each file, the first time that it is read.
+    pub(crate) files: Vec<(File, Vec<PlacedBlock<'db>>)>,
+    pub(crate) offsets: FxHashMap<Block<'db>, u32>,
+    pub(crate) loads: Vec<Load>,
+    pub(crate) modules: Modules,
+    /// The module and notation in which the first root ends.
+    pub(crate) top_level: (Symbol, Notation),
+}
+
+#[salsa::tracked(no_eq)]
+pub(crate) fn load<'db>(db: &'db dyn Db, program: Program) -> Loaded<'db> {
+    let roots = program.roots(db);
+    let dialect = roots.first().map_or(Dialect::Swi, |root| root.settings(db).dialect);
+    let mut loader = Loader {
+        db,
+        program,
+        dialect,
+        loaded: Loaded {
+            blocks: Vec::new(),
+            files: Vec::new(),
+            offsets: FxHashMap::default(),
+            loads: Vec::new(),
+            modules: Modules::default(),
+            top_level: (names::USER, Notation::new(dialect)),
+        },
+        notations: FxIndexMap::default(),
+        module_of: FxHashMap::default(),
+        visited: FxHashSet::default(),
+        open: Vec::new(),
+        bytes: 0,
+    };
+    for &root in roots {
+        let exports = loader.load_file(root, &names::USER, LoadKind::Load);
+        loader.import(&names::USER, &exports);
+    }
+    let module = roots.first().and_then(|root| loader.module_of.get(root)).cloned();
+    let module = module.unwrap_or(names::USER);
+    let notation = loader.notation(&module).clone();
+    Loaded { top_level: (module, notation), ..loader.loaded }
+}
+
+struct Loader<'db> {
+    db: &'db dyn Db,
+    program: Program,
+    dialect: Dialect,
+    loaded: Loaded<'db>,
+    notations: FxIndexMap<Symbol, Notation>,
+    module_of: FxHashMap<File, Symbol>,
+    /// Each file with each module that it was loaded into.
+    visited: FxHashSet<(File, Symbol)>,
+    /// The files being read, outermost first.
+    open: Vec<File>,
+    bytes: usize,
+}
+
+/// Where the loader stands in one file.
+struct Cursor {
+    file: File,
+    offset: TextSize,
+    module: Symbol,
+    conditions: Conditions,
+}
+
+impl<'db> Loader<'db> {
+    /// Reads a file, unless it was read already, and gives its exports if it is a module.
+    fn load_file(&mut self, file: File, into: &Symbol, kind: LoadKind) -> Exports {
+        let is_new = self.visited.insert((file, into.clone())) || kind == LoadKind::Include;
+        if is_new && !self.open.contains(&file) && !self.module_of.contains_key(&file) {
+            self.open.push(file);
+            deep(|| self.read_file(file, into));
+            self.open.pop();
+        }
+        let module = self.module_of.get(&file);
+        module.and_then(|it| self.loaded.modules.exports.get(it)).cloned().unwrap_or_default()
+    }
+
+    fn read_file(&mut self, file: File, into: &Symbol) {
+        let (db, index) = (self.db, self.loaded.files.len());
+        let (readings, text) = (&db.shared().readings, file.text(db));
+        self.loaded.files.push((file, Vec::new()));
+        self.bytes += text.len();
+        let mut rereader = Rereader::new(text, &readings.get(self.program, file));
+        let (offset, conditions) = Default::default();
+        let mut cursor = Cursor { file, offset, module: into.clone(), conditions };
+        let mut scope = self.scope(&cursor);
+        while let Some((offset, data)) = rereader.next(&scope) {
+            db.unwind_if_revision_cancelled();
+            cursor.offset = TextSize::new(offset as u32);
+            let block = Block::new(db, self.program, file, SharedBlock(data.clone()));
+            self.loaded.blocks.push(block);
+            self.loaded.offsets.insert(block, cursor.offset.into());
+            self.loaded.files[index].1.push(PlacedBlock { block, offset: cursor.offset });
+            let directive = data.items.last().filter(|item| item.directive().is_some());
+            if let Some(directive) = directive.and_then(|item| data.located(item)) {
+                for goal in conjuncts(directive.root().arg(0)) {
+                    self.obey(&mut cursor, goal);
+                }
+                scope = self.scope(&cursor);
+            }
+        }
+        readings.set(self.program, file, rereader.finish());
+    }
+
+    fn scope(&mut self, cursor: &Cursor) -> Scope {
+        let notation = self.notation(&cursor.module).clone();
+        Scope { notation, module: cursor.module.clone(), activity: cursor.conditions.activity() }
+    }
+
+    /// A new module starts with the operators of `user`, and with the default flags.
+    fn notation(&mut self, module: &Symbol) -> &mut Notation {
+        let mut fresh = Notation::new(self.dialect);
+        if let Some(user) = self.notations.get(&names::USER) {
+            fresh.operators = user.operators.clone();
+        }
+        self.notations.entry(module.clone()).or_insert(fresh)
+    }
+
+    fn obey(&mut self, cursor: &mut Cursor, goal: Located<'_>) {
+        let module = strip_module(goal).0.unwrap_or(&cursor.module).clone();
+        match Directive::of(goal) {
+            Directive::If(condition) => cursor.conditions.open(condition.term, self.dialect),
+            Directive::ElseIf(condition) => {
+                cursor.conditions.next_branch(condition.term, self.dialect)
+            }
+            Directive::Else => cursor.conditions.next_branch(&Term::TRUE, self.dialect),
+            Directive::EndIf => cursor.conditions.close(),
+            _ if cursor.conditions.activity() == Activity::Skipped => {}
+            Directive::Module { name, exports } => {
+                let mut declared = Exports::default();
+                declared.add(&name, exports.term);
+                declared.operators.iter().for_each(|operator| self.notation(&name).apply(operator));
+                self.loaded.modules.exports.insert(name.clone(), declared);
+                self.module_of.insert(cursor.file, name.clone());
+                cursor.module = name;
+            }
+            Directive::Declare(Property::Export, _) => {
+                let exports = self.loaded.modules.exports.entry(module.clone()).or_default();
+                exports.add(&module, &strip_module(goal).1.term.args()[0]);
+            }
+            Directive::Load { kind, files, imports } => {
+                for source in files {
+                    self.load_source(cursor, &module, kind, source, imports.map(|it| it.term));
+                }
+            }
+            Directive::Setting => self.set(cursor, &module, strip_module(goal).1.term),
+            Directive::Declare(..) | Directive::Initialization(_) | Directive::Goal => {}
+        }
+    }
+
+    fn load_source(
+        &mut self,
+        cursor: &Cursor,
+        module: &Symbol,
+        kind: LoadKind,
+        source: Located<'_>,
+        imports: Option<&Term>,
+    ) {
+        let (inner, name) = strip_module(source.term);
+        let module = inner.unwrap_or(module);
+        let is_full = self.loaded.files.len() >= MAX_FILES || self.bytes >= MAX_BYTES;
+        let outcome =
+            if is_full { LoadOutcome::OverLimit } else { find_source(self.db, cursor.file, name) };
+        let exports = match outcome {
+            LoadOutcome::File(file) => self.load_file(file, module, kind),
+            LoadOutcome::Library(library) => Exports::of_library(library),
+            _ => Exports::default(),
+        };
+        let exports = exports.select(imports);
+        self.import(module, &exports);
+        if kind == LoadKind::Reexport {
+            self.loaded.modules.exports.entry(module.clone()).or_default().extend(exports);
+        }
+        self.loaded.loads.push(Load {
+            file: cursor.file,
+            range: source.range() + cursor.offset,
+            source: name.clone(),
+            activity: cursor.conditions.activity(),
+            outcome,
+        });
+    }
+
+    fn import(&mut self, module: &Symbol, exports: &Exports) {
+        let mut notation = self.notation(module).clone();
+        self.loaded.modules.import(module, exports, &mut notation);
+        self.notations.insert(module.clone(), notation);
+    }
+
+    fn set(&mut self, cursor: &mut Cursor, module: &Symbol, setting: &Term) {
+        match setting.shape() {
+            Some(("begin_tests", [Term::Atom(unit), ..])) => {
+                let unit = Symbol::from(format!("plunit_{unit}"));
+                let notation = self.notation(module).clone();
+                self.notations.insert(unit.clone(), notation);
+                self.loaded.modules.parents.insert(unit.clone(), module.clone());
+                self.import(&unit, &Exports::of_library("plunit"));
+                cursor.module = unit;
+            }
+            Some(("end_tests", [_])) => {
+                cursor.module = self.loaded.modules.parents.get(module).unwrap_or(module).clone();
+            }
+            Some(("op", [_, _, names])) if is_global(strip_module(names).0) => {
+                self.notation(&names::USER);
+                self.notations.values_mut().for_each(|notation| notation.apply(setting));
+            }
+            _ => self.notation(module).apply(setting),
+        }
+    }
+}
+
+fn is_global(module: Option<&Symbol>) -> bool {
+    module.is_some_and(|module| [names::USER, symbol!("system")].contains(module))
+}

@@ -1,0 +1,140 @@
+//! A program, and the questions that can be asked of it.
+
+use std::sync::Arc;
+
+use herbrand_logic::{Gap, Lookup, Notation, Predicate, PredicateId, Symbol};
+use herbrand_settings::Settings;
+
+use crate::{
+    Db, Definition, File, Load, PlacedBlock,
+    link::{Resolution, link, modules, resolve},
+    load::load,
+    modules::Origin,
+};
+
+/// Some files and all that they load. [`Db::program`] and [`crate::programs_of`] give one.
+#[salsa::input(debug)]
+pub struct Program {
+    #[returns(deref)]
+    pub roots: Vec<File>,
+}
+
+/// A program together with its database. It is what the engines take for a program.
+///
+/// Methods that speak of offsets make a memoised caller depend on every edit, and say so. The
+/// others are safe to call while checking a block.
+#[derive(Clone, Copy)]
+pub struct ProgramView<'db> {
+    pub db: &'db dyn Db,
+    pub program: Program,
+}
+
+impl Program {
+    pub fn view(self, db: &dyn Db) -> ProgramView<'_> {
+        ProgramView { db, program: self }
+    }
+}
+
+impl<'db> ProgramView<'db> {
+    /// Its files, in the order in which they are first read.
+    pub fn files(self) -> &'db [File] {
+        files(self.db, self.program)
+    }
+
+    /// The blocks of one of its files, which cover the whole text. It depends on every edit.
+    pub fn blocks(self, file: File) -> &'db [PlacedBlock<'db>] {
+        let files = &load(self.db, self.program).files;
+        files.iter().find(|(own, _)| *own == file).map_or(&[], |(_, blocks)| blocks)
+    }
+
+    /// What its load directives name, in all its files. It depends on every edit.
+    pub fn loads(self) -> &'db [Load] {
+        &load(self.db, self.program).loads
+    }
+
+    /// Its own predicates, in order of first mention.
+    pub fn definitions(self) -> &'db [Definition<'db>] {
+        &link(self.db, self.program).definitions
+    }
+
+    /// The program's own predicate that a call reaches.
+    pub fn definition(self, call: &PredicateId) -> Option<Definition<'db>> {
+        match resolve(self.db, self.program, call.clone()) {
+            Resolution::Defined(definition) => Some(*definition),
+            _ => None,
+        }
+    }
+
+    /// The names that a module imports, from files and libraries, in no particular order.
+    pub fn imports(self, module: &Symbol) -> impl Iterator<Item = &'db PredicateId> {
+        modules(self.db, self.program).imports.keys().filter(move |id| id.module == *module)
+    }
+
+    pub fn is_exported(self, id: &PredicateId) -> bool {
+        let exports = modules(self.db, self.program).exports.get(&id.module);
+        let origin = exports.and_then(|it| it.predicates.get(&(id.name.clone(), id.arity)));
+        matches!(origin, Some(Origin::Module(own)) if own == id)
+    }
+
+    /// The module in which a query on the program runs: that of its first root.
+    pub fn module(self) -> &'db Symbol {
+        &top_level(self.db, self.program).0
+    }
+
+    /// The operators and flags with which its queries are read and its terms printed.
+    pub fn top_level_notation(self) -> &'db Notation {
+        &top_level(self.db, self.program).1
+    }
+
+    /// Those of its first root.
+    pub fn settings(self) -> Arc<Settings> {
+        let root = self.program.roots(self.db).first();
+        root.map(|root| root.settings(self.db).clone()).unwrap_or_default()
+    }
+}
+
+impl herbrand_logic::Program for ProgramView<'_> {
+    fn lookup(&self, id: &PredicateId) -> Lookup {
+        match resolve(self.db, self.program, id.clone()).clone() {
+            Resolution::Defined(definition) => {
+                Lookup::Defined(definition.predicate(self.db).clone())
+            }
+            Resolution::Broken(id) => Lookup::Defined(Arc::new(Predicate {
+                gap: Some(Gap::BrokenClause),
+                ..Predicate::new(id)
+            })),
+            Resolution::Library { library, original } => Lookup::Imported { library, original },
+            Resolution::Absent => Lookup::Absent,
+        }
+    }
+
+    fn predicates(&self) -> Vec<PredicateId> {
+        self.definitions().iter().map(|definition| definition.id(self.db).clone()).collect()
+    }
+
+    fn unread(&self) -> Option<Symbol> {
+        unread(self.db, self.program).clone()
+    }
+
+    fn notation(&self) -> Notation {
+        self.top_level_notation().clone()
+    }
+}
+
+// Each of these picks out a part that seldom changes, so that its users are seldom run again.
+
+#[salsa::tracked(returns(deref))]
+fn files(db: &dyn Db, program: Program) -> Vec<File> {
+    let files = load(db, program).files.iter().map(|(file, _)| *file);
+    files.collect::<herbrand_logic::FxIndexSet<_>>().into_iter().collect()
+}
+
+#[salsa::tracked]
+fn top_level(db: &dyn Db, program: Program) -> (Symbol, Notation) {
+    load(db, program).top_level.clone()
+}
+
+#[salsa::tracked]
+fn unread(db: &dyn Db, program: Program) -> Option<Symbol> {
+    link(db, program).unread.clone()
+}

@@ -1,0 +1,121 @@
+//! The way back from clauses and goals to the text. All of it depends on every edit.
+
+use herbrand_logic::{ClauseRef, GoalRef, Subterms, Term};
+use herbrand_syntax::{Located, LocatedTerm};
+
+use crate::{
+    Block, Db, Definition, File, Item, PlacedBlock, ProgramView, TextRange, TextSize, line_index,
+    load::load,
+};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub file: File,
+    pub range: TextRange,
+}
+
+/// An item together with where its block stands.
+#[derive(Debug, Clone, Copy)]
+pub struct Sentence<'db> {
+    pub block: Block<'db>,
+    /// Add it to the offsets of `item` and of [`Sentence::located`] to get those of the file.
+    pub offset: TextSize,
+    pub item: &'db Item,
+}
+
+impl Place {
+    /// The line on which it starts, counted from 1.
+    pub fn line(self, db: &dyn Db) -> u32 {
+        line_index(db, self.file).line_of(self.range.start()) + 1
+    }
+}
+
+impl<'db> Sentence<'db> {
+    /// In the file.
+    pub fn range(self) -> TextRange {
+        self.item.range + self.offset
+    }
+
+    pub fn place(self, db: &'db dyn Db) -> Place {
+        self.place_of(db, self.item.range)
+    }
+
+    /// Turns a range within the block into a place.
+    pub fn place_of(self, db: &'db dyn Db, range: TextRange) -> Place {
+        Place { file: self.block.file(db), range: range + self.offset }
+    }
+
+    pub fn located(self, db: &'db dyn Db) -> Option<LocatedTerm> {
+        self.block.located(db, self.item)
+    }
+}
+
+impl<'db> PlacedBlock<'db> {
+    pub fn sentences(self, db: &'db dyn Db) -> impl DoubleEndedIterator<Item = Sentence<'db>> {
+        let PlacedBlock { block, offset } = self;
+        block.items(db).iter().map(move |item| Sentence { block, offset, item })
+    }
+}
+
+impl<'db> ProgramView<'db> {
+    pub fn sentences(self, file: File) -> impl DoubleEndedIterator<Item = Sentence<'db>> {
+        self.blocks(file).iter().flat_map(move |block| block.sentences(self.db))
+    }
+
+    /// The block that holds `offset`. At a boundary it is the earlier one.
+    pub fn block_at(self, file: File, offset: TextSize) -> Option<PlacedBlock<'db>> {
+        let blocks = self.blocks(file);
+        blocks.get(blocks.partition_point(|block| block.offset < offset).saturating_sub(1)).copied()
+    }
+
+    /// The sentence that covers or touches `offset`.
+    pub fn sentence_at(self, file: File, offset: TextSize) -> Option<Sentence<'db>> {
+        let mut sentences = self.block_at(file, offset)?.sentences(self.db);
+        sentences.find(|sentence| sentence.range().contains_inclusive(offset))
+    }
+
+    pub fn placed(self, block: Block<'db>) -> PlacedBlock<'db> {
+        let offset = load(self.db, self.program).offsets.get(&block).copied().unwrap_or_default();
+        PlacedBlock { block, offset: offset.into() }
+    }
+
+    /// All that has the predicate in its head: its clauses, and what leaves it a gap.
+    pub fn sentences_of(self, definition: Definition<'db>) -> impl Iterator<Item = Sentence<'db>> {
+        definition.parts(self.db).iter().flat_map(move |part| {
+            let sentences = self.placed(part.block).sentences(self.db);
+            sentences.skip(part.items.start).take(part.items.len())
+        })
+    }
+
+    /// `None` for a clause of our library.
+    pub fn clause(self, clause: &ClauseRef) -> Option<Sentence<'db>> {
+        let mut index = clause.index as usize;
+        let parts = self.definition(&clause.predicate)?.parts(self.db);
+        for part in parts.iter().filter(|part| part.are_clauses) {
+            if index < part.items.len() {
+                return self.placed(part.block).sentences(self.db).nth(part.items.start + index);
+            }
+            index -= part.items.len();
+        }
+        None
+    }
+
+    /// Where a goal is written, or else where its clause is.
+    pub fn goal_place(self, goal: &GoalRef) -> Option<Place> {
+        let sentence = self.clause(goal.clause.as_ref()?)?;
+        let located = sentence.located(self.db);
+        let range = located.and_then(|clause| Some(find_goal(clause.root(), &goal.goal)?.range()));
+        Some(sentence.place_of(self.db, range.unwrap_or(sentence.item.range)))
+    }
+}
+
+/// A clause and its text number their variables alike, so a goal is found by equality. A closure
+/// or a non-terminal is written without its last arguments.
+fn find_goal<'a>(clause: Located<'a>, goal: &Term) -> Option<Located<'a>> {
+    let body = (clause.term.args().len() == 2).then(|| clause.arg(1))?;
+    let is_start = |written: &Located<'_>| {
+        written.term.name() == goal.name() && goal.args().starts_with(written.term.args())
+    };
+    let equal = body.subterms().find(|written| written.term == goal);
+    equal.or_else(|| body.subterms().filter(|it| it.term.is_callable()).find(is_start))
+}
