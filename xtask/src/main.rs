@@ -2,6 +2,7 @@
 //!
 //! It drives cargo, npm and the built binary from outside, and must not link Herbrand's crates.
 
+mod catalog;
 mod codegen;
 mod dist;
 mod extension;
@@ -23,6 +24,7 @@ Usage: cargo xtask TASK
   test [PART…]       Run the tests, installing what they need. Parts: rust oracles neovim vscode archive
   lint [PART…]       Run the formatters' checks and the linters. Parts: rust typescript lua
   codegen            Update the generated files
+  catalog            Update the names of built-ins and libraries from the installed SWI-Prolog
   dist               Make the archive and the .vsix for this platform, in target/dist
   install [PART…]    Install from source. Parts: server vscode neovim
 ";
@@ -45,6 +47,7 @@ fn run(arguments: &[String]) -> Result<()> {
     match task.as_str() {
         "test" => test::run(&sh, arguments),
         "lint" => lint::run(&sh, arguments),
+        "catalog" => catalog::run(&sh),
         "codegen" => codegen::run(&sh),
         "dist" => dist::run(&sh),
         "install" => install::run(&sh, arguments),
