@@ -14,6 +14,10 @@ use salsa::Setter;
 
 use crate::{Program, normalize, reread::Readings};
 
+/// For evaluation that nobody asked for, as in an editor: some tenths of a second.
+pub const BACKGROUND_BUDGET: Budget =
+    Budget { steps: 20_000_000, results: usize::MAX, memory: 384 << 20, finite_is_free: false };
+
 /// A clone is a snapshot for another thread. A setter cancels the snapshots, and waits for them.
 #[salsa::db]
 #[derive(Clone)]
@@ -40,7 +44,7 @@ pub trait Host: Send + Sync + RefUnwindSafe {
 
     /// The budget of one model or query, before the settings. It must not change.
     fn budget(&self) -> Budget {
-        Budget { steps: 20_000_000, memory: 384 << 20, ..Budget::default() }
+        BACKGROUND_BUDGET
     }
 
     /// Hears of progress. After a `Break`, results are partial for the life of the database.

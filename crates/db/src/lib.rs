@@ -28,7 +28,7 @@ pub use herbrand_syntax::{TextRange, TextSize};
 pub use crate::{
     block::{Block, Item, Run, Scope},
     condition::Activity,
-    database::{Contents, Database, Db, File, Host},
+    database::{BACKGROUND_BUDGET, Contents, Database, Db, File, Host},
     lines::{LineIndex, line_index},
     link::{Declarations, Definition},
     load::{Load, LoadOutcome, PlacedBlock},

@@ -1,1 +1,51 @@
-fn main() {}
+//! The command line: one file a subcommand, over what they share.
+
+mod commands;
+mod excerpt;
+mod options;
+mod output;
+mod progress;
+mod session;
+
+use std::{io, process::ExitCode, thread};
+
+use clap::Parser;
+
+use crate::{commands::Command, output::Outcome};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Shows what a Prolog program means: its errors, its least model and the answers to its queries.
+#[derive(Parser)]
+#[command(name = "herbrand", version)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let analysis = thread::Builder::new().stack_size(herbrand_db::STACK_SIZE);
+    let outcome = match analysis.spawn(|| cli.command.run()).map(thread::JoinHandle::join) {
+        Ok(Ok(outcome)) => outcome,
+        Ok(Err(_panic)) => {
+            Err(anyhow::anyhow!("Herbrand failed; please report this, with the program"))
+        }
+        Err(error) => Err(error.into()),
+    };
+    match outcome {
+        Ok(Outcome::Done) => ExitCode::SUCCESS,
+        Ok(Outcome::Failed) => ExitCode::from(1),
+        // Whoever closed the pipe has all that they wanted.
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            output::error(format_args!("{error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|it| it.kind() == io::ErrorKind::BrokenPipe)
+}

@@ -1,1 +1,108 @@
-//! Models, answers and explanations as reports.
+//! Models, answers and explanations as reports, for the command line and the server alike.
+//!
+//! A view takes a [`Request`] and gives JSON, or text whose rows link to clauses. Here results get
+//! their wording and their line numbers. This crate knows no LSP and no terminal.
+
+pub mod wording;
+
+mod model;
+mod query;
+mod text;
+mod viewer;
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+pub use crate::{
+    model::{ModelRequest, facts_in_order},
+    query::{QueriesRequest, QueryRequest, StrategyName, answer_text, instance},
+    text::{Link, Text},
+    viewer::Viewer,
+};
+
+/// Each variant is a subcommand, and the LSP command `herbrand.` followed by its name.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub enum Request {
+    Model(ModelRequest),
+    RunQuery(QueryRequest),
+    RunQueries(QueriesRequest),
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    #[default]
+    Json,
+    Text,
+    Svg,
+    Latex,
+    Tptp,
+}
+
+#[derive(Debug)]
+pub struct Report {
+    pub content: Content,
+    /// A query raised an error, or a program failed its verification.
+    pub failed: bool,
+}
+
+#[derive(Debug)]
+pub enum Content {
+    Json(serde_json::Value),
+    Text(Text),
+}
+
+/// A request that cannot be carried out. It says what is wrong and what to do, in one line.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct BadRequest(pub String);
+
+impl Request {
+    pub const NAMES: &[&str] = &["model", "runQuery", "runQueries"];
+
+    /// Reads the arguments of an LSP command. Keys that the view does not know are ignored.
+    pub fn parse(name: &str, arguments: serde_json::Value) -> Result<Request, BadRequest> {
+        let request = serde_json::from_value(serde_json::json!({ name: arguments }));
+        request.map_err(|error| BadRequest(format!("wrong arguments for `{name}`: {error}")))
+    }
+
+    pub fn run(&self, viewer: &Viewer<'_>, format: Format) -> Result<Report, BadRequest> {
+        match self {
+            Request::Model(request) => model::run(viewer, request, format),
+            Request::RunQuery(request) => query::run(viewer, request, format),
+            Request::RunQueries(request) => query::run_all(viewer, request, format),
+        }
+    }
+}
+
+impl Report {
+    pub(crate) fn json(value: &impl Serialize) -> Report {
+        // Only a map with keys that are no strings fails to serialise, and no report has one.
+        let content = Content::Json(serde_json::to_value(value).unwrap_or_default());
+        Report { content, failed: false }
+    }
+
+    pub(crate) fn text(text: impl Into<Text>) -> Report {
+        Report { content: Content::Text(text.into()), failed: false }
+    }
+
+    pub(crate) fn failed_if(self, failed: bool) -> Report {
+        Report { failed, ..self }
+    }
+}
+
+impl Format {
+    pub(crate) fn unsupported(self) -> BadRequest {
+        let name = format!("{self:?}").to_lowercase();
+        BadRequest(format!("this view has no format `{name}`; use `text` or `json`"))
+    }
+}
+
+impl fmt::Display for BadRequest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for BadRequest {}

@@ -1,0 +1,49 @@
+use std::path::PathBuf;
+
+use herbrand_views::{QueriesRequest, QueryRequest, Request, StrategyName};
+
+use crate::{
+    options::{Options, TextOrJson},
+    output::Outcome,
+    session::Session,
+};
+
+/// Answer a query, or every query that is written in the file
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    file: PathBuf,
+    /// A goal, such as 'ancestor(ann, X)'
+    goal: Option<String>,
+    /// How to search [default: logic where the goal has a model, else prolog]
+    #[arg(long, value_enum)]
+    strategy: Option<Strategy>,
+    #[arg(long, value_enum, default_value_t)]
+    format: TextOrJson,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Strategy {
+    /// The correct answers, each once, whatever the order of clauses and goals
+    Logic,
+    /// Leftmost goal, clauses top down, depth first, with cut and output
+    Prolog,
+}
+
+impl Args {
+    pub(crate) fn run(mut self) -> anyhow::Result<Outcome> {
+        let strategy = self.strategy.map(|strategy| match strategy {
+            Strategy::Logic => StrategyName::Logic,
+            Strategy::Prolog => StrategyName::Prolog,
+        });
+        // The limit is on the answers, and must not cut short the relations that they come from.
+        let limit = self.options.limit.take().map(|limit| limit.try_into().unwrap_or(usize::MAX));
+        let options = QueriesRequest { strategy, limit };
+        let request = match self.goal {
+            Some(goal) => Request::RunQuery(QueryRequest { goal, options }),
+            None => Request::RunQueries(options),
+        };
+        Session::for_views(&self.options)?.show(&[self.file], &request, self.format)
+    }
+}

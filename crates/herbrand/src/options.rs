@@ -1,0 +1,75 @@
+//! The flags that several subcommands share.
+
+use clap::ValueEnum;
+use herbrand_settings::{DialectName, Layer};
+use herbrand_views::Format;
+
+/// The flags of every subcommand that reads a program. They override `herbrand.toml`.
+#[derive(Default, clap::Args)]
+#[command(next_help_heading = "Reading and limits")]
+pub(crate) struct Options {
+    /// The syntax to read [default: swi]
+    #[arg(long, value_enum)]
+    dialect: Option<Dialect>,
+    /// What the program is meant to be [default: pure]
+    #[arg(long, value_enum)]
+    profile: Option<Profile>,
+    /// The most facts of a predicate, answers or stages; 0 lifts the limit
+    #[arg(long, value_name = "N")]
+    pub(crate) limit: Option<u64>,
+    /// The most work; a second is about 50 million steps, and 0 lifts the limit
+    #[arg(long, value_name = "N")]
+    steps: Option<u64>,
+    /// The most threads [default: one a core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum TextOrJson {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Dialect {
+    Swi,
+    Iso,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Profile {
+    Pure,
+    Datalog,
+    Prolog,
+}
+
+impl Options {
+    pub(crate) fn layer(&self) -> Layer {
+        let dialect = self.dialect.map(|dialect| match dialect {
+            Dialect::Swi => DialectName::Swi,
+            Dialect::Iso => DialectName::Iso,
+        });
+        let profile = self.profile.map(|profile| match profile {
+            Profile::Pure => herbrand_settings::Profile::Pure,
+            Profile::Datalog => herbrand_settings::Profile::Datalog,
+            Profile::Prolog => herbrand_settings::Profile::Prolog,
+        });
+        Layer { dialect, profile, limit: self.limit, steps: self.steps, ..Layer::default() }
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        self.threads.filter(|&threads| threads > 0).map_or(cores, |threads| threads.min(cores))
+    }
+}
+
+impl From<TextOrJson> for Format {
+    fn from(format: TextOrJson) -> Format {
+        match format {
+            TextOrJson::Text => Format::Text,
+            TextOrJson::Json => Format::Json,
+        }
+    }
+}

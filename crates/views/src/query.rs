@@ -1,0 +1,332 @@
+//! The answers to a query.
+
+use herbrand_db::Place;
+use herbrand_engine::{Answer, Answers, Ending, Limit, Reason, Strategy};
+use herbrand_logic::{FxIndexMap, Printer, Query, Symbol, Term, Var, VariableNames, letter_name};
+use serde::{Deserialize, Serialize};
+
+use crate::{BadRequest, Format, Report, Text, Viewer, wording};
+
+/// A search that ran into a limit is listed this far, unless a limit on answers is given.
+const SAMPLE: usize = 100;
+const SAMPLE_IN_TEXT: usize = 20;
+/// The most text in the answers of one query.
+const MAX_BYTES: usize = 256 << 20;
+/// All queries of a file together may take this many times the steps of one.
+const TOTAL_BUDGETS: u64 = 3;
+
+#[derive(Debug, Clone, Deserialize)]
+pub struct QueryRequest {
+    pub goal: String,
+    #[serde(flatten)]
+    pub options: QueriesRequest,
+}
+
+/// Runs every query that is written in the file.
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+pub struct QueriesRequest {
+    pub strategy: Option<StrategyName>,
+    /// The most answers; 0 lifts the limit.
+    pub limit: Option<usize>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum StrategyName {
+    Logic,
+    Prolog,
+}
+
+type Row = FxIndexMap<String, String>;
+
+#[derive(Serialize)]
+struct QueryReport {
+    goal: String,
+    status: &'static str,
+    strategy: StrategyName,
+    variables: Vec<String>,
+    answers: Vec<Row>,
+    /// For each answer, the goals such as `dif(A, b)` that its variables must still satisfy.
+    constraints: Vec<Vec<String>>,
+    /// For each answer, the goal with its values.
+    instances: Vec<String>,
+    undefined: Vec<Row>,
+    output: String,
+    endless: bool,
+    reason: Option<String>,
+    error: Option<String>,
+    summary: String,
+    note: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<u32>,
+}
+
+#[derive(Serialize)]
+struct QueriesReport {
+    queries: Vec<QueryReport>,
+}
+
+/// An answer as a top level shows it: `X = a, Y = Z`, or `true`.
+pub fn answer_text(printer: Printer<'_>, query: &Query, answer: &Answer) -> String {
+    // A value that is only a variable takes the name of the first query variable that has it.
+    let mut names: FxIndexMap<Var, &Symbol> = FxIndexMap::default();
+    for (number, name) in query.shown_variables() {
+        names.extend(
+            answer.values[number]
+                .as_var()
+                .filter(|it| !names.contains_key(it))
+                .map(|it| (it, name)),
+        );
+    }
+    let name = |var| names.get(&var).map_or_else(|| fresh_name(var), ToString::to_string);
+    let printer = Printer { variables: VariableNames::With(&name), ..printer };
+    let equations = query.shown_variables().filter_map(|(number, own)| {
+        let value = &answer.values[number];
+        match value.as_var().and_then(|var| names.get(&var)) {
+            Some(first) => (*first != own).then(|| format!("{first} = {own}")),
+            None => Some(format!("{own} = {}", printer.at_priority(699).print(value))),
+        }
+    });
+    let residue = answer.residue.iter().map(|goal| printer.at_priority(999).print(goal));
+    let parts: Vec<_> = equations.chain(residue).collect();
+    if parts.is_empty() { "true".to_owned() } else { parts.join(", ") }
+}
+
+/// The goal with the values of an answer.
+pub fn instance(query: &Query, answer: &Answer) -> Term {
+    query.goal.substitute(&mut |var| answer.values[var.index()].clone())
+}
+
+pub(crate) fn run(
+    viewer: &Viewer<'_>,
+    request: &QueryRequest,
+    format: Format,
+) -> Result<Report, BadRequest> {
+    let query = viewer.read_goal(&request.goal)?;
+    let run = Run::new(viewer, &query, request.options, format)?;
+    let report = match format {
+        Format::Json => Report::json(&run.report(None)),
+        _ => {
+            let mut text = Text::default();
+            run.write(&mut text);
+            Report::text(text)
+        }
+    };
+    Ok(report.failed_if(run.status() == "error"))
+}
+
+pub(crate) fn run_all(
+    viewer: &Viewer<'_>,
+    options: &QueriesRequest,
+    format: Format,
+) -> Result<Report, BadRequest> {
+    let (mut text, mut queries, mut failed) = (Text::default(), Vec::new(), false);
+    let mut steps_left = viewer.program.budget().steps.saturating_mul(TOTAL_BUDGETS);
+    for placed in viewer.program.blocks(viewer.file) {
+        for written in placed.block.queries(viewer.program.db) {
+            let place = Place { file: viewer.file, range: written.range + placed.offset };
+            let run = Run::within(viewer, &written.query, *options, format, steps_left)?;
+            steps_left = steps_left.saturating_sub(run.answers.steps);
+            failed |= run.status() == "error";
+            if format == Format::Json {
+                queries.push(run.report(Some(place)));
+                continue;
+            }
+            text.paragraph();
+            text.linked_line(format!("?- {}.", run.goal_text()), Some(place));
+            run.write(&mut text);
+        }
+    }
+    if format == Format::Json {
+        return Ok(Report::json(&QueriesReport { queries }).failed_if(failed));
+    }
+    if text.text.is_empty() {
+        text.line("% The file has no query. Give a goal, or write one as a comment: `% ?- Goal.`");
+    }
+    Ok(Report::text(text).failed_if(failed))
+}
+
+struct Run<'a, 'db> {
+    viewer: &'a Viewer<'db>,
+    query: &'a Query,
+    answers: Answers,
+}
+
+impl<'a, 'db> Run<'a, 'db> {
+    /// Steps for a query that comes after the file's budget is spent: enough for most.
+    const LAST_STEPS: u64 = 200_000;
+
+    fn new(
+        viewer: &'a Viewer<'db>,
+        query: &'a Query,
+        options: QueriesRequest,
+        format: Format,
+    ) -> Result<Run<'a, 'db>, BadRequest> {
+        Run::within(viewer, query, options, format, u64::MAX)
+    }
+
+    fn within(
+        viewer: &'a Viewer<'db>,
+        query: &'a Query,
+        options: QueriesRequest,
+        format: Format,
+        steps: u64,
+    ) -> Result<Run<'a, 'db>, BadRequest> {
+        let sample = match format {
+            Format::Json => SAMPLE,
+            Format::Text => SAMPLE_IN_TEXT,
+            _ => return Err(format.unsupported()),
+        };
+        let mut context = viewer.program.context();
+        context.budget.steps = context.budget.steps.min(steps.max(Run::LAST_STEPS));
+        if let Some(limit) = options.limit {
+            context.budget.results = if limit == 0 { usize::MAX } else { limit };
+        }
+        let strategy = options.strategy.map(|name| match name {
+            StrategyName::Logic => Strategy::Logic,
+            StrategyName::Prolog => Strategy::Prolog,
+        });
+        let mut answers = herbrand_engine::solve(context, query, strategy);
+        let is_limited = options.limit.is_some() || viewer.program.settings().limit.is_some();
+        if !is_limited && matches!(answers.ending, Ending::Partial(Reason::Limit(_))) {
+            answers.answers.truncate(sample);
+        }
+        let sizes = answers
+            .answers
+            .iter()
+            .map(|it| it.values.iter().map(|it| it.size() as usize).sum::<usize>());
+        let fitting = sizes.scan(0, |total, size| Some(*total + size).inspect(|sum| *total = *sum));
+        let fitting = fitting.take_while(|total| total * 16 < MAX_BYTES).count();
+        if fitting < answers.answers.len() {
+            answers.answers.truncate(fitting);
+            answers.ending = Ending::Partial(Reason::Limit(Limit::Output));
+        }
+        Ok(Run { viewer, query, answers })
+    }
+
+    /// What we read and cannot evaluate leaves answers unknown, which is no error of the program.
+    fn status(&self) -> &'static str {
+        match &self.answers.ending {
+            Ending::Complete => "complete",
+            Ending::Error(_) | Ending::Refused(Reason::Forbidden(_) | Reason::Impure(..)) => {
+                "error"
+            }
+            Ending::Partial(_) | Ending::Refused(_) => "partial",
+        }
+    }
+
+    fn reason(&self) -> Option<String> {
+        match &self.answers.ending {
+            Ending::Complete => None,
+            Ending::Error(ball) => Some(wording::error(self.printer(), ball)),
+            Ending::Partial(reason) | Ending::Refused(reason) => {
+                Some(wording::reason(self.viewer, reason, &self.query.variables))
+            }
+        }
+    }
+
+    fn error(&self) -> Option<String> {
+        let ball = match &self.answers.ending {
+            Ending::Error(ball) => ball.clone(),
+            Ending::Refused(Reason::Forbidden(at)) => {
+                let arity = Term::Int(at.goal.args().len() as i64);
+                let name = Term::compound("/", [Term::Atom(at.goal.name()?.clone()), arity]);
+                let formal = [Term::atom("execute"), Term::atom("sandboxed_procedure"), name];
+                Term::compound("error", [Term::compound("permission_error", formal), Term::var(0)])
+            }
+            _ => return None,
+        };
+        Some(self.printer().print(&ball))
+    }
+
+    fn note(&self) -> Option<&'static str> {
+        let note = "the occurs check made a unification fail; most Prolog systems leave it out, \
+                    and may answer otherwise";
+        self.answers.occurs_check_mattered.then_some(note)
+    }
+
+    fn printer(&self) -> Printer<'db> {
+        self.viewer.printer().named(&[])
+    }
+
+    fn goal_text(&self) -> String {
+        self.viewer.printer().named(&self.query.variables).spaced().print(&self.query.goal)
+    }
+
+    fn report(&self, place: Option<Place>) -> QueryReport {
+        let (answers, printer) = (&self.answers, self.printer());
+        let row = |answer: &Answer| {
+            let shown = self.query.shown_variables();
+            shown
+                .map(|(number, name)| (name.to_string(), printer.print(&answer.values[number])))
+                .collect()
+        };
+        let constraints =
+            |answer: &Answer| answer.residue.iter().map(|it| printer.print(it)).collect();
+        QueryReport {
+            goal: self.goal_text(),
+            status: self.status(),
+            strategy: match answers.strategy {
+                Strategy::Logic => StrategyName::Logic,
+                Strategy::Prolog => StrategyName::Prolog,
+            },
+            variables: self.query.shown_variables().map(|(_, name)| name.to_string()).collect(),
+            answers: answers.answers.iter().map(row).collect(),
+            constraints: answers.answers.iter().map(constraints).collect(),
+            instances: answers
+                .answers
+                .iter()
+                .map(|it| printer.print(&instance(self.query, it)))
+                .collect(),
+            undefined: answers.undefined.iter().map(row).collect(),
+            output: answers.output.clone(),
+            endless: answers.ending == Ending::Partial(Reason::Endless),
+            reason: self.reason(),
+            error: self.error(),
+            summary: wording::answers_summary(answers),
+            note: self.note(),
+            file: place.map(|place| self.viewer.file_name(place.file)),
+            line: place.map(|place| place.line(self.viewer.program.db)),
+        }
+    }
+
+    fn write(&self, text: &mut Text) {
+        let (answers, printer) = (&self.answers, self.viewer.printer().spaced());
+        if !answers.output.is_empty() {
+            text.line(answers.output.strip_suffix('\n').unwrap_or(&answers.output));
+        }
+        let is_complete = answers.ending == Ending::Complete;
+        let true_ones = answers.answers.iter().map(|it| answer_text(printer, self.query, it));
+        let undefined =
+            answers.undefined.iter().map(|it| match answer_text(printer, self.query, it) {
+                bindings if bindings == "true" => "undefined".to_owned(),
+                bindings => format!("{bindings}, undefined"),
+            });
+        let mut lines = true_ones.chain(undefined).peekable();
+        if is_complete && lines.peek().is_none() {
+            text.line("false.");
+        }
+        while let Some(line) = lines.next() {
+            text.line(line + if is_complete && lines.peek().is_none() { "." } else { " ;" });
+        }
+        if let Some(reason) = self.reason() {
+            let place = match &answers.ending {
+                Ending::Partial(it) | Ending::Refused(it) => wording::reason_place(self.viewer, it),
+                _ => None,
+            };
+            text.linked_line(format!("% {}: {reason}", self.status()), place);
+        }
+        if let Ending::Error(ball) = &answers.ending {
+            text.line(format!("% {}", self.printer().up_to(2000).print(ball)));
+        }
+        if let Some(note) = self.note() {
+            text.line(format!("% note: {note}"));
+        }
+    }
+}
+
+fn fresh_name(var: Var) -> String {
+    format!("_{}", letter_name(var.index()))
+}

@@ -1,0 +1,44 @@
+//! Plain text whose rows can lead to clauses.
+
+use herbrand_db::Place;
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Text {
+    pub text: String,
+    pub links: Vec<Link>,
+    rows: u32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Link {
+    /// Of the text, from 0.
+    pub row: u32,
+    pub place: Place,
+}
+
+impl Text {
+    /// Adds a row, or several if `line` holds line breaks.
+    pub(crate) fn line(&mut self, line: impl AsRef<str>) {
+        self.text.push_str(line.as_ref());
+        self.text.push('\n');
+        self.rows += line.as_ref().matches('\n').count() as u32 + 1;
+    }
+
+    pub(crate) fn linked_line(&mut self, line: impl AsRef<str>, place: Option<Place>) {
+        self.links.extend(place.map(|place| Link { row: self.rows, place }));
+        self.line(line);
+    }
+
+    /// Adds an empty row, unless nothing comes before it.
+    pub(crate) fn paragraph(&mut self) {
+        if !self.text.is_empty() {
+            self.line("");
+        }
+    }
+}
+
+impl From<String> for Text {
+    fn from(text: String) -> Text {
+        Text { rows: text.matches('\n').count() as u32, text, links: Vec::new() }
+    }
+}

@@ -1,0 +1,133 @@
+//! What every view needs: the program, its notation, and names for its files and lines.
+
+use std::{cell::RefCell, path::Path};
+
+use herbrand_db::{Definition, File, Place, ProgramView};
+use herbrand_logic::{ClauseRef, FxIndexMap, PredicateId, Printer, Query, names, quote_atom};
+use herbrand_settings::nearest;
+use herbrand_syntax::ReadTerm;
+
+use crate::BadRequest;
+
+pub struct Viewer<'db> {
+    pub program: ProgramView<'db>,
+    /// The file that the user is looking at. Goals are read in its module.
+    pub file: File,
+    folder: Option<&'db Path>,
+    named: RefCell<FxIndexMap<File, String>>,
+}
+
+impl<'db> Viewer<'db> {
+    /// Files below `folder` are named relative to it, all others by their absolute path.
+    pub fn new(program: ProgramView<'db>, file: File, folder: Option<&'db Path>) -> Viewer<'db> {
+        Viewer { program, file, folder, named: RefCell::default() }
+    }
+
+    /// Prints as `writeq/1` does, with the program's operators.
+    pub fn printer(&self) -> Printer<'db> {
+        Printer::new(self.program.top_level_notation())
+    }
+
+    pub fn file_name(&self, file: File) -> String {
+        let path = file.path(self.program.db);
+        let short = self.folder.and_then(|folder| path.strip_prefix(folder).ok()).unwrap_or(path);
+        self.named.borrow_mut().entry(file).or_insert_with(|| short.display().to_string()).clone()
+    }
+
+    /// The files that reports have named so far, so that the server can give their URIs.
+    pub fn named_files(&self) -> Vec<(File, String)> {
+        self.named.borrow().clone().into_iter().collect()
+    }
+
+    /// `name/arity`, with its module where that is needed to call it.
+    pub fn predicate_name(&self, id: &PredicateId) -> String {
+        let unqualified = PredicateId { module: self.program.module().clone(), ..id.clone() };
+        let reached = || self.program.definition(&unqualified).map(|it| it.id(self.program.db));
+        if id.module == names::USER || *id == unqualified || reached() == Some(id) {
+            return id.to_string();
+        }
+        format!("{}:{id}", quote_atom(&id.module))
+    }
+
+    pub fn clause_place(&self, clause: &ClauseRef) -> Option<Place> {
+        Some(self.program.clause(clause)?.place(self.program.db))
+    }
+
+    /// "line 3", or "line 3 of other.pl".
+    pub fn line_phrase(&self, place: Place) -> String {
+        let line = place.line(self.program.db);
+        if place.file == self.file {
+            return format!("line {line}");
+        }
+        let name = place.file.path(self.program.db).file_name().unwrap_or_default();
+        format!("line {line} of {}", name.display())
+    }
+
+    /// Reads a term as the file's last line would be read.
+    pub fn read_term(&self, text: &str) -> Result<ReadTerm, BadRequest> {
+        let db = self.program.db;
+        let is_root = self.program.program.roots(db).first() == Some(&self.file);
+        let last = self.program.blocks(self.file).last().filter(|_| !is_root);
+        let notation =
+            last.map_or(self.program.top_level_notation(), |it| &it.block.scope(db).notation);
+        let read = herbrand_syntax::read_term(text, notation);
+        let shown = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        let shown = &shown[..shown.floor_char_boundary(200)];
+        match read.map(|read| (read.unsupported, read)) {
+            Ok((None, read)) => Ok(read),
+            Ok((Some(what), _)) => {
+                Err(BadRequest(format!("`{shown}` uses {what}, which Herbrand does not evaluate")))
+            }
+            Err(error) => Err(BadRequest(format!("cannot read `{shown}`: {}", error.message))),
+        }
+    }
+
+    /// Reads a goal, with or without `?-` and a full stop.
+    pub fn read_goal(&self, text: &str) -> Result<Query, BadRequest> {
+        // A query in the file was read with the operators and module of its own place.
+        let blocks = self.program.blocks(self.file).iter();
+        let mut written = blocks.flat_map(|placed| placed.block.queries(self.program.db));
+        if let Some(written) = written.find(|written| written.text == text) {
+            return Ok(written.query.clone());
+        }
+        let read = self.read_term(text.trim_start().strip_prefix("?-").unwrap_or(text))?;
+        let last = self.program.blocks(self.file).last();
+        let module =
+            last.map_or(self.program.module(), |it| &it.block.scope(self.program.db).module);
+        Ok(Query { module: module.clone(), goal: read.term, variables: read.variables })
+    }
+
+    /// The predicates that `name/arity`, `name//arity`, `module:name/arity` or a bare name stands
+    /// for; with no text, all of the program's own.
+    pub fn select(&self, text: Option<&str>) -> Result<Vec<Definition<'db>>, BadRequest> {
+        let (db, all) = (self.program.db, self.program.definitions());
+        let Some(text) = text.map(str::trim) else { return Ok(all.to_vec()) };
+        let wanted = match text.rsplit_once("//").map(|(name, arity)| (name, arity.parse::<u32>()))
+        {
+            Some((name, Ok(arity))) if !name.is_empty() => {
+                format!("{name}/{}", arity.saturating_add(2))
+            }
+            _ => text.to_owned(),
+        };
+        let spellings: [&dyn Fn(&PredicateId) -> String; 5] = [
+            &|id| self.predicate_name(id),
+            &|id| format!("{}:{id}", quote_atom(&id.module)),
+            &|id| id.to_string(),
+            &|id| format!("{}/{}", id.name, id.arity),
+            &|id| id.name.to_string(),
+        ];
+        for spelling in spellings {
+            let found: Vec<_> =
+                all.iter().copied().filter(|it| spelling(it.id(db)) == wanted).collect();
+            if !found.is_empty() {
+                return Ok(found);
+            }
+        }
+        let known: Vec<_> = all.iter().map(|it| self.predicate_name(it.id(db))).collect();
+        let advice = match nearest(&wanted, known.iter().map(String::as_str)) {
+            Some(near) => format!("did you mean `{near}`?"),
+            None => "name one of its own as `name/arity`".to_owned(),
+        };
+        Err(BadRequest(format!("the program does not define `{text}`; {advice}")))
+    }
+}

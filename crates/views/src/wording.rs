@@ -1,0 +1,221 @@
+//! The words for counts, statuses and reasons, wherever they are shown.
+
+use herbrand_db::Place;
+use herbrand_engine::{Answers, Budget, Ending, Limit, Model, Reason, Status, Strategy};
+use herbrand_logic::{FxIndexSet, Gap, GoalRef, Printer, Symbol, Term, subsumes};
+
+use crate::Viewer;
+
+/// "1 fact", "2,500 facts".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number as u64), if number == 1 { "" } else { "s" })
+}
+
+pub fn status_name(status: &Status) -> &'static str {
+    match status {
+        Status::Complete => "complete",
+        Status::Partial(_) => "partial",
+        Status::Unknown(_) => "unknown",
+    }
+}
+
+/// "5 facts", "at least 20 facts", "no least model".
+pub fn model_summary(model: &Model) -> String {
+    let facts = model.facts.len();
+    let summary = match &model.status {
+        Status::Complete if facts == 0 => "no facts".to_owned(),
+        Status::Complete => count(facts, "fact"),
+        _ if facts > 0 => format!("at least {}", count(facts, "fact")),
+        Status::Partial(_) => "no facts found so far".to_owned(),
+        Status::Unknown(Reason::Impure(..) | Reason::Gap(_, Gap::DisjunctiveHead)) => {
+            "no least model".to_owned()
+        }
+        Status::Unknown(Reason::Unbound(_)) => "cannot be listed".to_owned(),
+        Status::Unknown(_) => "facts unknown".to_owned(),
+    };
+    with_undefined(summary, model.undefined.len())
+}
+
+/// "3 answers", "yes", "no", "at least 20 answers", "error".
+pub fn answers_summary(answers: &Answers) -> String {
+    let found = answers.answers.len();
+    let is_yes = matches!(answers.answers.as_slice(), [only] if only.values.is_empty());
+    let after = |what: &str| match found {
+        0 => what.to_owned(),
+        _ => format!("{}, then {what}", count(found, "answer")),
+    };
+    let summary = match &answers.ending {
+        Ending::Complete if found == 0 && !answers.undefined.is_empty() => {
+            "no true answer".to_owned()
+        }
+        Ending::Complete if found == 0 => "no answers".to_owned(),
+        Ending::Complete if is_yes => "1 answer: true".to_owned(),
+        Ending::Complete => count(found, "answer"),
+        Ending::Error(_) => after("an error"),
+        Ending::Partial(Reason::Endless) => after("Prolog loops"),
+        Ending::Partial(Reason::Halted) => after("halts"),
+        Ending::Refused(Reason::Forbidden(_)) => after("stopped by the sandbox"),
+        _ if found > 0 => format!("at least {}", count(found, "answer")),
+        Ending::Refused(_) => "cannot be evaluated".to_owned(),
+        Ending::Partial(_) => "no answer found so far".to_owned(),
+    };
+    with_undefined(summary, answers.undefined.len())
+}
+
+/// Where Prolog's search is proved to part from the correct answers.
+pub fn strategy_gap(logic: &Answers, prolog: &Answers) -> Option<String> {
+    if logic.strategy != Strategy::Logic || prolog.strategy != Strategy::Prolog {
+        return None;
+    }
+    let rows = |answers: &Answers| -> FxIndexSet<Term> {
+        answers.answers.iter().map(|it| Term::compound("row", it.values.iter().cloned())).collect()
+    };
+    let (correct, found) = (rows(logic), rows(prolog));
+    let all_within = |some: &FxIndexSet<Term>, others: &FxIndexSet<Term>| {
+        let general: Vec<_> = others.iter().filter(|row| !row.is_ground()).collect();
+        some.iter().all(|row| others.contains(row) || general.iter().any(|it| subsumes(it, row)))
+    };
+    let when = match prolog.answers.len() {
+        0 if correct.is_empty() => String::new(),
+        0 => " before the first".to_owned(),
+        given => format!(" after {}", count(given, "answer")),
+    };
+    let is_decided = logic.ending == Ending::Complete && logic.undefined.is_empty();
+    Some(match &prolog.ending {
+        Ending::Partial(Reason::Endless) => format!("Prolog loops{when}"),
+        Ending::Error(_) => format!("Prolog raises an error{when}"),
+        Ending::Complete if found.is_empty() && !correct.is_empty() => {
+            "Prolog finds none".to_owned()
+        }
+        Ending::Complete if !all_within(&correct, &found) => "Prolog misses some".to_owned(),
+        _ if is_decided && !all_within(&found, &correct) => "Prolog gives wrong answers".to_owned(),
+        Ending::Complete if found.len() < prolog.answers.len() => {
+            format!("Prolog gives {}, with repeats", grouped(prolog.answers.len() as u64))
+        }
+        _ => return None,
+    })
+}
+
+/// Why a result is not complete, as a clause that can follow a colon. Code is in backquotes.
+pub fn reason(viewer: &Viewer<'_>, reason: &Reason, query_variables: &[Symbol]) -> String {
+    let quoted = |goal| quoted_goal(viewer, goal, query_variables);
+    match reason {
+        Reason::Limit(reached) => limit(*reached),
+        Reason::Impure(goal, impurity) => format!("{} {}", quoted(goal), impurity.describe()),
+        Reason::Unavailable(goal) => {
+            format!("{} is something that Herbrand cannot evaluate", quoted(goal))
+        }
+        Reason::Forbidden(goal) => format!(
+            "{} would reach outside the sandbox: a program has no files, processes, network or keyboard here",
+            quoted(goal)
+        ),
+        Reason::Unread(goal, what) => {
+            format!("{} may be defined by {what}, which Herbrand could not follow", quoted(goal))
+        }
+        Reason::Unbound(goal) => format!("{} needs a value that no goal gives it", quoted(goal)),
+        Reason::Gap(id, gap) => {
+            let name = viewer.predicate_name(id);
+            match gap {
+                Gap::BrokenClause => {
+                    format!("a clause of `{name}` has a syntax error and was left out")
+                }
+                Gap::DisjunctiveHead => {
+                    format!("`{name}` stands in a head with `;`, so it has no least model")
+                }
+                Gap::Unsupported(what) => {
+                    format!("`{name}` rests on {what}, which Herbrand does not evaluate")
+                }
+            }
+        }
+        Reason::Endless => {
+            "Prolog's search comes back to a goal that it is already solving, and never ends"
+                .to_owned()
+        }
+        Reason::Halted => "the query called `halt`".to_owned(),
+    }
+}
+
+/// The goal at fault, if a reason has one in a clause.
+pub fn reason_place(viewer: &Viewer<'_>, reason: &Reason) -> Option<Place> {
+    match reason {
+        Reason::Impure(goal, _)
+        | Reason::Unavailable(goal)
+        | Reason::Forbidden(goal)
+        | Reason::Unread(goal, _)
+        | Reason::Unbound(goal) => viewer.program.goal_place(goal),
+        _ => None,
+    }
+}
+
+pub fn limit(limit: Limit) -> String {
+    match limit {
+        Limit::Steps(steps) => format!("stopped at the limit of {} steps", grouped(steps)),
+        Limit::Results(results) => format!("stopped at the limit of {}", count(results, "result")),
+        Limit::Memory(bytes) => {
+            format!("stopped at the limit of {} MiB of memory", grouped(bytes as u64 >> 20))
+        }
+        Limit::TermSize => {
+            format!("stopped at a term of more than {} symbols", grouped(Budget::TERM_SIZE.into()))
+        }
+        Limit::NumberSize => "stopped at a number over the size limit".to_owned(),
+        Limit::Output => "stopped at the limit on output".to_owned(),
+        Limit::Interrupted => "interrupted".to_owned(),
+    }
+}
+
+/// An uncaught exception in plain words.
+pub fn error(printer: Printer<'_>, ball: &Term) -> String {
+    let shown = |term: &Term| printer.up_to(200).print(term);
+    let words = |term: &Term| shown(term).replace('_', " ");
+    let Some(("error", [formal, _])) = ball.shape() else {
+        return format!("nothing caught the exception `{}`", shown(ball));
+    };
+    match formal.shape() {
+        Some(("instantiation_error", [])) => {
+            "a goal ran before its arguments were bound".to_owned()
+        }
+        Some(("existence_error", [kind, name])) if kind.is("procedure", 0) => {
+            format!("`{}` is not defined", shown(name))
+        }
+        Some(("type_error", [kind, name])) if kind.is("evaluable", 0) => {
+            format!("`{}` is neither a number nor an arithmetic function", shown(name))
+        }
+        Some(("type_error" | "domain_error", [kind, culprit])) => {
+            format!("expected {}, but found `{}`", words(kind), shown(culprit))
+        }
+        Some(("evaluation_error", [what])) => format!("arithmetic failed: {}", words(what)),
+        Some(("permission_error", [action, kind, culprit])) => {
+            format!("no permission to {} the {} `{}`", words(action), words(kind), shown(culprit))
+        }
+        _ => format!("`{}`", shown(formal)),
+    }
+}
+
+fn quoted_goal(viewer: &Viewer<'_>, goal: &GoalRef, query_variables: &[Symbol]) -> String {
+    let clause = goal.clause.as_ref().and_then(|clause| {
+        let definition = viewer.program.definition(&clause.predicate)?;
+        definition.predicate(viewer.program.db).clauses.get(clause.index as usize)
+    });
+    let names = clause.map_or(query_variables, |clause| clause.variables());
+    let text = viewer.printer().named(names).spaced().up_to(80).print(&goal.goal);
+    match viewer.program.goal_place(goal) {
+        Some(place) => format!("`{text}` on {}", viewer.line_phrase(place)),
+        None => format!("`{text}`"),
+    }
+}
+
+fn with_undefined(summary: String, undefined: usize) -> String {
+    if undefined == 0 {
+        summary
+    } else {
+        format!("{summary}, {} undefined", grouped(undefined as u64))
+    }
+}
+
+fn grouped(number: u64) -> String {
+    if number < 1000 {
+        number.to_string()
+    } else {
+        format!("{},{:03}", grouped(number / 1000), number % 1000)
+    }
+}
