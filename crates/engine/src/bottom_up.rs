@@ -16,6 +16,7 @@ mod dictionary;
 mod fixpoint;
 mod id_set;
 mod join;
+mod pattern;
 mod plan;
 mod planner;
 mod rule;

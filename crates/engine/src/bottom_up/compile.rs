@@ -4,7 +4,7 @@
 //! matching facts, with a column for each variable. So joins see nothing but distinct variables,
 //! and can index a value that lies deep in a term.
 
-use std::{cmp::Ordering, sync::Arc};
+use std::sync::Arc;
 
 use herbrand_catalog::{Builtin, Meaning};
 use herbrand_logic::{
@@ -17,7 +17,7 @@ use super::{
     rule::{Atom, Kind, Literal, Rule, Slots, Test},
     table::{Picks, Table, TableId, TableKind},
 };
-use crate::{Callee, Context, Model, relation::Rows, resolve};
+use crate::{Callee, Context, Model, arithmetic::Comparison, relation::Rows, resolve};
 
 /// The tables are still empty. Those of member `m` are `2 * m` and, for recent facts, `2 * m + 1`.
 #[derive(Default)]
@@ -27,6 +27,8 @@ pub(super) struct Compiled {
     pub(super) imports: Vec<(Arc<Model>, View)>,
     /// Each with the member that it is a view of.
     pub(super) views: Vec<(usize, View)>,
+    /// For each member, the column whose values its sink keeps in sets.
+    pub(super) set_columns: Vec<usize>,
     pub(super) is_recursive: bool,
 }
 
@@ -61,11 +63,14 @@ pub(super) fn compile(
         compiler.add_growing_table(member.id.arity as usize);
     }
     for (member, predicate) in members.iter().enumerate() {
+        let first_rule = compiler.compiled.rules.len();
         for clause in predicate.clauses.iter().filter(|clause| !clause.is_ground_fact()) {
             compiler.clause(member, clause)?;
             // Running out of steps must wait until every clause is known to be acceptable.
             _ = allowance.spend(16 + 2 * clause.body().size() as usize);
         }
+        let Compiled { rules, set_columns, .. } = &mut compiler.compiled;
+        set_columns.push(choose_set_column(&mut rules[first_rule..], predicate.id.arity as usize));
     }
     Some(compiler.compiled)
 }
@@ -130,10 +135,7 @@ impl Compiler<'_> {
         if self.goals > MOST_GOALS || scope.nesting > MOST_NESTING {
             return None;
         }
-        let (mut once, mut repeated) = (Slots::NONE, Slots::NONE);
-        for slots in goals.iter().map(|goal| Slots::of(goal)) {
-            (once, repeated) = (once | slots, repeated | (once & slots));
-        }
+        let (_, repeated) = Slots::tally(goals.iter().map(|goal| Slots::of(goal)));
         let scope =
             Scope { outside: scope.outside | repeated, nesting: scope.nesting + 1, ..scope };
         let mut literals = Vec::with_capacity(goals.len());
@@ -274,6 +276,17 @@ impl Compiler<'_> {
     }
 }
 
+/// Picks the column that most rules can fill a set at a time, and moves it to the end of each head.
+fn choose_set_column(rules: &mut [Rule], arity: usize) -> usize {
+    let votes =
+        |&column: &usize| rules.iter().filter(|it| it.unjoined().contains(it.head[column])).count();
+    let column = (0..arity).max_by_key(votes).unwrap_or(0);
+    if arity > 0 {
+        rules.iter_mut().for_each(|rule| rule.head[column..].rotate_left(1));
+    }
+    column
+}
+
 /// Takes `left = right` apart as far as it is written out, so that values can flow both ways.
 fn equate(left: &Term, right: &Term, literals: &mut Vec<Literal>) {
     let mut pending = vec![(left, right)];
@@ -298,12 +311,6 @@ fn test(name: &str) -> Option<Test> {
     Some(match name {
         "==" => Test::Identical,
         "\\=" | "\\==" | "dif" => Test::Different,
-        "<" => Test::Compare(|order| order.is_some_and(Ordering::is_lt)),
-        ">" => Test::Compare(|order| order.is_some_and(Ordering::is_gt)),
-        "=<" => Test::Compare(|order| order.is_some_and(Ordering::is_le)),
-        ">=" => Test::Compare(|order| order.is_some_and(Ordering::is_ge)),
-        "=:=" => Test::Compare(|order| order.is_some_and(Ordering::is_eq)),
-        "=\\=" => Test::Compare(|order| !order.is_some_and(Ordering::is_eq)),
-        _ => return None,
+        _ => Test::Compare(Comparison::named(name)?),
     })
 }

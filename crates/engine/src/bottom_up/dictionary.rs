@@ -1,36 +1,44 @@
 //! The terms of one evaluation, and the passage between terms and ids.
 
-use std::{borrow::Cow, hash::BuildHasher};
+use std::{hash::BuildHasher, mem};
 
 use hashbrown::{HashTable, hash_table::Entry};
-use herbrand_logic::{Symbol, Term, deep};
+use herbrand_logic::{Symbol, Term};
 use rustc_hash::FxBuildHasher;
 
-use super::{allowance::Allowance, rule::Slots};
+use super::{allowance::Allowance, set_map::hash};
 use crate::{
     Limit, Relation,
     relation::{Id, Rows},
 };
 
 /// Numbers ground terms densely, in order of first appearance.
+///
+/// A compound that has been built or taken apart once is also known by its *parts*: the ids of its
+/// arguments from last to first, then that of its name. Doing so again then touches no term.
 #[derive(Default)]
 pub(super) struct Dictionary {
     terms: Vec<Term>,
-    ids: HashTable<Id>,
+    by_term: HashTable<Id>,
+    parts: Vec<Id>,
+    /// Where the parts of each term lie. Those past the end are not known, as are empty ones.
+    spans: Vec<Span>,
+    by_parts: HashTable<(Span, Id)>,
+    /// What it has grown by since it was last accounted for.
+    new_bytes: usize,
 }
 
-/// The values of variables, as far as a match has got.
-pub(super) struct Match<'a> {
-    pub(super) values: &'a mut [Id],
-    pub(super) bound: Slots,
+#[derive(Clone, Copy, Default)]
+struct Span {
+    start: u32,
+    end: u32,
 }
 
 const UNNUMBERED: Id = Id::MAX;
+/// What an entry of either table takes, with the room that it keeps to grow in.
+const ENTRY_BYTES: usize = 48;
 
 impl Dictionary {
-    /// What an entry takes, with the room that the dictionary keeps to grow in.
-    pub(super) const ENTRY_BYTES: usize = 48;
-
     pub(super) fn len(&self) -> usize {
         self.terms.len()
     }
@@ -44,64 +52,43 @@ impl Dictionary {
     pub(super) fn intern(&mut self, term: &Term) -> Id {
         let stored = |id: &Id| &self.terms[*id as usize];
         let rehash = |id: &Id| FxBuildHasher.hash_one(stored(id));
-        match self.ids.entry(FxBuildHasher.hash_one(term), |id| stored(id) == term, rehash) {
+        match self.by_term.entry(FxBuildHasher.hash_one(term), |id| stored(id) == term, rehash) {
             Entry::Occupied(entry) => *entry.get(),
             Entry::Vacant(entry) => {
                 let id = *entry.insert(self.terms.len() as Id).get();
                 self.terms.push(term.clone());
+                self.new_bytes += ENTRY_BYTES + digit_bytes(term);
                 id
             }
         }
     }
 
-    /// `term` with each variable replaced by its value.
+    /// The parts of a compound. Any other term has none.
     #[inline]
-    pub(super) fn instance<'a>(&'a self, term: &'a Term, values: &[Id]) -> Cow<'a, Term> {
-        match term {
-            Term::Var(var) => Cow::Borrowed(self.term(values[var.index()])),
-            _ if term.is_ground() => Cow::Borrowed(term),
-            _ => Cow::Owned(term.substitute(&mut |var| self.term(values[var.index()]).clone())),
+    pub(super) fn parts(&mut self, id: Id) -> &[Id] {
+        let known = self.spans.get(id as usize).copied().filter(|span| span.start < span.end);
+        known.unwrap_or_else(|| self.take_apart(id)).of(&self.parts)
+    }
+
+    /// The compound that has these parts.
+    #[inline]
+    pub(super) fn compound(&mut self, parts: &[Id]) -> Id {
+        let has_parts = |(span, _): &(Span, Id)| span.of(&self.parts).iter().eq(parts);
+        match self.by_parts.find(hash(parts.iter().copied()), has_parts) {
+            Some(&(_, id)) => id,
+            None => self.put_together(parts),
         }
     }
 
+    /// Charges for the terms that are new since the last call.
     #[inline]
-    pub(super) fn match_id(&mut self, pattern: &Term, id: Id, found: &mut Match<'_>) -> bool {
-        match pattern {
-            Term::Var(var) if found.bound.contains(var.index()) => found.values[var.index()] == id,
-            Term::Var(var) => {
-                found.values[var.index()] = id;
-                found.bound = found.bound | Slots::one(var.index());
-                true
-            }
-            _ if pattern.is_ground() => pattern == self.term(id),
-            _ => self.match_term(pattern, &self.term(id).clone(), found),
+    pub(super) fn account(&mut self, allowance: &mut Allowance<'_, '_>) -> Result<(), Limit> {
+        if self.new_bytes == 0 {
+            return Ok(());
         }
-    }
-
-    /// Whether the ground `term` is an instance of `pattern`, whose free variables it then binds.
-    pub(super) fn match_term(
-        &mut self,
-        pattern: &Term,
-        term: &Term,
-        found: &mut Match<'_>,
-    ) -> bool {
-        match pattern {
-            Term::Var(var) if found.bound.contains(var.index()) => {
-                self.term(found.values[var.index()]) == term
-            }
-            Term::Var(_) => {
-                let id = self.intern(term);
-                self.match_id(pattern, id, found)
-            }
-            _ if pattern.is_ground() => pattern == term,
-            _ if pattern.name() != term.name() || pattern.args().len() != term.args().len() => {
-                false
-            }
-            _ => {
-                let mut pairs = pattern.args().iter().zip(term.args());
-                deep(|| pairs.all(|(pattern, term)| self.match_term(pattern, term, found)))
-            }
-        }
+        let bytes = mem::take(&mut self.new_bytes);
+        allowance.allocate(bytes)?;
+        allowance.spend(bytes / 16)
     }
 
     /// All the rows of a relation, in the ids of this dictionary.
@@ -114,6 +101,7 @@ impl Dictionary {
         for terms in relation.terms().chunks(Allowance::BATCH) {
             own_ids.extend(terms.iter().map(|term| self.intern(term)));
             allowance.spend(terms.len())?;
+            self.account(allowance)?;
         }
         let mut rows = relation.rows().clone();
         for ids in rows.ids_mut().chunks_mut(Allowance::BATCH) {
@@ -153,4 +141,51 @@ impl Dictionary {
         });
         relations.collect()
     }
+
+    fn take_apart(&mut self, id: Id) -> Span {
+        let Term::Compound(compound) = self.term(id) else { return Span::default() };
+        let (compound, start) = (compound.clone(), self.parts.len());
+        for part in compound.args().iter().rev().chain([&Term::Atom(compound.name().clone())]) {
+            let part = self.intern(part);
+            self.parts.push(part);
+        }
+        self.note_parts(id, start)
+    }
+
+    fn put_together(&mut self, parts: &[Id]) -> Id {
+        let mut terms = parts.iter().rev().map(|&part| self.term(part).clone());
+        let Some(Term::Atom(name)) = terms.next() else { unreachable!("parts end in a name") };
+        let id = self.intern(&Term::compound(name, terms));
+        self.new_bytes += 64 + size_of::<Term>() * parts.len();
+        self.parts.extend_from_slice(parts);
+        self.note_parts(id, self.parts.len() - parts.len());
+        id
+    }
+
+    /// Notes that the parts from `start` to the end are those of `id`.
+    fn note_parts(&mut self, id: Id, start: usize) -> Span {
+        let span = Span { start: start as u32, end: self.parts.len() as u32 };
+        self.spans.resize(self.terms.len(), Span::default());
+        self.spans[id as usize] = span;
+        let rehash = |(span, _): &(Span, Id)| hash(span.of(&self.parts).iter().copied());
+        self.by_parts.insert_unique(rehash(&(span, id)), (span, id), rehash);
+        self.new_bytes += ENTRY_BYTES + 8 * (self.parts.len() - start);
+        span
+    }
+}
+
+impl Span {
+    #[inline]
+    fn of(self, parts: &[Id]) -> &[Id] {
+        &parts[self.start as usize..self.end as usize]
+    }
+}
+
+fn digit_bytes(term: &Term) -> usize {
+    let bits = match term {
+        Term::BigInt(integer) => integer.bits(),
+        Term::Rational(ratio) => ratio.numer().bits() + ratio.denom().bits(),
+        _ => 0,
+    };
+    bits as usize / 8
 }

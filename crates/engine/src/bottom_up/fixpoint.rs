@@ -2,23 +2,26 @@
 
 use std::{mem, sync::Arc};
 
-use herbrand_logic::{Predicate, Term};
+use herbrand_logic::Predicate;
 use smallvec::SmallVec;
 
 use super::{
     Derived,
     allowance::{Allowance, Stop},
     compile::{Compiled, View, is_open},
-    dictionary::{Dictionary, Match},
     join::{Join, Machine},
+    pattern::Pattern,
     plan::Plan,
     planner,
     rule::{Kind, Rule, Slots, for_each_atom},
     set_map::Tuple,
     sink::Sink,
-    table::{Picks, Table, TableId},
+    table::{Table, TableId},
 };
-use crate::{Context, Limit, Relation, relation::Rows};
+use crate::{
+    Context, Limit, Relation,
+    relation::{Id, Rows},
+};
 
 pub(super) fn run(
     context: Context<'_>,
@@ -27,10 +30,13 @@ pub(super) fn run(
     allowance: Allowance<'_, '_>,
 ) -> Option<Derived> {
     let most = context.budget.results;
+    let set_columns = members.iter().zip(&compiled.set_columns);
+    let sinks =
+        set_columns.map(|(member, &column)| Sink::new(member.id.arity as usize, column, most));
     let mut fixpoint = Fixpoint {
         machine: Machine::new(allowance, context.program, compiled.is_recursive),
         tables: mem::take(&mut compiled.tables),
-        sinks: members.iter().map(|it| Sink::new(it.id.arity as usize, most)).collect(),
+        sinks: sinks.collect(),
     };
     let stopped = match fixpoint.rounds(members, compiled) {
         Ok(()) => fixpoint.machine.skipped,
@@ -77,8 +83,10 @@ impl Fixpoint<'_, '_> {
             return Ok(());
         }
 
-        let mut views_of: Vec<Vec<View>> = members.iter().map(|_| Vec::new()).collect();
-        views.into_iter().for_each(|(member, view)| views_of[member].push(view));
+        let mut views_of: Vec<Vec<_>> = members.iter().map(|_| Vec::new()).collect();
+        for (member, view) in views {
+            views_of[member].push((self.pattern(&view), view.table));
+        }
         // A round touches only what changed, as a component may have thousands of members.
         let (mut written, mut changed) = (Vec::from_iter(0..members.len()), Vec::new());
         while !written.is_empty() {
@@ -100,7 +108,7 @@ impl Fixpoint<'_, '_> {
 
     fn add_facts(&mut self, member: usize, predicate: &Predicate) -> Result<(), Limit> {
         let Machine { dictionary, allowance, .. } = &mut self.machine;
-        let picks: Picks = (0..predicate.id.arity as usize).collect();
+        let picks = self.sinks[member].columns();
         let mut row: SmallVec<[_; 8]> = smallvec::smallvec![0; picks.len()];
         let (picks, row) = (picks.as_slice(), row.as_mut_slice());
         for fact in predicate.clauses.iter().filter(|clause| clause.is_ground_fact()) {
@@ -108,48 +116,58 @@ impl Fixpoint<'_, '_> {
             let arguments = row.iter_mut().zip(fact.head().args());
             arguments.for_each(|(id, argument)| *id = dictionary.intern(argument));
             self.sinks[member].insert(Tuple { source: row, picks }, allowance)?;
+            dictionary.account(allowance)?;
         }
         Ok(())
     }
 
     fn import(&mut self, relation: &Relation, view: &View) -> Result<(), Limit> {
-        let Machine { dictionary, allowance, .. } = &mut self.machine;
-        let rows = &mut self.tables[view.table].rows;
         if is_open(&view.pattern) && !relation.is_empty() {
-            *rows = dictionary.import(relation, allowance)?;
+            let Machine { dictionary, allowance, .. } = &mut self.machine;
+            self.tables[view.table].rows = dictionary.import(relation, allowance)?;
             return Ok(());
         }
+        let (pattern, mut row) = (self.pattern(view), Vec::new());
         relation.candidates(&view.pattern).try_for_each(|position| {
-            select(&view.pattern, rows, allowance, |found| {
-                let mut pairs = view.pattern.args().iter().zip(relation.arguments(position));
-                pairs.all(|(pattern, term)| dictionary.match_term(pattern, term, found))
-            })
+            row.clear();
+            row.extend(relation.arguments(position).map(|it| self.machine.dictionary.intern(it)));
+            self.machine.allowance.spend(row.len())?;
+            self.select(&pattern, &row, view.table)
         })
+    }
+
+    fn pattern(&mut self, view: &View) -> Pattern {
+        Pattern::of_all(view.pattern.args(), Slots::NONE, &mut self.machine.dictionary)
+    }
+
+    /// Adds a fact to the table of a view, if it matches.
+    #[inline]
+    fn select(&mut self, pattern: &Pattern, fact: &[Id], table: TableId) -> Result<(), Limit> {
+        if self.machine.matches(pattern, fact)? {
+            let rows = &mut self.tables[table].rows;
+            rows.push(self.machine.registers[..rows.width()].iter().copied());
+            self.machine.allowance.allocate(2 * size_of::<Id>() * rows.width())?;
+        }
+        self.machine.allowance.spend(1)
     }
 
     /// Lets rules read the facts that a member gained in the last round.
     fn publish(
         &mut self,
         member: usize,
-        views: &[View],
+        views: &[(Pattern, TableId)],
         changed: &mut Vec<TableId>,
     ) -> Result<(), Limit> {
-        let Machine { dictionary, allowance, .. } = &mut self.machine;
-        let fresh = &mut self.sinks[member].fresh;
-        if fresh.is_empty() {
+        if !self.sinks[member].has_fresh() {
             return Ok(());
         }
-        for View { pattern, table } in views {
-            let rows = &mut self.tables[table + 1].rows;
-            for row in fresh.iter() {
-                select(pattern, rows, allowance, |found| {
-                    let mut pairs = pattern.args().iter().zip(row);
-                    pairs.all(|(pattern, &id)| dictionary.match_id(pattern, id, found))
-                })?;
-            }
-        }
-        mem::swap(fresh, &mut self.tables[2 * member + 1].rows);
-        for table in views.iter().map(|view| view.table).chain([2 * member]) {
+        let recent = &mut self.tables[2 * member + 1].rows;
+        let fresh = self.sinks[member].take_fresh(mem::take(recent));
+        let selected = views.iter().try_for_each(|(pattern, table)| {
+            fresh.iter().try_for_each(|fact| self.select(pattern, fact, table + 1))
+        });
+        self.tables[2 * member + 1].rows = fresh;
+        for table in views.iter().map(|&(_, table)| table).chain([2 * member]) {
             if let [growing, recent, ..] = &mut self.tables[table..]
                 && !recent.rows.is_empty()
             {
@@ -157,7 +175,7 @@ impl Fixpoint<'_, '_> {
                 changed.push(table + 1);
             }
         }
-        allowance.spend(4)
+        selected.and(self.machine.allowance.spend(4))
     }
 
     fn apply(&mut self, planned: &mut Planned, once: bool) -> Result<(), Stop> {
@@ -182,7 +200,8 @@ impl Fixpoint<'_, '_> {
                 sizes.iter().try_for_each(|&(it, _)| tables[it].survey(&mut machine.allowance))?;
             }
             machine.allowance.spend((4 + rule.body.len().max(sizes.len())).pow(2))?;
-            *plan = planner::plan(rule, tables, once).ok_or(Stop::Declined)?;
+            *plan =
+                planner::plan(rule, tables, &mut machine.dictionary, once).ok_or(Stop::Declined)?;
         }
         for &(table, index) in &plan.indexes {
             tables[table].update_index(index, &mut machine.allowance)?;
@@ -195,12 +214,14 @@ impl Fixpoint<'_, '_> {
     fn into_relations(self, members: &[Arc<Predicate>], most: usize) -> Vec<Relation> {
         let Fixpoint { machine: Machine { dictionary, mut allowance, .. }, mut tables, sinks } =
             self;
-        let named_rows = sinks.into_iter().enumerate().map(|(member, sink)| {
+        let named_rows = sinks.into_iter().enumerate().map(|(member, mut sink)| {
+            let fresh = sink.take_fresh(Rows::default());
+            drop(sink);
             let mut rows = mem::take(&mut tables[2 * member].rows);
             if rows.is_empty() {
-                rows = sink.fresh;
+                rows = fresh;
             } else {
-                rows.extend(&sink.fresh);
+                rows.extend(&fresh);
             }
             rows.truncate(most);
             (&members[member].id.name, rows)
@@ -215,20 +236,4 @@ impl Planned {
         for_each_atom(&rule.body, &mut |atom| sizes.push((atom.table, 0)));
         Planned { rule, plan: Plan::default(), sizes }
     }
-}
-
-/// Adds a row to the view of `pattern`, if `matches` finds values for its variables.
-fn select(
-    pattern: &Term,
-    rows: &mut Rows,
-    allowance: &mut Allowance<'_, '_>,
-    matches: impl FnOnce(&mut Match<'_>) -> bool,
-) -> Result<(), Limit> {
-    let mut values: SmallVec<[_; 8]> = smallvec::smallvec![0; rows.width()];
-    if !matches(&mut Match { values: &mut values, bound: Slots::NONE }) {
-        return allowance.spend(1 + pattern.size() as usize / 8);
-    }
-    rows.push(values);
-    allowance.allocate(rows.width() * Dictionary::ENTRY_BYTES / 4)?;
-    allowance.spend(pattern.size() as usize)
 }

@@ -31,8 +31,10 @@ pub(super) struct Machine<'a, 'o> {
     /// Asked of the program only when it matters, so that little depends on its notation.
     dialect: Option<Dialect>,
     is_recursive: bool,
-    registers: [Id; Slots::CAPACITY],
+    pub(super) registers: [Id; Slots::CAPACITY],
+    /// Room for a `Union` and for a pattern to work in.
     scratch: Vec<Id>,
+    stack: Vec<Id>,
 }
 
 /// One run of a plan.
@@ -66,6 +68,7 @@ impl<'a, 'o> Machine<'a, 'o> {
             is_recursive,
             registers: [0; _],
             scratch: Vec::new(),
+            stack: Vec::new(),
         }
     }
 
@@ -106,16 +109,18 @@ impl<'j> Join<'j, '_, '_> {
                     let id = self.machine.registers[*slot];
                     self.set(set).is_some_and(|set| set.contains(id)) == *expected
                 }
-                Step::Match { pattern, bound, value } => {
-                    self.machine.match_value(pattern, *bound, value)?
+                Step::Unify { pattern, value, expected } => {
+                    self.machine.unify(pattern, value, *expected)?
                 }
-                Step::Evaluate { pattern, bound, expression } => {
-                    self.machine.match_result(pattern, *bound, expression)?
+                Step::Differ(left, right) => {
+                    self.machine.registers[*left] != self.machine.registers[*right]
                 }
-                Step::Between { low, high, value, bound } => {
-                    return self.between(low, high, value, *bound, next);
+                Step::Is { pattern, expression } => self.machine.is(pattern, expression)?,
+                Step::Compare { comparison, left, right } => {
+                    self.machine.compare(*comparison, left, right)?
                 }
-                Step::Test { test, left, right } => self.machine.test(*test, left, right)?,
+                Step::Count { low, high, pattern } => return self.count(low, high, pattern, next),
+                Step::Between(terms) => self.machine.is_between(terms),
                 Step::Search { expected, after } => {
                     at = after - 1;
                     self.search(next)? == Some(*expected)

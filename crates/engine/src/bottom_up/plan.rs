@@ -4,9 +4,11 @@ use herbrand_logic::Term;
 use smallvec::SmallVec;
 
 use super::{
-    rule::{Slot, Slots, Test},
+    pattern::Pattern,
+    rule::Slot,
     table::{Picks, TableId},
 };
+use crate::arithmetic::Comparison;
 
 /// Each step runs the steps after it once for each of its solutions.
 #[derive(Default)]
@@ -54,29 +56,31 @@ pub(super) enum Step {
         slot: Slot,
         expected: bool,
     },
-    /// Matches `pattern`, of which `bound` have values, against a term built from the registers.
-    Match {
-        pattern: Term,
-        bound: Slots,
-        value: Term,
+    /// Goes on if whether the instance of `value` matches `pattern` is `expected`.
+    Unify {
+        pattern: Pattern,
+        value: Pattern,
+        expected: bool,
     },
-    /// As `Match`, against the value of an expression.
-    Evaluate {
-        pattern: Term,
-        bound: Slots,
+    /// Goes on if the two values differ.
+    Differ(Slot, Slot),
+    Is {
+        pattern: Pattern,
         expression: Term,
     },
-    Between {
-        low: Term,
-        high: Term,
-        value: Term,
-        bound: Slots,
-    },
-    Test {
-        test: Test,
+    Compare {
+        comparison: Comparison,
         left: Term,
         right: Term,
     },
+    /// Matches each integer of a range.
+    Count {
+        low: Term,
+        high: Term,
+        pattern: Pattern,
+    },
+    /// Goes on if the last lies between the first two.
+    Between([Term; 3]),
     /// Runs the next steps up to their `Found`, and goes on at `after` if whether they got there is
     /// `expected`.
     Search {

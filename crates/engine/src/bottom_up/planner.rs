@@ -8,18 +8,25 @@ use herbrand_logic::Term;
 use smallvec::SmallVec;
 
 use super::{
+    dictionary::Dictionary,
+    pattern::Pattern,
     plan::{Loads, Plan, Probe, Step},
-    rule::{Atom, Kind, Literal, Rule, Slot, Slots},
+    rule::{Atom, Kind, Literal, Rule, Slot, Slots, Test},
     table::{Entry, Table, TableKind},
 };
 
 type Pending<'r> = SmallVec<[&'r Literal; 8]>;
 
 /// `once` says that the plan will run only once, so that its indexes must pay for themselves.
-pub(super) fn plan(rule: &Rule, tables: &mut [Table], once: bool) -> Option<Plan> {
+pub(super) fn plan(
+    rule: &Rule,
+    tables: &mut [Table],
+    dictionary: &mut Dictionary,
+    once: bool,
+) -> Option<Plan> {
     /// A plan that costs less than this is not worth another attempt.
     const CHEAP: f64 = 400.0;
-    let mut best = Planner::attempt(rule, tables, once, None, false)?;
+    let mut best = Planner::attempt(rule, tables, dictionary, once, None, false)?;
     if best.cost < CHEAP {
         return Some(best);
     }
@@ -29,7 +36,7 @@ pub(super) fn plan(rule: &Rule, tables: &mut [Table], once: bool) -> Option<Plan
     });
     for (first, _) in firsts.into_iter().take(if rule.body.len() <= 16 { 4 } else { 1 }) {
         for defer in [false, true] {
-            let other = Planner::attempt(rule, tables, once, Some(first), defer)?;
+            let other = Planner::attempt(rule, tables, dictionary, once, Some(first), defer)?;
             if other.cost < best.cost {
                 best = other;
             }
@@ -41,6 +48,7 @@ pub(super) fn plan(rule: &Rule, tables: &mut [Table], once: bool) -> Option<Plan
 struct Planner<'r, 't> {
     head: &'r [Slot],
     tables: &'t mut [Table],
+    dictionary: &'t mut Dictionary,
     once: bool,
     first: Option<&'r Literal>,
     /// The last column of the head, if it is to be bound as late as can be.
@@ -70,6 +78,7 @@ impl<'r> Planner<'r, '_> {
     fn attempt(
         rule: &'r Rule,
         tables: &mut [Table],
+        dictionary: &mut Dictionary,
         once: bool,
         first: Option<&'r Literal>,
         defer: bool,
@@ -77,6 +86,7 @@ impl<'r> Planner<'r, '_> {
         let mut planner = Planner {
             head: &rule.head,
             tables,
+            dictionary,
             once,
             first,
             deferred: rule.head.last().filter(|_| defer).copied().into_iter().collect(),
@@ -133,10 +143,7 @@ impl<'r> Planner<'r, '_> {
     }
 
     fn best(&self, pending: &Pending<'r>, needed: Slots) -> Option<(usize, Rank)> {
-        let (mut once, mut shared) = (Slots::NONE, Slots::NONE);
-        for literal in pending {
-            (once, shared) = (once | literal.slots, shared | (once & literal.slots));
-        }
+        let (_, shared) = Slots::tally(pending.iter().map(|literal| literal.slots));
         let ready = pending.iter().enumerate().filter(|(_, it)| it.is_ready(self.bound));
         let ranked = ready.map(|(position, literal)| {
             let free = literal.slots - self.bound;
@@ -243,30 +250,32 @@ impl<'r> Planner<'r, '_> {
         needed: Slots,
     ) -> Option<()> {
         let bound = self.bound;
-        let known = |term| bound.covers(Slots::of(term));
         match &literal.kind {
             Kind::Atom(atom) => self.atom(atom, literal.slots - bound, rest),
-            Kind::Equal(left, right) => {
-                let from_left = known(left) && (left.as_var().is_some() || !known(right));
-                let (value, pattern) = if from_left { (left, right) } else { (right, left) };
+            Kind::Equal(left, right) | Kind::Test(Test::Identical, left, right) => {
+                self.unify(left, right, true);
+            }
+            Kind::Test(Test::Different, Term::Var(left), Term::Var(right)) => {
+                self.push(Step::Differ(left.index(), right.index()), 1.0);
+            }
+            Kind::Test(Test::Different, left, right) => self.unify(left, right, false),
+            &Kind::Test(Test::Compare(comparison), ref left, ref right) => {
                 self.push(
-                    Step::Match { pattern: pattern.clone(), bound, value: value.clone() },
-                    1.0,
+                    Step::Compare { comparison, left: left.clone(), right: right.clone() },
+                    0.5,
                 );
             }
-            Kind::Is(pattern, expression) => {
-                let (pattern, expression) = (pattern.clone(), expression.clone());
-                self.push(Step::Evaluate { pattern, bound, expression }, 1.0);
+            Kind::Is(result, expression) => {
+                let pattern = Pattern::new(result, bound, self.dictionary);
+                self.push(Step::Is { pattern, expression: expression.clone() }, 1.0);
             }
-            Kind::Between(terms) => {
-                let [low, high, value] = terms.clone();
-                self.push(Step::Between { low, high, value, bound }, self.solutions(literal));
+            Kind::Between(terms) if bound.covers(literal.slots) => {
+                self.push(Step::Between(terms.clone()), 0.5);
             }
-            Kind::Test(test, left, right) => {
-                self.push(
-                    Step::Test { test: *test, left: left.clone(), right: right.clone() },
-                    0.7,
-                );
+            Kind::Between([low, high, value]) => {
+                let pattern = Pattern::new(value, bound, self.dictionary);
+                let step = Step::Count { low: low.clone(), high: high.clone(), pattern };
+                self.push(step, self.solutions(literal));
             }
             Kind::Not(inner) => match inner.as_slice() {
                 [Literal { kind: Kind::Atom(atom), slots }]
@@ -282,6 +291,15 @@ impl<'r> Planner<'r, '_> {
             }
         }
         Some(())
+    }
+
+    /// Builds a side that is known, and if it has the choice, one that needs no building.
+    fn unify(&mut self, left: &Term, right: &Term, expected: bool) {
+        let known = |term| self.bound.covers(Slots::of(term));
+        let from_left = known(left) && (!left.is_compound() || !known(right));
+        let sides = if from_left { [left, right] } else { [right, left] };
+        let [value, pattern] = sides.map(|side| Pattern::new(side, self.bound, self.dictionary));
+        self.push(Step::Unify { pattern, value, expected }, 1.0);
     }
 
     fn search(&mut self, inner: Pending<'r>, expected: bool) -> Option<()> {

@@ -1,10 +1,11 @@
 //! Rules over tables, and which variables their literals bind.
 
-use std::{cmp::Ordering, ops};
+use std::ops;
 
 use herbrand_logic::Term;
 
 use super::table::{Picks, Table, TableId, TableKind};
+use crate::arithmetic::Comparison;
 
 /// A variable of a rule, and the register that holds its value.
 pub(super) type Slot = usize;
@@ -15,6 +16,7 @@ pub(super) struct Slots(u128);
 pub(super) struct Rule {
     /// The member of the component that it derives facts for.
     pub(super) member: usize,
+    /// In the order of the member's sink, which has its set column last.
     pub(super) head: Picks,
     pub(super) body: Vec<Literal>,
 }
@@ -51,14 +53,20 @@ pub(super) struct Atom {
 pub(super) enum Test {
     Identical,
     Different,
-    /// Holds if the order of two numbers is accepted. A NaN has none.
-    Compare(fn(Option<Ordering>) -> bool),
+    Compare(Comparison),
 }
 
 impl Rule {
     pub(super) fn is_range_restricted(&self) -> bool {
         let head = Slots::from_iter(self.head.iter().copied());
         bound_after(&self.body, Slots::NONE).is_some_and(|bound| bound.covers(head))
+    }
+
+    /// The variables that only one atom mentions, so that their values come as a whole set.
+    pub(super) fn unjoined(&self) -> Slots {
+        let atoms = self.body.iter().filter(|literal| matches!(literal.kind, Kind::Atom(_)));
+        let (all, repeated) = Slots::tally(atoms.map(|atom| atom.slots));
+        all - repeated
     }
 
     /// For each recursive atom, its table of recent facts and the rule that reads that table there.
@@ -151,6 +159,11 @@ impl Slots {
             Term::Var(var) => Slots::one(var.index()),
             _ => term.occurrences().map(|var| var.index()).collect(),
         }
+    }
+
+    /// Those that are in any of the sets, and those that are in several.
+    pub(super) fn tally(sets: impl Iterator<Item = Slots>) -> (Slots, Slots) {
+        sets.fold(Default::default(), |(all, repeated), set| (all | set, repeated | (all & set)))
     }
 
     #[inline]

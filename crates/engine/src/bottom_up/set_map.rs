@@ -163,7 +163,7 @@ impl<'a> Tuple<'a> {
 }
 
 #[inline(always)]
-fn hash(ids: impl Iterator<Item = Id>) -> u64 {
+pub(super) fn hash(ids: impl Iterator<Item = Id>) -> u64 {
     let mut hasher = FxHasher::default();
     ids.for_each(|id| hasher.write_u32(id));
     hasher.finish()

@@ -4,23 +4,53 @@ use super::{
     allowance::Allowance,
     id_set::IdSet,
     set_map::{SetMap, Tuple},
+    table::Picks,
 };
 use crate::{
     Limit,
     relation::{Id, Rows},
 };
 
+/// Facts come to it with their set column moved to the end.
 pub(super) struct Sink {
     /// The facts that are new in this round.
-    pub(super) fresh: Rows,
+    fresh: Rows,
     known: SetMap,
+    set_column: usize,
     count: usize,
     most: usize,
 }
 
 impl Sink {
-    pub(super) fn new(arity: usize, most: usize) -> Sink {
-        Sink { fresh: Rows::new(arity), known: SetMap::for_tuples(arity), count: 0, most }
+    pub(super) fn new(arity: usize, set_column: usize, most: usize) -> Sink {
+        Sink {
+            fresh: Rows::new(arity),
+            known: SetMap::for_tuples(arity),
+            set_column,
+            count: 0,
+            most,
+        }
+    }
+
+    /// The columns of a fact in the order in which it takes them.
+    pub(super) fn columns(&self) -> Picks {
+        let others = (0..self.fresh.width()).filter(|&column| column != self.set_column);
+        others.chain([self.set_column]).take(self.fresh.width()).collect()
+    }
+
+    pub(super) fn has_fresh(&self) -> bool {
+        !self.fresh.is_empty()
+    }
+
+    /// Gives the facts that are new in this round, and keeps the empty `spare` for the next.
+    pub(super) fn take_fresh(&mut self, spare: Rows) -> Rows {
+        let width = self.fresh.width();
+        if self.set_column + 1 < width {
+            for row in self.fresh.ids_mut().chunks_exact_mut(width) {
+                (self.set_column..width - 1).for_each(|column| row.swap(column, width - 1));
+            }
+        }
+        std::mem::replace(&mut self.fresh, spare)
     }
 
     #[inline(always)]
