@@ -3,6 +3,7 @@
 //! It drives cargo, npm and the built binary from outside, and must not link Herbrand's crates.
 
 mod catalog;
+mod bench;
 mod codegen;
 mod dist;
 mod extension;
@@ -23,6 +24,7 @@ Usage: cargo xtask TASK
 
   test [PART…]       Run the tests, installing what they need. Parts: rust oracles neovim vscode archive
   lint [PART…]       Run the formatters' checks and the linters. Parts: rust typescript lua
+  bench [ROW…]       Measure speed and memory against Ascent and SWI-Prolog, and print Markdown
   codegen            Update the generated files
   catalog            Update the names of built-ins and libraries from the installed SWI-Prolog
   dist               Make the archive and the .vsix for this platform, in target/dist
@@ -48,6 +50,7 @@ fn run(arguments: &[String]) -> Result<()> {
         "test" => test::run(&sh, arguments),
         "lint" => lint::run(&sh, arguments),
         "catalog" => catalog::run(&sh),
+        "bench" => bench::run(&sh, arguments),
         "codegen" => codegen::run(&sh),
         "dist" => dist::run(&sh),
         "install" => install::run(&sh, arguments),

@@ -18,10 +18,12 @@ pub(crate) struct Program {
 
 pub(crate) const CHROMIUM: Program =
     Program { command: "chromium", packages: &["chromium", "fonts-dejavu-core"] };
+pub(crate) const CLINGO: Program = Program { command: "clingo", packages: &["gringo"] };
 pub(crate) const EPROVER: Program = Program { command: "eprover", packages: &["eprover"] };
 pub(crate) const LUACHECK: Program = Program { command: "luacheck", packages: &["lua-check"] };
 pub(crate) const NEOVIM: Program = Program { command: "nvim", packages: &["neovim"] };
 pub(crate) const SWI_PROLOG: Program = Program { command: "swipl", packages: &["swi-prolog-nox"] };
+pub(crate) const TIME: Program = Program { command: "time", packages: &["time"] };
 const NPM: Program = Program { command: "npm", packages: &["npm"] };
 const PIP: Program = Program { command: "pip3", packages: &["python3-pip"] };
 
