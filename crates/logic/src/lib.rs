@@ -31,8 +31,8 @@ pub use crate::{
     statement::Statement,
     term::{Compound, Float, Symbol, Term, Var, names},
     token::{
-        format_float, is_atom_start, is_identifier_char, is_symbol_char, is_variable_start,
-        quote_atom,
+        format_float, is_atom_start, is_identifier_char, is_invisible, is_symbol_char,
+        is_variable_start, quote_atom,
     },
 };
 pub use arcstr::literal as symbol;

@@ -4,7 +4,7 @@ use std::{borrow::Cow, sync::LazyLock};
 
 use crate::{
     Dialect, Fixity, Notation, Operator, Symbol, Term, Var, deep, format_float, is_identifier_char,
-    is_symbol_char, quote_atom, token::quote,
+    is_symbol_char, names, quote_atom, token::quote,
 };
 
 /// Prints terms, as `writeq/1` does unless a field says otherwise.
@@ -119,7 +119,9 @@ impl Writer<'_> {
             Term::BigInt(value) => self.token(&value.to_string()),
             Term::Rational(value) => self.token(&format!("{}r{}", value.numer(), value.denom())),
             Term::Float(value) => self.token(&format_float(value.0)),
-            Term::String(text) if self.printer.quoted => self.token(&quote(text, '"')),
+            Term::String(text) if self.printer.quoted => {
+                self.token(&quote(text, '"', self.printer.notation.dialect))
+            }
             Term::String(text) => self.token(text),
             Term::Compound(compound) => deep(|| self.compound(term, compound.name(), priority)),
         }
@@ -147,6 +149,11 @@ impl Writer<'_> {
                 self.term(inner, 1200)?;
                 return self.token("}");
             }
+            (_, [tag, entries]) if name == names::DICT && !self.is_iso() => {
+                if let Some(entries) = dict_entries(tag, entries) {
+                    return self.dict(tag, &entries);
+                }
+            }
             _ => {}
         }
         let Some(operator) = self.operator(term) else { return self.functional(name, term.args()) };
@@ -167,13 +174,11 @@ impl Writer<'_> {
         let (name, args) = term.shape().filter(|_| !self.printer.ignore_operators)?;
         let [prefix, infix, postfix] = self.printer.notation.operators.all(name);
         match args {
+            // Written as operators, these could be taken for a full stop or for brackets.
+            _ if matches!(name, "." | "[]" | "{}") => None,
             [_, _] => infix,
-            // `- 1` would be read as a number.
-            [operand]
-                if matches!(name, "-" | "+") && operand.is_number() && !is_negative(operand) =>
-            {
-                None
-            }
+            // ISO reads `- 1` as a number.
+            [operand] if name == "-" && self.is_iso() && is_unsigned(operand) => None,
             [_] => prefix.or(postfix),
             _ => None,
         }
@@ -197,6 +202,20 @@ impl Writer<'_> {
         self.token("]")
     }
 
+    fn dict(&mut self, tag: &Term, entries: &[&Term]) -> Written {
+        self.term(tag, 0)?;
+        self.token("{")?;
+        for (index, entry) in entries.iter().enumerate() {
+            if index > 0 {
+                self.comma()?;
+            }
+            self.term(&entry.args()[0], 0)?;
+            self.token(":")?;
+            self.operand(&entry.args()[1], 599)?;
+        }
+        self.token("}")
+    }
+
     fn arguments<'t>(&mut self, args: impl IntoIterator<Item = &'t Term>) -> Written {
         for (index, arg) in args.into_iter().enumerate() {
             if index > 0 {
@@ -210,10 +229,11 @@ impl Writer<'_> {
     fn infix(&mut self, left: &Term, name: &str, operator: Operator, right: &Term) -> Written {
         self.left_operand(left, operator)?;
         let spelt = if name == "|" { Cow::Borrowed(name) } else { self.atom(name) };
-        let spaced = self.printer.spaced && operator.priority >= 700;
+        let is_word = spelt.starts_with(|c| is_identifier_char(c) || c == '\'');
+        let spaced = self.printer.spaced && (operator.priority >= 700 || is_word);
         if name == "," {
             self.comma()?;
-        } else if spaced || spelt.starts_with(|c| is_identifier_char(c) || c == '\'') {
+        } else if spaced || self.would_fuse(&spelt) {
             self.token(&format!(" {spelt} "))?;
         } else {
             self.token(&spelt)?;
@@ -223,10 +243,12 @@ impl Writer<'_> {
 
     fn prefix(&mut self, name: &str, operator: Operator, operand: &Term) -> Written {
         self.token(&self.atom(name))?;
-        if matches!(name, "-" | "+") && self.starts_with_digit(operand) {
+        let looks_signed = name == "-" && self.starts_with_digit(operand);
+        if looks_signed && self.is_iso() {
+            self.token(" ")?;
             return self.bracketed(true, |this| this.term(operand, 1200));
         }
-        if self.printer.spaced && operator.priority >= 700 {
+        if looks_signed || (self.printer.spaced && operator.priority >= 700) {
             self.token(" ")?;
         } else {
             self.after_prefix = true;
@@ -238,7 +260,7 @@ impl Writer<'_> {
         while self.operator(term).is_some_and(|op| op.specifier.fixity() != Fixity::Prefix) {
             term = &term.args()[0];
         }
-        term.is_number() && !is_negative(term)
+        is_unsigned(term)
     }
 
     /// A reader lets the right side of an `xfy` or `fy` operand swallow an operator of its priority.
@@ -267,42 +289,60 @@ impl Writer<'_> {
     }
 
     fn atom<'n>(&self, name: &'n str) -> Cow<'n, str> {
-        match self.printer {
-            Printer { quoted: false, .. } => Cow::Borrowed(name),
-            // ISO has no letters or symbols beyond ASCII outside quotes.
-            Printer { notation, .. } if notation.dialect == Dialect::Iso && !name.is_ascii() => {
-                Cow::Owned(quote(name, '\''))
-            }
-            _ => quote_atom(name),
+        // ISO has no letters or symbols beyond ASCII outside quotes, and its own escapes.
+        let is_printable_ascii = || name.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        if !self.printer.quoted {
+            Cow::Borrowed(name)
+        } else if self.is_iso() && !is_printable_ascii() {
+            Cow::Owned(quote(name, '\'', Dialect::Iso))
+        } else {
+            quote_atom(name)
         }
+    }
+
+    fn is_iso(&self) -> bool {
+        self.printer.notation.dialect == Dialect::Iso
     }
 
     /// Appends a token, after a space if it would otherwise fuse with the last one.
     fn token(&mut self, token: &str) -> Written {
-        let after_prefix = std::mem::take(&mut self.after_prefix);
-        if let (Some(last), Some(next)) = (self.text.chars().next_back(), token.chars().next()) {
-            let fuses = (is_identifier_char(last) && is_identifier_char(next))
-                || (is_symbol_char(last) && is_symbol_char(next))
-                || (next == '\'' && (last == '\'' || last.is_ascii_digit()))
-                || (after_prefix && (next == '(' || (next == '{' && is_identifier_char(last))));
-            if fuses {
-                self.text.push(' ');
-            }
+        if self.would_fuse(token) {
+            self.text.push(' ');
         }
+        self.after_prefix = false;
         self.text.push_str(token);
         if self.text.len() > self.printer.max_length { Err(TooLong) } else { Ok(()) }
     }
+
+    fn would_fuse(&self, token: &str) -> bool {
+        let (Some(last), Some(next)) = (self.text.chars().next_back(), token.chars().next()) else {
+            return false;
+        };
+        (is_identifier_char(last) && is_identifier_char(next))
+            || (is_symbol_char(last) && is_symbol_char(next))
+            || (next == '\'' && (last == '\'' || last.is_ascii_digit()))
+            || (self.after_prefix && (next == '(' || (next == '{' && !self.is_iso())))
+    }
 }
 
-fn is_negative(number: &Term) -> bool {
+/// A number that is written without a sign.
+fn is_unsigned(term: &Term) -> bool {
     use num_traits::Signed;
-    match number {
-        Term::Int(value) => *value < 0,
-        Term::BigInt(value) => value.is_negative(),
-        Term::Rational(value) => value.is_negative(),
-        Term::Float(value) => value.0.is_sign_negative(),
+    match term {
+        Term::Int(value) => *value >= 0,
+        Term::BigInt(value) => value.is_positive(),
+        Term::Rational(value) => value.is_positive(),
+        Term::Float(value) => value.0.is_sign_positive(),
         _ => false,
     }
+}
+
+/// The `key:value` terms of a dict, if it has the shape that the reader gives it.
+fn dict_entries<'t>(tag: &Term, entries: &'t Term) -> Option<Vec<&'t Term>> {
+    let is_entry =
+        |entry: &&Term| matches!(entry.shape(), Some((":", [Term::Atom(_) | Term::Int(_), _])));
+    let entries = entries.as_list().filter(|entries| entries.iter().all(is_entry));
+    entries.filter(|_| matches!(tag, Term::Atom(_) | Term::Var(_)))
 }
 
 #[cfg(test)]
@@ -317,8 +357,8 @@ mod tests {
     fn operators_are_printed_so_that_they_read_back() {
         let (a, one) = (|| Term::atom("a"), || Term::Int(1));
         let cases = [
-            (op("-", [one()]), "-(1)"),
-            (op("-", [op("^", [one(), one()])]), "-(1^1)"),
+            (op("-", [one()]), "- 1"),
+            (op("-", [op("^", [one(), one()])]), "- 1^1"),
             (op("-", [a(), Term::Int(-1)]), "a- -1"),
             (op("*", [op("+", [a(), one()]), a()]), "(a+1)*a"),
             (op("\\+", [op(",", [a(), a()])]), "\\+ (a,a)"),

@@ -2,6 +2,8 @@
 
 use std::{borrow::Cow, fmt::Write};
 
+use crate::Dialect;
+
 /// Starts an atom such as `ann` or `родитель`.
 #[inline]
 pub fn is_atom_start(c: char) -> bool {
@@ -22,11 +24,19 @@ pub fn is_identifier_char(c: char) -> bool {
 /// Makes up an atom such as `=..` or `→`.
 #[inline]
 pub fn is_symbol_char(c: char) -> bool {
-    matches!(
-        c,
-        '+' | '-' | '*' | '/' | '\\' | '^' | '<' | '>' | '=' | '~' | ':' | '.' | '?' | '@' | '#'
-            | '&' | '$' | '¬' | '±' | '×' | '÷' | '\u{2190}'..='\u{22ff}' | '\u{27f0}'..='\u{27ff}'
-    )
+    match c {
+        '+' | '-' | '*' | '/' | '\\' | '^' | '<' | '>' | '=' | '~' => true,
+        ':' | '.' | '?' | '@' | '#' | '&' | '$' => true,
+        _ => !(c.is_ascii() || is_identifier_char(c) || c.is_numeric() || is_invisible(c)),
+    }
+}
+
+/// A control or formatting character, or any space but the plain one.
+pub fn is_invisible(c: char) -> bool {
+    c.is_control()
+        || (c.is_whitespace() && c != ' ')
+        || matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}')
+        || matches!(c, '\u{2060}'..='\u{206f}' | '\u{feff}')
 }
 
 /// An atom as it must be written to be read back.
@@ -39,7 +49,7 @@ pub fn quote_atom(name: &str) -> Cow<'_, str> {
         }
         _ => matches!(name, "[]" | "{}" | "!" | ";"),
     };
-    if plain { Cow::Borrowed(name) } else { Cow::Owned(quote(name, '\'')) }
+    if plain { Cow::Borrowed(name) } else { Cow::Owned(quote(name, '\'', Dialect::Swi)) }
 }
 
 /// The shortest text that reads back as this float.
@@ -59,15 +69,16 @@ pub fn format_float(value: f64) -> String {
     format!("{digits}{point}e{:+}", exponent.parse::<i32>().unwrap_or(0))
 }
 
-pub(crate) fn quote(text: &str, mark: char) -> String {
+pub(crate) fn quote(text: &str, mark: char, dialect: Dialect) -> String {
     let mut quoted = String::from(mark);
     for c in text.chars() {
         match c {
             '\\' => quoted.push_str("\\\\"),
             '\x07'..='\r' => quoted.extend(['\\', char::from(b"abtnvfr"[c as usize - 7])]),
             _ if c == mark => quoted.extend(['\\', mark]),
-            _ if c.is_control() => _ = write!(quoted, "\\{:o}\\", u32::from(c)),
-            _ => quoted.push(c),
+            _ if !is_invisible(c) => quoted.push(c),
+            _ if dialect == Dialect::Iso => _ = write!(quoted, "\\{:o}\\", u32::from(c)),
+            _ => _ = write!(quoted, "\\x{:X}\\", u32::from(c)),
         }
     }
     quoted.push(mark);

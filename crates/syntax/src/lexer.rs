@@ -6,7 +6,7 @@ pub(crate) mod quoted;
 use std::borrow::Cow;
 
 use herbrand_logic::{
-    Dialect, is_atom_start, is_identifier_char, is_symbol_char, is_variable_start,
+    Dialect, is_atom_start, is_identifier_char, is_invisible, is_symbol_char, is_variable_start,
 };
 use text_size::{TextRange, TextSize};
 
@@ -210,7 +210,9 @@ impl<'t> Lexer<'t> {
             _ if is_layout(first) => (SyntaxKind::Whitespace, self.end_of(next, is_layout)),
             _ if is_symbol_char(first) => (SyntaxKind::Name, self.end_of(next, is_symbol_char)),
             _ if is_atom_start(first) => (SyntaxKind::Name, self.identifier_end(next)),
-            _ => self.error(Flaw::Character, next),
+            _ if is_invisible(first) => self.error(Flaw::Character, next),
+            // Like `!`, a character such as `½` is an atom by itself.
+            _ => (SyntaxKind::Name, next),
         }
     }
 

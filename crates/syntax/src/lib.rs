@@ -11,6 +11,8 @@ mod located;
 mod parser;
 mod reader;
 mod recovery;
+mod slips;
+mod spoilt;
 mod terms;
 mod tree;
 
@@ -71,11 +73,4 @@ pub enum Repair {
     LoadLibrary(&'static str),
     /// Put this directive at the top of the file.
     AddDirective(String),
-}
-
-impl SyntaxError {
-    pub(crate) fn new(range: TextRange, message: impl Into<String>) -> SyntaxError {
-        let (message, seems_to_define) = (message.into(), Vec::new());
-        SyntaxError { range, message, repair: None, is_limit: false, seems_to_define }
-    }
 }

@@ -7,7 +7,7 @@ mod brackets;
 
 use std::borrow::Cow;
 
-use herbrand_logic::{Dialect, Fixity, Notation, Operator, Specifier};
+use herbrand_logic::{Dialect, Fixity, Notation, Operator, Specifier, quote_atom};
 use text_size::{TextRange, TextSize};
 
 use crate::{
@@ -207,7 +207,7 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         if self.is_sign(name) {
             return Ok(Some(Event::Number { digits: self.bump(), negative: true }));
         }
-        let operators = self.operators_before_operand(name);
+        let operators = self.operators(name);
         match operators[Fixity::Prefix as usize] {
             Some(operator) if self.operand_follows(place, operator) => {
                 if let Some(outer) = self.waiting[floor..].last()
@@ -242,7 +242,7 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         if is_functor || self.token.kind.is_opening() {
             return true;
         }
-        let [prefix, infix, postfix] = self.operators_before_operand(self.token);
+        let [prefix, infix, postfix] = self.operators(self.token);
         let takes_over = |next: Operator| self.is_iso() || next.left() > operator.priority;
         prefix.is_some() || !infix.into_iter().chain(postfix).any(takes_over)
     }
@@ -263,7 +263,7 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
     fn operators(&self, token: Token) -> [Option<Operator>; 3] {
         use SyntaxKind::{Bar, Comma, Name, OpenBrace, OpenBracket, QuotedName};
         match token.kind {
-            QuotedName if self.is_iso() && matches!(&*self.spelling(token), "," | "|") => [None; 3],
+            QuotedName if self.is_disarmed(token) => [None; 3],
             Name | QuotedName | Comma | Bar | OpenBracket | OpenBrace => {
                 self.notation.operators.all(&self.spelling(token))
             }
@@ -271,10 +271,10 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         }
     }
 
-    /// In SWI-Prolog, quotes make a plain atom of an operator wherever an atom could stand.
-    fn operators_before_operand(&self, token: Token) -> [Option<Operator>; 3] {
-        let is_plain = token.kind == SyntaxKind::QuotedName && !self.is_iso();
-        if is_plain { [None; 3] } else { self.operators(token) }
+    /// SWI-Prolog takes needless quotes to mean a plain atom, and ISO those around punctuation.
+    fn is_disarmed(&self, quoted: Token) -> bool {
+        let name = self.spelling(quoted);
+        if self.is_iso() { matches!(&*name, "," | "|") } else { quote_atom(&name) == name }
     }
 
     #[inline]

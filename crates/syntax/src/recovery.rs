@@ -1,36 +1,171 @@
 //! Decides how much text a syntax error spoils.
+//!
+//! Text that parses never comes here, so no guess made here can cause a false error. The guesses
+//! lean one way: a goal taken for a new clause would be a false fact, while a clause taken for
+//! part of the broken one only leaves its predicate partial.
+
+mod heads;
+mod window;
 
 use herbrand_logic::Notation;
 use text_size::TextSize;
 
+use self::window::Window;
 use crate::{
     SyntaxError, SyntaxKind, Token,
     event::{Failure, Fault},
-    lexer::Lexer,
+    lexer::{Flaw, Lexer},
+    slips,
 };
 
 /// The end of the sentence that starts at `first` and has failed to parse, and its error.
+#[cold]
 pub(crate) fn recover(
     lexer: &mut Lexer<'_>,
     notation: &Notation,
     first: Token,
     failure: Failure,
 ) -> (TextSize, Box<SyntaxError>) {
-    lexer.seek(first.start());
-    let mut last = lexer.significant();
-    while last.kind != SyntaxKind::FullStop {
-        let token = lexer.significant();
-        let starts_line = token.kind.is_name() && lexer.byte(token.start() - 1) == b'\n';
-        if token.kind == SyntaxKind::EndOfText || (starts_line && token.end() >= failure.at.end()) {
-            break;
+    let mut window = Window::open(lexer, notation, first, failure);
+    let length = spoilt_length(&mut window);
+    let seems_to_define = heads::heads(&mut window, length);
+    let spoilt = window.close(length);
+    let error = SyntaxError { seems_to_define, ..slips::explain(&spoilt) };
+    (spoilt.last().range.end(), Box::new(error))
+}
+
+/// What the tokens so far show of the clause that they belong to.
+#[derive(Default, Clone, Copy)]
+struct Progress {
+    depth: usize,
+    in_body: bool,
+    /// The last token was a comma, an operator or an opening bracket.
+    expects_term: bool,
+    /// Its author starts the goals of a body in column 1.
+    is_unindented: bool,
+}
+
+impl Progress {
+    fn advance(&mut self, window: &Window<'_, '_>, token: Token) {
+        if token.kind.is_comment() {
+            return;
         }
-        last = token;
+        self.is_unindented |= self.expects_term && window.is_in_first_column(token);
+        self.expects_term = window.source.expects_term(token);
+        self.in_body |= self.depth == 0 && window.source.is_neck(token);
+        self.depth += usize::from(token.kind.is_opening());
+        self.depth = self.depth.saturating_sub(usize::from(token.kind.is_closing()));
     }
-    let range = if failure.at.end() > last.end() { last.range } else { failure.at.range };
-    let mut error = SyntaxError::new(range, "this cannot be read as a term");
-    error.is_limit = failure.fault == Fault::TooDeep;
-    if first.kind.is_name() {
-        error.seems_to_define.push((first.name(lexer.text, notation.dialect).into(), None));
+}
+
+/// The number of tokens in the broken sentence.
+fn spoilt_length(window: &mut Window<'_, '_>) -> usize {
+    let failed = window.failed;
+    let is_only_comment = window.token(0).kind.is_comment()
+        || (failed == 0 && window.fault == Fault::Malformed(Flaw::OpenOuterComment));
+    if is_only_comment {
+        return 1;
     }
-    (last.range.end(), Box::new(error))
+    if window.fault == Fault::Malformed(Flaw::OpenComment) {
+        return after_open_comment(window);
+    }
+    // Of the new clauses that the parser ran into, the last is taken, so that none is read often.
+    let (mut progress, mut new_clause) = (Progress::default(), None);
+    for index in 0.. {
+        let token = window.token(index);
+        if index > 0 && starts_clause(window, index, progress) {
+            new_clause = Some(index);
+        }
+        if index >= failed {
+            if let Some(new_clause) = new_clause {
+                return new_clause;
+            }
+            if token.kind == SyntaxKind::EndOfText {
+                return index.max(1);
+            }
+            if ends_clause(window, index, progress) {
+                return index + 1;
+            }
+        }
+        progress.advance(window, token);
+    }
+    unreachable!("the text has an end")
+}
+
+/// Prose may hold anything, so only a whole clause in column 1 ends it.
+fn after_open_comment(window: &mut Window<'_, '_>) -> usize {
+    let mut index = window.failed + 1;
+    loop {
+        let token = window.token(index);
+        let starts_clause = window.is_in_first_column(token)
+            && (matches!(window.source.text(token), ":-" | "?-")
+                || window.head(index).is_some_and(|head| head.is_rule || head.is_compound_fact()));
+        if starts_clause || token.kind == SyntaxKind::EndOfText {
+            return index;
+        }
+        index += 1;
+    }
+}
+
+fn starts_clause(window: &mut Window<'_, '_>, index: usize, progress: Progress) -> bool {
+    let token = window.token(index);
+    let in_first_column = window.is_in_first_column(token);
+    let stops_parser = index == window.failed && progress.depth == 0 && window.starts_line(index);
+    if !in_first_column && !stops_parser {
+        return false;
+    }
+    match window.source.text(token) {
+        "?-" => return true,
+        ":-" => return progress.in_body || progress.depth > 0 || window.follows_blank_line(index),
+        _ if !window.may_name_predicate(index) => return false,
+        _ => {}
+    }
+    let is_namesake = window.is_namesake_of_first(token);
+    let Some(head) = window.head(index) else {
+        return in_first_column && !progress.expects_term && !progress.is_unindented;
+    };
+    if head.is_rule {
+        return true;
+    }
+    if !in_first_column {
+        return is_namesake && head.is_ground && !progress.in_body;
+    }
+    if progress.expects_term {
+        let is_stray_fact = progress.depth > 0 && head.is_ground && !progress.is_unindented;
+        return head.is_compound_fact() && (is_stray_fact || (is_namesake && !progress.in_body));
+    }
+    !head.is_continued
+        && (!progress.is_unindented || !progress.in_body || window.follows_blank_line(index))
+}
+
+fn ends_clause(window: &mut Window<'_, '_>, index: usize, progress: Progress) -> bool {
+    let token = window.token(index);
+    if token.kind != SyntaxKind::FullStop {
+        // `p(a).p(b).` lacks only a space.
+        return index == window.failed
+            && progress.depth == 0
+            && window.source.text(token) == "."
+            && window.head(index + 1).is_some_and(|head| head.is_rule || head.arity > 0);
+    }
+    if window.is_within_open_quote(index) {
+        return false;
+    }
+    progress.depth == 0 || !closes_bracket_later(window, index + 1)
+}
+
+/// Whether the text up to the next full stop closes a bracket that it has not opened.
+fn closes_bracket_later(window: &mut Window<'_, '_>, from: usize) -> bool {
+    let mut depth = 0usize;
+    for index in from..from + window::LOOKAHEAD {
+        let token = window.token(index);
+        match token.kind {
+            SyntaxKind::FullStop | SyntaxKind::EndOfText => break,
+            kind if kind.is_closing() && depth == 0 => return true,
+            kind if kind.is_closing() => depth -= 1,
+            kind if kind.is_opening() => depth += 1,
+            _ if window.is_in_first_column(token) => break,
+            _ => {}
+        }
+    }
+    false
 }

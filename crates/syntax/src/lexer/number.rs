@@ -92,7 +92,7 @@ impl<'t> Scanner<'t> {
             ('\\', b'\n' | b'\r') => return None,
             ('\\', _) => match quoted::escape(self.text, offset, self.dialect) {
                 (end, Ok(Some(c))) => (end, c),
-                (_, Ok(None)) => return Some((offset + 2, Err(Flaw::Escape(offset, offset + 2)))),
+                (_, Ok(None)) => (offset + 2, 'c'),
                 (end, Err(flaw)) => return Some((end, Err(flaw))),
             },
             ('\'', b'\'') => (offset + 2, c),

@@ -60,7 +60,7 @@ pub(super) fn scan(
 }
 
 /// Reads the escape sequence whose backslash is at `start`. Some stand for no character.
-pub(super) fn escape(
+pub(crate) fn escape(
     text: &str,
     start: usize,
     dialect: Dialect,

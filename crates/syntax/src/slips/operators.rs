@@ -1,0 +1,328 @@
+//! Slips with operators.
+
+use std::sync::LazyLock;
+
+use herbrand_logic::{Dialect, Fixity, Operators, quote_atom};
+use rustc_hash::FxHashMap;
+use text_size::{TextRange, TextSize};
+
+use crate::{
+    Repair, SyntaxError, SyntaxKind, Token,
+    event::Fault,
+    slips::{shortened, shown},
+    spoilt::{MISTAKEN_NECKS, Spoilt},
+};
+
+/// The library that a user of this operator most likely has in mind, and the fixities it has there.
+pub(crate) fn library_of(name: &str) -> Option<(&'static str, [bool; 3])> {
+    static OWNERS: LazyLock<FxHashMap<&str, (&str, [bool; 3])>> = LazyLock::new(|| {
+        let rank =
+            |name: &str| ["clpfd", "clpb", "chr"].iter().position(|it| *it == name).unwrap_or(3);
+        let mut libraries: Vec<_> = herbrand_catalog::libraries().collect();
+        libraries.retain(|library| !library.name.starts_with("dialect/"));
+        libraries.sort_by_key(|library| rank(library.name));
+        let mut owners = FxHashMap::default();
+        for library in libraries {
+            for (name, operator) in &library.operators {
+                let (owner, fixities) = owners.entry(*name).or_insert((library.name, [false; 3]));
+                fixities[operator.specifier.fixity() as usize] |= *owner == library.name;
+            }
+        }
+        owners
+    });
+    OWNERS.get(name).copied()
+}
+
+/// What other languages and books write between two terms, what it means, and Prolog's spelling.
+const FOREIGN: &[(&[&str], &str, &str)] = &[
+    (&["<=", "≤"], "less than or equal", "=<"),
+    (&["≥"], "greater than or equal", ">="),
+    (&["!=", "<>", "/=", "~=", "≠"], "does not unify", "\\="),
+    (&["!==", "/=="], "not identical", "\\=="),
+    (&["=/="], "numerically unequal", "=\\="),
+    (&["==="], "identical", "=="),
+    (&["&", "&&", "∧", "and", "，", "、"], "and", ","),
+    (&["||", "∨", "or", "；"], "or", ";"),
+    (&["–", "—", "−"], "minus", "-"),
+    (&["×"], "times", "*"),
+    (&["÷"], "divided by", "/"),
+];
+
+pub(super) fn foreign_operator(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
+    let token = spoilt.near(0);
+    if spoilt.text_near(0) == "=>" && spoilt.is_in_body() && matches!(spoilt.fault, Fault::Clash(_))
+    {
+        let message = "`=>` is not a comparison: for \"greater than or equal\", write `>=`";
+        let is_number =
+            |token: Token| matches!(token.kind, SyntaxKind::Variable | SyntaxKind::Number);
+        let error = SyntaxError::new(token.range, message).with_replacement(">=");
+        return (is_number(spoilt.near(-1)) || is_number(spoilt.near(1))).then_some(error);
+    }
+    // `!=` and `||` are two tokens each.
+    let range = match (spoilt.text_near(-1), spoilt.text_near(0)) {
+        ("|", "|") if spoilt.is_attached(0) => spoilt.near(-1).range.cover(token.range),
+        _ if !spoilt.lacks_operator() => return None,
+        (_, "!") if spoilt.is_attached(1) => token.range.cover(spoilt.near(1).range),
+        _ => token.range,
+    };
+    let written = &spoilt.source.text[range];
+    let is_after_head = !spoilt.is_in_body() && spoilt.open_bracket().is_none();
+    let is_after_call = is_after_head && spoilt.near(-1).kind == SyntaxKind::CloseParen;
+    if (MISTAKEN_NECKS.contains(&written) && !spoilt.is_in_body())
+        || (written == "if" && is_after_head)
+        || (written == "<=" && is_after_call)
+    {
+        let message =
+            format!("a rule is written `Head :- Body`: write `:-` instead of `{written}`");
+        return Some(
+            SyntaxError::new(range, message).with_replacement(":-").certain_if(is_after_head),
+        );
+    }
+    let (_, meaning, spelling) = FOREIGN.iter().find(|(foreign, ..)| foreign.contains(&written))?;
+    let hint = if *spelling == "\\=" { ", or `=\\=` to compare numbers" } else { "" };
+    let message =
+        format!("`{written}` is not an operator: for \"{meaning}\", write `{spelling}`{hint}");
+    let is_certain = matches!(*spelling, "=<" | ">=") && spoilt.is_in_body();
+    Some(SyntaxError::new(range, message).with_replacement(spelling).certain_if(is_certain))
+}
+
+/// `X > = 3`.
+pub(super) fn split_operator(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
+    let source = spoilt.source;
+    (-2..=0).find_map(|distance| {
+        let (first, second) = (spoilt.near(distance), spoilt.near(distance + 1));
+        let joined = [source.text(first), source.text(second)].concat();
+        let is_split = source.is_symbolic(first)
+            && source.is_symbolic(second)
+            && source.on_one_line(first, second)
+            && source.notation.operators.is_operator(&joined);
+        let range = first.range.cover(second.range);
+        let message = format!("{} is one operator: write it without a space", shown(&joined));
+        is_split.then(|| SyntaxError::new(range, message).with_replacement(&joined).certain())
+    })
+}
+
+/// `X = table, …` in SWI-Prolog, and `X = +` in ISO.
+pub(super) fn operator_as_atom(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
+    let source = spoilt.source;
+    let is_meant_as_atom = |distance: isize| {
+        let (token, next) = (spoilt.near(distance), spoilt.near(distance + 1));
+        source.is_word(token)
+            && source.is_operator(token, Fixity::Prefix)
+            && source.is_operator(next, Fixity::Infix)
+            && !source.is_operator(next, Fixity::Prefix)
+    };
+    let next = spoilt.near(1);
+    let is_bare = spoilt.fault == Fault::BareOperator
+        && (source.is_operator(next, Fixity::Infix)
+            || next.kind.is_closing()
+            || matches!(next.kind, SyntaxKind::FullStop | SyntaxKind::EndOfText));
+    let distance = if is_bare { 0 } else { (-2..=0).find(|&it| is_meant_as_atom(it))? };
+    let wrapped = format!("({})", spoilt.text_near(distance));
+    let message = format!(
+        "{} is an operator, so as a plain atom it needs parentheses here: write {}",
+        spoilt.shown_near(distance),
+        shown(&wrapped)
+    );
+    Some(SyntaxError::new(spoilt.near(distance).range, message).with_replacement(&wrapped))
+}
+
+/// `not p(X)`, `¬p(X)` and `!p(X)`.
+pub(super) fn negation_by_word(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
+    if !spoilt.lacks_operator() {
+        return None;
+    }
+    let range = spoilt.near(-1).range;
+    let (message, is_certain) = match spoilt.text_near(-1) {
+        "not" => (
+            "`not` is not an operator here: write `\\+ Goal` or `not(Goal)`, or declare it first \
+             with `:- op(900, fy, not).`",
+            spoilt.is_in_body(),
+        ),
+        "¬" => ("`¬` is not an operator: for negation, write `\\+`", false),
+        "!" if spoilt.is_attached(0) => {
+            ("`!` is the cut, and a comma must follow it: for negation, write `\\+`", false)
+        }
+        _ => return None,
+    };
+    let space = if spoilt.is_attached(0) { " " } else { "" };
+    let error =
+        SyntaxError::new(range, message).with_edit("Write `\\+`", range, &format!("\\+{space}"));
+    Some(error.certain_if(is_certain))
+}
+
+/// An operator of a library that is not loaded, or of SWI-Prolog in ISO.
+pub(super) fn library_operator(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
+    if !spoilt.lacks_operator() {
+        return None;
+    }
+    [(-1, Fixity::Prefix), (0, Fixity::Infix)].into_iter().find_map(|(distance, fixity)| {
+        let (token, name) = (spoilt.near(distance), spoilt.text_near(distance));
+        if token.kind != SyntaxKind::Name || spoilt.source.is_operator(token, fixity) {
+            return None;
+        }
+        if spoilt.source.is_iso() && Operators::standard(Dialect::Swi).get(name, fixity).is_some() {
+            return Some(swi_operator(spoilt, token, fixity));
+        }
+        // An address such as `ann@home`, or `? parent(X).` for a query.
+        let is_misread =
+            (name == "@" && spoilt.is_attached(0)) || (name == "?" && spoilt.failed == 1);
+        let (library, _) =
+            library_of(name).filter(|(_, has)| has[fixity as usize] && !is_misread)?;
+        let message = format!(
+            "`{name}` is an operator of library({library}), which is not loaded here: add \
+             `:- use_module(library({library})).` above"
+        );
+        Some(SyntaxError::new(token.range, message).with_repair(Repair::LoadLibrary(library)))
+    })
+}
+
+/// `X=-1` and `p:-\+q`.
+pub(super) fn glued_operators(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
+    let (source, token, text) = (spoilt.source, spoilt.near(0), spoilt.text_near(0));
+    if !spoilt.lacks_operator() || !source.is_symbolic(token) {
+        return None;
+    }
+    let has = |name, fixity| source.notation.operators.get(name, fixity).is_some();
+    let mut halves = (1..text.len().min(8)).rev().filter_map(|at| text.split_at_checked(at));
+    let (first, second) = halves.find(|&(first, second)| {
+        has(first, Fixity::Infix) && (has(second, Fixity::Prefix) || second.starts_with("/*"))
+    })?;
+    let message = format!(
+        "{} is read as one name: put a space between `{first}` and {}",
+        shown(text),
+        shown(second)
+    );
+    let between = token.range.start() + TextSize::of(first);
+    let error = SyntaxError::new(token.range, message).with_insertion("Add a space", between, " ");
+    Some(error.certain_if(second == "\\+" || (second == "-" && first != "-")))
+}
+
+pub(super) fn priorities(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
+    let (source, later, this) = (spoilt.source, spoilt.near(0), spoilt.shown_near(0));
+    let earlier = match spoilt.fault {
+        Fault::Clash(earlier) => earlier,
+        Fault::LooseArgument(argument) => return Some(loose_argument(spoilt, argument)),
+        _ => return None,
+    };
+    let that = shown(source.text(earlier));
+    let is_comparison = |token| {
+        let operator = source.notation.operators.get(source.text(token), Fixity::Infix);
+        operator.is_some_and(|operator| operator.priority == 700)
+    };
+    let message = if source.is_neck(earlier) && source.is_neck(later) {
+        format!(
+            "this {this} comes after {that} in the same clause: is a full stop missing before it?"
+        )
+    } else if earlier == spoilt.near(-1) {
+        format!("{this} binds too loosely to follow {that}: put its term in parentheses")
+    } else if is_comparison(earlier) && is_comparison(later) {
+        format!(
+            "{that} and {this} cannot be chained: write two goals with a comma between them, or add \
+             parentheses"
+        )
+    } else {
+        format!(
+            "the priorities of {that} and {this} do not say which applies first: add parentheses"
+        )
+    };
+    Some(SyntaxError::new(later.range, message))
+}
+
+/// `X is * 2`: the operator was taken for an atom.
+pub(super) fn missing_operand(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
+    let distance = if spoilt.fault == Fault::BareOperator { 0 } else { -1 };
+    let (operator, written) = (spoilt.near(distance), spoilt.shown_near(distance));
+    if operator.kind != SyntaxKind::Name || !spoilt.source.is_operator(operator, Fixity::Infix) {
+        let message =
+            format!("{written} is an operator, so as a plain atom it needs parentheses here");
+        return (distance == 0).then(|| SyntaxError::new(operator.range, message));
+    }
+    let before = spoilt.near(distance - 1);
+    if before.kind == SyntaxKind::Comma && spoilt.source.text(operator) == ";" {
+        let message = "a comma cannot stand before `;`: remove it";
+        return Some(SyntaxError::new(before.range, message).with_edit(
+            "Remove `,`",
+            before.range,
+            "",
+        ));
+    }
+    let hint =
+        if before.range.is_empty() { ": does the clause before it end too early?" } else { "" };
+    Some(SyntaxError::new(operator.range, format!("a term is missing before {written}{hint}")))
+}
+
+pub(super) fn undeclared_operator(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
+    let (source, token, next) = (spoilt.source, spoilt.near(0), spoilt.near(1));
+    if spoilt.text_near(-1) == "?" && spoilt.failed == 1 {
+        let error = SyntaxError::new(spoilt.near(-1).range, "a query starts with `?-`");
+        return Some(error.with_replacement("?-"));
+    }
+    if spoilt.text_near(-1) == "if" || matches!(spoilt.text_near(0), "then" | "else") {
+        let word = if spoilt.text_near(-1) == "if" { spoilt.near(-1) } else { token };
+        let message = "Prolog has no `if`, `then` or `else`: write `( Condition -> Then ; Else )`";
+        return Some(SyntaxError::new(word.range, message));
+    }
+    if source.is_symbolic(spoilt.near(-1)) {
+        return Some(undeclared(spoilt, spoilt.near(-1), Fixity::Prefix));
+    }
+    let ends_term = matches!(next.kind, SyntaxKind::FullStop | SyntaxKind::EndOfText)
+        || next.kind.is_closing()
+        || source.is_operator(next, Fixity::Infix);
+    let is_functor = next.kind == SyntaxKind::OpenParen && spoilt.is_attached(1);
+    let is_between_terms = source.on_one_line(spoilt.near(-1), token)
+        && source.on_one_line(token, next)
+        && !ends_term
+        && !is_functor;
+    if source.is_operator(token, Fixity::Prefix) && !source.is_word(token) {
+        return None;
+    }
+    (source.is_symbolic(token) || (source.is_word(token) && is_between_terms))
+        .then(|| undeclared(spoilt, token, Fixity::Infix))
+}
+
+fn undeclared(spoilt: &Spoilt<'_>, token: Token, fixity: Fixity) -> SyntaxError {
+    let written = spoilt.source.text(token);
+    let (kind, declaration) = match fixity {
+        Fixity::Prefix => ("a prefix operator", "200, fy"),
+        _ => ("an operator", "700, xfx"),
+    };
+    let directive = |name: &str| format!(":- op({declaration}, {name}).");
+    let advice = match spoilt.source.is_word(token) {
+        true => format!("write `{}(…, …)`, add a comma", shortened(written)),
+        false => "put quotes around the name that it is part of".to_owned(),
+    };
+    let message = format!(
+        "{} is not {kind} here: {advice}, or declare it first, as in `{}`",
+        shown(written),
+        directive(&shortened(written))
+    );
+    let repair = Repair::AddDirective(directive(&quote_atom(written)));
+    SyntaxError::new(token.range, message).with_repair(repair)
+}
+
+fn swi_operator(spoilt: &Spoilt<'_>, token: Token, fixity: Fixity) -> SyntaxError {
+    let (name, last) = (spoilt.source.text(token), spoilt.last());
+    let form = if fixity == Fixity::Prefix { "…" } else { "…, …" };
+    let message = format!("`{name}` is not an operator in ISO Prolog: write `{name}({form})`");
+    let error = SyntaxError::new(token.range, message);
+    if fixity != Fixity::Prefix || spoilt.failed != 2 || last.kind != SyntaxKind::FullStop {
+        return error;
+    }
+    let operand = &spoilt.source.text[spoilt.near(0).start()..last.start()];
+    let range = TextRange::new(token.range.end(), last.range.start());
+    let text =
+        if operand.contains(',') { format!("(({operand}))") } else { format!("({operand})") };
+    error.with_edit("Add parentheses", range, &text)
+}
+
+fn loose_argument(spoilt: &Spoilt<'_>, argument: TextRange) -> SyntaxError {
+    let message = format!(
+        "{} has a priority above 999, so ISO Prolog wants parentheses around this argument",
+        spoilt.shown_near(0)
+    );
+    // An earlier line of the argument may have been taken for the end of the clause.
+    let argument = TextRange::new(argument.start(), argument.end().min(spoilt.last().range.end()));
+    let wrapped = format!("({})", &spoilt.source.text[argument]);
+    SyntaxError::new(argument, message).with_edit("Add parentheses", argument, &wrapped).certain()
+}
