@@ -16,7 +16,7 @@ use crate::{Program, normalize, reread::Readings};
 
 /// For evaluation that nobody asked for, as in an editor: some tenths of a second.
 pub const BACKGROUND_BUDGET: Budget =
-    Budget { steps: 20_000_000, results: usize::MAX, memory: 384 << 20, finite_is_free: false };
+    Budget { steps: 20_000_000, memory: 384 << 20, ..Budget::DEFAULT };
 
 /// A clone is a snapshot for another thread. A setter cancels the snapshots, and waits for them.
 #[salsa::db]

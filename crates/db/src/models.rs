@@ -61,6 +61,7 @@ impl<'db> ProgramView<'db> {
         }
         if let Some(limit) = settings.limit {
             budget.results = lifted(limit).try_into().unwrap_or(usize::MAX);
+            budget.sample = usize::MAX;
         }
         budget
     }

@@ -9,6 +9,9 @@ pub struct Budget {
     pub steps: u64,
     /// The most facts of a predicate, answers of a query, or stages.
     pub results: usize,
+    /// A relation that looks infinite is given up once it has so many facts or answers, unless
+    /// `results` asks for a number.
+    pub sample: usize,
     /// In bytes, as the engines estimate them.
     pub memory: usize,
     /// `steps` does not apply to a model that is certainly finite.
@@ -45,13 +48,21 @@ pub struct Meter<'a> {
 }
 
 impl Budget {
+    pub const DEFAULT: Budget = Budget {
+        steps: 60_000_000,
+        results: usize::MAX,
+        sample: 100,
+        memory: 1 << 30,
+        finite_is_free: false,
+    };
+
     /// The most nodes in a fact, an answer or a tabled call.
     pub const TERM_SIZE: u32 = 2_000_000;
 }
 
 impl Default for Budget {
     fn default() -> Budget {
-        Budget { steps: 60_000_000, results: usize::MAX, memory: 1 << 30, finite_is_free: false }
+        Budget::DEFAULT
     }
 }
 

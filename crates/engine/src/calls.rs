@@ -20,6 +20,16 @@ pub struct Call<T> {
     pub nested: bool,
 }
 
+/// A place in a body that decides what it means.
+pub(crate) enum Site<T> {
+    Call(Call<T>),
+    Cut(T),
+    /// A whole if-then-else. The sites within it follow.
+    Conditional(T),
+    /// A goal or closure that is not known until it runs.
+    Built(T),
+}
+
 /// The calls of a goal or body in `module`, left to right. `role` is how the term is run:
 /// `Closure(0)` for the body of a clause, `Grammar` for that of a grammar rule.
 pub fn calls<'a, T: Subterms<'a>>(
@@ -28,6 +38,16 @@ pub fn calls<'a, T: Subterms<'a>>(
     body: T,
     role: MetaArgument,
 ) -> Vec<Call<T>> {
+    let sites = sites(program, module, body, role).into_iter();
+    sites.filter_map(|site| if let Site::Call(call) = site { Some(call) } else { None }).collect()
+}
+
+pub(crate) fn sites<'a, T: Subterms<'a>>(
+    program: &dyn Program,
+    module: &'a Symbol,
+    body: T,
+    role: MetaArgument,
+) -> Vec<Site<T>> {
     let mut found = Vec::new();
     let mut pending = vec![Place { term: body, module, role, negative: false, nested: false }];
     while let Some(place) = pending.pop() {
@@ -50,13 +70,16 @@ struct Place<'a, T> {
 const GOAL: MetaArgument = MetaArgument::Closure(0);
 
 impl<'a, T: Subterms<'a>> Place<'a, T> {
-    fn visit(self, program: &dyn Program, inner: &mut Vec<Self>) -> Option<Call<T>> {
+    fn visit(self, program: &dyn Program, inner: &mut Vec<Self>) -> Option<Site<T>> {
         let (module, term) = strip_module(self.term);
         let this = Place { term, module: module.unwrap_or(self.module), ..self };
         let at = |term| Place { term, ..this };
         let negated = |term| Place { term, negative: true, ..this };
         match (self.role, term.term()) {
             (MetaArgument::Data | MetaArgument::InModule, _) => {}
+            (_, goal) if goal.as_var().is_some() || goal.is(":", 2) => {
+                return Some(Site::Built(term));
+            }
             (MetaArgument::Existential, goal) if goal.is("^", 2) => inner.push(at(term.arg(1))),
             (MetaArgument::Existential, _) => inner.push(Place { role: GOAL, ..this }),
             (MetaArgument::Grammar, goal) if goal.is("{}", 1) => {
@@ -77,7 +100,9 @@ impl<'a, T: Subterms<'a>> Place<'a, T> {
                     inner.extend(
                         [negated(condition), at(then)].into_iter().chain(otherwise.map(at)),
                     );
+                    return Some(Site::Conditional(term));
                 }
+                Goal::Cut => return Some(Site::Cut(term)),
                 Goal::Not(goal) => inner.push(negated(goal)),
                 Goal::Call(_) => {
                     return this.call(program, if role == GOAL { 0 } else { 2 }, inner);
@@ -88,9 +113,9 @@ impl<'a, T: Subterms<'a>> Place<'a, T> {
         None
     }
 
-    fn call(self, program: &dyn Program, extra: u8, inner: &mut Vec<Self>) -> Option<Call<T>> {
+    fn call(self, program: &dyn Program, extra: u8, inner: &mut Vec<Self>) -> Option<Site<T>> {
         let goal: &Term = self.term.term();
-        let mut id = PredicateId::of(self.module, goal).filter(|_| !goal.is(":", 2))?;
+        let mut id = PredicateId::of(self.module, goal)?;
         id.arity += u32::from(extra);
         let callee = resolve(program, &id);
         let negates = matches!(callee, Callee::Builtin(it) if matches!(it.name, "not" | "forall" | "tnot" | "\\+"));
@@ -107,6 +132,7 @@ impl<'a, T: Subterms<'a>> Place<'a, T> {
                 });
             }
         }
-        Some(Call { goal: self.term, id, callee, negative: self.negative, nested: self.nested })
+        let Place { term: goal, negative, nested, .. } = self;
+        Some(Site::Call(Call { goal, id, callee, negative, nested }))
     }
 }

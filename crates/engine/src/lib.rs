@@ -14,9 +14,12 @@ mod callee;
 mod calls;
 mod dependencies;
 mod model;
+mod model_cache;
 mod query;
 mod relation;
 mod status;
+mod survey;
+mod tabling;
 
 use std::sync::Arc;
 
@@ -28,10 +31,12 @@ pub use crate::{
     callee::{Callee, resolve},
     calls::{Call, calls},
     dependencies::{Dependency, components, dependencies},
-    model::{ComponentModel, Model, ModelCache, evaluate_component, may_build_terms},
+    model::{ComponentModel, Model, evaluate_component},
+    model_cache::ModelCache,
     query::solve,
     relation::Relation,
     status::{Reason, Status},
+    survey::{may_build_terms, obstacle},
 };
 
 /// All that an evaluation is given.

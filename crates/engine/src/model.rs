@@ -2,20 +2,29 @@
 
 use std::sync::Arc;
 
-use herbrand_logic::{Predicate, PredicateId, Program, Term};
+use herbrand_logic::{Gap, Predicate, PredicateId, Term};
+use rustc_hash::FxHashSet;
 
-use crate::{Budget, Context, Models, Relation, Status};
+use crate::{
+    Context, Ending, Limit, Meter, Models, Reason, Relation, Status, bottom_up,
+    survey::{Survey, Traits},
+    tabling::{Findings, Search, Setting},
+};
 
 /// What is known of one predicate's relation.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Model {
     pub status: Status,
     /// The true atoms, most general only. Small proofs come first where the relation is partial.
+    /// One that cannot be listed still has those that were found.
     pub facts: Relation,
     /// The atoms that the well-founded model leaves undefined.
     pub undefined: Vec<Term>,
     /// It is, or calls, a dynamic predicate, so no diagnostic may rest on it.
     pub rests_on_dynamic: bool,
+    /// The complete relation, where [`crate::Budget::results`] alone made this one partial.
+    pub uncut: Option<Arc<Model>>,
+    pub(crate) legacy: Legacy,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -25,42 +34,208 @@ pub struct ComponentModel {
     pub steps: u64,
 }
 
+/// What a model hands on to the predicates that call it, so that none needs to look further down.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Legacy {
+    traits: Traits,
+    /// There is no model at all, as opposed to one that cannot be listed.
+    is_refused: bool,
+    /// How many levels of components below this one are not complete, up to [`MAX_UNLISTED`].
+    unlisted_below: u8,
+}
+
+/// A relation that is not complete is evaluated again from its clauses for each of its callers.
+/// That would be quadratic in a long chain, so from this depth on they make do with its facts.
+const MAX_UNLISTED: u8 = 24;
+
+/// Up to this size a finite relation is computed whole, however few facts are to be shown, so that
+/// those who call it can be evaluated bottom-up.
+const WORTH_FINISHING: usize = 4_000_000;
+
 /// Evaluates a component. It asks `context.models` only for predicates that the members reach
 /// through [`crate::dependencies`], and never for a member.
 pub fn evaluate_component(context: Context<'_>, members: &[Arc<Predicate>]) -> ComponentModel {
-    let _ = (context, members);
-    todo!()
+    let uncut = Uncut(context.models);
+    let mut component = Component::survey(Context { models: &uncut, ..context }, members);
+    let models = component.evaluate().into_iter().zip(members);
+    let models = models.map(|(model, member)| model.cut(&member.id, context.budget.results));
+    ComponentModel { models: models.map(Arc::new).collect(), steps: component.steps }
 }
 
-/// Whether a rule of this predicate may build a new term or number, judged from its own clauses.
-pub fn may_build_terms(predicate: &Predicate) -> bool {
-    let _ = predicate;
-    todo!()
-}
+/// Gives whole relations, whatever the limit on results.
+pub(crate) struct Uncut<'a>(pub(crate) &'a dyn Models);
 
-/// The models of a program that does not change, each computed once, in plain loops.
-pub struct ModelCache<'a> {
-    program: &'a dyn Program,
-    budget: Budget,
-}
-
-impl<'a> ModelCache<'a> {
-    pub fn new(program: &'a dyn Program, budget: Budget) -> ModelCache<'a> {
-        ModelCache { program, budget }
+impl Models for Uncut<'_> {
+    fn model(&self, predicate: &PredicateId) -> Arc<Model> {
+        let model = self.0.model(predicate);
+        model.uncut.clone().unwrap_or(model)
     }
+}
 
-    pub fn context(&self) -> Context<'_> {
-        Context {
-            program: self.program,
-            models: self,
-            budget: self.budget,
-            observer: &crate::Unobserved,
+impl Model {
+    fn cut(self, id: &PredicateId, limit: usize) -> Model {
+        if self.facts.len() <= limit {
+            return self;
+        }
+        let status = match self.status {
+            Status::Unknown(_) | Status::Partial(Reason::Gap(..)) => self.status.clone(),
+            _ => Status::Partial(Reason::Limit(Limit::Results(limit))),
+        };
+        Model {
+            status,
+            facts: Relation::from_atoms(
+                &id.name,
+                id.arity,
+                self.facts.atoms().take(limit).collect(),
+            ),
+            undefined: self.undefined.clone(),
+            rests_on_dynamic: self.rests_on_dynamic,
+            legacy: self.legacy,
+            uncut: self.status.is_complete().then(|| Arc::new(self)),
         }
     }
 }
 
-impl Models for ModelCache<'_> {
-    fn model(&self, _: &PredicateId) -> Arc<Model> {
-        todo!()
+struct Component<'a> {
+    context: Context<'a>,
+    members: &'a [Arc<Predicate>],
+    /// Of the members and, through their models, of all below. Its callees are the lower ones.
+    survey: Survey,
+    unlisted_below: u8,
+    steps: u64,
+}
+
+impl<'a> Component<'a> {
+    fn survey(context: Context<'a>, members: &'a [Arc<Predicate>]) -> Component<'a> {
+        let mut survey = Survey::default();
+        for member in members {
+            survey.add_predicate(context.program, member);
+        }
+        let mut is_recursive = false;
+        for member in members {
+            is_recursive |= survey.callees.swap_remove(&member.id).is_some();
+        }
+        let mut unlisted_below = 0;
+        for index in 0..survey.callees.len() {
+            if survey.refusal.is_some() {
+                break;
+            }
+            let lower = context.models.model(&survey.callees[index].id);
+            survey.traits.include(lower.legacy.traits);
+            survey.rests_on_dynamic |= lower.rests_on_dynamic;
+            if let Some(reason) = lower.status.reason() {
+                unlisted_below = unlisted_below.max(lower.legacy.unlisted_below + 1);
+                survey.refusal = lower.legacy.is_refused.then(|| reason.clone());
+            }
+        }
+        survey.traits.may_be_endless |= is_recursive && survey.traits.builds_terms;
+        let unlisted_below = unlisted_below.min(MAX_UNLISTED);
+        Component { context, members, survey, unlisted_below, steps: 0 }
     }
+
+    fn evaluate(&mut self) -> Vec<Model> {
+        if let Some(reason) = &self.survey.refusal {
+            let unknown = |_| self.model(Status::Unknown(reason.clone()), Relation::default());
+            return self.members.iter().map(unknown).collect();
+        }
+        let is_finite = !self.survey.traits.may_be_endless;
+        if is_finite && let Some(models) = self.evaluate_bottom_up() {
+            return models;
+        }
+        let members: FxHashSet<_> = self.members.iter().map(|member| &member.id).collect();
+        let (context, survey) = (self.context, self.survey.clone());
+        let listed = |predicate: &Predicate, is_open: bool| {
+            // A goal that is built at run time may reach a predicate that waits for this model.
+            let is_below = match survey.traits.builds_goals {
+                true => survey.callees.contains_key(&predicate.id),
+                false => !members.contains(&predicate.id),
+            };
+            let model = is_below.then(|| context.models.model(&predicate.id))?;
+            let makes_do = is_open && model.legacy.unlisted_below == MAX_UNLISTED;
+            (model.status.is_complete() || makes_do).then_some(model)
+        };
+        let builds_goals = survey.traits.builds_goals;
+        let mut search = Search::new(Setting { context, listed: &listed, builds_goals, is_finite });
+        // Bottom-up would spend the whole budget on a relation of which a sample is enough.
+        if !is_finite
+            && !search.looks_endless(&self.members[0])
+            && let Some(models) = self.evaluate_bottom_up()
+        {
+            return models;
+        }
+        self.evaluate_with_tables(&mut search)
+    }
+
+    fn evaluate_bottom_up(&mut self) -> Option<Vec<Model>> {
+        let mut meter = Meter::new(self.step_limit(), self.context.observer);
+        let mut context = self.context;
+        let shown = context.budget.results;
+        if !self.survey.traits.may_be_endless {
+            context.budget.results = shown.max(WORTH_FINISHING);
+        }
+        let derived = bottom_up::evaluate(context, self.members, &mut meter);
+        self.steps += meter.used();
+        let derived = derived?;
+        let gap = self.members.iter().find_map(|member| broken_clause(member));
+        let limit = derived.stopped.map(|limit| match limit {
+            Limit::Results(_) => Limit::Results(shown),
+            limit => limit,
+        });
+        let status = gap.or(limit.map(Reason::Limit)).map_or(Status::Complete, Status::Partial);
+        Some(derived.relations.into_iter().map(|facts| self.model(status.clone(), facts)).collect())
+    }
+
+    fn evaluate_with_tables(&mut self, search: &mut Search<'_>) -> Vec<Model> {
+        let mut models = Vec::new();
+        let mut all_ended = true;
+        for (done, member) in self.members.iter().enumerate() {
+            // Tables are shared, so the first member may do the work of all. But once one has
+            // failed to end, the others probably will too, and each deserves its sample.
+            let waiting = (self.members.len() - done) as u64;
+            let parts = if all_ended { waiting.min(2) } else { waiting };
+            let steps = self.step_limit().saturating_sub(self.steps) / parts;
+            let findings = search.relation(member, steps);
+            all_ended &= !matches!(findings.ending, Ending::Partial(Reason::Limit(_)));
+            self.steps += findings.steps;
+            self.survey.rests_on_dynamic |= findings.rests_on_dynamic;
+            models.push(self.model_from(member, findings));
+        }
+        models
+    }
+
+    fn model_from(&self, member: &Predicate, findings: Findings) -> Model {
+        let status = match (findings.ending, broken_clause(member)) {
+            (Ending::Refused(reason), _) => Status::Unknown(reason),
+            (_, Some(gap)) => Status::Partial(gap),
+            (Ending::Partial(reason @ Reason::Unbound(_)), _) => Status::Unknown(reason),
+            (Ending::Partial(Reason::Limit(Limit::Steps(_))), _) => {
+                Status::Partial(Reason::Limit(Limit::Steps(self.step_limit())))
+            }
+            (Ending::Partial(reason), _) => Status::Partial(reason),
+            (Ending::Complete | Ending::Error(_), _) => Status::Complete,
+        };
+        let PredicateId { name, arity, .. } = &member.id;
+        let atoms = |rows: Vec<Vec<Term>>| {
+            rows.into_iter().map(|args| Term::apply(name.clone(), args)).collect()
+        };
+        let facts = Relation::from_atoms(name, *arity, atoms(findings.answers));
+        Model { undefined: atoms(findings.undefined), ..self.model(status, facts) }
+    }
+
+    fn model(&self, status: Status, facts: Relation) -> Model {
+        let Survey { traits, rests_on_dynamic, ref refusal, .. } = self.survey;
+        let unlisted_below = if status.is_complete() { 0 } else { self.unlisted_below };
+        let legacy = Legacy { traits, is_refused: refusal.is_some(), unlisted_below };
+        Model { status, facts, undefined: Vec::new(), rests_on_dynamic, uncut: None, legacy }
+    }
+
+    fn step_limit(&self) -> u64 {
+        let budget = self.context.budget;
+        let is_free = budget.finite_is_free && !self.survey.traits.may_be_endless;
+        if is_free { u64::MAX } else { budget.steps }
+    }
+}
+
+fn broken_clause(predicate: &Predicate) -> Option<Reason> {
+    predicate.gap.as_ref().map(|_| Reason::Gap(predicate.id.clone(), Gap::BrokenClause))
 }

@@ -1,11 +1,108 @@
 //! Answers a query by either strategy.
 
-use herbrand_logic::Query;
+use std::sync::Arc;
 
-use crate::{Answers, Context, Strategy};
+use herbrand_catalog::Meaning;
+use herbrand_logic::{Clause, GoalRef, MetaArgument, Predicate, PredicateId, Query, Term};
+
+use crate::{
+    Answer, Answers, Callee, Context, Ending, Limit, Model, Reason, Strategy, calls,
+    model::Uncut,
+    prolog,
+    survey::Survey,
+    tabling::{Findings, Search, Setting},
+};
 
 /// With no strategy given, it is `logic` where the goal has a model, else `prolog`.
 pub fn solve(context: Context<'_>, query: &Query, strategy: Option<Strategy>) -> Answers {
-    let _ = (context, query, strategy);
-    todo!()
+    if strategy == Some(Strategy::Prolog) {
+        return prolog::solve(context, query);
+    }
+    let answers = solve_by_logic(Context { models: &Uncut(context.models), ..context }, query);
+    let has_no_model = match &answers.ending {
+        Ending::Refused(_) => true,
+        Ending::Partial(Reason::Unbound(culprit)) => inspects_variables(context, query, culprit),
+        _ => false,
+    };
+    if strategy.is_none() && has_no_model { prolog::solve(context, query) } else { answers }
+}
+
+/// A table of so many facts is read through its model, whose indexes outlive the query.
+const MANY_FACTS: usize = 256;
+
+fn solve_by_logic(context: Context<'_>, query: &Query) -> Answers {
+    let mut survey = Survey::of_goal(context.program, &query.module, &query.goal);
+    let called: Vec<_> = survey.callees.keys().cloned().collect();
+    // The query is not recursive, so what it builds itself cannot make it endless.
+    survey.traits.builds_terms = false;
+    survey.follow_callees(context.program);
+    let findings = match survey.refusal.take() {
+        Some(reason) => Findings::none(Ending::Refused(reason)),
+        None => search(context, query, &survey, &called),
+    };
+    let answers = |rows: Vec<Vec<Term>>| {
+        rows.into_iter().map(|values| Answer { values, residue: Vec::new() }).collect()
+    };
+    Answers {
+        strategy: Strategy::Logic,
+        answers: answers(findings.answers),
+        undefined: answers(findings.undefined),
+        output: String::new(),
+        ending: findings.ending,
+        occurs_check_mattered: findings.occurs_check_mattered,
+        rests_on_dynamic: survey.rests_on_dynamic || findings.rests_on_dynamic,
+        steps: findings.steps,
+    }
+}
+
+/// Starts from the goal, which touches only what it needs, and turns to whole models if that fails.
+fn search(
+    context: Context<'_>,
+    query: &Query,
+    survey: &Survey,
+    called: &[PredicateId],
+) -> Findings {
+    let (budget, builds_goals) = (context.budget, survey.traits.builds_goals);
+    let is_finite = !survey.traits.builds_terms && !survey.traits.may_be_endless;
+    let complete = |id: &PredicateId| {
+        Some(context.models.model(id)).filter(|model| model.status.is_complete())
+    };
+    let attempt = |listed: &dyn Fn(&Predicate, bool) -> Option<Arc<Model>>, steps| {
+        Search::new(Setting { context, listed, builds_goals, is_finite }).query(query, steps)
+    };
+
+    let wants_all = is_finite && budget.results == usize::MAX;
+    let worth_listing = |predicate: &Predicate, is_open: bool| {
+        let clauses = &predicate.clauses;
+        let is_table = clauses.len() >= MANY_FACTS && clauses.iter().all(Clause::is_ground_fact);
+        let has_rules = || !clauses.iter().all(Clause::is_fact);
+        (is_table || is_open && wants_all && has_rules()).then(|| complete(&predicate.id))?
+    };
+    let first = attempt(&worth_listing, budget.steps);
+    let Ending::Partial(Reason::Limit(Limit::Steps(_) | Limit::Memory(_) | Limit::TermSize)) =
+        first.ending
+    else {
+        return first;
+    };
+    let is_free = is_finite && budget.finite_is_free;
+    let has_models = || !called.is_empty() && called.iter().all(|id| complete(id).is_some());
+    if !is_free && !has_models() {
+        return first;
+    }
+    let steps = if is_free { u64::MAX } else { budget.steps / 4 };
+    let second = attempt(&|predicate, _| complete(&predicate.id), steps);
+    let steps = first.steps + second.steps;
+    let is_better = second.ending == Ending::Complete || second.answers.len() > first.answers.len();
+    Findings { steps, ..if is_better { second } else { first } }
+}
+
+/// Whether a goal that was left with an unbound variable is one that Prolog would run all the
+/// same, as it does `X == Y`, `atom(X)` and `memberchk(K-V, Pairs)`. Used so, it is impure.
+fn inspects_variables(context: Context<'_>, query: &Query, culprit: &GoalRef) -> bool {
+    let module = culprit.clause.as_ref().map_or(&query.module, |it| &it.predicate.module);
+    let sites = calls(context.program, module, &culprit.goal, MetaArgument::Closure(0));
+    sites.iter().any(|call| {
+        matches!(call.callee, Callee::Builtin(builtin)
+            if builtin.meaning == Meaning::Function || matches!(builtin.name, "==" | "\\=="))
+    })
 }

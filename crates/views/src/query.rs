@@ -183,6 +183,7 @@ impl<'a, 'db> Run<'a, 'db> {
         context.budget.steps = context.budget.steps.min(steps.max(Run::LAST_STEPS));
         if let Some(limit) = options.limit {
             context.budget.results = if limit == 0 { usize::MAX } else { limit };
+            context.budget.sample = usize::MAX;
         }
         let strategy = options.strategy.map(|name| match name {
             StrategyName::Logic => Strategy::Logic,

@@ -1,0 +1,256 @@
+//! Tabled resolution: the engine for all that has a model, with or without function symbols.
+//!
+//! [`solver::Solver`] explains the algorithm. This file decides how long it runs, and in which order
+//! of goals.
+
+mod agenda;
+mod answer_set;
+mod branch;
+mod code;
+mod compile;
+mod completion;
+mod expand;
+mod export;
+mod forecast;
+mod primitives;
+mod rule;
+mod select;
+mod solver;
+mod table;
+mod well_founded;
+
+use std::sync::Arc;
+
+use herbrand_logic::{Predicate, Query, Term};
+
+use self::{
+    select::Order,
+    solver::{Root, Solver, Stop},
+};
+use crate::{Budget, Context, Ending, Limit, Model, Reason};
+
+/// What a search may rely on.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub(crate) context: Context<'a>,
+    /// The model to read in place of a predicate's clauses, if any. The flag says that the call
+    /// is open: its arguments are distinct variables.
+    pub(crate) listed: &'a dyn Fn(&Predicate, bool) -> Option<Arc<Model>>,
+    /// Some goals are not known until they run, so nobody has checked that they are pure.
+    pub(crate) builds_goals: bool,
+    pub(crate) is_finite: bool,
+}
+
+pub(crate) struct Findings {
+    /// The value of each variable, in each answer that no other subsumes.
+    pub(crate) answers: Vec<Vec<Term>>,
+    pub(crate) undefined: Vec<Vec<Term>>,
+    pub(crate) ending: Ending,
+    pub(crate) occurs_check_mattered: bool,
+    /// A goal that was built at run time reached a dynamic predicate.
+    pub(crate) rests_on_dynamic: bool,
+    pub(crate) steps: u64,
+}
+
+/// Answers goals one after another, keeping the tables of those that end.
+///
+/// Which goal is best run first is only a guess, and a wrong one can turn a finite search into an
+/// infinite one. So once the guess has left the written order, a second solver follows that order
+/// on a small share of the steps, and the first to finish wins.
+pub(crate) struct Search<'a> {
+    setting: Setting<'a>,
+    kept: Option<Solver<'a>>,
+}
+
+#[derive(Clone, Copy)]
+enum Question<'q> {
+    Relation(&'q Arc<Predicate>),
+    Query(&'q Query),
+}
+
+/// One solver at work on one question.
+struct Run<'a> {
+    solver: Solver<'a>,
+    root: Root,
+    /// The steps that it took to find as many answers as are wanted.
+    enough_at: Option<u64>,
+}
+
+const FIRST_TURN: u64 = 8_192;
+const GRACE: u64 = 16_384;
+/// The second solver gets as many steps as the first up to here, and an eighth of them beyond.
+const EVEN_STEPS: u64 = 500_000;
+/// A search that seems sure not to end is given up after this part of its steps.
+const PATIENCE: u64 = 32;
+
+impl Findings {
+    pub(crate) fn none(ending: Ending) -> Findings {
+        Findings {
+            answers: Vec::new(),
+            undefined: Vec::new(),
+            ending,
+            occurs_check_mattered: false,
+            rests_on_dynamic: false,
+            steps: 0,
+        }
+    }
+}
+
+impl<'a> Search<'a> {
+    pub(crate) fn new(setting: Setting<'a>) -> Search<'a> {
+        Search { setting, kept: None }
+    }
+
+    pub(crate) fn relation(&mut self, predicate: &Arc<Predicate>, steps: u64) -> Findings {
+        self.answer(Question::Relation(predicate), steps)
+    }
+
+    pub(crate) fn query(&mut self, query: &Query, steps: u64) -> Findings {
+        self.answer(Question::Query(query), steps)
+    }
+
+    /// A guess that the predicate has endlessly many facts, with nothing to stop it.
+    pub(crate) fn looks_endless(&mut self, predicate: &Arc<Predicate>) -> bool {
+        let mut solver = self.leading_solver();
+        let root = solver.code.relation_root(predicate);
+        let looks_endless = solver.looks_endless(root);
+        self.kept = Some(solver);
+        looks_endless
+    }
+
+    fn answer(&mut self, question: Question<'_>, steps: u64) -> Findings {
+        let budget = self.setting.context.budget;
+        let mut lead = Run::start(self.leading_solver(), question, steps);
+        let mut rival: Option<Run<'a>> = None;
+        let mut rival_steps = 0;
+        let mut rival_is_out = false;
+        let mut turn = FIRST_TURN;
+        let outcome = loop {
+            let left = steps.saturating_sub(lead.used() + rival_steps);
+            match lead.proceed(turn.min(left), self.wanted()) {
+                Ok(false) => {}
+                ended => break ended.map(|_| ()),
+            }
+            if let Some(limit) = self.reason_to_stop(&mut lead, rival_steps, steps) {
+                break Err(Stop::Limit(limit));
+            }
+            turn = (lead.used() / 4).max(FIRST_TURN);
+            if rival_is_out || !(lead.solver.has_reordered || self.setting.builds_goals) {
+                continue;
+            }
+            let run = rival.get_or_insert_with(|| {
+                let solver =
+                    Solver::new(self.setting, lead.solver.order.other(), budget.memory / 4);
+                Run::start(solver, question, steps)
+            });
+            let share = lead.used() / 8 + lead.used().min(EVEN_STEPS.min(steps / 8));
+            let ended = run.proceed(share.saturating_sub(rival_steps), usize::MAX);
+            rival_steps = run.used();
+            if ended == Ok(true) && run.solver.doubt(run.root).is_none() {
+                rival_steps = lead.used();
+                std::mem::swap(&mut lead, run);
+                break Ok(());
+            }
+            rival_is_out = ended != Ok(false);
+        };
+        let steps = lead.used() + rival_steps;
+        Findings { steps, ..self.conclude(lead, question, outcome) }
+    }
+
+    /// The number of answers at which there is no need to go on.
+    fn wanted(&self) -> usize {
+        self.setting.context.budget.results.saturating_add(1)
+    }
+
+    fn reason_to_stop(&self, lead: &mut Run<'_>, rival_steps: u64, steps: u64) -> Option<Limit> {
+        let budget = self.setting.context.budget;
+        let (used, count) = (lead.used(), lead.solver.answer_count(lead.root));
+        if count > budget.results {
+            return Some(Limit::Results(budget.results));
+        }
+        if used + rival_steps >= steps {
+            return Some(Limit::Steps(steps));
+        }
+        // All that is left to learn is whether the last answer that is wanted is the last of all.
+        if count == budget.results && used > 2 * *lead.enough_at.get_or_insert(used) + GRACE {
+            return Some(Limit::Results(count));
+        }
+        if self.setting.is_finite {
+            return None;
+        }
+        let is_impatient = used > steps.min(Budget::DEFAULT.steps) / PATIENCE;
+        if is_impatient && lead.solver.obstacle(lead.root).is_some() {
+            return Some(Limit::Steps(steps));
+        }
+        // A finite relation with ever larger terms may be misjudged, but hardly one with variables.
+        let has_sample = count > budget.sample
+            && budget.results == usize::MAX
+            && (is_impatient || lead.solver.is_general(lead.root));
+        (has_sample && lead.solver.looks_endless(lead.root.procedure))
+            .then_some(Limit::Results(budget.sample))
+    }
+
+    fn conclude(
+        &mut self,
+        run: Run<'a>,
+        question: Question<'_>,
+        end: Result<(), Stop>,
+    ) -> Findings {
+        let Run { mut solver, root, .. } = run;
+        let budget = self.setting.context.budget;
+        let (mut ending, mut most) = (Ending::Complete, usize::MAX);
+        let is_finished = end.is_ok();
+        match end {
+            Err(Stop::Refused(reason)) => return Findings::none(Ending::Refused(*reason)),
+            Err(Stop::Limit(limit)) => {
+                let obstacle = solver.obstacle(root).filter(|_| limit != Limit::Interrupted);
+                ending = Ending::Partial(obstacle.unwrap_or(Reason::Limit(limit)));
+                solver.abandon(limit);
+                most = if let Limit::Results(count) = limit { count } else { budget.results };
+            }
+            Ok(()) => ending = solver.doubt(root).map_or(ending, Ending::Partial),
+        }
+        let (mut answers, undefined) = solver.answers(root, most);
+        // A relation is cut by its component, which keeps the whole for those that call it.
+        if answers.len() > budget.results && matches!(question, Question::Query(_)) {
+            answers.truncate(budget.results);
+            ending = Ending::Partial(Reason::Limit(Limit::Results(budget.results)));
+        }
+        let findings = Findings {
+            answers,
+            undefined,
+            occurs_check_mattered: solver.occurs_check_mattered,
+            rests_on_dynamic: solver.code.rests_on_dynamic(),
+            ..Findings::none(ending)
+        };
+        self.kept = is_finished.then_some(solver);
+        findings
+    }
+
+    fn leading_solver(&mut self) -> Solver<'a> {
+        // An unknown goal may prove impure, and then all that stands after it must not have run.
+        let order = if self.setting.builds_goals { Order::Written } else { Order::Forecast };
+        let memory = self.setting.context.budget.memory;
+        self.kept.take().unwrap_or_else(|| Solver::new(self.setting, order, memory))
+    }
+}
+
+impl<'a> Run<'a> {
+    fn start(mut solver: Solver<'a>, question: Question<'_>, steps: u64) -> Run<'a> {
+        let procedure = match question {
+            Question::Relation(predicate) => solver.code.relation_root(predicate),
+            Question::Query(query) => solver.code.query_root(query),
+        };
+        let root = solver.start(procedure, steps);
+        Run { solver, root, enough_at: None }
+    }
+
+    /// Works for some more steps, and tells whether the root is complete.
+    fn proceed(&mut self, steps: u64, wanted: usize) -> Result<bool, Stop> {
+        self.solver.run(self.root, steps, wanted)
+    }
+
+    fn used(&self) -> u64 {
+        self.solver.meter.used()
+    }
+}

@@ -1,0 +1,528 @@
+//! A clause on its way through its body: making calls, waiting for them, and giving an answer.
+
+use std::rc::Rc;
+
+use herbrand_catalog::Impurity;
+use herbrand_logic::{GoalRef, Term, Var};
+use smallvec::SmallVec;
+
+use super::{
+    answer_set::{Answer, Truth, pack, unpack},
+    code::ProcedureId,
+    expand::Expansion,
+    rule::{Kind, Literal, LiteralSet, Rule},
+    select::{Choice, Selection, Slot},
+    solver::{Known, Outcome, Solver, Task, cost},
+    table::{Condition, Role, TableId, Waiter, WaiterId},
+};
+use crate::{Budget, Limit, Reason};
+
+/// The rule's variables keep their numbers, those of the table's call follow, and then all others.
+#[derive(Clone)]
+pub(super) struct Branch {
+    pub(super) table: TableId,
+    pub(super) rule: Rc<Rule>,
+    pub(super) todo: LiteralSet,
+    /// Goals to do besides: handed on by an answer, or built at run time.
+    pub(super) residue: Vec<Residual>,
+    pub(super) conditions: Vec<Condition>,
+    pub(super) next_variable: u32,
+    pub(super) height: u32,
+    pub(super) blame: Rc<GoalRef>,
+    /// What was left to do when it was last compared with other branches.
+    compared_at: LiteralSet,
+}
+
+/// An instance of a literal.
+#[derive(Clone)]
+pub(super) struct Residual {
+    pub(super) literal: Rc<Literal>,
+    pub(super) goal: Term,
+    pub(super) blame: Rc<GoalRef>,
+    /// It is a negation that holds for some instances and not for others.
+    pub(super) is_undecided: bool,
+}
+
+/// How many answers may differ only in their waiting goals before more of those are given up.
+const MAX_VARIANTS: usize = 8;
+/// So many answers of an infinite relation are read in the hope of one that covers it all.
+const ANSWERS_TO_DENY: usize = 32;
+
+impl Branch {
+    pub(super) fn new(expansion: &Expansion, rule: Rc<Rule>, width: u32) -> Branch {
+        Branch {
+            table: expansion.table,
+            todo: rule.all_literals(),
+            compared_at: rule.all_literals(),
+            residue: Vec::new(),
+            conditions: Vec::new(),
+            next_variable: rule.variable_bound + width,
+            height: expansion.height,
+            blame: expansion.blame.clone(),
+            rule,
+        }
+    }
+
+    pub(super) fn get(&self, slot: Slot) -> (&Rc<Literal>, &Term, &Rc<GoalRef>) {
+        match slot {
+            Slot::Body(place) => {
+                let literal = &self.rule.body[place];
+                (literal, &literal.goal, literal.source.as_ref().unwrap_or(&self.blame))
+            }
+            Slot::Residue(place) => {
+                let Residual { literal, goal, blame, .. } = &self.residue[place];
+                (literal, goal, blame)
+            }
+        }
+    }
+
+    pub(super) fn remove(&mut self, slot: Slot) {
+        match slot {
+            Slot::Body(place) => self.todo &= !(1 << place),
+            Slot::Residue(place) => _ = self.residue.remove(place),
+        }
+    }
+
+    fn take(&mut self, slot: Slot) -> Residual {
+        let (literal, goal, blame) = self.get(slot);
+        let residual = Residual::new(literal.clone(), goal.clone(), blame.clone());
+        self.remove(slot);
+        residual
+    }
+
+    fn table_variables(&self, width: u32) -> impl ExactSizeIterator<Item = Term> + use<> {
+        (self.rule.variable_bound..self.rule.variable_bound + width).map(Term::var)
+    }
+}
+
+impl Residual {
+    pub(super) fn new(literal: Rc<Literal>, goal: Term, blame: Rc<GoalRef>) -> Residual {
+        Residual { literal, goal, blame, is_undecided: false }
+    }
+
+    fn reason(&self) -> Reason {
+        let culprit = GoalRef::clone(&self.blame);
+        match self.literal.kind {
+            Kind::Conditional { only_compares: false, .. } => {
+                Reason::Impure(culprit, Impurity::Cut)
+            }
+            _ => Reason::Unbound(culprit),
+        }
+    }
+}
+
+impl PartialEq for Residual {
+    fn eq(&self, other: &Residual) -> bool {
+        Rc::ptr_eq(&self.literal, &other.literal) && self.goal == other.goal
+    }
+}
+
+impl Solver<'_> {
+    /// Runs a branch until it fails, gives an answer or has to wait.
+    pub(super) fn advance(&mut self, mut branch: Branch) -> Outcome {
+        loop {
+            let next = match self.select(&mut branch)? {
+                Selection::Failed => None,
+                Selection::Call(choice) => self.call(branch, choice)?,
+                Selection::Nothing => self.conclude(branch)?,
+                Selection::PastLimit(limit) => {
+                    self.tables[branch.table].cast_doubt(Some(Rc::new(Reason::Limit(limit))));
+                    None
+                }
+            };
+            let Some(next) = next else { return Ok(()) };
+            branch = next;
+        }
+    }
+
+    /// Lets a waiter go on with what it has waited for, and returns its table.
+    pub(super) fn wake(&mut self, id: WaiterId, level: u32) -> Outcome<TableId> {
+        let mut waiter = self.waiters[id].take().expect("a waiter is kept while it is queued");
+        let table = waiter.branch.table;
+        if !self.tables[table].is_complete {
+            self.charge(waiter.bindings.len() as u64 / 2)?;
+            for (var, value) in &waiter.bindings {
+                self.bindings.bind(*var, value.clone());
+            }
+            match &mut waiter.role {
+                Role::Reads(_) => self.read_answers(&mut waiter, level)?,
+                Role::Denies(undecided) => {
+                    let undecided = undecided.take();
+                    (waiter.role, waiter.seen) = (Role::Spent, usize::MAX);
+                    if let Some(branch) = self.deny(waiter.branch.clone(), waiter.callee, undecided)
+                    {
+                        self.advance(branch)?;
+                    }
+                }
+                Role::Spent => {}
+            }
+        }
+        waiter.is_queued = false;
+        self.waiters[id] = Some(waiter);
+        self.queue_or_drop(id);
+        Ok(table)
+    }
+
+    /// Queues those that wait for a table's new answer, and returns how many there are.
+    pub(super) fn wake_readers(&mut self, table: TableId) -> u64 {
+        let count = self.tables[table].waiters.len();
+        for place in 0..count {
+            self.queue_or_drop(self.tables[table].waiters[place]);
+        }
+        count as u64 / 2
+    }
+
+    /// Queues a waiter that has something to do, and drops one that never will again.
+    pub(super) fn queue_or_drop(&mut self, id: WaiterId) {
+        let Some(waiter) = self.waiters[id].as_ref().filter(|it| !it.is_queued) else { return };
+        let callee = &self.tables[waiter.callee];
+        let has_work = callee.answers.len() > waiter.seen
+            || callee.is_complete && matches!(waiter.role, Role::Denies(_));
+        if has_work && !self.tables[waiter.branch.table].is_complete {
+            self.queue(id);
+        } else if !waiter.is_registered {
+            self.memory -= cost::WAITER_BYTES + waiter.bindings.len() * cost::BINDING_BYTES;
+            self.waiters[id] = None;
+            self.free_waiters.push(id);
+        }
+    }
+
+    pub(super) fn queue(&mut self, id: WaiterId) {
+        let Some(waiter) = &mut self.waiters[id] else { return };
+        waiter.is_queued = true;
+        let next = self.tables[waiter.callee].answers.get(waiter.seen);
+        let height = waiter.branch.height.max(next.map_or(0, |answer| answer.height + 1));
+        let table = &mut self.tables[waiter.branch.table];
+        table.tasks += 1;
+        self.agenda.push(table.depth.saturating_add(height), Task::Wake(id));
+    }
+
+    /// A copy of a term with its variables numbered from `offset`, and what that cost.
+    pub(super) fn renamed(&self, term: &Term, offset: u32) -> (Term, u64) {
+        let mut work = 0;
+        (shift(term, offset, &mut work), work)
+    }
+
+    /// Makes a call, and returns the branch if it can go on at once.
+    fn call(&mut self, mut branch: Branch, choice: Choice) -> Outcome<Option<Branch>> {
+        if self.was_here_before(&mut branch)? {
+            return Ok(None);
+        }
+        let selected = branch.take(choice.slot);
+        self.exporter.reset();
+        let call = self.exporter.export(&self.bindings, &selected.goal);
+        if call.size() > Budget::TERM_SIZE {
+            self.tables[branch.table].cast_doubt(Some(Rc::new(Reason::Limit(Limit::TermSize))));
+            return Ok(None);
+        }
+        let variables = SmallVec::from_slice(&self.exporter.free);
+        let is_negated = matches!(selected.literal.kind, Kind::Not(_));
+        if !is_negated && self.merge(&branch, choice.procedure, &call, &variables)? {
+            return Ok(None);
+        }
+        let depth = self.tables[branch.table].depth + 1;
+        let callee = self.table_for(choice.procedure, call, depth, &selected.blame)?;
+        let table = &self.tables[callee];
+        if is_negated {
+            let is_hopeless = !variables.is_empty() && self.looks_endless(choice.procedure);
+            let undecided = (!variables.is_empty()).then_some(selected);
+            if self.tables[callee].is_complete {
+                return Ok(self.deny(branch, callee, undecided));
+            }
+            let seen = if is_hopeless { ANSWERS_TO_DENY } else { usize::MAX };
+            return self.wait(branch, callee, Role::Denies(undecided), seen).map(|()| None);
+        }
+        if table.is_complete {
+            let (doubt, count) = (table.doubt.clone(), table.answers.len());
+            self.tables[branch.table].cast_doubt(doubt);
+            match count {
+                0 => return Ok(None),
+                1 => return self.take_answer(branch, callee, 0, &variables),
+                _ => {}
+            }
+        }
+        self.wait(branch, callee, Role::Reads(variables), 0).map(|()| None)
+    }
+
+    /// Runs a recursive call in the caller's own table if its answers are just the caller's.
+    ///
+    /// With a table for each tail, `member/2` would copy the last item once for each before it.
+    fn merge(
+        &mut self,
+        branch: &Branch,
+        procedure: ProcedureId,
+        call: &Term,
+        variables: &[Var],
+    ) -> Outcome<bool> {
+        let table = &self.tables[branch.table];
+        let is_last = branch.todo == 0 && branch.residue.is_empty() && branch.conditions.is_empty();
+        if !is_last || procedure != table.procedure || variables.len() != table.width as usize {
+            return Ok(false);
+        }
+        let mut pairs = branch.table_variables(table.width).zip(variables);
+        if !pairs.all(|(own, &passed)| self.bindings.walk(&own).as_var() == Some(passed)) {
+            return Ok(false);
+        }
+        let key = (procedure, call.clone());
+        // A call that a second table makes too is worth a table of its own.
+        if let Some(&known) = self.calls.get(&key) {
+            return Ok(matches!(known, Known::Merged(table) if table == branch.table));
+        }
+        self.calls.insert(key, Known::Merged(branch.table));
+        self.memory += cost::ANSWER_BYTES;
+        let (table, height, blame) = (branch.table, branch.height + 1, branch.blame.clone());
+        self.schedule(Expansion { table, call: call.clone(), height, blame, from: 0 });
+        self.charge(cost::CALL).map(|()| true)
+    }
+
+    /// Whether another branch had the same goals left, and differed only in values that no longer
+    /// matter. Without this, a body would be run once for each way through its first goals.
+    fn was_here_before(&mut self, branch: &mut Branch) -> Outcome<bool> {
+        let Branch { todo, compared_at, ref rule, .. } = *branch;
+        let has_forgotten = || {
+            let mut own = rule.variables.iter().filter(|it| !it.is_in_head);
+            own.any(|it| it.literals & compared_at != 0 && it.literals & todo == 0)
+        };
+        if todo.count_ones() < 3 || !has_forgotten() {
+            return Ok(false);
+        }
+        let live = rule.variables.iter().filter(|it| it.literals & todo != 0);
+        let mut state: Vec<_> = live.map(|it| Term::Var(it.var)).collect();
+        state.extend(branch.table_variables(self.tables[branch.table].width));
+        // Residual goals are told apart by their literals, which live as long as the code does.
+        for residual in &branch.residue {
+            if residual.literal.source.is_none() {
+                return Ok(false);
+            }
+            let literal = Term::Int(Rc::as_ptr(&residual.literal).addr() as i64);
+            state.extend([literal, residual.goal.clone()]);
+        }
+        state.extend(branch.conditions.iter().flat_map(|it| it.numbers()).map(Term::Int));
+        self.exporter.reset();
+        let state = self.exporter.export(&self.bindings, &Term::compound("", state));
+        let is_new = state.size() > Budget::TERM_SIZE
+            || self.visited.insert((branch.table, Rc::as_ptr(rule), todo, state));
+        branch.compared_at = todo;
+        self.memory += cost::ANSWER_BYTES;
+        self.charge(cost::CALL + cost::COMPOUND).map(|()| !is_new)
+    }
+
+    fn wait(&mut self, branch: Branch, callee: TableId, role: Role, seen: usize) -> Outcome {
+        let bound = self.bindings.bound_since(self.no_bindings).iter();
+        let bindings: Box<[_]> =
+            bound.filter_map(|&var| Some((var, self.bindings.get(var)?.clone()))).collect();
+        let (owner, size) = (branch.table, bindings.len());
+        let is_registered = !self.tables[callee].is_complete;
+        let waiter =
+            Waiter { branch, bindings, callee, role, seen, is_queued: false, is_registered };
+        let id = self.free_waiters.pop().unwrap_or_else(|| {
+            self.waiters.push(None);
+            self.waiters.len() - 1
+        });
+        if is_registered {
+            self.tables[callee].waiters.push(id);
+            let owner = &mut self.tables[owner];
+            owner.waits += u32::from(waiter.holds_up_its_table());
+            if owner.callees.last() != Some(&callee) {
+                owner.callees.push(callee);
+            }
+        }
+        self.waiters[id] = Some(waiter);
+        self.memory += cost::WAITER_BYTES + size * cost::BINDING_BYTES;
+        self.queue_or_drop(id);
+        self.charge(cost::WAITER + size as u64)
+    }
+
+    fn read_answers(&mut self, waiter: &mut Waiter, level: u32) -> Outcome {
+        let Role::Reads(variables) = &waiter.role else { return Ok(()) };
+        let mark = self.bindings.mark();
+        // Steps are checked between tasks, so one task takes only so many.
+        for _ in 0..64 {
+            let table = &self.tables[waiter.branch.table];
+            let Some(answer) = self.tables[waiter.callee].answers.get(waiter.seen) else { break };
+            let is_due = table.depth.saturating_add(answer.height + 1) <= level;
+            if !is_due || table.is_complete || self.agenda.has_grown() {
+                break;
+            }
+            waiter.seen += 1;
+            let (branch, place) = (waiter.branch.clone(), waiter.seen - 1);
+            if let Some(branch) = self.take_answer(branch, waiter.callee, place, variables)? {
+                self.advance(branch)?;
+            }
+            self.bindings.undo(mark);
+        }
+        Ok(())
+    }
+
+    fn take_answer(
+        &mut self,
+        mut branch: Branch,
+        callee: TableId,
+        place: usize,
+        variables: &[Var],
+    ) -> Outcome<Option<Branch>> {
+        let answer = &self.tables[callee].answers[place];
+        match answer.truth {
+            Truth::True => {}
+            Truth::Withdrawn => return Ok(None),
+            Truth::Pending | Truth::Undefined => branch.assume(Condition::Answer(callee, place)),
+        }
+        let offset = branch.next_variable;
+        let (mut work, mut bound) = (cost::TASK, answer.values.variable_bound());
+        for (&var, value) in variables.iter().zip(unpack(&answer.values, variables.len())) {
+            self.bindings.bind(var, shift(value, offset, &mut work));
+        }
+        for residual in answer.residue.iter().flat_map(|residue| residue.iter()) {
+            bound = bound.max(residual.goal.variable_bound());
+            let goal = shift(&residual.goal, offset, &mut work);
+            branch.residue.push(Residual::new(
+                residual.literal.clone(),
+                goal,
+                residual.blame.clone(),
+            ));
+        }
+        branch.next_variable += bound;
+        branch.height = branch.height.max(answer.height + 1);
+        self.memory += (work - cost::TASK) as usize * cost::COMPOUND_BYTES / 16;
+        self.charge(work + branch.residue.len() as u64).map(|()| Some(branch))
+    }
+
+    /// Decides a negation by its table, which is complete unless waiting longer would not help.
+    fn deny(
+        &mut self,
+        mut branch: Branch,
+        callee: TableId,
+        undecided: Option<Residual>,
+    ) -> Option<Branch> {
+        let table = &self.tables[callee];
+        let holds_for_all = |answer: &Answer| {
+            answer.truth == Truth::True && super::solver::is_open(&answer.values, table.width)
+        };
+        let is_empty = table.answers.iter().all(|answer| answer.truth == Truth::Withdrawn);
+        if table.answers.iter().any(holds_for_all) {
+            return None;
+        }
+        if table.is_complete && is_empty && table.doubt.is_none() {
+            return Some(branch);
+        }
+        if let Some(doubt) = table.doubt.clone().filter(|_| table.is_complete) {
+            let is_own_fault = undecided.is_some() && matches!(*doubt, Reason::Unbound(_));
+            if !is_own_fault {
+                self.tables[branch.table].cast_doubt(Some(doubt));
+                return None;
+            }
+        }
+        match undecided {
+            Some(residual) => branch.residue.push(Residual { is_undecided: true, ..residual }),
+            None => branch.assume(Condition::Absent(callee)),
+        }
+        Some(branch)
+    }
+
+    /// Ends a branch that has nothing left that it can run.
+    fn conclude(&mut self, mut branch: Branch) -> Outcome<Option<Branch>> {
+        while branch.todo != 0 {
+            let waiting = branch.take(Slot::Body(branch.todo.trailing_zeros() as usize));
+            branch.residue.push(waiting);
+        }
+        let (id, table) = (branch.table, &self.tables[branch.table]);
+        self.exporter.reset();
+        self.exporter.built += u64::from(table.width > 1);
+        let variables = branch.table_variables(table.width);
+        let values = pack(variables.map(|var| self.exporter.export(&self.bindings, &var)));
+        let is_last_chance = self.code[table.procedure].is_closed || values.is_ground();
+        if is_last_chance && let Some(choice) = untried_negation(&branch) {
+            return self.call(branch, choice);
+        }
+        let mut residue = Vec::<Residual>::with_capacity(branch.residue.len());
+        let mut size = values.size();
+        for mut residual in branch.residue {
+            residual.goal = self.exporter.export(&self.bindings, &residual.goal);
+            size = size.max(residual.goal.size());
+            self.meter.charge(residue.len() as u64 / 8)?;
+            if size > Budget::TERM_SIZE || !residue.contains(&residual) {
+                residue.push(residual);
+            }
+        }
+        if size > Budget::TERM_SIZE {
+            self.tables[id].cast_doubt(Some(Rc::new(Reason::Limit(Limit::TermSize))));
+        } else if !residue.is_empty() && (is_last_chance || self.is_growing(id, &values, &residue))
+        {
+            self.record_stuck(id, values, &residue, is_last_chance)?;
+        } else {
+            let residue = (!residue.is_empty()).then(|| residue.into());
+            let answer = Answer { values, residue, truth: Truth::True, height: branch.height };
+            self.add_answer(id, answer, branch.conditions)?;
+        }
+        Ok(None)
+    }
+
+    /// Whether a recursion is piling ever more waiting goals on the same values.
+    fn is_growing(&self, id: TableId, values: &Term, residue: &[Residual]) -> bool {
+        let answers = &self.tables[id].answers;
+        let lengths = answers.variants(values).filter_map(|place| answers[place].residue.as_ref());
+        let (count, shortest) =
+            lengths.fold((0, usize::MAX), |(count, least), it| (count + 1, least.min(it.len())));
+        count >= MAX_VARIANTS && residue.len() > shortest
+    }
+
+    fn record_stuck(
+        &mut self,
+        id: TableId,
+        values: Term,
+        residue: &[Residual],
+        is_last_chance: bool,
+    ) -> Outcome {
+        // An if-then-else whose condition would have to choose values is a cut after all.
+        let mut reasons = residue.iter().map(Residual::reason);
+        if let Some(cut) = reasons.find(|it| is_last_chance && matches!(it, Reason::Impure(..))) {
+            return Err(cut.into());
+        }
+        let reason = Rc::new(Reason::Unbound(GoalRef::clone(&residue[0].blame)));
+        self.tables[id].loose_ends.get_or_insert_default().stuck.push((values, reason));
+        self.memory += 2 * cost::ANSWER_BYTES;
+        self.charge(cost::ANSWER)
+    }
+}
+
+impl Branch {
+    fn assume(&mut self, condition: Condition) {
+        if !self.conditions.contains(&condition) {
+            self.conditions.push(condition);
+        }
+    }
+}
+
+impl Condition {
+    fn numbers(self) -> [i64; 2] {
+        match self {
+            Condition::Answer(table, place) => [table as i64, place as i64],
+            Condition::Absent(table) => [table as i64, -1],
+        }
+    }
+}
+
+/// A negation that nothing will make ground may still hold for all instances, or for none.
+fn untried_negation(branch: &Branch) -> Option<Choice> {
+    branch.residue.iter().enumerate().find_map(|(place, residual)| match residual.literal.kind {
+        Kind::Not(procedure) if !residual.is_undecided => {
+            Some(Choice { slot: Slot::Residue(place), procedure })
+        }
+        _ => None,
+    })
+}
+
+/// As [`Term::shifted`], adding its cost to `work`.
+fn shift(term: &Term, offset: u32, work: &mut u64) -> Term {
+    match term {
+        Term::Var(Var(number)) => Term::var(number + offset),
+        Term::Compound(compound) if !term.is_ground() => {
+            *work += cost::COMPOUND + compound.args().len() as u64 / 2;
+            herbrand_logic::deep(|| {
+                let args = compound.args().iter().map(|arg| shift(arg, offset, work));
+                Term::compound(compound.name().clone(), args)
+            })
+        }
+        _ => term.clone(),
+    }
+}

@@ -1,0 +1,365 @@
+//! Guesses whether a call will end, from which of its arguments are known.
+//!
+//! It runs the clauses on what is known of each variable in place of its value. A wrong guess
+//! costs time, and never makes an answer wrong.
+
+use std::rc::Rc;
+
+use herbrand_logic::{Term, Var, deep};
+use rustc_hash::FxHashMap;
+
+use super::{
+    code::{Code, Definition, ProcedureId},
+    rule::{Kind, Literal, LiteralSet, Primitive, Rule, places},
+};
+use crate::survey::is_pattern;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Forecast {
+    pub(super) end: End,
+    /// Its answers will hand on goals that lack their inputs.
+    pub(super) waits: bool,
+    /// What is known of the arguments afterwards.
+    success: Mode,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum End {
+    /// Each recursion takes a term apart, or builds none.
+    Certain,
+    /// Each recursion goes on with a new value, as `N - 1`.
+    Likely,
+    /// A recursion builds terms from nothing, but a test or a join may stop it.
+    Possible,
+    Never,
+}
+
+/// How much of a term is known.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Extent {
+    Unknown,
+    /// It is a list of a fixed length.
+    List,
+    Ground,
+}
+
+/// The extents of the first 64 arguments, as bits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Mode {
+    at_least_list: u64,
+    ground: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Forecaster {
+    known: FxHashMap<(ProcedureId, Mode), Forecast>,
+    /// The calls whose forecast is being made, outermost first.
+    stack: Vec<Frame>,
+}
+
+struct Frame {
+    call: (ProcedureId, Mode),
+    /// How its current rule leads to the next call on the stack.
+    descent: Descent,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Descent {
+    /// A known argument is a part of one of the head's.
+    shrinks: bool,
+    /// A known argument is a value that other goals gave.
+    is_new: bool,
+    builds_terms: bool,
+    is_guarded: bool,
+}
+
+/// Calls nested deeper than this are not looked into.
+const MAX_DEPTH: usize = 48;
+const STEPS_PER_GOAL: u64 = 12;
+
+impl Mode {
+    pub(super) const FREE: Mode = Mode { at_least_list: 0, ground: 0 };
+    const GROUND: Mode = Mode { at_least_list: u64::MAX, ground: u64::MAX };
+
+    pub(super) fn of(extents: impl Iterator<Item = Extent>) -> Mode {
+        extents.zip(0..u64::BITS).fold(Mode::FREE, |mode, (extent, place)| Mode {
+            at_least_list: mode.at_least_list | u64::from(extent >= Extent::List) << place,
+            ground: mode.ground | u64::from(extent == Extent::Ground) << place,
+        })
+    }
+
+    pub(super) fn is_ground(self, arity: usize) -> bool {
+        self.ground.trailing_ones() as usize >= arity
+    }
+
+    fn extent(self, place: usize) -> Extent {
+        let has = |bits: u64| bits.checked_shr(place as u32).is_some_and(|bits| bits & 1 == 1);
+        match (has(self.ground), has(self.at_least_list)) {
+            (true, _) => Extent::Ground,
+            (_, true) => Extent::List,
+            _ => Extent::Unknown,
+        }
+    }
+}
+
+impl Forecast {
+    fn ground(end: End) -> Forecast {
+        Forecast { end, waits: false, success: Mode::GROUND }
+    }
+
+    /// The forecast for a choice between the two.
+    fn or(self, other: Forecast) -> Forecast {
+        let success = Mode {
+            at_least_list: self.success.at_least_list & other.success.at_least_list,
+            ground: self.success.ground & other.success.ground,
+        };
+        Forecast { end: self.end.max(other.end), waits: self.waits || other.waits, success }
+    }
+
+    fn rank(self) -> (End, bool) {
+        (self.end.max(End::Likely), self.waits)
+    }
+}
+
+impl Forecaster {
+    pub(super) fn forecast(
+        &mut self,
+        code: &mut Code<'_>,
+        id: ProcedureId,
+        mode: Mode,
+    ) -> Forecast {
+        if let Some(&known) = self.known.get(&(id, mode)) {
+            return known;
+        }
+        if let Some(start) = self.stack.iter().position(|frame| frame.call == (id, mode)) {
+            return Forecast::ground(end_of_cycle(&self.stack[start..]));
+        }
+        if self.stack.len() == MAX_DEPTH {
+            return Forecast::ground(End::Likely);
+        }
+        self.stack.push(Frame { call: (id, mode), descent: Descent::default() });
+        let forecast = deep(|| self.procedure(code, id, mode));
+        self.stack.pop();
+        self.known.insert((id, mode), forecast);
+        forecast
+    }
+
+    fn procedure(&mut self, code: &mut Code<'_>, id: ProcedureId, mode: Mode) -> Forecast {
+        let certain = Forecast::ground(End::Certain);
+        if let Some(model) = code.listed(id, false) {
+            return Forecast {
+                success: if model.facts.is_ground() { Mode::GROUND } else { mode },
+                ..certain
+            };
+        }
+        let rules: Vec<_> = match &code[id].definition {
+            Definition::Clauses(predicate) => {
+                let clauses = &predicate.clauses;
+                (0..clauses.len()).filter(|&index| !clauses[index].is_ground_fact()).collect()
+            }
+            Definition::Part(part) => (0..part.bodies.len()).collect(),
+            Definition::Function(_) | Definition::Between => return certain,
+            Definition::Length => {
+                let success = Mode::of([Extent::List, Extent::Ground].into_iter());
+                return Forecast { end: End::Never, waits: false, success };
+            }
+        };
+        rules.into_iter().fold(certain, |all, index| {
+            let rule = code.rule(id, index);
+            all.or(self.rule(code, &rule, mode))
+        })
+    }
+
+    fn rule(&mut self, code: &mut Code<'_>, rule: &Rc<Rule>, mode: Mode) -> Forecast {
+        let mut known = Known::default();
+        known.learn_all(rule.head.args(), mode);
+        let (mut todo, mut end, mut waits) = (rule.all_literals(), End::Certain, false);
+        loop {
+            code.work += STEPS_PER_GOAL + 2 * u64::from(todo.count_ones());
+            if let Some(place) = places(todo).find(|&place| known.run(&rule.body[place])) {
+                todo &= !(1 << place);
+                continue;
+            }
+            let mut best: Option<(usize, Forecast)> = None;
+            for place in places(todo) {
+                let Some(forecast) = self.call(code, rule, mode, place, todo, &known) else {
+                    continue;
+                };
+                if best.is_none_or(|(_, best)| forecast.rank() < best.rank()) {
+                    best = Some((place, forecast));
+                }
+                if forecast.rank() == (End::Likely, false) {
+                    break;
+                }
+            }
+            let Some((place, forecast)) = best else { break };
+            todo &= !(1 << place);
+            (end, waits) = (end.max(forecast.end), waits || forecast.waits);
+            known.learn_all(rule.body[place].goal.args(), forecast.success);
+        }
+        // A disequality is as well left for later. A guard that never runs stops nothing.
+        let may_stay = |place: usize| {
+            matches!(
+                rule.body[place].kind,
+                Kind::Primitive(Primitive::Different | Primitive::Unify)
+            )
+        };
+        waits |= !places(todo).all(may_stay);
+        let end = if waits && end == End::Possible { End::Never } else { end };
+        Forecast { end, waits, success: known.mode(rule.head.args()) }
+    }
+
+    /// The forecast for a literal, if it is a call that can be made now.
+    fn call(
+        &mut self,
+        code: &mut Code<'_>,
+        rule: &Rule,
+        head: Mode,
+        place: usize,
+        todo: LiteralSet,
+        known: &Known,
+    ) -> Option<Forecast> {
+        let Literal { kind, goal, .. } = &*rule.body[place];
+        let mode = known.mode(goal.args());
+        let procedure = match *kind {
+            Kind::Call(procedure) => procedure,
+            Kind::Not(procedure) if mode.is_ground(goal.args().len()) => procedure,
+            Kind::Conditional { procedure, tested, .. } if mode.is_ground(tested) => procedure,
+            Kind::Primitive(Primitive::Length) => ProcedureId::LENGTH,
+            Kind::Primitive(Primitive::Between) if mode.is_ground(2) => {
+                let is_endless = goal.args()[1].as_atom().is_some();
+                return Some(Forecast::ground(if is_endless { End::Never } else { End::Certain }));
+            }
+            Kind::Built(_) if mode.is_ground(1) => return Some(Forecast::ground(End::Likely)),
+            _ => return None,
+        };
+        if !self.known.contains_key(&(procedure, mode)) {
+            code.work += u64::from(goal.size() + rule.head.size());
+            self.stack.last_mut()?.descent = Descent::of(rule, head, place, mode, todo);
+        }
+        Some(self.forecast(code, procedure, mode))
+    }
+}
+
+fn end_of_cycle(frames: &[Frame]) -> End {
+    let any = |has: fn(Descent) -> bool| frames.iter().any(|frame| has(frame.descent));
+    if !any(|it| it.builds_terms)
+        || any(|it| it.shrinks) && (frames.len() == 1 || !any(|it| it.is_new))
+    {
+        End::Certain
+    } else if any(|it| it.shrinks || it.is_new) {
+        End::Likely
+    } else if any(|it| it.is_guarded) {
+        End::Possible
+    } else {
+        End::Never
+    }
+}
+
+impl Descent {
+    fn of(rule: &Rule, head: Mode, place: usize, mode: Mode, todo: LiteralSet) -> Descent {
+        let given = || known_arguments(&rule.head, head);
+        let has_within =
+            |outer: &Term, inner: &Term| outer.subterms().skip(1).any(|it| it == inner);
+        let mut descent = Descent::default();
+        for arg in known_arguments(&rule.body[place].goal, mode).filter(|arg| !arg.is_ground()) {
+            if given().any(|parameter| has_within(parameter, arg)) {
+                descent.shrinks = true;
+            } else if !given().any(|parameter| parameter == arg || has_within(arg, parameter)) {
+                descent.is_new = true;
+            }
+        }
+        descent.builds_terms = rule.head.args().iter().any(is_pattern);
+        for (other, literal) in rule.body.iter().enumerate() {
+            let passes_pattern = || literal.goal.args().iter().any(is_pattern);
+            match literal.kind {
+                Kind::Not(_)
+                | Kind::Primitive(
+                    Primitive::Compare(_) | Primitive::Different | Primitive::Identical,
+                ) => {
+                    descent.is_guarded = true;
+                }
+                Kind::Primitive(Primitive::Unify) => descent.builds_terms |= passes_pattern(),
+                Kind::Primitive(_) => descent.builds_terms = true,
+                Kind::Function(..) | Kind::Built(_) | Kind::Conditional { .. } => {
+                    (descent.builds_terms, descent.is_guarded) = (true, true);
+                }
+                Kind::Call(_) | Kind::Unavailable => {
+                    let both = 1 << place | 1 << other;
+                    let is_joined = rule.variables.iter().any(|it| it.literals & both == both);
+                    descent.is_guarded |= other != place && (is_joined || todo & 1 << other == 0);
+                    descent.builds_terms |= passes_pattern() || other != place && is_joined;
+                }
+            }
+        }
+        descent
+    }
+}
+
+fn known_arguments(goal: &Term, mode: Mode) -> impl Iterator<Item = &Term> {
+    let args = goal.args().iter().enumerate();
+    args.filter(move |(place, _)| mode.extent(*place) != Extent::Unknown).map(|(_, arg)| arg)
+}
+
+/// What is known of the variables of a rule.
+#[derive(Default)]
+struct Known(FxHashMap<Var, Extent>);
+
+impl Known {
+    /// Runs a built-in goal that has its inputs, and tells whether it did.
+    fn run(&mut self, literal: &Literal) -> bool {
+        let args = literal.goal.args();
+        let mode = self.mode(args);
+        let is_ground = |place| mode.extent(place) == Extent::Ground;
+        let is_ready = match literal.kind {
+            Kind::Primitive(Primitive::Unify) => {
+                let extent = mode.extent(0).max(mode.extent(1));
+                args.iter().for_each(|side| self.learn(side, extent));
+                return extent != Extent::Unknown;
+            }
+            Kind::Primitive(Primitive::Length) if mode != Mode::FREE => {
+                self.learn_all(args, Mode::of([Extent::List, Extent::Ground].into_iter()));
+                return true;
+            }
+            Kind::Primitive(Primitive::Fail) => true,
+            Kind::Primitive(Primitive::Is) => is_ground(1),
+            Kind::Primitive(Primitive::Successor | Primitive::Plus) => {
+                mode.ground.count_ones() as usize + 1 >= args.len()
+            }
+            Kind::Primitive(_) => mode.is_ground(args.len()),
+            Kind::Function(builtin, _) => builtin.is_ready(is_ground),
+            _ => false,
+        };
+        if is_ready {
+            self.learn_all(args, Mode::GROUND);
+        }
+        is_ready
+    }
+
+    fn mode(&self, args: &[Term]) -> Mode {
+        Mode::of(args.iter().map(|arg| self.extent(arg)))
+    }
+
+    fn extent(&self, term: &Term) -> Extent {
+        let of = |var| self.0.get(&var).copied().unwrap_or(Extent::Unknown);
+        if term.occurrences().all(|var| of(var) == Extent::Ground) {
+            return Extent::Ground;
+        }
+        let tail = term.list_parts().1;
+        let is_list =
+            *tail == Term::NIL || tail.as_var().is_some_and(|var| of(var) >= Extent::List);
+        if is_list { Extent::List } else { Extent::Unknown }
+    }
+
+    fn learn_all(&mut self, args: &[Term], mode: Mode) {
+        args.iter().enumerate().for_each(|(place, arg)| self.learn(arg, mode.extent(place)));
+    }
+
+    fn learn(&mut self, term: &Term, extent: Extent) {
+        match (extent, term.list_parts().1.as_var()) {
+            (Extent::Ground, _) => self.0.extend(term.occurrences().map(|var| (var, extent))),
+            (Extent::List, Some(tail)) => _ = self.0.entry(tail).or_insert(extent),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Picks the goal that a branch runs next.
+
+use std::rc::Rc;
+
+use herbrand_logic::{GoalRef, Term};
+use smallvec::SmallVec;
+
+use super::{
+    branch::{Branch, Residual},
+    code::{Origin, ProcedureId, Text},
+    compile::spell_out,
+    export::{is_ground, spine},
+    forecast::{End, Extent, Mode},
+    rule::{Kind, Literal, places},
+    solver::{Outcome, Solver, cost},
+};
+use crate::{Budget, Limit, Reason};
+
+/// Under either order, a goal waits until it has the values that it needs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Order {
+    /// The leftmost goal that can run.
+    Written,
+    /// All tests that can run, and then the call that is most likely to end soon.
+    Forecast,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Slot {
+    Body(usize),
+    Residue(usize),
+}
+
+pub(super) struct Choice {
+    pub(super) slot: Slot,
+    pub(super) procedure: ProcedureId,
+}
+
+pub(super) enum Selection {
+    Call(Choice),
+    Failed,
+    /// All goals are done, or wait for values that no goal here will give.
+    Nothing,
+    /// The same, but one has its values and cannot be evaluated within a limit.
+    PastLimit(Limit),
+}
+
+/// What one goal does as things stand.
+pub(super) enum Step {
+    Holds,
+    Fails,
+    Waits,
+    PastLimit(Limit),
+    Calls(ProcedureId),
+    Becomes(Rc<Literal>),
+}
+
+/// A range with more numbers than this yields to any goal that may narrow it.
+const LONG_RANGE: i64 = 100_000;
+
+impl Order {
+    pub(super) fn other(self) -> Order {
+        if self == Order::Written { Order::Forecast } else { Order::Written }
+    }
+}
+
+impl From<bool> for Step {
+    fn from(holds: bool) -> Step {
+        if holds { Step::Holds } else { Step::Fails }
+    }
+}
+
+impl Solver<'_> {
+    /// Runs the goals that need no table, and picks one of the others.
+    pub(super) fn select(&mut self, branch: &mut Branch) -> Outcome<Selection> {
+        let mut choices = SmallVec::<[Choice; 4]>::new();
+        loop {
+            let (mut has_passed_over, mut must_repeat, mut past_limit) = (false, false, None);
+            let (mut body, mut residue) = (places(branch.todo), 0);
+            loop {
+                let slot = match residue < branch.residue.len() {
+                    true => Slot::Residue(residue),
+                    false => match body.next() {
+                        Some(place) => Slot::Body(place),
+                        None => break,
+                    },
+                };
+                let step = self.step(branch, slot)?;
+                if let Step::Holds | Step::Becomes(_) = step {
+                    must_repeat |= has_passed_over;
+                    self.has_reordered |= !choices.is_empty();
+                } else {
+                    has_passed_over = true;
+                    residue += usize::from(matches!(slot, Slot::Residue(_)));
+                }
+                match step {
+                    Step::Fails => return Ok(Selection::Failed),
+                    Step::Holds => branch.remove(slot),
+                    Step::Waits => {}
+                    Step::PastLimit(limit) => past_limit = Some(limit),
+                    Step::Becomes(literal) => {
+                        let (goal, blame) = (literal.goal.clone(), branch.get(slot).2.clone());
+                        branch.remove(slot);
+                        branch.residue.insert(residue, Residual::new(literal, goal, blame));
+                    }
+                    Step::Calls(procedure) => {
+                        choices.push(Choice { slot, procedure });
+                        if self.order == Order::Written {
+                            break;
+                        }
+                    }
+                }
+            }
+            if must_repeat {
+                choices.clear();
+            } else if choices.is_empty() {
+                return Ok(past_limit.map_or(Selection::Nothing, Selection::PastLimit));
+            } else {
+                let best = if choices.len() == 1 { 0 } else { self.best(branch, &choices)? };
+                self.has_reordered |= best != 0;
+                return Ok(Selection::Call(choices.swap_remove(best)));
+            }
+        }
+    }
+
+    /// A guess that the open call to a procedure has endlessly many answers.
+    pub(super) fn looks_endless(&mut self, procedure: ProcedureId) -> bool {
+        self.forecaster.forecast(&mut self.code, procedure, Mode::FREE).end == End::Never
+    }
+
+    fn step(&mut self, branch: &mut Branch, slot: Slot) -> Outcome<Step> {
+        self.meter.charge(cost::GOAL)?;
+        let mut next_variable = branch.next_variable;
+        let (literal, goal, blame) = branch.get(slot);
+        let args = goal.args();
+        let is_ground = |place: usize| is_ground(&self.bindings, &args[place]);
+        let call_if = |is_ready, id| if is_ready { Step::Calls(id) } else { Step::Waits };
+        let step = match &literal.kind {
+            &Kind::Call(procedure) => Step::Calls(procedure),
+            &Kind::Not(procedure) => call_if((0..args.len()).all(is_ground), procedure),
+            &Kind::Conditional { procedure, tested, .. } => {
+                call_if((0..tested).all(is_ground), procedure)
+            }
+            &Kind::Function(builtin, procedure) => call_if(builtin.is_ready(is_ground), procedure),
+            &Kind::Primitive(primitive) => {
+                self.primitive(primitive, args, &mut next_variable, blame)?
+            }
+            Kind::Built(module) => {
+                let origin = Origin { module: module.clone(), text: Text::NotTheUsers };
+                self.build(goal, &origin, &mut next_variable, blame)?
+            }
+            Kind::Unavailable => return Err(Reason::Unavailable(GoalRef::clone(blame)).into()),
+        };
+        branch.next_variable = next_variable;
+        Ok(step)
+    }
+
+    fn build(
+        &mut self,
+        goal: &Term,
+        origin: &Origin,
+        next_variable: &mut u32,
+        blame: &GoalRef,
+    ) -> Outcome<Step> {
+        let callable = self.bindings.resolve(&goal.args()[0]);
+        if callable.size() > Budget::TERM_SIZE {
+            return Ok(Step::PastLimit(Limit::TermSize));
+        }
+        let args = [callable].into_iter().chain(goal.args()[1..].iter().cloned());
+        let goal = Term::compound(goal.name().cloned().unwrap_or_default(), args);
+        self.charge(cost::CALL + 2 * cost::COMPOUND)?;
+        let Some(goal) = spell_out(&goal, next_variable) else { return Ok(Step::Waits) };
+        if let Some(reason) = self.code.vet(&origin.module, &goal, blame) {
+            return Err(reason.into());
+        }
+        Ok(Step::Becomes(self.code.built_literal(&goal, origin)))
+    }
+
+    /// The leftmost of the calls that are most likely to end, unless a later one is sure to end
+    /// and to narrow the search.
+    fn best(&mut self, branch: &Branch, choices: &[Choice]) -> Outcome<usize> {
+        let mut best = None;
+        for (place, choice) in choices.iter().enumerate() {
+            let (literal, goal, _) = branch.get(choice.slot);
+            let args = goal.args();
+            let mode = Mode::of(args.iter().map(|arg| self.extent(arg)));
+            let forecast = self.forecaster.forecast(&mut self.code, choice.procedure, mode);
+            let is_range = choice.procedure == ProcedureId::BETWEEN;
+            let end = if is_range { self.end_of_range(args) } else { forecast.end };
+            let is_test = mode.is_ground(args.len()) || matches!(literal.kind, Kind::Function(..));
+            let is_bound = args.iter().any(|arg| self.bindings.walk(arg).as_var().is_none());
+            let freedom = if is_test { 0 } else { 1 + u8::from(is_range || !is_bound) };
+            let rank = (end.max(End::Likely), forecast.waits);
+            let is_better = best.is_none_or(|(_, best_rank, best_freedom)| {
+                rank < best_rank
+                    || rank == best_rank && end == End::Certain && freedom < best_freedom
+            });
+            if is_better {
+                best = Some((place, rank, freedom));
+                if is_test && rank == (End::Likely, false) {
+                    break;
+                }
+            }
+        }
+        self.charge(2 * choices.len() as u64)?;
+        Ok(best.map_or(0, |(place, ..)| place))
+    }
+
+    fn extent(&self, arg: &Term) -> Extent {
+        if is_ground(&self.bindings, arg) {
+            return Extent::Ground;
+        }
+        if *spine(&self.bindings, arg).1 == Term::NIL { Extent::List } else { Extent::Unknown }
+    }
+
+    fn end_of_range(&self, args: &[Term]) -> End {
+        match (self.bindings.walk(&args[0]), self.bindings.walk(&args[1])) {
+            (Term::Int(low), Term::Int(high)) if high.saturating_sub(*low) < LONG_RANGE => {
+                End::Certain
+            }
+            (_, high) if high.is_number() => End::Possible,
+            _ => End::Never,
+        }
+    }
+}

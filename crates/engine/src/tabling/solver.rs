@@ -1,0 +1,357 @@
+//! The state of a tabled evaluation, and its main loop.
+
+use std::rc::Rc;
+
+use herbrand_logic::{Bindings, GoalRef, Mark, Mismatch, Notation, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    Setting,
+    agenda::Agenda,
+    answer_set::{Answer, Truth, unpack},
+    code::{Code, Definition, ProcedureId},
+    expand::Expansion,
+    export::Exporter,
+    forecast::Forecaster,
+    rule::{LiteralSet, Rule},
+    select::Order,
+    table::{Condition, Table, TableId, Waiter, WaiterId},
+};
+use crate::{Limit, Meter, Reason, prolog::Functions};
+
+/// Resolution with a table for each call, in the manner of SLG.
+///
+/// A *branch* is a clause part of the way through its body. It runs the built-in goals that have
+/// their inputs, picks a call, and waits on that call's table, going on once for each answer. A
+/// goal that never gets its inputs is handed to the caller with the answer. If nobody is left to
+/// hand it to, the table is in *doubt*: it may lack answers, and so may all that read it.
+///
+/// Tasks are taken by level: the depth of their table plus the height of their proof so far. So the
+/// search is fair, and finds low proofs first.
+///
+/// A table is *complete* when neither it nor any that it waits on has work left, or as soon as it
+/// has an answer as general as its call. A negation waits for that. Where negations wait for each
+/// other, they go on under a *condition*, and when their tables are complete, the well-founded model
+/// of those conditions says which answers hold.
+pub(super) struct Solver<'a> {
+    pub(super) code: Code<'a>,
+    pub(super) forecaster: Forecaster,
+    pub(super) order: Order,
+    pub(super) meter: Meter<'a>,
+    pub(super) notation: Notation,
+    pub(super) functions: Functions,
+    pub(super) agenda: Agenda<Task>,
+    pub(super) tables: Vec<Table>,
+    pub(super) calls: FxHashMap<(ProcedureId, Term), Known>,
+    pub(super) waiters: Vec<Option<Waiter>>,
+    pub(super) free_waiters: Vec<WaiterId>,
+    /// Points that long bodies have reached, so that they pass each once.
+    pub(super) visited: FxHashSet<(TableId, *const Rule, LiteralSet, Term)>,
+    /// Tables that may have just run out of work.
+    pub(super) quiet: Vec<TableId>,
+    /// Holds every table that is not complete, the newest last.
+    pub(super) unfinished: Vec<TableId>,
+    /// Those of the running branch.
+    pub(super) bindings: Bindings,
+    pub(super) no_bindings: Mark,
+    pub(super) exporter: Exporter,
+    pub(super) has_reordered: bool,
+    pub(super) occurs_check_mattered: bool,
+    pub(super) memory: usize,
+    memory_limit: usize,
+    next_sweep: u64,
+}
+
+pub(super) enum Task {
+    Expand(Box<Expansion>),
+    Wake(WaiterId),
+}
+
+/// What became of a call.
+#[derive(Clone, Copy)]
+pub(super) enum Known {
+    Table(TableId),
+    /// It was the last goal of this table's clause, and gave its answers straight to that table.
+    Merged(TableId),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Root {
+    pub(super) procedure: ProcedureId,
+    table: TableId,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Stop {
+    Limit(Limit),
+    Refused(Box<Reason>),
+}
+
+pub(super) type Outcome<T = ()> = Result<T, Stop>;
+
+/// The steps and bytes that things cost, as measured.
+pub(super) mod cost {
+    pub(crate) const TASK: u64 = 4;
+    pub(crate) const GOAL: u64 = 1;
+    pub(crate) const UNIFICATION: u64 = 5;
+    pub(crate) const CALL: u64 = 8;
+    pub(crate) const TABLE: u64 = 16;
+    pub(crate) const WAITER: u64 = 10;
+    pub(crate) const ANSWER: u64 = 8;
+    pub(crate) const COMPOUND: u64 = 4;
+
+    pub(crate) const COMPOUND_BYTES: usize = 112;
+    pub(crate) const TABLE_BYTES: usize = 320;
+    pub(crate) const WAITER_BYTES: usize = 320;
+    pub(crate) const BINDING_BYTES: usize = 24;
+    pub(crate) const ANSWER_BYTES: usize = 72;
+}
+
+/// Looking for cycles that have ended takes at most this part of the steps.
+const SWEEP_SPACING: u64 = 16;
+
+impl From<Limit> for Stop {
+    fn from(limit: Limit) -> Stop {
+        Stop::Limit(limit)
+    }
+}
+
+impl From<Reason> for Stop {
+    fn from(reason: Reason) -> Stop {
+        Stop::Refused(Box::new(reason))
+    }
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn new(setting: Setting<'a>, order: Order, memory_limit: usize) -> Solver<'a> {
+        let bindings = Bindings::default();
+        Solver {
+            code: Code::new(setting),
+            forecaster: Forecaster::default(),
+            order,
+            meter: Meter::new(0, setting.context.observer),
+            notation: setting.context.program.notation(),
+            functions: Functions::default(),
+            agenda: Agenda::new(),
+            tables: Vec::new(),
+            calls: FxHashMap::default(),
+            waiters: Vec::new(),
+            free_waiters: Vec::new(),
+            visited: FxHashSet::default(),
+            quiet: Vec::new(),
+            unfinished: Vec::new(),
+            no_bindings: bindings.mark(),
+            bindings,
+            exporter: Exporter::default(),
+            has_reordered: false,
+            occurs_check_mattered: false,
+            memory: 0,
+            memory_limit,
+            next_sweep: 0,
+        }
+    }
+
+    /// Makes the open call to a root procedure, and starts to count steps afresh.
+    pub(super) fn start(&mut self, procedure: ProcedureId, steps: u64) -> Root {
+        let Definition::Part(part) = &self.code[procedure].definition else {
+            unreachable!("a root is a part")
+        };
+        let call = part.head.clone();
+        let blame = Rc::new(GoalRef { clause: None, goal: part.bodies[0].clone() });
+        self.meter = Meter::new(steps, self.code.setting.context.observer);
+        self.next_sweep = 4_096;
+        let table = self.add_table(procedure, call.args().len(), 0);
+        self.schedule(Expansion { table, call, height: 0, blame, from: 0 });
+        Root { procedure, table }
+    }
+
+    /// Works until the root is complete, which it tells, or has `wanted` answers, or for `steps`.
+    pub(super) fn run(&mut self, root: Root, steps: u64, wanted: usize) -> Outcome<bool> {
+        let until = self.meter.used().saturating_add(steps);
+        while !self.tables[root.table].is_complete {
+            if self.meter.used() >= until || self.has_answers(root, wanted) {
+                return Ok(false);
+            }
+            if self.meter.used() >= self.next_sweep {
+                let before = self.meter.used();
+                self.sweep(root.table)?;
+                let spent = (self.meter.used() - before).max(256);
+                self.next_sweep = self.meter.used() + SWEEP_SPACING * spent;
+                continue;
+            }
+            match self.agenda.pop() {
+                Some((level, task)) => self.perform(level, task)?,
+                None => self.sweep_newest()?,
+            }
+        }
+        Ok(true)
+    }
+
+    pub(super) fn answer_count(&self, root: Root) -> usize {
+        let table = &self.tables[root.table];
+        match table.loose_ends.as_ref().is_some_and(|it| !it.supports.is_empty()) {
+            true => table.answers.iter().filter(|answer| answer.truth == Truth::True).count(),
+            false => table.answers.len(),
+        }
+    }
+
+    /// Whether the latest answer has a variable.
+    pub(super) fn is_general(&self, root: Root) -> bool {
+        self.tables[root.table].answers.last().is_some_and(|answer| !answer.values.is_ground())
+    }
+
+    pub(super) fn doubt(&self, root: Root) -> Option<Reason> {
+        self.tables[root.table].doubt.as_deref().cloned()
+    }
+
+    /// A goal that keeps an unfinished root from being listed, however long it runs.
+    pub(super) fn obstacle(&self, root: Root) -> Option<Reason> {
+        let table = &self.tables[root.table];
+        let mut stuck = table.loose_ends.iter().flat_map(|it| &it.stuck);
+        let uncovered = stuck.find(|(values, _)| !self.is_covered(root.table, values));
+        let reason = uncovered.map(|(_, reason)| reason).or(table.doubt.as_ref())?;
+        matches!(**reason, Reason::Unbound(_)).then(|| Reason::clone(reason))
+    }
+
+    /// The first true answers and the undefined ones, without those that others subsume.
+    pub(super) fn answers(&self, root: Root, most: usize) -> (Vec<Vec<Term>>, Vec<Vec<Term>>) {
+        let table = &self.tables[root.table];
+        let with = |truth| {
+            let answers = table.answers.iter().filter(|answer| answer.truth == truth);
+            let general = answers.filter(|it| !table.answers.has_more_general(&it.values, &mut 0));
+            general.take(most).map(|it| unpack(&it.values, table.width as usize).to_vec()).collect()
+        };
+        (with(Truth::True), with(Truth::Undefined))
+    }
+
+    pub(super) fn add_table(
+        &mut self,
+        procedure: ProcedureId,
+        width: usize,
+        depth: u32,
+    ) -> TableId {
+        self.memory += cost::TABLE_BYTES;
+        self.unfinished.push(self.tables.len());
+        self.tables.push(Table::new(procedure, width, depth));
+        self.tables.len() - 1
+    }
+
+    pub(super) fn schedule(&mut self, expansion: Expansion) {
+        let table = &mut self.tables[expansion.table];
+        table.tasks += 1;
+        let level = table.depth.saturating_add(expansion.height);
+        self.agenda.push(level, Task::Expand(Box::new(expansion)));
+    }
+
+    /// Records an answer that holds under some conditions, and wakes those that wait for it.
+    pub(super) fn add_answer(
+        &mut self,
+        id: TableId,
+        mut answer: Answer,
+        conditions: Vec<Condition>,
+    ) -> Outcome {
+        let table = &mut self.tables[id];
+        let mut work = cost::ANSWER;
+        if table.is_complete || table.answers.has_more_general(&answer.values, &mut work) {
+            return self.charge(work);
+        }
+        let truth = if conditions.is_empty() { Truth::True } else { Truth::Pending };
+        let mut known = None;
+        for place in table.answers.variants(&answer.values) {
+            let variant = &table.answers[place];
+            work += 1 + comparison_cost(&variant.values, &answer.values);
+            let is_outright = variant.truth == Truth::True && variant.residue.is_none();
+            if is_outright || variant.residue == answer.residue {
+                known = Some(place);
+                break;
+            }
+        }
+        let place = known.unwrap_or(table.answers.len());
+        let is_general = answer.residue.is_none() && is_open(&answer.values, table.width);
+        if known.is_none() {
+            // Whoever asked will print the root's answers, node by node.
+            work += if table.depth == 0 { u64::from(answer.values.size()) } else { 0 };
+            answer.truth = truth;
+            let nodes = table.answers.push(answer);
+            work += 2 * nodes;
+            self.memory += cost::ANSWER_BYTES * (1 + nodes as usize);
+        } else if table.answers[place].truth == Truth::True {
+            return self.charge(work);
+        }
+        table.answers.set_truth(place, truth);
+        if truth == Truth::Pending {
+            self.memory += cost::ANSWER_BYTES + size_of_val(conditions.as_slice());
+            table.loose_ends.get_or_insert_default().supports.push((place, conditions));
+        } else if is_general {
+            self.complete_early(id);
+        }
+        if known.is_none() {
+            work += self.wake_readers(id);
+        }
+        self.charge(work)
+    }
+
+    /// Whether a true answer of the table has these values as an instance.
+    pub(super) fn is_covered(&self, id: TableId, values: &Term) -> bool {
+        let answers = &self.tables[id].answers;
+        let is_outright =
+            |place: usize| answers[place].truth == Truth::True && answers[place].residue.is_none();
+        answers.variants(values).any(is_outright) || answers.has_more_general(values, &mut 0)
+    }
+
+    pub(super) fn unify(&mut self, left: &Term, right: &Term) -> bool {
+        let outcome = self.bindings.unify(left, right);
+        self.occurs_check_mattered |= outcome == Err(Mismatch::OccursCheck);
+        outcome.is_ok()
+    }
+
+    /// Also collects what compiling and exporting have cost since the last charge.
+    pub(super) fn charge(&mut self, steps: u64) -> Outcome {
+        let built = std::mem::take(&mut self.exporter.built);
+        let compiled = std::mem::take(&mut self.code.work);
+        self.memory += built as usize * cost::COMPOUND_BYTES + compiled as usize * 8;
+        if self.memory > self.memory_limit {
+            return Err(Limit::Memory(self.code.setting.context.budget.memory).into());
+        }
+        Ok(self.meter.charge(steps + built * cost::COMPOUND + compiled)?)
+    }
+
+    fn has_answers(&self, root: Root, wanted: usize) -> bool {
+        let table = &self.tables[root.table];
+        // Pending answers do not count, and are left to the checks between turns.
+        table.answers.len() >= wanted
+            && table.loose_ends.as_ref().is_none_or(|it| it.supports.is_empty())
+    }
+
+    fn perform(&mut self, level: u32, task: Task) -> Outcome {
+        self.charge(cost::TASK)?;
+        self.bindings.undo(self.no_bindings);
+        let table = match task {
+            Task::Expand(expansion) => {
+                let table = expansion.table;
+                self.expand(*expansion)?;
+                table
+            }
+            Task::Wake(waiter) => self.wake(waiter, level)?,
+        };
+        self.tables[table].tasks -= 1;
+        self.quiet.push(table);
+        self.complete_quiet_tables()
+    }
+}
+
+/// Whether the values are distinct variables, one for each of the call's.
+pub(super) fn is_open(values: &Term, width: u32) -> bool {
+    values.variable_bound() == width
+        && unpack(values, width as usize).iter().all(|value| value.as_var().is_some())
+}
+
+/// What it takes to find that two terms are equal: nothing, for the parts that they share.
+pub(super) fn comparison_cost(left: &Term, right: &Term) -> u64 {
+    let is_shared = |left: &Term, right: &Term| std::ptr::eq(left.args(), right.args());
+    if left.size() < 32 || is_shared(left, right) {
+        return 0;
+    }
+    let unshared = left.args().iter().zip(right.args()).filter(|(a, b)| !is_shared(a, b));
+    unshared.map(|(arg, _)| u64::from(arg.size()) / 16).sum()
+}

@@ -1,0 +1,109 @@
+//! Tables, and the branches that wait on them.
+
+use std::rc::Rc;
+
+use herbrand_logic::{Term, Var};
+use smallvec::SmallVec;
+
+use super::{
+    answer_set::AnswerSet,
+    branch::{Branch, Residual},
+    code::ProcedureId,
+};
+use crate::Reason;
+
+pub(super) type TableId = usize;
+pub(super) type WaiterId = usize;
+
+/// All that is known of one call, up to the names of its variables.
+pub(super) struct Table {
+    pub(super) procedure: ProcedureId,
+    /// How many variables the call has.
+    pub(super) width: u32,
+    /// How many calls lie between the root and its first.
+    pub(super) depth: u32,
+    pub(super) answers: AnswerSet,
+    /// No answer will be added.
+    pub(super) is_complete: bool,
+    /// Why true instances may be missing even so. Nothing is concluded from their absence.
+    pub(super) doubt: Option<Rc<Reason>>,
+    /// Its tasks that are on the agenda or running.
+    pub(super) tasks: u32,
+    /// Its branches that wait on another table, or on its own negation.
+    pub(super) waits: u32,
+    /// The tables that it waits on, or did.
+    pub(super) callees: SmallVec<[TableId; 2]>,
+    pub(super) waiters: SmallVec<[WaiterId; 2]>,
+    pub(super) loose_ends: Option<Box<LooseEnds>>,
+}
+
+/// What cannot be decided until a table is complete.
+#[derive(Default)]
+pub(super) struct LooseEnds {
+    /// Each way to prove a pending answer.
+    pub(super) supports: Vec<(usize, Vec<Condition>)>,
+    /// Values whose branch could go no further. They cast doubt unless an answer covers them.
+    pub(super) stuck: Vec<(Term, Rc<Reason>)>,
+}
+
+/// What a branch has assumed in order to go on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Condition {
+    /// The answer at this place holds.
+    Answer(TableId, usize),
+    /// This ground call does not.
+    Absent(TableId),
+}
+
+/// A branch that has made a call.
+pub(super) struct Waiter {
+    pub(super) branch: Branch,
+    pub(super) bindings: Box<[(Var, Term)]>,
+    pub(super) callee: TableId,
+    pub(super) role: Role,
+    /// It is woken when the callee has more answers than this.
+    pub(super) seen: usize,
+    pub(super) is_queued: bool,
+    /// It is among the callee's waiters, as it is until that is complete.
+    pub(super) is_registered: bool,
+}
+
+pub(super) enum Role {
+    /// Goes on with each answer, whose values it gives to these variables.
+    Reads(SmallVec<[Var; 4]>),
+    /// Goes on if there is no answer. A negation that is not ground may have to be put back.
+    Denies(Option<Residual>),
+    /// It denied, and has gone on before the callee was complete.
+    Spent,
+}
+
+impl Table {
+    pub(super) fn new(procedure: ProcedureId, width: usize, depth: u32) -> Table {
+        Table {
+            procedure,
+            width: width as u32,
+            depth,
+            answers: AnswerSet::default(),
+            is_complete: false,
+            doubt: None,
+            tasks: 0,
+            waits: 0,
+            callees: SmallVec::new(),
+            waiters: SmallVec::new(),
+            loose_ends: None,
+        }
+    }
+
+    pub(super) fn cast_doubt(&mut self, reason: Option<Rc<Reason>>) {
+        if self.doubt.is_none() && !self.is_complete {
+            self.doubt = reason;
+        }
+    }
+}
+
+impl Waiter {
+    /// Whether it keeps its own table from being complete. Reading its own answers does not.
+    pub(super) fn holds_up_its_table(&self) -> bool {
+        self.callee != self.branch.table || !matches!(self.role, Role::Reads(_))
+    }
+}
