@@ -1,6 +1,6 @@
 //! The way back from clauses and goals to the text. All of it depends on every edit.
 
-use herbrand_logic::{ClauseRef, GoalRef, Subterms, Term};
+use herbrand_logic::{ClauseRef, GoalRef, Notation, Subterms, Term};
 use herbrand_syntax::{Located, LocatedTerm};
 
 use crate::{
@@ -66,6 +66,12 @@ impl<'db> ProgramView<'db> {
     pub fn block_at(self, file: File, offset: TextSize) -> Option<PlacedBlock<'db>> {
         let blocks = self.blocks(file);
         blocks.get(blocks.partition_point(|block| block.offset < offset).saturating_sub(1)).copied()
+    }
+
+    /// The operators and flags with which the text after `offset` is read.
+    pub fn notation_at(self, file: File, offset: TextSize) -> &'db Notation {
+        let block = self.block_at(file, offset + TextSize::new(1));
+        block.map_or(self.top_level_notation(), |placed| &placed.block.scope(self.db).notation)
     }
 
     /// The sentence that covers or touches `offset`.

@@ -148,7 +148,7 @@ impl Layout<'_> {
         self.writer.copy(TextRange::at(range.start(), one));
         if matches!(brackets, ast::Term::Parens(_)) {
             self.block(inner, column, closing.start());
-        } else if has_line_break(&self.text[range]) || has_choice(inner) {
+        } else if has_line_break(&self.text[self.range_of(inner)]) || has_choice(inner) {
             self.writer.gap(self.start(inner), Gap::UpTo(column + 2), column + 2);
             self.body(inner, closing.start());
             self.writer.gap(closing.start(), Gap::Line, column);

@@ -71,7 +71,7 @@ pub(crate) fn is_list_of_rows(text: &str, list: TextRange, dialect: Dialect) -> 
         return false;
     }
     let tokens: Vec<Token> = tokens(text, list, dialect).collect();
-    let is_padding = |window: &&[Token]| {
+    let is_padding = |window: &[Token]| {
         let [before, gap, after] = window else { return false };
         let spaces = gap.text(text);
         gap.kind == SyntaxKind::Whitespace
@@ -81,7 +81,7 @@ pub(crate) fn is_list_of_rows(text: &str, list: TextRange, dialect: Dialect) -> 
             && !after.kind.is_comment()
             && !matches!(before.text(text), "(" | ";" | "|" | "->" | "*->")
     };
-    tokens.windows(3).filter(is_padding).nth(1).is_some()
+    tokens.windows(3).any(is_padding)
 }
 
 /// A token of a row, with its columns.

@@ -127,7 +127,7 @@ impl<'t> Writer<'t> {
         let has_broken = self.write_comments(&comments, wanted, indent, next_column);
         if last.ends_line || (wanted == Gap::Line && !has_broken) {
             self.line(breaks_after > 1, indent);
-        } else if wanted != Gap::Tight || last.range.end() != next {
+        } else if wanted != Gap::Tight || !self.is_closing_at(next) {
             self.spaces(1);
         }
     }
@@ -187,6 +187,10 @@ impl<'t> Writer<'t> {
             }
         }
         (comments, breaks)
+    }
+
+    fn is_closing_at(&self, offset: TextSize) -> bool {
+        self.text[offset.into()..].starts_with([',', '|', ')', ']', '}', '.'])
     }
 
     fn source(&self, next: TextSize) -> &'t str {

@@ -1,8 +1,10 @@
 //! The list of subcommands.
 
 mod completions;
+mod fmt;
 mod man;
 mod model;
+mod parse;
 mod query;
 
 use crate::output::Outcome;
@@ -11,6 +13,8 @@ use crate::output::Outcome;
 pub(crate) enum Command {
     Model(model::Args),
     Query(query::Args),
+    Parse(parse::Args),
+    Fmt(fmt::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -20,6 +24,8 @@ impl Command {
         match self {
             Command::Model(args) => args.run(),
             Command::Query(args) => args.run(),
+            Command::Parse(args) => args.run(),
+            Command::Fmt(args) => args.run(),
             Command::Completions(args) => args.run(),
             Command::Man(args) => args.run(),
         }

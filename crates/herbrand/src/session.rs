@@ -12,7 +12,7 @@ use annotate_snippets::Level;
 use anyhow::{Context, bail};
 use herbrand_db::{
     Activity, Contents, Database, Db, File, Host, LineIndex, LoadOutcome, Place, ProgramView,
-    line_index, normalize,
+    Sentence, line_index, normalize,
 };
 use herbrand_engine::Budget;
 use herbrand_files::{Configuration, Encoding, ReadError};
@@ -142,10 +142,6 @@ impl Session {
 
     /// Reports on standard error what could not be read, and says whether any of it is an error.
     pub(crate) fn report_reading(&self, program: ProgramView<'_>) -> bool {
-        let (db, mut errors) = (program.db, 0);
-        let show = |level, code, place, message: &str| {
-            output::aside(self.excerpt(place).render(level, Some(code), message) + "\n");
-        };
         for load in program.loads().iter().filter(|load| load.activity == Activity::Active) {
             let why = match &load.outcome {
                 LoadOutcome::Missing => &ReadError::Missing.to_string(),
@@ -153,19 +149,32 @@ impl Session {
                 _ => continue,
             };
             let place = Place { file: load.file, range: load.range };
-            show(
+            self.report(
                 Level::WARNING,
                 "missing-file",
                 place,
                 &format!("cannot load `{}`: {why}", load.source),
             );
         }
-        let blocks = program.files().iter().flat_map(|&file| program.blocks(file));
-        let active = blocks.filter(|placed| placed.block.scope(db).activity == Activity::Active);
-        for sentence in active.flat_map(|placed| placed.sentences(db)) {
+        let sentences = program.files().iter().flat_map(|&file| program.sentences(file));
+        let has_errors = self.report_sentences(sentences);
+        self.report_doubts();
+        has_errors
+    }
+
+    /// Reports the syntax errors of one file on standard error, and says whether there are any.
+    pub(crate) fn report_syntax_errors(&self, program: ProgramView<'_>, file: File) -> bool {
+        self.report_sentences(program.sentences(file).filter(|it| it.item.statement.is_err()))
+    }
+
+    fn report_sentences<'db>(&'db self, sentences: impl Iterator<Item = Sentence<'db>>) -> bool {
+        let (db, mut errors) = (&*self.db, 0);
+        let faulty =
+            sentences.filter(|it| matches!(it.item.statement, Err(_) | Ok(Statement::Invalid(_))));
+        for sentence in faulty.filter(|it| it.block.scope(db).activity == Activity::Active) {
             let (code, range, message) = match &sentence.item.statement {
                 Err(error) if error.is_limit => {
-                    show(
+                    self.report(
                         Level::WARNING,
                         "limit",
                         sentence.place_of(db, error.range),
@@ -183,7 +192,7 @@ impl Session {
             };
             errors += 1;
             if errors <= MAX_ERRORS_SHOWN {
-                show(Level::ERROR, code, sentence.place_of(db, range), message);
+                self.report(Level::ERROR, code, sentence.place_of(db, range), message);
             }
         }
         if errors > MAX_ERRORS_SHOWN {
@@ -192,8 +201,11 @@ impl Session {
                 errors - MAX_ERRORS_SHOWN
             ));
         }
-        self.report_doubts();
         errors > 0
+    }
+
+    fn report(&self, level: Level<'_>, code: &str, place: Place, message: &str) {
+        output::aside(self.excerpt(place).render(level, Some(code), message) + "\n");
     }
 
     fn with_budget(

@@ -1,0 +1,3 @@
+//! The real binary, checked against outside programs.
+
+mod library;
