@@ -70,6 +70,11 @@ impl<'db> ProgramView<'db> {
         modules(self.db, self.program).imports.keys().filter(move |id| id.module == *module)
     }
 
+    /// Whether one of its files declares this module.
+    pub fn is_module(self, name: &Symbol) -> bool {
+        modules(self.db, self.program).exports.contains_key(name)
+    }
+
     pub fn is_exported(self, id: &PredicateId) -> bool {
         let exports = modules(self.db, self.program).exports.get(&id.module);
         let origin = exports.and_then(|it| it.predicates.get(&(id.name.clone(), id.arity)));

@@ -75,10 +75,18 @@ impl Bindings {
     /// Of two variables the higher-numbered is bound, so a query's variables outlive a clause's.
     pub fn unify(&mut self, left: &Term, right: &Term) -> Result<(), Mismatch> {
         let mark = self.mark();
-        self.unify_pairs(left, right).inspect_err(|_| self.undo(mark))
+        self.unify_pairs(left, right, true).inspect_err(|_| self.undo(mark))
     }
 
-    fn unify_pairs(&mut self, left: &Term, right: &Term) -> Result<(), Mismatch> {
+    /// Whether a Prolog system, which omits the occurs check, would unify them. It binds nothing.
+    pub fn would_unify_unchecked(&mut self, left: &Term, right: &Term) -> bool {
+        let mark = self.mark();
+        let unifies = self.unify_pairs(left, right, false).is_ok();
+        self.undo(mark);
+        unifies
+    }
+
+    fn unify_pairs(&mut self, left: &Term, right: &Term, checks: bool) -> Result<(), Mismatch> {
         let mut pending: SmallVec<[_; 8]> = smallvec![(left.clone(), right.clone())];
         // Bindings can share a subterm exponentially often, so a long run skips repeated pairs.
         let (mut pairs, mut seen) = (0u32, FxHashSet::default());
@@ -103,7 +111,7 @@ impl Bindings {
                 (a, b) if a == b => continue,
                 _ => return Err(Mismatch::Clash),
             };
-            if self.occurs(var, &value) {
+            if checks && self.occurs(var, &value) {
                 return Err(Mismatch::OccursCheck);
             }
             self.bind(var, value);

@@ -1,0 +1,172 @@
+//! Which variables a body binds, whatever the order of its goals.
+
+use herbrand_logic::{Subterms, Term, Var, deep};
+
+use crate::body::{Body, Form};
+
+/// A way through a body that leaves some variables unbound.
+pub(crate) struct Escape<'b, T> {
+    pub(crate) unbound: Vec<Var>,
+    /// Each disjunction on the way, with the branch that is taken.
+    pub(crate) choices: Vec<(&'b Body<T>, &'b Body<T>)>,
+}
+
+/// Finds, for each of `targets`, a choice of branches that leaves it unbound once `given` are
+/// bound. `binds` says which variables a call binds, unless it is a test, `=` or `is`.
+///
+/// The choices are too many to try them all, so the search is cut short: an escape that it gives
+/// is real, and one that it misses is a warning lost.
+pub(crate) fn escapes<'a, 'b, T: Subterms<'a>>(
+    body: &'b Body<T>,
+    given: &[Var],
+    mut targets: Vec<Var>,
+    binds: &mut dyn FnMut(&Body<T>) -> Vec<Var>,
+) -> Vec<Escape<'b, T>> {
+    let bounds = given.iter().chain(&targets).map(|var| var.0 + 1);
+    let variables = bounds.fold(body.term().variable_bound(), u32::max) as usize;
+    let mut search = Search {
+        flow: Flow::new(variables),
+        binds,
+        open: Vec::new(),
+        choices: Vec::new(),
+        fuel: 2_000 + 8 * body.term().size() as usize,
+    };
+    search.flow.bind(given.to_vec());
+    let mut found = Vec::new();
+    if search.take(body).is_none() {
+        return found;
+    }
+    while let Some(escape) = search.choose(0, &targets) {
+        // Both lists are in the same order.
+        let mut escaped = escape.unbound.iter().peekable();
+        targets.retain(|var| escaped.next_if_eq(&var).is_none());
+        found.push(escape);
+    }
+    found
+}
+
+struct Search<'s, 'b, T> {
+    flow: Flow,
+    binds: &'s mut dyn FnMut(&Body<T>) -> Vec<Var>,
+    /// The disjunctions met so far.
+    open: Vec<&'b Body<T>>,
+    choices: Vec<(&'b Body<T>, &'b Body<T>)>,
+    fuel: usize,
+}
+
+impl<'a, 'b, T: Subterms<'a>> Search<'_, 'b, T> {
+    /// Tries the branches of the open disjunctions from `next` on, and leaves all as it was.
+    fn choose(&mut self, next: usize, targets: &[Var]) -> Option<Escape<'b, T>> {
+        targets.iter().find(|var| !self.flow.bound[var.index()])?;
+        let Some(&disjunction) = self.open.get(next) else {
+            let unbound = targets.iter().copied().filter(|var| !self.flow.bound[var.index()]);
+            return Some(Escape { unbound: unbound.collect(), choices: self.choices.clone() });
+        };
+        disjunction.parts.iter().find_map(|branch| {
+            let (mark, open) = (self.flow.trail.len(), self.open.len());
+            self.choices.push((disjunction, branch));
+            let escape = self.take(branch).and_then(|()| deep(|| self.choose(next + 1, targets)));
+            self.choices.pop();
+            self.open.truncate(open);
+            self.flow.undo(mark);
+            escape
+        })
+    }
+
+    /// Takes in the goals of a branch. It is `None` if the branch cannot hold, or fuel is out.
+    fn take(&mut self, branch: &'b Body<T>) -> Option<()> {
+        for goal in branch.walk_where(|it| matches!(it.form, Form::All | Form::Guarded)) {
+            self.fuel = self.fuel.checked_sub(1)?;
+            match (&goal.form, goal.builtin_name(), goal.term().args()) {
+                (Form::All | Form::Guarded | Form::Not | Form::Cut, ..) => {}
+                (Form::Any, ..) => self.open.push(goal),
+                (_, "=", [left, right]) => self.flow.equate(left, right),
+                (_, "is", [value, expression]) => self.flow.link(expression, value),
+                (_, "\\=" | "dif", _) => {}
+                _ if goal.is_comparison() => {}
+                _ if goal.is_dead_end() => return None,
+                _ => self.flow.bind((self.binds)(goal)),
+            }
+        }
+        Some(())
+    }
+}
+
+/// Passes bindings along links, in time linear in their size, and can take them back.
+struct Flow {
+    bound: Vec<bool>,
+    links: Vec<Link>,
+    /// For each variable, the links that wait for it, and where it stands among their needs.
+    waiting: Vec<Vec<(usize, usize)>>,
+    trail: Vec<Change>,
+}
+
+/// Once all of `needs` are bound, so are `gives`.
+struct Link {
+    needs: Vec<Var>,
+    gives: Vec<Var>,
+}
+
+enum Change {
+    Bound(Var),
+    Waits(Var),
+}
+
+impl Flow {
+    fn new(variables: usize) -> Flow {
+        let (bound, waiting) = (vec![false; variables], vec![Vec::new(); variables]);
+        Flow { bound, links: Vec::new(), waiting, trail: Vec::new() }
+    }
+
+    fn equate(&mut self, left: &Term, right: &Term) {
+        let mut pairs = vec![(left, right)];
+        while let Some((left, right)) = pairs.pop() {
+            if left.is_compound() && left.name().is_some_and(|it| right.is(it, left.args().len())) {
+                pairs.extend(left.args().iter().zip(right.args()));
+            } else {
+                self.link(left, right);
+                self.link(right, left);
+            }
+        }
+    }
+
+    fn link(&mut self, from: &Term, to: &Term) {
+        let (needs, gives) = (from.occurrences().collect(), to.occurrences().collect());
+        self.links.push(Link { needs, gives });
+        let mut ready = Vec::new();
+        self.advance(self.links.len() - 1, 0, &mut ready);
+        self.bind(ready);
+    }
+
+    fn bind(&mut self, mut ready: Vec<Var>) {
+        while let Some(var) = ready.pop() {
+            if std::mem::replace(&mut self.bound[var.index()], true) {
+                continue;
+            }
+            self.trail.push(Change::Bound(var));
+            for (link, position) in self.waiting[var.index()].clone() {
+                self.advance(link, position, &mut ready);
+            }
+        }
+    }
+
+    fn advance(&mut self, link: usize, from: usize, ready: &mut Vec<Var>) {
+        let Link { needs, gives } = &self.links[link];
+        match (from..needs.len()).find(|&position| !self.bound[needs[position].index()]) {
+            Some(position) => {
+                self.waiting[needs[position].index()].push((link, position));
+                self.trail.push(Change::Waits(needs[position]));
+            }
+            None => ready.extend(gives),
+        }
+    }
+
+    fn undo(&mut self, mark: usize) {
+        for change in self.trail.drain(mark..) {
+            match change {
+                Change::Bound(var) => self.bound[var.index()] = false,
+                Change::Waits(var) => _ = self.waiting[var.index()].pop(),
+            }
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! Runs the checks of each tier over a file, and memoises them.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use herbrand_db::{Activity, Block, Db, Definition, File, ProgramView, TextRange, TextSize};
+use herbrand_logic::{PredicateId, Statement, Term};
+use herbrand_settings::Settings;
+use rustc_hash::FxHashSet;
+
+use crate::{
+    RULES,
+    finding::{Finding, Spot},
+    rule::Check,
+    rules::{function_symbol, internal_error, limit},
+    site::Site,
+    standing::{Component, component_of, components_in},
+    study::{Group, Outcome, Passage, Study, file_budget},
+};
+
+/// Findings, each with the offset from which its ranges count.
+pub(crate) type Findings = Vec<(TextSize, Finding)>;
+
+pub(crate) fn immediate(view: ProgramView<'_>, file: File) -> Findings {
+    let mut findings = Findings::new();
+    for (code, check) in checks(file.settings(view.db)) {
+        if let Check::File(check) = check {
+            let found = guarded(code, TextRange::default(), || check(view, file));
+            findings.extend(found.into_iter().map(|it| (TextSize::new(0), it)));
+        }
+    }
+    for placed in view.blocks(file) {
+        let found = check_sentences(view.db, placed.block);
+        findings.extend(found.iter().map(|it| (placed.offset, it.clone())));
+    }
+    findings
+}
+
+/// What was written to be run goes first, so that it is not the part that the budget leaves out.
+pub(crate) fn evaluated(view: ProgramView<'_>, file: File) -> Findings {
+    let db = view.db;
+    let passages = view.blocks(file).iter().map(|it| (it.offset, check_passage(db, it.block)));
+    let components = components_in(view, file).into_iter();
+    let groups = components.map(|it| (TextSize::new(0), check_group(db, it, file)));
+
+    let mut findings = Findings::new();
+    let mut left = file_budget(view);
+    let mut paid_for: FxHashSet<Definition<'_>> = FxHashSet::default();
+    for (offset, outcome) in passages.chain(groups) {
+        findings.extend(outcome.findings.iter().map(|it| (offset, it.clone())));
+        let models = outcome.models.iter().filter(|&&it| paid_for.insert(it));
+        let cost = models.fold(outcome.steps, |sum, &it| sum.saturating_add(view.model_cost(it)));
+        if cost > left {
+            findings.push((TextSize::new(0), limit::out_of_budget()));
+            break;
+        }
+        left -= cost;
+    }
+    findings
+}
+
+/// What the evaluated tier finds in the group of a predicate, under the settings of `file`.
+pub(crate) fn findings_of<'db>(view: ProgramView<'db>, id: &PredicateId, file: File) -> &'db [Finding] {
+    let component = view.definition(id).map(|it| component_of(view.db, it));
+    component.map_or(&[], |it| &check_group(view.db, it, file).findings)
+}
+
+/// Runs `work`, and gives the message of its panic if it has one.
+pub(crate) fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| {
+        if payload.is::<salsa::Cancelled>() {
+            resume_unwind(payload);
+        }
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned()
+    })
+}
+
+#[salsa::tracked(returns(deref))]
+fn check_sentences<'db>(db: &'db dyn Db, block: Block<'db>) -> Vec<Finding> {
+    let settings = block.file(db).settings(db);
+    let mut findings = Vec::new();
+    if block.scope(db).activity == Activity::Skipped {
+        return findings;
+    }
+    let checks: Vec<_> = checks(settings).collect();
+    let minds_compounds = function_symbol::RULE.is_on(settings);
+    for item in block.items(db) {
+        let Ok(statement) = &item.statement else { continue };
+        // Tables of facts are most of a large file, and are not worth reading a second time.
+        if matches!(statement, Statement::Clause(clause) if clause.is_ground_fact()
+            && !(minds_compounds && clause.head().args().iter().any(Term::is_compound)))
+        {
+            continue;
+        }
+        let Some(located) = block.located(db, item) else { continue };
+        let site = Site::new(db, block, statement, &located);
+        for (code, check) in &checks {
+            if let Check::Sentence(check) = check {
+                findings.extend(guarded(code, item.range, || check(&site)));
+            }
+        }
+    }
+    findings
+}
+
+#[salsa::tracked]
+fn check_passage<'db>(db: &'db dyn Db, block: Block<'db>) -> Outcome<'db> {
+    let passage = Passage { study: Study::new(block.program(db).view(db)), block };
+    let mut findings = Vec::new();
+    for (code, check) in checks(block.file(db).settings(db)) {
+        if let Check::Passage(check) = check
+            && block.scope(db).activity == Activity::Active
+        {
+            findings.extend(guarded(code, TextRange::default(), || check(&passage)));
+        }
+    }
+    passage.study.conclude(findings)
+}
+
+#[salsa::tracked]
+fn check_group<'db>(db: &'db dyn Db, component: Component<'db>, file: File) -> Outcome<'db> {
+    let group = Group::new(db, component);
+    let mut findings = Vec::new();
+    for (code, check) in checks(file.settings(db)) {
+        if let Check::Group(check) = check {
+            let head = Spot::Head(group.members[0].id.clause(0));
+            findings.extend(guarded(code, head, || check(&group, &findings)));
+        }
+    }
+    group.study.conclude(findings)
+}
+
+fn checks(settings: &Settings) -> impl Iterator<Item = (&'static str, &'static Check)> {
+    let rules = RULES.iter().filter(|rule| rule.is_on(settings));
+    rules.flat_map(|rule| rule.checks.iter().map(|check| (rule.code, check)))
+}
+
+fn guarded(code: &str, spot: impl Into<Spot>, check: impl FnOnce() -> Vec<Finding>) -> Vec<Finding> {
+    catch_panic(check).unwrap_or_else(|panic| {
+        vec![internal_error::finding(&format!("the rule `{code}`"), spot.into(), &panic)]
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use herbrand_db::fixture::Fixture;
+
+    use super::*;
+
+    #[test]
+    fn a_panic_in_a_rule_becomes_a_finding() {
+        let findings = guarded("loops", TextRange::default(), || panic!("out of {}", "range"));
+        assert_eq!(findings[0].code, "internal-error");
+        assert!(findings[0].message.contains("`loops`"));
+        assert!(findings[0].message.contains("out of range"));
+    }
+
+    #[test]
+    fn cancellation_is_let_through() {
+        let cancel = || resume_unwind(Box::new(salsa::Cancelled::PendingWrite));
+        assert!(salsa::Cancelled::catch(|| guarded("loops", TextRange::default(), cancel)).is_err());
+    }
+
+    fn rule_base() -> String {
+        (0..200).map(|n| format!("e{n}(a, b).\np{n}(X) :- e{n}(X, _), e0(X, _).\n")).collect()
+    }
+
+    #[test]
+    fn a_new_fact_rechecks_the_sentences_of_its_own_block_only() {
+        let mut fixture = Fixture::new(&rule_base());
+        crate::immediate(&fixture.db, fixture.files[0]);
+        assert!(fixture.take_executions("check_sentences") > 5);
+        let file = fixture.write("main.pl", &format!("e0(c, d).\n{}", rule_base()));
+        crate::immediate(&fixture.db, file);
+        assert!(fixture.take_executions("check_sentences") <= 2);
+    }
+
+    #[test]
+    fn a_comment_rechecks_no_predicate() {
+        let mut fixture = Fixture::new(&rule_base());
+        crate::evaluated(&fixture.db, fixture.files[0]);
+        assert_eq!(fixture.take_executions("check_group"), 400);
+        let file = fixture.write("main.pl", &format!("% A comment.\n{}", rule_base()));
+        crate::evaluated(&fixture.db, file);
+        assert_eq!(fixture.take_executions("check_group"), 0);
+    }
+}

@@ -1,0 +1,164 @@
+//! Turns findings into diagnostics: places them, weighs them, and drops those that are silenced.
+
+use herbrand_db::{Db, File, Place, ProgramView, Sentence, TextRange, TextSize, programs_of};
+use herbrand_logic::{ClauseRef, GoalRef, PredicateId, Statement};
+use herbrand_settings::Settings;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::{
+    Diagnostic, Related, Severity,
+    finding::{Finding, Remedy, Spot},
+    passes::{Findings, catch_panic},
+    rules::internal_error,
+    silence::Silence,
+    site::written_head,
+};
+
+type Pass = fn(ProgramView<'_>, File) -> Findings;
+
+/// A file that several programs load is told only of what is wrong with it in them all.
+pub(crate) fn diagnostics(db: &dyn Db, file: File, pass: Pass) -> Vec<Diagnostic> {
+    let common = catch_panic(|| {
+        let mut each = programs_of(db, file).iter().map(|it| in_program(it.view(db), file, pass));
+        let mut common = each.next().unwrap_or_default();
+        while !common.is_empty()
+            && let Some(other) = each.next()
+        {
+            let other: FxHashSet<_> = other.iter().map(|it| (it.code, it.range)).collect();
+            common.retain(|it| other.contains(&(it.code, it.range)));
+        }
+        common.sort_by_key(|diagnostic| diagnostic.range.start());
+        common
+    });
+    common.unwrap_or_else(|panic| {
+        let finding = internal_error::finding("reading", TextRange::default().into(), &panic);
+        vec![bare(finding, Severity::Error, Place { file, range: TextRange::default() })]
+    })
+}
+
+/// Where the head of a clause is written.
+pub(crate) fn head_range(db: &dyn Db, sentence: Sentence<'_>) -> TextRange {
+    let located = sentence.located(db);
+    let head = located.and_then(|clause| Some(written_head(clause.root())?.range()));
+    head.unwrap_or(sentence.item.range) + sentence.offset
+}
+
+fn in_program(view: ProgramView<'_>, file: File, pass: Pass) -> Vec<Diagnostic> {
+    let findings = pass(view, file);
+    if findings.is_empty() {
+        return Vec::new();
+    }
+    let (settings, silence) = (file.settings(view.db), Silence::of(view, file));
+    let mut placer = Placer { view, file, origin: TextSize::new(0), clauses: FxHashMap::default() };
+    let placed = findings.into_iter().filter_map(|(origin, finding)| {
+        placer.origin = origin;
+        placer.diagnostic(finding, settings)
+    });
+    placed.filter(|diagnostic| !silence.covers(diagnostic)).collect()
+}
+
+fn bare(finding: Finding, severity: Severity, Place { file, range }: Place) -> Diagnostic {
+    let Finding { code, message, witness, tag, .. } = finding;
+    let (related, remedies) = (Vec::new(), Vec::new());
+    Diagnostic { code, severity, file, range, message, related, witness, tag, remedies }
+}
+
+struct Placer<'db> {
+    view: ProgramView<'db>,
+    file: File,
+    origin: TextSize,
+    /// Finding one clause of a predicate takes as long as listing them all.
+    clauses: FxHashMap<PredicateId, Vec<Sentence<'db>>>,
+}
+
+impl<'db> Placer<'db> {
+    fn diagnostic(&mut self, mut finding: Finding, settings: &Settings) -> Option<Diagnostic> {
+        let severity = finding.levels.severity(finding.code, settings)?;
+        let place = self.place_here(&finding.spot)?;
+        let related = finding.related.drain(..).filter_map(|(spot, message)| {
+            Some(Related { place: self.place(&spot)?, message })
+        });
+        let related = related.collect();
+        let remedies = finding.remedies.drain(..).filter_map(|it| self.remedy(it)).collect();
+        Some(Diagnostic { related, remedies, ..bare(finding, severity, place) })
+    }
+
+    fn remedy(&mut self, remedy: Remedy<Spot>) -> Option<Remedy<TextRange>> {
+        let Remedy { label, changes, is_safe } = remedy;
+        let changes = changes.into_iter().map(|(at, it)| Some((self.place_here(&at)?.range, it)));
+        Some(Remedy { label, changes: changes.collect::<Option<_>>()?, is_safe })
+    }
+
+    fn place_here(&mut self, spot: &Spot) -> Option<Place> {
+        self.place(spot).filter(|place| place.file == self.file)
+    }
+
+    fn place(&mut self, spot: &Spot) -> Option<Place> {
+        let db = self.view.db;
+        match spot {
+            Spot::Text(range) => Some(Place { file: self.file, range: *range + self.origin }),
+            Spot::Clause(clause) => Some(self.clause(clause)?.place(db)),
+            Spot::Head(clause) => {
+                let sentence = self.clause(clause)?;
+                Some(Place { range: head_range(db, sentence), ..sentence.place(db) })
+            }
+            Spot::Goal(goal) => self.view.goal_place(goal),
+            Spot::Argument(goal, index) => self.argument(goal, *index),
+        }
+    }
+
+    fn argument(&mut self, goal: &GoalRef, index: usize) -> Option<Place> {
+        let sentence = self.clause(goal.clause.as_ref()?)?;
+        let range = self.view.goal_place(goal)?.range - sentence.offset;
+        let clause = sentence.located(self.view.db)?;
+        let argument = clause.root().subterms().find(|it| it.range() == range)?.args().nth(index)?;
+        let is_right = goal.goal.args().get(index) == Some(argument.term);
+        is_right.then(|| sentence.place_of(self.view.db, argument.range()))
+    }
+
+    fn clause(&mut self, clause: &ClauseRef) -> Option<Sentence<'db>> {
+        let view = self.view;
+        let clauses = self.clauses.entry(clause.predicate.clone()).or_insert_with_key(|id| {
+            let sentences = view.definition(id).into_iter().flat_map(|it| view.sentences_of(it));
+            sentences.filter(|it| matches!(it.item.statement, Ok(Statement::Clause(_)))).collect()
+        });
+        clauses.get(clause.index as usize).copied()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::check;
+
+    #[test]
+    fn a_shared_file_is_told_only_what_is_wrong_in_every_program() {
+        check(
+            "undefined-predicate",
+            "
+%- rules.pl
+ok(X) :- fact(X), absent(X).
+%                 ^^^^^^ warning: `absent/1`
+%- one.pl
+:- [rules].
+fact(1).
+%- two.pl
+:- [rules].
+",
+        );
+    }
+
+    #[test]
+    fn a_finding_goes_to_the_file_that_holds_its_clause() {
+        check(
+            "redundant-clause",
+            "
+%- main.pl
+p(a).
+:- include(more).
+%- more.pl
+  p(a).
+% ^^^^^ hint: repeats
+",
+        );
+    }
+}

@@ -1,0 +1,117 @@
+use herbrand_engine::{Answers, Ending, Reason};
+use herbrand_logic::{Clause, Query, Statement, Subterms, Symbol, Term, letter_name};
+use herbrand_settings::Level;
+
+use crate::{
+    finding::Finding,
+    rule::{Check, Levels, Rule},
+    rules::limit,
+    standing::Standing,
+    study::{Effort, Passage},
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "constraint-violated",
+    summary: "An integrity constraint whose body holds.",
+    explanation: "\
+`false :- Body.` says that `Body` never holds. Facts, rules and constraints without negation are
+together satisfiable exactly when no such body holds in the least model, so this decides whether the
+Horn clauses are consistent. A constraint with negation is checked against the model. The witness is
+a true instance of the body. Nothing is concluded from a dynamic predicate.",
+    examples: Some((
+        "boss(ann, bob).\nboss(bob, ann).\nfalse :- boss(X, Y), boss(Y, X).\n",
+        "boss(ann, bob).\nboss(bob, cy).\nfalse :- boss(X, Y), boss(Y, X).\n",
+    )),
+    levels: Levels::always(Level::Error),
+    checks: &[Check::Passage(check)],
+};
+
+fn check(passage: &Passage<'_>) -> Vec<Finding> {
+    let db = passage.study.view.db;
+    let findings = passage.block.items(db).iter().filter_map(|item| {
+        let Ok(Statement::Constraint(constraint)) = &item.statement else { return None };
+        let answers = solve(passage, constraint)?;
+        let located = passage.block.located(db, item)?;
+        let root = located.root();
+        let place = if root.term.is(":-", 2) { root.arg(1) } else { root };
+        let Some(answer) = answers.answers.first() else {
+            let is_cut_short = matches!(answers.ending, Ending::Partial(Reason::Limit(_)));
+            return is_cut_short.then(|| limit::undecided_constraint(place.range()));
+        };
+        let instance = constraint.body().substitute(&mut |var| answer.values[var.index()].clone());
+        let names = names_of_open_variables(constraint, &answer.values, &instance);
+        let message = format!(
+            "This constraint is violated: {} holds. Correct the facts, or the constraint.",
+            passage.study.quote(&instance, &names)
+        );
+        let witness = passage.study.printer().named(&names).print(&instance);
+        Some(Finding { witness: Some(witness), ..Finding::new(&RULE, place, message) })
+    });
+    findings.collect()
+}
+
+fn solve(passage: &Passage<'_>, constraint: &Clause) -> Option<Answers> {
+    let Passage { study, block } = passage;
+    let module = &block.scope(study.view.db).module;
+    if Standing::of_goal(study.view, module, constraint.body()).is_open {
+        return None;
+    }
+    let (goal, variables) = (constraint.body().clone(), constraint.variables().to_vec());
+    let query = Query { module: module.clone(), goal, variables };
+    study.answers(&query, 1, Effort::Thorough).filter(|answers| !answers.rests_on_dynamic)
+}
+
+/// A variable that the answer leaves open keeps the name that it has in the constraint.
+fn names_of_open_variables(constraint: &Clause, values: &[Term], instance: &Term) -> Vec<Symbol> {
+    let fresh = |number| Symbol::from(format!("_{}", letter_name(number)));
+    let mut names: Vec<_> = (0..instance.variable_bound() as usize).map(fresh).collect();
+    for (name, value) in constraint.variables().iter().zip(values).filter(|(name, _)| *name != "_") {
+        if let Some(slot) = value.as_var().and_then(|var| names.get_mut(var.index())) {
+            *slot = name.clone();
+        }
+    }
+    names
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::{check, check_all};
+
+    #[test]
+    fn the_witness_is_a_true_instance() {
+        check_all(
+            "
+:- table above/2.
+boss(a, b).
+boss(b, a).
+above(X, Y) :- boss(X, Y).
+above(X, Z) :- boss(X, Y), above(Y, Z).
+false :- above(a, X), boss(X, b).
+%        ^^^^^^^^^^^^^^^^^^^^^^^ error: `above(a, a), boss(a, b)` holds
+false :- boss(X, X).
+",
+        );
+    }
+
+    #[test]
+    fn with_negation_and_over_infinite_relations() {
+        check(
+            "constraint-violated",
+            r"
+staff(a). staff(b). desk(a, 1).
+false :- staff(X), \+ desk(X, _).
+%        ^^^^^^^^^^^^^^^^^^^^^^^ error: staff(b)
+nat(0).
+nat(s(N)) :- nat(N).
+false :- nat(s(s(_))).
+%        ^^^^^^^^^^^^ error: `nat(s(s(0)))`
+",
+        );
+    }
+
+    #[test]
+    fn nothing_rests_on_what_may_change() {
+        check("constraint-violated", ":- dynamic p/1.\np(a).\nfalse :- p(a).\n");
+        check("constraint-violated", "start :- assertz(ok).\nfalse :- \\+ ok.\n");
+    }
+}

@@ -1,0 +1,84 @@
+use herbrand_db::{QueryOrigin, WrittenQuery};
+use herbrand_logic::{Query, Term, conjuncts};
+use herbrand_settings::Level;
+
+use crate::{
+    finding::Finding,
+    rule::{Check, Levels, Rule},
+    standing::Standing,
+    study::{Effort, Passage},
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "goal-fails",
+    summary: "A directive `:- Goal.` that has no answer.",
+    explanation: "\
+Prolog runs a directive while it loads the file, and expects it to succeed, so directives serve as
+tests. This is reported only for a pure goal, and only when it is proved that there is no answer. A
+question `?- Goal.` may well have none. To state that something must not hold, write the constraint
+`false :- Goal.`",
+    examples: Some((
+        "parent(ann, bob).\n:- parent(bob, ann).\n",
+        "parent(ann, bob).\n:- parent(ann, bob).\n",
+    )),
+    levels: Levels::always(Level::Warning),
+    checks: &[Check::Passage(check)],
+};
+
+fn check(passage: &Passage<'_>) -> Vec<Finding> {
+    let queries = passage.block.queries(passage.study.view.db).iter();
+    let directives =
+        queries.filter(|it| matches!(it.origin, QueryOrigin::Directive | QueryOrigin::Initialization));
+    directives.filter_map(|directive| finding(passage, directive)).collect()
+}
+
+fn finding(Passage { study, .. }: &Passage<'_>, directive: &WrittenQuery) -> Option<Finding> {
+    let query = &directive.query;
+    if !Standing::of_goal(study.view, &query.module, &query.goal).is_settled()
+        || !study.refutes(query, Effort::Thorough)
+    {
+        return None;
+    }
+    let message = format!(
+        "This directive fails: {} has no answer.",
+        study.quote(&query.goal, &query.variables)
+    );
+    let finding = Finding::new(&RULE, directive.goal(), message);
+    let goals = conjuncts(directive.goal());
+    let fails_by = |count: &usize| {
+        let goal = Term::conjunction(goals[..*count].iter().map(|goal| goal.term.clone()));
+        study.refutes(&Query { goal, ..query.clone() }, Effort::Glance)
+    };
+    Some(match (1..goals.len().min(16)).find(fails_by) {
+        Some(count) => finding.related(goals[count - 1], "no answer gets past this goal"),
+        None => finding,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::{check, check_all};
+
+    #[test]
+    fn directives_but_not_questions() {
+        check_all(
+            "
+p(a).
+:- p(a).
+:- p(X), X = b.
+%  ^^^^^^^^^^^ warning: `p(X), X = b` has no answer
+:- member(c, [a, b]).
+%  ^^^^^^^^^^^^^^^^^ warning: has no answer
+?- p(b).
+% ?- p(b).
+:- absent.
+%  ^^^^^^ warning: not defined
+",
+        );
+    }
+
+    #[test]
+    fn not_for_impure_goals_or_dynamic_predicates() {
+        check("goal-fails", "p(a).\n:- p(X), write(X), nl, fail.\n:- dynamic q/1.\n:- q(a).\n");
+    }
+}

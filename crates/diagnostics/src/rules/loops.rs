@@ -1,0 +1,251 @@
+mod candidates;
+
+use herbrand_db::WrittenQuery;
+use herbrand_engine::prolog::Cycle;
+use herbrand_logic::{ClauseRef, GoalRef, Term};
+use herbrand_settings::Level;
+
+use self::candidates::{Candidate, Recursion};
+use crate::{
+    finding::{Change, Finding, Remedy, Spot},
+    passes::findings_of,
+    rule::{Check, Levels, Rule},
+    site::declaration,
+    standing::Standing,
+    study::{Effort, Group, Passage, Study, open_query},
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "loops",
+    summary: "A query on which Prolog's search never ends.",
+    explanation: "\
+Prolog searches depth first and forgets what it has tried, so a call that leads back to itself is
+repeated for ever. The clauses may be right as logic, and Herbrand still finds their model. The usual
+causes are left recursion, a symmetric rule, predicates that call each other, and a cycle in the
+facts. Reorder the goals, give the symmetric or transitive relation a name of its own, or declare the
+predicate tabled.
+
+The witness is a ground query whose search for all answers is proved not to end, or a query in the
+file that is proved to give no answer and not to end. A generator such as `nat/1` is not reported.",
+    examples: Some((
+        "hop(a, b).\nhop(b, c).\nreach(X, Y) :- hop(X, Y).\nreach(X, Z) :- reach(X, Y), hop(Y, Z).\n",
+        "hop(a, b).\nhop(b, c).\nreach(X, Y) :- hop(X, Y).\nreach(X, Z) :- hop(X, Y), reach(Y, Z).\n",
+    )),
+    levels: Levels::always(Level::Warning),
+    checks: &[Check::Group(check_group), Check::Passage(check_queries)],
+};
+
+/// The most calls of a cycle that are shown.
+const SHOWN: usize = 6;
+
+fn check_group(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
+    if !group.is_recursive || group.members.values().any(|it| it.tabled || it.dynamic) {
+        return Vec::new();
+    }
+    let recursions = candidates::recursions(group);
+    let mut findings = Vec::new();
+    for candidate in candidates::find(group, &recursions) {
+        // After one loop, a search may not end whatever else is right or wrong.
+        if !findings.is_empty() && !candidate.is_direct() {
+            continue;
+        }
+        let witnesses = candidate.witnesses(group);
+        let proof = witnesses.into_iter().find_map(|it| Some((prove(group, &candidate, &it)?, it)));
+        findings.extend(proof.map(|(cycle, witness)| finding(group, &candidate, &witness, &cycle)));
+    }
+    findings
+}
+
+/// A cycle among other predicates is their fault.
+fn prove(group: &Group<'_>, candidate: &Candidate<'_>, witness: &Term) -> Option<Cycle> {
+    let query = open_query(&candidate.recursion.caller.module, witness.clone(), 0);
+    let cycle = group.study.cycle(&query, Effort::for_standing(group.standing))?;
+    let is_own = clauses(&cycle).any(|clause| group.has(&clause.predicate));
+    is_own.then_some(cycle)
+}
+
+fn finding(group: &Group<'_>, candidate: &Candidate<'_>, witness: &Term, cycle: &Cycle) -> Finding {
+    let Recursion { caller, head, call, before, .. } = candidate.recursion;
+    let study = &group.study;
+    let is_swap = head != &call.goal && is_rearranged(head, &call.goal);
+    let (cause, advice) = match candidate.is_direct() {
+        true if is_swap => (
+            "this rule swaps the arguments back and forth".to_owned(),
+            "Give the facts another name than the rule",
+        ),
+        true => (
+            format!("`{caller}` calls itself before anything else"),
+            "Put a goal that makes progress first",
+        ),
+        false if before.is_empty() || cycle.calls.len() == 1 => {
+            (format!("the calls go round, {}", chain(study, cycle)), "Make each call a step nearer to a fact")
+        }
+        false => (
+            format!("the calls go round, {}", chain(study, cycle)),
+            "Keep a list of what was visited",
+        ),
+    };
+    let message = format!(
+        "Prolog's search for all answers to {} never ends: {cause}. {advice}, or table `{caller}`.",
+        study.quote(witness, &[])
+    );
+    let line = declaration(study.view.top_level_notation(), "table", caller);
+    let first = Spot::Clause(caller.clause(0));
+    let table = Remedy::new(format!("Table `{caller}`"), first, Change::AddAbove(line));
+    let finding = Finding::new(&RULE, Spot::Goal(call.clone()), message).remedies([table]);
+    let finding = if candidate.is_direct() { finding } else { with_cycle(study, finding, cycle) };
+    Finding { witness: Some(study.printer().print(witness)), ..finding }
+}
+
+fn check_queries(passage: &Passage<'_>) -> Vec<Finding> {
+    let queries = passage.block.queries(passage.study.view.db).iter();
+    queries.filter_map(|query| check_query(passage, query)).collect()
+}
+
+fn check_query(Passage { study, block }: &Passage<'_>, written: &WrittenQuery) -> Option<Finding> {
+    let query = &written.query;
+    if !Standing::of_goal(study.view, &query.module, &query.goal).recurses {
+        return None;
+    }
+    let cycle = study.cycle(query, Effort::Glance)?;
+    let is_reported = |clause: &ClauseRef| {
+        let findings = findings_of(study.view, &clause.predicate, block.file(study.view.db));
+        findings.iter().any(|finding| finding.code == RULE.code)
+    };
+    if !cycle.is_silent || cycle.answers_before > 0 || clauses(&cycle).take(SHOWN).any(is_reported) {
+        return None;
+    }
+    let message = format!(
+        "Prolog never answers this query: the calls go round, {}. Try another order of the \
+         clauses or goals, or bind more of the arguments.",
+        chain(study, &cycle)
+    );
+    let witness = study.printer().named(&query.variables).print(&query.goal);
+    let finding = with_cycle(study, Finding::new(&RULE, written.goal(), message), &cycle);
+    Some(Finding { witness: Some(witness), ..finding })
+}
+
+fn with_cycle(study: &Study<'_>, finding: Finding, cycle: &Cycle) -> Finding {
+    let mut seen: Vec<&GoalRef> = Vec::new();
+    cycle.calls.iter().take(SHOWN).fold(finding, |finding, call| {
+        let spot = Spot::Goal(call.written.clone());
+        if seen.contains(&&call.written) || spot == finding.spot {
+            return finding;
+        }
+        seen.push(&call.written);
+        finding.related(spot, format!("{} is called here", study.quote(&call.instance.canonical(), &[])))
+    })
+}
+
+fn chain(study: &Study<'_>, cycle: &Cycle) -> String {
+    let calls = std::iter::once(&cycle.start).chain(cycle.calls.iter().map(|call| &call.instance));
+    let mut calls: Vec<_> = calls.take(SHOWN + 1).map(|it| study.quote(&it.canonical(), &[])).collect();
+    if cycle.calls.len() > SHOWN {
+        calls[SHOWN] = "…".to_owned();
+    }
+    calls.join(" → ")
+}
+
+fn clauses(cycle: &Cycle) -> impl Iterator<Item = &ClauseRef> {
+    cycle.calls.iter().filter_map(|call| call.written.clause.as_ref())
+}
+
+fn is_rearranged(head: &Term, call: &Term) -> bool {
+    call.args().iter().all(|argument| head.args().contains(argument))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::{check, check_all, check_fix};
+
+    #[test]
+    fn left_recursion_and_symmetry() {
+        check_all(
+            "
+hop(a, b). hop(b, c).
+reach(X, Y) :- hop(X, Y).
+reach(X, Z) :- reach(X, Y), hop(Y, Z).
+%              ^^^^^^^^^^^ warning: calls itself before anything else
+far(X) :- reach(a, X).
+married(ann, bob).
+married(X, Y) :- married(Y, X).
+%                ^^^^^^^^^^^^^ warning: `married(ann, bob)` never ends: this rule swaps
+sum --> sum, [+], [n].
+%       ^^^ warning: calls itself
+sum --> [n].
+% ?- reach(c, a).
+",
+        );
+    }
+
+    #[test]
+    fn mutual_recursion_is_one_diagnostic() {
+        check_all(
+            "
+child(bob, ann).
+child(X, Y) :- parent(Y, X).
+%              ^^^^^^^^^^^^ warning: `child(bob, ann)` → `parent(ann, bob)` → `child(bob, ann)`
+parent(X, Y) :- child(Y, X).
+",
+        );
+    }
+
+    #[test]
+    fn a_cycle_is_found_wherever_it_lies_in_the_facts() {
+        let chain: String = (0..300).map(|n| format!("hop(a{n}, a{}). ", n + 1)).collect();
+        let rules = "reach(X, Y) :- hop(X, Y).\nreach(X, Z) :- hop(X, Y), reach(Y, Z).\n";
+        check("loops", &format!("{chain}\n{rules}"));
+        let mark = "%                         ^^^^^^^^^^^ warning: `reach(p, ";
+        check("loops", &format!("{chain} hop(p, q). hop(q, p).\n{rules}{mark}\n"));
+    }
+
+    #[test]
+    fn a_counter_that_does_not_move() {
+        check(
+            "loops",
+            "
+down(0).
+down(N) :- N > 0, write(N), _ is N - 1, down(N).
+%                                       ^^^^^^^ warning: `down(1)`
+",
+        );
+    }
+
+    #[test]
+    fn a_written_query_that_never_answers() {
+        check(
+            "loops",
+            "
+nat(s(X)) :- nat(X).
+nat(0).
+?- nat(_N).
+%  ^^^^^^^ warning: never answers
+?- nat(s(0)).
+",
+        );
+    }
+
+    #[test]
+    fn what_ends_or_generates() {
+        for program in [
+            "nat(0).\nnat(s(X)) :- nat(X).\n% ?- nat(X).",
+            ":- table r/2.\nr(a, b).\nr(X, Y) :- r(Y, X).",
+            "r(_, _) :- !.\nr(X, Y) :- r(Y, X).",
+            "gcd(X, X, X).\ngcd(X, Y, G) :- X < Y, gcd(Y, X, G).
+gcd(X, Y, G) :- X > Y, Z is X - Y, gcd(Z, Y, G).",
+            "menu :- read(X), X \\= stop, menu.",
+            ":- dynamic hop/2.\nhop(a, a).\nr(X) :- hop(X, Y), r(Y).",
+        ] {
+            check("loops", program);
+        }
+    }
+
+    #[test]
+    fn the_predicate_can_be_tabled() {
+        check_fix(
+            "loops",
+            "% Both ways.\nr(a, b).\nr(X, Y) :- r(Y, X).\n",
+            ":- table r/2.\n% Both ways.\nr(a, b).\nr(X, Y) :- r(Y, X).\n",
+        );
+    }
+}

@@ -1,0 +1,216 @@
+//! Guesses ground queries on which a group of predicates loops. Nothing here is a proof.
+//!
+//! Each recursive call, under each answer to the goals before it, is a step from an instance of
+//! its head to an instance of the call. A cycle of such steps suggests where to start Prolog.
+
+use herbrand_catalog::{Impurity, Meaning};
+use herbrand_engine::Callee;
+use herbrand_logic::{
+    Bindings, Clause, FxIndexSet, GoalRef, PredicateId, Term, deep, subsumes,
+};
+use rustc_hash::FxHashMap;
+
+use crate::{
+    body::{Body, Form},
+    cycles::Digraph,
+    standing::Standing,
+    study::{Effort, Group, open_query},
+};
+
+/// The most goals before a call, and the most steps that are matched by unification.
+const FEW: usize = 32;
+const MAX_STEPS: usize = 100_000;
+const MAX_CANDIDATES: usize = 16;
+
+/// A call from a member of the group to a member.
+pub(super) struct Recursion {
+    pub(super) caller: PredicateId,
+    pub(super) head: Term,
+    /// The goals that run first, without those that only write.
+    pub(super) before: Vec<Term>,
+    pub(super) call: GoalRef,
+    callee: PredicateId,
+}
+
+pub(super) struct Candidate<'r> {
+    pub(super) recursion: &'r Recursion,
+    /// An instance of its head that seems to come back.
+    start: Term,
+}
+
+/// An instance of a recursion, as the pair `head - call`.
+struct Step {
+    recursion: usize,
+    pair: Term,
+}
+
+/// The recursions that may go on for ever from a ground call, those with no goal before them first.
+pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
+    let mut found = Vec::new();
+    for predicate in group.members.values() {
+        let rules = predicate.clauses.iter().enumerate().filter(|(_, clause)| !clause.is_fact());
+        for (index, clause) in rules {
+            let body = Body::of(&group.study.view, &predicate.id.module, clause.body());
+            let mut finder = Finder { group, caller: &predicate.id, index, clause, found: &mut found };
+            finder.visit(&body, &mut Vec::new());
+        }
+    }
+    // A ground argument that shrinks at every call cannot come back.
+    let arity = group.members.keys().map(|id| id.arity as usize).min().unwrap_or(0);
+    if (0..arity).any(|at| found.iter().all(|it| is_inside(&it.call.goal.args()[at], &it.head.args()[at]))) {
+        return Vec::new();
+    }
+    found.sort_by_key(|recursion| !recursion.before.is_empty());
+    found
+}
+
+pub(super) fn find<'r>(group: &Group<'_>, recursions: &'r [Recursion]) -> Vec<Candidate<'r>> {
+    let (mut listed, mut general) = (FxHashMap::<_, Vec<Step>>::default(), FxHashMap::<_, Vec<Step>>::default());
+    let mut calls = FxIndexSet::default();
+    for (number, recursion) in recursions.iter().enumerate() {
+        let pairs = recursion.instances(group);
+        let is_few = pairs.len() <= FEW;
+        for pair in pairs {
+            let head = (&recursion.caller, pair.args()[0].canonical());
+            let step = Step { recursion: number, pair };
+            match is_few {
+                true => general.entry(&recursion.caller).or_default().push(step),
+                false => listed.entry(head.clone()).or_default().push(step),
+            }
+            calls.insert(head);
+        }
+    }
+
+    let (mut edges, mut labels) = (Vec::new(), Vec::new());
+    let most_calls = 2 * calls.len() + 2 * FEW;
+    let mut next = 0;
+    while let Some(call) = calls.get_index(next).filter(|_| next < most_calls).cloned() {
+        let general = general.get(call.0).into_iter().flatten().take(2 * FEW);
+        for step in general.chain(listed.get(&call).into_iter().flatten()) {
+            let Some(goal) = step.follow(&call.1) else { continue };
+            let callee = &recursions[step.recursion].callee;
+            let is_same = callee == call.0 && subsumes(&call.1, &goal) && recursions[step.recursion].before.is_empty();
+            edges.push((next, if is_same { next } else { calls.insert_full((callee, goal)).0 }));
+            labels.push(step.recursion);
+        }
+        next += 1;
+    }
+    group.study.charge(20 * edges.len() as u64);
+
+    let graph = Digraph::new(calls.len(), edges.clone());
+    let mut starts: Vec<Option<usize>> = vec![None; recursions.len()];
+    for edge in (0..edges.len()).filter(|&edge| graph.is_on_cycle(edge)) {
+        starts[labels[edge]].get_or_insert(edges[edge].0);
+    }
+    let candidates = recursions.iter().zip(starts);
+    let candidates = candidates.filter_map(|(recursion, start)| {
+        Some(Candidate { recursion, start: calls[start?].1.clone() })
+    });
+    let mut candidates: Vec<_> = candidates.collect();
+    candidates.sort_by_key(|candidate| !candidate.is_direct());
+    candidates.truncate(MAX_CANDIDATES);
+    candidates
+}
+
+impl Candidate<'_> {
+    /// Whether its clause calls its own predicate before it does anything else.
+    pub(super) fn is_direct(&self) -> bool {
+        self.recursion.before.is_empty() && self.recursion.caller == self.recursion.callee
+    }
+
+    /// Ground instances of the start: a true one if there is any, as that is the most telling.
+    pub(super) fn witnesses(&self, group: &Group<'_>) -> FxIndexSet<Term> {
+        let Candidate { recursion, start } = self;
+        let query = open_query(&recursion.caller.module, start.clone(), start.variable_bound() as usize);
+        let mut starts = match group.standing.is_impure || start.is_ground() {
+            true => Vec::new(),
+            false => group.study.instances(start, &query, 1, Effort::Glance),
+        };
+        starts.push(start.clone());
+        let mut heads = group.members[&recursion.caller].clauses.iter().take(FEW).map(Clause::to_term);
+        let has_lists = heads.any(|clause| clause.subterms().any(|it| it.is("[|]", 2)));
+        let filler = |kind: usize, number: u32| match kind {
+            0 if has_lists => Term::NIL,
+            0 => Term::atom(char::from(b'a' + (number % 26) as u8).to_string()),
+            _ => Term::Int(i64::from(number) + 1),
+        };
+        let filled = |start: &Term, kind| start.canonical().substitute(&mut |var| filler(kind, var.0));
+        starts.iter().flat_map(|start| [filled(start, 0), filled(start, 1)]).collect()
+    }
+}
+
+impl Recursion {
+    /// The pairs `head - call` under the answers to the goals before the call. Where those cannot
+    /// be listed, it is the pair as written.
+    fn instances(&self, group: &Group<'_>) -> Vec<Term> {
+        let pair = Term::compound("-", [self.head.clone(), self.call.goal.clone()]);
+        let (module, before) = (&self.caller.module, Term::conjunction(self.before.clone()));
+        let standing = Standing::of_goal(group.study.view, module, &before);
+        if self.before.is_empty() || standing.builds_terms || standing.is_impure {
+            return vec![pair];
+        }
+        let variables = pair.variable_bound().max(before.variable_bound()) as usize;
+        let query = open_query(module, before, variables);
+        match group.study.instances(&pair, &query, MAX_STEPS, Effort::Thorough) {
+            none if none.is_empty() => vec![pair],
+            instances => instances,
+        }
+    }
+}
+
+impl Step {
+    /// The call that this step makes in answer to `call`.
+    fn follow(&self, call: &Term) -> Option<Term> {
+        let pair = self.pair.shifted(call.variable_bound());
+        let mut bindings = Bindings::default();
+        bindings.unify(call, &pair.args()[0]).ok()?;
+        let next = bindings.resolve(&pair.args()[1]);
+        (next.size() < 200).then(|| next.canonical())
+    }
+}
+
+struct Finder<'a> {
+    group: &'a Group<'a>,
+    caller: &'a PredicateId,
+    index: usize,
+    clause: &'a Clause,
+    found: &'a mut Vec<Recursion>,
+}
+
+impl Finder<'_> {
+    /// Adds what runs to `before`. It is `None` once the search can no longer be foreseen.
+    fn visit(&mut self, goal: &Body<&Term>, before: &mut Vec<Term>) -> Option<()> {
+        (before.len() < FEW && self.found.len() < MAX_STEPS).then_some(())?;
+        match &goal.form {
+            Form::All | Form::Guarded => {
+                return goal.parts.iter().try_for_each(|part| deep(|| self.visit(part, before)));
+            }
+            Form::Any => {
+                goal.parts.iter().for_each(|part| _ = deep(|| self.visit(part, &mut before.clone())));
+            }
+            Form::Cut => return Some(()),
+            Form::Opaque | Form::Call(Callee::Unread(_) | Callee::Undefined) => return None,
+            Form::Call(Callee::Builtin(builtin)) => match builtin.meaning {
+                Meaning::Impure(Impurity::InputOutput) => return Some(()),
+                Meaning::Impure(_) | Meaning::Forbidden | Meaning::Unavailable => return None,
+                _ => {}
+            },
+            Form::Call(Callee::Defined(callee)) if self.group.has(&callee.id) => {
+                self.found.push(Recursion {
+                    caller: self.caller.clone(),
+                    head: self.clause.head().clone(),
+                    before: before.clone(),
+                    call: GoalRef { clause: Some(self.caller.clause(self.index)), goal: goal.term().clone() },
+                    callee: callee.id.clone(),
+                });
+            }
+            Form::Call(Callee::Defined(_)) | Form::Not => {}
+        }
+        before.push(goal.term().clone());
+        Some(())
+    }
+}
+
+fn is_inside(part: &Term, whole: &Term) -> bool {
+    whole.subterms().skip(1).any(|it| it == part)
+}

@@ -1,0 +1,74 @@
+use herbrand_db::{Activity, File, Load, LoadOutcome, ProgramView};
+use herbrand_settings::{Level, nearest};
+
+use crate::{
+    finding::{Finding, Remedy},
+    rule::{Check, Levels, Rule},
+    site::quote,
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "missing-file",
+    summary: "A directive that loads a file that is not there.",
+    explanation: "\
+A name is looked for beside the file that loads it, with or without an extension. `library(Name)`
+is looked for in the folders of the setting `library-paths`, and among SWI-Prolog's libraries. Until
+the file is found it might define anything, so no predicate is reported as undefined.",
+    examples: Some((":- use_module(library(list)).\n", ":- use_module(library(lists)).\n")),
+    levels: Levels::always(Level::Warning),
+    checks: &[Check::File(check)],
+};
+
+fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
+    let loads = view.loads().iter().filter(|it| it.file == file && it.activity == Activity::Active);
+    let mut findings: Vec<_> = loads.filter_map(|it| finding(it, file.text(view.db))).collect();
+    // A file that is included twice has its directives obeyed twice.
+    findings.dedup();
+    findings
+}
+
+fn finding(load: &Load, text: &str) -> Option<Finding> {
+    let name = quote(text.get(std::ops::Range::from(load.range))?);
+    let message = match &load.outcome {
+        LoadOutcome::Missing if load.source.is("library", 1) => return Some(library(load, &name)),
+        LoadOutcome::Missing => format!(
+            "The file {name} is not found. Check its name, which counts from this file's folder."
+        ),
+        LoadOutcome::Unreadable(why) => format!("The file {name} cannot be read: {why}."),
+        _ => return None,
+    };
+    Some(Finding::new(&RULE, load.range, message))
+}
+
+fn library(load: &Load, name: &str) -> Finding {
+    let known = herbrand_catalog::libraries().map(|library| library.name);
+    let near = nearest(&load.source.args()[0].to_string(), known).map(|it| format!("library({it})"));
+    let advice = match &near {
+        Some(near) => format!("Did you mean `{near}`?"),
+        None => "If it is installed, add its folder to the setting `library-paths`.".to_owned(),
+    };
+    Finding::new(&RULE, load.range, format!("{name} is not found. {advice}"))
+        .remedies(near.map(|near| Remedy::respell(load.range, &near)))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::check_all;
+
+    #[test]
+    fn a_missing_file_explains_what_it_might_define() {
+        check_all(
+            "
+:- [facts, there].
+%   ^^^^^ warning: `facts` is not found
+ok :- from_facts.
+%- there.pl
+",
+        );
+    }
+
+    #[test]
+    fn a_file_may_be_loaded_only_if_it_exists() {
+        check_all(":- if(exists_source(extra)).\n:- use_module(extra).\n:- endif.\n");
+    }
+}

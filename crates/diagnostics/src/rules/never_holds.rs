@@ -1,0 +1,266 @@
+use herbrand_engine::Callee;
+use herbrand_logic::{
+    Bindings, Clause, ClauseRef, GoalRef, Predicate, Query, Symbol, Term, Var, quote_atom,
+};
+use herbrand_settings::Level;
+
+use crate::{
+    body::{Body, Form},
+    finding::{Finding, Remedy, Spot},
+    rule::{Check, Levels, Rule},
+    rules::loops,
+    spelling::nearest,
+    standing::Standing,
+    study::{Effort, Group, Study, open_query},
+    survey::Survey,
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "never-holds",
+    summary: "A rule whose body has no true instance.",
+    explanation: "\
+Such a rule adds nothing to the model. Often a constant is misspelt, two arguments are swapped, a
+recursion has no base case, or the facts do not cover the rule yet. The message names the goal that
+no instance gets past.
+
+It is reported only when proved from complete relations, and only at the root cause: not for the
+rules that call such a rule. Nor is it reported for a body with `fail`, for one that rests on a
+dynamic or undefined predicate, or for a predicate that a constraint forbids.",
+    examples: Some((
+        "pet(rex, dog).\npet(tib, cat).\nbarks(X) :- pet(X, dgo).\n",
+        "pet(rex, dog).\npet(tib, cat).\nbarks(X) :- pet(X, dog).\n",
+    )),
+    levels: Levels::always(Level::Warning),
+    checks: &[Check::Group(check)],
+};
+
+/// The most goals of a body, or rules of a callee, that are tried one by one.
+const FEW: usize = 24;
+
+type Goal<'a> = Body<&'a Term>;
+
+/// A rule that is on trial.
+struct Case<'a> {
+    study: &'a Study<'a>,
+    predicate: &'a Predicate,
+    clause: &'a Clause,
+    body: Goal<'a>,
+    standing: Standing,
+}
+
+fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
+    let loops = earlier.iter().any(|finding| finding.code == loops::RULE.code);
+    let mut findings = Vec::new();
+    let mut has_base_case = !group.is_recursive;
+    for predicate in group.members.values().filter(|it| !it.dynamic && it.gap.is_none()) {
+        for (index, clause) in predicate.clauses.iter().enumerate() {
+            if clause.is_fact() {
+                has_base_case = true;
+                continue;
+            }
+            let case = Case::new(&group.study, predicate, clause);
+            let is_recursive = case.recursive_call(group).is_some();
+            has_base_case |= !is_recursive;
+            if !(loops && is_recursive) && case.is_refuted() {
+                findings.extend(case.finding(group, predicate.id.clause(index)));
+            }
+        }
+    }
+    if !has_base_case && let Some(first) = findings.first_mut() {
+        first.message = "This rule never holds, because its recursion has no base case. Add a \
+                         clause that does not recurse."
+            .to_owned();
+        findings.truncate(1);
+    }
+    findings
+}
+
+impl<'a> Case<'a> {
+    fn new(study: &'a Study<'a>, predicate: &'a Predicate, clause: &'a Clause) -> Case<'a> {
+        let module = &predicate.id.module;
+        let body = Body::of(&study.view, module, clause.body());
+        let standing = Standing::of_goal(study.view, module, clause.body());
+        Case { study, predicate, clause, body, standing }
+    }
+
+    fn is_refuted(&self) -> bool {
+        self.standing.is_settled() && self.refutes(self.body.conjuncts())
+    }
+
+    fn refutes(&self, goals: &[Goal<'_>]) -> bool {
+        let query = self.query(goals.iter().map(|goal| goal.term().clone()).collect());
+        self.study.refutes(&query, Effort::for_standing(self.standing))
+    }
+
+    /// A variable of the head is not local to a negation, so the query mentions it outside.
+    fn query(&self, mut goals: Vec<Term>) -> Query {
+        if self.body.walk().any(|goal| matches!(goal.form, Form::Not | Form::Guarded)) {
+            let head = self.clause.head().variables().into_iter().map(Term::Var);
+            goals.extend(head.map(|var| Term::compound("=", [var.clone(), var])));
+        }
+        let variables = self.clause.variables().to_vec();
+        Query { module: self.predicate.id.module.clone(), goal: Term::conjunction(goals), variables }
+    }
+
+    fn recursive_call(&self, group: &Group<'_>) -> Option<&Goal<'a>> {
+        let mut goals = self.body.conjuncts().iter();
+        goals.find(|goal| callee(goal).is_some_and(|it| group.has(&it.id)))
+    }
+
+    fn finding(&self, group: &Group<'_>, clause: ClauseRef) -> Option<Finding> {
+        let goals = self.body.conjuncts();
+        if self.body.walk().any(Body::is_dead_end)
+            || Survey::of(self.study.view).is_constrained(&self.predicate.id)
+        {
+            return None;
+        }
+        let few = 0..goals.len().min(FEW);
+        let is_empty = |&index: &usize| {
+            matches!(goals[index].form, Form::Call(_))
+                && (goals.len() == 1 || self.refutes(&goals[index..=index]))
+        };
+        let empty = few.clone().find(is_empty);
+        let is_stop = |&index: &usize| index + 1 == goals.len() || self.refutes(&goals[..=index]);
+        let index = empty.or_else(|| few.clone().find(is_stop)).unwrap_or(goals.len() - 1);
+        let involved = &goals[empty.unwrap_or(0)..=index];
+        if involved.iter().take(FEW).any(|goal| self.is_explained(group, goal)) {
+            return None;
+        }
+        let blocker = GoalRef { clause: Some(clause), goal: goals[index].term().clone() };
+        let quoted = self.quote(&blocker.goal);
+        if involved.len() == 1 {
+            return Some(self.empty_goal(blocker, &goals[index]));
+        }
+        let before = Term::conjunction(goals[..index].iter().map(|goal| goal.term().clone()));
+        let message = format!(
+            "This rule never holds, because {quoted} is false whenever {} is true.",
+            self.quote(&before)
+        );
+        Some(Finding::new(&RULE, Spot::Goal(blocker), message))
+    }
+
+    /// Whether the fault lies with a rule that the goal calls, or with a singleton in it.
+    fn is_explained(&self, group: &Group<'_>, goal: &Goal<'_>) -> bool {
+        if matches!(goal.form, Form::Not) {
+            let whole = self.clause.to_term();
+            let is_singleton = |var: Var| {
+                !self.clause.variables()[var.index()].starts_with('_')
+                    && whole.occurrences().filter(|&it| it == var).count() == 1
+            };
+            return goal.term().occurrences().take(FEW).any(is_singleton);
+        }
+        let mut calls = goal.walk().filter_map(|goal| Some((goal, callee(goal)?))).take(FEW);
+        calls.any(|(goal, callee)| {
+            let apart = goal.term().variable_bound();
+            let rules = callee.clauses.iter().filter(|clause| !clause.is_fact()).take(FEW);
+            let mut called = rules.filter(|rule| {
+                Bindings::default().unify(goal.term(), &rule.head().shifted(apart)).is_ok()
+            });
+            called.any(|rule| {
+                let case = Case::new(self.study, callee, rule);
+                case.recursive_call(group).is_none() && case.is_refuted()
+            })
+        })
+    }
+
+    fn empty_goal(&self, blocker: GoalRef, goal: &Goal<'_>) -> Finding {
+        let quoted = self.quote(&blocker.goal);
+        let cause = match blocker.goal.is_ground() {
+            true => format!("This rule never holds, because {quoted} is false."),
+            false => format!("This rule never holds, because no instance of {quoted} is true."),
+        };
+        let mut finding = Finding::new(&RULE, Spot::Goal(blocker.clone()), cause);
+        if let Some(callee) = callee(goal) {
+            let here = format!("`{}` is defined here", callee.id);
+            finding = finding.related(Spot::Head(callee.id.clause(0)), here);
+        }
+        let Some((index, meant)) = self.misspelt_constant(&blocker.goal) else { return finding };
+        finding.message += &format!(" Did you mean `{}`?", quote_atom(&meant));
+        finding.remedies([Remedy::respell(Spot::Argument(blocker, index), &quote_atom(&meant))])
+    }
+
+    /// An argument, and a constant much like it with which the goal would hold.
+    fn misspelt_constant(&self, goal: &Term) -> Option<(usize, Symbol)> {
+        let (name, open) = (goal.name()?, Term::var(goal.variable_bound()));
+        goal.args().iter().enumerate().take(FEW).find_map(|(index, argument)| {
+            let written = argument.as_atom()?;
+            let mut arguments = goal.args().to_vec();
+            arguments[index] = open.clone();
+            let goal = Term::compound(name.clone(), arguments);
+            let variables = goal.variable_bound() as usize;
+            let query = open_query(&self.predicate.id.module, goal, variables);
+            let values = self.study.instances(&open, &query, 500, Effort::Glance);
+            Some((index, nearest(written, values.iter().filter_map(Term::as_atom))?.clone()))
+        })
+    }
+
+    fn quote(&self, goal: &Term) -> String {
+        self.study.quote(goal, self.clause.variables())
+    }
+}
+
+fn callee<'a>(goal: &'a Goal<'_>) -> Option<&'a Predicate> {
+    if let Form::Call(Callee::Defined(predicate)) = &goal.form { Some(predicate) } else { None }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::{check, check_all, check_fix};
+
+    #[test]
+    fn only_the_root_cause() {
+        check_all(
+            "
+pet(rex, dog). pet(tib, cat).
+age(rex, 3).
+barks(X) :- pet(X, dgo).
+%           ^^^^^^^^^^^ warning: Did you mean `dog`?
+barks(echo).
+noisy(X) :- pet(X, _), barks(X).
+old(X) :- age(X, N), N > 10, pet(X, _).
+%                    ^^^^^^ warning: `N > 10` is false whenever `age(X, N)` is true
+",
+        );
+    }
+
+    #[test]
+    fn recursion() {
+        check_all(
+            "
+size([_|T], s(N)) :- size(T, N).
+%                    ^^^^^^^^^^ warning: no base case
+edge(a, b). edge(b, c).
+path(X, Y) :- edge(X, Y), edge(Y, X).
+%                         ^^^^^^^^^^ warning: false whenever
+path(X, Z) :- edge(X, Y), path(Y, Z).
+",
+        );
+    }
+
+    #[test]
+    fn what_is_not_proved_or_is_meant() {
+        for program in [
+            "p(a).\nq(X) :- p(X), fail.",
+            ":- dynamic p/1.\np(a).\nq :- p(b).",
+            "p(X) :- absent(X).\nq :- p(b).",
+            "start :- assertz(p(b)).\nq :- p(b).",
+            "p(a).\np(b c).\nq :- p(b).",
+            "married(ann).\nsingle(X) :- \\+ married(X).",
+            "positive(X) :- X > 0.",
+            "p(a).\nbad :- p(b).\nfalse :- bad.",
+            "p(a).\n:- begin_tests(t).\ntest(b, fail) :- p(b).\n:- end_tests(t).",
+            "n(0).\nn(N) :- n(M), N is M + 1.\nfar :- n(100000000).",
+        ] {
+            check("never-holds", program);
+        }
+    }
+
+    #[test]
+    fn the_constant_is_respelt() {
+        check_fix(
+            "never-holds",
+            "n(cot). pet(a, 'Cat'). p(X) :- n(cot), pet(X, cat).",
+            "n(cot). pet(a, 'Cat'). p(X) :- n(cot), pet(X, 'Cat').",
+        );
+    }
+}

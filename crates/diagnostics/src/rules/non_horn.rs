@@ -1,0 +1,117 @@
+use herbrand_explain::Notations;
+use herbrand_logic::{Clause, Statement};
+use herbrand_settings::Level;
+
+use crate::{
+    body::Form,
+    finding::Finding,
+    rule::{Check, Levels, Rule},
+    site::Site,
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "non-horn",
+    summary: "A clause with more than one positive literal.",
+    explanation: "\
+A Horn clause, written as a disjunction, has at most one positive literal: its head. Only programs
+of Horn clauses are sure to have a least model.
+
+A head with `;` is an error: Prolog refuses it, and its predicates have no least model. A body with
+`\\+`, `not/1`, `->` or `forall/2` is a warning (an error in the profile `datalog`, off in `prolog`):
+Prolog runs it, and Herbrand gives it the perfect or the well-founded model, but a new fact can now
+make a conclusion false. A body with `;` is still Horn, and so is one with `\\=`.",
+    examples: Some((
+        "bird(pip).\nbird(waddle).\npenguin(waddle).\nflies(X) :- bird(X), \\+ penguin(X).\n",
+        "bird(pip, sparrow).\nbird(waddle, penguin).\nflies(X) :- bird(X, Kind), Kind \\= penguin.\n",
+    )),
+    levels: Levels::always(Level::Error),
+    checks: &[Check::Sentence(|site| check(site).into_iter().collect())],
+};
+
+const IN_BODY: Levels = Levels::of_purity(Level::Warning);
+
+fn check(site: &Site<'_>) -> Option<Finding> {
+    match site.statement {
+        Statement::Disjunctive(clause) => {
+            let message = format!(
+                "A head with `;` is not Horn, and Prolog refuses it{}. Give each clause one head.",
+                as_literals(site, clause)
+            );
+            Some(Finding::new(&RULE, site.head?, message))
+        }
+        Statement::Clause(clause) | Statement::Constraint(clause) => in_body(site, clause),
+        _ => None,
+    }
+}
+
+fn in_body(site: &Site<'_>, clause: &Clause) -> Option<Finding> {
+    IN_BODY.severity(RULE.code, site.settings)?;
+    let goals = site.body.as_ref()?.walk_where(|it| !matches!(it.form, Form::Call(_)));
+    let mut culprits = goals.filter(|it| matches!(it.form, Form::Not | Form::Guarded));
+    let first = culprits.next()?;
+    let (what, range) = match (&first.form, first.term().name()?.as_str()) {
+        (Form::Guarded, arrow) => {
+            let range = first.parts[0].goal.span().outer.cover(first.goal.span().name);
+            (format!("`{arrow}` hides a negation of its condition, which"), range)
+        }
+        (_, "forall") => ("`forall/2` is a double negation, which".to_owned(), first.goal.range()),
+        _ => ("Negation".to_owned(), first.goal.range()),
+    };
+    let message = format!(
+        "{what} is outside Horn logic{}. Prolog runs it, but a new fact can make it false.",
+        as_literals(site, clause)
+    );
+    Some(Finding { levels: IN_BODY, ..Finding::new(&RULE, range, message) })
+}
+
+/// The end of a sentence that shows the clause as a disjunction, unless it is too large.
+fn as_literals(site: &Site<'_>, clause: &Clause) -> String {
+    let notations = Notations::of(&site.program, &site.scope.module, clause);
+    let form = notations.map(|notations| notations.clausal_form());
+    let Some(disjunction) = form.as_ref().and_then(|it| it.most_positive()) else {
+        return String::new();
+    };
+    match (disjunction.positive, &disjunction.text) {
+        (_, text) if text.len() > 400 => String::new(),
+        (0, text) => format!(": the clause reads `{text}`"),
+        (1, text) => format!(": the clause reads `{text}`, with 1 positive literal"),
+        (count, text) => format!(": the clause reads `{text}`, with {count} positive literals"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use herbrand_settings::Profile;
+
+    use crate::fixture::{check, check_in};
+
+    #[test]
+    fn heads_and_bodies() {
+        check(
+            "non-horn",
+            r"
+heads ; tails :- coin.
+%^^^^^^^^^^^^ error: `heads ∨ tails ∨ ¬coin`, with 2 positive literals
+r(X) :- p(X), \+ q(X), not(s(X)).
+%             ^^^^^^^ warning: with 3 positive literals
+t(X) :- ( p(X) -> q(X) ; s(X) ).
+%         ^^^^^^^ warning: hides a negation
+u :- forall(p(X), q(X)).
+%    ^^^^^^^^^^^^^^^^^^ warning: double negation
+v(X) :- p(X) ; q(X), X \= a.
+:- \+ p(a).
+",
+        );
+    }
+
+    #[test]
+    fn a_program_may_define_its_own_not() {
+        check("non-horn", "not(off).\np :- not(off).\n");
+    }
+
+    #[test]
+    fn the_profiles() {
+        check_in(Profile::Prolog, "non-horn", "p :- \\+ q.\na ; b.\n%^^^^ error: not Horn\n");
+        check_in(Profile::Datalog, "non-horn", "p :- \\+ q.\n%    ^^^^ error: Negation\n");
+    }
+}

@@ -1,0 +1,227 @@
+use herbrand_catalog::Meaning;
+use herbrand_engine::{Callee, resolve};
+use herbrand_logic::{FxIndexSet, Statement, Subterms, Term, Var};
+use herbrand_settings::{Level, Profile};
+use herbrand_syntax::Located;
+
+use crate::{
+    binding::{Escape, escapes},
+    body::{Body, Form},
+    finding::Finding,
+    rule::{Check, Levels, Rule},
+    rules::singleton,
+    site::{Site, enumerate},
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "non-range-restricted",
+    summary: "A variable of the head that the body does not bind.",
+    explanation: "\
+Such a clause holds for every term in that place, so its facts cannot be listed. A positive goal
+binds its variables, and `=` and `is` pass bindings on, in whatever order they are written. `\\+`,
+`\\=`, `dif/2` and comparisons bind nothing. Each branch of `;` must bind the variable.
+
+It is only a hint where the argument is plainly meant as input: the variable starts with `_`, is
+repeated in the head, feeds arithmetic or a comparison, or is bound once such inputs are; or the
+predicate works on compound terms. `member/2` and `same(X, X).` are good Prolog.",
+    examples: Some((
+        "person(ann).\nperson(bob).\nmarried(ann).\nsingle(X) :- \\+ married(X).\n",
+        "person(ann).\nperson(bob).\nmarried(ann).\nsingle(X) :- person(X), \\+ married(X).\n",
+    )),
+    levels: Levels::of_purity(Level::Warning),
+    checks: &[Check::Sentence(|site| check(site).into_iter().collect())],
+};
+
+type Goal<'a> = Body<Located<'a>>;
+
+fn check(site: &Site<'_>) -> Option<Finding> {
+    if !site.is_plain || matches!(site.statement, Statement::Directive(_)) {
+        return None;
+    }
+    let head = site.head?;
+    let mut unbound = find_unbound(site, &[], head.term.variables().into_iter().collect());
+    if unbound.variables.is_empty() {
+        return None;
+    }
+    if site.settings.profile == Profile::Datalog {
+        return finding(site, &unbound, false);
+    }
+    let misspelt = singleton::misspelt(site);
+    unbound.variables.retain(|var| !misspelt.contains(var));
+    if works_on_compounds(site) {
+        return finding(site, &unbound, true);
+    }
+    let inputs = inputs(site, head.term);
+    let culprits = find_unbound(site, &inputs, unbound.variables.iter().copied().collect());
+    finding(site, &culprits, false).or_else(|| finding(site, &unbound, true))
+}
+
+struct Unbound<'a> {
+    /// In the order of the head.
+    variables: FxIndexSet<Var>,
+    escapes: Vec<Escape<'a, Located<'a>>>,
+}
+
+fn find_unbound<'a>(site: &'a Site<'a>, given: &[Var], mut targets: Vec<Var>) -> Unbound<'a> {
+    let Some(body) = &site.body else {
+        let given: FxIndexSet<_> = given.iter().collect();
+        targets.retain(|var| !given.contains(var));
+        return Unbound { variables: targets.into_iter().collect(), escapes: Vec::new() };
+    };
+    let escapes = escapes(body, given, targets, &mut |goal| goal.term().occurrences().collect());
+    let mut variables: FxIndexSet<_> = escapes.iter().flat_map(|it| it.unbound.clone()).collect();
+    variables.sort_unstable();
+    Unbound { variables, escapes }
+}
+
+/// The variables that the caller is plainly meant to bind.
+fn inputs(site: &Site<'_>, head: &Term) -> Vec<Var> {
+    let mut seen = FxIndexSet::default();
+    let mut inputs: Vec<_> = head.occurrences().collect();
+    inputs.retain(|&var| !seen.insert(var) || site.name(var).starts_with('_'));
+    for goal in site.body.iter().flat_map(Body::walk) {
+        let fed = match goal.builtin_name() {
+            "is" => goal.goal.arg(1).term,
+            _ if goal.is_comparison() => goal.term(),
+            _ => continue,
+        };
+        inputs.extend(fed.occurrences());
+    }
+    // `\+ member(X, List)` makes sense only once both are given.
+    let is_negation = |goal: &Goal<'_>| matches!(goal.form, Form::Not);
+    let goals = site.body.iter().flat_map(|body| body.walk_where(|it| !is_negation(it)));
+    for goal in goals.filter(|it| is_negation(it)).flat_map(Body::walk) {
+        if matches!(&goal.form, Form::Call(callee) if takes_compounds(callee)) {
+            inputs.extend(goal.term().occurrences());
+        }
+    }
+    inputs
+}
+
+fn works_on_compounds(site: &Site<'_>) -> bool {
+    let mut goals = site.body.iter().flat_map(Body::walk);
+    site.is_grammar_rule()
+        || site.predicate().is_some_and(|id| takes_compounds(&resolve(&site.program, &id)))
+        || goals.any(|goal| matches!(goal.builtin_name(), "=" | "\\=") && has_compound(goal.term()))
+}
+
+fn takes_compounds(callee: &Callee) -> bool {
+    match callee {
+        Callee::Defined(it) => it.clauses.iter().take(256).any(|it| has_compound(it.head())),
+        Callee::Builtin(it) => !matches!(it.meaning, Meaning::Primitive | Meaning::Control),
+        Callee::Unread(_) | Callee::Undefined => false,
+    }
+}
+
+fn has_compound(atom: &Term) -> bool {
+    atom.args().iter().any(Term::is_compound)
+}
+
+fn finding(site: &Site<'_>, unbound: &Unbound<'_>, is_input: bool) -> Option<Finding> {
+    let first = *unbound.variables.first()?;
+    let place = site.head?.subterms().find(|it| it.term.as_var() == Some(first))?;
+    let names: FxIndexSet<_> = unbound.variables.iter().map(|&var| site.name(var)).collect();
+    let names = enumerate(names.into_iter().map(|name| format!("`{name}`")));
+    let is_one = unbound.variables.len() == 1;
+    let (it, places) = if is_one { ("it", "its place") } else { ("them", "their places") };
+    let branch = unbound.escapes.iter().find_map(|escape| guilty_branch(escape, first));
+    let is_tested = branch.or(site.body.as_ref()).is_some_and(|it| mentions(it, first));
+
+    let (subject, clause) = match (branch, &site.body) {
+        (Some(branch), _) => (format!("The branch {} does not bind", site.quote(branch.goal)), "rule"),
+        (None, Some(_)) => ("The body does not bind".to_owned(), "rule"),
+        (None, None) => ("Nothing binds".to_owned(), "fact"),
+    };
+    let proviso = if is_tested { " that passes the tests" } else { "" };
+    let advice = match (is_input, is_tested) {
+        (true, _) => format!("That is fine in Prolog if the caller supplies {it}."),
+        (false, true) => format!("A test gives no values: put a goal that binds {it} first."),
+        (false, false) => format!("Add a goal that binds {it}, or write `_` if any term will do."),
+    };
+    let message = format!(
+        "{subject} {names}, so the {clause} holds for every term in {places}{proviso}. {advice}"
+    );
+    let mut finding = Finding::new(&RULE, place, message);
+    if is_input {
+        finding.levels = Levels::of_purity(Level::Hint);
+    }
+    if let Some(branch) = branch {
+        finding = finding.related(branch.goal, format!("`{}` stays unbound here", site.name(first)));
+    }
+    Some(finding)
+}
+
+/// The branch that was taken where another could have bound the variable.
+fn guilty_branch<'a>(escape: &Escape<'a, Located<'a>>, var: Var) -> Option<&'a Goal<'a>> {
+    let mut choices = escape.unbound.contains(&var).then_some(&escape.choices)?.iter();
+    let choice = choices.find(|(all, taken)| mentions(all, var) && !mentions(taken, var));
+    choice.map(|(_, taken)| *taken)
+}
+
+fn mentions(goal: &Goal<'_>, var: Var) -> bool {
+    goal.term().occurrences().any(|it| it == var)
+}
+
+#[cfg(test)]
+mod tests {
+    use herbrand_settings::Profile;
+
+    use crate::fixture::{check, check_in};
+
+    #[test]
+    fn what_binds_and_what_does_not() {
+        check(
+            "non-range-restricted",
+            r"
+likes(Anyone, pizza).
+%     ^^^^^^ warning: the fact holds for every term
+pair(X, Y, Z) :- base(X), Y = Y, dif(Z, X).
+%       ^ warning: `Y` and `Z`
+single(X) :- \+ married(X).
+%      ^ warning: A test gives no values
+half(X, Y) :- ( base(X), base(Y) ; base(X) ).
+%       ^ warning: The branch `base(X)`
+next(N) :- N is M + 1, base(M).
+copy(Y) :- Y = X, base(X).
+either(X) :- ( base(X) ; base(Y) ), X = Y.
+sure(X) :- ( base(1) -> X = a ; throw(oops) ).
+",
+        );
+    }
+
+    #[test]
+    fn inputs_are_hints() {
+        check(
+            "non-range-restricted",
+            r"
+same(X, X).
+%    ^ hint: if the caller supplies it
+any(_Thing).
+%   ^^^^^^ hint: `_Thing`
+square(X, Y) :- Y is X * X.
+%      ^ hint: `X` and `Y`
+size([], 0).
+size([Item|T], s(N)) :- size(T, N).
+%     ^^^^ hint: `Item`
+absent(X, L) :- \+ member(X, L).
+%      ^ hint: `X` and `L`
+mixed(X, Y) :- X > 0.
+%        ^ warning: bind `Y`, so
+",
+        );
+    }
+
+    #[test]
+    fn thirty_disjunctions_are_not_multiplied_out() {
+        let choices = "( a ; b ), ".repeat(30);
+        check("non-range-restricted", &format!("p(X) :- {choices}( q(X) ; r(X) ).\n"));
+        let text = format!("p(X) :- {choices}( q(X) ; r ).\n% ^ warning: The branch `r`\n");
+        check("non-range-restricted", &text);
+    }
+
+    #[test]
+    fn the_profiles() {
+        check_in(Profile::Prolog, "non-range-restricted", "p(X).\n");
+        check_in(Profile::Datalog, "non-range-restricted", "same(X, X).\n%    ^ error: `X`\n");
+    }
+}

@@ -1,0 +1,130 @@
+use herbrand_engine::Callee;
+use herbrand_logic::{Bindings, FxIndexSet, Mismatch, Term};
+use herbrand_settings::Level;
+use herbrand_syntax::Located;
+
+use crate::{
+    body::{Body, Form},
+    finding::{Finding, Spot},
+    order::for_each_call,
+    rule::{Check, Levels, Rule},
+    site::Site,
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "occurs-check",
+    summary: "A unification that succeeds only without the occurs check.",
+    explanation: "\
+No term is equal to a larger term that contains it, so in logic `X = f(X)` is false. Prolog systems
+omit that check for speed: they succeed, with a cyclic term. Herbrand always makes the check, so its
+answers differ from theirs here. Often a new variable was meant, as a variable never changes its
+value.",
+    examples: Some((
+        "push(Item, Stack) :- Stack = [Item|Stack].\n",
+        "push(Item, Stack, Higher) :- Higher = [Item|Stack].\n",
+    )),
+    levels: Levels::always(Level::Warning),
+    checks: &[Check::Sentence(check)],
+};
+
+/// Each equation is checked against the bindings of at most this many before it.
+const EQUATIONS: usize = 128;
+
+fn check(site: &Site<'_>) -> Vec<Finding> {
+    let Some(body) = &site.body else { return Vec::new() };
+    let mut findings = equations(site, body);
+    if !site.is_grammar_rule() {
+        for_each_call(site, |goal, progress| {
+            // Only a variable that occurs twice can meet itself, and only while it is unbound.
+            let mut seen = FxIndexSet::default();
+            let mut repeated = goal.term().occurrences().filter(|&var| !seen.insert(var)).peekable();
+            if repeated.peek().is_some()
+                && repeated.all(|var| !site.is_in_head(var) && progress.is_untouched(var))
+            {
+                findings.extend(call(site, goal));
+            }
+        });
+    }
+    findings
+}
+
+fn equations(site: &Site<'_>, body: &Body<Located<'_>>) -> Vec<Finding> {
+    let (mut bindings, mut findings) = (Bindings::default(), Vec::new());
+    let start = bindings.mark();
+    let runs = body.walk().flat_map(|goal| {
+        goal.parts.chunks(if matches!(goal.form, Form::All) { EQUATIONS } else { 1 })
+    });
+    for run in std::iter::once(std::slice::from_ref(body)).chain(runs) {
+        for goal in run.iter().filter(|goal| goal.builtin_name() == "=") {
+            let [left, right] = goal.term().args() else { continue };
+            if is_cyclic(&mut bindings, left, right) {
+                let message = format!(
+                    "{} makes a term contain itself. In logic that is false, while Prolog builds \
+                     a cyclic term. If a new value is meant, use a new variable.",
+                    site.quote(goal.goal)
+                );
+                findings.push(Finding::new(&RULE, goal.goal, message));
+                break;
+            }
+        }
+        bindings.undo(start);
+    }
+    findings
+}
+
+fn call(site: &Site<'_>, goal: &Body<Located<'_>>) -> Option<Finding> {
+    let Form::Call(Callee::Defined(outline)) = &goal.form else { return None };
+    let apart = site.variables.len() as u32;
+    let mut heads = outline.clauses.iter().take(256).map(|clause| clause.head());
+    let head =
+        heads.find(|it| is_cyclic(&mut Bindings::default(), goal.term(), &it.shifted(apart)))?;
+    let whole = site.view().definition(&outline.id)?.predicate(site.view().db);
+    let index = whole.clauses.iter().position(|clause| clause.head() == head)?;
+    let message = format!(
+        "{} matches a clause of `{}` only by making a term contain itself. In logic it does not \
+         match, while Prolog builds a cyclic term.",
+        site.quote(goal.goal),
+        outline.id
+    );
+    let finding = Finding::new(&RULE, goal.goal, message);
+    Some(finding.related(Spot::Head(outline.id.clause(index)), "the clause that it matches"))
+}
+
+/// Unifies the terms if that is sound.
+fn is_cyclic(bindings: &mut Bindings, left: &Term, right: &Term) -> bool {
+    bindings.unify(left, right) == Err(Mismatch::OccursCheck)
+        && bindings.would_unify_unchecked(left, right)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::check_all;
+
+    #[test]
+    fn equations_and_calls() {
+        check_all(
+            "
+same(X, X).
+a(X) :- X = box(X).
+%       ^^^^^^^^^^ warning: contain itself
+b(X) :- X = f(Y), same(a, a), Y = g(X).
+%                             ^^^^^^^^ warning: contain itself
+c :- same(Y, box(Y)).
+%    ^^^^^^^^^^^^^^^ warning: a clause of `same/2`
+",
+        );
+    }
+
+    #[test]
+    fn a_clash_or_another_branch_is_no_cycle() {
+        check_all(
+            "
+a(X) :- f(X, a) = f(g(X), b), nl.
+b(X, Y) :- ( X = f(Y) ; Y = f(X) ).
+suffix(L, L).
+suffix(S, [_|T]) :- suffix(S, T).
+c(T) :- suffix(T, [a|T]), nl.
+",
+        );
+    }
+}

@@ -1,0 +1,192 @@
+use std::collections::hash_map::Entry;
+
+use herbrand_logic::{Clause, FxIndexMap, Predicate, Term, subsumes};
+use herbrand_settings::Level;
+use rustc_hash::FxHashMap;
+
+use crate::{
+    Tag,
+    body::{Body, Form},
+    finding::{Change, Finding, Remedy, Spot},
+    rule::{Check, Levels, Rule},
+    study::{Group, Study},
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "redundant-clause",
+    summary: "A clause that another one makes needless.",
+    explanation: "\
+Another clause has the same or a more general head, and asks no more in its body, so the model is
+the same without this one. Prolog gives its answers twice. Often it was copied and not changed. Only
+pure predicates that are not dynamic are checked.",
+    examples: Some((
+        "edge(a, b).\nsource(X) :- edge(X, _).\nsource(X) :- edge(X, b).\n",
+        "edge(a, b).\nsource(X) :- edge(X, _).\n",
+    )),
+    levels: Levels::always(Level::Hint),
+    checks: &[Check::Group(check)],
+};
+
+/// The most clauses that one is compared with, goals in a body that is, and patterns of heads.
+const FEW: usize = 32;
+
+fn check(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
+    let members = group.members.values().filter(|it| it.clauses.len() > 1 && !it.dynamic);
+    let members = members.filter(|_| !group.standing.is_impure);
+    members.flat_map(|predicate| check_predicate(&group.study, predicate)).collect()
+}
+
+fn check_predicate(study: &Study<'_>, predicate: &Predicate) -> Vec<Finding> {
+    let clauses = &predicate.clauses;
+    let generals = Generals::of(study, predicate);
+    // Variables are numbered as they occur, so variants are equal.
+    let mut firsts = FxHashMap::with_capacity_and_hasher(clauses.len(), Default::default());
+    let mut findings = Vec::new();
+    for (index, clause) in clauses.iter().enumerate() {
+        if index % 4096 == 0 {
+            study.charge(0);
+        }
+        let (other, message) = match firsts.entry((clause.head(), clause.body())) {
+            Entry::Occupied(first) => (*first.get(), "This clause repeats an earlier one."),
+            Entry::Vacant(entry) => {
+                entry.insert(index);
+                let Some(other) = generals.find_subsuming(index, clause) else { continue };
+                (other, "This clause adds nothing: another one holds whenever it does.")
+            }
+        };
+        let this = Spot::Clause(predicate.id.clause(index));
+        let finding = Finding::new(&RULE, this.clone(), message)
+            .related(Spot::Clause(predicate.id.clause(other)), "the other clause")
+            .remedies([Remedy::new("Remove this clause", this, Change::Remove)]);
+        findings.push(Finding { tag: Some(Tag::Unnecessary), ..finding });
+    }
+    findings
+}
+
+/// The clauses that may subsume another, by which arguments of their heads are ground, and then by
+/// the values of those. A table of facts is thus passed over at one look-up a row.
+struct Generals<'a> {
+    by_pattern: FxIndexMap<Vec<usize>, FxHashMap<Vec<&'a Term>, Vec<usize>>>,
+    clauses: &'a [Clause],
+    study: &'a Study<'a>,
+    predicate: &'a Predicate,
+}
+
+impl<'a> Generals<'a> {
+    fn of(study: &'a Study<'a>, predicate: &'a Predicate) -> Generals<'a> {
+        let clauses = predicate.clauses.as_slice();
+        let mut generals = Generals { by_pattern: FxIndexMap::default(), clauses, study, predicate };
+        // A ground fact subsumes nothing but its copies and the rules that have it as their head.
+        let needs_facts = clauses.iter().any(|it| !it.is_fact() && it.head().is_ground());
+        for (index, clause) in clauses.iter().enumerate() {
+            if (clause.is_ground_fact() && !needs_facts) || !generals.is_monotone(clause) {
+                continue;
+            }
+            let arguments = clause.head().args().iter().enumerate();
+            let (pattern, key) = arguments.filter(|(_, argument)| argument.is_ground()).unzip();
+            let alike = generals.by_pattern.entry(pattern).or_default().entry(key).or_default();
+            alike.extend((alike.len() < FEW).then_some(index));
+        }
+        generals.by_pattern.truncate(FEW);
+        generals
+    }
+
+    fn find_subsuming(&self, index: usize, clause: &Clause) -> Option<usize> {
+        let candidates = self.by_pattern.iter().filter_map(|(pattern, by_key)| {
+            by_key.get(&pattern.iter().map(|&at| &clause.head().args()[at]).collect::<Vec<_>>())
+        });
+        candidates.flatten().copied().take(FEW).find(|&other| {
+            // Of two that subsume each other, the first stays.
+            other != index
+                && clause_subsumes(&self.clauses[other], clause)
+                && (other < index || !clause_subsumes(clause, &self.clauses[other]))
+        })
+    }
+
+    /// Whether each instance of the clause follows from it. That fails where a negation has a
+    /// variable of its own: `p :- \+ q(_)` does not imply `p :- \+ q(a)`.
+    fn is_monotone(&self, clause: &Clause) -> bool {
+        if clause.is_fact() {
+            return true;
+        }
+        let body = Body::of(&self.study.view, &self.predicate.id.module, clause.body());
+        let is_plain = |goal: &&Body<&Term>| {
+            goal.walk().all(|it| !matches!(it.form, Form::Not | Form::Guarded))
+                && !matches!(goal.builtin_name(), "\\=" | "\\==")
+        };
+        let (plain, negative): (Vec<_>, Vec<_>) = body.conjuncts().iter().partition(is_plain);
+        let shared = Term::list(plain.iter().map(|it| it.term()).chain([clause.head()]).cloned());
+        let shared = shared.variables();
+        negative.iter().all(|goal| goal.term().occurrences().all(|var| shared.contains(&var)))
+    }
+}
+
+/// Whether one substitution takes the head to the head, and each goal to some goal.
+fn clause_subsumes(general: &Clause, specific: &Clause) -> bool {
+    if !subsumes(general.head(), specific.head()) {
+        return false;
+    }
+    let goals = |clause| herbrand_logic::conjuncts(Clause::body(clause));
+    let (wanted, offered) = (goals(general), goals(specific));
+    let pair = (general.head().clone(), specific.head().clone());
+    wanted.len().max(offered.len()) <= FEW && match_goals(pair, &wanted, &offered, &mut 200)
+}
+
+fn match_goals(so_far: (Term, Term), wanted: &[&Term], offered: &[&Term], fuel: &mut u32) -> bool {
+    let Some((&goal, rest)) = wanted.split_first() else { return true };
+    offered.iter().filter(|other| subsumes(goal, other)).any(|&other| {
+        let Some(left) = fuel.checked_sub(1) else { return false };
+        *fuel = left;
+        let general = Term::cons(goal.clone(), so_far.0.clone());
+        let specific = Term::cons(other.clone(), so_far.1.clone());
+        subsumes(&general, &specific) && match_goals((general, specific), rest, offered, fuel)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::{check, check_fix};
+
+    #[test]
+    fn copies_instances_and_longer_bodies() {
+        check(
+            "redundant-clause",
+            "
+e(a, b).
+e(a, b).
+%^^^^^^^ hint: repeats
+p(X) :- e(X, b), e(X, X).
+%^^^^^^^^^^^^^^^^^^^^^^^^ hint: adds nothing
+p(X) :- e(X, _).
+q(X, Y) :- e(X, Y), e(Y, X).
+q(A, B) :- e(B, A), e(A, B).
+%^^^^^^^^^^^^^^^^^^^^^^^^^^^ hint: adds nothing
+r(a).
+%^^^^ hint: adds nothing
+r(_).
+s.
+s :- e(a, b).
+%^^^^^^^^^^^^ hint: adds nothing
+",
+        );
+    }
+
+    #[test]
+    fn clauses_that_only_look_alike() {
+        for program in [
+            "e(a, b).\np(X) :- e(X, X).\np(X) :- e(X, _), e(_, a).",
+            "q(b).\np :- \\+ q(_).\np :- \\+ q(a).",
+            "max(X, Y, X) :- X >= Y, !.\nmax(_, _, _).",
+            "say(X) :- write(X).\nshow(X) :- say(X), fail.\nshow(_).",
+            ":- dynamic coin/1.\ncoin(5).\ncoin(5).",
+        ] {
+            check("redundant-clause", program);
+        }
+    }
+
+    #[test]
+    fn a_clause_is_removed_with_its_line() {
+        check_fix("redundant-clause", "p(a).\r\n  p(a).\r\np(b).\r\n", "p(a).\r\np(b).\r\n");
+        check_fix("redundant-clause", "p(a). p(a). p(b).\n", "p(a). p(b).\n");
+    }
+}

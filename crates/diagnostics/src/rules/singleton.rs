@@ -1,0 +1,246 @@
+mod branches;
+
+use herbrand_db::TextRange;
+use herbrand_logic::{Statement, Symbol, Var};
+use herbrand_settings::Level;
+use rustc_hash::FxHashSet;
+
+use self::branches::{Enclosure, Usage};
+use crate::{
+    finding::{Change, Finding, Remedy, Spot},
+    rule::{Check, Levels, Rule},
+    site::Site,
+    spelling::nearest,
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "singleton",
+    summary: "A variable that is used only once.",
+    explanation: "\
+A variable connects the places where it stands, so one that stands alone is usually misspelt, or a
+constant with a capital letter. If its value does not matter, write `_`, or a name such as `_Rest`.
+
+As in SWI-Prolog, a variable is also reported if it stands alone in a branch of `;` and is not used
+after it, or first stands alone under `\\+`; and so is a name such as `_Rest` that is used twice.",
+    examples: Some((
+        "owns(kim, kite).\nhas_toy(Child) :- owns(Chlid, _).\n",
+        "owns(kim, kite).\nhas_toy(Child) :- owns(Child, _).\n",
+    )),
+    levels: Levels::always(Level::Warning),
+    checks: &[Check::Sentence(check)],
+};
+
+/// What the name of a variable says about its use.
+#[derive(PartialEq)]
+enum Naming {
+    Ordinary,
+    /// `_Name` or `__name`: it is used once.
+    Marked,
+    /// `_`, or `_1` as Prolog prints it.
+    Silent,
+}
+
+/// The variables that this rule reports as two spellings of one name, which explains any other
+/// trouble with them.
+pub(crate) fn misspelt(site: &Site<'_>) -> FxHashSet<Var> {
+    if !RULE.is_on(site.settings) {
+        return FxHashSet::default();
+    }
+    let places = places(site);
+    let pairs = variables(site).filter_map(|var| Some([var, meant(site, &places, var)?]));
+    pairs.flatten().collect()
+}
+
+fn check(site: &Site<'_>) -> Vec<Finding> {
+    // A quasi quotation uses variables in its own syntax.
+    let is_quoted = || site.source(site.root.range()).contains("{|");
+    if site.variables.is_empty() || matches!(site.statement, Statement::Invalid(_)) || is_quoted() {
+        return Vec::new();
+    }
+    let (places, usages) = (places(site), branches::usages(site));
+    let findings = variables(site).filter_map(|var| {
+        let (own, usage) = (&places[var.index()], usages.get(var.index()));
+        match naming(site.name(var)) {
+            Naming::Ordinary if own.len() == 1 => alone(site, &places, var),
+            Naming::Ordinary => alone_in_part(site, var, own, usage?),
+            Naming::Marked if usage?.count > 1 => Some(marked_but_repeated(site, var, own)),
+            Naming::Marked | Naming::Silent => None,
+        }
+    });
+    findings.collect()
+}
+
+fn alone(site: &Site<'_>, places: &[Vec<TextRange>], var: Var) -> Option<Finding> {
+    let (name, place) = (site.name(var), places[var.index()][0]);
+    let Some(other) = meant(site, places, var) else {
+        let message = format!(
+            "`{name}` is used only once. Write `_` if its value does not matter, or start it with \
+             a small letter if it is a constant."
+        );
+        return Some(Finding::new(&RULE, place, message).remedies([underscore(site, var, place)]));
+    };
+    let (other_name, other_places) = (site.name(other), &places[other.index()]);
+    let is_mutual = meant(site, places, other) == Some(var);
+    if is_mutual && var < other {
+        return None;
+    }
+    let message = match is_mutual {
+        true => format!("`{name}` and `{other_name}` are each used only once."),
+        false => format!("`{name}` is used only once."),
+    };
+    let finding = Finding::new(&RULE, place, format!("{message} Did you mean `{other_name}`?"))
+        .related(other_places[0], format!("`{other_name}` is here"))
+        .remedies([Remedy::respell(place, other_name)]);
+    Some(match is_mutual {
+        true => finding.remedies([Remedy::respell(other_places[0], name)]),
+        false => finding.remedies([underscore(site, var, place).safe_if(false)]),
+    })
+}
+
+fn alone_in_part(site: &Site<'_>, var: Var, own: &[TextRange], usage: &Usage) -> Option<Finding> {
+    let (enclosure, lone) = usage.lone()?;
+    let (name, place) = (site.name(var), lone[0]);
+    let message = match enclosure {
+        Enclosure::Branch => format!(
+            "`{name}` is used only once in this branch, and not after it. Branches share no \
+             values, so write `_` here."
+        ),
+        Enclosure::Negation => format!(
+            "`{name}` is used only once in this negation, where it has no value yet and gets \
+             none. Write `_` here, or bind it first."
+        ),
+    };
+    let is_safe = lone.len() == own.len();
+    // A single other use would be left alone in turn.
+    let lone = if own.len() == lone.len() + 1 { own } else { lone };
+    let blank = || Change::Replace("_".to_owned());
+    let first = Remedy::new("Write `_`", lone[0], blank()).safe_if(is_safe);
+    let remedy = lone[1..].iter().fold(first, |remedy, &place| remedy.and(place, blank()));
+    Some(Finding::new(&RULE, place, message).remedies([remedy]))
+}
+
+fn marked_but_repeated(site: &Site<'_>, var: Var, own: &[TextRange]) -> Finding {
+    let name = site.name(var);
+    let message = format!(
+        "`{name}` is marked as unused by its `_`, but it is used more than once, and has the same \
+         value each time. Drop the `_`, or write `_` alone for values that may differ."
+    );
+    let bare = name.trim_start_matches('_');
+    let is_free = bare.starts_with(char::is_uppercase) && !is_taken(site, bare);
+    let rename = |remedy: Remedy<Spot>, &place| remedy.and(place, Change::Replace(bare.to_owned()));
+    let remedy = is_free.then(|| own[1..].iter().fold(Remedy::respell(own[0], bare), rename));
+    Finding::new(&RULE, own[1], message).related(own[0], "its first use").remedies(remedy)
+}
+
+fn underscore(site: &Site<'_>, var: Var, place: TextRange) -> Remedy<Spot> {
+    let marked = format!("_{}", site.name(var));
+    let is_fit = site.name(var).starts_with(char::is_uppercase) && !is_taken(site, &marked);
+    Remedy::respell(place, if is_fit { &marked } else { "_" }).safe_if(true)
+}
+
+/// The variable that a singleton looks like.
+fn meant(site: &Site<'_>, places: &[Vec<TextRange>], var: Var) -> Option<Var> {
+    let name = site.name(var);
+    if places[var.index()].len() != 1 || naming(name) != Naming::Ordinary || is_crowded(site) {
+        return None;
+    }
+    // `[Row|Rows]` are two variables.
+    let is_plural = |one: &str, many: &str| many.strip_suffix('s') == Some(one);
+    let is_candidate = |other: &&Symbol| {
+        naming(other) == Naming::Ordinary && !is_plural(name, other) && !is_plural(other, name)
+    };
+    let near = nearest(name, site.variables.iter().filter(is_candidate))?;
+    variables(site).find(|&other| site.name(other) == near.as_str())
+}
+
+fn is_taken(site: &Site<'_>, name: &str) -> bool {
+    is_crowded(site) || site.variables.iter().any(|other| other == name)
+}
+
+/// Whether there are too many variables to compare each with each.
+fn is_crowded(site: &Site<'_>) -> bool {
+    site.variables.len() > 100
+}
+
+fn naming(name: &str) -> Naming {
+    let Some(rest) = name.strip_prefix('_') else { return Naming::Ordinary };
+    match rest.chars().next() {
+        None => Naming::Silent,
+        Some(digit) if digit.is_ascii_digit() => Naming::Silent,
+        Some(next) if next == '_' || next.is_uppercase() => Naming::Marked,
+        Some(_) => Naming::Ordinary,
+    }
+}
+
+fn variables(site: &Site<'_>) -> impl Iterator<Item = Var> {
+    (0..site.variables.len() as u32).map(Var)
+}
+
+/// Where each variable stands, by number.
+fn places(site: &Site<'_>) -> Vec<Vec<TextRange>> {
+    let mut places = vec![Vec::new(); site.variables.len()];
+    for term in site.root.subterms() {
+        if let Some(var) = term.term.as_var() {
+            places[var.index()].push(term.range());
+        }
+    }
+    places
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::{check, check_all, check_fix};
+
+    #[test]
+    fn names_and_their_marks() {
+        check(
+            "singleton",
+            "
+p(Alone, _Marked, __marked, _1, _, _small).
+% ^^^^^ warning: `Alone` is used only once
+%                                  ^^^^^^ warning: `_small`
+q(_Twice, _Twice, _2, _2).
+%         ^^^^^^ warning: more than once
+r([Row|Rows]) :- r(Rows).
+%  ^^^ warning: Write `_`
+",
+        );
+    }
+
+    #[test]
+    fn branches_and_negations() {
+        check(
+            "singleton",
+            r"
+a :- ( p(X) ; q(X) ).
+%        ^ warning: in this branch
+b :- ( p(X) ; q(X) ), r(X).
+c :- ( p(_X) ; q(_X) ).
+d :- \+ p(X), \+ q(X).
+%         ^ warning: in this negation
+e --> ( [X] | [X, X] ).
+%        ^ warning: in this branch
+f :- findall(Y, ( p(X, Y) ; q(X, Y) ), _).
+",
+        );
+    }
+
+    #[test]
+    fn a_misspelling_is_one_diagnostic() {
+        check_all(
+            "
+owns(kim, 1).
+has_toy(Child) :- owns(Chlid, _).
+%                      ^^^^^ warning: Did you mean `Child`?
+more(N) :- owns(_, Count), Count > 0, N is Cuont + 1.
+%                                          ^^^^^ warning: Did you mean `Count`?
+",
+        );
+    }
+
+    #[test]
+    fn an_underscore_captures_no_other_variable() {
+        check_fix("singleton", "p(X).", "p(_X).");
+        check_fix("singleton", "p(X, _X).", "p(_, _X).");
+    }
+}

@@ -1,0 +1,100 @@
+use herbrand_db::{Activity, File, ProgramView, Sentence};
+use herbrand_settings::Level;
+use herbrand_syntax::{Repair, SyntaxError};
+
+use crate::{
+    finding::{Change, Finding, Remedy, Spot},
+    rule::{Check, Levels, Rule},
+    rules::limit,
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "syntax-error",
+    summary: "Text that Prolog cannot read.",
+    explanation: "\
+The message names the likely slip, such as a missing full stop or comma, a space before `(`, or an
+operator whose library is not loaded. The clause is left out, and the rest of the file is still
+checked. Under a `:- if` whose condition is not known, the text may be meant for another Prolog,
+so the error is only information.",
+    examples: Some((
+        "parent(ann, bob)\nparent(bob, cy).\n",
+        "parent(ann, bob).\nparent(bob, cy).\n",
+    )),
+    levels: Levels::always(Level::Error),
+    checks: &[Check::File(check)],
+};
+
+/// The sentences that could not be read, where Prolog may come to read them.
+pub(crate) fn unread_sentences(
+    view: ProgramView<'_>,
+    file: File,
+) -> impl Iterator<Item = (Sentence<'_>, &SyntaxError)> {
+    let blocks = view.blocks(file).iter();
+    let loaded = blocks.filter(move |it| it.block.scope(view.db).activity != Activity::Skipped);
+    let sentences = loaded.flat_map(move |placed| placed.sentences(view.db));
+    sentences.filter_map(|sentence| Some((sentence, &**sentence.item.statement.as_ref().err()?)))
+}
+
+pub(crate) fn load_library(library: &str, spot: impl Into<Spot>) -> Remedy<Spot> {
+    let directive = format!(":- use_module(library({library})).");
+    Remedy::new(format!("Load `library({library})`"), spot, Change::AddAtTop(directive))
+}
+
+fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
+    let errors = unread_sentences(view, file).filter(|(_, error)| !error.is_limit);
+    let findings = errors.map(|(sentence, error)| {
+        let mut finding = Finding::new(&RULE, error.range + sentence.offset, &error.message);
+        if sentence.block.scope(view.db).activity == Activity::Undecided {
+            finding.levels = limit::RULE.levels;
+            return finding;
+        }
+        finding.remedies(error.repair.as_ref().map(|repair| remedy(repair, sentence)))
+    });
+    findings.collect()
+}
+
+fn remedy(repair: &Repair, sentence: Sentence<'_>) -> Remedy<Spot> {
+    match repair {
+        Repair::Replace { label, range, text, certain } => {
+            Remedy::new(label, *range + sentence.offset, Change::Replace(text.clone()))
+                .safe_if(*certain)
+        }
+        Repair::LoadLibrary(library) => load_library(library, sentence.range()),
+        Repair::AddDirective(line) => {
+            Remedy::new(format!("Add `{line}`"), sentence.range(), Change::AddAtTop(line.clone()))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::{check, check_fix};
+
+    #[test]
+    fn a_full_stop_is_inserted() {
+        check_fix("syntax-error", "p(a)\r\np(b).\r\n", "p(a).\r\np(b).\r\n");
+    }
+
+    #[test]
+    fn a_library_is_loaded_after_the_module_declaration() {
+        check_fix(
+            "syntax-error",
+            ":- module(m, []). % None.\r\np(X) :- X #= 1.\r\n",
+            ":- module(m, []). % None.\r\n:- use_module(library(clpfd)).\r\np(X) :- X #= 1.\r\n",
+        );
+    }
+
+    #[test]
+    fn a_directive_goes_below_a_script_line_and_above_a_clauses_comment() {
+        check_fix(
+            "syntax-error",
+            "#!/bin/swipl\n% Doubles.\np(X) :- X #= 1.\n",
+            "#!/bin/swipl\n:- use_module(library(clpfd)).\n\n% Doubles.\np(X) :- X #= 1.\n",
+        );
+    }
+
+    #[test]
+    fn what_is_left_out_is_not_read() {
+        check("syntax-error", ":- if(fail).\np(a b).\n:- endif.\n");
+    }
+}

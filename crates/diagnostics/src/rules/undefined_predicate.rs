@@ -1,0 +1,223 @@
+use std::sync::LazyLock;
+
+use herbrand_catalog as catalog;
+use herbrand_db::{Db, Program, ProgramView};
+use herbrand_engine::{Callee, resolve};
+use herbrand_logic::{Directive, PredicateId, Statement, Subterms, Symbol, indicators, quote_atom};
+use herbrand_settings::Level;
+use herbrand_syntax::Located;
+use rustc_hash::FxHashMap;
+
+use crate::{
+    finding::{Change, Finding, Remedy, Spot},
+    rule::{Check, Levels, Rule},
+    rules::syntax_error::load_library,
+    site::{Site, declaration, enumerate},
+    spelling::{Dictionary, nearest},
+    survey::Survey,
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "undefined-predicate",
+    summary: "A call to a predicate that has no clauses.",
+    explanation: "\
+In a model such a predicate is empty, and Prolog raises an existence error. The usual causes are a
+misspelt name, a forgotten argument, or a library that is not loaded. A predicate that is meant to
+start empty should be declared `dynamic`.
+
+Nothing is reported for a predicate that the program asserts, nor where a missing file, term
+expansion or a goal built at run time might define it.",
+    examples: Some((
+        "parent(ann, bob).\nchild(X) :- parnet(_, X).\n",
+        "parent(ann, bob).\nchild(X) :- parent(_, X).\n",
+    )),
+    levels: Levels::always(Level::Warning),
+    checks: &[Check::Sentence(check)],
+};
+
+/// The names of a program's own predicates.
+#[derive(Debug, PartialEq, Eq)]
+struct Vocabulary {
+    namesakes: FxHashMap<Symbol, Vec<PredicateId>>,
+    dictionary: Dictionary,
+}
+
+fn check(site: &Site<'_>) -> Vec<Finding> {
+    if !site.is_active() {
+        return Vec::new();
+    }
+    let calls = site.calls.iter().filter(|call| matches!(call.callee, Callee::Undefined));
+    let calls = calls.map(|call| (call.goal, call.id.clone()));
+    let undefined = calls.chain(undefined_exports(site)).filter(|(goal, id)| {
+        // A list loads files, and a goal in another module may be for a file that is not ours.
+        !goal.term.is("[|]", 2)
+            && !Survey::of(site.view()).may_provide(id)
+            && (id.module == site.scope.module || site.view().is_module(&id.module))
+    });
+    undefined.map(|(goal, id)| finding(site, goal, &id)).collect()
+}
+
+fn undefined_exports<'a>(site: &Site<'a>) -> Vec<(Located<'a>, PredicateId)> {
+    if !matches!(site.statement, Statement::Directive(_)) {
+        return Vec::new();
+    }
+    let Directive::Module { name, exports } = Directive::of(site.root.arg(0)) else {
+        return Vec::new();
+    };
+    let exports = indicators(exports).into_iter().map(|it| (it.written, it.id(&name)));
+    exports.filter(|(_, id)| matches!(resolve(&site.program, id), Callee::Undefined)).collect()
+}
+
+fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
+    let place = Some(goal.span().name).filter(|it| !it.is_empty()).unwrap_or(goal.range());
+    let with = |advice: String| Finding::new(&RULE, place, format!("`{id}` is not defined. {advice}"));
+    if let Some(advice) = misplaced_expression(goal, id) {
+        return with(advice.to_owned());
+    }
+    let line = declaration(&site.scope.notation, "dynamic", id);
+    let declare = Remedy::new(format!("Declare `{id}` dynamic"), place, Change::AddAtTop(line));
+    let declare = (id.module == site.scope.module && !id.module.starts_with("plunit_")).then_some(declare);
+
+    let vocabulary = vocabulary(site.view());
+    let namesakes = vocabulary.namesakes.get(&id.name).map_or(&[][..], Vec::as_slice);
+    if let Some(hidden) = namesakes.iter().find(|it| it.arity == id.arity) {
+        let module = quote_atom(&hidden.module);
+        return with(format!("The module `{module}` has one, but it is not imported here."));
+    }
+    if let Some(first) = namesakes.first() {
+        let others = enumerate(namesakes.iter().map(|it| format!("`{it}`")));
+        return with(format!("Check the number of arguments: there is {others}."))
+            .related(Spot::Head(first.clause(0)), format!("`{first}` is defined here"))
+            .remedies(declare);
+    }
+    if let Some(near) = near_name(site, vocabulary, id) {
+        let respell = Remedy::respell(place, &quote_atom(&near.name));
+        return with(format!("Did you mean `{near}`?")).remedies([respell]).remedies(declare);
+    }
+    let builtins = catalog::named(&id.name);
+    if let Some(library) = builtins.iter().filter(|it| it.arity == id.arity).find_map(|it| it.library) {
+        return with(format!("`library({library})` has it, if you load that."))
+            .remedies([load_library(library, place)])
+            .remedies(declare);
+    }
+    let others = builtins.iter().filter(|it| it.autoloaded && !it.doc.is_empty());
+    let advice = match enumerate(others.map(|it| format!("`{}/{}`", it.name, it.arity))) {
+        none if none.is_empty() => "Add its clauses, or declare it `dynamic` if it may have none.".to_owned(),
+        others => format!("Check the number of arguments: Prolog has {others}."),
+    };
+    with(advice).remedies(declare)
+}
+
+/// Beginners write arithmetic and assignments where a goal must stand.
+fn misplaced_expression(goal: Located<'_>, id: &PredicateId) -> Option<&'static str> {
+    match (id.name.as_str(), goal.term.args().len()) {
+        ("+" | "-" | "*" | "/" | "//" | "mod", 2) => {
+            Some("An expression is not a goal: compute it with `is`, or compare it.")
+        }
+        (":=", 2) => Some("Use `is` for arithmetic, and `=` to unify."),
+        ("{}", 1) => Some("Curly brackets hold goals only in a grammar rule."),
+        _ => None,
+    }
+}
+
+/// A predicate of the same arity and nearly the same name: the program's own, or a common one.
+fn near_name(site: &Site<'_>, vocabulary: &Vocabulary, id: &PredicateId) -> Option<PredicateId> {
+    static COMMON: LazyLock<Dictionary> = LazyLock::new(|| {
+        let common = catalog::all().filter(|it| it.autoloaded && !it.doc.is_empty());
+        Dictionary::new(common.map(|builtin| builtin.name.into()))
+    });
+    let renamed = |name: &Symbol| PredicateId { name: name.clone(), ..id.clone() };
+    let own = vocabulary.dictionary.around(&id.name).filter(|name| {
+        vocabulary.namesakes[*name].iter().any(|it| it.arity == id.arity)
+    });
+    let own = nearest(&id.name, own).map(renamed).filter(|it| site.view().definition(it).is_some());
+    own.or_else(|| {
+        let common = COMMON.around(&id.name).filter(|name| catalog::find(name, id.arity).is_some());
+        nearest(&id.name, common).filter(|_| id.name.len() > 3).map(renamed)
+    })
+}
+
+fn vocabulary(view: ProgramView<'_>) -> &Vocabulary {
+    vocabulary_of(view.db, view.program)
+}
+
+#[salsa::tracked]
+fn vocabulary_of(db: &dyn Db, program: Program) -> Vocabulary {
+    let mut namesakes: FxHashMap<Symbol, Vec<PredicateId>> = FxHashMap::default();
+    for id in program.view(db).definitions().iter().map(|definition| definition.id(db)) {
+        namesakes.entry(id.name.clone()).or_default().push(id.clone());
+    }
+    Vocabulary { dictionary: Dictionary::new(namesakes.keys().cloned()), namesakes }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::{check, check_fix};
+
+    #[test]
+    fn each_cause_has_its_advice() {
+        check(
+            "undefined-predicate",
+            "
+parent(a, b).
+a(X) :- parnet(X, _).
+%       ^^^^^^ warning: Did you mean `parent/2`?
+b(X) :- parent(X).
+%       ^^^^^^ warning: there is `parent/2`
+c(X) :- lenght(X, _).
+%       ^^^^^^ warning: Did you mean `length/2`?
+d(X) :- all_distinct(X).
+%       ^^^^^^^^^^^^ warning: `library(clpfd)`
+e(X) :- maplist(shiny, X).
+%               ^^^^^ warning: `shiny/1` is not defined. Add its clauses
+f --> noun.
+%     ^^^^ warning: `noun/2`
+g(X) :- X + 1.
+%         ^ warning: not a goal
+:- initialization(begin).
+%                 ^^^^^ warning: `begin/0`
+",
+        );
+    }
+
+    #[test]
+    fn what_may_exist_at_run_time_is_not_reported() {
+        for program in [
+            ":- dynamic seen/1.\np :- seen(_), append(_, _, []).",
+            "p :- assertz(seen(1)).\nq :- seen(_).",
+            "p(Fact) :- assertz(Fact).\nq :- seen(_).",
+            "p :- consult(data), seen(_).",
+            "p :- current_predicate(seen/1), seen(_).",
+            "p :- elsewhere:seen(_).",
+            "goal_expansion(seen(_), true).\np :- seen(_).",
+            "term_expansion(a, seen(1)).\np :- seen(_).",
+            "seen(a b).\np :- seen(_).",
+            ":- use_module(library(chr)).\n:- chr_constraint seen/1.\np :- seen(_).",
+        ] {
+            check("undefined-predicate", program);
+        }
+    }
+
+    #[test]
+    fn modules_keep_their_own() {
+        check(
+            "undefined-predicate",
+            "
+%- main.pl
+:- use_module(m).
+p :- helper, m:helper, m:absent.
+%    ^^^^^^ warning: The module `m` has one
+%                        ^^^^^^ warning: `absent/0`
+%- m.pl
+:- module(m, [forgotten/1]).
+%             ^^^^^^^^^ warning: `forgotten/1`
+helper.
+",
+        );
+    }
+
+    #[test]
+    fn it_can_be_declared_dynamic() {
+        check_fix("undefined-predicate", "p :- seen(1).\n", ":- dynamic seen/1.\n\np :- seen(1).\n");
+    }
+}

@@ -1,0 +1,175 @@
+mod shrinking;
+
+use herbrand_engine::{Callee, Models, Reason, Status, calls};
+use herbrand_logic::{GoalRef, MetaArgument, Term};
+use herbrand_settings::Level;
+
+use self::shrinking::Trend;
+use crate::{
+    body::{Body, Form},
+    cycles::Digraph,
+    finding::{Finding, Spot},
+    rule::{Check, Levels, Rule},
+    site::enumerate,
+    study::Group,
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "unstratified",
+    summary: "Recursion through negation that leaves atoms undefined, or may.",
+    explanation: "\
+If `a` holds when `b` does not, and `b` when `a` does not, nothing settles either. The well-founded
+model calls such atoms undefined, and Prolog loops on them. The message shows the cycle.
+
+Nothing is reported where the model turns out to have no undefined atom, or where each trip round
+the cycle makes a term or a number smaller, as in `even(s(X)) :- \\+ even(X).`",
+    examples: Some((
+        "move(a, b).\nmove(b, a).\nwins(X) :- move(X, Y), \\+ wins(Y).\n",
+        "move(a, b).\nmove(b, c).\nwins(X) :- move(X, Y), \\+ wins(Y).\n",
+    )),
+    levels: Levels::always(Level::Warning),
+    checks: &[Check::Group(|group, _| check(group).into_iter().collect())],
+};
+
+/// A call from one member of the group to another, by their numbers.
+struct Edge {
+    from: usize,
+    to: usize,
+    call: GoalRef,
+    is_negative: bool,
+    /// It is negative only as the condition of `->`.
+    is_condition: bool,
+    trend: Trend,
+}
+
+fn check(group: &Group<'_>) -> Option<Finding> {
+    if !group.is_recursive || group.standing.is_impure {
+        return None;
+    }
+    let edges = edges(group);
+    let steady = edges.iter().filter(|edge| edge.trend != Trend::Shrinks).collect();
+    let steady_cycle = negative_cycle(group, steady);
+    let is_suspect = steady_cycle.is_some();
+    // What one call takes off a term another may put back, and then only the model can tell.
+    let may_regrow = edges.iter().any(|edge| edge.trend == Trend::Grows);
+    let any_cycle = || negative_cycle(group, edges.iter().collect()).filter(|_| may_regrow);
+    let cycle = steady_cycle.or_else(any_cycle)?;
+    let models: Vec<_> = group.members.keys().map(|id| group.study.model(id)).collect();
+    let undefined: Vec<_> = models.iter().flat_map(|model| &model.undefined).collect();
+    let is_sure = models.iter().all(|it| it.status.is_complete() && !it.rests_on_dynamic)
+        && !group.standing.is_open;
+    let is_impure = |status: &Status| matches!(status.reason(), Some(Reason::Impure(..)));
+    let outcome = match is_sure {
+        true if undefined.is_empty() => return None,
+        true => {
+            let atoms = undefined.iter().take(4).map(|atom| group.study.quote(atom, &[]));
+            let more = (undefined.len() > 4).then(|| format!("{} more", undefined.len() - 4));
+            format!("That leaves {} undefined", enumerate(atoms.chain(more)))
+        }
+        false if !is_suspect || cycle[0].is_condition || models.iter().any(|it| is_impure(&it.status)) => {
+            return None;
+        }
+        false => "That may leave some of its atoms undefined".to_owned(),
+    };
+    let name = |member: usize| &group.members[member].id;
+    let steps = cycle.iter().take(12).map(|edge| {
+        format!(" → {}{}", if edge.is_negative { "\\+ " } else { "" }, name(edge.to))
+    });
+    let start = name(cycle[0].from);
+    let message = format!(
+        "`{start}` depends on its own negation: `{start}{}{}`. {outcome}: neither true nor false.",
+        steps.collect::<String>(),
+        if cycle.len() > 12 { " → …" } else { "" },
+    );
+    let finding = Finding::new(&RULE, Spot::Goal(cycle[0].call.clone()), message);
+    Some(cycle[1..].iter().take(12).fold(finding, |finding, edge| {
+        let calls = format!("`{}` calls `{}` here", name(edge.from), name(edge.to));
+        finding.related(Spot::Goal(edge.call.clone()), calls)
+    }))
+}
+
+/// Empty if none is negative.
+fn edges(group: &Group<'_>) -> Vec<Edge> {
+    let view = &group.study.view;
+    let mut found = Vec::new();
+    for (from, predicate) in group.members.values().enumerate() {
+        let rules = predicate.clauses.iter().enumerate().filter(|(_, clause)| !clause.is_fact());
+        for (index, clause) in rules {
+            for call in calls(view, &predicate.id.module, clause.body(), MetaArgument::Closure(0)) {
+                let Callee::Defined(callee) = &call.callee else { continue };
+                let Some(to) = group.members.get_index_of(&callee.id) else { continue };
+                found.push((from, to, index, call));
+            }
+        }
+    }
+    if !found.iter().any(|(.., call)| call.negative) {
+        return Vec::new();
+    }
+    let edges = found.into_iter().map(|(from, to, index, call)| {
+        let predicate = group.members[from];
+        let clause = &predicate.clauses[index];
+        let is_small = clause.body().size() < 2_000;
+        let body = Body::of(view, &predicate.id.module, if is_small { clause.body() } else { call.goal });
+        let holds_call = |goal: &Body<&Term>| goal.term().subterms().any(|it| it == call.goal);
+        let is_negated = body.walk().any(|goal| matches!(goal.form, Form::Not) && holds_call(goal));
+        Edge {
+            from,
+            to,
+            call: GoalRef { clause: Some(predicate.id.clause(index)), goal: call.goal.clone() },
+            is_negative: call.negative,
+            is_condition: call.negative && is_small && !is_negated,
+            trend: shrinking::trend(view, clause.head(), &body, call.goal),
+        }
+    });
+    edges.collect()
+}
+
+/// A shortest cycle that starts with a negative edge.
+fn negative_cycle<'e>(group: &Group<'_>, edges: Vec<&'e Edge>) -> Option<Vec<&'e Edge>> {
+    let graph = Digraph::new(group.members.len(), edges.iter().map(|it| (it.from, it.to)).collect());
+    let negative = (0..edges.len()).filter(|&at| edges[at].is_negative && graph.is_on_cycle(at));
+    let first = negative.min_by_key(|&at| edges[at].is_condition)?;
+    Some(graph.cycle_through(first).into_iter().map(|at| edges[at]).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::check;
+
+    #[test]
+    fn one_diagnostic_shows_the_cycle() {
+        check(
+            "unstratified",
+            r"
+a :- \+ b.
+%       ^ warning: `a/0 → \+ b/0 → c/0 → a/0`. That leaves `a`, `b` and `c` undefined
+b :- c.
+c :- a.
+",
+        );
+    }
+
+    #[test]
+    fn the_data_decides() {
+        let game = r"wins(X) :- move(X, Y), \+ wins(Y).";
+        check("unstratified", &format!("{game}\nmove(a, b). move(b, c)."));
+        let mark = "%                         ^^^^^^^ warning:";
+        check("unstratified", &format!("{game}\n{mark} `wins(a)`\nmove(a, a)."));
+        check("unstratified", &format!("{game}\n{mark} may leave\nmove(X, s(X))."));
+    }
+
+    #[test]
+    fn not_where_each_trip_shrinks_something() {
+        for program in [
+            "even(0).\neven(s(X)) :- \\+ even(X).",
+            "even(0).\neven(N) :- N > 0, M is N - 1, \\+ even(M).",
+            "odd(L) :- \\+ even(L).\neven([]).\neven([_|T]) :- odd(T).",
+            "take(N, M) :- N > 0, M is N - 1.\nwins(N) :- take(N, M), \\+ wins(M).",
+            "wins(L) :- select(_, L, Rest), \\+ wins(Rest).",
+            "holds(t, _).\nholds(or(A, B), W) :- holds(A, W) ; holds(B, W).
+holds(neg(F), W) :- \\+ holds(F, W).\nholds(if(A, B), W) :- holds(or(neg(A), B), W).",
+        ] {
+            check("unstratified", program);
+        }
+    }
+}

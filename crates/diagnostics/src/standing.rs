@@ -1,0 +1,157 @@
+//! How far evaluation can be relied on for each predicate, judged from all that it calls.
+
+use std::ops::BitOr;
+
+use herbrand_catalog::Meaning;
+use herbrand_db::{Db, Definition, File, Program, ProgramView};
+use herbrand_engine::{Callee, calls, components, may_build_terms};
+use herbrand_logic::{FxIndexSet, MetaArgument, Symbol, Term};
+use rustc_hash::FxHashMap;
+
+use crate::{
+    outline::{Outline, outline},
+    survey::{Survey, is_rewritten},
+};
+
+/// Each flag holds if it holds of anything that is called, however indirectly.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Standing {
+    /// It has no model, or one that we cannot compute.
+    pub(crate) is_impure: bool,
+    /// It may gain clauses while the program runs.
+    pub(crate) is_open: bool,
+    pub(crate) calls_undefined: bool,
+    /// Its relation may be infinite.
+    pub(crate) builds_terms: bool,
+    pub(crate) recurses: bool,
+}
+
+/// Predicates that call each other.
+#[salsa::tracked(debug)]
+pub(crate) struct Component<'db> {
+    #[returns(deref)]
+    pub(crate) members: Vec<Definition<'db>>,
+    #[tracked]
+    #[returns(copy)]
+    pub(crate) standing: Standing,
+    #[tracked]
+    #[returns(copy)]
+    pub(crate) is_recursive: bool,
+}
+
+/// What some bodies call, and their standing apart from those calls.
+#[derive(Debug, Default, PartialEq, Eq, salsa::SalsaValue)]
+struct Reach<'db> {
+    callees: Vec<Definition<'db>>,
+    own: Standing,
+}
+
+impl Standing {
+    pub(crate) fn of(db: &dyn Db, definition: Definition<'_>) -> Standing {
+        component_of(db, definition).standing(db)
+    }
+
+    pub(crate) fn of_goal(view: ProgramView<'_>, module: &Symbol, goal: &Term) -> Standing {
+        let Reach { callees, own } = Reach::of(view, module, [goal]);
+        callees.into_iter().fold(own, |all, callee| all | Standing::of(view.db, callee))
+    }
+
+    /// Whether what is absent from its model is false in the program as it is meant.
+    pub(crate) fn is_settled(self) -> bool {
+        !(self.is_impure || self.is_open || self.calls_undefined)
+    }
+}
+
+impl BitOr for Standing {
+    type Output = Standing;
+
+    fn bitor(self, other: Standing) -> Standing {
+        Standing {
+            is_impure: self.is_impure | other.is_impure,
+            is_open: self.is_open | other.is_open,
+            calls_undefined: self.calls_undefined | other.calls_undefined,
+            builds_terms: self.builds_terms | other.builds_terms,
+            recurses: self.recurses | other.recurses,
+        }
+    }
+}
+
+/// The components that have a clause in a file, in the order of the text.
+pub(crate) fn components_in(view: ProgramView<'_>, file: File) -> FxIndexSet<Component<'_>> {
+    let (db, graph) = (view.db, graph(view.db, view.program));
+    let runs = view.blocks(file).iter().flat_map(|placed| placed.block.runs(db));
+    runs.filter_map(|run| graph.get(&view.definition(&run.predicate)?).copied()).collect()
+}
+
+#[salsa::tracked(returns(copy))]
+pub(crate) fn component_of<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Component<'db> {
+    graph(db, definition.program(db))[&definition]
+}
+
+#[salsa::tracked]
+fn graph<'db>(db: &'db dyn Db, program: Program) -> FxHashMap<Definition<'db>, Component<'db>> {
+    let definitions: FxIndexSet<_> = program.view(db).definitions().iter().copied().collect();
+    let reaches: Vec<_> = definitions.iter().map(|&definition| reach(db, definition)).collect();
+    let callees = |of: usize| reaches[of].callees.iter().filter_map(|it| definitions.get_index_of(it));
+    let edges = (0..reaches.len()).flat_map(|from| callees(from).map(move |to| (from, to)));
+
+    let mut standings: Vec<_> = reaches.iter().map(|reach| reach.own).collect();
+    let mut graph = FxHashMap::default();
+    for group in components(reaches.len(), edges) {
+        let reached = group.iter().flat_map(|&member| callees(member).chain([member]));
+        let is_recursive = group.len() > 1 || callees(group[0]).any(|it| it == group[0]);
+        let own = Standing { recurses: is_recursive, ..Standing::default() };
+        let standing = reached.fold(own, |all, it| all | standings[it]);
+        let members = group.iter().map(|&member| definitions[member]).collect();
+        let component = Component::new(db, members, standing, is_recursive);
+        for member in group {
+            standings[member] = standing;
+            graph.insert(definitions[member], component);
+        }
+    }
+    graph
+}
+
+#[salsa::tracked]
+fn reach<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Reach<'db> {
+    let (view, predicate) = (definition.program(db).view(db), outline(db, definition));
+    let bodies = predicate.clauses.iter().map(|clause| clause.body());
+    let mut reach = Reach::of(view, &predicate.id.module, bodies);
+    reach.own.is_impure |= predicate.gap.is_some() || is_rewritten(view, &predicate.id);
+    reach.own.is_open |= predicate.dynamic;
+    reach.own.builds_terms |= may_build_terms(predicate);
+    reach
+}
+
+impl<'db> Reach<'db> {
+    fn of<'t>(
+        view: ProgramView<'db>,
+        module: &'t Symbol,
+        bodies: impl IntoIterator<Item = &'t Term>,
+    ) -> Reach<'db> {
+        let (mut callees, mut own) = (FxIndexSet::default(), Standing::default());
+        for body in bodies {
+            own.is_impure |= body.subterms().any(|goal| goal.is("!", 0));
+            for call in calls(&Outline(view), module, body, MetaArgument::Closure(0)) {
+                match call.callee {
+                    Callee::Defined(_) => match view.definition(&call.id) {
+                        Some(definition) => _ = callees.insert(definition),
+                        None => own.is_impure = true,
+                    },
+                    Callee::Builtin(builtin) => match builtin.meaning {
+                        Meaning::Control | Meaning::Primitive => {}
+                        Meaning::Function => own.builds_terms = true,
+                        Meaning::Clauses => (own.builds_terms, own.recurses) = (true, true),
+                        _ => own.is_impure = true,
+                    },
+                    Callee::Unread(_) => own.is_impure = true,
+                    Callee::Undefined if Survey::of(view).may_provide(&call.id) => {
+                        own.is_open = true;
+                    }
+                    Callee::Undefined => own.calls_undefined = true,
+                }
+            }
+        }
+        Reach { callees: callees.into_iter().collect(), own }
+    }
+}

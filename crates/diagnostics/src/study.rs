@@ -1,0 +1,174 @@
+//! What the rules that evaluate are given, and the account of what they spend.
+
+use std::{
+    cell::{Cell, RefCell},
+    sync::Arc,
+};
+
+use herbrand_db::{Block, Db, Definition, ProgramView};
+use herbrand_engine::{self as engine, Answers, Budget, Context, Ending, Model, Models, Strategy};
+use herbrand_logic::{
+    FxIndexMap, FxIndexSet, Predicate, PredicateId, Printer, Query, Symbol, Term, symbol,
+};
+
+use crate::{
+    finding::Finding,
+    standing::{Component, Standing},
+};
+
+/// A group of mutually recursive predicates, or a single one that is not recursive.
+pub(crate) struct Group<'db> {
+    pub(crate) study: Study<'db>,
+    pub(crate) members: FxIndexMap<&'db PredicateId, &'db Predicate>,
+    pub(crate) standing: Standing,
+    pub(crate) is_recursive: bool,
+}
+
+/// A block, for the sake of its queries and constraints.
+pub(crate) struct Passage<'db> {
+    pub(crate) study: Study<'db>,
+    pub(crate) block: Block<'db>,
+}
+
+/// The one way in which rules reach the engines.
+pub(crate) struct Study<'db> {
+    pub(crate) view: ProgramView<'db>,
+    steps: Cell<u64>,
+    models: RefCell<FxIndexSet<Definition<'db>>>,
+}
+
+#[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
+pub(crate) struct Outcome<'db> {
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) steps: u64,
+    /// The models that were used. They are shared, so their steps are not among ours.
+    pub(crate) models: Vec<Definition<'db>>,
+}
+
+/// How much one question is worth.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Effort {
+    /// For a search that may well be endless, and whose failure loses little.
+    Glance,
+    /// For a search through finite relations, or one that the user wrote.
+    Thorough,
+}
+
+impl Effort {
+    pub(crate) fn for_standing(standing: Standing) -> Effort {
+        if standing.builds_terms { Effort::Glance } else { Effort::Thorough }
+    }
+}
+
+impl<'db> Group<'db> {
+    pub(crate) fn new(db: &'db dyn Db, component: Component<'db>) -> Group<'db> {
+        let members = component.members(db);
+        Group {
+            study: Study::new(members[0].program(db).view(db)),
+            members: members.iter().map(|it| (it.id(db), &**it.predicate(db))).collect(),
+            standing: component.standing(db),
+            is_recursive: component.is_recursive(db),
+        }
+    }
+
+    pub(crate) fn has(&self, id: &PredicateId) -> bool {
+        self.members.contains_key(id)
+    }
+}
+
+impl<'db> Study<'db> {
+    /// What it takes to set up any evaluation, in steps.
+    const OVERHEAD: u64 = 200;
+
+    pub(crate) fn new(view: ProgramView<'db>) -> Study<'db> {
+        Study { view, steps: Cell::new(0), models: RefCell::default() }
+    }
+
+    /// The first correct answers, unless the study has spent its whole budget.
+    pub(crate) fn answers(&self, query: &Query, results: usize, effort: Effort) -> Option<Answers> {
+        let context = self.context(results, effort)?;
+        let answers = engine::solve(context, query, Some(Strategy::Logic));
+        self.charge(answers.steps);
+        Some(answers)
+    }
+
+    /// Whether it is proved that no instance of the goal is true, or even undefined.
+    pub(crate) fn refutes(&self, query: &Query, effort: Effort) -> bool {
+        self.answers(query, 1, effort).is_some_and(|it| {
+            it.ending == Ending::Complete
+                && it.answers.is_empty()
+                && it.undefined.is_empty()
+                && !it.rests_on_dynamic
+                && !it.occurs_check_mattered
+        })
+    }
+
+    /// The first true instances of `template` under the goal of the query.
+    pub(crate) fn instances(
+        &self,
+        template: &Term,
+        query: &Query,
+        results: usize,
+        effort: Effort,
+    ) -> Vec<Term> {
+        let answers = self.answers(query, results, effort).map(|it| it.answers).unwrap_or_default();
+        let certain = answers.into_iter().filter(|answer| answer.residue.is_empty());
+        certain.map(|it| template.substitute(&mut |var| it.values[var.index()].clone())).collect()
+    }
+
+    /// The proof that Prolog's search for all answers never ends, if one is found.
+    pub(crate) fn cycle(&self, query: &Query, effort: Effort) -> Option<engine::prolog::Cycle> {
+        let context = self.context(usize::MAX, effort)?;
+        let cycle = engine::prolog::find_cycle(context, query);
+        self.charge(context.budget.steps / 8);
+        cycle.filter(|cycle| !cycle.rests_on_dynamic)
+    }
+
+    pub(crate) fn charge(&self, steps: u64) {
+        self.view.db.unwind_if_revision_cancelled();
+        self.steps.set(self.steps.get().saturating_add(steps + Study::OVERHEAD));
+    }
+
+    /// A term in backticks, as the program would write it.
+    pub(crate) fn quote(&self, term: &Term, variables: &[Symbol]) -> String {
+        format!("`{}`", self.printer().named(variables).spaced().up_to(120).print(term))
+    }
+
+    pub(crate) fn printer(&self) -> Printer<'db> {
+        Printer::new(self.view.top_level_notation())
+    }
+
+    pub(crate) fn conclude(self, findings: Vec<Finding>) -> Outcome<'db> {
+        let models = self.models.into_inner().into_iter().collect();
+        Outcome { findings, steps: self.steps.get(), models }
+    }
+
+    fn context(&self, results: usize, effort: Effort) -> Option<Context<'_>> {
+        let whole = self.view.budget();
+        let steps = match effort {
+            Effort::Glance => whole.steps.min(40_000),
+            Effort::Thorough => whole.steps / 4,
+        };
+        let budget = Budget { steps, results, finite_is_free: false, ..whole };
+        let context = Context { program: &self.view, models: self, budget, observer: &self.view };
+        (self.steps.get() <= file_budget(self.view)).then_some(context)
+    }
+}
+
+impl Models for Study<'_> {
+    fn model(&self, id: &PredicateId) -> Arc<Model> {
+        self.models.borrow_mut().extend(self.view.definition(id));
+        self.view.model(id)
+    }
+}
+
+/// The steps that all the checks of one file may take.
+pub(crate) fn file_budget(view: ProgramView<'_>) -> u64 {
+    view.budget().steps.saturating_mul(2)
+}
+
+/// A query whose answers give a value to each of the first `variables` variables, none of which
+/// is local to a negation.
+pub(crate) fn open_query(module: &Symbol, goal: Term, variables: usize) -> Query {
+    Query { module: module.clone(), goal, variables: vec![symbol!("X"); variables] }
+}

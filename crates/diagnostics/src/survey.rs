@@ -1,0 +1,166 @@
+//! What a program does, anywhere in its text, that bears on how its other parts are judged.
+
+use std::collections::BTreeSet;
+
+use herbrand_db::{Activity, Block, Db, Program, ProgramView};
+use herbrand_logic::{Directive, Gap, PredicateId, Statement, Symbol, Term, conjuncts, indicators, strip_module};
+
+/// Predicates go by name and arity alone: a doubt about the module is no reason for an alarm.
+type Names = BTreeSet<(Symbol, u32)>;
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct Survey {
+    /// Asserted, expanded as goals, or tested for before use.
+    provided: Names,
+    /// It asserts, loads or ignores predicates that we cannot name.
+    provides_anything: bool,
+    /// Called by an integrity constraint.
+    constrained: Names,
+    /// Named by `redefine_system_predicate/1`.
+    redefined: Names,
+    expands_terms: bool,
+}
+
+impl Survey {
+    pub(crate) fn of(view: ProgramView<'_>) -> &Survey {
+        survey_program(view.db, view.program)
+    }
+
+    /// Whether a predicate with no clauses may be there all the same when it is called.
+    pub(crate) fn may_provide(&self, id: &PredicateId) -> bool {
+        self.provides_anything || self.provided.contains(&key(id))
+    }
+
+    pub(crate) fn is_constrained(&self, id: &PredicateId) -> bool {
+        self.constrained.contains(&key(id))
+    }
+
+    pub(crate) fn is_redefined_on_purpose(&self, id: &PredicateId) -> bool {
+        self.redefined.contains(&key(id))
+    }
+
+    /// Any subterm may be a goal, as we cannot know every predicate that calls its arguments.
+    fn add_body(&mut self, body: &Term) {
+        if body.is_compound() {
+            body.subterms().for_each(|goal| self.add_goal(goal));
+        }
+    }
+
+    /// What cannot be read may be the very goal that asserts or declares something.
+    fn add_unreadable(&mut self, text: &str) {
+        self.provides_anything |= text.contains("assert") || text.contains("dynamic");
+    }
+
+    fn add_hook(&mut self, head: &Term) {
+        match head.shape() {
+            Some(("term_expansion", [_, _] | [_, _, _, _])) => self.expands_terms = true,
+            Some(("goal_expansion", [goal, _] | [goal, _, _, _])) => self.provide(goal),
+            Some(("exception", [kind, _, _])) if kind.is("undefined_predicate", 0) => {
+                self.provides_anything = true;
+            }
+            _ => {}
+        }
+    }
+
+    fn add_goal(&mut self, goal: &Term) {
+        match goal.shape() {
+            Some(("assert" | "asserta" | "assertz", [clause] | [clause, _])) => {
+                let clause = strip_module(clause).1;
+                self.provide(if clause.is(":-", 2) { &clause.args()[0] } else { clause });
+            }
+            Some(("retract" | "retractall" | "predicate_property" | "clause", [head, ..])) => {
+                self.provided.extend(name_of(head));
+            }
+            Some(("current_predicate" | "dynamic" | "thread_local", [named])) => {
+                self.provided.extend(indicators(named).into_iter().map(|it| (it.name, it.arity)));
+            }
+            Some(("redefine_system_predicate", [head])) => self.redefined.extend(name_of(head)),
+            Some(("set_prolog_flag", [flag, _])) if flag.is("unknown", 0) => {
+                self.provides_anything = true;
+            }
+            Some(("unknown", [_, action])) if action.is("fail", 0) => self.provides_anything = true,
+            Some(("compile_aux_clauses" | "load_foreign_library" | "expects_dialect", [_, ..])) => {
+                self.provides_anything = true;
+            }
+            Some(("consult" | "reconsult" | "ensure_loaded" | "use_module", [_]))
+            | Some(("load_files" | "use_module", [_, _])) => self.provides_anything = true,
+            _ => {}
+        }
+    }
+
+    fn provide(&mut self, head: &Term) {
+        match name_of(head) {
+            Some(name) => _ = self.provided.insert(name),
+            None => self.provides_anything = true,
+        }
+    }
+}
+
+/// Whether the clauses of a predicate are rewritten while they are loaded, so that they do not
+/// mean what they say: the tests of a plunit unit, and whatever term expansion may match.
+pub(crate) fn is_rewritten(view: ProgramView<'_>, id: &PredicateId) -> bool {
+    if id.name == "test" && id.module.starts_with("plunit_") {
+        return true;
+    }
+    let gap = || view.definition(id).and_then(|it| it.predicate(view.db).gap.as_ref());
+    Survey::of(view).expands_terms && matches!(gap(), Some(Gap::Unsupported(_)))
+}
+
+#[salsa::tracked]
+fn survey_program(db: &dyn Db, program: Program) -> Survey {
+    let view = program.view(db);
+    let mut whole = Survey::default();
+    for placed in view.files().iter().flat_map(|&file| view.blocks(file)) {
+        let part = survey_block(db, placed.block);
+        whole.provided.extend(part.provided.iter().cloned());
+        whole.constrained.extend(part.constrained.iter().cloned());
+        whole.redefined.extend(part.redefined.iter().cloned());
+        whole.provides_anything |= part.provides_anything;
+        whole.expands_terms |= part.expands_terms;
+    }
+    whole
+}
+
+#[salsa::tracked]
+fn survey_block<'db>(db: &'db dyn Db, block: Block<'db>) -> Survey {
+    let mut survey = Survey::default();
+    if block.scope(db).activity == Activity::Skipped {
+        return survey;
+    }
+    for item in block.items(db) {
+        match &item.statement {
+            Ok(Statement::Clause(clause)) => {
+                survey.add_hook(strip_module(clause.head()).1);
+                survey.add_body(clause.body());
+            }
+            Ok(Statement::Directive(directive)) => {
+                let is_load = |goal: &&Term| matches!(Directive::of(*goal), Directive::Load { .. });
+                let goals = conjuncts(directive.body()).into_iter().filter(|goal| !is_load(goal));
+                goals.for_each(|goal| survey.add_body(goal));
+            }
+            Ok(Statement::Constraint(constraint)) => {
+                survey.constrained.extend(constraint.body().subterms().filter_map(name_of));
+            }
+            Ok(Statement::Unsupported(_)) => {
+                if let Some(sentence) = block.located(db, item) {
+                    survey.add_body(&sentence.term);
+                }
+            }
+            Err(_) => survey.add_unreadable(&block.text(db)[item.range]),
+            Ok(Statement::Disjunctive(_) | Statement::Invalid(_)) => {}
+        }
+    }
+    survey
+}
+
+fn name_of(head: &Term) -> Option<(Symbol, u32)> {
+    let mut head = head;
+    while let Some((":", [_, inner])) = head.shape() {
+        head = inner;
+    }
+    Some((head.name()?.clone(), head.args().len() as u32))
+}
+
+fn key(id: &PredicateId) -> (Symbol, u32) {
+    (id.name.clone(), id.arity)
+}
