@@ -43,6 +43,14 @@ pub enum Tag {
 }
 
 impl Diagnostic {
+    pub fn place(&self) -> Place {
+        Place { file: self.file, range: self.range }
+    }
+
+    pub fn has_safe_fix(&self) -> bool {
+        self.remedies.iter().any(|remedy| remedy.is_safe)
+    }
+
     /// The ways to mend it, the likeliest first. The text must be that which was checked.
     pub fn fixes(&self, db: &dyn Db) -> Vec<Fix> {
         self.remedies.iter().map(|remedy| fix::of_remedy(db, self.file, remedy)).collect()

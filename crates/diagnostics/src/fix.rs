@@ -156,7 +156,10 @@ impl<'db> Layout<'db> {
             }
             let gap = &self.text[TextRange::new(comment.end(), start)];
             let is_attached = gap.trim().is_empty() && gap.matches(self.line_end).count() <= 1;
-            if !is_attached || !self.text[comment].starts_with('%') || !self.starts_line(comment.start()) {
+            if !is_attached
+                || !self.text[comment].starts_with('%')
+                || !self.starts_line(comment.start())
+            {
                 break;
             }
             start = comment.start();

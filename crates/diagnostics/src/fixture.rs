@@ -65,7 +65,8 @@ fn compare(settings: Settings, text: &str, is_tested: &dyn Fn(&Diagnostic) -> bo
         let mut found = all(&fixture.db, file);
         found.retain(|it| is_tested(it) || it.code == "internal-error");
         let said = |it: &Diagnostic| format!("{}: {}", it.severity.name(), it.message);
-        let actual: Vec<_> = found.iter().map(|it| (extent(&fixture, file, it), said(it))).collect();
+        let actual: Vec<_> =
+            found.iter().map(|it| (extent(&fixture, file, it), said(it))).collect();
         let expected = marks(file.text(&fixture.db));
         let agree = |(actual, expected): (&(Extent, String), &(Extent, String))| {
             let (severity, part) = expected.1.split_once(": ").unwrap();

@@ -39,7 +39,11 @@ pub(crate) fn for_each_call<'a>(
 }
 
 /// The fix that moves a goal to follow another, if both are in one conjunction.
-pub(crate) fn move_after(site: &Site<'_>, goal: Goal<'_>, anchor: Goal<'_>) -> Option<Remedy<Spot>> {
+pub(crate) fn move_after(
+    site: &Site<'_>,
+    goal: Goal<'_>,
+    anchor: Goal<'_>,
+) -> Option<Remedy<Spot>> {
     let position = |parts: &[Body<Located<'_>>], of: Goal<'_>| {
         parts.iter().position(|part| part.goal.range() == of.goal.range())
     };
@@ -105,7 +109,8 @@ impl<'a> Progress<'a> {
         let (mark, mut changes) = (self.trail.len(), Vec::new());
         for branch in &goal.parts {
             self.follow(branch, visit);
-            changes.extend(self.trail[mark..].iter().map(|(var, _)| (*var, self.uses[var.index()])));
+            changes
+                .extend(self.trail[mark..].iter().map(|(var, _)| (*var, self.uses[var.index()])));
             self.undo(mark);
         }
         for (var, change) in changes {

@@ -59,7 +59,11 @@ pub(crate) fn evaluated(view: ProgramView<'_>, file: File) -> Findings {
 }
 
 /// What the evaluated tier finds in the group of a predicate, under the settings of `file`.
-pub(crate) fn findings_of<'db>(view: ProgramView<'db>, id: &PredicateId, file: File) -> &'db [Finding] {
+pub(crate) fn findings_of<'db>(
+    view: ProgramView<'db>,
+    id: &PredicateId,
+    file: File,
+) -> &'db [Finding] {
     let component = view.definition(id).map(|it| component_of(view.db, it));
     component.map_or(&[], |it| &check_group(view.db, it, file).findings)
 }
@@ -135,7 +139,11 @@ fn checks(settings: &Settings) -> impl Iterator<Item = (&'static str, &'static C
     rules.flat_map(|rule| rule.checks.iter().map(|check| (rule.code, check)))
 }
 
-fn guarded(code: &str, spot: impl Into<Spot>, check: impl FnOnce() -> Vec<Finding>) -> Vec<Finding> {
+fn guarded(
+    code: &str,
+    spot: impl Into<Spot>,
+    check: impl FnOnce() -> Vec<Finding>,
+) -> Vec<Finding> {
     catch_panic(check).unwrap_or_else(|panic| {
         vec![internal_error::finding(&format!("the rule `{code}`"), spot.into(), &panic)]
     })
@@ -158,7 +166,9 @@ mod tests {
     #[test]
     fn cancellation_is_let_through() {
         let cancel = || resume_unwind(Box::new(salsa::Cancelled::PendingWrite));
-        assert!(salsa::Cancelled::catch(|| guarded("loops", TextRange::default(), cancel)).is_err());
+        assert!(
+            salsa::Cancelled::catch(|| guarded("loops", TextRange::default(), cancel)).is_err()
+        );
     }
 
     fn rule_base() -> String {

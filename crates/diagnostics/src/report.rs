@@ -75,9 +75,10 @@ impl<'db> Placer<'db> {
     fn diagnostic(&mut self, mut finding: Finding, settings: &Settings) -> Option<Diagnostic> {
         let severity = finding.levels.severity(finding.code, settings)?;
         let place = self.place_here(&finding.spot)?;
-        let related = finding.related.drain(..).filter_map(|(spot, message)| {
-            Some(Related { place: self.place(&spot)?, message })
-        });
+        let related = finding
+            .related
+            .drain(..)
+            .filter_map(|(spot, message)| Some(Related { place: self.place(&spot)?, message }));
         let related = related.collect();
         let remedies = finding.remedies.drain(..).filter_map(|it| self.remedy(it)).collect();
         Some(Diagnostic { related, remedies, ..bare(finding, severity, place) })
@@ -111,7 +112,8 @@ impl<'db> Placer<'db> {
         let sentence = self.clause(goal.clause.as_ref()?)?;
         let range = self.view.goal_place(goal)?.range - sentence.offset;
         let clause = sentence.located(self.view.db)?;
-        let argument = clause.root().subterms().find(|it| it.range() == range)?.args().nth(index)?;
+        let argument =
+            clause.root().subterms().find(|it| it.range() == range)?.args().nth(index)?;
         let is_right = goal.goal.args().get(index) == Some(argument.term);
         is_right.then(|| sentence.place_of(self.view.db, argument.range()))
     }

@@ -92,7 +92,8 @@ pub(crate) fn component_of<'db>(db: &'db dyn Db, definition: Definition<'db>) ->
 fn graph<'db>(db: &'db dyn Db, program: Program) -> FxHashMap<Definition<'db>, Component<'db>> {
     let definitions: FxIndexSet<_> = program.view(db).definitions().iter().copied().collect();
     let reaches: Vec<_> = definitions.iter().map(|&definition| reach(db, definition)).collect();
-    let callees = |of: usize| reaches[of].callees.iter().filter_map(|it| definitions.get_index_of(it));
+    let callees =
+        |of: usize| reaches[of].callees.iter().filter_map(|it| definitions.get_index_of(it));
     let edges = (0..reaches.len()).flat_map(|from| callees(from).map(move |to| (from, to)));
 
     let mut standings: Vec<_> = reaches.iter().map(|reach| reach.own).collect();

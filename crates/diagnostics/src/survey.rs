@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use herbrand_db::{Activity, Block, Db, Program, ProgramView};
-use herbrand_logic::{Directive, Gap, PredicateId, Statement, Symbol, Term, conjuncts, indicators, strip_module};
+use herbrand_logic::{
+    Directive, Gap, PredicateId, Statement, Symbol, Term, conjuncts, indicators, strip_module,
+};
 
 /// Predicates go by name and arity alone: a doubt about the module is no reason for an alarm.
 type Names = BTreeSet<(Symbol, u32)>;

@@ -215,7 +215,8 @@ impl Session {
     ) -> anyhow::Result<Session> {
         let folder = std::env::current_dir().context("cannot find the current folder")?;
         rayon::ThreadPoolBuilder::new().num_threads(options.threads()).build_global()?;
-        let configuration = Configuration::new(Vec::new(), Vec::new(), options.layer());
+        let configuration =
+            Configuration::new(herbrand_diagnostics::codes(), Vec::new(), options.layer());
         let disk = Arc::new(Disk { configuration, budget, progress, encodings: Mutex::default() });
         Ok(Session { db: ManuallyDrop::new(Database::new(disk.clone())), disk, folder })
     }

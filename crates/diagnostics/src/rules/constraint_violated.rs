@@ -65,7 +65,8 @@ fn solve(passage: &Passage<'_>, constraint: &Clause) -> Option<Answers> {
 fn names_of_open_variables(constraint: &Clause, values: &[Term], instance: &Term) -> Vec<Symbol> {
     let fresh = |number| Symbol::from(format!("_{}", letter_name(number)));
     let mut names: Vec<_> = (0..instance.variable_bound() as usize).map(fresh).collect();
-    for (name, value) in constraint.variables().iter().zip(values).filter(|(name, _)| *name != "_") {
+    for (name, value) in constraint.variables().iter().zip(values).filter(|(name, _)| *name != "_")
+    {
         if let Some(slot) = value.as_var().and_then(|var| names.get_mut(var.index())) {
             *slot = name.clone();
         }

@@ -134,7 +134,10 @@ fn declarations(view: ProgramView<'_>, file: File) -> FxHashMap<PredicateId, Pla
     found
 }
 
-fn sentence<'db>(view: ProgramView<'db>, (placed, item): (PlacedBlock<'db>, usize)) -> Sentence<'db> {
+fn sentence<'db>(
+    view: ProgramView<'db>,
+    (placed, item): (PlacedBlock<'db>, usize),
+) -> Sentence<'db> {
     let PlacedBlock { block, offset } = placed;
     Sentence { block, offset, item: &block.items(view.db)[item] }
 }

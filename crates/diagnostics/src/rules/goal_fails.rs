@@ -27,8 +27,8 @@ question `?- Goal.` may well have none. To state that something must not hold, w
 
 fn check(passage: &Passage<'_>) -> Vec<Finding> {
     let queries = passage.block.queries(passage.study.view.db).iter();
-    let directives =
-        queries.filter(|it| matches!(it.origin, QueryOrigin::Directive | QueryOrigin::Initialization));
+    let directives = queries
+        .filter(|it| matches!(it.origin, QueryOrigin::Directive | QueryOrigin::Initialization));
     directives.filter_map(|directive| finding(passage, directive)).collect()
 }
 

@@ -16,10 +16,7 @@ pub(crate) static RULE: Rule = Rule {
 A head is one atom or compound term, and a goal is never a number or a string. Formulas of logic
 have to be turned round: `a -> b.` is written `b :- a.`, `a, b :- c.` is two clauses, and
 `\\+ p :- q.` is the constraint `false :- q, p.`",
-    examples: Some((
-        "hot(sun).\nhot(X) -> bright(X).\n",
-        "hot(sun).\nbright(X) :- hot(X).\n",
-    )),
+    examples: Some(("hot(sun).\nhot(X) -> bright(X).\n", "hot(sun).\nbright(X) :- hot(X).\n")),
     levels: Levels::always(Level::Error),
     checks: &[Check::Sentence(|site| check(site).into_iter().collect())],
 };

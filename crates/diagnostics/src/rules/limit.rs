@@ -35,7 +35,8 @@ fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
     let sentences = sentences.map(|(it, error)| (error.range + it.offset, error.message.as_str()));
     let loads = view.loads().iter().filter(|it| it.file == file);
     let loads = loads.filter(|load| load.outcome == LoadOutcome::OverLimit);
-    let loads = loads.map(|it| (it.range, "This file is not read: the program is too large already."));
+    let loads =
+        loads.map(|it| (it.range, "This file is not read: the program is too large already."));
     sentences.chain(loads).map(|(range, message)| Finding::new(&RULE, range, message)).collect()
 }
 

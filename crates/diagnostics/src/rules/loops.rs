@@ -77,9 +77,10 @@ fn finding(group: &Group<'_>, candidate: &Candidate<'_>, witness: &Term, cycle: 
             format!("`{caller}` calls itself before anything else"),
             "Put a goal that makes progress first",
         ),
-        false if before.is_empty() || cycle.calls.len() == 1 => {
-            (format!("the calls go round, {}", chain(study, cycle)), "Make each call a step nearer to a fact")
-        }
+        false if before.is_empty() || cycle.calls.len() == 1 => (
+            format!("the calls go round, {}", chain(study, cycle)),
+            "Make each call a step nearer to a fact",
+        ),
         false => (
             format!("the calls go round, {}", chain(study, cycle)),
             "Keep a list of what was visited",
@@ -112,7 +113,8 @@ fn check_query(Passage { study, block }: &Passage<'_>, written: &WrittenQuery) -
         let findings = findings_of(study.view, &clause.predicate, block.file(study.view.db));
         findings.iter().any(|finding| finding.code == RULE.code)
     };
-    if !cycle.is_silent || cycle.answers_before > 0 || clauses(&cycle).take(SHOWN).any(is_reported) {
+    if !cycle.is_silent || cycle.answers_before > 0 || clauses(&cycle).take(SHOWN).any(is_reported)
+    {
         return None;
     }
     let message = format!(
@@ -133,13 +135,17 @@ fn with_cycle(study: &Study<'_>, finding: Finding, cycle: &Cycle) -> Finding {
             return finding;
         }
         seen.push(&call.written);
-        finding.related(spot, format!("{} is called here", study.quote(&call.instance.canonical(), &[])))
+        finding.related(
+            spot,
+            format!("{} is called here", study.quote(&call.instance.canonical(), &[])),
+        )
     })
 }
 
 fn chain(study: &Study<'_>, cycle: &Cycle) -> String {
     let calls = std::iter::once(&cycle.start).chain(cycle.calls.iter().map(|call| &call.instance));
-    let mut calls: Vec<_> = calls.take(SHOWN + 1).map(|it| study.quote(&it.canonical(), &[])).collect();
+    let mut calls: Vec<_> =
+        calls.take(SHOWN + 1).map(|it| study.quote(&it.canonical(), &[])).collect();
     if cycle.calls.len() > SHOWN {
         calls[SHOWN] = "…".to_owned();
     }

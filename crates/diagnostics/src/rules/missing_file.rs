@@ -42,7 +42,8 @@ fn finding(load: &Load, text: &str) -> Option<Finding> {
 
 fn library(load: &Load, name: &str) -> Finding {
     let known = herbrand_catalog::libraries().map(|library| library.name);
-    let near = nearest(&load.source.args()[0].to_string(), known).map(|it| format!("library({it})"));
+    let near =
+        nearest(&load.source.args()[0].to_string(), known).map(|it| format!("library({it})"));
     let advice = match &near {
         Some(near) => format!("Did you mean `{near}`?"),
         None => "If it is installed, add its folder to the setting `library-paths`.".to_owned(),

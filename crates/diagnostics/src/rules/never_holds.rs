@@ -40,8 +40,8 @@ const FEW: usize = 24;
 type Goal<'a> = Body<&'a Term>;
 
 /// A rule that is on trial.
-struct Case<'a> {
-    study: &'a Study<'a>,
+struct Case<'a, 'db> {
+    study: &'a Study<'db>,
     predicate: &'a Predicate,
     clause: &'a Clause,
     body: Goal<'a>,
@@ -75,8 +75,8 @@ fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
     findings
 }
 
-impl<'a> Case<'a> {
-    fn new(study: &'a Study<'a>, predicate: &'a Predicate, clause: &'a Clause) -> Case<'a> {
+impl<'a, 'db> Case<'a, 'db> {
+    fn new(study: &'a Study<'db>, predicate: &'a Predicate, clause: &'a Clause) -> Self {
         let module = &predicate.id.module;
         let body = Body::of(&study.view, module, clause.body());
         let standing = Standing::of_goal(study.view, module, clause.body());
@@ -99,7 +99,11 @@ impl<'a> Case<'a> {
             goals.extend(head.map(|var| Term::compound("=", [var.clone(), var])));
         }
         let variables = self.clause.variables().to_vec();
-        Query { module: self.predicate.id.module.clone(), goal: Term::conjunction(goals), variables }
+        Query {
+            module: self.predicate.id.module.clone(),
+            goal: Term::conjunction(goals),
+            variables,
+        }
     }
 
     fn recursive_call(&self, group: &Group<'_>) -> Option<&Goal<'a>> {

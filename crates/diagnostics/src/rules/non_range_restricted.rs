@@ -128,7 +128,9 @@ fn finding(site: &Site<'_>, unbound: &Unbound<'_>, is_input: bool) -> Option<Fin
     let is_tested = branch.or(site.body.as_ref()).is_some_and(|it| mentions(it, first));
 
     let (subject, clause) = match (branch, &site.body) {
-        (Some(branch), _) => (format!("The branch {} does not bind", site.quote(branch.goal)), "rule"),
+        (Some(branch), _) => {
+            (format!("The branch {} does not bind", site.quote(branch.goal)), "rule")
+        }
         (None, Some(_)) => ("The body does not bind".to_owned(), "rule"),
         (None, None) => ("Nothing binds".to_owned(), "fact"),
     };
@@ -146,7 +148,8 @@ fn finding(site: &Site<'_>, unbound: &Unbound<'_>, is_input: bool) -> Option<Fin
         finding.levels = Levels::of_purity(Level::Hint);
     }
     if let Some(branch) = branch {
-        finding = finding.related(branch.goal, format!("`{}` stays unbound here", site.name(first)));
+        finding =
+            finding.related(branch.goal, format!("`{}` stays unbound here", site.name(first)));
     }
     Some(finding)
 }

@@ -37,7 +37,8 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
         for_each_call(site, |goal, progress| {
             // Only a variable that occurs twice can meet itself, and only while it is unbound.
             let mut seen = FxIndexSet::default();
-            let mut repeated = goal.term().occurrences().filter(|&var| !seen.insert(var)).peekable();
+            let mut repeated =
+                goal.term().occurrences().filter(|&var| !seen.insert(var)).peekable();
             if repeated.peek().is_some()
                 && repeated.all(|var| !site.is_in_head(var) && progress.is_untouched(var))
             {

@@ -53,7 +53,8 @@ fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
             } else {
                 "Give your predicate another name."
             };
-            let message = format!("`{id}` is built in, and Prolog refuses clauses for it. {advice}");
+            let message =
+                format!("`{id}` is built in, and Prolog refuses clauses for it. {advice}");
             findings.push(Finding::new(&RULE, head_range(db, sentence), message));
         }
     }

@@ -1,6 +1,6 @@
 use std::collections::hash_map::Entry;
 
-use herbrand_logic::{Clause, FxIndexMap, Predicate, Term, subsumes};
+use herbrand_logic::{Clause, FxIndexMap, Predicate, Program, Term, conjuncts, subsumes};
 use herbrand_settings::Level;
 use rustc_hash::FxHashMap;
 
@@ -38,7 +38,7 @@ fn check(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
 
 fn check_predicate(study: &Study<'_>, predicate: &Predicate) -> Vec<Finding> {
     let clauses = &predicate.clauses;
-    let generals = Generals::of(study, predicate);
+    let generals = Generals::of(&study.view, predicate);
     // Variables are numbered as they occur, so variants are equal.
     let mut firsts = FxHashMap::with_capacity_and_hasher(clauses.len(), Default::default());
     let mut findings = Vec::new();
@@ -68,14 +68,15 @@ fn check_predicate(study: &Study<'_>, predicate: &Predicate) -> Vec<Finding> {
 struct Generals<'a> {
     by_pattern: FxIndexMap<Vec<usize>, FxHashMap<Vec<&'a Term>, Vec<usize>>>,
     clauses: &'a [Clause],
-    study: &'a Study<'a>,
+    program: &'a dyn Program,
     predicate: &'a Predicate,
 }
 
 impl<'a> Generals<'a> {
-    fn of(study: &'a Study<'a>, predicate: &'a Predicate) -> Generals<'a> {
+    fn of(program: &'a dyn Program, predicate: &'a Predicate) -> Generals<'a> {
         let clauses = predicate.clauses.as_slice();
-        let mut generals = Generals { by_pattern: FxIndexMap::default(), clauses, study, predicate };
+        let mut generals =
+            Generals { by_pattern: FxIndexMap::default(), clauses, program, predicate };
         // A ground fact subsumes nothing but its copies and the rules that have it as their head.
         let needs_facts = clauses.iter().any(|it| !it.is_fact() && it.head().is_ground());
         for (index, clause) in clauses.iter().enumerate() {
@@ -109,7 +110,7 @@ impl<'a> Generals<'a> {
         if clause.is_fact() {
             return true;
         }
-        let body = Body::of(&self.study.view, &self.predicate.id.module, clause.body());
+        let body = Body::of(self.program, &self.predicate.id.module, clause.body());
         let is_plain = |goal: &&Body<&Term>| {
             goal.walk().all(|it| !matches!(it.form, Form::Not | Form::Guarded))
                 && !matches!(goal.builtin_name(), "\\=" | "\\==")
@@ -126,7 +127,7 @@ fn clause_subsumes(general: &Clause, specific: &Clause) -> bool {
     if !subsumes(general.head(), specific.head()) {
         return false;
     }
-    let goals = |clause| herbrand_logic::conjuncts(Clause::body(clause));
+    let goals = |clause| conjuncts(Clause::body(clause));
     let (wanted, offered) = (goals(general), goals(specific));
     let pair = (general.head().clone(), specific.head().clone());
     wanted.len().max(offered.len()) <= FEW && match_goals(pair, &wanted, &offered, &mut 200)

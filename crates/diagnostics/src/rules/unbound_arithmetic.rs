@@ -53,7 +53,8 @@ fn finding(site: &Site<'_>, goal: &Body<Located<'_>>, operand: Located<'_>, var:
             && !other.is_comparison()
             && bound.term.occurrences().any(|it| it == var)
     };
-    let mut later = site.body.iter().flat_map(|it| it.walk_where(|it| !matches!(it.form, Form::Not)));
+    let mut later =
+        site.body.iter().flat_map(|it| it.walk_where(|it| !matches!(it.form, Form::Not)));
     let Some(binder) = later.find(binds) else {
         return Finding::new(&RULE, operand, format!("{problem} Give it a value first."));
     };

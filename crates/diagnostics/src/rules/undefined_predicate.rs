@@ -70,13 +70,15 @@ fn undefined_exports<'a>(site: &Site<'a>) -> Vec<(Located<'a>, PredicateId)> {
 
 fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
     let place = Some(goal.span().name).filter(|it| !it.is_empty()).unwrap_or(goal.range());
-    let with = |advice: String| Finding::new(&RULE, place, format!("`{id}` is not defined. {advice}"));
+    let with =
+        |advice: String| Finding::new(&RULE, place, format!("`{id}` is not defined. {advice}"));
     if let Some(advice) = misplaced_expression(goal, id) {
         return with(advice.to_owned());
     }
     let line = declaration(&site.scope.notation, "dynamic", id);
     let declare = Remedy::new(format!("Declare `{id}` dynamic"), place, Change::AddAtTop(line));
-    let declare = (id.module == site.scope.module && !id.module.starts_with("plunit_")).then_some(declare);
+    let declare =
+        (id.module == site.scope.module && !id.module.starts_with("plunit_")).then_some(declare);
 
     let vocabulary = vocabulary(site.view());
     let namesakes = vocabulary.namesakes.get(&id.name).map_or(&[][..], Vec::as_slice);
@@ -95,14 +97,18 @@ fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
         return with(format!("Did you mean `{near}`?")).remedies([respell]).remedies(declare);
     }
     let builtins = catalog::named(&id.name);
-    if let Some(library) = builtins.iter().filter(|it| it.arity == id.arity).find_map(|it| it.library) {
+    if let Some(library) =
+        builtins.iter().filter(|it| it.arity == id.arity).find_map(|it| it.library)
+    {
         return with(format!("`library({library})` has it, if you load that."))
             .remedies([load_library(library, place)])
             .remedies(declare);
     }
     let others = builtins.iter().filter(|it| it.autoloaded && !it.doc.is_empty());
     let advice = match enumerate(others.map(|it| format!("`{}/{}`", it.name, it.arity))) {
-        none if none.is_empty() => "Add its clauses, or declare it `dynamic` if it may have none.".to_owned(),
+        none if none.is_empty() => {
+            "Add its clauses, or declare it `dynamic` if it may have none.".to_owned()
+        }
         others => format!("Check the number of arguments: Prolog has {others}."),
     };
     with(advice).remedies(declare)
@@ -127,9 +133,10 @@ fn near_name(site: &Site<'_>, vocabulary: &Vocabulary, id: &PredicateId) -> Opti
         Dictionary::new(common.map(|builtin| builtin.name.into()))
     });
     let renamed = |name: &Symbol| PredicateId { name: name.clone(), ..id.clone() };
-    let own = vocabulary.dictionary.around(&id.name).filter(|name| {
-        vocabulary.namesakes[*name].iter().any(|it| it.arity == id.arity)
-    });
+    let own = vocabulary
+        .dictionary
+        .around(&id.name)
+        .filter(|name| vocabulary.namesakes[*name].iter().any(|it| it.arity == id.arity));
     let own = nearest(&id.name, own).map(renamed).filter(|it| site.view().definition(it).is_some());
     own.or_else(|| {
         let common = COMMON.around(&id.name).filter(|name| catalog::find(name, id.arity).is_some());
@@ -218,6 +225,10 @@ helper.
 
     #[test]
     fn it_can_be_declared_dynamic() {
-        check_fix("undefined-predicate", "p :- seen(1).\n", ":- dynamic seen/1.\n\np :- seen(1).\n");
+        check_fix(
+            "undefined-predicate",
+            "p :- seen(1).\n",
+            ":- dynamic seen/1.\n\np :- seen(1).\n",
+        );
     }
 }

@@ -53,7 +53,8 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
                     false => modes::may_bind(goal, index),
                 };
                 if binds && !is_meant_for_unbound(test) {
-                    let new = || Early { test, variables: FxIndexSet::default(), last_binder: goal };
+                    let new =
+                        || Early { test, variables: FxIndexSet::default(), last_binder: goal };
                     let early = found.entry(test.goal.range()).or_insert_with(new);
                     early.variables.insert(var);
                     early.last_binder = goal;
@@ -68,7 +69,8 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
 fn is_meant_for_unbound(test: Goal<'_>) -> bool {
     let [negated] = test.parts.as_slice() else { return !test.parts.is_empty() };
     let is_inspection = |meaning| meaning == Meaning::Impure(Impurity::VariableTest);
-    matches!(negated.form, Form::Not) || negated.builtin().is_some_and(|it| is_inspection(it.meaning))
+    matches!(negated.form, Form::Not)
+        || negated.builtin().is_some_and(|it| is_inspection(it.meaning))
 }
 
 fn finding(site: &Site<'_>, early: &Early<'_>) -> Finding {
@@ -80,7 +82,8 @@ fn finding(site: &Site<'_>, early: &Early<'_>) -> Finding {
         _ => "it fails if the negated goal holds for any value at all",
     };
     let all_given = early.variables.iter().all(|&var| site.is_in_head(var));
-    let (verb, values) = if early.variables.len() == 1 { ("has", "a value") } else { ("have", "values") };
+    let (verb, values) =
+        if early.variables.len() == 1 { ("has", "a value") } else { ("have", "values") };
     let unless = if all_given { ", unless the caller supplies that" } else { "" };
     let message = format!(
         "{test} runs before {names} {verb} {values}{unless}. Then {effect}. Move it after {binder}."

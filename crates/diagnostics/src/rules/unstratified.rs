@@ -66,15 +66,20 @@ fn check(group: &Group<'_>) -> Option<Finding> {
             let more = (undefined.len() > 4).then(|| format!("{} more", undefined.len() - 4));
             format!("That leaves {} undefined", enumerate(atoms.chain(more)))
         }
-        false if !is_suspect || cycle[0].is_condition || models.iter().any(|it| is_impure(&it.status)) => {
+        false
+            if !is_suspect
+                || cycle[0].is_condition
+                || models.iter().any(|it| is_impure(&it.status)) =>
+        {
             return None;
         }
         false => "That may leave some of its atoms undefined".to_owned(),
     };
     let name = |member: usize| &group.members[member].id;
-    let steps = cycle.iter().take(12).map(|edge| {
-        format!(" → {}{}", if edge.is_negative { "\\+ " } else { "" }, name(edge.to))
-    });
+    let steps = cycle
+        .iter()
+        .take(12)
+        .map(|edge| format!(" → {}{}", if edge.is_negative { "\\+ " } else { "" }, name(edge.to)));
     let start = name(cycle[0].from);
     let message = format!(
         "`{start}` depends on its own negation: `{start}{}{}`. {outcome}: neither true nor false.",
@@ -109,7 +114,8 @@ fn edges(group: &Group<'_>) -> Vec<Edge> {
         let predicate = group.members[from];
         let clause = &predicate.clauses[index];
         let is_small = clause.body().size() < 2_000;
-        let body = Body::of(view, &predicate.id.module, if is_small { clause.body() } else { call.goal });
+        let body =
+            Body::of(view, &predicate.id.module, if is_small { clause.body() } else { call.goal });
         let holds_call = |goal: &Body<&Term>| goal.term().subterms().any(|it| it == call.goal);
         let is_negated = body.walk().any(|goal| matches!(goal.form, Form::Not) && holds_call(goal));
         Edge {
@@ -126,7 +132,8 @@ fn edges(group: &Group<'_>) -> Vec<Edge> {
 
 /// A shortest cycle that starts with a negative edge.
 fn negative_cycle<'e>(group: &Group<'_>, edges: Vec<&'e Edge>) -> Option<Vec<&'e Edge>> {
-    let graph = Digraph::new(group.members.len(), edges.iter().map(|it| (it.from, it.to)).collect());
+    let graph =
+        Digraph::new(group.members.len(), edges.iter().map(|it| (it.from, it.to)).collect());
     let negative = (0..edges.len()).filter(|&at| edges[at].is_negative && graph.is_on_cycle(at));
     let first = negative.min_by_key(|&at| edges[at].is_condition)?;
     Some(graph.cycle_through(first).into_iter().map(|at| edges[at]).collect())

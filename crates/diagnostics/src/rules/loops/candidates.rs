@@ -5,9 +5,7 @@
 
 use herbrand_catalog::{Impurity, Meaning};
 use herbrand_engine::Callee;
-use herbrand_logic::{
-    Bindings, Clause, FxIndexSet, GoalRef, PredicateId, Term, deep, subsumes,
-};
+use herbrand_logic::{Bindings, Clause, FxIndexSet, GoalRef, PredicateId, Term, deep, subsumes};
 use rustc_hash::FxHashMap;
 
 use crate::{
@@ -51,13 +49,16 @@ pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
         let rules = predicate.clauses.iter().enumerate().filter(|(_, clause)| !clause.is_fact());
         for (index, clause) in rules {
             let body = Body::of(&group.study.view, &predicate.id.module, clause.body());
-            let mut finder = Finder { group, caller: &predicate.id, index, clause, found: &mut found };
+            let mut finder =
+                Finder { group, caller: &predicate.id, index, clause, found: &mut found };
             finder.visit(&body, &mut Vec::new());
         }
     }
     // A ground argument that shrinks at every call cannot come back.
     let arity = group.members.keys().map(|id| id.arity as usize).min().unwrap_or(0);
-    if (0..arity).any(|at| found.iter().all(|it| is_inside(&it.call.goal.args()[at], &it.head.args()[at]))) {
+    if (0..arity)
+        .any(|at| found.iter().all(|it| is_inside(&it.call.goal.args()[at], &it.head.args()[at])))
+    {
         return Vec::new();
     }
     found.sort_by_key(|recursion| !recursion.before.is_empty());
@@ -65,7 +66,8 @@ pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
 }
 
 pub(super) fn find<'r>(group: &Group<'_>, recursions: &'r [Recursion]) -> Vec<Candidate<'r>> {
-    let (mut listed, mut general) = (FxHashMap::<_, Vec<Step>>::default(), FxHashMap::<_, Vec<Step>>::default());
+    let (mut listed, mut general) =
+        (FxHashMap::<_, Vec<Step>>::default(), FxHashMap::<_, Vec<Step>>::default());
     let mut calls = FxIndexSet::default();
     for (number, recursion) in recursions.iter().enumerate() {
         let pairs = recursion.instances(group);
@@ -89,7 +91,9 @@ pub(super) fn find<'r>(group: &Group<'_>, recursions: &'r [Recursion]) -> Vec<Ca
         for step in general.chain(listed.get(&call).into_iter().flatten()) {
             let Some(goal) = step.follow(&call.1) else { continue };
             let callee = &recursions[step.recursion].callee;
-            let is_same = callee == call.0 && subsumes(&call.1, &goal) && recursions[step.recursion].before.is_empty();
+            let is_same = callee == call.0
+                && subsumes(&call.1, &goal)
+                && recursions[step.recursion].before.is_empty();
             edges.push((next, if is_same { next } else { calls.insert_full((callee, goal)).0 }));
             labels.push(step.recursion);
         }
@@ -121,20 +125,23 @@ impl Candidate<'_> {
     /// Ground instances of the start: a true one if there is any, as that is the most telling.
     pub(super) fn witnesses(&self, group: &Group<'_>) -> FxIndexSet<Term> {
         let Candidate { recursion, start } = self;
-        let query = open_query(&recursion.caller.module, start.clone(), start.variable_bound() as usize);
+        let query =
+            open_query(&recursion.caller.module, start.clone(), start.variable_bound() as usize);
         let mut starts = match group.standing.is_impure || start.is_ground() {
             true => Vec::new(),
             false => group.study.instances(start, &query, 1, Effort::Glance),
         };
         starts.push(start.clone());
-        let mut heads = group.members[&recursion.caller].clauses.iter().take(FEW).map(Clause::to_term);
+        let mut heads =
+            group.members[&recursion.caller].clauses.iter().take(FEW).map(Clause::to_term);
         let has_lists = heads.any(|clause| clause.subterms().any(|it| it.is("[|]", 2)));
         let filler = |kind: usize, number: u32| match kind {
             0 if has_lists => Term::NIL,
             0 => Term::atom(char::from(b'a' + (number % 26) as u8).to_string()),
             _ => Term::Int(i64::from(number) + 1),
         };
-        let filled = |start: &Term, kind| start.canonical().substitute(&mut |var| filler(kind, var.0));
+        let filled =
+            |start: &Term, kind| start.canonical().substitute(&mut |var| filler(kind, var.0));
         starts.iter().flat_map(|start| [filled(start, 0), filled(start, 1)]).collect()
     }
 }
@@ -169,15 +176,15 @@ impl Step {
     }
 }
 
-struct Finder<'a> {
-    group: &'a Group<'a>,
+struct Finder<'a, 'db> {
+    group: &'a Group<'db>,
     caller: &'a PredicateId,
     index: usize,
     clause: &'a Clause,
     found: &'a mut Vec<Recursion>,
 }
 
-impl Finder<'_> {
+impl Finder<'_, '_> {
     /// Adds what runs to `before`. It is `None` once the search can no longer be foreseen.
     fn visit(&mut self, goal: &Body<&Term>, before: &mut Vec<Term>) -> Option<()> {
         (before.len() < FEW && self.found.len() < MAX_STEPS).then_some(())?;
@@ -186,7 +193,9 @@ impl Finder<'_> {
                 return goal.parts.iter().try_for_each(|part| deep(|| self.visit(part, before)));
             }
             Form::Any => {
-                goal.parts.iter().for_each(|part| _ = deep(|| self.visit(part, &mut before.clone())));
+                goal.parts
+                    .iter()
+                    .for_each(|part| _ = deep(|| self.visit(part, &mut before.clone())));
             }
             Form::Cut => return Some(()),
             Form::Opaque | Form::Call(Callee::Unread(_) | Callee::Undefined) => return None,
@@ -200,7 +209,10 @@ impl Finder<'_> {
                     caller: self.caller.clone(),
                     head: self.clause.head().clone(),
                     before: before.clone(),
-                    call: GoalRef { clause: Some(self.caller.clause(self.index)), goal: goal.term().clone() },
+                    call: GoalRef {
+                        clause: Some(self.caller.clause(self.index)),
+                        goal: goal.term().clone(),
+                    },
                     callee: callee.id.clone(),
                 });
             }

@@ -62,10 +62,14 @@ impl Counter {
     fn goal(&mut self, goal: Located<'_>, is_grammar: bool) {
         let goal = strip_module(goal).1;
         deep(|| match goal.term.shape() {
-            Some((",", [_, _])) => conjuncts(goal).into_iter().for_each(|it| self.goal(it, is_grammar)),
+            Some((",", [_, _])) => {
+                conjuncts(goal).into_iter().for_each(|it| self.goal(it, is_grammar))
+            }
             Some((";", [_, _])) => self.disjunction(goal, is_grammar),
             Some(("|", [_, _])) if is_grammar => self.disjunction(goal, is_grammar),
-            Some(("->" | "*->" | "|", [_, _])) => goal.args().for_each(|it| self.goal(it, is_grammar)),
+            Some(("->" | "*->" | "|", [_, _])) => {
+                goal.args().for_each(|it| self.goal(it, is_grammar))
+            }
             Some(("{}", [_])) if is_grammar => self.goal(goal.arg(0), false),
             Some(("\\+", [_])) => self.negation(goal.arg(0), is_grammar),
             _ => self.term(goal),

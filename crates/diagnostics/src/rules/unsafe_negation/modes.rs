@@ -40,16 +40,19 @@ impl<'a> Modes<'a> {
     }
 
     /// Whether a call of the clause under check grounds an argument, whatever it is given.
-    pub(super) fn always_binds<'t, T: Subterms<'t>>(&mut self, goal: &Body<T>, index: usize) -> bool {
+    pub(super) fn always_binds<'t, T: Subterms<'t>>(
+        &mut self,
+        goal: &Body<T>,
+        index: usize,
+    ) -> bool {
         let is_own = |callee: &Predicate| Some(&callee.id) == self.site.predicate().as_ref();
         !matches!(&goal.form, Form::Call(Callee::Defined(callee)) if is_own(callee))
             && self.grounds(goal, index)
     }
 
     fn grounds<'t, T: Subterms<'t>>(&mut self, goal: &Body<T>, index: usize) -> bool {
-        let others_are_ground = || {
-            goal.term().args().iter().enumerate().all(|(at, it)| at == index || it.is_ground())
-        };
+        let others_are_ground =
+            || goal.term().args().iter().enumerate().all(|(at, it)| at == index || it.is_ground());
         match &goal.form {
             Form::Call(Callee::Defined(predicate)) => self.predicate_grounds(predicate, index),
             _ if matches!(goal.builtin_name(), "member" | "between") => {
@@ -67,7 +70,10 @@ impl<'a> Modes<'a> {
         self.known.insert(key.clone(), true);
         let grounds = predicate.gap.is_none()
             && !predicate.dynamic
-            && predicate.clauses.iter().all(|it| deep(|| self.clause_grounds(predicate, it, index)));
+            && predicate
+                .clauses
+                .iter()
+                .all(|it| deep(|| self.clause_grounds(predicate, it, index)));
         if !grounds {
             // What was concluded meanwhile may have rested on this.
             self.known.retain(|_, grounds| !*grounds);

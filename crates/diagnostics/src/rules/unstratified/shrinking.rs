@@ -17,7 +17,8 @@ pub(super) enum Trend {
 
 pub(super) fn trend(program: &dyn Program, head: &Term, body: &Body<&Term>, call: &Term) -> Trend {
     let mut judge = Judge { program, assumed: Vec::new(), fuel: 2_000 };
-    let mut pairs = call.args().iter().flat_map(|new| head.args().iter().map(move |old| (new, old)));
+    let mut pairs =
+        call.args().iter().flat_map(|new| head.args().iter().map(move |old| (new, old)));
     if pairs.any(|(new, old)| judge.is_smaller(new, old, body)) {
         return Trend::Shrinks;
     }
@@ -42,7 +43,10 @@ impl Judge<'_> {
             return new < old;
         }
         let parts = old.variables();
-        if !new.is_ground() && new.size() < old.size() && new.occurrences().all(|it| parts.contains(&it)) {
+        if !new.is_ground()
+            && new.size() < old.size()
+            && new.occurrences().all(|it| parts.contains(&it))
+        {
             return true;
         }
         let is_part = |term: &Term| term.as_var().is_some_and(|var| parts.contains(&var));
@@ -50,19 +54,28 @@ impl Judge<'_> {
         unknowns.any(|new| body.walk().any(|goal| self.goal_shrinks(goal, new, &is_part)))
     }
 
-    fn goal_shrinks(&mut self, goal: &Body<&Term>, new: &Term, is_old: &dyn Fn(&Term) -> bool) -> bool {
+    fn goal_shrinks(
+        &mut self,
+        goal: &Body<&Term>,
+        new: &Term,
+        is_old: &dyn Fn(&Term) -> bool,
+    ) -> bool {
         let has_new = |term: &Term| term.is_compound() && term.subterms().any(|it| it == new);
         match (goal.builtin_name(), goal.term().args()) {
             _ if !self.spend() => false,
             ("is", [value, expression]) if value == new => {
                 matches!(expression.shape(), Some(("-" | "/" | "//" | "div" | "mod" | ">>", [old, _])) if is_old(old))
             }
-            ("<" | "succ" | "member", [small, old]) | (">", [old, small]) => small == new && is_old(old),
+            ("<" | "succ" | "member", [small, old]) | (">", [old, small]) => {
+                small == new && is_old(old)
+            }
             ("plus", [one, other, old]) | ("append", [one, other, old]) if is_old(old) => {
                 one == new || other == new
             }
             ("select", [one, old, other]) => is_old(old) && (one == new || other == new),
-            ("=", [left, right]) => (is_old(left) && has_new(right)) || (is_old(right) && has_new(left)),
+            ("=", [left, right]) => {
+                (is_old(left) && has_new(right)) || (is_old(right) && has_new(left))
+            }
             (_, arguments) => {
                 let Form::Call(Callee::Defined(callee)) = &goal.form else { return false };
                 let Some(small) = arguments.iter().position(|it| it == new) else { return false };

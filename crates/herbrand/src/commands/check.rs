@@ -1,0 +1,178 @@
+mod lines;
+mod records;
+mod sarif;
+mod text;
+
+use std::{
+    cmp::Reverse,
+    path::PathBuf,
+    sync::atomic::{AtomicUsize, Ordering},
+    thread,
+};
+
+use herbrand_db::{Database, Db, File, STACK_SIZE, programs_of};
+use herbrand_diagnostics::{self as diagnostics, Diagnostic, Severity};
+use herbrand_logic::FxIndexSet;
+
+use crate::{
+    options::Options,
+    output::{self, Outcome},
+    session::Session,
+};
+
+/// One fix can uncover another, as a mended clause is checked for the first time.
+const MAX_FIX_ROUNDS: usize = 10;
+
+/// Report the errors and warnings in files and folders
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The files and folders [default: .]
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// Apply the fixes that cannot change what a working program means
+    #[arg(long)]
+    fix: bool,
+    /// Exit with status 1 on warnings too
+    #[arg(long, value_enum, value_name = "WHAT")]
+    deny: Option<Deny>,
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Deny {
+    Warnings,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    /// With excerpts of the source
+    #[default]
+    Text,
+    /// One line each: `file:line:column: severity[code]: message`
+    Concise,
+    Json,
+    /// Annotations for GitHub Actions
+    Github,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> anyhow::Result<Outcome> {
+        let mut session = Session::new(&self.options)?;
+        let mut problems = Vec::new();
+        let opened = session.expand(&self.paths).into_iter().map(|path| session.open(&path));
+        let files: Vec<_> =
+            opened.filter_map(|it| it.map_err(|why| problems.push(why)).ok()).collect();
+        session.db.set_workspace(files.clone());
+        if self.fix {
+            problems.extend(self.apply_fixes(&mut session, &files));
+        }
+        let mut found: Vec<_> = self.each(&session, &files, diagnostics::all).concat();
+        found.extend(self.errors_in_loaded_files(&session, &files));
+
+        session.report_doubts();
+        match self.format {
+            Format::Text if files.is_empty() && !problems.is_empty() => {}
+            Format::Text => text::print(&session, &found, files.len())?,
+            Format::Concise => lines::print(&session, &found, lines::concise)?,
+            Format::Github => lines::print(&session, &found, lines::github)?,
+            Format::Json => output::json(&records::Report::of(&session, &found))?,
+            Format::Sarif => output::json(&sarif::log(&records::Report::of(&session, &found)))?,
+        }
+        if let Some(last) = problems.pop() {
+            problems.iter().for_each(|problem| output::error(format_args!("{problem:#}")));
+            return Err(last);
+        }
+        let least = if self.deny.is_some() { Severity::Warning } else { Severity::Error };
+        Ok(Outcome::failed_if(found.iter().any(|diagnostic| diagnostic.severity >= least)))
+    }
+
+    /// An error in a file that a named file loads is an error in its program.
+    fn errors_in_loaded_files(&self, session: &Session, files: &[File]) -> Vec<Diagnostic> {
+        let db = &*session.db;
+        let named = self.paths.iter().filter_map(|path| session.open(path).ok());
+        let programs = named.flat_map(|file| programs_of(db, file));
+        let mut loaded: FxIndexSet<_> =
+            programs.flat_map(|it| it.view(db).files()).copied().collect();
+        files.iter().for_each(|file| _ = loaded.swap_remove(file));
+        let mut found = self.each(session, &Vec::from_iter(loaded), diagnostics::all).concat();
+        found.retain(|diagnostic| diagnostic.severity == Severity::Error);
+        found
+    }
+
+    /// Fixes the files in memory until nothing is left to fix, and then writes each once.
+    fn apply_fixes(&self, session: &mut Session, files: &[File]) -> Vec<anyhow::Error> {
+        let originals: Vec<_> =
+            files.iter().map(|file| file.contents(&*session.db).clone()).collect();
+        let mut counts = vec![0; files.len()];
+        for _ in 0..MAX_FIX_ROUNDS {
+            let fixed = self.each(session, files, |db, file| {
+                let (edits, count) = diagnostics::safe_edits(db, &diagnostics::immediate(db, file));
+                (count > 0).then(|| (diagnostics::apply(file.text(db), &edits), count))
+            });
+            if fixed.iter().all(Option::is_none) {
+                break;
+            }
+            for (index, fixed) in fixed.into_iter().enumerate() {
+                let Some((text, count)) = fixed else { continue };
+                let path = files[index].path(&*session.db).to_owned();
+                session.db.set_contents(&path, text.into());
+                counts[index] += count;
+            }
+        }
+        let mut problems = Vec::new();
+        for ((&file, original), count) in files.iter().zip(originals).zip(counts) {
+            if count == 0 {
+                continue;
+            }
+            let Err(problem) = session.write(file, file.text(&*session.db)) else {
+                let fixes = text::counted(count, "fix", "fixes");
+                output::aside(format_args!("Applied {fixes} to {}.", session.name(file)));
+                continue;
+            };
+            problems.push(problem);
+            let path = file.path(&*session.db).to_owned();
+            session.db.set_contents(&path, original);
+        }
+        problems
+    }
+
+    /// Does the work for each file, on threads of its own: the engines use rayon inside salsa's
+    /// queries, where a stolen task would nest the queries of two snapshots.
+    fn each<T: Send>(
+        &self,
+        session: &Session,
+        files: &[File],
+        work: impl Fn(&dyn Db, File) -> T + Sync,
+    ) -> Vec<T> {
+        let mut largest_first: Vec<_> = files.iter().copied().enumerate().collect();
+        largest_first.sort_by_key(|(_, file)| Reverse(file.text(&*session.db).len()));
+        let next = AtomicUsize::new(0);
+        let take_turns = |db: Database| {
+            let turns =
+                std::iter::from_fn(|| largest_first.get(next.fetch_add(1, Ordering::Relaxed)));
+            turns.map(|&(index, file)| (index, work(&db, file))).collect::<Vec<_>>()
+        };
+        let mut results = thread::scope(|scope| {
+            let helpers = (1..self.options.threads().min(files.len())).filter_map(|_| {
+                let db = Database::clone(&session.db);
+                thread::Builder::new()
+                    .stack_size(STACK_SIZE)
+                    .spawn_scoped(scope, || take_turns(db))
+                    .ok()
+            });
+            let helpers: Vec<_> = helpers.collect();
+            let mut results = take_turns(Database::clone(&session.db));
+            for helper in helpers {
+                results.extend(helper.join().unwrap_or_else(|it| std::panic::resume_unwind(it)));
+            }
+            results
+        });
+        results.sort_by_key(|(index, _)| *index);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+}
