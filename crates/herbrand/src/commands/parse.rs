@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use herbrand_db::Db;
 use herbrand_logic::{Dialect, Notation, Printer, Term, deep, is_symbol_char, symbol};
 use herbrand_syntax::{Located, ReadTerm, Reader, TextRange, TextSize, read_located};
 
