@@ -36,7 +36,7 @@ pub use crate::{
     query::solve,
     relation::Relation,
     status::{Reason, Status},
-    survey::{may_build_terms, obstacle},
+    survey::{may_build_terms, obstacle, obstacles},
 };
 
 /// All that an evaluation is given.

@@ -5,18 +5,30 @@ use std::{cell::RefCell, sync::Arc};
 use herbrand_logic::{FxIndexMap, Lookup, Predicate, PredicateId, Program};
 use rustc_hash::FxHashMap;
 
-use crate::{Budget, Context, Model, Models, components, dependencies, evaluate_component};
+use crate::{
+    Budget, Context, Model, Models, Observer, Unobserved, components, dependencies,
+    evaluate_component,
+};
 
 /// The models of a program that does not change, each computed once, in plain loops.
 pub struct ModelCache<'a> {
     program: &'a dyn Program,
     budget: Budget,
+    observer: &'a dyn Observer,
     models: RefCell<FxHashMap<PredicateId, Arc<Model>>>,
 }
 
 impl<'a> ModelCache<'a> {
     pub fn new(program: &'a dyn Program, budget: Budget) -> ModelCache<'a> {
-        ModelCache { program, budget, models: RefCell::default() }
+        ModelCache::observed(program, budget, &Unobserved)
+    }
+
+    pub fn observed(
+        program: &'a dyn Program,
+        budget: Budget,
+        observer: &'a dyn Observer,
+    ) -> ModelCache<'a> {
+        ModelCache { program, budget, observer, models: RefCell::default() }
     }
 
     pub fn context(&self) -> Context<'_> {
@@ -24,7 +36,7 @@ impl<'a> ModelCache<'a> {
             program: self.program,
             models: self,
             budget: self.budget,
-            observer: &crate::Unobserved,
+            observer: self.observer,
         }
     }
 

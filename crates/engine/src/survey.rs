@@ -32,6 +32,30 @@ pub fn obstacle(program: &dyn Program, module: &Symbol, goal: &Term) -> Option<R
     survey.refusal
 }
 
+/// The [`obstacle`] of each of the program's own predicates that has one, found in one pass.
+pub fn obstacles(program: &dyn Program) -> FxIndexMap<PredicateId, Reason> {
+    let mut found = FxIndexMap::default();
+    let mut callers = FxHashMap::<PredicateId, Vec<PredicateId>>::default();
+    for id in program.predicates() {
+        let Callee::Defined(predicate) = crate::resolve(program, &id) else { continue };
+        let mut survey = Survey::default();
+        survey.add_predicate(program, &predicate);
+        for callee in survey.callees.into_keys() {
+            callers.entry(callee).or_default().push(id.clone());
+        }
+        found.extend(survey.refusal.map(|reason| (id, reason)));
+    }
+    let mut next = 0;
+    while let Some((id, reason)) = found.get_index(next) {
+        let (reason, callers) = (reason.clone(), callers.remove(id).unwrap_or_default());
+        for caller in callers {
+            found.entry(caller).or_insert_with(|| reason.clone());
+        }
+        next += 1;
+    }
+    found
+}
+
 /// What some clauses may do. A predicate has the traits of all that it calls.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Traits {

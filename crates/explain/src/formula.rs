@@ -5,9 +5,10 @@ mod write;
 
 use herbrand_logic::{FxIndexSet, PredicateId, Symbol, Term, Var};
 
+pub use self::write::Spelling;
 pub(crate) use self::{
     read::Reader,
-    write::{Unicode, write},
+    write::{Syntax, write},
 };
 
 /// Its depth is bounded where it is read, so plain recursion over it is safe.
@@ -117,9 +118,8 @@ impl Formula {
     }
 }
 
-/// The names of a clause's variables, with one of its own for each `_`, so that it can be
-/// quantified.
-pub(crate) fn quantifiable_names(variables: &[Symbol]) -> Vec<Symbol> {
+/// The names of some variables, with a new one for each `_`, so that it can be spoken of.
+pub fn distinct_names(variables: &[Symbol]) -> Vec<Symbol> {
     let taken: FxIndexSet<&str> = variables.iter().map(Symbol::as_str).collect();
     let letters = ["U", "V", "W"].into_iter().map(String::from);
     let mut unused =

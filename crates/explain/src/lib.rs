@@ -4,7 +4,36 @@
 //! Results are plain data that name clauses by [`herbrand_logic::ClauseRef`]. This crate knows no
 //! salsa, no LSP and no positions, and it evaluates no built-in itself: the engines do.
 
-mod formula;
-mod notations;
+pub mod draw;
 
-pub use crate::notations::{ClausalForm, Disjunction, Notations};
+mod clark;
+mod condition;
+mod definitions;
+mod formula;
+mod graph;
+mod ground;
+mod index;
+mod notations;
+mod oracle;
+mod scope;
+mod search;
+mod sld;
+mod stages;
+mod unify;
+mod universe;
+mod verify;
+mod why;
+
+pub use crate::{
+    clark::{Completion, Definition, clark},
+    formula::{Spelling, distinct_names},
+    graph::{Edge, Graph, GraphNode, graph},
+    ground::{Grounding, Listed, ground},
+    notations::{ClausalForm, Disjunction, Notations},
+    oracle::Truth,
+    sld::{Open, Outcome, Selection, SldNode, SldTree, Step, sld},
+    stages::{Derived, Stages, stages, stages_of},
+    unify::{Unification, Unifier, UnifyRule, UnifyStep, unify},
+    verify::{Doubt, Specification, Verdict, Verification, verify},
+    why::{Attempt, Basis, Proof, ProofNode, Why, why},
+};

@@ -6,7 +6,7 @@ mod clausal;
 use herbrand_logic::{Clause, Notation, Printer, Program, Symbol};
 
 pub use self::clausal::{ClausalForm, Disjunction};
-use crate::formula::{Formula, Reader, Unicode, quantifiable_names, write};
+use crate::formula::{Formula, Reader, Spelling, distinct_names, write};
 
 /// The logical reading of a fact, a rule, a disjunctive clause, a constraint or a query.
 pub struct Notations {
@@ -28,26 +28,30 @@ impl Notations {
             return None;
         }
         let (head, body) = Reader::new(program, clause).read(module)?;
-        let names = quantifiable_names(clause.variables());
+        let names = distinct_names(clause.variables());
         Some(Notations { head, body, names, notation: program.notation() })
     }
 
     /// `∀X ∀Y (parent(X, Y) → ancestor(X, Y))`.
     pub fn implication(&self) -> String {
-        write(&self.syntax(), &self.body.clone().implies(self.head.clone()).closed())
+        self.write(&self.body.clone().implies(self.head.clone()).closed())
     }
 
     /// `ancestor(X, Y) ∨ ¬parent(X, Y)`. A body with `;` gives several such disjunctions.
     pub fn clausal_form(&self) -> ClausalForm {
-        clausal::of(&self.syntax(), &self.head, &self.body)
+        clausal::of(self)
     }
 
     /// `grandparent ⊇ π[X, Z](ρ[X, Y](parent) ⋈ ρ[Y, Z](parent))`, for a function-free rule.
     pub fn relational_algebra(&self) -> Option<String> {
-        algebra::of(&self.syntax(), &self.head, &self.body)
+        algebra::of(self)
     }
 
-    fn syntax(&self) -> Unicode<'_> {
-        Unicode(Printer::new(&self.notation).named(&self.names).up_to(Self::TERM_LENGTH))
+    fn write(&self, formula: &Formula) -> String {
+        write(&Spelling { printer: self.printer(), qualified: &[] }, &self.names, formula)
+    }
+
+    fn printer(&self) -> Printer<'_> {
+        Printer::new(&self.notation).named(&self.names).up_to(Self::TERM_LENGTH)
     }
 }

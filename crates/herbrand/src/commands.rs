@@ -1,13 +1,21 @@
 //! The list of subcommands.
 
 mod check;
+mod clark;
 mod completions;
 mod fmt;
+mod graph;
+mod ground;
 mod man;
 mod model;
 mod parse;
 mod query;
 mod rule;
+mod sld;
+mod stages;
+mod unify;
+mod verify;
+mod why;
 
 use crate::output::Outcome;
 
@@ -19,6 +27,14 @@ pub(crate) enum Command {
     Query(query::Args),
     Parse(parse::Args),
     Fmt(fmt::Args),
+    Stages(stages::Args),
+    Why(why::Args),
+    Sld(sld::Args),
+    Unify(unify::Args),
+    Ground(ground::Args),
+    Clark(clark::Args),
+    Verify(verify::Args),
+    Graph(graph::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -32,6 +48,14 @@ impl Command {
             Command::Query(args) => args.run(),
             Command::Parse(args) => args.run(),
             Command::Fmt(args) => args.run(),
+            Command::Stages(args) => args.run(),
+            Command::Why(args) => args.run(),
+            Command::Sld(args) => args.run(),
+            Command::Unify(args) => args.run(),
+            Command::Ground(args) => args.run(),
+            Command::Clark(args) => args.run(),
+            Command::Verify(args) => args.run(),
+            Command::Graph(args) => args.run(),
             Command::Completions(args) => args.run(),
             Command::Man(args) => args.run(),
         }

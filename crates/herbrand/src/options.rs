@@ -32,6 +32,14 @@ pub(crate) enum TextOrJson {
     Json,
 }
 
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub(crate) enum TextJsonOrSvg {
+    #[default]
+    Text,
+    Json,
+    Svg,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 enum Dialect {
     Swi,
@@ -59,6 +67,11 @@ impl Options {
         Layer { dialect, profile, limit: self.limit, steps: self.steps, ..Layer::default() }
     }
 
+    /// Takes `--limit` for the view's own results, so that it cuts short no model that they rest on.
+    pub(crate) fn take_limit(&mut self) -> Option<usize> {
+        self.limit.take().map(|limit| limit.try_into().unwrap_or(usize::MAX))
+    }
+
     pub(crate) fn threads(&self) -> usize {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         self.threads.filter(|&threads| threads > 0).map_or(cores, |threads| threads.min(cores))
@@ -70,6 +83,16 @@ impl From<TextOrJson> for Format {
         match format {
             TextOrJson::Text => Format::Text,
             TextOrJson::Json => Format::Json,
+        }
+    }
+}
+
+impl From<TextJsonOrSvg> for Format {
+    fn from(format: TextJsonOrSvg) -> Format {
+        match format {
+            TextJsonOrSvg::Text => Format::Text,
+            TextJsonOrSvg::Json => Format::Json,
+            TextJsonOrSvg::Svg => Format::Svg,
         }
     }
 }

@@ -5,20 +5,37 @@
 
 pub mod wording;
 
+mod clark;
+mod drawing;
+mod graph;
+mod ground;
 mod model;
 mod query;
+mod sld;
+mod stages;
 mod text;
+mod unify;
+mod verify;
 mod viewer;
+mod why;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 pub use crate::{
+    clark::ClarkRequest,
+    graph::GraphRequest,
+    ground::GroundRequest,
     model::{ModelRequest, facts_in_order},
     query::{QueriesRequest, QueryRequest, StrategyName, answer_text, instance},
+    sld::{SelectionName, SldRequest},
+    stages::StagesRequest,
     text::{Link, Text},
+    unify::UnifyRequest,
+    verify::VerifyRequest,
     viewer::Viewer,
+    why::WhyRequest,
 };
 
 /// Each variant is a subcommand, and the LSP command `herbrand.` followed by its name.
@@ -28,6 +45,14 @@ pub enum Request {
     Model(ModelRequest),
     RunQuery(QueryRequest),
     RunQueries(QueriesRequest),
+    Stages(StagesRequest),
+    Why(WhyRequest),
+    Sld(SldRequest),
+    Unify(UnifyRequest),
+    Ground(GroundRequest),
+    Clark(ClarkRequest),
+    Verify(VerifyRequest),
+    Graph(GraphRequest),
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -59,7 +84,19 @@ pub enum Content {
 pub struct BadRequest(pub String);
 
 impl Request {
-    pub const NAMES: &[&str] = &["model", "runQuery", "runQueries"];
+    pub const NAMES: &[&str] = &[
+        "model",
+        "runQuery",
+        "runQueries",
+        "stages",
+        "why",
+        "sld",
+        "unify",
+        "ground",
+        "clark",
+        "verify",
+        "graph",
+    ];
 
     /// Reads the arguments of an LSP command. Keys that the view does not know are ignored.
     pub fn parse(name: &str, arguments: serde_json::Value) -> Result<Request, BadRequest> {
@@ -72,6 +109,14 @@ impl Request {
             Request::Model(request) => model::run(viewer, request, format),
             Request::RunQuery(request) => query::run(viewer, request, format),
             Request::RunQueries(request) => query::run_all(viewer, request, format),
+            Request::Stages(request) => stages::run(viewer, request, format),
+            Request::Why(request) => why::run(viewer, request, format),
+            Request::Sld(request) => sld::run(viewer, request, format),
+            Request::Unify(request) => unify::run(viewer, request, format),
+            Request::Ground(request) => ground::run(viewer, request, format),
+            Request::Clark(request) => clark::run(viewer, request, format),
+            Request::Verify(request) => verify::run(viewer, request, format),
+            Request::Graph(request) => graph::run(viewer, request, format),
         }
     }
 }

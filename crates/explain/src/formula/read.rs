@@ -2,9 +2,9 @@
 
 use herbrand_engine::{Callee, resolve};
 use herbrand_logic::{Clause, Goal, PredicateId, Program, Symbol, Term, Var, conjuncts, disjuncts};
-use rustc_hash::FxHashMap;
 
 use super::{Atom, Formula};
+use crate::scope::{Occurrences, outer_variables};
 
 /// Control constructs nested deeper than this have no formula.
 const MAX_DEPTH: usize = 200;
@@ -17,7 +17,7 @@ pub(crate) struct Reader<'a> {
     clause: &'a Clause,
     /// Whether each variable belongs to the clause or to a negation that is being read.
     in_scope: Vec<bool>,
-    occurrences: Vec<usize>,
+    occurrences: Occurrences,
     depth: usize,
     goals: usize,
 }
@@ -25,10 +25,7 @@ pub(crate) struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub(crate) fn new(program: &'a dyn Program, clause: &'a Clause) -> Reader<'a> {
         let count = clause.variables().len();
-        let mut occurrences = vec![0; count];
-        for var in clause.head().occurrences().chain(clause.body().occurrences()) {
-            occurrences[var.index()] += 1;
-        }
+        let occurrences = Occurrences::of([clause.head(), clause.body()]);
         Reader { program, clause, in_scope: vec![false; count], occurrences, depth: 0, goals: 0 }
     }
 
@@ -122,45 +119,21 @@ impl<'a> Reader<'a> {
         let test = self.goal(module, condition)?;
         let taken = Formula::and([test.clone(), self.goal(module, then)?]);
         let Some(otherwise) = otherwise else { return Some(taken) };
-        // The second branch is taken when no value of the first branch's own variables will do.
-        let mut inside = FxHashMap::<Var, usize>::default();
-        for var in condition.occurrences().chain(then.occurrences()) {
-            *inside.entry(var).or_default() += 1;
-        }
-        let is_own = |var: &Var| inside[var] == self.occurrences[var.index()];
-        let own = test.free_variables().into_iter().filter(is_own).collect();
+        let own = &test.free_variables() & &self.occurrences.own_variables(condition, then);
+        let own = own.into_iter().collect();
         let refused = Formula::exists(own, self.goal(module, condition)?).not();
         Some(Formula::or([taken, Formula::and([refused, self.goal(module, otherwise)?])]))
     }
 
     /// Brings into scope the variables that `body` has outside its negations, and lists them.
     fn enter_scope(&mut self, module: &Symbol, body: &Term) -> Vec<Var> {
-        let (mut entered, mut pending) = (Vec::new(), vec![body]);
-        while let Some(goal) = pending.pop() {
-            match Goal::of(goal) {
-                Goal::And(..) | Goal::Or(..) | Goal::If { .. } | Goal::Qualified(..) => {
-                    pending.extend(goal.args().iter().rev());
-                }
-                Goal::Not(_) => {}
-                Goal::Call(_) if self.is_negation(module, goal) => {}
-                _ => entered.extend(
-                    goal.occurrences()
-                        .filter(|var| !std::mem::replace(&mut self.in_scope[var.index()], true)),
-                ),
-            }
-        }
-        entered
+        let variables = outer_variables(self.program, module, body).into_iter();
+        variables.filter(|var| !std::mem::replace(&mut self.in_scope[var.index()], true)).collect()
     }
 
     fn leave_scope(&mut self, variables: &[Var]) {
         for var in variables {
             self.in_scope[var.index()] = false;
         }
-    }
-
-    fn is_negation(&self, module: &Symbol, goal: &Term) -> bool {
-        matches!(goal.shape(), Some(("not" | "tnot", [_]) | ("forall" | "\\=", [_, _])))
-            && PredicateId::of(module, goal)
-                .is_some_and(|id| matches!(resolve(self.program, &id), Callee::Builtin(_)))
     }
 }

@@ -5,14 +5,16 @@
 
 use herbrand_logic::{FxIndexSet, Term, Var, quote_atom};
 
-use crate::formula::{Atom, Formula, Unicode, write};
+use super::Notations;
+use crate::formula::{Atom, Formula};
 
-pub(super) fn of(syntax: &Unicode<'_>, head: &Formula, body: &Formula) -> Option<String> {
+pub(super) fn of(clause: &Notations) -> Option<String> {
+    let Notations { head, body, .. } = clause;
     let Formula::Atom(Atom { goal: head, .. }) = head else { return None };
     if *body == Formula::True || !is_function_free(head) {
         return None;
     }
-    let algebra = Algebra { syntax };
+    let algebra = Algebra { clause };
     let rows = algebra.covering(algebra.formula(body, &FxIndexSet::default())?, head.variables());
     let columns: Vec<_> = rows.attributes.iter().map(|var| Term::Var(*var)).collect();
     let text = if columns == head.args() {
@@ -66,7 +68,7 @@ impl Expression {
 }
 
 struct Algebra<'a> {
-    syntax: &'a Unicode<'a>,
+    clause: &'a Notations,
 }
 
 impl Algebra<'_> {
@@ -156,7 +158,7 @@ impl Algebra<'_> {
         if conditions.is_empty() {
             return Some(rows);
         }
-        Some(rows.under(&format!("σ[{}]", write(self.syntax, &Formula::and(conditions)))))
+        Some(rows.under(&format!("σ[{}]", self.clause.write(&Formula::and(conditions)))))
     }
 
     fn relation(&self, atom: &Atom) -> Option<Expression> {
@@ -198,7 +200,7 @@ impl Algebra<'_> {
     }
 
     fn terms(&self, terms: impl IntoIterator<Item = Term>) -> String {
-        let printer = self.syntax.0.at_priority(999);
+        let printer = self.clause.printer().at_priority(999);
         terms.into_iter().map(|term| printer.print(&term)).collect::<Vec<_>>().join(", ")
     }
 }

@@ -2,7 +2,8 @@
 
 use std::cmp::Reverse;
 
-use crate::formula::{Formula, Unicode, write};
+use super::Notations;
+use crate::formula::Formula;
 
 /// The disjunctions that a clause abbreviates.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -30,12 +31,12 @@ impl ClausalForm {
     }
 }
 
-pub(super) fn of(syntax: &Unicode<'_>, head: &Formula, body: &Formula) -> ClausalForm {
+pub(super) fn of(clause: &Notations) -> ClausalForm {
     let mut form = Distribution::default();
-    let (head, body) = (form.clauses(head, true), form.clauses(body, false));
+    let (head, body) = (form.clauses(&clause.head, true), form.clauses(&clause.body, false));
     let disjunctions = form.either(head, body).into_iter().map(|literals| {
         let parts = literals.iter().map(|&(formula, sign)| signed(formula, sign));
-        Disjunction { text: write(syntax, &Formula::or(parts)), positive: positive(&literals) }
+        Disjunction { text: clause.write(&Formula::or(parts)), positive: positive(&literals) }
     });
     ClausalForm { disjunctions: disjunctions.collect(), truncated: form.truncated }
 }

@@ -1,0 +1,199 @@
+//! Goals that the engines decide: built-ins, library predicates and negations.
+
+use std::rc::Rc;
+
+use herbrand_engine::{Ending, Limit, Reason, Strategy};
+use herbrand_logic::{FxIndexSet, Symbol, Term, subsumes};
+use rustc_hash::FxHashMap;
+
+use crate::{
+    oracle::{Allowance, Oracle, Renumbering, Truth},
+    scope::{negated, outer_variables, qualified},
+};
+
+/// One goal of a body.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Literal {
+    pub(crate) module: Symbol,
+    pub(crate) goal: Term,
+    /// For a negation, the list of its variables that are not local to it.
+    pub(crate) shared: Option<Term>,
+}
+
+impl Literal {
+    pub(crate) fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Literal {
+        let goal = change(&self.goal);
+        Literal { module: self.module.clone(), goal, shared: self.shared.as_ref().map(change) }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum Decision {
+    /// All the instances that are true, each with its variables numbered from 0. Perhaps none.
+    Instances(Rc<[Term]>),
+    /// It holds as it stands.
+    Holds,
+    /// It needs more bindings or more work, or cannot be evaluated at all.
+    Undecided,
+}
+
+/// How hard to try.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Effort {
+    /// Later goals may bind more of it, so an endless enumeration is soon given up.
+    Probe,
+    /// Nothing is left to bind more of it.
+    Final,
+}
+
+/// Decides literals by their fixed meaning, whatever their place in the body.
+pub(crate) struct Conditions {
+    decided: FxHashMap<(Literal, Effort), Decision>,
+    /// The steps for a final try. It halves whenever one runs out, so that endless goals together
+    /// leave most of the budget to the rest.
+    patience: u64,
+    /// Some negation other than a disequality was tried.
+    pub(crate) met_negation: bool,
+    /// Some literal was neither true nor false in the well-founded model, and counted as not true.
+    pub(crate) met_undefined: bool,
+}
+
+impl Conditions {
+    const PROBE_STEPS: u64 = 20_000;
+    const REMEMBERED: usize = 20_000;
+
+    pub(crate) fn new(oracle: &Oracle<'_>) -> Conditions {
+        let patience = oracle.context.budget.steps.min(1 << 32) / 4;
+        Conditions {
+            decided: FxHashMap::default(),
+            patience,
+            met_negation: false,
+            met_undefined: false,
+        }
+    }
+
+    pub(crate) fn decide(
+        &mut self,
+        oracle: &mut Oracle<'_>,
+        literal: &Literal,
+        effort: Effort,
+    ) -> Result<Decision, Limit> {
+        if effort == Effort::Probe && literal.shared.as_ref().is_some_and(|it| !it.is_ground()) {
+            return Ok(Decision::Undecided);
+        }
+        oracle.admit(&literal.goal)?;
+        let mut numbers = Renumbering::default();
+        let key = (literal.map(|term| numbers.apply(term)), effort);
+        if let Some(decision) = self.decided.get(&key) {
+            return Ok(decision.clone());
+        }
+        let decision = match &key.0.shared {
+            Some(shared) => self.negation(oracle, &key.0, shared)?,
+            None => self.positive(oracle, &key.0, effort)?,
+        };
+        if self.decided.len() >= Self::REMEMBERED {
+            self.decided.clear();
+        }
+        self.decided.insert(key, decision.clone());
+        Ok(decision)
+    }
+
+    /// One instance in which all of `literals` hold: their conjunction, and that instance of it.
+    pub(crate) fn satisfy(
+        &mut self,
+        oracle: &mut Oracle<'_>,
+        literals: &[Literal],
+    ) -> Result<(Term, Decision), Limit> {
+        let Some(Literal { module: home, .. }) = literals.first() else {
+            return Ok((Term::TRUE, Decision::Holds));
+        };
+        let goals = literals.iter().map(|it| qualified(home, &it.module, it.goal.clone()));
+        let all = Term::conjunction(goals);
+        oracle.admit(&all)?;
+        // The engine would take a variable that is left only in negations to be local to them.
+        let outer = outer_variables(oracle.context.program, home, &all);
+        let shared = literals.iter().filter_map(|literal| literal.shared.as_ref());
+        if shared.flat_map(Term::occurrences).any(|var| !outer.contains(&var)) {
+            return Ok((all, Decision::Undecided));
+        }
+        let reply = oracle.witness(home, &all, self.final_steps(&all))?;
+        let decision = match reply.truth() {
+            Truth::True => Decision::Instances(reply.instances[..1].into()),
+            truth => self.not_true(&truth),
+        };
+        Ok((all, decision))
+    }
+
+    fn positive(
+        &mut self,
+        oracle: &mut Oracle<'_>,
+        Literal { module, goal, .. }: &Literal,
+        effort: Effort,
+    ) -> Result<Decision, Limit> {
+        let steps = match effort {
+            Effort::Probe if !goal.is_ground() => Self::probe_steps(goal),
+            _ => self.final_steps(goal),
+        };
+        let allowance = Allowance { steps, answers: usize::MAX };
+        let reply = oracle.ask(Strategy::Logic, module, goal, allowance)?;
+        if goal.is_ground() && reply.truth() == Truth::True {
+            return Ok(Decision::Holds);
+        }
+        match &reply.ending {
+            Ending::Complete => {
+                self.met_undefined |= reply.has_undefined;
+                oracle.allocate(128 * reply.instances.len())?;
+                return Ok(Decision::Instances(reply.instances.into()));
+            }
+            Ending::Partial(Reason::Limit(_)) if steps > Self::probe_steps(goal) => {
+                self.patience /= 2;
+            }
+            _ => {}
+        }
+        Ok(Decision::Undecided)
+    }
+
+    /// With unbound variables that are not local, it is decided only for all instances or none.
+    fn negation(
+        &mut self,
+        oracle: &mut Oracle<'_>,
+        Literal { module, goal, .. }: &Literal,
+        shared: &Term,
+    ) -> Result<Decision, Limit> {
+        let program = oracle.context.program;
+        let Some(inner) = negated(program, module, goal) else { return Ok(Decision::Undecided) };
+        self.met_negation |= !goal.is("\\=", 2);
+        let unbound: FxIndexSet<_> = shared.variables();
+        if !unbound.is_empty() && !unbound.is_subset(&outer_variables(program, module, &inner)) {
+            return Ok(Decision::Undecided);
+        }
+        let reply = oracle.witness(module, &inner, self.final_steps(goal))?;
+        Ok(match reply.truth() {
+            Truth::False => Decision::Holds,
+            Truth::True if unbound.is_empty() => Decision::Instances(Rc::default()),
+            Truth::True if subsumes(&reply.instances[0], &inner) => {
+                Decision::Instances(Rc::default())
+            }
+            Truth::True => Decision::Undecided,
+            Truth::Undefined if !unbound.is_empty() => Decision::Undecided,
+            truth => self.not_true(&truth),
+        })
+    }
+
+    fn not_true(&mut self, truth: &Truth) -> Decision {
+        if let Truth::Unknown(reason) = truth {
+            self.patience >>= u32::from(matches!(reason, Reason::Limit(_)));
+            return Decision::Undecided;
+        }
+        self.met_undefined |= *truth == Truth::Undefined;
+        Decision::Instances(Rc::default())
+    }
+
+    fn probe_steps(goal: &Term) -> u64 {
+        Self::PROBE_STEPS + 200 * u64::from(goal.size())
+    }
+
+    fn final_steps(&self, goal: &Term) -> u64 {
+        self.patience.max(Self::probe_steps(goal))
+    }
+}

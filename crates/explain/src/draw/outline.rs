@@ -1,0 +1,61 @@
+//! The top of a tree that may be too large to show.
+
+use std::ops::Range;
+
+/// How much of a tree is shown.
+#[derive(Debug, Clone, Copy)]
+pub struct Fold {
+    pub nodes: usize,
+    /// Counting the root.
+    pub levels: usize,
+}
+
+impl Fold {
+    pub const PICTURE: Fold = Fold { nodes: 60, levels: 16 };
+    pub const TEXT: Fold = Fold { nodes: 1_000, levels: 100 };
+}
+
+/// The nodes level by level, so the root is the first.
+#[derive(Debug, Clone)]
+pub struct Outline<T> {
+    pub nodes: Vec<OutlineNode<T>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct OutlineNode<T> {
+    pub item: T,
+    pub children: Range<usize>,
+    /// How many more children it has.
+    pub hidden: usize,
+    level: usize,
+}
+
+impl<T> Outline<T> {
+    /// Unfolds breadth first, so that what is left out is the deepest.
+    pub fn new(root: T, fold: Fold, mut children: impl FnMut(&mut T) -> Vec<T>) -> Outline<T> {
+        let node = |item, level| OutlineNode { item, children: 0..0, hidden: 0, level };
+        let mut nodes = vec![node(root, 1)];
+        let mut next = 0;
+        while next < nodes.len() {
+            let (level, start) = (nodes[next].level, nodes.len());
+            let all = children(&mut nodes[next].item);
+            let room = if level < fold.levels { fold.nodes.saturating_sub(start) } else { 0 };
+            nodes[next].hidden = all.len().saturating_sub(room);
+            nodes.extend(all.into_iter().take(room).map(|item| node(item, level + 1)));
+            nodes[next].children = start..nodes.len();
+            next += 1;
+        }
+        Outline { nodes }
+    }
+
+    pub fn is_folded(&self) -> bool {
+        self.nodes.iter().any(|node| node.hidden > 0)
+    }
+
+    pub fn map<U>(self, mut change: impl FnMut(T) -> U) -> Outline<U> {
+        let nodes = self.nodes.into_iter().map(|OutlineNode { item, children, hidden, level }| {
+            OutlineNode { item: change(item), children, hidden, level }
+        });
+        Outline { nodes: nodes.collect() }
+    }
+}

@@ -1,0 +1,127 @@
+//! The Herbrand universe and base, and the ground instances of the clauses.
+
+use herbrand_engine::Context;
+use herbrand_logic::{ClauseRef, FxIndexSet, PredicateId, Query, Term, Var, compare};
+
+use crate::{
+    definitions::own_predicates,
+    scope::clause_variables,
+    universe::{Signature, Universe, instances, power},
+};
+
+#[derive(Debug, Clone)]
+pub struct Grounding {
+    /// The universe is finite, so the depth leaves nothing out.
+    pub finite: bool,
+    /// Variables range over the terms up to this depth, where a constant has depth 0.
+    pub depth: usize,
+    /// The constant that was added because the program has none.
+    pub invented: Option<Term>,
+    pub has_functions: bool,
+    /// Built-ins may yield terms that the program does not name, and those are not listed.
+    pub computes_terms: bool,
+    pub universe: Listed<Term>,
+    pub base: Listed<(PredicateId, Term)>,
+    /// A variable that is local to a negation stays, with its number in the clause.
+    pub instances: Listed<(ClauseRef, Term)>,
+    /// The predicates that have clauses which could not be read or are not definite.
+    pub incomplete: Vec<PredicateId>,
+}
+
+/// The first of what may be very many.
+#[derive(Debug, Clone)]
+pub struct Listed<T> {
+    pub items: Vec<T>,
+    /// How many there are up to the depth, unless they are too many to count.
+    pub total: Option<u64>,
+}
+
+impl<T> Listed<T> {
+    pub fn is_whole(&self) -> bool {
+        self.total == Some(self.items.len() as u64)
+    }
+}
+
+impl Grounding {
+    pub const DEFAULT_DEPTH: usize = 2;
+    /// The most items in each list, unless the budget gives another number of results.
+    pub const DEFAULT_ITEMS: usize = 100_000;
+}
+
+/// The symbols of `goal` count as the program's.
+pub fn ground(context: Context<'_>, goal: Option<&Query>, depth: Option<usize>) -> Grounding {
+    let predicates = own_predicates(context.program);
+    let mut signature = Signature::of(context.program, &predicates);
+    if let Some(query) = goal {
+        signature.add_goal(context.program, &query.module, &query.goal);
+    }
+    let invented = signature.invent_constant();
+    let depth = depth.unwrap_or(Grounding::DEFAULT_DEPTH);
+    let most = match context.budget.results {
+        usize::MAX => Grounding::DEFAULT_ITEMS,
+        results => results,
+    };
+    let mut universe = Universe::new(&signature, depth, most.max(Grounding::DEFAULT_ITEMS));
+    let lister =
+        Lister { universe: &universe, most, nodes: context.budget.steps.min(1 << 30) / 16 };
+
+    let atoms = signature.predicates.iter().map(|id| {
+        let goal = id.open_goal();
+        (id.clone(), goal.variables(), goal)
+    });
+    let clauses = predicates.iter().flat_map(|predicate| {
+        predicate.clauses.iter().enumerate().map(|(index, clause)| {
+            let variables = clause_variables(context.program, &predicate.id.module, clause);
+            (predicate.id.clause(index), variables, clause.to_term())
+        })
+    });
+    let (base, instances) = (lister.list(atoms), lister.list(clauses));
+    let total = universe.is_whole.then_some(universe.terms.len() as u64);
+    universe.terms.truncate(most);
+    let incomplete = predicates.iter().filter(|it| it.gap.is_some()).map(|it| it.id.clone());
+    Grounding {
+        finite: signature.is_finite(),
+        depth,
+        invented,
+        has_functions: !signature.functions.is_empty(),
+        computes_terms: signature.computes_terms,
+        universe: Listed { items: universe.terms, total },
+        base,
+        instances,
+        incomplete: incomplete.collect(),
+    }
+}
+
+struct Lister<'a> {
+    universe: &'a Universe,
+    most: usize,
+    /// The most nodes in all the items of a list together.
+    nodes: u64,
+}
+
+impl Lister<'_> {
+    fn list<T: Clone>(
+        &self,
+        patterns: impl Iterator<Item = (T, FxIndexSet<Var>, Term)>,
+    ) -> Listed<(T, Term)> {
+        let Universe { terms, is_whole } = self.universe;
+        let (mut items, mut total, mut nodes) = (Vec::new(), Some(0u64), 0);
+        for (source, variables, pattern) in patterns {
+            let count = power(terms.len(), variables.len());
+            let count = count.filter(|_| *is_whole || variables.is_empty());
+            total = total.zip(count).and_then(|(total, count)| total.checked_add(count));
+            let start = items.len();
+            let mut found = instances(&pattern, &variables, terms);
+            while items.len() < self.most
+                && nodes <= self.nodes
+                && let Some(instance) = found.next()
+            {
+                nodes += u64::from(instance.size());
+                items.push((source.clone(), instance));
+            }
+            items[start..]
+                .sort_by(|(_, a), (_, b)| a.size().cmp(&b.size()).then_with(|| compare(a, b)));
+        }
+        Listed { items, total }
+    }
+}

@@ -1,0 +1,197 @@
+//! Puts questions to the engines, and charges them all to one budget.
+
+use std::sync::Arc;
+
+use herbrand_engine::{Budget, Context, Ending, Limit, Meter, Model, Reason, Strategy, solve};
+use herbrand_logic::{Bindings, FxIndexSet, Goal, PredicateId, Query, Symbol, Term, Var, symbol};
+use rustc_hash::FxHashMap;
+
+use crate::definitions::defined;
+
+/// What is proved of a goal.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Truth {
+    /// Some instance of it holds.
+    True,
+    False,
+    /// The well-founded model leaves it undefined.
+    Undefined,
+    Unknown(Reason),
+}
+
+impl Truth {
+    /// `None` unless it is proved true or false.
+    pub fn known(&self) -> Option<bool> {
+        match self {
+            Truth::True => Some(true),
+            Truth::False => Some(false),
+            Truth::Undefined | Truth::Unknown(_) => None,
+        }
+    }
+}
+
+pub(crate) struct Oracle<'a> {
+    pub(crate) context: Context<'a>,
+    pub(crate) meter: Meter<'a>,
+    memory: usize,
+    /// How often each predicate has been asked about.
+    asked: FxHashMap<PredicateId, u32>,
+}
+
+/// How much one question may take.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    pub(crate) steps: u64,
+    pub(crate) answers: usize,
+}
+
+/// The engine's reply, in terms of the goal that was asked.
+pub(crate) struct Reply {
+    /// The goal's instance for each answer, with its variables numbered from 0.
+    pub(crate) instances: Vec<Term>,
+    /// For each instance, the constraints such as `dif(X, a)` that Prolog has left on it.
+    pub(crate) residues: Vec<Vec<Term>>,
+    /// Some other instance is undefined in the well-founded model.
+    pub(crate) has_undefined: bool,
+    pub(crate) output: String,
+    pub(crate) ending: Ending,
+}
+
+impl<'a> Oracle<'a> {
+    /// What it costs to set up an evaluation.
+    const STEPS_PER_QUESTION: u64 = 100;
+
+    pub(crate) fn new(context: Context<'a>) -> Oracle<'a> {
+        Oracle::with_steps(context, context.budget.steps)
+    }
+
+    /// Its own limit is `steps`. No single question gets more than the budget's.
+    pub(crate) fn with_steps(context: Context<'a>, steps: u64) -> Oracle<'a> {
+        Oracle {
+            context,
+            meter: Meter::new(steps, context.observer),
+            memory: 0,
+            asked: FxHashMap::default(),
+        }
+    }
+
+    pub(crate) fn charge(&mut self, steps: u64) -> Result<(), Limit> {
+        self.meter.charge(steps)
+    }
+
+    pub(crate) fn allocate(&mut self, bytes: usize) -> Result<(), Limit> {
+        self.memory = self.memory.saturating_add(bytes);
+        let limit = self.context.budget.memory;
+        if self.memory > limit { Err(Limit::Memory(limit)) } else { Ok(()) }
+    }
+
+    /// Pays for one pass over the variables of a term, and refuses a term that is too large.
+    pub(crate) fn admit(&mut self, term: &Term) -> Result<(), Limit> {
+        if term.size() > Budget::TERM_SIZE {
+            return Err(Limit::TermSize);
+        }
+        self.charge(if term.is_ground() { 1 } else { 4 * u64::from(term.size()) })
+    }
+
+    pub(crate) fn ask(
+        &mut self,
+        strategy: Strategy,
+        module: &Symbol,
+        goal: &Term,
+        allowance: Allowance,
+    ) -> Result<Reply, Limit> {
+        self.admit(goal)?;
+        let goal = goal.canonical();
+        // Named, so that the answers are told apart by all of them.
+        let variables = vec![symbol!("V"); goal.variable_bound() as usize];
+        let query = Query { module: module.clone(), goal, variables };
+        let steps = allowance.steps.min(self.meter.remaining()).min(self.context.budget.steps);
+        let budget = Budget {
+            steps,
+            results: allowance.answers,
+            finite_is_free: false,
+            ..self.context.budget
+        };
+        let answers = solve(Context { budget, ..self.context }, &query, Some(strategy));
+        self.charge(answers.steps.min(steps) + Self::STEPS_PER_QUESTION)?;
+        let instances = answers
+            .answers
+            .iter()
+            .map(|answer| query.goal.substitute(&mut |var| answer.values[var.index()].clone()));
+        Ok(Reply {
+            instances: instances.collect(),
+            residues: answers.answers.into_iter().map(|answer| answer.residue).collect(),
+            has_undefined: !answers.undefined.is_empty(),
+            output: answers.output,
+            ending: answers.ending,
+        })
+    }
+
+    /// Asks for one correct answer.
+    pub(crate) fn witness(
+        &mut self,
+        module: &Symbol,
+        goal: &Term,
+        steps: u64,
+    ) -> Result<Reply, Limit> {
+        let Some(model) = self.model_worth_having(module, goal) else {
+            return self.ask(Strategy::Logic, module, goal, Allowance { steps, answers: 1 });
+        };
+        self.admit(goal)?;
+        self.charge(20)?;
+        let instance = model.facts.matching(goal).next().map(|fact| {
+            let mut bindings = Bindings::default();
+            _ = bindings.unify(goal, &fact.shifted(goal.variable_bound()));
+            bindings.resolve(goal).canonical()
+        });
+        Ok(Reply {
+            residues: Vec::from_iter(instance.iter().map(|_| Vec::new())),
+            instances: Vec::from_iter(instance),
+            has_undefined: false,
+            output: String::new(),
+            ending: Ending::Complete,
+        })
+    }
+
+    /// Each question starts its search afresh, so after many the whole relation comes cheaper.
+    fn model_worth_having(&mut self, module: &Symbol, goal: &Term) -> Option<Arc<Model>> {
+        const MANY: u32 = 64;
+        let Goal::Call(_) = Goal::of(goal) else { return None };
+        let id = PredicateId::of(module, goal)?;
+        let asked = self.asked.entry(id.clone()).or_default();
+        *asked = asked.saturating_add(1);
+        let predicate = (*asked > MANY).then(|| defined(self.context.program, &id))??;
+        let model = self.context.models.model(&predicate.id);
+        (model.status.is_complete() && model.undefined.is_empty()).then_some(model)
+    }
+}
+
+impl Reply {
+    pub(crate) fn truth(&self) -> Truth {
+        match &self.ending {
+            _ if !self.instances.is_empty() => Truth::True,
+            Ending::Complete if !self.has_undefined => Truth::False,
+            Ending::Complete | Ending::Error(_) => Truth::Undefined,
+            Ending::Partial(reason) | Ending::Refused(reason) => Truth::Unknown(reason.clone()),
+        }
+    }
+
+    /// Some answer holds only under constraints such as `dif(X, a)`.
+    pub(crate) fn has_residue(&self) -> bool {
+        self.residues.iter().any(|residue| !residue.is_empty())
+    }
+}
+
+/// Numbers the variables of several terms from 0, as they first occur.
+#[derive(Default)]
+pub(crate) struct Renumbering(FxIndexSet<Var>);
+
+impl Renumbering {
+    pub(crate) fn apply(&mut self, term: &Term) -> Term {
+        term.substitute(&mut |var| Term::var(self.0.insert_full(var).0 as u32))
+    }
+
+    pub(crate) fn count(&self) -> u32 {
+        self.0.len() as u32
+    }
+}

@@ -1,0 +1,184 @@
+//! Runs a partial proof up to its next call, or to the end of its clause.
+
+use std::sync::Arc;
+
+use herbrand_engine::{Callee, Limit};
+use herbrand_logic::{Goal, Predicate, PredicateId, Term, strip_module};
+
+use super::{Aim, Frame, Item, Search, rule::Instruction};
+use crate::{
+    condition::{Decision, Effort, Literal},
+    oracle::Renumbering,
+    scope::called,
+};
+
+pub(crate) enum Target {
+    /// One of the program's predicates, with the goal that reaches it.
+    Defined(Arc<Predicate>, Term),
+    Undefined,
+    /// Something that only the engines can decide.
+    Other,
+}
+
+impl Search<'_> {
+    /// What a goal calls, seen through modules, `call/N` and `phrase/2,3`.
+    pub(crate) fn target(&mut self, literal: &Literal) -> Target {
+        let (mut module, mut goal) = (literal.module.clone(), literal.goal.clone());
+        loop {
+            let (inner, plain) = strip_module(&goal);
+            module = inner.unwrap_or(&module).clone();
+            let Some(id) = PredicateId::of(&module, plain) else { return Target::Other };
+            let is_control = !matches!(Goal::of(plain), Goal::Call(_));
+            match self.definitions.callee(id) {
+                _ if is_control => return Target::Other,
+                Callee::Defined(predicate) => return Target::Defined(predicate, plain.clone()),
+                Callee::Undefined => return Target::Undefined,
+                Callee::Builtin(_) | Callee::Unread(_) => {}
+            }
+            let (program, mut next) = (self.oracle.context.program, plain.variable_bound());
+            // A grammar body that needs new variables is no single call, and ends the loop.
+            let Some(inner) = called(program, &module, plain, &mut next) else {
+                return Target::Other;
+            };
+            goal = inner;
+        }
+    }
+
+    pub(super) fn advance(&mut self, item: Item) -> Result<(), Limit> {
+        let mut pending = vec![item];
+        while let Some(item) = pending.pop() {
+            self.oracle.charge(8 + item.frame.values.len() as u64)?;
+            if self.wake(&item, Effort::Probe, &mut pending)? {
+                continue;
+            }
+            let rule = item.rule.clone();
+            let at = |position| Item { position, ..item.clone() };
+            match rule.code.get(item.position) {
+                None => self.finish(item, &mut pending)?,
+                Some(Instruction::Prove(literal)) => self.prove(item, literal, &mut pending)?,
+                Some(Instruction::Fork(starts)) => {
+                    self.oracle.charge((starts.len() * item.frame.values.len()) as u64)?;
+                    pending.extend(starts.iter().rev().map(|&start| at(start)));
+                }
+                Some(&Instruction::Jump(position)) => pending.push(Item { position, ..item }),
+                Some(Instruction::Join) if self.is_first_to_join(&item)? => {
+                    pending.push(Item { position: item.position + 1, ..item });
+                }
+                Some(Instruction::Join) => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn prove(&mut self, item: Item, literal: &Literal, next: &mut Vec<Item>) -> Result<(), Limit> {
+        let literal = literal.map(|term| item.frame.instance(term));
+        match self.target(&literal) {
+            Target::Defined(predicate, goal) => {
+                self.note_attempt(&item, &literal);
+                self.call(item, &predicate, goal)?;
+            }
+            Target::Undefined => self.note_attempt(&item, &literal),
+            Target::Other => {
+                let mut item = self.past_goal(item, None)?;
+                item.frame.waiting.push(literal);
+                next.push(item);
+            }
+        }
+        Ok(())
+    }
+
+    /// Decides the first waiting goal that can be decided, if there is one.
+    fn wake(&mut self, item: &Item, effort: Effort, next: &mut Vec<Item>) -> Result<bool, Limit> {
+        for (index, literal) in item.frame.waiting.iter().enumerate() {
+            let rest = || {
+                let mut frame = item.frame.clone();
+                frame.waiting.remove(index);
+                frame
+            };
+            let frames = match literal.goal.shape() {
+                Some(("=", [left, right])) => {
+                    Vec::from_iter(rest().unified(&mut self.oracle, [left, right], &[])?)
+                }
+                _ => match self.conditions.decide(&mut self.oracle, literal, effort)? {
+                    Decision::Undecided => continue,
+                    decision => self.outcomes(rest(), &literal.goal, &decision)?,
+                },
+            };
+            self.proceed(item, literal, frames, next);
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    fn finish(&mut self, item: Item, next: &mut Vec<Item>) -> Result<(), Limit> {
+        let Some(first) = item.frame.waiting.first() else { return self.conclude(item) };
+        if self.one_instance_is_enough(&item)? {
+            let (all, decision) = self.conditions.satisfy(&mut self.oracle, &item.frame.waiting)?;
+            if !matches!(decision, Decision::Undecided) {
+                let rest = Frame { waiting: Vec::new(), ..item.frame.clone() };
+                let frames = self.outcomes(rest, &all, &decision)?;
+                self.proceed(&item, &Literal { goal: all, ..first.clone() }, frames, next);
+                return Ok(());
+            }
+        }
+        if self.wake(&item, Effort::Final, next)? {
+            return Ok(());
+        }
+        self.note_attempt(&item, first);
+        self.conclude(item)
+    }
+
+    /// Whether it does not matter which values satisfy the waiting goals.
+    fn one_instance_is_enough(&mut self, item: &Item) -> Result<bool, Limit> {
+        let head = item.frame.instance(item.rule.clause.head());
+        self.oracle.admit(&head)?;
+        let variables = head.variables();
+        let mut waiting = item.frame.waiting.iter().flat_map(|literal| literal.goal.occurrences());
+        Ok(self.is_asked(item) || waiting.all(|var| !variables.contains(&var)))
+    }
+
+    fn outcomes(
+        &mut self,
+        frame: Frame,
+        goal: &Term,
+        decision: &Decision,
+    ) -> Result<Vec<Frame>, Limit> {
+        let Decision::Instances(instances) = decision else { return Ok(vec![frame]) };
+        let unify = |instance: &Term| {
+            frame.unified(&mut self.oracle, [goal, &instance.shifted(frame.free)], &[]).transpose()
+        };
+        instances.iter().filter_map(unify).collect()
+    }
+
+    fn proceed(&mut self, item: &Item, goal: &Literal, frames: Vec<Frame>, next: &mut Vec<Item>) {
+        if frames.is_empty() {
+            self.note_attempt(item, goal);
+        }
+        let with =
+            |frame| Item { frame, passed: item.passed + 1, rule: item.rule.clone(), ..*item };
+        next.extend(frames.into_iter().rev().map(with));
+    }
+
+    /// Items come lowest first, so a later one with the same future has nothing to add.
+    fn is_first_to_join(&mut self, item: &Item) -> Result<bool, Limit> {
+        let mut numbers = Renumbering::default();
+        let values = item.frame.values.iter().zip(&item.rule.last_use);
+        let live = values.filter(|&(_, &last)| last > item.position);
+        let values = live.map(|(value, _)| numbers.apply(value)).collect();
+        let waiting = item.frame.waiting.iter().map(|it| it.map(|term| numbers.apply(term)));
+        let future = Frame { values, waiting: waiting.collect(), free: 0 };
+        self.oracle.allocate(160 + future.bytes())?;
+        Ok(self.joined.insert((item.table, item.number, item.position, future)))
+    }
+
+    fn is_asked(&self, item: &Item) -> bool {
+        self.aim == Aim::Proof && self.first_root == Some(item.table)
+    }
+
+    fn note_attempt(&mut self, item: &Item, goal: &Literal) {
+        let is_further = |(best, _): &(Item, Literal)| item.passed > best.passed;
+        if self.is_asked(item) && self.furthest.get(&item.number).is_none_or(is_further) {
+            self.furthest.insert(item.number, (item.clone(), goal.clone()));
+        }
+    }
+}

@@ -1,0 +1,220 @@
+//! Grows the tree depth first, as that is the order in which cuts take effect.
+
+use herbrand_engine::{Context, Ending, Limit, Reason, Strategy};
+use herbrand_logic::{Bindings, Query, Term, Var, deep};
+
+use super::{
+    Open, Outcome, Selection, SldNode, SldTree, Step,
+    goals::{Pending, State, with_explicit_calls},
+    names::Names,
+    steps::{Alternative, Expansion},
+};
+use crate::{
+    condition::Conditions,
+    definitions::Definitions,
+    oracle::{Allowance, Oracle},
+};
+
+pub(super) struct Bounds {
+    pub(super) depth: usize,
+    pub(super) nodes: usize,
+    /// Whether to look for the branch on which Prolog is lost.
+    pub(super) finds_loop: bool,
+}
+
+pub(super) struct Builder<'a> {
+    pub(super) oracle: Oracle<'a>,
+    pub(super) conditions: Conditions,
+    pub(super) definitions: Definitions<'a>,
+    pub(super) names: Names,
+    pub(super) bindings: Bindings,
+    pub(super) query: &'a Query,
+    pub(super) selection: Selection,
+    pub(super) ignores_tables: bool,
+    bounds: Bounds,
+    nodes: usize,
+    /// It is proved that Prolog's search gets as far as the tree has grown.
+    prolog_is_here: bool,
+    /// Has a budget of its own, so that looking for a loop never shrinks the tree.
+    loop_finder: Oracle<'a>,
+}
+
+/// The topmost depths whose remaining alternatives a subtree prunes, or may prune.
+#[derive(Clone, Copy)]
+struct Pruning {
+    certain: usize,
+    possible: usize,
+}
+
+/// Printing a goal takes far longer than deriving it, as its subterms are shared.
+const STEPS_PER_NODE: u64 = 10;
+
+impl Pruning {
+    const NONE: Pruning = Pruning { certain: usize::MAX, possible: usize::MAX };
+
+    fn add(&mut self, other: Pruning) {
+        self.certain = self.certain.min(other.certain);
+        self.possible = self.possible.min(other.possible);
+    }
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn new(
+        context: Context<'a>,
+        query: &'a Query,
+        selection: Selection,
+        bounds: Bounds,
+    ) -> Builder<'a> {
+        // An outline is tried at several depths.
+        let share = if bounds.nodes < SldTree::MAX_NODES { 4 } else { 1 };
+        let oracle = Oracle::with_steps(context, context.budget.steps / share);
+        Builder {
+            conditions: Conditions::new(&oracle),
+            oracle,
+            definitions: Definitions::new(context.program),
+            names: Names::new(&query.variables),
+            bindings: Bindings::default(),
+            query,
+            selection,
+            ignores_tables: false,
+            nodes: 0,
+            prolog_is_here: bounds.finds_loop && selection == Selection::Leftmost,
+            bounds,
+            loop_finder: Oracle::with_steps(context, context.budget.steps / 4),
+        }
+    }
+
+    pub(super) fn build(mut self) -> SldTree {
+        let state = State {
+            goals: Pending::list(&self.query.module, &with_explicit_calls(&self.query.goal), 0),
+            values: (0..self.query.variables.len() as u32).map(Term::var).collect(),
+            residue: Vec::new(),
+        };
+        let mut root = self.node(Step::Root, Vec::new(), &state);
+        self.grow(&mut root, &state, 0);
+        SldTree {
+            root,
+            variables: self.names.finish(),
+            depth: self.bounds.depth,
+            ignores_tables: self.ignores_tables,
+        }
+    }
+
+    fn node(&mut self, step: Step, mgu: Vec<(Var, Term)>, state: &State) -> SldNode {
+        self.nodes += 1;
+        let goals = state.goals.iter().map(|pending| pending.goal.clone()).collect();
+        let (output, children) = (String::new(), Vec::new());
+        SldNode { step, mgu, goals, selected: None, output, outcome: None, children, lost: false }
+    }
+
+    fn grow(&mut self, node: &mut SldNode, state: &State, depth: usize) -> Pruning {
+        if state.goals.is_empty() {
+            let (values, residue) = (state.values.clone(), state.residue.clone());
+            node.outcome = Some(Outcome::Success { values, residue });
+            return Pruning::NONE;
+        }
+        let expansion = match self.expand(state, depth) {
+            Ok(expansion) => expansion,
+            Err(open) => return self.leave_open(node, state, open),
+        };
+        let Expansion { selected, alternatives, cut, output, undefined, mut rest } = expansion;
+        (node.selected, node.output) = (Some(selected), output);
+        let mut pruning = Pruning::NONE;
+        for alternative in alternatives {
+            if self.nodes >= self.bounds.nodes && !node.children.is_empty() {
+                rest = Some(Open::Size);
+                break;
+            }
+            match self.child(state, selected, alternative, depth, &mut pruning) {
+                Ok(child) => node.children.extend(child),
+                Err(limit) => {
+                    rest = Some(limit.into());
+                    break;
+                }
+            }
+        }
+        match rest {
+            Some(open) if node.children.is_empty() => {
+                pruning.add(self.leave_open(node, state, open));
+            }
+            Some(open) => {
+                let mut more =
+                    SldNode { goals: Vec::new(), ..self.node(Step::Rest, Vec::new(), state) };
+                if pruning.certain <= depth {
+                    more.outcome = Some(Outcome::Pruned);
+                } else {
+                    self.prolog_is_here = false;
+                    pruning.add(self.leave_open(&mut more, state, open));
+                }
+                node.children.push(more);
+            }
+            None if node.children.is_empty() => {
+                self.prolog_is_here &= undefined.is_none();
+                node.outcome = Some(undefined.map_or(Outcome::Failure, Outcome::Undefined));
+            }
+            None => {}
+        }
+        node.lost |= node.children.iter().any(|child| child.lost);
+        pruning.add(Pruning { certain: cut.unwrap_or(usize::MAX), ..Pruning::NONE });
+        pruning
+    }
+
+    /// The subtree for one alternative, unless it does not apply.
+    fn child(
+        &mut self,
+        state: &State,
+        selected: usize,
+        alternative: Alternative,
+        depth: usize,
+        pruning: &mut Pruning,
+    ) -> Result<Option<SldNode>, Limit> {
+        let Some((step, mgu, state)) = self.take(state, selected, alternative, depth)? else {
+            return Ok(None);
+        };
+        let terms = state.goals.iter().map(|it| &it.goal).chain(mgu.iter().map(|(_, it)| it));
+        self.oracle.charge(STEPS_PER_NODE * terms.map(|it| u64::from(it.size())).sum::<u64>())?;
+        let mut child = self.node(step, mgu, &state);
+        if pruning.certain <= depth {
+            child.outcome = Some(Outcome::Pruned);
+        } else if pruning.possible <= depth {
+            pruning.add(self.leave_open(&mut child, &state, Open::Uncertain));
+        } else {
+            pruning.add(deep(|| self.grow(&mut child, &state, depth + 1)));
+        }
+        Ok(Some(child))
+    }
+
+    fn expand(&mut self, state: &State, depth: usize) -> Result<Expansion, Open> {
+        let expansion = self.expansion(state, depth);
+        // A node with no way on is a failure even at the limit, and needs no room for children.
+        let is_leaf = expansion.as_ref().is_ok_and(|it| it.alternatives.is_empty());
+        match expansion {
+            Ok(_) if !is_leaf && depth >= self.bounds.depth => Err(Open::Depth),
+            Ok(_) if !is_leaf && self.nodes >= self.bounds.nodes => Err(Open::Size),
+            expansion => expansion,
+        }
+    }
+
+    fn leave_open(&mut self, node: &mut SldNode, state: &State, open: Open) -> Pruning {
+        let reach = if open == Open::ChangesState { Some(0) } else { state.reach_of_cuts() };
+        if self.prolog_is_here && !self.ignores_tables {
+            let may_go_on = open.is_limit() || open == Open::Stopped(Reason::Endless);
+            let ending = if may_go_on { self.prolog_ending(state) } else { None };
+            node.lost = ending == Some(Ending::Partial(Reason::Endless));
+            self.prolog_is_here = ending == Some(Ending::Complete) && reach.is_none();
+        }
+        node.outcome = Some(Outcome::Open(open));
+        Pruning { possible: reach.unwrap_or(usize::MAX), ..Pruning::NONE }
+    }
+
+    /// How Prolog's search below a node ends.
+    fn prolog_ending(&mut self, state: &State) -> Option<Ending> {
+        let module = &self.query.module;
+        let goal = state.as_goal(module);
+        let allowance = Allowance { steps: u64::MAX, answers: usize::MAX };
+        let answers = self.loop_finder.ask(Strategy::Prolog, module, &goal, allowance).ok()?;
+        let ended_cleanly =
+            answers.ending != Ending::Complete || !self.changes_state(module, &goal);
+        ended_cleanly.then_some(answers.ending)
+    }
+}

@@ -1,0 +1,221 @@
+//! What each application of T_P adds.
+
+use std::sync::Arc;
+
+use herbrand_engine::{
+    Budget, Callee, Context, Limit, Reason, may_build_terms, obstacles, resolve,
+};
+use herbrand_logic::{ClauseRef, FxIndexMap, Gap, Predicate, PredicateId, Term, compare, subsumes};
+use rustc_hash::FxHashMap;
+
+use crate::{
+    condition::Decision,
+    definitions::own_predicates,
+    oracle::Oracle,
+    search::{Aim, AnswerId, Search, TableId},
+};
+
+/// A negation is read against the finished model, so like a built-in it adds no height.
+#[derive(Debug, Clone)]
+pub struct Stages {
+    /// What is new in T_P↑1, T_P↑2, and so on. The last is not empty.
+    pub stages: Vec<Vec<Derived>>,
+    /// What stopped the iteration, if it did not end by itself.
+    pub stopped: Option<Limit>,
+    /// The last stage has more atoms than it lists.
+    pub last_is_partial: bool,
+    /// The predicates that have no model, and so no stages.
+    pub left_out: Vec<(PredicateId, Reason)>,
+    /// The predicates that lack a clause which could not be read.
+    pub broken: Vec<PredicateId>,
+    /// Some `\+` or the like was decided.
+    pub met_negation: bool,
+    /// Some goal is undefined in the well-founded model. The stages hold the true atoms only.
+    pub met_undefined: bool,
+}
+
+/// An atom at its stage. One with variables stands for all its instances.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Derived {
+    pub atom: Term,
+    /// The goals that an instance must satisfy, where the instances cannot be listed: `A > 0`.
+    /// It is not known that any instance does.
+    pub conditions: Vec<Term>,
+    pub clause: ClauseRef,
+}
+
+impl Stages {
+    /// Whether the atoms listed are proved to be the whole model.
+    pub fn fixpoint(&self) -> bool {
+        self.stopped.is_none()
+            && self.left_out.is_empty()
+            && self.broken.is_empty()
+            && !self.has_conditions()
+    }
+
+    pub fn has_conditions(&self) -> bool {
+        self.stages.iter().flatten().any(|derived| !derived.conditions.is_empty())
+    }
+}
+
+/// The stages of the whole program, up to the budget's number of results.
+pub fn stages(context: Context<'_>) -> Stages {
+    let mut left_out = obstacles(context.program);
+    let mut predicates = own_predicates(context.program);
+    predicates.retain(|predicate| !left_out.contains_key(&predicate.id));
+    let is_free = context.budget.finite_is_free && !predicates.iter().any(|it| may_build_terms(it));
+    let steps = if is_free { u64::MAX } else { context.budget.steps };
+    let mut listing = Listing {
+        search: Search::new(Oracle::with_steps(context, steps), Aim::Stages),
+        tables: FxIndexMap::default(),
+        stages: Vec::new(),
+    };
+    let stopped = listing.fill(&predicates, context.budget.results).err();
+    let turn = listing.search.turn;
+    let last_is_partial =
+        stopped.is_some() && !turn.publishing && listing.stages.len() > turn.level as usize;
+    let has_gap = |predicate: &&Arc<Predicate>| predicate.gap == Some(Gap::BrokenClause);
+    Stages {
+        stopped,
+        last_is_partial,
+        left_out: left_out.drain(..).collect(),
+        broken: predicates.iter().filter(has_gap).map(|it| it.id.clone()).collect(),
+        met_negation: listing.search.conditions.met_negation,
+        met_undefined: listing.search.conditions.met_undefined,
+        stages: listing.finish(),
+    }
+}
+
+/// The stage of each of a few facts of a predicate's model, where a few milliseconds tell.
+pub fn stages_of(
+    context: Context<'_>,
+    predicate: &PredicateId,
+    facts: &[Term],
+) -> Vec<Option<u32>> {
+    const STEPS: u64 = 250_000;
+    let mut stages = vec![None; facts.len()];
+    if let Callee::Defined(predicate) = resolve(context.program, predicate) {
+        let budget = Budget { steps: STEPS, ..context.budget };
+        let mut search = Search::new(Oracle::new(Context { budget, ..context }), Aim::Answers);
+        // A limit leaves the stages that are not yet found unknown.
+        _ = find_stages(&mut search, &predicate, facts, &mut stages);
+    }
+    stages
+}
+
+fn find_stages(
+    search: &mut Search<'_>,
+    predicate: &Arc<Predicate>,
+    facts: &[Term],
+    stages: &mut [Option<u32>],
+) -> Result<(), Limit> {
+    let mut wanted = FxHashMap::default();
+    for (index, fact) in facts.iter().enumerate() {
+        search.oracle.admit(fact)?;
+        wanted.insert(search.add_root(predicate, fact)?, index);
+    }
+    while !wanted.is_empty() {
+        let Some(answer) = search.next()?.map(|id| search.answer(id)) else { break };
+        if let Some(&index) = wanted.get(&answer.item.table)
+            && subsumes(&answer.atom, &facts[index])
+        {
+            wanted.remove(&answer.item.table);
+            stages[index] = answer.conditions.is_empty().then(|| answer.stage());
+        }
+    }
+    Ok(())
+}
+
+struct Listing<'a> {
+    search: Search<'a>,
+    /// In the program's order, each with its answers that have conditions.
+    tables: FxIndexMap<TableId, Vec<AnswerId>>,
+    stages: Vec<Vec<AnswerId>>,
+}
+
+impl Listing<'_> {
+    /// Printing a term takes far longer than deriving it, as its subterms are shared.
+    const STEPS_PER_NODE: u64 = 40;
+
+    fn fill(&mut self, predicates: &[Arc<Predicate>], limit: usize) -> Result<(), Limit> {
+        for predicate in predicates {
+            let table = self.search.add_root(predicate, &predicate.id.open_goal())?;
+            self.tables.insert(table, Vec::new());
+        }
+        while let Some(id) = self.search.next()? {
+            if self.was_implied(id)? {
+                continue;
+            }
+            let answer = self.search.answer(id);
+            let (stage, size) = (answer.stage() as usize, u64::from(answer.atom.size()));
+            if stage > limit {
+                return Err(Limit::Results(limit));
+            }
+            let conditions = answer.conditions.iter().map(|it| u64::from(it.goal.size()));
+            let size = size + conditions.sum::<u64>();
+            if !answer.conditions.is_empty() {
+                self.tables.entry(answer.item.table).or_default().push(id);
+            }
+            self.stages.resize_with(self.stages.len().max(stage), Vec::new);
+            self.stages[stage - 1].push(id);
+            self.search.oracle.charge(Self::STEPS_PER_NODE * size)?;
+            self.search.oracle.allocate(256 + 16 * size as usize)?;
+        }
+        Ok(())
+    }
+
+    /// Whether a ground atom satisfies the conditions of an answer at an earlier stage.
+    fn was_implied(&mut self, id: AnswerId) -> Result<bool, Limit> {
+        let answer = self.search.answer(id);
+        let Some(conditional) = self.tables.get(&answer.item.table) else { return Ok(false) };
+        if !answer.atom.is_ground() {
+            return Ok(false);
+        }
+        let earlier = conditional.iter().map(|&other| self.search.answer(other));
+        let earlier = earlier.filter(|other| other.stage() < answer.stage());
+        let candidates: Vec<_> =
+            earlier.filter_map(|other| other.conditions_for(&answer.atom)).collect();
+        let Search { oracle, conditions, .. } = &mut self.search;
+        oracle.charge(conditional.len() as u64)?;
+        for literals in candidates {
+            if let (_, Decision::Instances(found)) = conditions.satisfy(oracle, &literals)?
+                && !found.is_empty()
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn finish(&self) -> Vec<Vec<Derived>> {
+        self.stages.iter().map(|stage| self.most_general(stage)).collect()
+    }
+
+    /// The search drops an atom that an earlier one subsumes. This drops one that a later atom of
+    /// the same stage does, and puts the rest in order.
+    fn most_general(&self, stage: &[AnswerId]) -> Vec<Derived> {
+        /// So that the work stays linear in the size of the stage.
+        const MOST_COMPARED: usize = 64;
+        let mut answers: Vec<_> = stage.iter().map(|&id| self.search.answer(id)).collect();
+        let mut general = answers.clone();
+        general.retain(|answer| answer.conditions.is_empty() && !answer.atom.is_ground());
+        general.sort_by_key(|answer| answer.atom.size());
+        general.truncate(MOST_COMPARED);
+        answers.retain(|answer| {
+            !general.iter().any(|other| {
+                other.item.table == answer.item.table
+                    && !std::ptr::eq(*other, *answer)
+                    && subsumes(&other.atom, &answer.atom)
+            })
+        });
+        answers.sort_by(|a, b| {
+            a.item.table.cmp(&b.item.table).then_with(|| compare(&a.atom, &b.atom))
+        });
+        let derived = answers.into_iter().map(|answer| Derived {
+            atom: answer.atom.clone(),
+            conditions: answer.conditions.iter().map(|literal| literal.goal.clone()).collect(),
+            clause: answer.item.rule.source.clone(),
+        });
+        derived.collect()
+    }
+}

@@ -1,0 +1,89 @@
+//! How far each clause gets towards an atom that has no proof.
+
+use herbrand_engine::{Limit, Reason};
+use herbrand_logic::{ClauseRef, GoalRef, Symbol, Term, Var, letter_name};
+
+use super::QUERY;
+use crate::{
+    condition::Literal,
+    oracle::Truth,
+    scope::negated,
+    search::{Item, Search, Target},
+};
+
+#[derive(Debug, Clone)]
+pub struct Attempt {
+    /// `None` if the goal that was asked is no single atom.
+    pub clause: Option<ClauseRef>,
+    /// The goals that held, in the order of the clause.
+    pub passed: Vec<Term>,
+    pub blocked: Term,
+    /// What is proved of the blocked goal.
+    pub truth: Truth,
+    /// If that goal is a negation: the atom that holds, and so refutes it.
+    pub refuted_by: Option<Term>,
+    /// The blocked goal's predicate has no clauses at all.
+    pub is_undefined_predicate: bool,
+    /// The names of the variables in these terms, by number.
+    pub variables: Vec<Symbol>,
+}
+
+pub(super) fn list(search: &mut Search<'_>) -> Vec<Attempt> {
+    let furthest = std::mem::take(&mut search.furthest);
+    let steps = search.oracle.meter.remaining() / (furthest.len() as u64 + 1);
+    furthest.into_values().map(|(item, blocked)| attempt(search, &item, blocked, steps)).collect()
+}
+
+fn attempt(search: &mut Search<'_>, item: &Item, blocked: Literal, steps: u64) -> Attempt {
+    let tried = search.trail(item).into_iter().map(|(goal, _)| item.frame.instance(&goal.goal));
+    let has_held = |goal: &Term| item.frame.waiting.iter().all(|waiting| waiting.goal != *goal);
+    let passed = tried.filter(has_held).collect();
+    let (truth, refuted_by) = judge(search, &blocked, steps)
+        .unwrap_or_else(|limit| (Truth::Unknown(Reason::Limit(limit)), None));
+    Attempt {
+        clause: Some(item.rule.source.clone()).filter(|source| source.predicate.name != QUERY),
+        passed,
+        truth,
+        refuted_by,
+        is_undefined_predicate: matches!(search.target(&blocked), Target::Undefined),
+        variables: variable_names(item),
+        blocked: blocked.goal,
+    }
+}
+
+/// The search may have been cut short, so what it did not find is not taken to be false.
+fn judge(
+    search: &mut Search<'_>,
+    Literal { module, goal, shared }: &Literal,
+    steps: u64,
+) -> Result<(Truth, Option<Term>), Limit> {
+    let oracle = &mut search.oracle;
+    let Some(inner) = negated(oracle.context.program, module, goal) else {
+        return Ok((oracle.witness(module, goal, steps)?.truth(), None));
+    };
+    let reply = oracle.witness(module, &inner, steps)?;
+    Ok(match reply.truth() {
+        Truth::True if shared.as_ref().is_some_and(|shared| !shared.is_ground()) => {
+            let goal = GoalRef { clause: None, goal: goal.clone() };
+            (Truth::Unknown(Reason::Unbound(goal)), None)
+        }
+        Truth::True => {
+            let witness = reply.instances.into_iter().next().filter(|_| goal.args().len() == 1);
+            (Truth::False, witness.filter(Term::is_ground))
+        }
+        Truth::False => (Truth::True, None),
+        truth => (truth, None),
+    })
+}
+
+/// A free variable takes the name of the clause's first variable that it is the value of.
+fn variable_names(item: &Item) -> Vec<Symbol> {
+    let unnamed = |number| Symbol::from(format!("_{}", letter_name(number)));
+    let mut names: Vec<_> = (0..item.frame.free as usize).map(unnamed).collect();
+    for (value, name) in item.frame.values.iter().zip(item.rule.clause.variables()).rev() {
+        if let Term::Var(Var(number)) = value {
+            names[*number as usize] = name.clone();
+        }
+    }
+    names
+}

@@ -1,0 +1,151 @@
+//! A proof tree, rebuilt from the answers that the search found.
+
+use herbrand_engine::Limit;
+use herbrand_logic::{Bindings, ClauseRef, FxIndexSet, Term, Var};
+
+use super::QUERY;
+use crate::{
+    condition::{Decision, Literal},
+    scope::negated,
+    search::{AnswerId, Search, Target},
+};
+
+/// A subproof that is used twice is stored once, so a tree that doubles at each level stays small.
+#[derive(Debug, Clone)]
+pub struct Proof {
+    /// The first is the root.
+    pub nodes: Vec<ProofNode>,
+    /// Counting the nodes that rest on clauses.
+    pub height: u32,
+    /// No proof is lower. It is false only if a lower one rests on a goal that cannot be decided.
+    pub is_lowest: bool,
+}
+
+#[derive(Debug, Clone)]
+pub struct ProofNode {
+    /// Its variables stand for any terms, apart from those that are local to a negation.
+    pub atom: Term,
+    pub basis: Basis,
+    /// Places in [`Proof::nodes`].
+    pub children: Vec<usize>,
+}
+
+/// Why a node of a proof holds.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Basis {
+    /// It is the head of an instance of this clause, whose body is its children.
+    Clause(ClauseRef),
+    /// It is a built-in or library goal, and true by its fixed meaning.
+    Builtin,
+    /// It is a negation, and no instance of this goal is in the model.
+    Absent(Term),
+    /// It is the goal that was asked, which is no single atom, and its parts hold.
+    Query,
+}
+
+pub(super) fn build(
+    search: &mut Search<'_>,
+    answer: AnswerId,
+    is_lowest: bool,
+    query: &Term,
+) -> Result<Proof, Limit> {
+    let root = search.answer(answer);
+    let (atom, mut height) = (root.atom.clone(), root.stage());
+    let mut builder = Builder {
+        variables: atom.variable_bound(),
+        claims: FxIndexSet::from_iter([Claim::Answer(answer, atom)]),
+        bindings: Bindings::default(),
+        search,
+    };
+    let mut nodes = Vec::new();
+    while let Some(claim) = builder.claims.get_index(nodes.len()).cloned() {
+        nodes.push(match claim {
+            Claim::Answer(answer, atom) => builder.inner_node(answer, atom)?,
+            Claim::Decided(literal) => builder.leaf(literal),
+        });
+    }
+    if nodes[0].basis == Basis::Query {
+        height -= 1;
+        let parts = nodes[0].children.iter().map(|&child| nodes[child].atom.clone());
+        nodes[0].atom = if nodes.len() == 1 { query.clone() } else { Term::conjunction(parts) };
+        if nodes[0].children == [1] {
+            nodes.remove(0);
+            nodes.iter_mut().flat_map(|node| &mut node.children).for_each(|child| *child -= 1);
+        }
+    }
+    Ok(Proof { nodes, height, is_lowest })
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Claim {
+    /// An instance of an answer.
+    Answer(AnswerId, Term),
+    Decided(Literal),
+}
+
+struct Builder<'s, 'a> {
+    search: &'s mut Search<'a>,
+    /// One for each node, built or to be built.
+    claims: FxIndexSet<Claim>,
+    /// How many variables the proof has so far.
+    variables: u32,
+    bindings: Bindings,
+}
+
+impl Builder<'_, '_> {
+    /// The answer's own proof is the most general one. Here it is narrowed to `atom`.
+    fn inner_node(&mut self, answer: AnswerId, atom: Term) -> Result<ProofNode, Limit> {
+        let item = self.search.answer(answer).item.clone();
+        let (mark, apart) = (self.bindings.mark(), self.variables);
+        let instance = |term: &Term| item.frame.instance(term).shifted(apart);
+        self.search.oracle.charge(100)?;
+        self.search.oracle.admit(&atom)?;
+        _ = self.bindings.unify(&atom, &instance(item.rule.clause.head()));
+        self.settle(&item.frame.waiting, apart, apart + item.frame.free)?;
+
+        let (mut new, mut children) = (FxIndexSet::<Var>::default(), Vec::new());
+        for (literal, answer) in self.search.trail(&item) {
+            let goal = self.bindings.resolve(&instance(&literal.goal));
+            self.search.oracle.admit(&goal)?;
+            self.search.oracle.allocate(256)?;
+            let goal = goal.substitute(&mut |var| match var {
+                Var(number) if number < apart => Term::Var(var),
+                _ => Term::var(apart + new.insert_full(var).0 as u32),
+            });
+            let literal = Literal { module: literal.module.clone(), goal, shared: None };
+            let claim = match (answer, self.search.target(&literal)) {
+                (Some(answer), Target::Defined(_, atom)) => Claim::Answer(answer, atom),
+                _ => Claim::Decided(literal),
+            };
+            children.push(self.claims.insert_full(claim).0);
+        }
+        self.variables += new.len() as u32;
+        self.bindings.undo(mark);
+        let source = item.rule.source.clone();
+        let basis =
+            if source.predicate.name == QUERY { Basis::Query } else { Basis::Clause(source) };
+        Ok(ProofNode { atom, basis, children })
+    }
+
+    /// A caller satisfied the answer's conditions, with values that the answer's atom may not show.
+    fn settle(&mut self, conditions: &[Literal], apart: u32, unused: u32) -> Result<(), Limit> {
+        let instance = |term: &Term| self.bindings.resolve(&term.shifted(apart));
+        let conditions: Vec<_> = conditions.iter().map(|literal| literal.map(instance)).collect();
+        if conditions.iter().all(|literal| literal.goal.is_ground()) {
+            return Ok(());
+        }
+        let Search { conditions: judge, oracle, .. } = &mut *self.search;
+        if let (all, Decision::Instances(found)) = judge.satisfy(oracle, &conditions)?
+            && let Some(instance) = found.first()
+        {
+            _ = self.bindings.unify(&all, &instance.shifted(unused));
+        }
+        Ok(())
+    }
+
+    fn leaf(&self, Literal { module, goal, .. }: Literal) -> ProofNode {
+        let absent = negated(self.search.oracle.context.program, &module, &goal);
+        let basis = absent.filter(|_| goal.args().len() == 1).map_or(Basis::Builtin, Basis::Absent);
+        ProofNode { atom: goal, basis, children: Vec::new() }
+    }
+}

@@ -1,0 +1,47 @@
+use std::path::PathBuf;
+
+use herbrand_views::{Request, SelectionName, SldRequest};
+
+use crate::{
+    options::{Options, TextJsonOrSvg},
+    output::Outcome,
+    session::Session,
+};
+
+/// Draw the SLD tree of a goal
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    file: PathBuf,
+    /// A goal, such as 'ancestor(ann, X)'
+    goal: String,
+    /// Which goal each step resolves
+    #[arg(long, value_enum, default_value_t)]
+    select: Selection,
+    /// The most steps on a branch, up to 400 [default: all of a finite tree, else 8]
+    #[arg(long, value_name = "N")]
+    depth: Option<usize>,
+    #[arg(long, value_enum, default_value_t)]
+    format: TextJsonOrSvg,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Selection {
+    /// The first, as Prolog does
+    #[default]
+    Leftmost,
+    /// The last that can be decided
+    Rightmost,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> anyhow::Result<Outcome> {
+        let select = Some(match self.select {
+            Selection::Leftmost => SelectionName::Leftmost,
+            Selection::Rightmost => SelectionName::Rightmost,
+        });
+        let request = SldRequest { goal: self.goal, select, depth: self.depth };
+        Session::for_views(&self.options)?.show(&[self.file], &Request::Sld(request), self.format)
+    }
+}

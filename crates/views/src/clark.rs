@@ -1,0 +1,105 @@
+//! Clark's completion.
+
+use herbrand_explain::{Completion, Spelling};
+use herbrand_logic::PredicateId;
+use serde::{Deserialize, Serialize};
+
+use crate::{BadRequest, Format, Report, Text, Viewer, drawing::write_notes, wording};
+
+/// A longer formula gets a row for each clause.
+const COLUMNS: usize = 80;
+
+#[derive(Debug, Clone, Default, Deserialize)]
+pub struct ClarkRequest {
+    /// All that the program defines or calls, if absent.
+    pub pred: Option<String>,
+}
+
+#[derive(Serialize)]
+struct ClarkReport {
+    formulas: Vec<Formula>,
+    equality: Vec<String>,
+    notes: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct Formula {
+    predicate: String,
+    text: String,
+}
+
+pub(crate) fn run(
+    viewer: &Viewer<'_>,
+    request: &ClarkRequest,
+    format: Format,
+) -> Result<Report, BadRequest> {
+    let ids = |pred| -> Result<Vec<PredicateId>, BadRequest> {
+        Ok(viewer.select(pred)?.into_iter().map(|it| it.id(viewer.program.db).clone()).collect())
+    };
+    let only = request.pred.as_deref().map(|pred| ids(Some(pred))).transpose()?;
+    let completion = herbrand_explain::clark(viewer.program.context(), only);
+    let qualified: Vec<_> = ids(None)?.into_iter().filter(|id| viewer.needs_module(id)).collect();
+    let spelling = Spelling { printer: viewer.printer(), qualified: &qualified };
+    let left_out = completion.left_out.iter().map(|(id, reason)| {
+        format!(
+            "`{}` has no completion: {}.",
+            viewer.predicate_name(id),
+            wording::reason(viewer, reason, &[])
+        )
+    });
+    let notes: Vec<_> = left_out.collect();
+    // `%` starts a comment in both LaTeX and TPTP, which take only ASCII for certain.
+    let comments = || {
+        let ascii = |note: &String| note.replace(|c: char| !matches!(c, ' '..='~'), "?");
+        notes.iter().map(|note| format!("% {}\n", ascii(note))).collect::<String>()
+    };
+    Ok(match format {
+        Format::Latex => Report::text(comments() + &completion.latex(spelling)),
+        Format::Tptp => Report::text(comments() + &completion.tptp()),
+        Format::Text => Report::text(text(viewer, &completion, spelling, &notes)),
+        Format::Json => {
+            let formulas = completion.definitions.iter().map(|definition| Formula {
+                predicate: viewer.predicate_name(&definition.predicate),
+                text: definition.parts(spelling).concat(),
+            });
+            let (formulas, equality) = (formulas.collect(), completion.equality_axioms(spelling));
+            Report::json(&ClarkReport { formulas, equality, notes })
+        }
+        Format::Svg => return Err(format.unsupported()),
+    })
+}
+
+fn text(
+    viewer: &Viewer<'_>,
+    completion: &Completion,
+    spelling: Spelling<'_>,
+    notes: &[String],
+) -> Text {
+    let mut text = Text::default();
+    for definition in &completion.definitions {
+        let place = |index| viewer.clause_place(&definition.predicate.clause(index));
+        let parts = definition.parts(spelling);
+        text.paragraph();
+        if parts.len() == 1
+            || parts.iter().map(|part| part.chars().count()).sum::<usize>() <= COLUMNS
+        {
+            text.linked_line(parts.concat(), place(0));
+            continue;
+        }
+        text.linked_line(&parts[0], place(0));
+        for (index, part) in parts[1..].iter().enumerate() {
+            text.linked_line(format!("  {part}"), place(index));
+        }
+    }
+    let axioms = completion.equality_axioms(spelling);
+    if !axioms.is_empty() {
+        text.paragraph();
+        text.line("Equality is the identity, and:");
+        axioms.iter().for_each(|axiom| text.line(format!("  {axiom}")));
+    }
+    if completion.definitions.is_empty() && notes.is_empty() {
+        text.line("The program defines no predicates.");
+    }
+    write_notes(&mut text, notes);
+    text
+}

@@ -1,0 +1,108 @@
+//! What the explanations share: labels, links to clauses, and the way from cards to a report.
+
+use herbrand_explain::draw::{Card, Frame, Outline, tree_rows};
+use herbrand_logic::{ClauseRef, PredicateId, Printer, Term};
+use serde::Serialize;
+
+use crate::{Report, Text, Viewer};
+
+/// The `file` and `line` of a clause in JSON.
+#[derive(Default, Serialize)]
+pub(crate) struct Source {
+    line: Option<u32>,
+    file: Option<String>,
+}
+
+/// A term in a row of text or on a card is cut off past this many bytes.
+pub(crate) const LABEL_LENGTH: usize = 400;
+
+impl<'db> Viewer<'db> {
+    /// Prints a goal for people.
+    pub(crate) fn label_printer(&self) -> Printer<'db> {
+        self.printer().spaced().at_priority(999).up_to(LABEL_LENGTH)
+    }
+
+    pub(crate) fn source(&self, clause: Option<&ClauseRef>) -> Source {
+        let (file, line) = clause.and_then(|clause| self.locate(clause)).unzip();
+        Source { line, file }
+    }
+
+    /// "line 3", or "line 3 of other.pl".
+    pub(crate) fn clause_phrase(&self, clause: &ClauseRef) -> Option<String> {
+        Some(self.line_phrase(self.clause_place(clause)?))
+    }
+
+    /// Whether a goal of the file needs `module:` to reach the predicate.
+    pub(crate) fn needs_module(&self, id: &PredicateId) -> bool {
+        id.module != herbrand_logic::names::USER && self.predicate_name(id) != id.to_string()
+    }
+
+    /// An atom of a predicate, as a goal that reaches it.
+    pub(crate) fn reachable(&self, id: &PredicateId, atom: &Term) -> Term {
+        if !self.needs_module(id) {
+            return atom.clone();
+        }
+        Term::compound(":", [Term::Atom(id.module.clone()), atom.clone()])
+    }
+
+    /// A few predicates, for a sentence.
+    pub(crate) fn predicate_list(&self, ids: &[PredicateId]) -> String {
+        const MOST: usize = 8;
+        let names = ids.iter().take(MOST).map(|id| format!("`{}`", self.predicate_name(id)));
+        let more = (ids.len() > MOST).then(|| format!("and {} more", ids.len() - MOST));
+        names.chain(more).collect::<Vec<_>>().join(", ")
+    }
+
+    pub(crate) fn picture(
+        &self,
+        title: &str,
+        captions: Vec<String>,
+        draw: impl FnOnce(&Frame<'_>) -> String,
+    ) -> Report {
+        Report::text(draw(&Frame { title, captions, locate: &|clause| self.locate(clause) }))
+    }
+
+    pub(crate) fn write_tree(&self, text: &mut Text, outline: &Outline<Card>) {
+        for row in tree_rows(outline) {
+            text.linked_line(row.text, row.clause.and_then(|clause| self.clause_place(&clause)));
+        }
+    }
+
+    fn locate(&self, clause: &ClauseRef) -> Option<(String, u32)> {
+        let place = self.clause_place(clause)?;
+        Some((self.file_name(place.file), place.line(self.program.db)))
+    }
+}
+
+/// Adds sentences after an empty row.
+pub(crate) fn write_notes(text: &mut Text, notes: &[String]) {
+    if !notes.is_empty() {
+        text.paragraph();
+        notes.iter().for_each(|note| text.line(note));
+    }
+}
+
+/// Goals joined by commas, as far as a label has room.
+pub(crate) fn goal_list(printer: Printer<'_>, goals: &[Term]) -> String {
+    joined(goals.iter().map(|goal| printer.print(goal)), ", ")
+}
+
+/// Takes only as many parts as a label has room for.
+pub(crate) fn joined(parts: impl Iterator<Item = String>, separator: &str) -> String {
+    let mut text = String::new();
+    for part in parts {
+        if !text.is_empty() {
+            text.push_str(separator);
+        }
+        if text.len() > LABEL_LENGTH {
+            return text + "…";
+        }
+        text.push_str(&part);
+    }
+    text
+}
+
+/// A request's own limit, where 0 lifts it, or else that of the settings.
+pub(crate) fn results(limit: Option<usize>, setting: usize) -> usize {
+    limit.map_or(setting, |limit| if limit == 0 { usize::MAX - 1 } else { limit })
+}

@@ -1,0 +1,137 @@
+//! The predicate dependency graph.
+
+use herbrand_explain::{
+    Edge, Graph,
+    draw::{Card, Fold, Outline, Tone, graph_svg},
+};
+use serde::{Deserialize, Serialize};
+
+use crate::{BadRequest, Format, Report, Text, Viewer, drawing::write_notes};
+
+#[derive(Debug, Clone, Default, Deserialize)]
+pub struct GraphRequest {}
+
+#[derive(Serialize)]
+struct GraphReport<'a> {
+    nodes: &'a [String],
+    edges: Vec<EdgeReport<'a>>,
+    /// Lowest first; null if there is recursion through negation.
+    strata: Option<Vec<Vec<&'a str>>>,
+    stratified: bool,
+    /// The nodes that are called and not defined.
+    undefined: Vec<&'a str>,
+}
+
+#[derive(Serialize)]
+struct EdgeReport<'a> {
+    from: &'a str,
+    to: &'a str,
+    negative: bool,
+}
+
+pub(crate) fn run(
+    viewer: &Viewer<'_>,
+    _: &GraphRequest,
+    format: Format,
+) -> Result<Report, BadRequest> {
+    let graph = herbrand_explain::graph(viewer.program.context());
+    let names: Vec<_> =
+        graph.nodes.iter().map(|node| viewer.predicate_name(&node.predicate)).collect();
+    let view = GraphView { viewer, graph: &graph, names: &names };
+    match format {
+        Format::Json => Ok(Report::json(&view.json())),
+        Format::Text => Ok(Report::text(view.text())),
+        Format::Svg => {
+            let has_negation = graph.edges.iter().any(|edge| edge.negative);
+            let legend =
+                has_negation.then(|| "A dashed red arrow is a call under negation.".to_owned());
+            let captions = legend.into_iter().chain(view.remark()).collect();
+            Ok(viewer.picture("Which predicate calls which", captions, |frame| {
+                graph_svg(&graph, &|node| view.card(node), frame)
+            }))
+        }
+        _ => Err(format.unsupported()),
+    }
+}
+
+struct GraphView<'a, 'db> {
+    viewer: &'a Viewer<'db>,
+    graph: &'a Graph,
+    names: &'a [String],
+}
+
+impl GraphView<'_, '_> {
+    fn json(&self) -> GraphReport<'_> {
+        let name = |node: usize| self.names[node].as_str();
+        let edge = |edge: &Edge| EdgeReport {
+            from: name(edge.from),
+            to: name(edge.to),
+            negative: edge.negative,
+        };
+        let strata = self.graph.strata();
+        let undefined = (0..self.names.len()).filter(|&node| !self.graph.nodes[node].is_defined);
+        GraphReport {
+            nodes: self.names,
+            edges: self.graph.edges.iter().map(edge).collect(),
+            stratified: strata.is_some(),
+            strata: strata
+                .map(|all| all.into_iter().map(|it| it.into_iter().map(name).collect()).collect()),
+            undefined: undefined.map(name).collect(),
+        }
+    }
+
+    /// Each predicate with those that it calls under it, stratum by stratum.
+    fn text(&self) -> Text {
+        let mut calls = vec![Vec::new(); self.names.len()];
+        self.graph.edges.iter().for_each(|edge| calls[edge.from].push(edge));
+        let strata = self.graph.strata();
+        let has_titles = strata.as_ref().is_some_and(|strata| strata.len() > 1);
+        let mut text = Text::default();
+        for (number, nodes) in (1..).zip(strata.unwrap_or_else(|| vec![(0..calls.len()).collect()]))
+        {
+            if has_titles {
+                text.paragraph();
+                text.line(format!("% Stratum {number}"));
+            }
+            for node in nodes {
+                let outline = Outline::new(None, Fold::TEXT, |item| match item {
+                    None => calls[node].iter().copied().map(Some).collect(),
+                    Some(_) => Vec::new(),
+                });
+                let cards = outline.map(|item| {
+                    item.map_or_else(|| self.card(node), |edge| self.callee_card(edge))
+                });
+                self.viewer.write_tree(&mut text, &cards);
+            }
+        }
+        write_notes(&mut text, &Vec::from_iter(self.remark()));
+        text
+    }
+
+    fn card(&self, node: usize) -> Card {
+        let (label, node) = (self.names[node].as_str(), &self.graph.nodes[node]);
+        match node.is_defined {
+            true => {
+                Card { clause: Some(node.predicate.clause(0)), ..Card::new(label, Tone::Plain) }
+            }
+            false => Card { note: Some("not defined".to_owned()), ..Card::new(label, Tone::Open) },
+        }
+    }
+
+    fn callee_card(&self, edge: &Edge) -> Card {
+        let label = format!("{}{}", if edge.negative { "\\+ " } else { "" }, self.names[edge.to]);
+        let note = self.graph.is_on_cycle(edge).then(|| "recursive".to_owned());
+        Card { label, note, ..self.card(edge.to) }
+    }
+
+    fn remark(&self) -> Option<String> {
+        if self.names.is_empty() {
+            return Some("The program defines no predicates.".to_owned());
+        }
+        let Edge { from, to, .. } = self.graph.negative_cycles().next()?;
+        let (from, to) = (&self.names[*from], &self.names[*to]);
+        Some(format!(
+            "There are no strata: `{from}` depends on itself through the negation of `{to}`."
+        ))
+    }
+}

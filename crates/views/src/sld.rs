@@ -1,0 +1,288 @@
+//! The SLD tree of a goal.
+
+use herbrand_engine::Answer;
+use herbrand_explain::{
+    Open, Outcome, Selection, SldNode, SldTree, Step,
+    draw::{Card, Fold, Outline, Tone, tree_svg},
+};
+use herbrand_logic::{ClauseRef, FxIndexMap, FxIndexSet, Printer, Query, Term};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    BadRequest, Format, Report, Text, Viewer, answer_text,
+    drawing::{Source, goal_list, joined, write_notes},
+    wording::{self, count},
+};
+
+#[derive(Debug, Clone, Deserialize)]
+pub struct SldRequest {
+    pub goal: String,
+    pub select: Option<SelectionName>,
+    /// The most steps on a branch.
+    pub depth: Option<usize>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SelectionName {
+    Leftmost,
+    Rightmost,
+}
+
+type Row = FxIndexMap<String, String>;
+
+#[derive(Serialize)]
+struct SldReport {
+    finite: bool,
+    answers: Vec<Row>,
+    /// Prolog's search is proved to be lost on the branch whose nodes say so.
+    lost: bool,
+    notes: Vec<String>,
+    tree: Node,
+}
+
+#[derive(Serialize)]
+struct Node {
+    goals: Vec<String>,
+    selected: Option<usize>,
+    #[serde(flatten)]
+    source: Source,
+    mgu: Row,
+    outcome: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<String>,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    output: String,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    lost: bool,
+    children: Vec<Node>,
+}
+
+pub(crate) fn run(
+    viewer: &Viewer<'_>,
+    request: &SldRequest,
+    format: Format,
+) -> Result<Report, BadRequest> {
+    if matches!(format, Format::Latex | Format::Tptp) {
+        return Err(format.unsupported());
+    }
+    let query = viewer.read_goal(&request.goal)?;
+    let selection = match request.select {
+        Some(SelectionName::Rightmost) => Selection::Rightmost,
+        Some(SelectionName::Leftmost) | None => Selection::Leftmost,
+    };
+    let tree = herbrand_explain::sld(viewer.program.context(), &query, selection, request.depth);
+    let view = SldView { viewer, query: &query, tree: &tree, selection };
+    let mut notes = view.notes();
+    if format == Format::Json {
+        return Ok(Report::json(&view.json(notes)));
+    }
+    let fold = if format == Format::Svg { Fold::PICTURE } else { Fold::TEXT };
+    let outline = Outline::new(&tree.root, fold, |node| node.children.iter().collect());
+    let outline = outline.map(|node| view.card(node, format));
+    if format == Format::Svg {
+        return Ok(viewer.picture("An SLD tree", notes, |frame| tree_svg(&outline, frame)));
+    }
+    let mut text = Text::default();
+    viewer.write_tree(&mut text, &outline);
+    if outline.is_folded() {
+        notes.push(format!("Folded at {} nodes or {} levels.", fold.nodes, fold.levels));
+    }
+    write_notes(&mut text, &notes);
+    Ok(Report::text(text))
+}
+
+struct SldView<'a, 'db> {
+    viewer: &'a Viewer<'db>,
+    query: &'a Query,
+    tree: &'a SldTree,
+    selection: Selection,
+}
+
+impl SldView<'_, '_> {
+    fn notes(&self) -> Vec<String> {
+        let outcomes = || self.tree.nodes().filter_map(|node| node.outcome.as_ref());
+        let answers = count(outcomes().filter_map(answer).count(), "answer");
+        let mut notes = vec![match self.tree.is_finite() {
+            true => format!("The tree is finite, with {answers}."),
+            false => format!("The tree has open branches, and {answers} so far."),
+        }];
+        if outcomes().any(|outcome| *outcome == Outcome::Open(Open::Depth)) {
+            notes.push(format!("It is drawn to a depth of {}.", count(self.tree.depth, "step")));
+        }
+        if self.tree.root.lost {
+            let after = self.tree.nodes().skip_while(|node| !(node.lost && node.outcome.is_some()));
+            let missed = after.filter_map(|node| answer(node.outcome.as_ref()?)).count();
+            notes.push(match missed {
+                0 => "Prolog's search is lost on the marked branch.".to_owned(),
+                _ => format!(
+                    "Prolog's search is lost on the marked branch, and misses {} after it.",
+                    count(missed, "answer")
+                ),
+            });
+        }
+        if self.tree.ignores_tables {
+            notes.push(
+                "The tree resolves a tabled predicate by its clauses; Prolog uses a table instead."
+                    .to_owned(),
+            );
+        }
+        notes
+    }
+
+    fn json(&self, notes: Vec<String>) -> SldReport {
+        let answers = self.tree.nodes().filter_map(|node| answer(node.outcome.as_ref()?));
+        let printer = self.viewer.printer().named(&[]);
+        let row = |answer: Answer| {
+            let shown = self.query.shown_variables();
+            shown
+                .map(|(number, name)| (name.to_string(), printer.print(&answer.values[number])))
+                .collect()
+        };
+        SldReport {
+            finite: self.tree.is_finite(),
+            answers: answers.map(row).collect(),
+            lost: self.tree.root.lost,
+            notes,
+            tree: self.node(&self.tree.root),
+        }
+    }
+
+    fn node(&self, node: &SldNode) -> Node {
+        let printer = self.viewer.printer().named(&self.tree.variables);
+        let binding =
+            |(var, value): &(_, Term)| (printer.print(&Term::Var(*var)), printer.print(value));
+        Node {
+            goals: node.goals.iter().map(|goal| printer.print(goal)).collect(),
+            selected: node.selected,
+            source: self.viewer.source(clause(node)),
+            mgu: node.mgu.iter().map(binding).collect(),
+            outcome: node.outcome.as_ref().map(outcome_name),
+            reason: node.outcome.as_ref().and_then(|outcome| self.reason(outcome)),
+            output: node.output.clone(),
+            lost: node.lost,
+            children: node.children.iter().map(|child| self.node(child)).collect(),
+        }
+    }
+
+    fn printer(&self) -> Printer<'_> {
+        self.viewer.label_printer().named(&self.tree.variables)
+    }
+
+    fn card(&self, node: &SldNode, format: Format) -> Card {
+        let label = match (&node.step, &node.goals[..]) {
+            (Step::Rest, _) => "…".to_owned(),
+            (_, []) => "□".to_owned(),
+            (Step::Root, goals) => format!("?- {}", goal_list(self.printer(), goals)),
+            (_, goals) => goal_list(self.printer(), goals),
+        };
+        let tone = match &node.outcome {
+            None => Tone::Plain,
+            Some(Outcome::Success { .. }) => Tone::Good,
+            Some(Outcome::Failure | Outcome::Undefined(_)) => Tone::Bad,
+            Some(Outcome::Pruned) => Tone::Faint,
+            Some(Outcome::Open(_)) => Tone::Open,
+        };
+        let mut remarks =
+            Vec::from_iter(node.outcome.as_ref().map(|it| self.outcome(it, node.lost)));
+        if self.selection == Selection::Rightmost
+            && let Some(selected) = node.selected.filter(|selected| selected + 1 < node.goals.len())
+        {
+            remarks.push(format!("selects {}", self.printer().print(&node.goals[selected])));
+        }
+        if !node.output.is_empty() {
+            remarks.push(format!(
+                "writes {}",
+                self.printer().print(&Term::String(node.output.as_str().into()))
+            ));
+        }
+        // Text has no colours, so there the branch is marked at each node.
+        let mark = if node.lost && format == Format::Text && node.step != Step::Root {
+            "∞ "
+        } else {
+            ""
+        };
+        Card {
+            note: (!remarks.is_empty()).then(|| remarks.join(" · ")),
+            edge: self.edge(node),
+            marked: node.lost,
+            clause: clause(node).cloned(),
+            ..Card::new(format!("{mark}{label}"), tone)
+        }
+    }
+
+    fn edge(&self, node: &SldNode) -> Option<String> {
+        let step = match &node.step {
+            Step::Root | Step::Rest | Step::Control => return None,
+            Step::Clause(clause) => self.viewer.clause_phrase(clause)?,
+            Step::Builtin => "built in".to_owned(),
+            Step::Cut => "cut".to_owned(),
+        };
+        let printer = self.printer().at_priority(699);
+        let bindings = node.mgu.iter().map(|(var, value)| {
+            format!("{} = {}", printer.print(&Term::Var(*var)), printer.print(value))
+        });
+        Some(if node.mgu.is_empty() {
+            step
+        } else {
+            format!("{step} {{{}}}", joined(bindings, ", "))
+        })
+    }
+
+    fn outcome(&self, outcome: &Outcome, is_lost: bool) -> String {
+        let detail = match answer(outcome) {
+            _ if is_lost => Some("Prolog is lost here".to_owned()),
+            Some(_) if self.query.shown_variables().next().is_none() => None,
+            Some(answer) => Some(answer_text(self.viewer.label_printer(), self.query, &answer)),
+            None => self.reason(outcome).filter(|_| *outcome != Outcome::Open(Open::Depth)),
+        };
+        let name = outcome_name(outcome);
+        detail.map_or_else(|| name.to_owned(), |detail| format!("{name}: {detail}"))
+    }
+
+    fn reason(&self, outcome: &Outcome) -> Option<String> {
+        let open = match outcome {
+            Outcome::Open(open) => open,
+            Outcome::Undefined(id) => {
+                let name = self.viewer.predicate_name(id);
+                return Some(format!("`{name}` has no clauses, so Prolog would raise an error"));
+            }
+            _ => return None,
+        };
+        Some(match open {
+            Open::Depth => "at the limit on depth".to_owned(),
+            Open::Size => "at the limit on nodes".to_owned(),
+            Open::Uncertain => "it depends on an open branch before it".to_owned(),
+            Open::ChangesState => "the goal may change the program's state".to_owned(),
+            Open::CutOutOfOrder => "a cut needs leftmost selection".to_owned(),
+            Open::Floundered => "no goal that is left can be decided".to_owned(),
+            Open::Error(ball) => {
+                format!("Prolog stops, as {}", wording::error(self.viewer.printer(), ball))
+            }
+            Open::Stopped(reason) => wording::reason(self.viewer, reason, &[]),
+        })
+    }
+}
+
+/// The answer of a success, with its variables numbered from 0 as a query's are.
+fn answer(outcome: &Outcome) -> Option<Answer> {
+    let Outcome::Success { values, residue } = outcome else { return None };
+    let mut seen = FxIndexSet::default();
+    let mut renumber =
+        |term: &Term| term.substitute(&mut |var| Term::var(seen.insert_full(var).0 as u32));
+    let values = values.iter().map(&mut renumber).collect();
+    Some(Answer { values, residue: residue.iter().map(renumber).collect() })
+}
+
+fn clause(node: &SldNode) -> Option<&ClauseRef> {
+    if let Step::Clause(clause) = &node.step { Some(clause) } else { None }
+}
+
+fn outcome_name(outcome: &Outcome) -> &'static str {
+    match outcome {
+        Outcome::Success { .. } => "success",
+        Outcome::Failure | Outcome::Undefined(_) => "failure",
+        Outcome::Pruned => "pruned",
+        Outcome::Open(_) => "open",
+    }
+}
