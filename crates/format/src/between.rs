@@ -4,7 +4,7 @@ use herbrand_logic::Dialect;
 use herbrand_syntax::{SyntaxKind, TextRange, TextSize, Token, tokens};
 
 use crate::whitespace::{
-    LINE_BREAKS, advance, before_trailing_comment, has_line_break, line_breaks,
+    LINE_BREAKS, advance, before_trailing_comment, column_at, has_line_break, line_breaks,
 };
 
 const MAX_BLANK_LINES: usize = 2;
@@ -48,7 +48,8 @@ impl Between<'_> {
             } else if has_line_break(space) {
                 output.extend(breaks(space).chain([indentation(space)]));
             } else if ends_line && index < 2 {
-                let spaces = before_trailing_comment(self.text, token.range.start(), self.column);
+                let old_column = column_at(self.text, token.range.start());
+                let spaces = before_trailing_comment(space, old_column, self.column);
                 let moved = advance(self.column, space) != self.column + spaces;
                 output.push_str(&if moved { " ".repeat(spaces) } else { space.to_owned() });
             } else {

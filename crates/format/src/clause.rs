@@ -146,12 +146,11 @@ impl Layout<'_> {
         let one = TextSize::new(1);
         let closing = TextRange::at(range.end() - one, one);
         self.writer.copy(TextRange::at(range.start(), one));
-        if matches!(brackets, ast::Term::Parens(_)) {
+        let is_block = matches!(brackets, ast::Term::Parens(_))
+            || has_line_break(&self.text[self.range_of(inner)])
+            || has_choice(inner);
+        if is_block {
             self.block(inner, column, closing.start());
-        } else if has_line_break(&self.text[self.range_of(inner)]) || has_choice(inner) {
-            self.writer.gap(self.start(inner), Gap::UpTo(column + 2), column + 2);
-            self.body(inner, closing.start());
-            self.writer.gap(closing.start(), Gap::Line, column);
         } else {
             self.writer.gap(self.start(inner), Gap::Space, column + 2);
             self.simple_goal(inner);
@@ -160,7 +159,7 @@ impl Layout<'_> {
         self.writer.copy(closing);
     }
 
-    /// All that stands between the parentheses at `column`, the second of which is at `end`.
+    /// All that stands between the brackets at `column`, the second of which is at `end`.
     fn block(&mut self, inner: &ast::Term, column: usize, end: TextSize) {
         let indent = column + if is_choice(inner) { INDENT } else { 2 };
         self.writer.gap(self.start(inner), Gap::UpTo(indent), indent);

@@ -70,18 +70,25 @@ pub(crate) fn is_list_of_rows(text: &str, list: TextRange, dialect: Dialect) -> 
     if !has_line_break(&text[list]) {
         return false;
     }
+    // Only padding that is sure to stay may count, or a second run would judge otherwise.
     let tokens: Vec<Token> = tokens(text, list, dialect).collect();
-    let is_padding = |window: &[Token]| {
-        let [before, gap, after] = window else { return false };
-        let spaces = gap.text(text);
-        gap.kind == SyntaxKind::Whitespace
+    let (mut open_parens, mut is_leading_comma) = (0usize, false);
+    tokens.windows(3).any(|window| {
+        let [before, token, after] = [window[0], window[1], window[2]];
+        match token.kind {
+            SyntaxKind::OpenParen if !before.kind.is_name() || open_parens > 0 => open_parens += 1,
+            SyntaxKind::CloseParen => open_parens = open_parens.saturating_sub(1),
+            SyntaxKind::Comma => is_leading_comma = before.kind.is_trivia(),
+            _ => {}
+        }
+        let spaces = token.text(text);
+        token.kind == SyntaxKind::Whitespace
             && (spaces.len() > 1 || spaces == "\t")
             && !has_line_break(spaces)
-            && !before.kind.is_comment()
-            && !after.kind.is_comment()
-            && !matches!(before.text(text), "(" | ";" | "|" | "->" | "*->")
-    };
-    tokens.windows(3).any(is_padding)
+            && open_parens == 0
+            && !(before.kind.is_comment() || after.kind.is_comment() || before.kind.is_opening())
+            && !(before.kind == SyntaxKind::Comma && is_leading_comma)
+    })
 }
 
 /// A token of a row, with its columns.

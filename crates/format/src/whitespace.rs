@@ -39,12 +39,10 @@ pub(crate) fn line_breaks(text: &str) -> impl Iterator<Item = (usize, &str)> {
 
 /// How many spaces go before a comment that ends a line, when its code now ends at `column`.
 ///
-/// A comment that was set well apart stays in its column, to keep in line with its neighbours.
-pub(crate) fn before_trailing_comment(text: &str, comment: TextSize, column: usize) -> usize {
-    let before = &text[..comment.into()];
-    let gap = &before[before.trim_end_matches([' ', '\t']).len()..];
+/// One that the `gap` before it set well apart stays in its column, to keep in line with its neighbours.
+pub(crate) fn before_trailing_comment(gap: &str, old_column: usize, column: usize) -> usize {
     if gap.len() <= 3 && !gap.contains('\t') {
         return gap.len().max(1);
     }
-    column_at(text, comment).saturating_sub(column).max(2)
+    old_column.saturating_sub(column).max(2)
 }

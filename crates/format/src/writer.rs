@@ -25,7 +25,7 @@ pub(crate) struct Writer<'t> {
     /// The end of what has been copied.
     offset: TextSize,
     /// The comments and the line break that stood before a comma, and now go after it.
-    deferred: Option<Vec<Comment>>,
+    deferred: Option<Vec<Comment<'t>>>,
     pub(crate) column: usize,
     /// The column that a hanging indent is counted from.
     pub(crate) margin: usize,
@@ -34,9 +34,9 @@ pub(crate) struct Writer<'t> {
 }
 
 #[derive(Clone, Copy)]
-struct Comment {
+struct Comment<'t> {
     range: TextRange,
-    breaks_before: usize,
+    space_before: &'t str,
     ends_line: bool,
 }
 
@@ -135,7 +135,7 @@ impl<'t> Writer<'t> {
     /// Says whether it has started a line. `next_column` is where the next token stood.
     fn write_comments(
         &mut self,
-        comments: &[Comment],
+        comments: &[Comment<'t>],
         wanted: Gap,
         indent: usize,
         next_column: Option<usize>,
@@ -145,7 +145,8 @@ impl<'t> Writer<'t> {
         let mut continued = None;
         for comment in comments {
             let (start, text) = (comment.range.start(), &self.text[comment.range]);
-            if comment.breaks_before > 0 {
+            let breaks_before = line_breaks(comment.space_before).count();
+            if breaks_before > 0 {
                 let old = column_at(self.text, start);
                 continued = continued.filter(|&(above, _)| above == old);
                 let column = match continued {
@@ -154,18 +155,19 @@ impl<'t> Writer<'t> {
                     Some((_, new)) => new,
                     None => indent + next_column.map_or(0, |next| old.saturating_sub(next)),
                 };
-                self.line(comment.breaks_before > 1, column);
+                self.line(breaks_before > 1, column);
             } else if must_break {
                 continued = None;
                 self.line(false, indent);
             } else if comment.ends_line {
-                let spaces = before_trailing_comment(self.text, start, self.column);
+                let old = column_at(self.text, start);
+                let spaces = before_trailing_comment(comment.space_before, old, self.column);
                 self.spaces(spaces.max(self.least_spaces(wanted)));
-                continued = Some((column_at(self.text, start), self.column));
+                continued = Some((old, self.column));
             } else if wanted != Gap::Tight || !self.output.ends_with(['(', '[', '{']) {
                 self.spaces(self.least_spaces(wanted));
             }
-            has_broken |= comment.breaks_before > 0 || must_break;
+            has_broken |= breaks_before > 0 || must_break;
             must_break = comment.ends_line;
             self.insert(text);
         }
@@ -173,20 +175,20 @@ impl<'t> Writer<'t> {
     }
 
     /// The comments before the token at `next`, and the number of line breaks after them.
-    fn comments(&self, next: TextSize) -> (Vec<Comment>, usize) {
-        let (mut comments, mut breaks) = (Vec::<Comment>::new(), 0);
+    fn comments(&self, next: TextSize) -> (Vec<Comment<'t>>, usize) {
+        let (mut comments, mut space) = (Vec::<Comment<'t>>::new(), "");
         for token in tokens(self.text, TextRange::new(self.offset, next), self.dialect) {
             if token.kind != SyntaxKind::Whitespace {
-                let breaks_before = std::mem::take(&mut breaks);
-                comments.push(Comment { range: token.range, breaks_before, ends_line: false });
+                let space_before = std::mem::take(&mut space);
+                comments.push(Comment { range: token.range, space_before, ends_line: false });
                 continue;
             }
-            breaks = line_breaks(token.text(self.text)).count();
+            space = token.text(self.text);
             if let Some(last) = comments.last_mut() {
-                last.ends_line = breaks > 0;
+                last.ends_line = has_line_break(space);
             }
         }
-        (comments, breaks)
+        (comments, line_breaks(space).count())
     }
 
     fn is_closing_at(&self, offset: TextSize) -> bool {

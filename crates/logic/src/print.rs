@@ -238,7 +238,7 @@ impl Writer<'_> {
         } else {
             self.token(&spelt)?;
         }
-        self.operand(right, operator.right())
+        self.right_operand(right, operator)
     }
 
     fn prefix(&mut self, name: &str, operator: Operator, operand: &Term) -> Written {
@@ -253,7 +253,7 @@ impl Writer<'_> {
         } else {
             self.after_prefix = true;
         }
-        self.operand(operand, operator.right())
+        self.right_operand(operand, operator)
     }
 
     fn starts_with_digit(&self, mut term: &Term) -> bool {
@@ -263,10 +263,16 @@ impl Writer<'_> {
         is_unsigned(term)
     }
 
-    /// A reader lets the right side of an `xfy` or `fy` operand swallow an operator of its priority.
+    /// Where `xfy` or `fy` meets `yfx` or `yf` of the same priority, Prologs differ on which one
+    /// takes the term between them. So this and the next method put parentheses there.
     fn left_operand(&mut self, term: &Term, operator: Operator) -> Written {
         let swallows = self.operator(term).is_some_and(|inner| inner.right() >= operator.priority);
         self.operand(term, if swallows { 0 } else { operator.left() })
+    }
+
+    fn right_operand(&mut self, term: &Term, operator: Operator) -> Written {
+        let swallows = self.operator(term).is_some_and(|inner| inner.left() >= operator.priority);
+        self.operand(term, if swallows { 0 } else { operator.right() })
     }
 
     fn operand(&mut self, term: &Term, priority: u16) -> Written {

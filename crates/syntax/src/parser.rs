@@ -239,7 +239,7 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
             return false;
         }
         let is_functor = self.token.kind.is_name() && self.lexer.byte(self.token.end()) == b'(';
-        if is_functor || self.token.kind.is_opening() {
+        if is_functor || self.token.kind.is_opening() || self.token.kind == SyntaxKind::Bar {
             return true;
         }
         let [prefix, infix, postfix] = self.operators(self.token);

@@ -1,0 +1,52 @@
+//! Seeded tests of the formatter's guarantees.
+
+use fastrand::Rng;
+use herbrand_logic::Dialect;
+
+use crate::invariants;
+
+#[test]
+fn terms_and_comments_are_kept_and_a_second_run_changes_nothing() {
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..1500 {
+        let mut text = String::new();
+        for _ in 0..rng.usize(1..4) {
+            let shape =
+                pick(&mut rng, &["T", "T", "T~:-~T", "T~:-~T", "T~-->~T", ":-~T", "p(a b)"]);
+            expand(&mut rng, &format!("~{shape}~. ~"), 3, &mut text);
+        }
+        invariants::check(&text, Dialect::Swi);
+        invariants::check(&text.replace('\n', "\r\n"), Dialect::Iso);
+    }
+}
+
+/// Writes `shape` with a random term for each `T`, and random layout for each `~`.
+fn expand(rng: &mut Rng, shape: &str, depth: u32, text: &mut String) {
+    #[rustfmt::skip]
+    const LAYOUT: &[&str] = &[
+        "", "", " ", " ", " ", " ", " ", " ", " ", " ", "   ", "\t", "\n", "\n   ", "\n\n\n\n", " % a\n",
+        "      % b\n            % c\n", "\n% d\n", "\n\n    % e\n\n", " /* f */ ", "\n /* g\n */\n",
+    ];
+    const LEAVES: &[&str] =
+        &["a", "p", "X", "_", "1", "-1", "0' ", "'q r'", "\"s\"", "[~]", "!", "(+)"];
+    #[rustfmt::skip]
+    const BRANCHES: &[&str] = &[
+        "p(~T~)", "p(~T~,~T~)", "[~T~,~T~]", "[~T~|~T~]", "{~T~}", "(~T~)", "T~,~T", "(~T~,~T~)",
+        "T~;~T", "(~T~->~T~;~T~)", "(\\+~T)", "-~T", "(T~=~T)", "T~-~T", "T~:~T", "(T is T)", "_{k:~T}",
+    ];
+    for c in shape.chars() {
+        match c {
+            '~' => text.push_str(pick(rng, LAYOUT)),
+            'T' => {
+                let shape = if depth == 0 || rng.u8(..4) == 0 { LEAVES } else { BRANCHES };
+                let shape = pick(rng, shape);
+                expand(rng, shape, depth.saturating_sub(1), text);
+            }
+            _ => text.push(c),
+        }
+    }
+}
+
+fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
+    choices[rng.usize(..choices.len())]
+}

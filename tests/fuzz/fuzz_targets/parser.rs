@@ -1,0 +1,11 @@
+#![no_main]
+
+#[path = "../../../crates/syntax/tests/reading/invariants.rs"]
+mod invariants;
+
+use herbrand_logic::Dialect;
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    invariants::check(text, Dialect::Swi);
+    invariants::check(text, Dialect::Iso);
+});
