@@ -9,6 +9,7 @@ use std::cmp::Ordering;
 use herbrand_logic::{Dialect, Term, deep};
 use smallvec::SmallVec;
 
+pub(crate) use self::exact::ratio;
 pub use self::small::{Comparison, Operation};
 use crate::{Limit, Meter};
 
@@ -142,7 +143,7 @@ fn extreme(left: &Term, right: &Term, wanted: Ordering) -> Term {
     if left_wins { left.clone() } else { right.clone() }
 }
 
-fn type_error(expected: &str, culprit: &Term) -> ArithmeticError {
+pub(crate) fn type_error(expected: &str, culprit: &Term) -> ArithmeticError {
     ArithmeticError::Iso(Term::compound("type_error", [Term::atom(expected), culprit.clone()]))
 }
 

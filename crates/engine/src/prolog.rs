@@ -1,20 +1,80 @@
 //! SLD resolution as Prolog does it.
+//!
+//! `compile` turns clauses into the instructions of `code`, and `run` carries them out on a
+//! `machine` and its `heap`. The built-ins are in `builtins` and in the library's Prolog text.
+//! None of them can reach anything outside the machine.
 
-use herbrand_catalog::Builtin;
-use herbrand_logic::{GoalRef, Notation, Query, Term};
+mod atoms;
+mod builtins;
+mod cell;
+mod clauses;
+mod code;
+mod compile;
+mod cycles;
+mod dynamic;
+mod error;
+mod functions;
+mod heap;
+mod machine;
+mod procedures;
+mod purity;
+mod run;
+mod tables;
 
-use crate::{Answers, Context, Limit, Meter};
+use herbrand_logic::{GoalRef, Query, Term};
+use rustc_hash::FxHashSet;
+
+pub use self::functions::{FunctionError, Functions};
+use self::{
+    cell::Cell,
+    code::{Address, Code, Origin},
+    cycles::Watches,
+    error::Stop,
+    heap::Exporter,
+    machine::{Compiled, Machine},
+};
+use crate::{Answer, Answers, Context, Ending, Limit, Meter, Reason, Strategy};
 
 /// Runs a query to its last answer, or to a limit. Nothing that it asserts outlives it.
 pub fn solve(context: Context<'_>, query: &Query) -> Answers {
-    let _ = (context, query);
-    todo!()
+    let mut search = Search::new(context, query, Watches::in_passing());
+    let mut answers = Vec::new();
+    let ending = match search.collect(&mut answers, context.budget.results) {
+        Ok(()) => search.machine.gap.take().map_or(Ending::Complete, Ending::Partial),
+        Err(Stop::End(ending)) => *ending,
+        Err(_) => return well_founded(context, query, search.machine.culprit(None)),
+    };
+    let is_endless = search.machine.watches.proof.is_some()
+        && match ending {
+            // Of a generator such as `nat/1`, what matters is that more answers can be asked for.
+            Ending::Partial(Reason::Limit(Limit::Results(_))) => {
+                answers.iter().collect::<FxHashSet<_>>().len() < answers.len()
+            }
+            Ending::Partial(Reason::Limit(limit)) => limit != Limit::Interrupted,
+            _ => false,
+        };
+    Answers {
+        strategy: Strategy::Prolog,
+        answers,
+        undefined: Vec::new(),
+        ending: if is_endless { Ending::Partial(Reason::Endless) } else { ending },
+        occurs_check_mattered: search.machine.heap.occurs_check_mattered,
+        rests_on_dynamic: search.machine.rests_on_dynamic,
+        steps: search.machine.steps(),
+        output: search.machine.state.into_output(),
+    }
 }
 
 /// Proves, if it can, that Prolog's search for all answers never ends. It stops at the proof.
 pub fn find_cycle(context: Context<'_>, query: &Query) -> Option<Cycle> {
-    let _ = (context, query);
-    todo!()
+    let mut search = Search::new(context, query, Watches::intent());
+    let mut answers_before = 0;
+    while let Ok(true) = search.advance() {
+        answers_before += 1;
+    }
+    let Machine { watches, heap, .. } = search.machine;
+    // Without the occurs check a Prolog system takes other branches, and may well end.
+    watches.proof.filter(|_| !heap.occurs_check_mattered).map(|cycle| Cycle { answers_before, ..cycle })
 }
 
 /// A chain of calls whose last is a variant of the call that it started from.
@@ -38,31 +98,80 @@ pub struct CycleCall {
     pub instance: Term,
 }
 
-/// Runs built-ins whose meaning is `Function`. Keep one for a whole evaluation: it holds the
-/// library's compiled clauses.
-#[derive(Default)]
-pub struct Functions {}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum FunctionError {
-    /// Too little of the goal is bound.
-    Unbound,
-    /// It needs something that has no fixed value, as `sum_list([random(9)], S)` does.
-    Unavailable,
-    Limit(Limit),
+/// A query on a machine of its own.
+struct Search<'a> {
+    machine: Machine<'a>,
+    query: &'a Query,
+    variables: Vec<Cell>,
+    has_started: bool,
 }
 
-impl Functions {
-    /// The true instances of `goal`, each with its variables numbered from 0. A goal that would
-    /// raise a type, domain or evaluation error has none.
-    pub fn call(
-        &mut self,
-        builtin: &Builtin,
-        goal: &Term,
-        notation: &Notation,
-        meter: &mut Meter<'_>,
-    ) -> Result<Vec<Term>, FunctionError> {
-        let _ = (builtin, goal, notation, meter);
-        todo!()
+/// What an exported node is taken to cost.
+const BYTES_PER_NODE: usize = 64;
+
+impl<'a> Search<'a> {
+    fn new(context: Context<'a>, query: &'a Query, watches: Watches) -> Search<'a> {
+        let Context { program, budget, observer, .. } = context;
+        let meter = Meter::new(budget.steps, observer);
+        let mut machine = Machine::new(program, program.notation(), meter, budget.memory, Compiled::default());
+        (machine.watches, machine.purity.query) = (watches, Some(query));
+        let count = query.variables.len().max(query.goal.variable_bound() as usize);
+        let variables: Vec<_> = (0..count).map(|_| machine.heap.new_variable()).collect();
+        machine.start(&variables);
+        Search { machine, query, variables, has_started: false }
     }
+
+    fn collect(&mut self, answers: &mut Vec<Answer>, most: usize) -> Result<(), Stop> {
+        loop {
+            let may_go_on = !self.has_started || self.machine.choices.len() > 1;
+            if answers.len() >= most && may_go_on {
+                return Err(Limit::Results(most).into());
+            }
+            if !self.advance()? {
+                return Ok(());
+            }
+            answers.push(self.answer()?);
+        }
+    }
+
+    /// Goes on to the next answer, if there is one.
+    fn advance(&mut self) -> Result<bool, Stop> {
+        let address = if std::mem::replace(&mut self.has_started, true) { Code::FAIL } else { self.compile()? };
+        self.machine.heap.fuel.interrupt();
+        self.machine.run(address)
+    }
+
+    fn compile(&mut self) -> Result<Address, Limit> {
+        let head: Vec<_> = (0..self.variables.len() as u32).map(Term::var).collect();
+        let module = self.machine.atoms.intern(&self.query.module).as_module();
+        self.machine.compile(&head, &self.query.goal, module, Origin::Query)
+    }
+
+    fn answer(&mut self) -> Result<Answer, Limit> {
+        let Machine { heap, atoms, held_bytes, .. } = &mut self.machine;
+        let (mut exporter, mut values, mut size) = (Exporter::default(), Vec::new(), 2);
+        for (&variable, name) in self.variables.iter().zip(&self.query.variables) {
+            let value = exporter.export(heap, atoms, variable).or_else(|limit| {
+                // A value that is not shown need not stop the query by its size.
+                let stand_in = name.starts_with('_').then(|| heap.new_variable()).ok_or(limit)?;
+                exporter.size = 0;
+                exporter.export(heap, atoms, stand_in)
+            });
+            values.push(value?);
+            size += std::mem::take(&mut exporter.size);
+        }
+        let goals = heap.waiting_goals(exporter.variable_cells()).into_iter();
+        let residue = goals.map(|goal| exporter.export(heap, atoms, goal)).collect::<Result<_, _>>()?;
+        *held_bytes += BYTES_PER_NODE * (size + exporter.size);
+        Ok(Answer { values, residue })
+    }
+}
+
+/// With tables, Prolog gives the well-founded model, which is the other strategy's business.
+fn well_founded(context: Context<'_>, query: &Query, goal: GoalRef) -> Answers {
+    let mut answers = crate::solve(context, query, Some(Strategy::Logic));
+    if let Ending::Refused(_) = answers.ending {
+        answers.ending = Ending::Refused(Reason::Unavailable(goal));
+    }
+    Answers { strategy: Strategy::Prolog, ..answers }
 }

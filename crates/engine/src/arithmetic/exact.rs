@@ -2,7 +2,7 @@
 //!
 //! Each checks the size of its result and charges its work before it computes anything.
 
-use herbrand_logic::{Dialect, Term};
+use herbrand_logic::{Dialect, Float, Term};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -23,7 +23,8 @@ pub(super) fn apply(
     let value = match (name, args) {
         ("+" | "-" | "*" | "/" | "**" | "^" | "abs" | "sign", _) if has_float => return Ok(None),
         ("/" | "**", [_, _]) if dialect == Dialect::Iso => return Ok(None),
-        ("**" | "^", [base, exponent]) => return power(name, base, exponent, meter),
+        ("/", &[Term::Int(left), Term::Int(right @ 1..)]) => return Ok((left % right == 0).then(|| Term::Int(left / right))),
+        ("**" | "^", [base, exponent]) => return power(base, exponent, dialect, meter),
         ("+" | "-" | "*" | "/" | "rdiv", [left, right]) => return field(name, left, right, meter),
         ("//" | "div" | "mod" | "rem", [left, right]) => {
             divide(name, &integer(left)?, &integer(right)?, meter)?
@@ -50,7 +51,7 @@ pub(super) fn apply(
 }
 
 /// An integer or a rational as a fraction.
-pub(super) fn ratio(number: &Term) -> Option<BigRational> {
+pub(crate) fn ratio(number: &Term) -> Option<BigRational> {
     match number {
         Term::Rational(value) => Some(BigRational::clone(value)),
         _ => integer(number).ok().map(BigRational::from),
@@ -63,6 +64,15 @@ fn unary(name: &str, value: &Term) -> Result<Option<Term>, ArithmeticError> {
     let whole = match (name, value) {
         ("-", Term::Int(small)) if *small != i64::MIN => return Ok(Some(Term::Int(-small))),
         ("abs", Term::Int(small)) if *small != i64::MIN => return Ok(Some(Term::Int(small.abs()))),
+        ("truncate" | "integer" | "round" | "floor" | "ceiling", Term::Float(Float(x))) if x.abs() < 1e18 => {
+            let rounded = match name {
+                "truncate" => x.trunc(),
+                "floor" => x.floor(),
+                "ceiling" => x.ceil(),
+                _ => x.round(),
+            };
+            return Ok(Some(Term::Int(rounded as i64)));
+        }
         ("-", _) => return Ok(Some(Term::rational(-rational(value)?))),
         ("abs", _) if rational(value)?.is_negative() => return unary("-", value),
         ("abs", _) => return Ok(Some(value.clone())),
@@ -164,11 +174,16 @@ fn shift_left(value: BigInt, by: &BigInt, meter: &mut Meter<'_>) -> Whole {
 }
 
 fn power(
-    name: &str,
     base: &Term,
     exponent: &Term,
+    dialect: Dialect,
     meter: &mut Meter<'_>,
 ) -> Result<Option<Term>, ArithmeticError> {
+    if let (Term::Int(base), Term::Int(times @ 0..64)) = (base, exponent)
+        && let Some(small) = base.checked_pow(*times as u32)
+    {
+        return Ok(Some(Term::Int(small)));
+    }
     let Ok(exponent) = integer(exponent) else { return Ok(None) };
     let value = rational(base)?;
     if value.is_zero() && exponent.is_negative() {
@@ -181,7 +196,7 @@ fn power(
         return Ok(Some(base.clone()));
     }
     if exponent.is_negative() && value.is_integer() {
-        return if name == "^" { Err(type_error("float", base)) } else { Ok(None) };
+        return if dialect == Dialect::Iso { Err(type_error("float", base)) } else { Ok(None) };
     }
     let log2 = |part: &BigInt| match part.to_i64() {
         Some(small) => (small as f64).abs().log2(),

@@ -1,0 +1,185 @@
+//! The built-ins that are written in Rust. Those that leave choices are in the library instead,
+//! on top of the helpers here whose names start with `$`.
+
+mod characters;
+mod control;
+mod database;
+mod format;
+mod globals;
+mod lists;
+mod meta_call;
+mod numbers;
+mod output;
+mod reading;
+mod terms;
+mod text;
+
+use herbrand_logic::Term;
+use rustc_hash::FxHashMap;
+
+pub(super) use self::meta_call::call;
+use super::{
+    atoms::Atom,
+    cell::Cell,
+    code::Address,
+    error::{self, Stop},
+    heap::Record,
+    machine::Machine,
+    procedures::ProcedureId,
+    tables,
+};
+
+/// A built-in that succeeds at most once.
+pub(super) struct Native {
+    pub(super) name: &'static str,
+    pub(super) arity: usize,
+    /// It binds nothing, so a condition needs no choice to undo it.
+    pub(super) is_test: bool,
+    /// The arguments arrive dereferenced.
+    run: fn(&mut Machine<'_>, &[Cell]) -> Outcome,
+}
+
+/// Whether a built-in succeeded.
+pub(super) type Outcome = Result<bool, Stop>;
+
+/// A built-in that finds its arguments in the registers, and says where to go on.
+pub(super) type Control = fn(&mut Machine<'_>, ProcedureId) -> Result<Address, Stop>;
+
+/// What the built-ins keep from one call to the next.
+pub(super) struct State {
+    output: String,
+    /// The text of each running `with_output_to/2`, outermost first.
+    captures: Vec<String>,
+    bags: Vec<control::Bag>,
+    globals: FxHashMap<Atom, Record>,
+    random: fastrand::Rng,
+    unknown_fails: bool,
+}
+
+pub(super) const NATIVES: &[&[Native]] = &[
+    characters::NATIVES,
+    control::NATIVES,
+    database::NATIVES,
+    format::NATIVES,
+    globals::NATIVES,
+    lists::NATIVES,
+    numbers::NATIVES,
+    output::NATIVES,
+    reading::NATIVES,
+    tables::NATIVES,
+    terms::NATIVES,
+    text::NATIVES,
+];
+
+pub(super) fn native(name: &str, arity: usize) -> Option<&'static Native> {
+    NATIVES.iter().copied().flatten().find(|it| it.arity == arity && it.name == name)
+}
+
+pub(super) fn control(name: &str, arity: usize) -> Option<Control> {
+    Some(match (name, arity) {
+        ("call", 1..=8) => call,
+        ("clause", 2) => database::clause,
+        ("retract", 1) => database::retract,
+        ("$run_clauses", 2) => tables::run_clauses,
+        _ => return None,
+    })
+}
+
+impl Native {
+    pub(super) const MAX_ARITY: usize = 5;
+
+    pub(super) const fn new(name: &'static str, arity: usize, run: fn(&mut Machine<'_>, &[Cell]) -> Outcome) -> Native {
+        assert!(arity <= Native::MAX_ARITY);
+        Native { name, arity, is_test: false, run }
+    }
+
+    const fn test(name: &'static str, arity: usize, run: fn(&mut Machine<'_>, &[Cell]) -> Outcome) -> Native {
+        Native { is_test: true, ..Native::new(name, arity, run) }
+    }
+}
+
+impl State {
+    pub(super) fn into_output(self) -> String {
+        self.output
+    }
+
+    pub(super) fn unknown_fails(&self) -> bool {
+        self.unknown_fails
+    }
+}
+
+impl Default for State {
+    fn default() -> State {
+        State {
+            output: String::new(),
+            captures: Vec::new(),
+            bags: Vec::new(),
+            globals: FxHashMap::default(),
+            random: fastrand::Rng::with_seed(1),
+            unknown_fails: false,
+        }
+    }
+}
+
+impl Machine<'_> {
+    #[inline]
+    pub(super) fn call_native(&mut self, native: &Native, arguments: &[Cell]) -> Outcome {
+        self.heap.fuel.spend(1);
+        self.poll_if_overdue()?;
+        (native.run)(self, arguments).map_err(|stop| self.in_builtin(native.name, native.arity, stop))
+    }
+
+    fn unify(&mut self, left: Cell, right: Cell) -> Outcome {
+        Ok(self.heap.unify(left, right))
+    }
+
+    fn unify_count(&mut self, target: Cell, count: usize) -> Outcome {
+        self.expect_integer_or_unbound(target)?;
+        self.unify(target, Cell::count(count))
+    }
+
+    /// Unifies with a term whose variables are new.
+    fn unify_term(&mut self, target: Cell, term: &Term) -> Outcome {
+        let term = self.heap.import(&mut self.atoms, term, &mut Vec::new());
+        self.unify(target, term)
+    }
+
+    fn export(&mut self, term: Cell) -> Result<Term, Stop> {
+        Ok(self.heap.export(&self.atoms, term)?)
+    }
+
+    fn atom(&mut self, text: &str) -> Cell {
+        Cell::atom(self.atoms.intern(&text))
+    }
+
+    fn expect_atom(&mut self, term: Cell) -> Result<Atom, Stop> {
+        term.as_atom().ok_or_else(|| self.type_error("atom", term))
+    }
+
+    /// An integer too large for a cell is taken as the largest of its sign.
+    fn expect_integer(&mut self, term: Cell) -> Result<i64, Stop> {
+        match self.heap.value(term) {
+            Some(Term::Int(value)) => Ok(value),
+            Some(Term::BigInt(value)) => Ok(if *value < 0.into() { i64::MIN } else { i64::MAX }),
+            _ => Err(self.type_error("integer", term)),
+        }
+    }
+
+    fn expect_integer_or_unbound(&mut self, term: Cell) -> Result<(), Stop> {
+        if term.is_variable() { Ok(()) } else { self.expect_integer(term).map(drop) }
+    }
+
+    fn expect_count(&mut self, term: Cell) -> Result<usize, Stop> {
+        let value = self.expect_integer(term)?;
+        value.try_into().map_err(|_| self.domain_error("not_less_than_zero", term))
+    }
+
+    /// The dereferenced items of a proper list.
+    fn expect_list(&mut self, list: Cell) -> Result<Vec<Cell>, Stop> {
+        match self.heap.items(list) {
+            (items, Cell::NIL) => Ok(items),
+            (_, tail) if tail.is_variable() => Err(error::instantiation()),
+            _ => Err(self.type_error("list", list)),
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Writing terms into the query's output, which is all that a query can write to.
+
+use herbrand_logic::{Printer, Symbol, Term, Var, VariableNames, letter_name, symbol};
+use rustc_hash::FxHashMap;
+
+use super::{
+    Native, Outcome,
+    text::{Form, LONGEST_TEXT},
+};
+use crate::{
+    Limit,
+    prolog::{atoms::Atom, cell::Cell, error::Stop, heap::Exporter, machine::Machine},
+};
+
+/// The most bytes that a query may write.
+const LONGEST_OUTPUT: usize = 1 << 22;
+
+/// How a term is written.
+#[derive(Default)]
+pub(super) struct Style {
+    quoted: bool,
+    ignore_operators: bool,
+    number_variables: bool,
+    spaced: bool,
+    priority: Option<u16>,
+    /// By the address of the variable.
+    names: FxHashMap<usize, Symbol>,
+}
+
+pub(super) const NATIVES: &[Native] = &[
+    Native::new("write", 1, |machine, args| write(machine, args[0], &Style::plain())),
+    Native::new("writeq", 1, |machine, args| write(machine, args[0], &Style::quoted())),
+    Native::new("print", 1, |machine, args| write(machine, args[0], &Style::quoted())),
+    Native::new("write_term", 2, write_term),
+    Native::new("nl", 0, |machine, _| machine.write("\n")),
+    Native::new("tab", 1, tab),
+    Native::new("put_char", 1, put_char),
+    Native::new("$variable_names", 2, variable_names),
+    Native::new("$begin_capture", 0, begin_capture),
+    Native::new("$captured", 1, captured),
+    Native::new("$end_capture", 0, end_capture),
+];
+
+impl Style {
+    pub(super) fn plain() -> Style {
+        Style { number_variables: true, ..Style::default() }
+    }
+
+    pub(super) fn quoted() -> Style {
+        Style { quoted: true, ..Style::plain() }
+    }
+
+    pub(super) fn canonical() -> Style {
+        Style { quoted: true, ignore_operators: true, ..Style::default() }
+    }
+}
+
+impl Machine<'_> {
+    /// Writes as much as fits.
+    pub(super) fn write(&mut self, text: &str) -> Outcome {
+        self.heap.fuel.spend_on_text(text.len());
+        if let Some(capture) = self.state.captures.last_mut() {
+            capture.push_str(text);
+            self.held_bytes += text.len();
+            return if capture.len() > LONGEST_TEXT { Err(Limit::TermSize.into()) } else { Ok(true) };
+        }
+        let room = text.floor_char_boundary(LONGEST_OUTPUT - self.state.output.len());
+        self.state.output.push_str(&text[..room]);
+        if room < text.len() { Err(Limit::Output.into()) } else { Ok(true) }
+    }
+
+    /// The characters written since the last line break.
+    pub(super) fn column(&mut self) -> usize {
+        let written = self.state.captures.last().unwrap_or(&self.state.output);
+        let line = written.rsplit('\n').next().unwrap_or_default();
+        self.heap.fuel.spend(line.len() / 128);
+        line.chars().count()
+    }
+
+    pub(super) fn print(&mut self, term: Cell, style: &Style) -> Result<String, Stop> {
+        let mut exporter = Exporter::default();
+        let term = exporter.export(&mut self.heap, &self.atoms, term)?;
+        self.charge_printing(&term)?;
+        let name = |var: Var| {
+            let address = exporter.variables[var.index()];
+            style.names.get(&address).map_or_else(|| format!("_G{address}"), Symbol::to_string)
+        };
+        let printer = Printer {
+            variables: VariableNames::With(&name),
+            quoted: style.quoted,
+            ignore_operators: style.ignore_operators,
+            number_variables: style.number_variables,
+            spaced: style.spaced,
+            priority: style.priority.unwrap_or(1200),
+            max_length: LONGEST_TEXT + 1,
+            ..Printer::new(&self.notation)
+        };
+        Ok(printer.print(&term))
+    }
+
+    /// The digits of a large integer take quadratic time.
+    pub(super) fn charge_printing(&mut self, term: &Term) -> Result<(), Limit> {
+        let steps = term.subterms().map(|it| match it {
+            Term::BigInt(value) => (value.bits() / 256).pow(2),
+            Term::Rational(value) => ((value.numer().bits() + value.denom().bits()) / 256).pow(2),
+            _ => 2,
+        });
+        self.meter.charge(steps.sum())
+    }
+
+    pub(super) fn style(&mut self, options: Cell) -> Result<Style, Stop> {
+        let mut style = Style::default();
+        for option in self.expect_list(options)? {
+            let (Some(functor), Some(address)) = (self.heap.functor(option), self.heap.arguments(option).next()) else {
+                return Err(self.domain_error("write_option", option));
+            };
+            let value = self.heap.deref(self.heap[address]);
+            match self.atoms[functor.name()].as_str() {
+                "quoted" => style.quoted = value == Cell::TRUE,
+                "ignore_ops" => style.ignore_operators = value == Cell::TRUE,
+                "numbervars" => style.number_variables = value == Cell::TRUE,
+                "spacing" => style.spaced = value == self.atom("next_argument"),
+                "priority" => style.priority = Some(self.expect_count(value)?.min(1200) as u16),
+                "variable_names" => {
+                    for binding in self.expect_list(value)? {
+                        if let Some([name, variable]) = self.heap.parts(binding, Atom::EQUAL)
+                            && variable.is_variable()
+                        {
+                            style.names.insert(variable.address(), self.atomic_text(name)?);
+                        }
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(style)
+    }
+}
+
+/// `count` times the character, if that can be written at all.
+pub(super) fn repeated(character: char, count: usize) -> Result<String, Limit> {
+    if count > LONGEST_TEXT { Err(Limit::Output) } else { Ok(character.to_string().repeat(count)) }
+}
+
+fn write(machine: &mut Machine<'_>, term: Cell, style: &Style) -> Outcome {
+    let text = machine.print(term, style)?;
+    machine.write(&text)
+}
+
+fn write_term(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let style = machine.style(args[1])?;
+    write(machine, args[0], &style)
+}
+
+fn tab(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let count = machine.evaluate(args[0])?;
+    let count = machine.heap.constant(&count);
+    let count = machine.expect_integer(count)?;
+    machine.write(&repeated(' ', count.max(0) as usize)?)
+}
+
+fn put_char(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let character = machine.expect_character(args[0])?;
+    machine.write(character.encode_utf8(&mut [0; 4]))
+}
+
+/// `'$variable_names'(?Term, -Bindings)` gives letters to the variables, and `_` to singletons.
+fn variable_names(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let mut exporter = Exporter::default();
+    let term = exporter.export(&mut machine.heap, &machine.atoms, args[0])?;
+    let mut counts = vec![0; exporter.variables.len()];
+    term.occurrences().for_each(|var| counts[var.index()] += 1);
+    let mut letters = (0..).map(letter_name);
+    let bindings = (0..).zip(counts).map(|(number, count)| {
+        let name = if count > 1 { letters.next() } else { None };
+        Term::compound(symbol!("="), [Term::atom(name.as_deref().unwrap_or("_")), Term::var(number)])
+    });
+    let bindings = Term::list(bindings.collect::<Vec<_>>());
+    let bindings = machine.heap.import(&mut machine.atoms, &bindings, &mut exporter.variable_cells());
+    machine.unify(args[1], bindings)
+}
+
+fn begin_capture(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
+    machine.state.captures.push(String::new());
+    Ok(true)
+}
+
+/// What the innermost capture holds, as a string.
+fn captured(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let text = machine.state.captures.last().cloned().unwrap_or_default();
+    machine.unify_text(args[0], Form::String, &text)
+}
+
+fn end_capture(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
+    machine.held_bytes -= machine.state.captures.pop().map_or(0, |text| text.len());
+    Ok(true)
+}

@@ -1,0 +1,292 @@
+//! Clauses as data: those that a query adds, removes and inspects.
+//!
+//! A call sees the clauses as they were when it began. Every change starts a new generation, and
+//! a removed clause is kept aside for as long as an older call may still come back for it.
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    hash::BuildHasher,
+};
+
+use herbrand_logic::Term;
+use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
+
+use super::{
+    cell::{Cell, Tag},
+    code::{Address, Code, Origin},
+    error::Stop,
+    heap::{Constraints, Exporter, Record},
+    machine::{Alternative, Machine},
+    procedures::{Definition, ProcedureId},
+};
+use crate::Limit;
+
+#[derive(Default)]
+pub(super) struct Store {
+    live: BTreeMap<Rank, Stored>,
+    /// The live clauses under each key of their first argument.
+    by_key: BTreeSet<(Cell, Rank)>,
+    removed: BTreeMap<Rank, Stored>,
+    generation: u64,
+    /// The newest generation that a choice has been left in.
+    watched: u64,
+    next_purge: usize,
+}
+
+/// A clause's place in the order.
+type Rank = i64;
+
+struct Stored {
+    /// The arguments of the head, and then the body.
+    record: Record,
+    keys: Keys,
+    born: u64,
+    died: u64,
+    /// Its place among the clauses in the program's text.
+    written: Option<u32>,
+    /// Of a rule; [`Code::FAIL`] until it is compiled.
+    code: Address,
+}
+
+type Keys = SmallVec<[Cell; 3]>;
+
+/// How far a call has come through the clauses.
+#[derive(Clone, Copy)]
+pub(super) struct Cursor {
+    procedure: ProcedureId,
+    purpose: Purpose,
+    generation: u64,
+    rank: Rank,
+}
+
+/// What is done with a clause that matches. Unless it is called, the registers also hold a body.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Call,
+    Inspect,
+    Remove,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    Front,
+    Back,
+}
+
+/// The key of the compounds that have no hash of their own.
+const UNHASHED: Cell = Cell::pointer(Tag::List, 0);
+const LARGEST_HASHED: usize = 128;
+
+impl Machine<'_> {
+    pub(super) fn enter_store(&mut self, procedure: ProcedureId, purpose: Purpose) -> Result<Address, Stop> {
+        let generation = self.store(procedure)?.generation;
+        match self.advance(Cursor { procedure, purpose, generation, rank: Rank::MIN }) {
+            Some(cursor) => self.try_stored(cursor),
+            None => Ok(Code::FAIL),
+        }
+    }
+
+    /// Tries the clause at the cursor, leaving a choice if others follow.
+    pub(super) fn try_stored(&mut self, cursor: Cursor) -> Result<Address, Stop> {
+        let arity = self.procedures[cursor.procedure].arity;
+        let roots = arity + usize::from(cursor.purpose != Purpose::Call);
+        self.barrier = self.choices.len();
+        let rest = self.advance(cursor);
+        if let Some(rest) = rest {
+            self.push_choice(Alternative::Stored(rest), roots);
+        }
+        let Some(store) = &mut self.procedures[cursor.procedure].store else { return Ok(Code::FAIL) };
+        if rest.is_some() {
+            store.watched = store.watched.max(cursor.generation);
+        }
+        let Some(clause) = store.get(cursor.rank) else { return Ok(Code::FAIL) };
+        let (heap, arguments) = (&mut self.heap, &self.registers[..roots]);
+        if !(0..roots).all(|at| clause.record.key(at).admits(heap.key(heap.deref(arguments[at])))) {
+            return Ok(Code::FAIL);
+        }
+        if cursor.purpose == Purpose::Call && clause.record.key(arity) != Cell::TRUE {
+            return self.rule_code(cursor);
+        }
+        let first = heap.load_roots(&clause.record);
+        if !(0..roots).all(|at| heap.unify(arguments[at], heap[first + at])) {
+            return Ok(Code::FAIL);
+        }
+        if cursor.purpose == Purpose::Remove && !self.remove(cursor) {
+            return Ok(Code::FAIL);
+        }
+        Ok(Code::PROCEED)
+    }
+
+    /// Adds a clause, given as the arguments of its head and then its body.
+    pub(super) fn add_clause(&mut self, procedure: ProcedureId, roots: &[Cell], end: End) -> Result<(), Stop> {
+        self.effects += 1;
+        let clause = self.stored(roots, None)?;
+        self.store(procedure)?.add(clause, end);
+        Ok(())
+    }
+
+    /// The clauses of a procedure, taken from the program's text on first use.
+    pub(super) fn store(&mut self, id: ProcedureId) -> Result<&mut Store, Stop> {
+        if self.procedures[id].store.is_none() {
+            self.procedures[id].store = Some(Box::new(self.written_store(id)?));
+        }
+        self.rests_on_dynamic |= matches!(self.procedures[id].definition, Definition::Dynamic);
+        Ok(self.procedures[id].store.get_or_insert_default())
+    }
+
+    #[cold]
+    fn written_store(&mut self, id: ProcedureId) -> Result<Store, Stop> {
+        let mut store = Store::default();
+        let Some(source) = self.procedures[id].source.clone() else { return Ok(store) };
+        if source.gap.is_some() {
+            self.pass_gap(id)?;
+        }
+        for (index, clause) in (0..).zip(&source.clauses) {
+            let (top, mut variables) = (self.heap.top(), Vec::new());
+            let parts = clause.head().args().iter().chain([clause.body()]);
+            let roots: Vec<_> = parts.map(|it| self.heap.import(&mut self.atoms, it, &mut variables)).collect();
+            store.add(self.stored(&roots, Some(index))?, End::Back);
+            self.heap.undo(top, self.heap.trail_top());
+        }
+        Ok(store)
+    }
+
+    fn stored(&mut self, roots: &[Cell], written: Option<u32>) -> Result<Stored, Limit> {
+        let record = self.heap.record(roots, Constraints::Drop)?;
+        let keys = match self.heap.deref(roots[0]) {
+            _ if roots.len() == 1 => Keys::new(),
+            first if first.is_compound() => smallvec![record.key(0), self.hash_key(first).unwrap_or(UNHASHED)],
+            _ => smallvec![record.key(0)],
+        };
+        let clause = Stored { record, keys, born: 0, died: u64::MAX, written, code: Code::FAIL };
+        self.heap.fuel.spend(12);
+        self.check_room(clause.bytes())?;
+        self.held_bytes += clause.bytes();
+        Ok(clause)
+    }
+
+    /// Tells small ground compounds apart, as programs often look up states that they have seen.
+    fn hash_key(&mut self, compound: Cell) -> Option<Cell> {
+        let record = self.heap.record_within(&[compound], Constraints::Drop, LARGEST_HASHED)?;
+        record.is_ground().then(|| Cell::pointer(Tag::Header, FxBuildHasher.hash_one(&record) as u32 as usize))
+    }
+
+    /// The cursor at the next clause that its call can see and whose first argument may match.
+    fn advance(&mut self, cursor: Cursor) -> Option<Cursor> {
+        let first = (self.procedures[cursor.procedure].arity > 0).then(|| self.heap.deref(self.registers[0]));
+        let keys: Keys = match first.filter(|it| !it.is_variable()) {
+            None => Keys::new(),
+            Some(first) => match first.is_compound().then(|| self.hash_key(first)).flatten() {
+                Some(hash) => smallvec![hash, UNHASHED, Cell::ANY_KEY],
+                None => smallvec![self.heap.key(first), Cell::ANY_KEY],
+            },
+        };
+        let store = self.procedures[cursor.procedure].store.as_ref()?;
+        let (rank, passed) = store.next(cursor, &keys);
+        self.heap.fuel.spend(2 + keys.len() + passed / 2);
+        Some(Cursor { rank: rank?, ..cursor })
+    }
+
+    fn rule_code(&mut self, cursor: Cursor) -> Result<Address, Stop> {
+        let procedure = &mut self.procedures[cursor.procedure];
+        let Some(clause) = procedure.store.as_mut().and_then(|it| it.get(cursor.rank)) else {
+            return Ok(Code::FAIL);
+        };
+        if clause.code != Code::FAIL {
+            return Ok(clause.code);
+        }
+        let module = procedure.module;
+        let code = if let (Some(index), Some(source)) = (clause.written, procedure.source.clone()) {
+            let (clause, place) = (&source.clauses[index as usize], source.id.clause(index as usize));
+            self.compile(clause.head().args(), clause.body(), module, Origin::Clause(place))?
+        } else {
+            let (first, mut exporter) = (self.heap.load_roots(&clause.record), Exporter::default());
+            let mut export = |at| exporter.export(&mut self.heap, &self.atoms, Cell::variable(first + at));
+            let head = (0..procedure.arity).map(&mut export).collect::<Result<Vec<Term>, _>>()?;
+            let body = export(procedure.arity)?;
+            self.compile(&head, &body, module, Origin::Hidden)?
+        };
+        if let Some(clause) = self.procedures[cursor.procedure].store.as_mut().and_then(|it| it.get(cursor.rank)) {
+            clause.code = code;
+        }
+        Ok(code)
+    }
+
+    /// False if the clause is gone already.
+    fn remove(&mut self, Cursor { procedure, rank, .. }: Cursor) -> bool {
+        let Some(store) = &mut self.procedures[procedure].store else { return false };
+        let Some(mut clause) = store.live.remove(&rank) else { return false };
+        for &key in &clause.keys {
+            store.by_key.remove(&(key, rank));
+        }
+        self.heap.fuel.spend(6);
+        self.effects += 1;
+        store.generation += 1;
+        clause.died = store.generation;
+        if clause.born > store.watched {
+            self.held_bytes -= clause.bytes();
+            return true;
+        }
+        store.removed.insert(rank, clause);
+        if store.removed.len() > store.next_purge {
+            let in_use = self.choices.iter().filter_map(|choice| match choice.alternative {
+                Alternative::Stored(cursor) if cursor.procedure == procedure => Some(cursor.generation),
+                _ => None,
+            });
+            let in_use: BTreeSet<u64> = in_use.collect();
+            let unseen = store.removed.extract_if(.., |_, it| in_use.range(it.born..it.died).next().is_none());
+            self.held_bytes -= unseen.map(|(_, clause)| clause.bytes()).sum::<usize>();
+            store.next_purge = 2 * store.removed.len() + self.choices.len() / 8 + 16;
+        }
+        true
+    }
+}
+
+impl Store {
+    pub(super) fn len(&self) -> usize {
+        self.live.len()
+    }
+
+    fn add(&mut self, mut clause: Stored, end: End) {
+        self.generation += 1;
+        clause.born = self.generation;
+        let rank = if end == End::Back { clause.born as Rank } else { -(clause.born as Rank) };
+        self.by_key.extend(clause.keys.iter().map(|&key| (key, rank)));
+        self.live.insert(rank, clause);
+    }
+
+    fn get(&mut self, rank: Rank) -> Option<&mut Stored> {
+        self.live.get_mut(&rank).or_else(|| self.removed.get_mut(&rank))
+    }
+
+    /// The next rank under one of `keys`, or under any if there are none, and how many removed
+    /// clauses were passed over. A rank is its clause's generation, negated at the front.
+    fn next(&self, cursor: Cursor, keys: &[Cell]) -> (Option<Rank>, usize) {
+        let last = cursor.generation as Rank;
+        let first = (cursor.rank + 1).max(-last);
+        if first > last {
+            return (None, 0);
+        }
+        let under = |&key: &Cell| self.by_key.range((key, first)..=(key, last)).next().map(|it| it.1);
+        let live = match keys {
+            [] => self.live.range(first..=last).next().map(|it| *it.0),
+            _ => keys.iter().filter_map(under).min(),
+        };
+        if cursor.generation == self.generation {
+            return (live, 0);
+        }
+        let mut passed = 0;
+        let removed = self.removed.range(first..=live.unwrap_or(last)).find(|(_, clause)| {
+            passed += 1;
+            clause.died > cursor.generation && (keys.is_empty() || clause.keys.iter().any(|it| keys.contains(it)))
+        });
+        (removed.map(|it| *it.0).or(live), passed)
+    }
+}
+
+impl Stored {
+    fn bytes(&self) -> usize {
+        2 * size_of::<Stored>() + self.record.bytes() + 32 * self.keys.len()
+    }
+}

@@ -1,0 +1,177 @@
+//! The answers of tabled predicates.
+//!
+//! A new call runs its clauses to exhaustion before it gives any answer. A variant call made
+//! meanwhile takes the answers found so far. The oldest call of a group that depend on each other
+//! runs again until a round adds nothing, and then the whole group is complete.
+
+use herbrand_logic::FxIndexSet;
+use rustc_hash::FxHashMap;
+
+use super::{
+    atoms::Atom,
+    builtins::{Native, Outcome},
+    cell::Cell,
+    code::Address,
+    error::Stop,
+    heap::{Constraints, Record},
+    machine::Machine,
+    procedures::{Procedure, ProcedureId},
+};
+
+#[derive(Default)]
+pub(super) struct Tables {
+    by_call: FxHashMap<(ProcedureId, Record), usize>,
+    all: Vec<Table>,
+    /// The tables that were filled in this round and are not complete, oldest first.
+    open: Vec<usize>,
+    /// The tables whose clauses are running, outermost first.
+    filling: Vec<Filling>,
+    answer_count: u64,
+}
+
+#[derive(Default)]
+struct Table {
+    answers: FxIndexSet<Record>,
+    status: Status,
+}
+
+#[derive(Default, Clone, Copy)]
+enum Status {
+    #[default]
+    Stale,
+    /// At this position among the open tables.
+    Open(usize),
+    Complete,
+}
+
+struct Filling {
+    position: usize,
+    /// The position of the oldest open table that it has read.
+    oldest_read: usize,
+    /// [`Tables::answer_count`] when its round began.
+    answer_count: u64,
+    choices: usize,
+}
+
+pub(super) const NATIVES: &[Native] = &[
+    Native::new("$table", 4, table),
+    Native::new("$add_answer", 2, add_answer),
+    Native::new("$end_round", 0, end_round),
+    Native::new("$answer", 4, answer),
+    Native::new("abolish_all_tables", 0, abolish_all_tables),
+];
+
+impl Machine<'_> {
+    pub(super) fn enter_tabled(&mut self, clauses: ProcedureId) -> Address {
+        let Procedure { name, arity, .. } = self.procedures[clauses];
+        let goal = self.heap.compound(name, &self.registers[..arity]);
+        self.call_library(Atom::TABLED, &[Cell::count(clauses.0 as usize), goal])
+    }
+}
+
+impl Tables {
+    /// Gives up the tables that an exception has left, on its way to the choice `handler`.
+    pub(super) fn abandon(&mut self, handler: usize) {
+        while let Some(filling) = self.filling.pop_if(|it| it.choices > handler) {
+            self.close(filling.position, Status::Stale);
+        }
+    }
+
+    fn close(&mut self, position: usize, status: Status) {
+        for table in self.open.drain(position..) {
+            self.all[table].status = status;
+        }
+    }
+
+    fn read(&mut self, position: usize) {
+        if let Some(reader) = self.filling.last_mut() {
+            reader.oldest_read = reader.oldest_read.min(position);
+        }
+    }
+}
+
+/// `'$run_clauses'(+Procedure, +Goal)`.
+pub(super) fn run_clauses(machine: &mut Machine<'_>, _: ProcedureId) -> Result<Address, Stop> {
+    let [procedure, goal] = [0, 1].map(|at| machine.heap.deref(machine.registers[at]));
+    machine.load_arguments(goal, &[]);
+    Ok(machine.procedures[ProcedureId(procedure.as_count() as u32)].stub)
+}
+
+/// `'$table'(+Procedure, +Goal, -Table, -MustFill)`.
+fn table(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let procedure = ProcedureId(args[0].as_count() as u32);
+    let call = machine.heap.record(&args[1..2], Constraints::Drop)?;
+    let tables = &mut machine.tables;
+    let table = *tables.by_call.entry((procedure, call)).or_insert_with_key(|(_, call)| {
+        machine.held_bytes += call.bytes() + 2 * size_of::<Table>() + 256;
+        tables.all.push(Table::default());
+        tables.all.len() - 1
+    });
+    let status = tables.all[table].status;
+    match status {
+        Status::Complete => {}
+        Status::Open(position) => {
+            tables.read(position);
+            machine.effects += 1;
+            if machine.procedures[procedure].source.clone().is_some_and(|it| machine.negates_itself(&it)) {
+                return Err(Stop::Unstratified);
+            }
+        }
+        Status::Stale => {
+            let (position, answer_count) = (tables.open.len(), tables.answer_count);
+            tables.all[table].status = Status::Open(position);
+            tables.open.push(table);
+            tables.filling.push(Filling { position, oldest_read: usize::MAX, answer_count, choices: machine.choices.len() });
+            machine.effects += 1;
+        }
+    }
+    let must_fill = if let Status::Stale = status { Cell::TRUE } else { Cell::NIL };
+    Ok(machine.heap.unify(args[2], Cell::count(table)) && machine.heap.unify(args[3], must_fill))
+}
+
+/// `'$add_answer'(+Table, +Values)`.
+fn add_answer(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let answer = machine.heap.record(&args[1..], Constraints::Keep)?;
+    let bytes = answer.bytes() + 48;
+    machine.heap.fuel.spend(4);
+    if machine.tables.all[args[0].as_count()].answers.insert(answer) {
+        machine.tables.answer_count += 1;
+        machine.held_bytes += bytes;
+    }
+    Ok(true)
+}
+
+/// Fails if the innermost table's clauses must run again.
+fn end_round(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
+    machine.effects += 1;
+    let tables = &mut machine.tables;
+    let Some(filling) = tables.filling.pop() else { return Ok(true) };
+    if filling.oldest_read < filling.position {
+        tables.read(filling.oldest_read);
+    } else if filling.oldest_read == filling.position && filling.answer_count < tables.answer_count {
+        tables.close(filling.position + 1, Status::Stale);
+        tables.filling.push(Filling { oldest_read: usize::MAX, answer_count: tables.answer_count, ..filling });
+        return Ok(false);
+    } else {
+        tables.close(filling.position, Status::Complete);
+    }
+    Ok(true)
+}
+
+/// `'$answer'(+Table, +Index, -Values, -IsLast)`.
+fn answer(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let (table, index) = (&machine.tables.all[args[0].as_count()], args[1].as_count());
+    let Some(answer) = table.answers.get_index(index) else { return Ok(false) };
+    let is_last = matches!(table.status, Status::Complete) && index + 1 == table.answers.len();
+    let values = machine.heap.load(answer);
+    Ok(machine.heap.unify(args[2], values) && machine.heap.unify(args[3], if is_last { Cell::TRUE } else { Cell::NIL }))
+}
+
+/// The tables themselves stay, as a choice may still be reading one.
+fn abolish_all_tables(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
+    machine.effects += 1;
+    if machine.tables.filling.is_empty() {
+        machine.tables.by_call.clear();
+    }
+    Ok(true)
+}
