@@ -20,6 +20,8 @@ mod procedures;
 mod purity;
 mod run;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 use herbrand_logic::{GoalRef, Query, Term};
 use rustc_hash::FxHashSet;

@@ -1,0 +1,147 @@
+//! Prolog's own strategy against SWI-Prolog. Both run the same text, and must write the same.
+
+use herbrand_engine::{Budget, Ending, ModelCache, prolog};
+use herbrand_logic::{Query, Term, names};
+
+use crate::swipl;
+
+/// Writes one line with the first answers of a goal, its output, and the error that it raised.
+const REPORT: &str = r"
+report(Goal) :-
+    copy_term(Goal, Asked),
+    with_output_to(string(Output), catch(findall(Goal, limit(12, Goal), Result), Ball, formal(Ball, Result))),
+    forall(member(Term, [Asked, Output]), show(Term)),
+    ( is_list(Result) -> forall(member(Term, Result), show(Term)) ; show(Result) ),
+    nl.
+formal(Ball, raised(Formal)) :- ( Ball = error(Formal, _) -> true ; Formal = Ball ).
+show(Term) :- copy_term(Term, Copy, _), numbervars(Copy, 0, _), writeq(Copy), write('   ').
+";
+
+#[test]
+fn built_ins_give_the_same_answers_output_and_errors() {
+    compare(include_str!("builtin_calls.pl"));
+}
+
+#[test]
+fn random_programs_with_cut_and_negation_give_the_same_sequences() {
+    let mut text = String::from("main :- forall(case(Goal), report(Goal)).\n:- dynamic case/1.\n");
+    let mut cases = String::new();
+    for seed in 0..400 {
+        let mut generator = Generator { random: fastrand::Rng::with_seed(seed), seed };
+        for level in 0..LEVELS {
+            text += &generator.predicate(level);
+            cases += &format!("case({}).\n", generator.call(level));
+            cases += &format!("case(({})).\n", generator.body(level + 1, 2));
+        }
+    }
+    compare(&(text + &cases));
+}
+
+fn compare(text: &str) {
+    let text = format!("{text}{REPORT}");
+    let setup = ":- set_prolog_flag(occurs_check, true), style_check(-singleton), style_check(-no_effect).
+        :- style_check(-var_branches), set_prolog_flag(optimise_unify, false), encoding(utf8).
+        :- use_module(library(dcg/basics)), use_module(library(dcg/high_order)).\n";
+    let expected = swipl::run(&format!("{setup}{text}"), "main");
+
+    let program = WithGrammarLibraries(herbrand_syntax::read_program(&text, &names::USER).unwrap());
+    let query = Query { module: names::USER, goal: Term::atom("main"), variables: Vec::new() };
+    let found = prolog::solve(ModelCache::new(&program, Budget::default()).context(), &query);
+    let lines = expected.lines().zip(found.output.lines());
+    let differences: Vec<_> =
+        lines.filter(|(a, b)| a != b).map(|(a, b)| format!("SWI-Prolog: {a}\n  Herbrand: {b}\n")).collect();
+    assert!(differences.is_empty(), "{}", differences.concat());
+    assert_eq!(found.ending, Ending::Complete);
+    assert_eq!(found.output.lines().count(), expected.lines().count());
+}
+
+struct WithGrammarLibraries(herbrand_logic::MemoryProgram);
+
+impl herbrand_logic::Program for WithGrammarLibraries {
+    fn lookup(&self, id: &herbrand_logic::PredicateId) -> herbrand_logic::Lookup {
+        let exports = |library: &&str| herbrand_catalog::find_in(library, &id.name, id.arity).is_some();
+        match ["dcg/basics", "dcg/high_order"].into_iter().find(exports) {
+            Some(library) => herbrand_logic::Lookup::Imported { library: library.into(), original: id.name.clone() },
+            None => self.0.lookup(id),
+        }
+    }
+
+    fn predicates(&self) -> Vec<herbrand_logic::PredicateId> {
+        self.0.predicates()
+    }
+
+    fn unread(&self) -> Option<herbrand_logic::Symbol> {
+        None
+    }
+
+    fn notation(&self) -> herbrand_logic::Notation {
+        self.0.notation()
+    }
+}
+
+const LEVELS: usize = 5;
+
+/// Makes predicates that call only those of lower levels, so that every search ends.
+struct Generator {
+    random: fastrand::Rng,
+    seed: u64,
+}
+
+impl Generator {
+    fn predicate(&mut self, level: usize) -> String {
+        let count = if self.random.u8(..6) == 0 { 10 } else { self.random.usize(1..4) };
+        (0..count).map(|_| format!("{} :- {}.\n", self.call(level), self.body(level, level.min(3)))).collect()
+    }
+
+    fn call(&mut self, level: usize) -> String {
+        let arguments: Vec<_> = (0..1 + (level + self.seed as usize) % 3).map(|_| self.term(2)).collect();
+        format!("p{}_{level}({})", self.seed, arguments.join(", "))
+    }
+
+    fn body(&mut self, level: usize, depth: usize) -> String {
+        if depth == 0 {
+            return self.goal(level);
+        }
+        let [a, b, c] = [(); 3].map(|()| self.body(level, depth - 1));
+        match self.random.u8(..16) {
+            0..5 => format!("{a}, {b}"),
+            5..8 => format!("({a} ; {b})"),
+            8 | 9 => format!("({a} -> {b} ; {c})"),
+            10 => format!("({a} *-> {b} ; {c})"),
+            11 => format!("\\+ ({a})"),
+            12 => format!("call(({a}))"),
+            13 => format!("findall({}, ({a}), {})", self.term(1), self.variable()),
+            _ => a,
+        }
+    }
+
+    fn goal(&mut self, level: usize) -> String {
+        let (x, y) = (self.variable(), self.variable());
+        match self.random.u8(..18) {
+            0..7 if level > 0 => {
+                let callee = self.random.usize(..level);
+                self.call(callee)
+            }
+            7 | 8 => "!".to_owned(),
+            9 | 10 => format!("{} = {}", self.term(1), self.term(2)),
+            11 => format!("{x} \\== {}", self.term(1)),
+            12 => format!("nonvar({x})"),
+            13 => format!("member({x}, [1, 2, a])"),
+            14 => format!("(integer({x}) -> {y} is {x} + 1 ; true)"),
+            _ => "true".to_owned(),
+        }
+    }
+
+    fn term(&mut self, depth: usize) -> String {
+        match self.random.u8(..12) {
+            0 if depth > 0 => format!("f({}, {})", self.term(depth - 1), self.term(depth - 1)),
+            1 if depth > 0 => format!("[{}|{}]", self.term(depth - 1), self.term(depth - 1)),
+            2..5 => ["a", "1", "2", "[]", "1.5"][self.random.usize(..5)].to_owned(),
+            _ => self.variable(),
+        }
+    }
+
+    fn variable(&mut self) -> String {
+        self.random.char('A'..='E').to_string()
+    }
+}
