@@ -32,7 +32,7 @@ use self::{
     code::{Address, Code, Origin},
     cycles::Watches,
     error::Stop,
-    heap::Exporter,
+    heap::{Constraints, Exporter},
     machine::{Compiled, Machine},
 };
 use crate::{Answer, Answers, Context, Ending, Limit, Meter, Reason, Strategy};
@@ -76,7 +76,10 @@ pub fn find_cycle(context: Context<'_>, query: &Query) -> Option<Cycle> {
     }
     let Machine { watches, heap, .. } = search.machine;
     // Without the occurs check a Prolog system takes other branches, and may well end.
-    watches.proof.filter(|_| !heap.occurs_check_mattered).map(|cycle| Cycle { answers_before, ..cycle })
+    watches
+        .proof
+        .filter(|_| !heap.occurs_check_mattered)
+        .map(|cycle| Cycle { answers_before, ..cycle })
 }
 
 /// A chain of calls whose last is a variant of the call that it started from.
@@ -110,12 +113,15 @@ struct Search<'a> {
 
 /// What an exported node is taken to cost.
 const BYTES_PER_NODE: usize = 64;
+/// The value of a variable that answers do not show is left out if it has more cells than this.
+const LARGEST_HIDDEN: usize = 4096;
 
 impl<'a> Search<'a> {
     fn new(context: Context<'a>, query: &'a Query, watches: Watches) -> Search<'a> {
         let Context { program, budget, observer, .. } = context;
         let meter = Meter::new(budget.steps, observer);
-        let mut machine = Machine::new(program, program.notation(), meter, budget.memory, Compiled::default());
+        let mut machine =
+            Machine::new(program, program.notation(), meter, budget.memory, Compiled::default());
         (machine.watches, machine.purity.query) = (watches, Some(query));
         let count = query.variables.len().max(query.goal.variable_bound() as usize);
         let variables: Vec<_> = (0..count).map(|_| machine.heap.new_variable()).collect();
@@ -138,7 +144,11 @@ impl<'a> Search<'a> {
 
     /// Goes on to the next answer, if there is one.
     fn advance(&mut self) -> Result<bool, Stop> {
-        let address = if std::mem::replace(&mut self.has_started, true) { Code::FAIL } else { self.compile()? };
+        let address = if std::mem::replace(&mut self.has_started, true) {
+            Code::FAIL
+        } else {
+            self.compile()?
+        };
         self.machine.heap.fuel.interrupt();
         self.machine.run(address)
     }
@@ -153,17 +163,15 @@ impl<'a> Search<'a> {
         let Machine { heap, atoms, held_bytes, .. } = &mut self.machine;
         let (mut exporter, mut values, mut size) = (Exporter::default(), Vec::new(), 2);
         for (&variable, name) in self.variables.iter().zip(&self.query.variables) {
-            let value = exporter.export(heap, atoms, variable).or_else(|limit| {
-                // A value that is not shown need not stop the query by its size.
-                let stand_in = name.starts_with('_').then(|| heap.new_variable()).ok_or(limit)?;
-                exporter.size = 0;
-                exporter.export(heap, atoms, stand_in)
-            });
-            values.push(value?);
+            let is_left_out = name.starts_with('_')
+                && heap.record_within(&[variable], Constraints::Drop, LARGEST_HIDDEN).is_none();
+            let value = if is_left_out { heap.new_variable() } else { variable };
+            values.push(exporter.export(heap, atoms, value)?);
             size += std::mem::take(&mut exporter.size);
         }
         let goals = heap.waiting_goals(exporter.variable_cells()).into_iter();
-        let residue = goals.map(|goal| exporter.export(heap, atoms, goal)).collect::<Result<_, _>>()?;
+        let residue =
+            goals.map(|goal| exporter.export(heap, atoms, goal)).collect::<Result<_, _>>()?;
         *held_bytes += BYTES_PER_NODE * (size + exporter.size);
         Ok(Answer { values, residue })
     }

@@ -23,7 +23,9 @@ pub(super) fn apply(
     let value = match (name, args) {
         ("+" | "-" | "*" | "/" | "**" | "^" | "abs" | "sign", _) if has_float => return Ok(None),
         ("/" | "**", [_, _]) if dialect == Dialect::Iso => return Ok(None),
-        ("/", &[Term::Int(left), Term::Int(right @ 1..)]) => return Ok((left % right == 0).then(|| Term::Int(left / right))),
+        ("/", &[Term::Int(left), Term::Int(right @ 1..)]) => {
+            return Ok((left % right == 0).then(|| Term::Int(left / right)));
+        }
         ("**" | "^", [base, exponent]) => return power(base, exponent, dialect, meter),
         ("+" | "-" | "*" | "/" | "rdiv", [left, right]) => return field(name, left, right, meter),
         ("//" | "div" | "mod" | "rem", [left, right]) => {
@@ -64,7 +66,9 @@ fn unary(name: &str, value: &Term) -> Result<Option<Term>, ArithmeticError> {
     let whole = match (name, value) {
         ("-", Term::Int(small)) if *small != i64::MIN => return Ok(Some(Term::Int(-small))),
         ("abs", Term::Int(small)) if *small != i64::MIN => return Ok(Some(Term::Int(small.abs()))),
-        ("truncate" | "integer" | "round" | "floor" | "ceiling", Term::Float(Float(x))) if x.abs() < 1e18 => {
+        ("truncate" | "integer" | "round" | "floor" | "ceiling", Term::Float(Float(x)))
+            if x.abs() < 1e18 =>
+        {
             let rounded = match name {
                 "truncate" => x.trunc(),
                 "floor" => x.floor(),

@@ -88,12 +88,20 @@ pub(super) fn control(name: &str, arity: usize) -> Option<Control> {
 impl Native {
     pub(super) const MAX_ARITY: usize = 5;
 
-    pub(super) const fn new(name: &'static str, arity: usize, run: fn(&mut Machine<'_>, &[Cell]) -> Outcome) -> Native {
+    pub(super) const fn new(
+        name: &'static str,
+        arity: usize,
+        run: fn(&mut Machine<'_>, &[Cell]) -> Outcome,
+    ) -> Native {
         assert!(arity <= Native::MAX_ARITY);
         Native { name, arity, is_test: false, run }
     }
 
-    const fn test(name: &'static str, arity: usize, run: fn(&mut Machine<'_>, &[Cell]) -> Outcome) -> Native {
+    const fn test(
+        name: &'static str,
+        arity: usize,
+        run: fn(&mut Machine<'_>, &[Cell]) -> Outcome,
+    ) -> Native {
         Native { is_test: true, ..Native::new(name, arity, run) }
     }
 }
@@ -126,7 +134,8 @@ impl Machine<'_> {
     pub(super) fn call_native(&mut self, native: &Native, arguments: &[Cell]) -> Outcome {
         self.heap.fuel.spend(1);
         self.poll_if_overdue()?;
-        (native.run)(self, arguments).map_err(|stop| self.in_builtin(native.name, native.arity, stop))
+        (native.run)(self, arguments)
+            .map_err(|stop| self.in_builtin(native.name, native.arity, stop))
     }
 
     fn unify(&mut self, left: Cell, right: Cell) -> Outcome {

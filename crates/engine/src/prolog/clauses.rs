@@ -52,7 +52,11 @@ const LONGEST_SCAN: u32 = 8;
 
 impl Machine<'_> {
     #[inline(always)]
-    pub(super) fn try_clauses(&mut self, procedure: ProcedureId, candidates: Candidates) -> Result<Address, Stop> {
+    pub(super) fn try_clauses(
+        &mut self,
+        procedure: ProcedureId,
+        candidates: Candidates,
+    ) -> Result<Address, Stop> {
         self.barrier = self.choices.len();
         let key = self.call_key(candidates.key_argument as usize);
         let Some(chosen) = self.first_match(key, candidates.first, candidates.end) else {
@@ -67,12 +71,17 @@ impl Machine<'_> {
 
     /// Takes the first of `candidates`, which the newest choice holds.
     #[inline(always)]
-    pub(super) fn retry_clauses(&mut self, procedure: ProcedureId, candidates: Candidates) -> Result<Address, Stop> {
+    pub(super) fn retry_clauses(
+        &mut self,
+        procedure: ProcedureId,
+        candidates: Candidates,
+    ) -> Result<Address, Stop> {
         self.barrier = self.choices.len() - 1;
         let key = self.call_key(candidates.key_argument as usize);
         match self.first_match(key, candidates.first + 1, candidates.end) {
             Some(first) => {
-                self.choices[self.barrier].alternative = Alternative::Clauses(procedure, Candidates { first, ..candidates });
+                self.choices[self.barrier].alternative =
+                    Alternative::Clauses(procedure, Candidates { first, ..candidates });
             }
             None => self.drop_choices(self.barrier),
         }
@@ -80,7 +89,9 @@ impl Machine<'_> {
     }
 
     pub(super) fn enter_static(&mut self, procedure: ProcedureId) -> Result<Address, Stop> {
-        let Some(mut clauses) = self.procedures[procedure].clauses.take().or_else(|| self.load(procedure)) else {
+        let Some(mut clauses) =
+            self.procedures[procedure].clauses.take().or_else(|| self.load(procedure))
+        else {
             return Ok(Code::FAIL);
         };
         let mut best = clauses.all;
@@ -90,7 +101,8 @@ impl Machine<'_> {
                 continue;
             }
             let StaticClauses { predicate, all, indexes, .. } = &mut *clauses;
-            let index = indexes[argument].get_or_insert_with(|| self.index(predicate, *all, argument));
+            let index =
+                indexes[argument].get_or_insert_with(|| self.index(predicate, *all, argument));
             let Range { start: first, end } = *index.by_key.get(&key).unwrap_or(&index.others);
             if end - first < best.len() {
                 best = Candidates { first, end, ..best };
@@ -123,7 +135,8 @@ impl Machine<'_> {
 
     #[cold]
     fn compile_candidate(&mut self, id: ProcedureId, candidate: usize) -> Result<Address, Stop> {
-        let (procedure, index) = (&self.procedures[id], self.procedures.candidates[candidate].clause as usize);
+        let (procedure, index) =
+            (&self.procedures[id], self.procedures.candidates[candidate].clause as usize);
         let Some(clauses) = &procedure.clauses else { return Ok(Code::FAIL) };
         let mut code = clauses.compiled[index];
         if code == Code::FAIL {
@@ -143,18 +156,27 @@ impl Machine<'_> {
 
     #[cold]
     fn load(&mut self, procedure: ProcedureId) -> Option<Box<StaticClauses>> {
-        let Definition::Static(predicate) = self.procedures[procedure].definition.clone() else { return None };
+        let Definition::Static(predicate) = self.procedures[procedure].definition.clone() else {
+            return None;
+        };
         let (arity, first) = (predicate.id.arity as usize, self.procedures.candidates.len() as u32);
-        let has_keys = |&at: &usize| predicate.clauses.iter().any(|it| it.head().args()[at].as_var().is_none());
+        let has_keys = |&at: &usize| {
+            predicate.clauses.iter().any(|it| it.head().args()[at].as_var().is_none())
+        };
         let key_argument = (0..arity).find(has_keys).unwrap_or(usize::MAX);
         for (clause, written) in (0..).zip(&predicate.clauses) {
-            let key = written.head().args().get(key_argument).map_or(Cell::ANY_KEY, |it| self.key_of(it));
+            let key =
+                written.head().args().get(key_argument).map_or(Cell::ANY_KEY, |it| self.key_of(it));
             self.procedures.candidates.push(Candidate { key, code: Code::FAIL, clause });
         }
         if predicate.gap.is_some() {
             self.note_gap(procedure);
             let code = self.code.emit(Instruction::MissingClause(procedure));
-            self.procedures.candidates.push(Candidate { key: Cell::ANY_KEY, code, clause: u32::MAX });
+            self.procedures.candidates.push(Candidate {
+                key: Cell::ANY_KEY,
+                code,
+                clause: u32::MAX,
+            });
         }
         let end = self.procedures.candidates.len() as u32;
         let all = Candidates { first, end, key_argument: key_argument as u32 };
@@ -189,7 +211,11 @@ impl Machine<'_> {
                 candidates[range.end as usize] = candidates[position];
                 range.end += 1;
             };
-            if key == Cell::ANY_KEY { by_key.values_mut().for_each(add) } else { add(&mut by_key[&key]) }
+            if key == Cell::ANY_KEY {
+                by_key.values_mut().for_each(add)
+            } else {
+                add(&mut by_key[&key])
+            }
         }
         self.held_bytes += 48 * by_key.len();
         ArgumentIndex { others: by_key[0].clone(), by_key }

@@ -63,23 +63,70 @@ pub(super) enum Part {
 #[derive(Clone, Copy)]
 #[repr(u8)]
 pub(super) enum Instruction {
-    Move { target: Slot, source: Source },
+    Move {
+        target: Slot,
+        source: Source,
+    },
     NewVariable(Slot),
-    Load { target: Slot, constant: u32 },
-    PutList { target: Slot, head: Part, tail: Part },
-    PutStructure { target: Slot, functor: Cell, parts: u32 },
+    Load {
+        target: Slot,
+        constant: u32,
+    },
+    PutList {
+        target: Slot,
+        head: Part,
+        tail: Part,
+    },
+    PutStructure {
+        target: Slot,
+        functor: Cell,
+        parts: u32,
+    },
     /// Wraps a goal that is passed to a meta-predicate in its module.
-    Qualify { slot: Slot, module: Atom },
+    Qualify {
+        slot: Slot,
+        module: Atom,
+    },
 
     Unify(Slot, Source),
-    GetList { source: Slot, head: Part, tail: Part },
-    GetStructure { source: Slot, functor: Cell, parts: u32 },
+    GetList {
+        source: Slot,
+        head: Part,
+        tail: Part,
+    },
+    GetStructure {
+        source: Slot,
+        functor: Cell,
+        parts: u32,
+    },
 
-    Evaluate { target: Slot, source: Source },
-    Unary { name: Atom, target: Slot, source: Source },
-    Binary { operation: Option<Operation>, name: Atom, target: Slot, left: Source, right: Source },
-    Compare { comparison: Comparison, otherwise: Address, left: Source, right: Source },
-    Native { native: &'static Native, parts: u32, otherwise: Address },
+    Evaluate {
+        target: Slot,
+        source: Source,
+    },
+    Unary {
+        name: Atom,
+        target: Slot,
+        source: Source,
+    },
+    Binary {
+        operation: Option<Operation>,
+        name: Atom,
+        target: Slot,
+        left: Source,
+        right: Source,
+    },
+    Compare {
+        comparison: Comparison,
+        otherwise: Address,
+        left: Source,
+        right: Source,
+    },
+    Native {
+        native: &'static Native,
+        parts: u32,
+        otherwise: Address,
+    },
 
     Allocate(u32),
     Deallocate,

@@ -109,7 +109,13 @@ impl Watches {
     }
 
     /// Adds a call, and gives the nearest running call that it is a variant of.
-    fn add(&mut self, procedure: ProcedureId, arguments: Record, at: Address, parent: Option<usize>) -> Option<usize> {
+    fn add(
+        &mut self,
+        procedure: ProcedureId,
+        arguments: Record,
+        at: Address,
+        parent: Option<usize>,
+    ) -> Option<usize> {
         let (index, depth) = (self.calls.len(), parent.map_or(0, |it| self.calls[it].depth + 1));
         self.path.resize(depth, usize::MAX);
         for running in std::iter::successors(parent, |&it| self.calls[it].parent) {
@@ -122,11 +128,23 @@ impl Watches {
         let variant = namesakes.find(|&it| {
             let call = &self.calls[it];
             self.allowance = self.allowance.saturating_sub(1);
-            self.path.get(call.depth) == Some(&it) && call.procedure == procedure && call.arguments == arguments
+            self.path.get(call.depth) == Some(&it)
+                && call.procedure == procedure
+                && call.arguments == arguments
         });
         let chain = variant.filter(|&it| !std::mem::replace(&mut self.calls[it].has_variant, true));
         let root = chain.map_or(index, |it| self.calls[it].root);
-        self.calls.push(Watch { procedure, arguments, at, parent, depth, namesake, root, has_variant: false, answered: 0 });
+        self.calls.push(Watch {
+            procedure,
+            arguments,
+            at,
+            parent,
+            depth,
+            namesake,
+            root,
+            has_variant: false,
+            answered: 0,
+        });
         variant
     }
 }
@@ -145,7 +163,8 @@ impl Machine<'_> {
         if std::mem::replace(&mut self.watches.effects, self.effects) != self.effects {
             self.watches.forget();
         }
-        let (arguments, largest) = (&self.registers[..self.procedures[procedure].arity], self.watches.largest_call);
+        let (arguments, largest) =
+            (&self.registers[..self.procedures[procedure].arity], self.watches.largest_call);
         let record = self.heap.record_within(arguments, Constraints::Keep, largest);
         let cost = STEPS_PER_WATCH + record.as_ref().map_or(largest, Record::len) as u64 / 2;
         if let Some(record) = record.filter(|it| !it.has_constraints()) {
@@ -186,9 +205,12 @@ impl Machine<'_> {
     fn weigh_cycle(&mut self, start: usize) -> Result<(), Stop> {
         let calls = &self.watches.calls;
         let root = calls[calls.len() - 1].root;
-        let is_silent = calls[start].answered == 0 || (root <= start && calls[root].answered <= start);
+        let is_silent =
+            calls[start].answered == 0 || (root <= start && calls[root].answered <= start);
         // The missing clauses of a predicate might have ended the search.
-        if self.gap.is_some() || (!is_silent && (self.watches.proof.is_some() || !self.is_exhaustive())) {
+        if self.gap.is_some()
+            || (!is_silent && (self.watches.proof.is_some() || !self.is_exhaustive()))
+        {
             return Ok(());
         }
         self.watches.proof = Some(self.cycle_from(start, is_silent)?);
@@ -213,7 +235,13 @@ impl Machine<'_> {
             calls.push(CycleCall { written, instance: self.watched_goal(newest)? });
         }
         let start = self.watched_goal(start)?;
-        Ok(Cycle { start, calls, answers_before: 0, is_silent, rests_on_dynamic: self.rests_on_dynamic })
+        Ok(Cycle {
+            start,
+            calls,
+            answers_before: 0,
+            is_silent,
+            rests_on_dynamic: self.rests_on_dynamic,
+        })
     }
 
     fn watched_goal(&mut self, index: usize) -> Result<Term, Limit> {

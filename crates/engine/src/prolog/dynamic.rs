@@ -79,7 +79,11 @@ const UNHASHED: Cell = Cell::pointer(Tag::List, 0);
 const LARGEST_HASHED: usize = 128;
 
 impl Machine<'_> {
-    pub(super) fn enter_store(&mut self, procedure: ProcedureId, purpose: Purpose) -> Result<Address, Stop> {
+    pub(super) fn enter_store(
+        &mut self,
+        procedure: ProcedureId,
+        purpose: Purpose,
+    ) -> Result<Address, Stop> {
         let generation = self.store(procedure)?.generation;
         match self.advance(Cursor { procedure, purpose, generation, rank: Rank::MIN }) {
             Some(cursor) => self.try_stored(cursor),
@@ -96,7 +100,9 @@ impl Machine<'_> {
         if let Some(rest) = rest {
             self.push_choice(Alternative::Stored(rest), roots);
         }
-        let Some(store) = &mut self.procedures[cursor.procedure].store else { return Ok(Code::FAIL) };
+        let Some(store) = &mut self.procedures[cursor.procedure].store else {
+            return Ok(Code::FAIL);
+        };
         if rest.is_some() {
             store.watched = store.watched.max(cursor.generation);
         }
@@ -119,7 +125,12 @@ impl Machine<'_> {
     }
 
     /// Adds a clause, given as the arguments of its head and then its body.
-    pub(super) fn add_clause(&mut self, procedure: ProcedureId, roots: &[Cell], end: End) -> Result<(), Stop> {
+    pub(super) fn add_clause(
+        &mut self,
+        procedure: ProcedureId,
+        roots: &[Cell],
+        end: End,
+    ) -> Result<(), Stop> {
         self.effects += 1;
         let clause = self.stored(roots, None)?;
         self.store(procedure)?.add(clause, end);
@@ -145,7 +156,8 @@ impl Machine<'_> {
         for (index, clause) in (0..).zip(&source.clauses) {
             let (top, mut variables) = (self.heap.top(), Vec::new());
             let parts = clause.head().args().iter().chain([clause.body()]);
-            let roots: Vec<_> = parts.map(|it| self.heap.import(&mut self.atoms, it, &mut variables)).collect();
+            let roots: Vec<_> =
+                parts.map(|it| self.heap.import(&mut self.atoms, it, &mut variables)).collect();
             store.add(self.stored(&roots, Some(index))?, End::Back);
             self.heap.undo(top, self.heap.trail_top());
         }
@@ -156,7 +168,9 @@ impl Machine<'_> {
         let record = self.heap.record(roots, Constraints::Drop)?;
         let keys = match self.heap.deref(roots[0]) {
             _ if roots.len() == 1 => Keys::new(),
-            first if first.is_compound() => smallvec![record.key(0), self.hash_key(first).unwrap_or(UNHASHED)],
+            first if first.is_compound() => {
+                smallvec![record.key(0), self.hash_key(first).unwrap_or(UNHASHED)]
+            }
             _ => smallvec![record.key(0)],
         };
         let clause = Stored { record, keys, born: 0, died: u64::MAX, written, code: Code::FAIL };
@@ -169,12 +183,15 @@ impl Machine<'_> {
     /// Tells small ground compounds apart, as programs often look up states that they have seen.
     fn hash_key(&mut self, compound: Cell) -> Option<Cell> {
         let record = self.heap.record_within(&[compound], Constraints::Drop, LARGEST_HASHED)?;
-        record.is_ground().then(|| Cell::pointer(Tag::Header, FxBuildHasher.hash_one(&record) as u32 as usize))
+        record
+            .is_ground()
+            .then(|| Cell::pointer(Tag::Header, FxBuildHasher.hash_one(&record) as u32 as usize))
     }
 
     /// The cursor at the next clause that its call can see and whose first argument may match.
     fn advance(&mut self, cursor: Cursor) -> Option<Cursor> {
-        let first = (self.procedures[cursor.procedure].arity > 0).then(|| self.heap.deref(self.registers[0]));
+        let first = (self.procedures[cursor.procedure].arity > 0)
+            .then(|| self.heap.deref(self.registers[0]));
         let keys: Keys = match first.filter(|it| !it.is_variable()) {
             None => Keys::new(),
             Some(first) => match first.is_compound().then(|| self.hash_key(first)).flatten() {
@@ -198,16 +215,20 @@ impl Machine<'_> {
         }
         let module = procedure.module;
         let code = if let (Some(index), Some(source)) = (clause.written, procedure.source.clone()) {
-            let (clause, place) = (&source.clauses[index as usize], source.id.clause(index as usize));
+            let (clause, place) =
+                (&source.clauses[index as usize], source.id.clause(index as usize));
             self.compile(clause.head().args(), clause.body(), module, Origin::Clause(place))?
         } else {
             let (first, mut exporter) = (self.heap.load_roots(&clause.record), Exporter::default());
-            let mut export = |at| exporter.export(&mut self.heap, &self.atoms, Cell::variable(first + at));
+            let mut export =
+                |at| exporter.export(&mut self.heap, &self.atoms, Cell::variable(first + at));
             let head = (0..procedure.arity).map(&mut export).collect::<Result<Vec<Term>, _>>()?;
             let body = export(procedure.arity)?;
             self.compile(&head, &body, module, Origin::Hidden)?
         };
-        if let Some(clause) = self.procedures[cursor.procedure].store.as_mut().and_then(|it| it.get(cursor.rank)) {
+        if let Some(clause) =
+            self.procedures[cursor.procedure].store.as_mut().and_then(|it| it.get(cursor.rank))
+        {
             clause.code = code;
         }
         Ok(code)
@@ -231,11 +252,15 @@ impl Machine<'_> {
         store.removed.insert(rank, clause);
         if store.removed.len() > store.next_purge {
             let in_use = self.choices.iter().filter_map(|choice| match choice.alternative {
-                Alternative::Stored(cursor) if cursor.procedure == procedure => Some(cursor.generation),
+                Alternative::Stored(cursor) if cursor.procedure == procedure => {
+                    Some(cursor.generation)
+                }
                 _ => None,
             });
             let in_use: BTreeSet<u64> = in_use.collect();
-            let unseen = store.removed.extract_if(.., |_, it| in_use.range(it.born..it.died).next().is_none());
+            let unseen = store
+                .removed
+                .extract_if(.., |_, it| in_use.range(it.born..it.died).next().is_none());
             self.held_bytes -= unseen.map(|(_, clause)| clause.bytes()).sum::<usize>();
             store.next_purge = 2 * store.removed.len() + self.choices.len() / 8 + 16;
         }
@@ -268,7 +293,8 @@ impl Store {
         if first > last {
             return (None, 0);
         }
-        let under = |&key: &Cell| self.by_key.range((key, first)..=(key, last)).next().map(|it| it.1);
+        let under =
+            |&key: &Cell| self.by_key.range((key, first)..=(key, last)).next().map(|it| it.1);
         let live = match keys {
             [] => self.live.range(first..=last).next().map(|it| *it.0),
             _ => keys.iter().filter_map(under).min(),
@@ -279,7 +305,8 @@ impl Store {
         let mut passed = 0;
         let removed = self.removed.range(first..=live.unwrap_or(last)).find(|(_, clause)| {
             passed += 1;
-            clause.died > cursor.generation && (keys.is_empty() || clause.keys.iter().any(|it| keys.contains(it)))
+            clause.died > cursor.generation
+                && (keys.is_empty() || clause.keys.iter().any(|it| keys.contains(it)))
         });
         (removed.map(|it| *it.0).or(live), passed)
     }

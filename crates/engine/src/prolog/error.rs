@@ -47,7 +47,11 @@ pub(super) fn formal(name: &str, words: &[&str], culprit: Term) -> Stop {
 /// `name/arity`, with the module in front unless that is `user`.
 pub(super) fn indicator(id: &PredicateId) -> Term {
     let plain = Term::compound("/", [Term::Atom(id.name.clone()), Term::Int(id.arity.into())]);
-    if id.module == names::USER { plain } else { Term::compound(":", [Term::Atom(id.module.clone()), plain]) }
+    if id.module == names::USER {
+        plain
+    } else {
+        Term::compound(":", [Term::Atom(id.module.clone()), plain])
+    }
 }
 
 impl Machine<'_> {
@@ -73,7 +77,8 @@ impl Machine<'_> {
     #[cold]
     pub(super) fn in_builtin(&mut self, name: &str, arity: usize, stop: Stop) -> Stop {
         let Stop::Error(formal) = stop else { return stop };
-        let builtin = (!name.starts_with('$')).then(|| PredicateId::new("system".into(), name, arity));
+        let builtin =
+            (!name.starts_with('$')).then(|| PredicateId::new("system".into(), name, arity));
         self.error_ball(formal, builtin).map_or_else(Stop::from, Stop::Throw)
     }
 
@@ -86,7 +91,11 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn error_ball(&mut self, formal: Term, builtin: Option<PredicateId>) -> Result<Record, Limit> {
+    pub(super) fn error_ball(
+        &mut self,
+        formal: Term,
+        builtin: Option<PredicateId>,
+    ) -> Result<Record, Limit> {
         let unknown = Term::var(formal.variable_bound());
         let context = match builtin {
             Some(builtin) => Term::compound("context", [indicator(&builtin), unknown]),
@@ -106,7 +115,9 @@ impl Machine<'_> {
             let choice = &self.choices[*index];
             choice.is_catch && self.heap.deref(self.saved[choice.saved as usize + 3]).is_variable()
         };
-        let Some(handler) = (cleanup.unwrap_or(0)..self.choices.len()).rfind(is_running).or(cleanup) else {
+        let Some(handler) =
+            (cleanup.unwrap_or(0)..self.choices.len()).rfind(is_running).or(cleanup)
+        else {
             let ball = self.heap.load(&ball);
             return Err(Stop::End(Box::new(Ending::Error(self.heap.export(&self.atoms, ball)?))));
         };
@@ -133,10 +144,12 @@ impl Machine<'_> {
     pub(super) fn culprit(&self, callee: Option<PredicateId>) -> GoalRef {
         let mut places = [self.at].into_iter().chain(self.continuations().map(|it| it - 1));
         let written = places.find_map(|address| self.code.written_at(address));
-        let GoalRef { clause, goal } = written.unwrap_or_else(|| GoalRef { clause: None, goal: self.purity.goal() });
+        let GoalRef { clause, goal } =
+            written.unwrap_or_else(|| GoalRef { clause: None, goal: self.purity.goal() });
         let Some(callee) = callee else { return GoalRef { clause, goal } };
         let inner = calls(self.program, &callee.module, &goal, MetaArgument::Closure(0));
-        let call = inner.iter().find(|it| (&it.id.name, it.id.arity) == (&callee.name, callee.arity));
+        let call =
+            inner.iter().find(|it| (&it.id.name, it.id.arity) == (&callee.name, callee.arity));
         GoalRef { clause, goal: call.map_or(&goal, |it| it.goal).clone() }
     }
 

@@ -47,8 +47,10 @@ impl Functions {
         if goal.size() > Budget::TERM_SIZE {
             return Err(FunctionError::Limit(Limit::TermSize));
         }
-        let (compiled, memory) = (self.compiled.take().unwrap_or_default(), Budget::default().memory / 2);
-        let mut machine = Machine::new(&self.nothing, notation.clone(), meter.clone(), memory, compiled);
+        let (compiled, memory) =
+            (self.compiled.take().unwrap_or_default(), Budget::default().memory / 2);
+        let mut machine =
+            Machine::new(&self.nothing, notation.clone(), meter.clone(), memory, compiled);
         let mut instances = FxIndexSet::default();
         let result = collect(&mut machine, builtin, &goal.canonical(), &mut instances);
         let (steps, has_effects) = (machine.steps() - meter.used(), machine.effects > 0);
@@ -61,10 +63,14 @@ impl Functions {
         };
         match ending {
             Ending::Partial(Reason::Limit(limit)) => Err(FunctionError::Limit(limit)),
-            Ending::Error(ball) if ball.args().first().is_some_and(|it| it.is("instantiation_error", 0)) => {
+            Ending::Error(ball)
+                if ball.args().first().is_some_and(|it| it.is("instantiation_error", 0)) =>
+            {
                 Err(FunctionError::Unbound)
             }
-            Ending::Complete | Ending::Error(_) if !has_effects => Ok(instances.into_iter().collect()),
+            Ending::Complete | Ending::Error(_) if !has_effects => {
+                Ok(instances.into_iter().collect())
+            }
             _ => Err(FunctionError::Unavailable),
         }
     }

@@ -203,7 +203,8 @@ impl<'a> Machine<'a> {
     /// Where the current goal returns to, and then each of its callers.
     pub(super) fn continuations(&self) -> impl Iterator<Item = Address> {
         let first = Some((self.continuation, self.frame));
-        std::iter::successors(first, |&(_, frame)| (frame > 0).then(|| self.link(frame))).map(|it| it.0)
+        std::iter::successors(first, |&(_, frame)| (frame > 0).then(|| self.link(frame)))
+            .map(|it| it.0)
     }
 
     #[inline(always)]
@@ -229,7 +230,8 @@ impl<'a> Machine<'a> {
         self.saved.truncate(first_dropped.saved as usize);
         self.choices.truncate(kept);
         if let Some(newest) = self.choices.last() {
-            (self.protected, self.heap.boundary) = (newest.stack_top as usize, newest.heap_top as usize);
+            (self.protected, self.heap.boundary) =
+                (newest.stack_top as usize, newest.heap_top as usize);
         }
     }
 
@@ -345,16 +347,22 @@ impl<'a> Machine<'a> {
 
     /// The vectors count twice, as that is what they may have reserved.
     fn bytes(&self) -> usize {
-        let stacks = size_of_val(&*self.choices) + size_of::<Cell>() * (self.saved.len() + self.stack_top());
+        let stacks =
+            size_of_val(&*self.choices) + size_of::<Cell>() * (self.saved.len() + self.stack_top());
         let vectors = stacks + self.heap.bytes() + self.code.bytes() + self.procedures.bytes();
         2 * vectors + self.atoms.bytes() + self.held_bytes
     }
 
     fn collect(&mut self, live: usize) {
         let stack_top = self.stack_top();
-        let roots = &mut [&mut self.registers[..live], &mut self.stack[..stack_top], &mut self.saved];
+        let roots =
+            &mut [&mut self.registers[..live], &mut self.stack[..stack_top], &mut self.saved];
         self.heap.collect(self.pinned, roots, &mut self.choices);
-        let visited = self.heap.top() + self.heap.trail_top() + stack_top + self.saved.len() + self.choices.len();
+        let visited = self.heap.top()
+            + self.heap.trail_top()
+            + stack_top
+            + self.saved.len()
+            + self.choices.len();
         self.heap.fuel.spend(visited / 2);
         self.next_collection = self.heap.top() + FIRST_COLLECTION.max(2 * visited);
     }

@@ -116,7 +116,9 @@ impl Machine<'_> {
             Definition::Control(control) => control(self, id),
             &Definition::Native(native) => {
                 let mut arguments = [Cell::ZERO; Native::MAX_ARITY];
-                for (argument, &register) in arguments.iter_mut().zip(&self.registers[..native.arity]) {
+                for (argument, &register) in
+                    arguments.iter_mut().zip(&self.registers[..native.arity])
+                {
                     *argument = self.heap.deref(register);
                 }
                 let succeeds = self.call_native(native, &arguments[..native.arity])?;
@@ -212,7 +214,13 @@ impl Machine<'_> {
         procedure
     }
 
-    fn add(&mut self, module: Atom, name: Atom, arity: usize, definition: Definition) -> ProcedureId {
+    fn add(
+        &mut self,
+        module: Atom,
+        name: Atom,
+        arity: usize,
+        definition: Definition,
+    ) -> ProcedureId {
         let id = ProcedureId(self.procedures.all.len() as u32);
         self.reserve_registers(arity + 1);
         self.heap.fuel.spend(16);

@@ -40,7 +40,8 @@ impl Machine<'_> {
     /// Whether the predicate is seen to depend on its own negation.
     pub(super) fn negates_itself(&mut self, predicate: &Predicate) -> bool {
         *self.purity.negates_itself.entry(predicate.id.clone()).or_insert_with(|| {
-            let (mut seen, mut pending) = (FxHashSet::default(), vec![(predicate.id.clone(), false)]);
+            let (mut seen, mut pending) =
+                (FxHashSet::default(), vec![(predicate.id.clone(), false)]);
             while let Some((id, is_negated)) = pending.pop() {
                 let Callee::Defined(caller) = resolve(self.program, &id) else { continue };
                 self.heap.fuel.spend(8 + caller.clauses.len());
@@ -55,12 +56,15 @@ impl Machine<'_> {
     fn search(&mut self) -> Search {
         let Some(query) = self.purity.query else { return Search::Other };
         *self.purity.search.get_or_insert_with(|| {
-            let mut walk = Walk { program: self.program, seen: FxHashSet::default(), pending: Vec::new() };
+            let mut walk =
+                Walk { program: self.program, seen: FxHashSet::default(), pending: Vec::new() };
             let mut search = walk.body(&query.module, &query.goal);
             while let Some(predicate) = walk.pending.pop().filter(|_| search != Search::Other) {
                 self.heap.fuel.spend(8 + predicate.clauses.len() / 8);
                 let rules = predicate.clauses.iter().filter(|clause| !clause.is_fact());
-                search = rules.map(|rule| walk.body(&predicate.id.module, rule.body())).fold(search, Ord::max);
+                search = rules
+                    .map(|rule| walk.body(&predicate.id.module, rule.body()))
+                    .fold(search, Ord::max);
             }
             search
         })
@@ -117,10 +121,18 @@ impl Walk<'_> {
         }
         match (builtin.name, builtin.arity, builtin.meaning) {
             ("=" | "\\=" | "==" | "\\==" | "dif" | "@<" | "@>" | "@=<" | "@>=", 2, _)
-            | ("write" | "writeq" | "writeln" | "print" | "var" | "nonvar" | "atom" | "number", 1, _)
+            | (
+                "write" | "writeq" | "writeln" | "print" | "var" | "nonvar" | "atom" | "number",
+                1,
+                _,
+            )
             | ("fail" | "false" | "nl", 0, _) => Search::Exhaustive,
-            (_, _, Meaning::Clauses) => library::definition(builtin).map_or(Search::Other, |it| self.reach(it)),
-            (_, _, Meaning::Primitive | Meaning::Function) | ("format" | "tab", _, _) => Search::Definite,
+            (_, _, Meaning::Clauses) => {
+                library::definition(builtin).map_or(Search::Other, |it| self.reach(it))
+            }
+            (_, _, Meaning::Primitive | Meaning::Function) | ("format" | "tab", _, _) => {
+                Search::Definite
+            }
             _ => Search::Other,
         }
     }

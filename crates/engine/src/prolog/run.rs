@@ -66,7 +66,9 @@ impl Machine<'_> {
                     continue;
                 }
 
-                Instruction::Unify(left, right) => self.heap.unify(self.slot(left), self.read(right)),
+                Instruction::Unify(left, right) => {
+                    self.heap.unify(self.slot(left), self.read(right))
+                }
                 Instruction::GetList { source, head, tail } => self.get_list(source, head, tail),
                 Instruction::GetStructure { source, functor, parts } => {
                     self.get_structure(source, functor, parts as usize)
@@ -82,7 +84,8 @@ impl Machine<'_> {
                 }
                 Instruction::Binary { operation, name, target, left, right } => {
                     let (left, right) = (self.operand(left), self.operand(right));
-                    if let (Some(operation), Some(left), Some(right)) = (operation, left.as_int(), right.as_int())
+                    if let (Some(operation), Some(left), Some(right)) =
+                        (operation, left.as_int(), right.as_int())
                         && let Some(value) = operation.apply(left, right).and_then(Cell::int)
                     {
                         self.set(target, value);
@@ -96,7 +99,10 @@ impl Machine<'_> {
                     match (left.as_int(), right.as_int()) {
                         (Some(left), Some(right)) if comparison.holds(Some(left.cmp(&right))) => {}
                         (Some(_), Some(_)) => next = otherwise,
-                        _ => next = self.compare_values(here, comparison, [left, right], otherwise)?,
+                        _ => {
+                            next =
+                                self.compare_values(here, comparison, [left, right], otherwise)?
+                        }
                     }
                     continue;
                 }
@@ -124,14 +130,21 @@ impl Machine<'_> {
                 }
                 Instruction::Proceed => {
                     self.heap.fuel.spend(1);
-                    next = if self.heap.fuel.is_out() { self.proceed_slowly()? } else { self.continuation };
+                    next = if self.heap.fuel.is_out() {
+                        self.proceed_slowly()?
+                    } else {
+                        self.continuation
+                    };
                     continue;
                 }
                 Instruction::Jump(address) => {
                     next = address;
                     continue;
                 }
-                Instruction::Try(_) | Instruction::SaveChoices(_) | Instruction::Cut(_) | Instruction::SoftCut(_)
+                Instruction::Try(_)
+                | Instruction::SaveChoices(_)
+                | Instruction::Cut(_)
+                | Instruction::SoftCut(_)
                     if !self.heap.woken.is_empty() =>
                 {
                     next = self.interrupt_clause(here);
@@ -241,7 +254,8 @@ impl Machine<'_> {
         if !term.is_variable() {
             return term.tag() == Tag::Structure
                 && self.heap[term.address()] == functor
-                && positions.all(|at| self.meet(self.code.parts[parts + at], term.address() + 1 + at));
+                && positions
+                    .all(|at| self.meet(self.code.parts[parts + at], term.address() + 1 + at));
         }
         let structure = Cell::pointer(Tag::Structure, self.heap.top());
         self.heap.push(functor);
@@ -333,7 +347,8 @@ impl Machine<'_> {
             return Ok(self.interrupt_clause(here));
         }
         let mut arguments = [Cell::ZERO; Native::MAX_ARITY];
-        for (argument, part) in arguments.iter_mut().zip(&self.code.parts[parts..][..native.arity]) {
+        for (argument, part) in arguments.iter_mut().zip(&self.code.parts[parts..][..native.arity])
+        {
             if let Part::Old(source) = *part {
                 *argument = self.operand(source);
             }
@@ -376,7 +391,8 @@ impl Machine<'_> {
         if !self.heap.woken.is_empty() {
             return Ok(self.interrupt_clause(here));
         }
-        let holds = self.holds(comparison, &operands).map_err(|stop| self.in_goal_at(here, stop))?;
+        let holds =
+            self.holds(comparison, &operands).map_err(|stop| self.in_goal_at(here, stop))?;
         Ok(if holds { here + 1 } else { otherwise })
     }
 

@@ -113,7 +113,11 @@ fn table(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
         Status::Open(position) => {
             tables.read(position);
             machine.effects += 1;
-            if machine.procedures[procedure].source.clone().is_some_and(|it| machine.negates_itself(&it)) {
+            if machine.procedures[procedure]
+                .source
+                .clone()
+                .is_some_and(|it| machine.negates_itself(&it))
+            {
                 return Err(Stop::Unstratified);
             }
         }
@@ -121,7 +125,12 @@ fn table(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
             let (position, answer_count) = (tables.open.len(), tables.answer_count);
             tables.all[table].status = Status::Open(position);
             tables.open.push(table);
-            tables.filling.push(Filling { position, oldest_read: usize::MAX, answer_count, choices: machine.choices.len() });
+            tables.filling.push(Filling {
+                position,
+                oldest_read: usize::MAX,
+                answer_count,
+                choices: machine.choices.len(),
+            });
             machine.effects += 1;
         }
     }
@@ -148,9 +157,14 @@ fn end_round(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
     let Some(filling) = tables.filling.pop() else { return Ok(true) };
     if filling.oldest_read < filling.position {
         tables.read(filling.oldest_read);
-    } else if filling.oldest_read == filling.position && filling.answer_count < tables.answer_count {
+    } else if filling.oldest_read == filling.position && filling.answer_count < tables.answer_count
+    {
         tables.close(filling.position + 1, Status::Stale);
-        tables.filling.push(Filling { oldest_read: usize::MAX, answer_count: tables.answer_count, ..filling });
+        tables.filling.push(Filling {
+            oldest_read: usize::MAX,
+            answer_count: tables.answer_count,
+            ..filling
+        });
         return Ok(false);
     } else {
         tables.close(filling.position, Status::Complete);
@@ -164,7 +178,8 @@ fn answer(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let Some(answer) = table.answers.get_index(index) else { return Ok(false) };
     let is_last = matches!(table.status, Status::Complete) && index + 1 == table.answers.len();
     let values = machine.heap.load(answer);
-    Ok(machine.heap.unify(args[2], values) && machine.heap.unify(args[3], if is_last { Cell::TRUE } else { Cell::NIL }))
+    Ok(machine.heap.unify(args[2], values)
+        && machine.heap.unify(args[3], if is_last { Cell::TRUE } else { Cell::NIL }))
 }
 
 /// The tables themselves stay, as a choice may still be reading one.

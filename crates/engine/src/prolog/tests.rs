@@ -32,11 +32,17 @@ fn summary(program: &MemoryProgram, goals: &[&str], budget: Budget) -> String {
         let print = |term: &Term| Printer::default().up_to(60).print(term);
         let answers = found.answers.iter().take(4).map(|answer| {
             let values = query.shown_variables().map(|(at, _)| &answer.values[at]);
-            format!("{{{}}} ", values.chain(&answer.residue).map(print).collect::<Vec<_>>().join(", "))
+            format!(
+                "{{{}}} ",
+                values.chain(&answer.residue).map(print).collect::<Vec<_>>().join(", ")
+            )
         });
         let ending = match &found.ending {
             Ending::Refused(Reason::Forbidden(it) | Reason::Unavailable(it)) => {
-                let place = it.clause.as_ref().map_or("the query".to_owned(), |it| it.predicate.to_string());
+                let place = it
+                    .clause
+                    .as_ref()
+                    .map_or("the query".to_owned(), |it| it.predicate.to_string());
                 format!("refused {} in {place}", it.goal)
             }
             ending => format!("{ending:?}"),
@@ -61,8 +67,16 @@ fn check_succeeds_within(text: &str, goal: &str, budget: Budget) {
 fn answers_come_in_order_with_duplicates_cuts_and_errors() {
     check(
         "p(b). p(a). p(b). first(X) :- p(X), !. bad(X) :- X is foo + 1.",
-        &["p(X)", "first(X)", "bad(X)", "q(X)", "catch(bad(_), error(E, _), true)", "p(X), write(X), halt", "X = f(Y, Y, _)"],
-        expect![[]],
+        &[
+            "p(X)",
+            "first(X)",
+            "bad(X)",
+            "q(X)",
+            "catch(bad(_), error(E, _), true)",
+            "p(X), write(X), halt",
+            "X = f(Y, Y, _)",
+        ],
+        expect![[""]],
     );
 }
 
@@ -70,8 +84,14 @@ fn answers_come_in_order_with_duplicates_cuts_and_errors() {
 fn constraints_wait_and_are_shown() {
     check(
         "p(a). p(b). other(X) :- dif(X, a), p(X), !.",
-        &["dif(X, a)", "other(X)", "dif(f(X, Y), f(a, b)), X = a", "findall(X, dif(X, a), [Y]), Y = a", "freeze(X, fail)"],
-        expect![[]],
+        &[
+            "dif(X, a)",
+            "other(X)",
+            "dif(f(X, Y), f(a, b)), X = a",
+            "findall(X, dif(X, a), [Y]), Y = a",
+            "freeze(X, fail)",
+        ],
+        expect![[""]],
     );
 }
 
@@ -80,7 +100,16 @@ fn the_occurs_check_holds_wherever_a_variable_is_bound() {
     let text = "same(X, X). wrap(X, f(X)). cons(X, [a|X]). deep(X, f(g([X]))).
         late(X) :- Y = f(Z), same(W, Y), same(X, W), Z = g(X).
         undone(X) :- T = f(g(X)), ( X = a, [_] = [V], V = T, ground(T), fail ; X = T ).";
-    for goal in ["X = f(X)", "same(X, f(X))", "wrap(X, X)", "cons(X, X)", "deep(X, X)", "late(X)", "undone(X)", "f(X, Y) = f(Y, g(X))"] {
+    for goal in [
+        "X = f(X)",
+        "same(X, f(X))",
+        "wrap(X, X)",
+        "cons(X, X)",
+        "deep(X, X)",
+        "late(X)",
+        "undone(X)",
+        "f(X, Y) = f(Y, g(X))",
+    ] {
         let found = run(&program(text), goal, Budget::default());
         assert!(found.answers.is_empty() && found.occurs_check_mattered, "{goal}");
     }
@@ -103,7 +132,7 @@ fn nothing_reaches_outside_and_no_handler_hides_that() {
         "go :- open(f, write, S), close(S). ask(X) :- catch(read(X), _, true). all :- maplist(shell, [ls]).
          built :- atom_concat(she, ll, N), G =.. [N, ls], G. later :- assertz((x :- getenv(a, _))), x, true.",
         &["go", "ask(X)", "all", "built", "later", "X is realtime", "'$library':'$open_bag'", "write(a), tell(f)"],
-        expect![[]],
+        expect![[""]],
     );
 }
 
@@ -127,9 +156,12 @@ fn every_resource_is_bounded() {
         "catch(grow(a), _, true)",
     ];
     let budget = Budget { memory: 1 << 22, ..Budget::default() };
-    expect![[]].assert_eq(&summary(&program(text), &goals, budget));
+    expect![[""]].assert_eq(&summary(&program(text), &goals, budget));
     let choices = format!("{}fail", "(true ; true), ".repeat(30));
-    assert_eq!(run(&program(""), &choices, steps(1000)).ending, Ending::Partial(Reason::Limit(Limit::Steps(1000))));
+    assert_eq!(
+        run(&program(""), &choices, steps(1000)).ending,
+        Ending::Partial(Reason::Limit(Limit::Steps(1000)))
+    );
 }
 
 #[test]
@@ -182,25 +214,42 @@ fn endless_is_said_only_when_proved() {
             "repeat, flag(n, N, N + 1), N > 500, !",
             "\\+ left(a, _)",
         ],
-        expect![[]],
+        expect![[""]],
     );
 }
 
 #[test]
 fn a_cycle_names_its_goals() {
     let program = program("a(X) :- n(X), b(X). b(Y) :- a(Y). n(1).");
-    let cycle = find_cycle(ModelCache::new(&program, steps(1000)).context(), &query("a(1)")).unwrap();
-    let calls = cycle.calls.iter().map(|it| format!("{:?} {} {}", it.written.clause.as_ref().unwrap().predicate, it.written.goal, it.instance));
+    let cycle =
+        find_cycle(ModelCache::new(&program, steps(1000)).context(), &query("a(1)")).unwrap();
+    let calls = cycle.calls.iter().map(|it| {
+        format!(
+            "{:?} {} {}",
+            it.written.clause.as_ref().unwrap().predicate,
+            it.written.goal,
+            it.instance
+        )
+    });
     assert_eq!(calls.collect::<Vec<_>>(), ["user:a/1 b(A) b(1)", "user:b/1 a(A) a(1)"]);
     assert!(cycle.is_silent && cycle.answers_before == 0);
 }
 
 #[test]
 fn nothing_is_concluded_from_a_predicate_with_a_missing_clause() {
-    let mut program = program("item(a). item(b). sold(a). left(X) :- item(X), \\+ sold(X). both(X) :- item(X), sold(X).");
+    let mut program = program(
+        "item(a). item(b). sold(a). left(X) :- item(X), \\+ sold(X). both(X) :- item(X), sold(X).",
+    );
     program.entry(PredicateId::user("sold", 1)).add_gap(Gap::BrokenClause);
-    let goals = ["both(X)", "left(X)", "findall(X, sold(X), L)", "once(sold(X))", "clause(sold(b), B)", "item(X)"];
-    expect![[]].assert_eq(&summary(&program, &goals, Budget::default()));
+    let goals = [
+        "both(X)",
+        "left(X)",
+        "findall(X, sold(X), L)",
+        "once(sold(X))",
+        "clause(sold(b), B)",
+        "item(X)",
+    ];
+    expect![[""]].assert_eq(&summary(&program, &goals, Budget::default()));
 }
 
 #[test]
@@ -212,7 +261,7 @@ fn tables_end_left_and_mutual_recursion() {
          win(X) :- hop(X, Y), tnot(win(Y)).
          risky(X) :- risky(X). risky(1). risky(_) :- flag(n, 0, 1), throw(once).",
         &["reach(a, X)", "setof(X, p(X), P), setof(X, q(X), Q)", "win(X)", "catch(risky(_), _, true), risky(X)"],
-        expect![[]],
+        expect![[""]],
     );
 }
 
@@ -224,8 +273,14 @@ fn goals_run_in_the_module_that_passed_them() {
     )
     .unwrap();
     both.predicates.extend(program("test(user). member(mine, _).").predicates);
-    let goals = ["m:each(user:test, [X])", "m:findall(X, test(X), L)", "m:keep, m:kept", "m:keep, kept", "member(X, []), bagof(Y, test(Y), L)"];
-    expect![[]].assert_eq(&summary(&both, &goals, Budget::default()));
+    let goals = [
+        "m:each(user:test, [X])",
+        "m:findall(X, test(X), L)",
+        "m:keep, m:kept",
+        "m:keep, kept",
+        "member(X, []), bagof(Y, test(Y), L)",
+    ];
+    expect![[""]].assert_eq(&summary(&both, &goals, Budget::default()));
 }
 
 #[test]
@@ -234,7 +289,15 @@ fn a_function_gives_its_true_instances() {
     let mut call = |text| {
         let goal = query(text).goal;
         let builtin = catalog::find(goal.name().unwrap(), goal.args().len() as u32).unwrap();
-        format!("{:?}", functions.call(builtin, &goal, &Notation::default(), &mut Meter::new(10_000, &Unobserved)))
+        format!(
+            "{:?}",
+            functions.call(
+                builtin,
+                &goal,
+                &Notation::default(),
+                &mut Meter::new(10_000, &Unobserved)
+            )
+        )
     };
     assert_eq!(call("msort([b, a], L)"), "Ok([msort([b,a],[a,b])])");
     assert_eq!(call("atom_concat(X, Y, a)"), "Ok([atom_concat('',a,a), atom_concat(a,'',a)])");
@@ -247,16 +310,26 @@ fn a_function_gives_its_true_instances() {
 #[test]
 fn the_table_and_the_implementations_agree() {
     let is_evaluated = |meaning| !matches!(meaning, Meaning::Forbidden | Meaning::Unavailable);
-    let is_implemented = |name, arity| !matches!(implementation(name, arity), Definition::Undefined);
+    let is_implemented =
+        |name, arity| !matches!(implementation(name, arity), Definition::Undefined);
     for builtin in catalog::all().filter(|it| is_evaluated(it.meaning)) {
         let is_construct = ["true", "!", ",", ";", "->", "*->", "\\+"].contains(&builtin.name);
-        assert!(is_construct || is_implemented(builtin.name, builtin.arity as usize), "{builtin:?}");
-        assert_eq!(library::definition(builtin).is_some(), builtin.meaning == Meaning::Clauses, "{builtin:?}");
+        assert!(
+            is_construct || is_implemented(builtin.name, builtin.arity as usize),
+            "{builtin:?}"
+        );
+        assert_eq!(
+            library::definition(builtin).is_some(),
+            builtin.meaning == Meaning::Clauses,
+            "{builtin:?}"
+        );
     }
     let natives = builtins::NATIVES.iter().copied().flatten().map(|it| (it.name, it.arity as u32));
-    let written = [&library::PURE, &library::PROCEDURAL].into_iter().flat_map(|it| it.predicates.keys());
+    let written =
+        [&library::PURE, &library::PROCEDURAL].into_iter().flat_map(|it| it.predicates.keys());
     for (name, arity) in natives.chain(written.map(|it| (it.name.as_str(), it.arity))) {
-        let is_listed = catalog::named(name).iter().any(|it| it.arity == arity && is_evaluated(it.meaning));
+        let is_listed =
+            catalog::named(name).iter().any(|it| it.arity == arity && is_evaluated(it.meaning));
         assert!(is_listed || name.starts_with('$'), "{name}/{arity}");
     }
 }
@@ -271,7 +344,9 @@ fn the_library_calls_only_what_exists_and_its_pure_part_is_pure() {
                 let meaning = catalog::find(&call.id.name, call.id.arity).map(|it| it.meaning);
                 assert!(!is_pure || !matches!(meaning, Some(Meaning::Impure(_))), "{}", call.id);
             }
-            assert!(!is_pure || clause.body().subterms().all(|it| !it.is("!", 0) && !it.is("->", 2)));
+            assert!(
+                !is_pure || clause.body().subterms().all(|it| !it.is("!", 0) && !it.is("->", 2))
+            );
         }
     }
 }
@@ -279,8 +354,13 @@ fn the_library_calls_only_what_exists_and_its_pure_part_is_pure() {
 #[test]
 fn every_documented_function_is_known_to_arithmetic() {
     for function in catalog::functions() {
-        let expression = Term::apply(function.name, function.parameters.iter().map(|_| Term::Int(1)));
-        let value = crate::arithmetic::evaluate(&expression, Default::default(), &mut Meter::new(1000, &Unobserved));
+        let expression =
+            Term::apply(function.name, function.parameters.iter().map(|_| Term::Int(1)));
+        let value = crate::arithmetic::evaluate(
+            &expression,
+            Default::default(),
+            &mut Meter::new(1000, &Unobserved),
+        );
         assert!(!format!("{value:?}").contains("evaluable"), "{expression}");
     }
 }

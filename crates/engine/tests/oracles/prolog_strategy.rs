@@ -39,7 +39,8 @@ fn random_programs_with_cut_and_negation_give_the_same_sequences() {
 
 fn compare(text: &str) {
     let text = format!("{text}{REPORT}");
-    let setup = ":- set_prolog_flag(occurs_check, true), style_check(-singleton), style_check(-no_effect).
+    let setup =
+        ":- set_prolog_flag(occurs_check, true), style_check(-singleton), style_check(-no_effect).
         :- style_check(-var_branches), set_prolog_flag(optimise_unify, false), encoding(utf8).
         :- use_module(library(dcg/basics)), use_module(library(dcg/high_order)).\n";
     let expected = swipl::run(&format!("{setup}{text}"), "main");
@@ -48,8 +49,10 @@ fn compare(text: &str) {
     let query = Query { module: names::USER, goal: Term::atom("main"), variables: Vec::new() };
     let found = prolog::solve(ModelCache::new(&program, Budget::default()).context(), &query);
     let lines = expected.lines().zip(found.output.lines());
-    let differences: Vec<_> =
-        lines.filter(|(a, b)| a != b).map(|(a, b)| format!("SWI-Prolog: {a}\n  Herbrand: {b}\n")).collect();
+    let differences: Vec<_> = lines
+        .filter(|(a, b)| a != b)
+        .map(|(a, b)| format!("SWI-Prolog: {a}\n  Herbrand: {b}\n"))
+        .collect();
     assert!(differences.is_empty(), "{}", differences.concat());
     assert_eq!(found.ending, Ending::Complete);
     assert_eq!(found.output.lines().count(), expected.lines().count());
@@ -59,9 +62,13 @@ struct WithGrammarLibraries(herbrand_logic::MemoryProgram);
 
 impl herbrand_logic::Program for WithGrammarLibraries {
     fn lookup(&self, id: &herbrand_logic::PredicateId) -> herbrand_logic::Lookup {
-        let exports = |library: &&str| herbrand_catalog::find_in(library, &id.name, id.arity).is_some();
+        let exports =
+            |library: &&str| herbrand_catalog::find_in(library, &id.name, id.arity).is_some();
         match ["dcg/basics", "dcg/high_order"].into_iter().find(exports) {
-            Some(library) => herbrand_logic::Lookup::Imported { library: library.into(), original: id.name.clone() },
+            Some(library) => herbrand_logic::Lookup::Imported {
+                library: library.into(),
+                original: id.name.clone(),
+            },
             None => self.0.lookup(id),
         }
     }
@@ -90,11 +97,14 @@ struct Generator {
 impl Generator {
     fn predicate(&mut self, level: usize) -> String {
         let count = if self.random.u8(..6) == 0 { 10 } else { self.random.usize(1..4) };
-        (0..count).map(|_| format!("{} :- {}.\n", self.call(level), self.body(level, level.min(3)))).collect()
+        (0..count)
+            .map(|_| format!("{} :- {}.\n", self.call(level), self.body(level, level.min(3))))
+            .collect()
     }
 
     fn call(&mut self, level: usize) -> String {
-        let arguments: Vec<_> = (0..1 + (level + self.seed as usize) % 3).map(|_| self.term(2)).collect();
+        let arguments: Vec<_> =
+            (0..1 + (level + self.seed as usize) % 3).map(|_| self.term(2)).collect();
         format!("p{}_{level}({})", self.seed, arguments.join(", "))
     }
 

@@ -23,7 +23,11 @@ impl Machine<'_> {
     }
 
     pub(super) fn character(&mut self, character: char, as_atom: bool) -> Cell {
-        if as_atom { self.atom(character.encode_utf8(&mut [0; 4])) } else { Cell::count(character as usize) }
+        if as_atom {
+            self.atom(character.encode_utf8(&mut [0; 4]))
+        } else {
+            Cell::count(character as usize)
+        }
     }
 }
 
@@ -48,12 +52,18 @@ fn has_type(machine: &mut Machine<'_>, args: &[Cell], as_atom: bool) -> Outcome 
     let related = match name.as_str() {
         "digit" | "xdigit" => {
             let weight = it.to_digit(if name == "digit" { 10 } else { 16 });
-            return Ok(weight.is_some_and(|it| machine.heap.unify(argument, Cell::count(it as usize))));
+            return Ok(
+                weight.is_some_and(|it| machine.heap.unify(argument, Cell::count(it as usize)))
+            );
         }
         // `to_lower(Other)` says that Other can be turned into this small letter.
         "to_lower" | "to_upper" if !argument.is_variable() => {
             let other = machine.expect_character(argument)?;
-            let turned = if name == "to_lower" { only(other.to_lowercase(), other) } else { only(other.to_uppercase(), other) };
+            let turned = if name == "to_lower" {
+                only(other.to_lowercase(), other)
+            } else {
+                only(other.to_uppercase(), other)
+            };
             return Ok(turned == it);
         }
         "upper" => it.is_uppercase().then_some(lower),

@@ -25,7 +25,9 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("throw", 1, throw),
     Native::new("$enter_catch", 1, enter_catch),
     Native::new("$enter_cleanup", 1, enter_cleanup),
-    Native::test("$is_newest_choice", 1, |machine, args| Ok(args[0].as_count() == machine.choices.len())),
+    Native::test("$is_newest_choice", 1, |machine, args| {
+        Ok(args[0].as_count() == machine.choices.len())
+    }),
     Native::new("$take_ball", 1, take_ball),
     Native::new("$open_bag", 0, open_bag),
     Native::new("$add_to_bag", 1, add_to_bag),

@@ -29,7 +29,9 @@ pub(super) fn clause(machine: &mut Machine<'_>, this: ProcedureId) -> Result<Add
         machine.expect_callable(body)?;
     }
     match machine.procedures[procedure].definition.clone() {
-        _ if machine.is_system(procedure) => Err(machine.not_permitted("access", "private_procedure", procedure)),
+        _ if machine.is_system(procedure) => {
+            Err(machine.not_permitted("access", "private_procedure", procedure))
+        }
         Definition::Refused(refusal) => Err(machine.refuse(refusal, None)),
         _ => {
             machine.load_arguments(head, &[body]);
@@ -39,7 +41,8 @@ pub(super) fn clause(machine: &mut Machine<'_>, this: ProcedureId) -> Result<Add
 }
 
 pub(super) fn retract(machine: &mut Machine<'_>, this: ProcedureId) -> Result<Address, Stop> {
-    let (module, head, body) = machine.clause_parts(machine.procedures[this].module, machine.registers[0]);
+    let (module, head, body) =
+        machine.clause_parts(machine.procedures[this].module, machine.registers[0]);
     let (procedure, head) = machine.owner(module, head)?;
     if let Definition::Undefined = machine.procedures[procedure].definition {
         return Ok(Code::FAIL);
@@ -69,7 +72,8 @@ impl Machine<'_> {
 
     fn is_system(&self, procedure: ProcedureId) -> bool {
         let procedure = &self.procedures[procedure];
-        is_construct(procedure.name, procedure.arity) || procedure.builtin.is_some_and(|it| it.library.is_none())
+        is_construct(procedure.name, procedure.arity)
+            || procedure.builtin.is_some_and(|it| it.library.is_none())
     }
 
     /// A query may take over a name that is undefined, or that only a library defines.
@@ -82,11 +86,15 @@ impl Machine<'_> {
         };
         match procedure.definition.clone() {
             Definition::Dynamic => return Ok(()),
-            Definition::Refused(refusal @ (Refusal::Gap(..) | Refusal::Unread(_))) => return Err(self.refuse(refusal, None)),
-            Definition::Static(_) | Definition::Refused(_) | Definition::Undefined if may_redefine => {}
+            Definition::Refused(refusal @ (Refusal::Gap(..) | Refusal::Unread(_))) => {
+                return Err(self.refuse(refusal, None));
+            }
+            Definition::Static(_) | Definition::Refused(_) | Definition::Undefined
+                if may_redefine => {}
             _ => return Err(self.not_permitted("modify", "static_procedure", id)),
         }
-        (procedure.definition, procedure.direct, procedure.builtin) = (Definition::Dynamic, None, None);
+        (procedure.definition, procedure.direct, procedure.builtin) =
+            (Definition::Dynamic, None, None);
         self.effects += 1;
         Ok(())
     }
@@ -108,7 +116,8 @@ fn assert(machine: &mut Machine<'_>, clause: Cell, end: End) -> Outcome {
     if body != Cell::TRUE && module != machine.procedures[procedure].module {
         body = machine.qualified(module, body);
     }
-    let roots: Vec<_> = machine.heap.arguments(head).map(|at| machine.heap[at]).chain([body]).collect();
+    let roots: Vec<_> =
+        machine.heap.arguments(head).map(|at| machine.heap[at]).chain([body]).collect();
     machine.add_clause(procedure, &roots, end).map(|()| true)
 }
 
@@ -126,7 +135,10 @@ fn properties(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let mut properties = match (procedure.definition.clone(), procedure.builtin) {
         _ if machine.is_system(id) => ["static", "built_in", "system"].map(Term::atom).into(),
         (_, Some(builtin)) => {
-            vec![Term::atom("static"), Term::compound("imported_from", builtin.library.map(Term::atom))]
+            vec![
+                Term::atom("static"),
+                Term::compound("imported_from", builtin.library.map(Term::atom)),
+            ]
         }
         (Definition::Refused(refusal), _) => return Err(machine.refuse(refusal, None)),
         (Definition::Dynamic, _) => vec![Term::atom("dynamic"), count(machine.store(id)?.len())],
@@ -138,7 +150,9 @@ fn properties(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
         }
         _ => return machine.unify(args[1], Cell::NIL),
     };
-    properties.extend(["defined", "visible"].into_iter().chain(is_tabled.then_some("tabled")).map(Term::atom));
+    properties.extend(
+        ["defined", "visible"].into_iter().chain(is_tabled.then_some("tabled")).map(Term::atom),
+    );
     machine.unify_term(args[1], &Term::list(properties))
 }
 
@@ -148,13 +162,19 @@ fn predicates(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
         return Err(machine.refuse(Refusal::Unread(what), None));
     }
     let made = machine.procedures.iter().filter(|it| {
-        matches!(it.definition, Definition::Dynamic) && it.source.is_none() && it.module != Atom::LIBRARY
+        matches!(it.definition, Definition::Dynamic)
+            && it.source.is_none()
+            && it.module != Atom::LIBRARY
     });
-    let made = made.map(|it| PredicateId::new(machine.atoms[it.module].clone(), machine.atoms[it.name].clone(), it.arity));
-    let all = machine.program.predicates().into_iter().chain(made).map(|PredicateId { module, name, arity }| {
-        let plain = Term::compound(symbol!("/"), [Term::Atom(name), Term::Int(arity.into())]);
-        Term::compound(symbol!(":"), [Term::Atom(module), plain])
+    let made = made.map(|it| {
+        PredicateId::new(machine.atoms[it.module].clone(), machine.atoms[it.name].clone(), it.arity)
     });
+    let all = machine.program.predicates().into_iter().chain(made).map(
+        |PredicateId { module, name, arity }| {
+            let plain = Term::compound(symbol!("/"), [Term::Atom(name), Term::Int(arity.into())]);
+            Term::compound(symbol!(":"), [Term::Atom(module), plain])
+        },
+    );
     let all = Term::list(all.collect::<Vec<_>>());
     machine.unify_term(args[0], &all)
 }

@@ -61,7 +61,8 @@ fn format(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 impl Formatter<'_, '_> {
     fn directive(&mut self, characters: &mut Peekable<Chars<'_>>) -> Result<(), Stop> {
         let count = self.count(characters)?;
-        let letter = characters.next().ok_or_else(|| format_error("truncated format specification"))?;
+        let letter =
+            characters.next().ok_or_else(|| format_error("truncated format specification"))?;
         let text = match letter {
             'w' => self.term(&Style::plain())?,
             'p' | 'q' => self.term(&Style::quoted())?,
@@ -76,10 +77,14 @@ impl Formatter<'_, '_> {
                 let code = self.argument()?;
                 repeated(self.machine.expect_character(code)?, count.unwrap_or(1))?
             }
-            'd' | 'D' => decimal(&self.integer(letter)?, count.unwrap_or(0), (letter == 'D').then_some(','))?,
+            'd' | 'D' => {
+                decimal(&self.integer(letter)?, count.unwrap_or(0), (letter == 'D').then_some(','))?
+            }
             'I' => decimal(&self.integer(letter)?, 0, Some('_'))?,
             'r' | 'R' => {
-                let radix = count.filter(|it| (2..=36).contains(it)).ok_or_else(|| format_error("no default radix"))?;
+                let radix = count
+                    .filter(|it| (2..=36).contains(it))
+                    .ok_or_else(|| format_error("no default radix"))?;
                 let digits = self.integer(letter)?.to_str_radix(radix as u32);
                 if letter == 'R' { digits.to_uppercase() } else { digits }
             }
@@ -114,7 +119,9 @@ impl Formatter<'_, '_> {
             return Ok(characters.next().map(|fill| fill as usize));
         }
         let digits = std::iter::from_fn(|| characters.next_if(char::is_ascii_digit)?.to_digit(10));
-        Ok(digits.map(|it| it as usize).reduce(|count, digit| count.saturating_mul(10).saturating_add(digit)))
+        Ok(digits
+            .map(|it| it as usize)
+            .reduce(|count, digit| count.saturating_mul(10).saturating_add(digit)))
     }
 
     fn argument(&mut self) -> Result<Cell, Stop> {
@@ -128,9 +135,15 @@ impl Formatter<'_, '_> {
 
     fn text(&mut self, letter: char) -> Result<String, Stop> {
         let argument = self.argument()?;
-        let text = if letter == 'a' { self.machine.atomic_text(argument) } else { self.machine.text(argument) };
+        let text = if letter == 'a' {
+            self.machine.atomic_text(argument)
+        } else {
+            self.machine.text(argument)
+        };
         match text {
-            Err(Stop::Error(_)) if !argument.is_variable() => Err(wrong_type(letter, self.machine.export(argument)?)),
+            Err(Stop::Error(_)) if !argument.is_variable() => {
+                Err(wrong_type(letter, self.machine.export(argument)?))
+            }
             text => Ok(text?.to_string()),
         }
     }
@@ -159,12 +172,17 @@ impl Formatter<'_, '_> {
         if letter == 'f'
             && let Some(exact) = arithmetic::ratio(&number)
         {
-            return decimal(&(exact * BigInt::from(10).pow(digits as u32)).round().to_integer(), digits, None);
+            return decimal(
+                &(exact * BigInt::from(10).pow(digits as u32)).round().to_integer(),
+                digits,
+                None,
+            );
         }
-        let value = match arithmetic::apply("float", &[number], Dialect::Swi, &mut self.machine.meter) {
-            Ok(Term::Float(value)) => value.0,
-            _ => f64::INFINITY,
-        };
+        let value =
+            match arithmetic::apply("float", &[number], Dialect::Swi, &mut self.machine.meter) {
+                Ok(Term::Float(value)) => value.0,
+                _ => f64::INFINITY,
+            };
         Ok(match letter {
             _ if !value.is_finite() => value.to_string().to_lowercase(),
             'f' => format!("{value:.digits$}"),
@@ -194,12 +212,14 @@ impl Formatter<'_, '_> {
         if self.fills.is_empty() {
             self.fills.push((self.pending.len(), ' '));
         }
-        let (each, extra) = ((stop - reached) / self.fills.len(), (stop - reached) % self.fills.len());
+        let (each, extra) =
+            ((stop - reached) / self.fills.len(), (stop - reached) % self.fills.len());
         let (pending, fills) = (std::mem::take(&mut self.pending), std::mem::take(&mut self.fills));
         let mut written = 0;
         for (index, &(offset, fill)) in fills.iter().enumerate() {
             self.machine.write(&pending[written..offset])?;
-            self.machine.write(&repeated(fill, each + usize::from(index + extra >= fills.len()))?)?;
+            self.machine
+                .write(&repeated(fill, each + usize::from(index + extra >= fills.len()))?)?;
             written = offset;
         }
         self.last_stop = Some(stop);
@@ -239,7 +259,11 @@ fn with_exponent((mantissa, exponent): (String, i32)) -> String {
 /// As C's `%g`: the shorter notation, with no zeros at the end.
 fn general(value: f64, digits: usize) -> String {
     let trimmed = |text: String| {
-        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+        if text.contains('.') {
+            text.trim_end_matches('0').trim_end_matches('.').to_owned()
+        } else {
+            text
+        }
     };
     let (mantissa, exponent) = scientific(value, digits - 1);
     if exponent < -4 || exponent >= digits as i32 {

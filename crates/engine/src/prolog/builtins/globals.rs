@@ -20,14 +20,16 @@ pub(super) const NATIVES: &[Native] = &[
 ];
 
 fn nb_setval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
-    let (name, value) = (machine.expect_atom(args[0])?, machine.heap.record(&args[1..], Constraints::Drop)?);
+    let (name, value) =
+        (machine.expect_atom(args[0])?, machine.heap.record(&args[1..], Constraints::Drop)?);
     if let Some(address) = backtrackable(machine, args[0]) {
         let copy = machine.heap.load(&value);
         machine.heap.replace_argument(address, copy);
     }
     machine.effects += 1;
     machine.held_bytes += value.bytes();
-    machine.held_bytes -= machine.state.globals.insert(name, value).as_ref().map_or(0, Record::bytes);
+    machine.held_bytes -=
+        machine.state.globals.insert(name, value).as_ref().map_or(0, Record::bytes);
     Ok(true)
 }
 
@@ -55,7 +57,9 @@ fn getval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
             machine.heap[address]
         }
         (None, Some(value)) => machine.heap.load(value),
-        (None, None) => return Err(error::existence("variable", Term::Atom(machine.atoms[name].clone()))),
+        (None, None) => {
+            return Err(error::existence("variable", Term::Atom(machine.atoms[name].clone())));
+        }
     };
     machine.unify(args[1], value)
 }
@@ -65,7 +69,8 @@ fn global_names(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let heap = &mut machine.heap;
     let pairs = heap.items(heap[Machine::GLOBALS_CELL]).0.into_iter();
     let names = pairs.map(|pair| heap[heap.arguments(pair).start]);
-    let names: Vec<_> = names.chain(machine.state.globals.keys().map(|&it| Cell::atom(it))).collect();
+    let names: Vec<_> =
+        names.chain(machine.state.globals.keys().map(|&it| Cell::atom(it))).collect();
     let names = heap.list(&names);
     machine.unify(args[0], names)
 }

@@ -51,7 +51,9 @@ fn sort_by_argument(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let key = machine.expect_count(args[0])?.checked_sub(1).map_or(Key::Whole, Key::Argument);
     let order = machine.expect_atom(args[1])?;
     match machine.atoms[order].clone().as_str() {
-        order @ ("@<" | "@=<" | "@>" | "@>=" | "<" | "=<" | ">" | ">=") => sort(machine, &args[2..], key, order),
+        order @ ("@<" | "@=<" | "@>" | "@>=" | "<" | "=<" | ">" | ">=") => {
+            sort(machine, &args[2..], key, order)
+        }
         _ => Err(machine.domain_error("order", args[1])),
     }
 }
@@ -70,7 +72,11 @@ fn sort(machine: &mut Machine<'_>, args: &[Cell], key: Key, order: &str) -> Outc
             stopped = machine.settle().err();
         }
         let (left, right) = if is_descending { (right, left) } else { (left, right) };
-        if stopped.is_some() { Ordering::Equal } else { machine.heap.compare(&machine.atoms, left, right) }
+        if stopped.is_some() {
+            Ordering::Equal
+        } else {
+            machine.heap.compare(&machine.atoms, left, right)
+        }
     };
     merge_sort(&mut keyed, &mut |left, right| compare(left.0, right.0).is_le());
     if !order.contains('=') {

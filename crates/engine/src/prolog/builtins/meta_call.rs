@@ -33,8 +33,14 @@ pub(crate) fn call(machine: &mut Machine<'_>, this: ProcedureId) -> Result<Addre
     let extra = SmallVec::<[Cell; 8]>::from_slice(&machine.registers[1..arity]);
     let (name, arity) = (functor.name(), functor.arity() + extra.len());
     machine.load_arguments(goal, &extra);
-    if is_construct(name, arity) || matches!((name, arity), (Atom::TRUE | Atom::CUT, 0) | (Atom::COLON, 2)) {
-        let goal = if extra.is_empty() { goal } else { machine.heap.compound(name, &machine.registers[..arity]) };
+    if is_construct(name, arity)
+        || matches!((name, arity), (Atom::TRUE | Atom::CUT, 0) | (Atom::COLON, 2))
+    {
+        let goal = if extra.is_empty() {
+            goal
+        } else {
+            machine.heap.compound(name, &machine.registers[..arity])
+        };
         return machine.call_construct(module, goal);
     }
     let procedure = machine.procedure(module, name, arity);
@@ -83,7 +89,8 @@ impl Machine<'_> {
 
     /// Raises a type error if a part of the goal cannot be called.
     pub(super) fn skeleton(&mut self, goal: Cell) -> Result<Skeleton, Stop> {
-        let (mut skeleton, mut pending) = (Skeleton::default(), SmallVec::<[Cell; 16]>::from_slice(&[goal]));
+        let (mut skeleton, mut pending) =
+            (Skeleton::default(), SmallVec::<[Cell; 16]>::from_slice(&[goal]));
         while let Some(part) = pending.pop() {
             let part = self.heap.deref(part);
             let arguments = self.heap.arguments(part).map(|at| self.heap[at]);
@@ -145,7 +152,9 @@ impl Machine<'_> {
             let (name, arity) = (self.atoms[functor.name()].clone(), functor.arity());
             let goal = if functor == Cell::ANY_KEY {
                 variables.pop().unwrap_or(Term::TRUE)
-            } else if is_construct(functor.name(), arity) || functor == Cell::functor(Atom::COLON, 2) {
+            } else if is_construct(functor.name(), arity)
+                || functor == Cell::functor(Atom::COLON, 2)
+            {
                 Term::compound(name, goals.drain(goals.len() - arity..).rev())
             } else {
                 Term::apply(name, variables.drain(variables.len() - arity..))
@@ -160,6 +169,7 @@ impl Machine<'_> {
 pub(super) fn is_construct(name: Atom, arity: usize) -> bool {
     matches!(
         (name, arity),
-        (Atom::COMMA | Atom::SEMICOLON | Atom::BAR | Atom::ARROW | Atom::SOFT_ARROW, 2) | (Atom::NOT, 1)
+        (Atom::COMMA | Atom::SEMICOLON | Atom::BAR | Atom::ARROW | Atom::SOFT_ARROW, 2)
+            | (Atom::NOT, 1)
     )
 }

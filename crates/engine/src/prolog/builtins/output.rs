@@ -62,7 +62,11 @@ impl Machine<'_> {
         if let Some(capture) = self.state.captures.last_mut() {
             capture.push_str(text);
             self.held_bytes += text.len();
-            return if capture.len() > LONGEST_TEXT { Err(Limit::TermSize.into()) } else { Ok(true) };
+            return if capture.len() > LONGEST_TEXT {
+                Err(Limit::TermSize.into())
+            } else {
+                Ok(true)
+            };
         }
         let room = text.floor_char_boundary(LONGEST_OUTPUT - self.state.output.len());
         self.state.output.push_str(&text[..room]);
@@ -111,7 +115,9 @@ impl Machine<'_> {
     pub(super) fn style(&mut self, options: Cell) -> Result<Style, Stop> {
         let mut style = Style::default();
         for option in self.expect_list(options)? {
-            let (Some(functor), Some(address)) = (self.heap.functor(option), self.heap.arguments(option).next()) else {
+            let (Some(functor), Some(address)) =
+                (self.heap.functor(option), self.heap.arguments(option).next())
+            else {
                 return Err(self.domain_error("write_option", option));
             };
             let value = self.heap.deref(self.heap[address]);
@@ -173,10 +179,14 @@ fn variable_names(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let mut letters = (0..).map(letter_name);
     let bindings = (0..).zip(counts).map(|(number, count)| {
         let name = if count > 1 { letters.next() } else { None };
-        Term::compound(symbol!("="), [Term::atom(name.as_deref().unwrap_or("_")), Term::var(number)])
+        Term::compound(
+            symbol!("="),
+            [Term::atom(name.as_deref().unwrap_or("_")), Term::var(number)],
+        )
     });
     let bindings = Term::list(bindings.collect::<Vec<_>>());
-    let bindings = machine.heap.import(&mut machine.atoms, &bindings, &mut exporter.variable_cells());
+    let bindings =
+        machine.heap.import(&mut machine.atoms, &bindings, &mut exporter.variable_cells());
     machine.unify(args[1], bindings)
 }
 

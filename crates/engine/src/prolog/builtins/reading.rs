@@ -33,8 +33,12 @@ impl Machine<'_> {
         }
         let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
         let is_one_token = match digits.strip_prefix("0'") {
-            Some(character) => character.chars().count() == 1 || character.starts_with(['\\', '\'']),
-            None => digits.ends_with(|it: char| it.is_ascii_alphanumeric()) && !digits.contains('%'),
+            Some(character) => {
+                character.chars().count() == 1 || character.starts_with(['\\', '\''])
+            }
+            None => {
+                digits.ends_with(|it: char| it.is_ascii_alphanumeric()) && !digits.contains('%')
+            }
         };
         if !is_one_token || !digits.starts_with(|it: char| it.is_ascii_digit()) {
             return Ok(None);
@@ -51,7 +55,8 @@ impl Machine<'_> {
 
     /// A long run of digits takes quadratic time.
     fn charge_reading(&mut self, text: &str) -> Result<(), Limit> {
-        let runs = text.split(|it: char| !it.is_ascii_digit()).map(|run| (run.len() as u64 / 64).pow(2));
+        let runs =
+            text.split(|it: char| !it.is_ascii_digit()).map(|run| (run.len() as u64 / 64).pow(2));
         self.meter.charge(16 + text.len() as u64 + runs.sum::<u64>())
     }
 }
@@ -59,7 +64,8 @@ impl Machine<'_> {
 fn spell_number(machine: &mut Machine<'_>, args: &[Cell], form: Form) -> Outcome {
     if args[0].is_variable() || machine.heap.is_ground(args[1]) {
         let text = machine.text(args[1])?;
-        let number = machine.number_in(text.trim_start())?.ok_or_else(|| syntax_error("illegal_number"))?;
+        let number =
+            machine.number_in(text.trim_start())?.ok_or_else(|| syntax_error("illegal_number"))?;
         return machine.unify_term(args[0], &number);
     }
     if !machine.heap.is_number(args[0]) {
@@ -81,22 +87,27 @@ fn atom_to_term(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.check_room(text.len() * 32)?;
     let text = if text.trim().is_empty() { "end_of_file" } else { &text };
     let read = match herbrand_syntax::read_term(text, &machine.notation) {
-        Ok(read) if read.unsupported.is_some() => return Err(machine.refuse(Refusal::Unavailable, None)),
+        Ok(read) if read.unsupported.is_some() => {
+            return Err(machine.refuse(Refusal::Unavailable, None));
+        }
         Ok(read) => read,
         Err(error) if error.is_limit => return Err(Limit::TermSize.into()),
         Err(error) => return Err(syntax_error(&error.message)),
     };
     let named = (0..).zip(&read.variables).filter(|(_, name)| *name != "_");
-    let bindings = named.map(|(number, name)| Term::compound("=", [Term::Atom(name.clone()), Term::var(number)]));
+    let bindings = named
+        .map(|(number, name)| Term::compound("=", [Term::Atom(name.clone()), Term::var(number)]));
     let (bindings, mut variables) = (Term::list(bindings.collect::<Vec<_>>()), Vec::new());
-    let [term, bindings] = [read.term, bindings].map(|it| machine.heap.import(&mut machine.atoms, &it, &mut variables));
+    let [term, bindings] = [read.term, bindings]
+        .map(|it| machine.heap.import(&mut machine.atoms, &it, &mut variables));
     Ok(machine.heap.unify(args[1], term) && machine.heap.unify(args[2], bindings))
 }
 
 fn op(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.expect_integer(args[0])?;
     machine.expect_atom(args[1])?;
-    let [priority, specifier, names] = [machine.export(args[0])?, machine.export(args[1])?, machine.export(args[2])?];
+    let [priority, specifier, names] =
+        [machine.export(args[0])?, machine.export(args[1])?, machine.export(args[2])?];
     machine.effects += 1;
     let notation = &mut machine.notation;
     Err(match notation.operators.declare(notation.dialect, &priority, &specifier, &names) {
@@ -105,14 +116,19 @@ fn op(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
         Err(OperatorError::Specifier) => machine.domain_error("operator_specifier", args[1]),
         Err(OperatorError::Name(Term::Var(_))) => error::instantiation(),
         Err(OperatorError::Name(name)) => error::formal("type_error", &["atom"], name),
-        Err(OperatorError::Reserved(name)) if name == "," => error::permission("modify", "operator", Term::Atom(name)),
-        Err(OperatorError::Reserved(name)) => error::permission("create", "operator", Term::Atom(name)),
+        Err(OperatorError::Reserved(name)) if name == "," => {
+            error::permission("modify", "operator", Term::Atom(name))
+        }
+        Err(OperatorError::Reserved(name)) => {
+            error::permission("create", "operator", Term::Atom(name))
+        }
     })
 }
 
 fn operators(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let operators = machine.notation.operators.to_vec().into_iter().map(|(name, operator)| {
-        let (priority, specifier) = (Term::Int(operator.priority.into()), Term::atom(operator.specifier.name()));
+        let (priority, specifier) =
+            (Term::Int(operator.priority.into()), Term::atom(operator.specifier.name()));
         Term::compound(symbol!("op"), [priority, specifier, Term::Atom(name)])
     });
     machine.unify_term(args[0], &Term::list(operators))
@@ -135,8 +151,10 @@ fn grammar_body(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let mut variables = exporter.variable_cells();
     let start = variables.len() as u32;
     variables.extend(&args[1..3]);
-    let goal = grammar::translate_body(&body, &Term::var(start), &Term::var(start + 1), &mut (start + 2));
-    let goal = machine.heap.import(&mut machine.atoms, &goal.map_err(untranslatable)?, &mut variables);
+    let goal =
+        grammar::translate_body(&body, &Term::var(start), &Term::var(start + 1), &mut (start + 2));
+    let goal =
+        machine.heap.import(&mut machine.atoms, &goal.map_err(untranslatable)?, &mut variables);
     machine.unify(args[3], goal)
 }
 
@@ -145,13 +163,18 @@ fn grammar_rule(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let rule = exporter.export(&mut machine.heap, &machine.atoms, args[0])?;
     let Some(("-->", [head, body])) = rule.shape() else { return Ok(false) };
     let mut variables = exporter.variable_cells();
-    let clause = grammar::translate_rule(head, body, &vec![symbol!("_"); variables.len()]).map_err(untranslatable)?;
+    let clause = grammar::translate_rule(head, body, &vec![symbol!("_"); variables.len()])
+        .map_err(untranslatable)?;
     let clause = machine.heap.import(&mut machine.atoms, &clause.to_term(), &mut variables);
     machine.unify(args[1], clause)
 }
 
 fn untranslatable(grammar::Untranslatable(part): grammar::Untranslatable) -> Stop {
-    if part.as_var().is_some() { error::instantiation() } else { error::formal("type_error", &["callable"], part) }
+    if part.as_var().is_some() {
+        error::instantiation()
+    } else {
+        error::formal("type_error", &["callable"], part)
+    }
 }
 
 fn syntax_error(message: &str) -> Stop {

@@ -23,17 +23,29 @@ pub(super) const NATIVES: &[Native] = &[
     Native::test("atom", 1, |machine, args| Ok(is_atom(machine, args[0]))),
     Native::test("atomic", 1, |_, args| Ok(!args[0].is_variable() && !args[0].is_compound())),
     Native::test("compound", 1, |_, args| Ok(args[0].is_compound())),
-    Native::test("callable", 1, |machine, args| Ok(args[0].is_compound() || is_atom(machine, args[0]))),
+    Native::test("callable", 1, |machine, args| {
+        Ok(args[0].is_compound() || is_atom(machine, args[0]))
+    }),
     Native::test("number", 1, |machine, args| Ok(machine.heap.is_number(args[0]))),
-    Native::test("integer", 1, |machine, args| Ok(args[0].tag() == Tag::Int || is(machine, args[0], BlobKind::Integer))),
+    Native::test("integer", 1, |machine, args| {
+        Ok(args[0].tag() == Tag::Int || is(machine, args[0], BlobKind::Integer))
+    }),
     Native::test("float", 1, |machine, args| Ok(is(machine, args[0], BlobKind::Float))),
-    Native::test("rational", 1, |machine, args| Ok(machine.heap.is_number(args[0]) && !is(machine, args[0], BlobKind::Float))),
+    Native::test("rational", 1, |machine, args| {
+        Ok(machine.heap.is_number(args[0]) && !is(machine, args[0], BlobKind::Float))
+    }),
     Native::test("string", 1, |machine, args| Ok(is(machine, args[0], BlobKind::String))),
-    Native::test("is_list", 1, |machine, args| Ok(machine.heap.walk_list(args[0], drop) == Cell::NIL)),
+    Native::test("is_list", 1, |machine, args| {
+        Ok(machine.heap.walk_list(args[0], drop) == Cell::NIL)
+    }),
     Native::new("=", 2, |machine, args| machine.unify(args[0], args[1])),
     Native::test("\\=", 2, |machine, args| Ok(!machine.heap.unifiable(args[0], args[1]))),
-    Native::test("==", 2, |machine, args| Ok(machine.heap.are_identical(&machine.atoms, args[0], args[1]))),
-    Native::test("\\==", 2, |machine, args| Ok(!machine.heap.are_identical(&machine.atoms, args[0], args[1]))),
+    Native::test("==", 2, |machine, args| {
+        Ok(machine.heap.are_identical(&machine.atoms, args[0], args[1]))
+    }),
+    Native::test("\\==", 2, |machine, args| {
+        Ok(!machine.heap.are_identical(&machine.atoms, args[0], args[1]))
+    }),
     Native::test("@<", 2, |machine, args| Ok(order(machine, args).is_lt())),
     Native::test("@>", 2, |machine, args| Ok(order(machine, args).is_gt())),
     Native::test("@=<", 2, |machine, args| Ok(order(machine, args).is_le())),
@@ -86,7 +98,9 @@ fn functor(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
         [term, name, arity] if !term.is_variable() => {
             Ok(machine.heap.unify(name, term) && machine.heap.unify(arity, Cell::ZERO))
         }
-        [_, name, _] if name.is_variable() || name.is_compound() => Err(machine.type_error("atomic", name)),
+        [_, name, _] if name.is_variable() || name.is_compound() => {
+            Err(machine.type_error("atomic", name))
+        }
         [term, name, Cell::ZERO] => machine.unify(term, name),
         _ => compound_name_arity(machine, args),
     }
@@ -95,7 +109,9 @@ fn functor(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 fn compound_name_arity(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     if !args[0].is_variable() {
         let (name, arity) = (name_of(machine, args[0])?, machine.heap.arguments(args[0]).len());
-        return Ok(machine.heap.unify(args[1], name) && machine.heap.unify(args[2], Cell::count(arity)));
+        return Ok(
+            machine.heap.unify(args[1], name) && machine.heap.unify(args[2], Cell::count(arity))
+        );
     }
     let arity = machine.expect_count(args[2])?;
     let compound = open_compound(machine, args[1], arity)?;
@@ -114,7 +130,9 @@ fn univ(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     }
     let term = match *machine.expect_list(args[1])? {
         [] => return Err(machine.domain_error("non_empty_list", args[1])),
-        [only] if only.is_variable() || only.is_compound() => return Err(machine.type_error("atomic", only)),
+        [only] if only.is_variable() || only.is_compound() => {
+            return Err(machine.type_error("atomic", only));
+        }
         [only] => only,
         [name, ref arguments @ ..] => build(machine, name, arguments)?,
     };
@@ -186,7 +204,8 @@ fn open_compound(machine: &mut Machine<'_>, name: Cell, arity: usize) -> Result<
         return Err(Limit::TermSize.into());
     }
     machine.heap.fuel.spend_on_cells(arity);
-    let is_iso_list = machine.notation.dialect == Dialect::Iso && arity == 2 && machine.atoms[name] == ".";
+    let is_iso_list =
+        machine.notation.dialect == Dialect::Iso && arity == 2 && machine.atoms[name] == ".";
     Ok(machine.heap.open_compound(if is_iso_list { Atom::CONS } else { name }, arity))
 }
 

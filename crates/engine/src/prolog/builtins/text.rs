@@ -30,13 +30,27 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("atom_chars", 2, |machine, args| convert(machine, args, Form::Atom, Form::Chars)),
     Native::new("atom_codes", 2, |machine, args| convert(machine, args, Form::Atom, Form::Codes)),
     Native::new("atom_string", 2, |machine, args| convert(machine, args, Form::Atom, Form::String)),
-    Native::new("string_chars", 2, |machine, args| convert(machine, args, Form::String, Form::Chars)),
-    Native::new("string_codes", 2, |machine, args| convert(machine, args, Form::String, Form::Codes)),
-    Native::new("text_to_string", 2, |machine, args| map(machine, args, Form::String, str::to_owned)),
-    Native::new("upcase_atom", 2, |machine, args| map(machine, args, Form::Atom, str::to_uppercase)),
-    Native::new("downcase_atom", 2, |machine, args| map(machine, args, Form::Atom, str::to_lowercase)),
-    Native::new("string_upper", 2, |machine, args| map(machine, args, Form::String, str::to_uppercase)),
-    Native::new("string_lower", 2, |machine, args| map(machine, args, Form::String, str::to_lowercase)),
+    Native::new("string_chars", 2, |machine, args| {
+        convert(machine, args, Form::String, Form::Chars)
+    }),
+    Native::new("string_codes", 2, |machine, args| {
+        convert(machine, args, Form::String, Form::Codes)
+    }),
+    Native::new("text_to_string", 2, |machine, args| {
+        map(machine, args, Form::String, str::to_owned)
+    }),
+    Native::new("upcase_atom", 2, |machine, args| {
+        map(machine, args, Form::Atom, str::to_uppercase)
+    }),
+    Native::new("downcase_atom", 2, |machine, args| {
+        map(machine, args, Form::Atom, str::to_lowercase)
+    }),
+    Native::new("string_upper", 2, |machine, args| {
+        map(machine, args, Form::String, str::to_uppercase)
+    }),
+    Native::new("string_lower", 2, |machine, args| {
+        map(machine, args, Form::String, str::to_lowercase)
+    }),
     Native::new("split_string", 4, split_string),
     Native::new("$join", 4, join),
     Native::new("$split", 3, split),
@@ -65,7 +79,8 @@ impl Machine<'_> {
         if term.tag() != Tag::List && term != Cell::NIL {
             return self.atomic_text(term);
         }
-        let characters = self.expect_list(term)?.into_iter().map(|item| self.expect_character(item));
+        let characters =
+            self.expect_list(term)?.into_iter().map(|item| self.expect_character(item));
         Ok(characters.collect::<Result<String, _>>()?.into())
     }
 
@@ -79,7 +94,8 @@ impl Machine<'_> {
             Form::String => self.heap.string(text),
             Form::Chars | Form::Codes => {
                 self.check_room(text.len() * 3 * size_of::<Cell>())?;
-                let items: Vec<_> = text.chars().map(|it| self.character(it, form == Form::Chars)).collect();
+                let items: Vec<_> =
+                    text.chars().map(|it| self.character(it, form == Form::Chars)).collect();
                 self.heap.list(&items)
             }
         })
@@ -103,7 +119,12 @@ impl Machine<'_> {
         if self.atoms[name.name()] == "string" { Form::String } else { Form::Atom }
     }
 
-    fn unify_texts<'t>(&mut self, target: Cell, form: Form, texts: impl Iterator<Item = &'t str>) -> Outcome {
+    fn unify_texts<'t>(
+        &mut self,
+        target: Cell,
+        form: Form,
+        texts: impl Iterator<Item = &'t str>,
+    ) -> Outcome {
         let mut items = Vec::new();
         for text in texts {
             self.check_room(items.len() * 3 * size_of::<Cell>())?;
@@ -128,15 +149,23 @@ fn convert(machine: &mut Machine<'_>, args: &[Cell], left: Form, right: Form) ->
     machine.unify_text(args[1], right, &text)
 }
 
-fn map(machine: &mut Machine<'_>, args: &[Cell], form: Form, change: fn(&str) -> String) -> Outcome {
+fn map(
+    machine: &mut Machine<'_>,
+    args: &[Cell],
+    form: Form,
+    change: fn(&str) -> String,
+) -> Outcome {
     let text = change(&machine.text(args[0])?);
     machine.unify_text(args[1], form, &text)
 }
 
 /// Padding is stripped before a separator is looked for, so one that is both can repeat.
 fn split_string(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
-    let (text, separators, padding) = (machine.text(args[0])?, machine.text(args[1])?, machine.text(args[2])?);
-    machine.meter.charge((text.len() as u64).saturating_mul((32 + separators.len() + padding.len()) as u64) / 128)?;
+    let (text, separators, padding) =
+        (machine.text(args[0])?, machine.text(args[1])?, machine.text(args[2])?);
+    machine.meter.charge(
+        (text.len() as u64).saturating_mul((32 + separators.len() + padding.len()) as u64) / 128,
+    )?;
     let is_padding = |it: char| padding.contains(it);
     let mut rest = Some(text.trim_matches(is_padding));
     let parts = std::iter::from_fn(|| {
@@ -179,7 +208,8 @@ fn slice(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
         let is_there = count == 0 || rest.nth(count - 1).is_some();
         is_there.then(|| text.len() - rest.as_str().len())
     };
-    let part = skip(&text, before).and_then(|start| Some(&text[start..][..skip(&text[start..], length)?]));
+    let part =
+        skip(&text, before).and_then(|start| Some(&text[start..][..skip(&text[start..], length)?]));
     part.map_or(Ok(false), |part| machine.unify_text(args[4], machine.form(args[0]), part))
 }
 

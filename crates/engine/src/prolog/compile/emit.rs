@@ -28,7 +28,9 @@ pub(super) fn emit(machine: &mut Machine<'_>, head: &[Term], body: &Body) -> Res
     let arguments = calls.clone().map(|it| it.0).fold(head.len(), usize::max);
     let mut emitter = Emitter {
         has_frame: frame_size > 0 || calls.clone().any(|(_, is_last)| !is_last),
-        holders: (0..arguments).map(|at| if at < head.len() { Holder::Argument } else { Holder::Free }).collect(),
+        holders: (0..arguments)
+            .map(|at| if at < head.len() { Holder::Argument } else { Holder::Free })
+            .collect(),
         registers: arguments as u32,
         uncharged: 0,
         jumps: Vec::new(),
@@ -177,14 +179,16 @@ impl Emitter<'_, '_> {
             _ => {
                 let mut parts = Vec::new();
                 for (position, argument) in arguments.iter().enumerate() {
-                    parts.push(Part::Old(if self.machine.qualifies(callee.procedure, callee.module, position) {
-                        let slot = self.temporary();
-                        self.put(argument, slot)?;
-                        self.emit(Instruction::Qualify { slot, module: callee.module });
-                        Source::Slot(slot)
-                    } else {
-                        self.source_apart(argument)?
-                    }));
+                    parts.push(Part::Old(
+                        if self.machine.qualifies(callee.procedure, callee.module, position) {
+                            let slot = self.temporary();
+                            self.put(argument, slot)?;
+                            self.emit(Instruction::Qualify { slot, module: callee.module });
+                            Source::Slot(slot)
+                        } else {
+                            self.source_apart(argument)?
+                        },
+                    ));
                 }
                 Ok(Some(Instruction::Native { native, parts: self.store(parts), otherwise }))
             }
@@ -223,7 +227,11 @@ impl Emitter<'_, '_> {
     }
 
     /// The target is chosen last, so that it can be a register that an operand has just freed.
-    fn compute(&mut self, expression: &Term, target: impl FnOnce(&mut Self) -> Slot) -> Emitted<Slot> {
+    fn compute(
+        &mut self,
+        expression: &Term,
+        target: impl FnOnce(&mut Self) -> Slot,
+    ) -> Emitted<Slot> {
         let slot;
         let instruction = match expression.shape().filter(|_| is_operation(expression)) {
             Some((text, [left, right])) => {
@@ -302,7 +310,9 @@ impl Emitter<'_, '_> {
                 pending[first_nested..].reverse();
                 match (self.functor(pattern), &*parts) {
                     (Cell::CONS, &[head, tail]) => Instruction::GetList { source, head, tail },
-                    (functor, _) => Instruction::GetStructure { source, functor, parts: self.store(parts) },
+                    (functor, _) => {
+                        Instruction::GetStructure { source, functor, parts: self.store(parts) }
+                    }
                 }
             } else {
                 Instruction::Unify(source, self.source(pattern)?)
@@ -321,11 +331,14 @@ impl Emitter<'_, '_> {
                 nested.push(if is_simple { None } else { Some(deep(|| self.source(argument))?) });
             }
             let parts = term.args().iter().zip(nested);
-            let parts: Vec<_> =
-                parts.filter_map(|(it, built)| built.map(Part::Old).or_else(|| self.simple_part(it))).collect();
+            let parts: Vec<_> = parts
+                .filter_map(|(it, built)| built.map(Part::Old).or_else(|| self.simple_part(it)))
+                .collect();
             match (self.functor(term), &*parts) {
                 (Cell::CONS, &[head, tail]) => Instruction::PutList { target, head, tail },
-                (functor, _) => Instruction::PutStructure { target, functor, parts: self.store(parts) },
+                (functor, _) => {
+                    Instruction::PutStructure { target, functor, parts: self.store(parts) }
+                }
             }
         } else if term.as_var().is_some() || self.immediate(term).is_some() {
             match self.source(term)? {

@@ -24,8 +24,17 @@ pub(super) type Label = usize;
 
 pub(super) enum Step {
     /// A built-in that leaves no choice. If it fails, it goes to the label or else backtracks.
-    Inline { goal: Term, native: &'static Native, callee: Callee, otherwise: Option<Label> },
-    Call { goal: Term, callee: Callee, is_last: bool },
+    Inline {
+        goal: Term,
+        native: &'static Native,
+        callee: Callee,
+        otherwise: Option<Label>,
+    },
+    Call {
+        goal: Term,
+        callee: Callee,
+        is_last: bool,
+    },
     SaveChoices(Var),
     Cut(Var),
     SoftCut(Var),
@@ -110,7 +119,10 @@ impl Flattener<'_, '_> {
             }
             Goal::Call(_) => self.call(goal, place),
             Goal::Qualified(..) | Goal::Variable(_) | Goal::NotCallable(_) => {
-                let callee = Callee { procedure: self.machine.meta_call_in(place.module), module: place.module };
+                let callee = Callee {
+                    procedure: self.machine.meta_call_in(place.module),
+                    module: place.module,
+                };
                 self.push_call(Term::compound("call", [goal.clone()]), callee, place);
             }
         })
@@ -180,21 +192,27 @@ impl Flattener<'_, '_> {
             Some(("not" | "tnot", [inner])) => {
                 return self.conditional(inner, None, Some(&Term::TRUE), false, place);
             }
-            Some(("once", [inner])) => return self.conditional(inner, Some(&Term::TRUE), None, false, place),
+            Some(("once", [inner])) => {
+                return self.conditional(inner, Some(&Term::TRUE), None, false, place);
+            }
             Some(("forall", [condition, action])) => {
-                let failure = Term::conjunction([condition.clone(), Term::compound("\\+", [action.clone()])]);
+                let failure =
+                    Term::conjunction([condition.clone(), Term::compound("\\+", [action.clone()])]);
                 return self.conditional(&failure, None, Some(&Term::TRUE), false, place);
             }
             _ => {}
         }
-        let Some(native) = self.native(callee) else { return self.push_call(goal.clone(), callee, place) };
+        let Some(native) = self.native(callee) else {
+            return self.push_call(goal.clone(), callee, place);
+        };
         self.push(Step::Inline { goal: goal.clone(), native, callee, otherwise: None });
         self.finish(place);
     }
 
     fn push_call(&mut self, goal: Term, callee: Callee, place: Place) {
         // The user's goal stays on the stack while a built-in runs, so that a refusal can name it.
-        let may_leave = !self.is_written || self.machine.procedures[callee.procedure].source.is_some();
+        let may_leave =
+            !self.is_written || self.machine.procedures[callee.procedure].source.is_some();
         self.push(Step::Call { goal, callee, is_last: place.is_last && may_leave });
         if !may_leave {
             self.finish(place);

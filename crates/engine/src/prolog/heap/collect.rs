@@ -16,7 +16,12 @@ struct Marks {
 impl Heap {
     /// Keeps the first `pinned` cells in place, and all that they and `roots` reach.
     /// A root may be stale, and then keeps some garbage.
-    pub(crate) fn collect(&mut self, pinned: usize, roots: &mut [&mut [Cell]], choices: &mut [Choice]) {
+    pub(crate) fn collect(
+        &mut self,
+        pinned: usize,
+        roots: &mut [&mut [Cell]],
+        choices: &mut [Choice],
+    ) {
         self.drop_needless_trail(choices);
         let mut marks = Marks { words: vec![0; self.top() / 64 + 1], before: Vec::new() };
         let mut pending = Vec::new();
@@ -39,7 +44,8 @@ impl Heap {
         let mut kept = 0;
         for (index, mut word) in marks.words.iter().copied().enumerate() {
             while word != 0 {
-                self.cells[kept] = relocated(self.cells[64 * index + word.trailing_zeros() as usize]);
+                self.cells[kept] =
+                    relocated(self.cells[64 * index + word.trailing_zeros() as usize]);
                 (kept, word) = (kept + 1, word & (word - 1));
             }
         }

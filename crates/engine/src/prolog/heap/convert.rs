@@ -19,7 +19,12 @@ pub(crate) struct Exporter {
 
 impl Heap {
     /// `variables` holds the cell of each variable by number, and grows as needed.
-    pub(crate) fn import(&mut self, atoms: &mut Atoms, term: &Term, variables: &mut Vec<Cell>) -> Cell {
+    pub(crate) fn import(
+        &mut self,
+        atoms: &mut Atoms,
+        term: &Term,
+        variables: &mut Vec<Cell>,
+    ) -> Cell {
         while variables.len() < term.variable_bound() as usize {
             variables.push(self.push_variable());
         }
@@ -58,7 +63,12 @@ impl Heap {
 }
 
 impl Exporter {
-    pub(crate) fn export(&mut self, heap: &mut Heap, atoms: &Atoms, term: Cell) -> Result<Term, Limit> {
+    pub(crate) fn export(
+        &mut self,
+        heap: &mut Heap,
+        atoms: &Atoms,
+        term: Cell,
+    ) -> Result<Term, Limit> {
         // Lists and numerals nest in their last argument, so that one is followed in a loop.
         let (mut spine, mut done) = (Vec::new(), Vec::new());
         let mut term = heap.deref(term);
@@ -86,7 +96,9 @@ impl Exporter {
         let length = heap.blob_kind(term).map_or(0, |_| heap[term.address()].blob_length());
         self.count(heap, 1 + length / 8)?;
         Ok(match heap.functor(term) {
-            Some(functor) if term.is_compound() => Term::compound(atoms[functor.name()].clone(), []),
+            Some(functor) if term.is_compound() => {
+                Term::compound(atoms[functor.name()].clone(), [])
+            }
             Some(atom) => Term::Atom(atoms[atom.name()].clone()),
             None => heap
                 .value(term)

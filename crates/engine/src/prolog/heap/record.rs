@@ -24,7 +24,11 @@ pub(crate) enum Constraints {
 }
 
 impl Heap {
-    pub(crate) fn record(&mut self, roots: &[Cell], constraints: Constraints) -> Result<Record, Limit> {
+    pub(crate) fn record(
+        &mut self,
+        roots: &[Cell],
+        constraints: Constraints,
+    ) -> Result<Record, Limit> {
         self.record_within(roots, constraints, self.traversal_limit()).ok_or(Limit::TermSize)
     }
 
@@ -64,7 +68,8 @@ impl Heap {
             next += 1;
         }
         self.fuel.spend(2 + copy.len() / 4);
-        (copy.len() <= limit).then(|| Record { cells: copy.into(), is_ground: variables.is_empty() })
+        (copy.len() <= limit)
+            .then(|| Record { cells: copy.into(), is_ground: variables.is_empty() })
     }
 
     /// Copies a record to the heap, and gives the address of its first root.

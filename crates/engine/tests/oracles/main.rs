@@ -1,0 +1,4 @@
+//! Comparisons with SWI-Prolog, which must be installed.
+
+mod prolog_strategy;
+mod swipl;
