@@ -9,7 +9,9 @@ use herbrand_logic::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{Activity, Block, Db, LoadOutcome, Program, load::load, modules::Origin};
+use crate::{
+    Activity, Block, Db, Item, LoadOutcome, Program, block::BlockData, load::load, modules::Origin,
+};
 
 /// One of the program's own predicates.
 #[salsa::tracked(debug)]
@@ -171,7 +173,13 @@ impl<'db> Linker<'db> {
         if data.scope.activity == Activity::Skipped {
             return;
         }
+        // In the order of the text, so that it does not show where blocks happen to end.
+        let items = data.items.iter().enumerate().take_while(|_| data.has_errors);
+        let mut broken = items.filter(|(_, item)| item.statement.is_err()).peekable();
         for run in &data.runs {
+            while let Some((_, item)) = broken.next_if(|(index, _)| *index < run.items.start) {
+                self.add_broken(data, item);
+            }
             let draft = self.draft(run.predicate.clone());
             draft.parts.push(Part {
                 block,
@@ -182,15 +190,7 @@ impl<'db> Linker<'db> {
                 draft.declarations.add_gap(Gap::Unsupported(symbol!("a `:- if` condition")));
             }
         }
-        for item in data.items.iter().filter(|_| data.has_errors) {
-            let Err(error) = &item.statement else { continue };
-            for (name, arity) in &error.seems_to_define {
-                self.add_broken(module, name, *arity);
-            }
-            if may_load(&data.text[item.range]) {
-                self.unread.get_or_insert(symbol!("a directive with a syntax error"));
-            }
-        }
+        broken.for_each(|(_, item)| self.add_broken(data, item));
         for goal in
             data.items.last().and_then(|item| item.directive()).into_iter().flat_map(conjuncts)
         {
@@ -199,13 +199,17 @@ impl<'db> Linker<'db> {
         }
     }
 
-    fn add_broken(&mut self, module: &Symbol, name: &Symbol, arity: Option<u32>) {
-        match arity {
-            Some(arity) => {
-                let id = PredicateId { module: module.clone(), name: name.clone(), arity };
-                self.add_gap(id, Gap::BrokenClause);
+    fn add_broken(&mut self, block: &BlockData, item: &Item) {
+        let Err(error) = &item.statement else { return };
+        for (name, arity) in error.seems_to_define.iter().cloned() {
+            let module = block.scope.module.clone();
+            match arity {
+                Some(arity) => self.add_gap(PredicateId { module, name, arity }, Gap::BrokenClause),
+                None => _ = self.broken.insert((module, name)),
             }
-            None => _ = self.broken.insert((module.clone(), name.clone())),
+        }
+        if may_load(&block.text[item.range]) {
+            self.unread.get_or_insert(symbol!("a directive with a syntax error"));
         }
     }
 
