@@ -9,7 +9,7 @@ mod session;
 
 use std::{io, process::ExitCode, thread};
 
-use clap::Parser;
+use clap::{Parser, error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand as NO_ARGUMENTS};
 
 use crate::{commands::Command, output::Outcome};
 
@@ -25,7 +25,14 @@ pub(crate) struct Cli {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = match Cli::try_parse() {
+        Ok(cli) => cli,
+        Err(help) if !help.use_stderr() || help.kind() == NO_ARGUMENTS => help.exit(),
+        Err(error) => {
+            output::error(one_line(&error));
+            return ExitCode::from(2);
+        }
+    };
     let analysis = thread::Builder::new().stack_size(herbrand_db::STACK_SIZE);
     let outcome = match analysis.spawn(|| cli.command.run()).map(thread::JoinHandle::join) {
         Ok(Ok(outcome)) => outcome,
@@ -44,6 +51,15 @@ fn main() -> ExitCode {
             ExitCode::from(2)
         }
     }
+}
+
+/// What clap says is wrong, and its tips, without the usage.
+fn one_line(error: &clap::Error) -> String {
+    let text = error.to_string();
+    let paragraphs = text.trim_start_matches("error: ").split("\n\n");
+    let said = paragraphs.take_while(|it| !it.starts_with("Usage:") && !it.starts_with("For more"));
+    let said: Vec<_> = said.map(|it| it.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    format!("{}; see `--help`", said.join("; "))
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
