@@ -15,3 +15,43 @@ pub(crate) fn run(sh: &Shell) -> Result<()> {
     cmd!(sh, "cargo test --package xtask --quiet generated_").run()?;
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use crate::{extension, project_root};
+
+    #[test]
+    fn generated_vscode_manifest() {
+        let read = |path: &std::path::Path| -> Value {
+            serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+        };
+        let schema = read(&project_root().join("docs/herbrand.schema.json"));
+        let path = extension::folder().join("package.json");
+        let mut manifest = read(&path);
+        manifest["version"] = env!("CARGO_PKG_VERSION").into();
+        manifest["contributes"]["configuration"][0]["properties"] = schema["properties"]
+            .as_object()
+            .unwrap()
+            .iter()
+            .enumerate()
+            .map(|(order, (name, it))| (format!("herbrand.{name}"), vscode_setting(it, order)))
+            .collect();
+        expect_test::expect_file![path].assert_eq(&format!("{manifest:#}\n"));
+    }
+
+    fn vscode_setting(property: &Value, order: usize) -> Value {
+        let mut setting = property.as_object().unwrap().clone();
+        let description = setting.shift_remove("description").unwrap();
+        setting.shift_remove("format");
+        // Without a default of its own, VS Code would send 0 for a number, which lifts a limit.
+        if !setting.contains_key("default") {
+            setting["type"] = json!([setting["type"], "null"]);
+            setting.insert("default".to_owned(), Value::Null);
+        }
+        setting.insert("markdownDescription".to_owned(), description);
+        setting.insert("order".to_owned(), order.into());
+        setting.into()
+    }
+}

@@ -1,0 +1,61 @@
+--- Sets up a Prolog buffer.
+local client = require('herbrand.client')
+local refresh = require('herbrand.refresh')
+
+local M = {}
+
+--- What Neovim does by itself for any language server from 0.10 on.
+---@param buffer integer
+local function add_lsp_defaults(buffer)
+  vim.bo[buffer].omnifunc = 'v:lua.vim.lsp.omnifunc'
+  vim.bo[buffer].tagfunc = 'v:lua.vim.lsp.tagfunc'
+  if vim.fn.maparg('K', 'n') == '' then
+    vim.keymap.set('n', 'K', vim.lsp.buf.hover, { buffer = buffer })
+  end
+end
+
+--- An empty .pl file was taken for Prolog, and may turn out to be Perl.
+---@param buffer integer
+local function detect_again_when_written(buffer)
+  vim.api.nvim_create_autocmd('BufWritePost', {
+    buffer = buffer,
+    once = true,
+    nested = true,
+    callback = function()
+      local lines = vim.api.nvim_buf_get_lines(buffer, 0, -1, false)
+      if require('herbrand.detect').looks_like_prolog(lines) then
+        return
+      end
+      for _, attached in ipairs(client.all(buffer)) do
+        vim.lsp.buf_detach_client(buffer, attached.id)
+      end
+      vim.bo[buffer].filetype = 'perl'
+    end,
+  })
+end
+
+---@param buffer integer
+function M.open(buffer)
+  if vim.bo[buffer].buftype ~= '' then
+    return
+  end
+  local program = client.command()[1]
+  if vim.fn.executable(program) == 0 then
+    local message = 'Herbrand: cannot run `%s`. Put it on the PATH, then run :Herbrand restart'
+    vim.notify_once(message:format(program), vim.log.levels.WARN)
+    return
+  end
+  if not vim.lsp.enable then
+    client.attach(buffer)
+  end
+  if vim.fn.has('nvim-0.10') == 0 then
+    add_lsp_defaults(buffer)
+  end
+  local is_empty = vim.api.nvim_buf_get_offset(buffer, vim.api.nvim_buf_line_count(buffer)) <= 1
+  if is_empty and vim.endswith(vim.api.nvim_buf_get_name(buffer), '.pl') then
+    detect_again_when_written(buffer)
+  end
+  refresh.watch(buffer)
+end
+
+return M

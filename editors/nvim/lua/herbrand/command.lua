@@ -1,0 +1,160 @@
+--- The `:Herbrand` command and its completion.
+local client = require('herbrand.client')
+local results = require('herbrand.results')
+
+local M = {}
+
+---@class herbrand.Subcommand
+---@field run fun(text: string) Gets the rest of the command line.
+---@field complete? fun(word: string): string[]
+
+---@param message string
+local function complain(message)
+  vim.notify('Herbrand: ' .. message, vim.log.levels.ERROR)
+end
+
+---@param view string
+---@param arguments table<string, any>
+local function open(view, arguments)
+  local source = results.source()
+  if vim.bo[source].filetype ~= 'prolog' then
+    complain('this is not a Prolog buffer; `:set filetype=prolog` makes it one')
+    return
+  end
+  arguments.uri = vim.uri_from_bufnr(source)
+  results.open(source, view, arguments)
+end
+
+--- Calls `use` with `text`, after asking for it if it is empty.
+---@param text string
+---@param prompt string
+---@param use fun(text: string)
+local function with_text(text, prompt, use)
+  if text ~= '' then
+    use(text)
+    return
+  end
+  vim.ui.input({ prompt = prompt }, function(typed)
+    if typed and typed ~= '' then
+      use(typed)
+    end
+  end)
+end
+
+--- The predicates of the buffer, as `name/arity`.
+---@return string[]
+local function predicates()
+  local source = results.source()
+  local server = client.all(source)[1]
+  local parameters = { textDocument = { uri = vim.uri_from_bufnr(source) } }
+  local reply = server
+    and client.call(server, 'request_sync', 'textDocument/documentSymbol', parameters, 2000, source)
+  local names = {}
+  for _, symbol in ipairs(reply and reply.result or {}) do
+    names[#names + 1] = symbol.name:match('.+/%d+$')
+  end
+  return names
+end
+
+--- How a goal of each predicate begins.
+---@return string[]
+local function goals()
+  return vim.tbl_map(function(predicate)
+    return (predicate:gsub('/0$', ''):gsub('//?%d+$', '('))
+  end, predicates())
+end
+
+--- A subcommand whose text, if there is any, is the argument `name` of a view.
+---@param view string
+---@param name? string
+---@param complete? fun(): string[]
+---@return herbrand.Subcommand
+local function optional(view, name, complete)
+  local function run(text)
+    open(view, name and text ~= '' and { [name] = text } or {})
+  end
+  return { run = run, complete = complete }
+end
+
+--- A subcommand whose text is a goal, and the argument `name` of a view.
+---@param view string
+---@param name string
+---@param strategy? string
+---@return herbrand.Subcommand
+local function goal(view, name, strategy)
+  local function run(text)
+    with_text(text, '?- ', function(typed)
+      open(view, { [name] = typed, strategy = strategy })
+    end)
+  end
+  return { run = run, complete = goals }
+end
+
+---@type table<string, herbrand.Subcommand>
+local SUBCOMMANDS = {
+  query = goal('runQuery', 'goal'),
+  prolog = goal('runQuery', 'goal', 'prolog'),
+  why = goal('why', 'atom'),
+  sld = goal('sld', 'goal'),
+  model = optional('model', 'pred', predicates),
+  clark = optional('clark', 'pred', predicates),
+  ground = optional('ground', 'goal', goals),
+  stages = optional('stages'),
+  graph = optional('graph'),
+  restart = { run = client.restart },
+  unify = {
+    run = function(text)
+      with_text(text, 'Unify: ', function(left)
+        with_text('', 'with: ', function(right)
+          open('unify', { left = left, right = right })
+        end)
+      end)
+    end,
+  },
+  verify = {
+    run = function(text)
+      with_text(text, 'Specification: ', function(path)
+        open('verify', { against = vim.uri_from_fname(vim.fn.fnamemodify(path, ':p')) })
+      end)
+    end,
+    complete = function(word)
+      return vim.fn.getcompletion(word, 'file')
+    end,
+  },
+}
+
+---@return string[]
+local function names()
+  local list = vim.tbl_keys(SUBCOMMANDS)
+  table.sort(list)
+  return list
+end
+
+--- With nothing after it, `:Herbrand` runs the lens of the cursor's line.
+---@param line string What follows `:Herbrand`.
+function M.run(line)
+  local name, text = vim.trim(line):match('^(%S*)%s*(.*)$')
+  if name == '' then
+    vim.lsp.codelens.run()
+  elseif SUBCOMMANDS[name] then
+    SUBCOMMANDS[name].run(text)
+  else
+    complain(('there is no `%s`; try %s'):format(name, table.concat(names(), ', ')))
+  end
+end
+
+---@param word string The word being typed.
+---@param line string The command line up to the cursor.
+---@return string[]
+function M.complete(word, line)
+  local name = line:match('Her%a*%s+(%S+)%s')
+  local complete = not name and names or (SUBCOMMANDS[name] or {}).complete
+  local seen = {}
+  return vim.tbl_filter(function(candidate)
+    local is_new = not seen[candidate]
+    seen[candidate] = true
+    return is_new and vim.startswith(candidate, word)
+  end, complete and complete(word) or {})
+end
+
+return M

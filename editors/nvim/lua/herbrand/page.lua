@@ -1,0 +1,119 @@
+--- Lays out the server's results as lines of text, each of which may lead somewhere.
+local M = {}
+
+---@class herbrand.Line
+---@field text string
+---@field highlight? string The highlight group of a line that is not Prolog text.
+---@field atom? string An atom whose proof the line leads to.
+---@field place? { uri: string, line: integer } A clause that the line leads to.
+
+---@class herbrand.Page
+---@field lines herbrand.Line[]
+---@field has_more? boolean Whether a higher limit would show more.
+
+local STRATEGIES = { logic = 'by logic', prolog = "by Prolog's search" }
+
+--- Neovim 0.7 may decode a JSON null as `vim.NIL`.
+---@param value any
+---@return boolean
+local function is_text(value)
+  return type(value) == 'string' and value ~= ''
+end
+
+---@param lines herbrand.Line[]
+---@param text? string
+---@param highlight? string
+local function add_text(lines, text, highlight)
+  if not is_text(text) then
+    return
+  end
+  for _, line in ipairs(vim.split(text:gsub('\n$', ''), '\n', { plain = true })) do
+    lines[#lines + 1] = { text = line, highlight = highlight }
+  end
+end
+
+---@param lines herbrand.Line[]
+---@param text? string
+local function add_comment(lines, text)
+  add_text(lines, is_text(text) and '% ' .. text or nil, 'Comment')
+end
+
+---@param variables string[]
+---@param answer table<string, string>
+---@param constraints string[]
+---@return string
+local function bindings(variables, answer, constraints)
+  local parts = vim.tbl_map(function(name)
+    return name .. ' = ' .. answer[name]
+  end, variables)
+  vim.list_extend(parts, constraints)
+  return #parts > 0 and table.concat(parts, ', ') or 'true'
+end
+
+---@param text string
+---@param highlight string
+---@return herbrand.Page
+function M.message(text, highlight)
+  local lines = {}
+  add_text(lines, text, highlight)
+  return { lines = lines }
+end
+
+---@param result table The result of `herbrand.runQuery`.
+---@param arguments { limit: integer }
+---@return herbrand.Page
+function M.answers(result, arguments)
+  local lines = {}
+  add_text(lines, '?- ' .. result.goal .. '.', 'Title')
+  for index, answer in ipairs(result.answers) do
+    local text = bindings(result.variables, answer, result.constraints[index])
+    lines[#lines + 1] = { text = text, atom = result.instances[index] }
+  end
+  for _, answer in ipairs(result.undefined) do
+    add_text(lines, 'undefined: ' .. bindings(result.variables, answer, {}), 'WarningMsg')
+  end
+  add_text(lines, result.error, 'ErrorMsg')
+  local strategy = STRATEGIES[result.strategy]
+  add_comment(lines, ('%s, %s (%s)'):format(result.summary, strategy, result.status))
+  add_comment(lines, result.reason)
+  add_comment(lines, result.note)
+  add_comment(lines, is_text(result.output) and 'output:' or nil)
+  add_text(lines, result.output, 'String')
+  local has_more = result.status == 'partial' and #result.answers >= arguments.limit
+  return { lines = lines, has_more = has_more }
+end
+
+---@param result table The result of `herbrand.model`.
+---@return herbrand.Page
+function M.facts(result)
+  local lines, has_more = {}, false
+  for _, relation in ipairs(result.predicates) do
+    lines[#lines + 1] = #lines > 0 and { text = '' } or nil
+    local heading = ('%s: %s (%s)'):format(relation.predicate, relation.summary, relation.status)
+    add_text(lines, heading, 'Title')
+    add_comment(lines, relation.reason)
+    for _, fact in ipairs(relation.facts) do
+      lines[#lines + 1] = { text = fact, atom = fact }
+    end
+    add_comment(lines, relation.truncated and '…' or nil)
+    has_more = has_more or relation.truncated
+    for _, atom in ipairs(relation.undefined) do
+      lines[#lines + 1] = { text = 'undefined: ' .. atom, highlight = 'WarningMsg', atom = atom }
+    end
+  end
+  add_comment(lines, #lines == 0 and 'The program defines no predicate.' or nil)
+  return { lines = lines, has_more = has_more }
+end
+
+---@param result { text: string, links: { row: integer, uri: string, line: integer }[] }
+---@return herbrand.Page
+function M.text(result)
+  local lines = {}
+  add_text(lines, result.text)
+  for _, link in ipairs(result.links) do
+    lines[link.row + 1].place = link
+  end
+  return { lines = lines }
+end
+
+return M

@@ -1,0 +1,232 @@
+--- The window of results: asks the server for a view, shows it, and follows its lines.
+local client = require('herbrand.client')
+local page = require('herbrand.page')
+
+local M = {}
+
+---@class herbrand.Question
+---@field source integer The buffer of the program.
+---@field view string A command of the server, after `herbrand.`.
+---@field arguments table<string, any>
+---@field cursor? integer[] Where the cursor was when the user went on to another view.
+---@field strategy? string The strategy that gave the answers on show.
+
+local FIRST_LIMIT = 100
+local NAMESPACE = vim.api.nvim_create_namespace('herbrand.results')
+
+--- These views come as data, so that each line knows its atom. The others come as text.
+local LAYOUTS = { runQuery = page.answers, model = page.facts }
+
+--- The last is on show, and <BS> goes back to the one before.
+---@type herbrand.Question[]
+local trail = {}
+---@type herbrand.Page
+local shown = { lines = {} }
+---@type integer?
+local buffer
+---@type fun()?
+local cancel_request
+
+---@return integer?
+local function find_window()
+  local window = buffer and vim.api.nvim_buf_is_valid(buffer) and vim.fn.win_findbuf(buffer)[1]
+  return window or nil
+end
+
+local function cancel()
+  if cancel_request then
+    cancel_request()
+    cancel_request = nil
+  end
+end
+
+---@param new herbrand.Page
+local function draw(new)
+  local window = find_window()
+  if not window then
+    return
+  end
+  shown = new
+  local texts = vim.tbl_map(function(line)
+    return line.text
+  end, shown.lines)
+  vim.bo[buffer].modifiable = true
+  vim.api.nvim_buf_set_lines(buffer, 0, -1, false, texts)
+  vim.bo[buffer].modifiable = false
+  vim.api.nvim_buf_clear_namespace(buffer, NAMESPACE, 0, -1)
+  local leads_to
+  for row, line in ipairs(shown.lines) do
+    leads_to = leads_to or (line.atom and '<CR> proof') or (line.place and '<CR> clause')
+    if line.highlight then
+      local style = { end_col = #line.text, hl_group = line.highlight }
+      vim.api.nvim_buf_set_extmark(buffer, NAMESPACE, row - 1, 0, style)
+    end
+  end
+
+  local keys = { leads_to }
+  keys[#keys + 1] = shown.has_more and 'm more' or nil
+  keys[#keys + 1] = trail[#trail].view == 'runQuery' and 's other strategy' or nil
+  keys[#keys + 1] = #trail > 1 and '<BS> back' or nil
+  keys[#keys + 1] = 'q close'
+  vim.api.nvim_buf_set_extmark(buffer, NAMESPACE, math.max(#texts - 1, 0), 0, {
+    virt_lines = { { { '', 'NonText' } }, { { table.concat(keys, '   '), 'NonText' } } },
+  })
+end
+
+--- Asks the last question of the trail again.
+local function ask()
+  cancel()
+  local question = trail[#trail]
+  local server = client.all(question.source)[1]
+  if not server then
+    draw(
+      page.message('The server is not running for this file. See :checkhealth herbrand', 'ErrorMsg')
+    )
+    return
+  end
+  local layout = LAYOUTS[question.view]
+  local defaults = layout and { limit = FIRST_LIMIT } or { format = 'text' }
+  local arguments = vim.tbl_extend('keep', question.arguments, defaults)
+  local command = { command = 'herbrand.' .. question.view, arguments = { arguments } }
+  local method = 'workspace/executeCommand'
+  cancel_request = client.request(
+    server,
+    question.source,
+    method,
+    command,
+    function(failure, result)
+      cancel_request = nil
+      if failure then
+        draw(page.message(failure.message, 'ErrorMsg'))
+        return
+      end
+      draw((layout or page.text)(result, arguments))
+      question.strategy = result.strategy
+      local window = find_window()
+      if window and question.cursor then
+        vim.api.nvim_win_set_cursor(
+          window,
+          { math.max(math.min(question.cursor[1], #shown.lines), 1), 0 }
+        )
+        question.cursor = nil
+      end
+    end
+  )
+end
+
+local function ask_afresh()
+  draw(page.message('Running…   <C-c> cancels', 'Comment'))
+  ask()
+end
+
+---@param place { uri: string, line: integer }
+local function jump(place)
+  local target = vim.uri_to_bufnr(place.uri)
+  local window = vim.fn.win_findbuf(target)[1] or vim.fn.win_findbuf(trail[#trail].source)[1]
+  if window then
+    vim.api.nvim_set_current_win(window)
+  else
+    vim.cmd('topleft new')
+  end
+  vim.cmd("normal! m'")
+  vim.bo[target].buflisted = true
+  vim.cmd('hide buffer ' .. target)
+  vim.fn.cursor(place.line, 1)
+  vim.cmd('normal! zv')
+end
+
+local function follow()
+  local question = trail[#trail]
+  local cursor = vim.api.nvim_win_get_cursor(0)
+  local line = shown.lines[cursor[1]] or {}
+  if line.place then
+    jump(line.place)
+  elseif line.atom then
+    question.cursor = cursor
+    local arguments = { uri = question.arguments.uri, atom = line.atom }
+    trail[#trail + 1] = { source = question.source, view = 'why', arguments = arguments }
+    ask_afresh()
+  end
+end
+
+local function go_back()
+  if #trail > 1 then
+    trail[#trail] = nil
+    ask_afresh()
+  end
+end
+
+local function show_more()
+  local arguments = trail[#trail].arguments
+  if shown.has_more then
+    arguments.limit = 2 * (arguments.limit or FIRST_LIMIT)
+    ask()
+  end
+end
+
+local function switch_strategy()
+  local question = trail[#trail]
+  if question.view == 'runQuery' then
+    question.arguments.strategy = question.strategy == 'prolog' and 'logic' or 'prolog'
+    ask_afresh()
+  end
+end
+
+local function interrupt()
+  if cancel_request then
+    cancel()
+    draw(page.message('Cancelled.', 'Comment'))
+  end
+end
+
+local function create_window()
+  buffer = vim.api.nvim_create_buf(false, true)
+  vim.api.nvim_buf_set_name(buffer, 'herbrand://results')
+  vim.cmd(require('herbrand').options.split)
+  vim.api.nvim_win_set_buf(0, buffer)
+  vim.cmd('setlocal bufhidden=wipe nowrap nonumber norelativenumber nospell nolist signcolumn=no')
+  for key, action in pairs({
+    ['<CR>'] = follow,
+    ['<BS>'] = go_back,
+    ['<C-c>'] = interrupt,
+    m = show_more,
+    s = switch_strategy,
+    q = '<Cmd>close<CR>',
+  }) do
+    vim.keymap.set('n', key, action, { buffer = buffer, nowait = true })
+  end
+  vim.api.nvim_create_autocmd('BufWipeout', { buffer = buffer, callback = cancel })
+  vim.bo[buffer].filetype = 'herbrand-results'
+end
+
+--- Shows a view of the program in `source`, and moves the cursor into it.
+---@param source integer
+---@param view string
+---@param arguments table<string, any>
+function M.open(source, view, arguments)
+  local window = find_window()
+  if window then
+    vim.api.nvim_set_current_win(window)
+  else
+    create_window()
+  end
+  trail = { { source = source, view = view, arguments = vim.deepcopy(arguments) } }
+  ask_afresh()
+  -- Neovim wipes a lens when it runs it.
+  require('herbrand.refresh').soon()
+end
+
+function M.refresh()
+  if find_window() then
+    ask()
+  end
+end
+
+--- The buffer of the program that the user is looking at, directly or through its results.
+---@return integer
+function M.source()
+  local current = vim.api.nvim_get_current_buf()
+  return current == buffer and trail[#trail].source or current
+end
+
+return M

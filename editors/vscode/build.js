@@ -1,0 +1,43 @@
+// Fills out/ with everything that the extension ships, except the server.
+
+import { build } from "esbuild";
+import { copyFileSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
+
+const { metafile } = await build({
+  entryPoints: ["src/extension.ts"],
+  outfile: "out/extension.cjs",
+  bundle: true,
+  minify: true,
+  platform: "node",
+  target: "node20",
+  external: ["vscode"],
+  metafile: true,
+});
+
+await build({
+  entryPoints: ["webview/panel.ts", "webview/panel.css"],
+  outdir: "out",
+  bundle: true,
+  target: "es2022",
+});
+
+for (const path of [
+  "LICENSE-APACHE",
+  "LICENSE-MIT",
+  "docs/examples/family.pl",
+  "docs/herbrand.schema.json",
+]) {
+  copyFileSync(`../../${path}`, `out/${basename(path)}`);
+}
+
+// Bundling drops the libraries' licences, which must travel with their code.
+const libraries = new Set(
+  Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/[^/]+/.exec(path) ?? []),
+);
+const licences = [...libraries].flatMap((folder) =>
+  readdirSync(folder)
+    .filter((name) => /^licen[cs]e/i.test(name))
+    .map((name) => `${basename(folder)}\n\n${readFileSync(`${folder}/${name}`, "utf8")}`),
+);
+writeFileSync("out/LICENSE-LIBRARIES", licences.join("\n\n"));

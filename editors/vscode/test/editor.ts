@@ -1,0 +1,211 @@
+// What the tests do in VS Code's window, and what they read off it.
+
+import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
+import type { FrameLocator, Locator, Page } from "playwright-core";
+
+/** How long a condition may take on a busy machine, in milliseconds. */
+export const PATIENCE = Number(process.env.HERBRAND_PATIENCE ?? 90_000);
+
+/** How long to wait for the effect of a gesture before making it again. */
+const ATTEMPT = { timeout: 5_000 };
+
+/** Runs `attempt` until it passes, and fails with its last error if it never does. */
+export async function eventually(attempt: () => Promise<unknown>): Promise<void> {
+  const deadline = Date.now() + PATIENCE;
+  for (;;) {
+    try {
+      await attempt();
+      return;
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await pause(100);
+    }
+  }
+}
+
+/** Waits until the texts of what `locator` finds are `expected`. */
+export async function textsBecome(locator: Locator, expected: string[]): Promise<void> {
+  await eventually(async () => assert.deepEqual(await locator.allTextContents(), expected));
+}
+
+export class Editor {
+  readonly page: Page;
+  readonly panel: FrameLocator;
+  readonly squiggles: Locator;
+  private readonly folder: string;
+  private readonly code: Locator;
+  private settings = "{}";
+
+  constructor(page: Page, folder: string) {
+    this.page = page;
+    this.folder = folder;
+    this.panel = page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
+    this.code = page.locator(".editor-instance .monaco-editor[data-uri]").first();
+    this.squiggles = this.code.locator(".squiggly-error, .squiggly-warning");
+  }
+
+  /** Runs a command of the palette. */
+  async run(command: string): Promise<void> {
+    await this.pick(`>${command}`, command);
+  }
+
+  async open(file: string): Promise<void> {
+    await this.pick(file, file);
+    await this.page.locator(`.monaco-editor.focused[data-uri$="/${file}"]`).waitFor();
+  }
+
+  /** Closes everything, and drops what was not saved. */
+  async reset(): Promise<void> {
+    await this.page.keyboard.press("Escape");
+    const tabs = this.page.locator(".tabs-container .tab");
+    for (let open = await tabs.count(); open > 0; open--) {
+      await tabs.first().click();
+      await this.run("View: Revert and Close Editor");
+      await eventually(async () => assert((await tabs.count()) < open));
+    }
+  }
+
+  /** Replaces the settings, in the editor: this VS Code does not watch their file. */
+  async configure(settings: object): Promise<void> {
+    const text = JSON.stringify(settings);
+    if (text === this.settings) return;
+    this.settings = text;
+    await this.run("Preferences: Open Remote Settings (JSON)");
+    const file = this.page.locator('.monaco-editor.focused[data-uri$="/settings.json"]');
+    await file.waitFor();
+    await this.page.keyboard.press("Control+a");
+    await this.page.keyboard.insertText(text);
+    await this.save();
+    await this.run("View: Revert and Close Editor");
+    await file.waitFor({ state: "detached" });
+  }
+
+  /** Answers the question that a command is asking. */
+  async answer(placeholder: RegExp, text: string): Promise<void> {
+    await this.page.getByPlaceholder(placeholder).fill(text);
+    await this.focusedChoice(text).waitFor();
+    await this.page.keyboard.press("Enter");
+  }
+
+  /** Adds a line to the end of the file. */
+  async append(line: string): Promise<void> {
+    await this.code
+      .locator(".view-line")
+      .first()
+      .click({ position: { x: 1, y: 5 } });
+    await this.page.keyboard.press("Control+End");
+    await this.page.keyboard.insertText(line);
+    await this.page.keyboard.press("Enter");
+  }
+
+  async save(): Promise<void> {
+    const unsaved = this.page.locator(".tab.active.dirty");
+    await unsaved.waitFor();
+    await this.page.keyboard.press("Control+s");
+    await unsaved.waitFor({ state: "detached" });
+  }
+
+  async onDisk(file: string): Promise<string> {
+    return readFile(join(this.folder, file), "utf8");
+  }
+
+  lens(title: string): Locator {
+    return this.code.locator(".codelens-decoration a", { hasText: title }).first();
+  }
+
+  /** Clicks a lens. VS Code drops a click on one that it is just replacing. */
+  async follow(title: string): Promise<void> {
+    await this.lens(title).waitFor();
+    await eventually(async () => {
+      await this.lens(title).click(ATTEMPT);
+      await this.page.locator(".tab.active", { hasText: "Herbrand:" }).waitFor(ATTEMPT);
+    });
+  }
+
+  /** Rests the mouse on `word` until the hover shows `text`, and gives the hover. */
+  async hover(word: string, text: string): Promise<Locator> {
+    const hover = this.page.locator(".monaco-hover:visible", { hasText: text });
+    await eventually(async () => {
+      await this.page.mouse.move(0, 0);
+      const { x, y } = await this.locate(word);
+      await this.page.mouse.move(x, y, { steps: 2 });
+      await hover.waitFor(ATTEMPT);
+    });
+    return hover;
+  }
+
+  async clickOn(word: string): Promise<void> {
+    const { x, y } = await this.locate(word);
+    await this.page.mouse.click(x, y);
+  }
+
+  /** Applies the quick fix at `word` whose title matches. */
+  async fix(word: string, title: RegExp): Promise<void> {
+    const action = this.page.locator(".action-widget .monaco-list-row.focused", { hasText: title });
+    await eventually(async () => {
+      await this.page.keyboard.press("Escape");
+      await this.clickOn(word);
+      await this.page.keyboard.press("Control+.");
+      await action.waitFor(ATTEMPT);
+    });
+    await this.page.keyboard.press("Enter");
+  }
+
+  status(item: "mode" | "selection", text: string | RegExp): Locator {
+    return this.page.locator(`[id="status.editor.${item}"]`, { hasText: text });
+  }
+
+  notification(text: string): Locator {
+    return this.page.locator(".notification-toast", { hasText: text });
+  }
+
+  /** Saves a picture if HERBRAND_SCREENSHOTS names a folder. */
+  async screenshot(
+    name: string,
+    clip?: { x: number; y: number; width: number; height: number },
+  ): Promise<void> {
+    const folder = process.env.HERBRAND_SCREENSHOTS;
+    if (folder)
+      await this.page.screenshot({
+        path: join(folder, `${name}.png`),
+        clip,
+        animations: "disabled",
+      });
+  }
+
+  private focusedChoice(text: string): Locator {
+    return this.page.locator(".quick-input-list .monaco-list-row.focused:visible", {
+      hasText: text,
+    });
+  }
+
+  private async pick(typed: string, choice: string): Promise<void> {
+    await eventually(async () => {
+      await this.page.keyboard.press("F1");
+      await this.page.locator(".quick-input-box input").fill(typed, ATTEMPT);
+      await this.focusedChoice(choice).waitFor(ATTEMPT);
+    });
+    await this.page.keyboard.press("Enter");
+  }
+
+  /** A point in the first occurrence of `word`, however the editor has split its line. */
+  private async locate(word: string): Promise<{ x: number; y: number }> {
+    const pattern = new RegExp(word.replace(/[^\w ]/g, "\\$&").replaceAll(" ", "\\s"));
+    const line = this.code.locator(".view-line", { hasText: pattern }).first();
+    return line.evaluate((line, pattern) => {
+      let offset = line.textContent.search(pattern);
+      const walker = document.createTreeWalker(line, NodeFilter.SHOW_TEXT);
+      while (walker.nextNode() && offset >= (walker.currentNode as Text).length) {
+        offset -= (walker.currentNode as Text).length;
+      }
+      const range = new Range();
+      range.setStart(walker.currentNode, offset);
+      range.setEnd(walker.currentNode, offset + 1);
+      const { right, top, height } = range.getBoundingClientRect();
+      return { x: right - 1, y: top + height / 2 };
+    }, pattern);
+  }
+}

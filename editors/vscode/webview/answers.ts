@@ -1,0 +1,100 @@
+// The tab of a query's answers, with the two strategies side by side where they differ.
+
+import type { Answer, Answers, Strategy } from "../src/protocol.ts";
+import { agreement } from "./compare.ts";
+import { badge, button, type Child, element, keyed, note, sentence } from "./dom.ts";
+import { request } from "./host.ts";
+import { type Session, type Tab, textField } from "./tab.ts";
+import { provableRow, row, table } from "./table.ts";
+
+const FIRST_LIMIT = 50;
+
+const STRATEGIES: Record<Strategy, string> = {
+  logic: "What follows logically",
+  prolog: "What Prolog's search finds",
+};
+
+export const answers: Tab = {
+  title: "Answers",
+  toolbar: (session) => [textField(session, "goal", { label: "Goal", prompt: "?-" })],
+
+  async load(session, run) {
+    const { goal, strategy } = session.input;
+    if (!goal) {
+      run.draw(note("Type a goal and press Enter."));
+      return;
+    }
+    const ask = (strategy?: Strategy) =>
+      request<Answers>(
+        "runQuery",
+        { ...session.input, strategy, limit: limitOf(session) },
+        run.signal,
+      );
+
+    const first = await ask(strategy);
+    if (strategy ?? first.strategy === "prolog") {
+      run.draw(column(session, first, true));
+      return;
+    }
+    // Prolog's search may use up its whole budget, and the logical answers need not wait for that.
+    const interim = setTimeout(() => {
+      run.draw(column(session, first, false), note("Comparing with Prolog's search…"));
+    }, 150);
+    const prolog = await ask("prolog").finally(() => clearTimeout(interim));
+    const agreed = agreement(first, prolog);
+    if (agreed) {
+      run.draw(column(session, first, false), note(agreed));
+      return;
+    }
+    const columns = [first, prolog].map((result) => column(session, result, true));
+    run.draw(element("div", { className: "columns" }, ...columns));
+  },
+};
+
+function limitOf(session: Session): number {
+  return session.input.limit ?? FIRST_LIMIT;
+}
+
+function column(session: Session, result: Answers, named: boolean): HTMLElement {
+  const limit = limitOf(session);
+  const mayHaveMore = result.status === "partial" && result.answers.length >= limit;
+  const more = button("More answers", () => session.change({ limit: 2 * limit }));
+  return element(
+    "section",
+    { ariaLabel: STRATEGIES[result.strategy] },
+    named && element("p", { className: "caption" }, STRATEGIES[result.strategy]),
+    element("h2", {}, result.summary, badge(result.status)),
+    result.error && element("pre", { className: "problem" }, result.error),
+    result.reason && note(sentence(result.reason)),
+    result.note && note(sentence(result.note)),
+    answerTable(session, result),
+    mayHaveMore && keyed(more, `more ${result.strategy}`),
+    result.undefined.length > 0 && element("h3", {}, "Undefined: neither true nor false"),
+    table(
+      result.variables,
+      result.undefined.map((answer) => row(cells(result, answer, "undefined"))),
+    ),
+    result.output && element("h3", {}, "Output"),
+    result.output && element("pre", { className: "output" }, result.output),
+  );
+}
+
+function answerTable(session: Session, result: Answers): Child {
+  const constrained = result.constraints.some((goals) => goals.length > 0);
+  const rows = result.answers.map((answer, index) => {
+    const values = cells(result, answer, "true");
+    if (constrained) values.push(result.constraints[index]?.join(", ") ?? "");
+    return provableRow(
+      session,
+      values,
+      result.instances[index] ?? "",
+      `${result.strategy} ${index}`,
+    );
+  });
+  return table(constrained ? [...result.variables, "provided that"] : result.variables, rows);
+}
+
+/** A query without variables has only its truth to show. */
+function cells({ variables }: Answers, answer: Answer, truth: string): string[] {
+  return variables.length > 0 ? variables.map((name) => answer[name] ?? "_") : [truth];
+}

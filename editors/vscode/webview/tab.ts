@@ -1,0 +1,77 @@
+// What a tab of the panel is, and the controls from which its toolbar is made.
+
+import type { Arguments } from "../src/protocol.ts";
+import { type Child, element, keyed } from "./dom.ts";
+
+export interface Tab {
+  title: string;
+  /** Whether it is in the tab bar only once a command has opened it. */
+  onDemand?: boolean;
+  toolbar(session: Session): Child[];
+  /** Asks the server and draws the result. It runs again after every edit. */
+  load(session: Session, run: Run): Promise<void>;
+}
+
+/** A tab's hold on the panel. */
+export interface Session {
+  /** The tab's arguments as they are now. */
+  readonly input: Arguments;
+  /** Changes some arguments and loads again. */
+  change(input: Arguments): void;
+  /** The same, for a change that the toolbar must show too. */
+  reopen(input: Arguments): void;
+  prove(atom: string): void;
+}
+
+export interface Run {
+  signal: AbortSignal;
+  draw(...content: Child[]): void;
+}
+
+type NameOf<Value> = {
+  [Name in keyof Arguments]-?: Value extends Arguments[Name] ? Name : never;
+}[keyof Arguments];
+
+/** A line of Prolog text, which takes effect on Enter or, if `live`, on every key. */
+export function textField(
+  session: Session,
+  name: NameOf<string>,
+  { label, prompt, live }: { label: string; prompt?: string; live?: boolean },
+): HTMLElement {
+  const input = element("input", {
+    value: session.input[name] ?? "",
+    placeholder: label,
+    ariaLabel: label,
+    spellcheck: false,
+  });
+  const apply = () => session.change({ [name]: input.value.trim() || undefined, limit: undefined });
+  input.oninput = live ? apply : null;
+  input.onkeydown = (event) => {
+    if (event.key === "Enter") apply();
+  };
+  return element("label", { className: "field" }, prompt, keyed(input, name));
+}
+
+export function numberField(session: Session, name: NameOf<number>, label: string): HTMLElement {
+  const input = element("input", { type: "number", min: "1", placeholder: "auto" });
+  input.value = String(session.input[name] ?? "");
+  input.onchange = () => {
+    if (input.reportValidity()) session.change({ [name]: input.valueAsNumber || undefined });
+  };
+  return element("label", {}, label, keyed(input, name));
+}
+
+/** One of a few values. The first is the default. */
+export function choice<Name extends "format" | "select">(
+  session: Session,
+  name: Name,
+  label: string,
+  options: Partial<Record<NonNullable<Arguments[Name]>, string>>,
+): HTMLElement {
+  const select = element("select", { ariaLabel: label, title: label });
+  for (const [value, text] of Object.entries(options as Record<string, string>)) {
+    select.add(new Option(text, value, false, value === session.input[name]));
+  }
+  select.onchange = () => session.change({ [name]: select.value });
+  return keyed(select, name);
+}
