@@ -21,6 +21,11 @@ vim.api.nvim_create_autocmd('FileType', {
   end,
 })
 
+if vim.lsp.semantic_tokens then
+  vim.api.nvim_set_hl(0, '@lsp.mod.undefined.prolog', { default = true, link = 'DiagnosticWarn' })
+  vim.api.nvim_set_hl(0, '@lsp.mod.impure.prolog', { default = true, link = 'Special' })
+end
+
 if vim.lsp.enable then
   vim.lsp.enable('herbrand')
 end
