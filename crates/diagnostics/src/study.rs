@@ -8,7 +8,8 @@ use std::{
 use herbrand_db::{Block, Db, Definition, ProgramView};
 use herbrand_engine::{self as engine, Answers, Budget, Context, Ending, Model, Models, Strategy};
 use herbrand_logic::{
-    FxIndexMap, FxIndexSet, Predicate, PredicateId, Printer, Query, Symbol, Term, symbol,
+    FxIndexMap, FxIndexSet, Lookup, Notation, Predicate, PredicateId, Printer, Program, Query,
+    Symbol, Term, symbol,
 };
 
 use crate::{
@@ -50,8 +51,10 @@ pub(crate) struct Outcome<'db> {
 pub(crate) enum Effort {
     /// For a search that may well be endless, and whose failure loses little.
     Glance,
-    /// For a search through finite relations, or one that the user wrote.
+    /// For a search through finite relations.
     Thorough,
+    /// For a constraint or a directive, whose answer the user has asked for.
+    Utmost,
 }
 
 impl Effort {
@@ -87,6 +90,10 @@ impl<'db> Study<'db> {
     /// The first correct answers, unless the study has spent its whole budget.
     pub(crate) fn answers(&self, query: &Query, results: usize, effort: Effort) -> Option<Answers> {
         let context = self.context(results, effort)?;
+        let context = match effort {
+            Effort::Utmost => context,
+            _ => Context { models: &FiniteOnly(self), ..context },
+        };
         let answers = engine::solve(context, query, Some(Strategy::Logic));
         self.charge(answers.steps);
         Some(answers)
@@ -147,11 +154,48 @@ impl<'db> Study<'db> {
         let whole = self.view.budget();
         let steps = match effort {
             Effort::Glance => whole.steps.min(40_000),
-            Effort::Thorough => whole.steps / 4,
+            Effort::Thorough => whole.steps / 8,
+            Effort::Utmost => whole.steps,
         };
         let budget = Budget { steps, results, finite_is_free: false, ..whole };
-        let context = Context { program: &self.view, models: self, budget, observer: &self.view };
+        let context = Context { program: self, models: self, budget, observer: &self.view };
         (self.steps.get() <= file_budget(self.view)).then_some(context)
+    }
+}
+
+/// The engines look over all that a query can reach before they take a step, so that is paid for.
+impl Program for Study<'_> {
+    fn lookup(&self, id: &PredicateId) -> Lookup {
+        let found = self.view.lookup(id);
+        let clauses = if let Lookup::Defined(it) = &found { it.clauses.len() } else { 0 };
+        self.steps.set(self.steps.get().saturating_add(20 + clauses as u64 / 8));
+        found
+    }
+
+    fn predicates(&self) -> Vec<PredicateId> {
+        self.view.predicates()
+    }
+
+    fn unread(&self) -> Option<Symbol> {
+        self.view.unread()
+    }
+
+    fn notation(&self) -> Notation {
+        self.view.notation()
+    }
+}
+
+/// Knows no facts of a relation that may be infinite, as listing one takes a whole budget.
+struct FiniteOnly<'s, 'db>(&'s Study<'db>);
+
+impl Models for FiniteOnly<'_, '_> {
+    fn model(&self, id: &PredicateId) -> Arc<Model> {
+        let view = self.0.view;
+        let standing = view.definition(id).map(|it| Standing::of(view.db, it)).unwrap_or_default();
+        if !(standing.builds_terms && standing.recurses) {
+            return self.0.model(id);
+        }
+        Arc::new(Model::unlisted())
     }
 }
 

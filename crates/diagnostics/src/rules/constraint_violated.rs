@@ -58,7 +58,7 @@ fn solve(passage: &Passage<'_>, constraint: &Clause) -> Option<Answers> {
     }
     let (goal, variables) = (constraint.body().clone(), constraint.variables().to_vec());
     let query = Query { module: module.clone(), goal, variables };
-    study.answers(&query, 1, Effort::Thorough).filter(|answers| !answers.rests_on_dynamic)
+    study.answers(&query, 1, Effort::Utmost).filter(|answers| !answers.rests_on_dynamic)
 }
 
 /// A variable that the answer leaves open keeps the name that it has in the constraint.

@@ -35,7 +35,7 @@ fn check(passage: &Passage<'_>) -> Vec<Finding> {
 fn finding(Passage { study, .. }: &Passage<'_>, directive: &WrittenQuery) -> Option<Finding> {
     let query = &directive.query;
     if !Standing::of_goal(study.view, &query.module, &query.goal).is_settled()
-        || !study.refutes(query, Effort::Thorough)
+        || !study.refutes(query, Effort::Utmost)
     {
         return None;
     }

@@ -1,11 +1,15 @@
 mod candidates;
+mod runaway;
 
 use herbrand_db::WrittenQuery;
 use herbrand_engine::prolog::Cycle;
 use herbrand_logic::{ClauseRef, GoalRef, Term};
 use herbrand_settings::Level;
 
-use self::candidates::{Candidate, Recursion};
+use self::{
+    candidates::{Candidate, Recursion},
+    runaway::Runaway,
+};
 use crate::{
     finding::{Change, Finding, Remedy, Spot},
     passes::findings_of,
@@ -23,7 +27,7 @@ Prolog searches depth first and forgets what it has tried, so a call that leads 
 repeated for ever. The clauses may be right as logic, and Herbrand still finds their model. The usual
 causes are left recursion, a symmetric rule, predicates that call each other, and a cycle in the
 facts. Reorder the goals, give the symmetric or transitive relation a name of its own, or declare the
-predicate tabled.
+predicate tabled. A counter with no test to stop it at its base case is reported too.
 
 The witness is a ground query whose search for all answers is proved not to end, or a query in the
 file that is proved to give no answer and not to end. A generator such as `nat/1` is not reported.",
@@ -51,7 +55,12 @@ fn check_group(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
         }
         let witnesses = candidate.witnesses(group);
         let proof = witnesses.into_iter().find_map(|it| Some((prove(group, &candidate, &it)?, it)));
-        findings.extend(proof.map(|(cycle, witness)| finding(group, &candidate, &witness, &cycle)));
+        findings.extend(
+            proof.map(|(cycle, witness)| cycle_finding(group, &candidate, &witness, &cycle)),
+        );
+    }
+    if findings.is_empty() {
+        findings.extend(recursions.iter().take(SHOWN).find_map(|it| runaway_finding(group, it)));
     }
     findings
 }
@@ -64,37 +73,57 @@ fn prove(group: &Group<'_>, candidate: &Candidate<'_>, witness: &Term) -> Option
     is_own.then_some(cycle)
 }
 
-fn finding(group: &Group<'_>, candidate: &Candidate<'_>, witness: &Term, cycle: &Cycle) -> Finding {
-    let Recursion { caller, head, call, before, .. } = candidate.recursion;
+fn cycle_finding(
+    group: &Group<'_>,
+    candidate: &Candidate<'_>,
+    witness: &Term,
+    cycle: &Cycle,
+) -> Finding {
+    let recursion @ Recursion { caller, head, call, before, .. } = candidate.recursion;
     let study = &group.study;
-    let is_swap = head != &call.goal && is_rearranged(head, &call.goal);
+    let is_swap = *head != call.goal && call.goal.args().iter().all(|it| head.args().contains(it));
+    let round = || format!("The calls go round: {}.", chain(study, cycle));
     let (cause, advice) = match candidate.is_direct() {
         true if is_swap => (
-            "this rule swaps the arguments back and forth".to_owned(),
-            "Give the facts another name than the rule",
+            "This rule swaps the arguments back and forth.".to_owned(),
+            "Give the facts and the rule different names",
         ),
         true => (
-            format!("`{caller}` calls itself before anything else"),
+            format!("`{caller}` calls itself before anything else."),
             "Put a goal that makes progress first",
         ),
-        false if before.is_empty() || cycle.calls.len() == 1 => (
-            format!("the calls go round, {}", chain(study, cycle)),
-            "Make each call a step nearer to a fact",
-        ),
-        false => (
-            format!("the calls go round, {}", chain(study, cycle)),
-            "Keep a list of what was visited",
-        ),
+        false if before.is_empty() || cycle.calls.len() == 1 => {
+            (round(), "Make each call a step nearer to a fact")
+        }
+        false => (round(), "Keep a list of what was visited"),
     };
-    let message = format!(
-        "Prolog's search for all answers to {} never ends: {cause}. {advice}, or table `{caller}`.",
-        study.quote(witness, &[])
-    );
     let line = declaration(study.view.top_level_notation(), "table", caller);
     let first = Spot::Clause(caller.clause(0));
     let table = Remedy::new(format!("Table `{caller}`"), first, Change::AddAbove(line));
-    let finding = Finding::new(&RULE, Spot::Goal(call.clone()), message).remedies([table]);
-    let finding = if candidate.is_direct() { finding } else { with_cycle(study, finding, cycle) };
+    let explanation = format!("{cause} {advice}, or table `{caller}`.");
+    let finding = finding(study, recursion, witness, &explanation).remedies([table]);
+    if candidate.is_direct() { finding } else { with_cycle(study, finding, cycle) }
+}
+
+fn runaway_finding(group: &Group<'_>, recursion: &Recursion) -> Option<Finding> {
+    let (witness, explanation) = match runaway::prove(group.members[&recursion.caller], recursion)?
+    {
+        Runaway::Counter(witness) => (
+            witness,
+            "This rule applies to the base case too, and counts on past it. Start its body with a \
+             test, such as `N > 0`.",
+        ),
+        Runaway::Growth(witness) => {
+            (witness, "Each call has a larger argument than the last. Recurse on a smaller one.")
+        }
+    };
+    Some(finding(&group.study, recursion, &witness, explanation))
+}
+
+fn finding(study: &Study<'_>, recursion: &Recursion, witness: &Term, explanation: &str) -> Finding {
+    let quoted = study.quote(witness, &[]);
+    let message = format!("Prolog's search for all answers to {quoted} never ends. {explanation}");
+    let finding = Finding::new(&RULE, Spot::Goal(recursion.call.clone()), message);
     Finding { witness: Some(study.printer().print(witness)), ..finding }
 }
 
@@ -156,10 +185,6 @@ fn clauses(cycle: &Cycle) -> impl Iterator<Item = &ClauseRef> {
     cycle.calls.iter().filter_map(|call| call.written.clause.as_ref())
 }
 
-fn is_rearranged(head: &Term, call: &Term) -> bool {
-    call.args().iter().all(|argument| head.args().contains(argument))
-}
-
 #[cfg(test)]
 mod tests {
     use crate::fixture::{check, check_all, check_fix};
@@ -175,7 +200,7 @@ reach(X, Z) :- reach(X, Y), hop(Y, Z).
 far(X) :- reach(a, X).
 married(ann, bob).
 married(X, Y) :- married(Y, X).
-%                ^^^^^^^^^^^^^ warning: `married(ann, bob)` never ends: this rule swaps
+%                ^^^^^^^^^^^^^ warning: `married(ann, bob)` never ends. This rule swaps
 sum --> sum, [+], [n].
 %       ^^^ warning: calls itself
 sum --> [n].
@@ -213,6 +238,28 @@ parent(X, Y) :- child(Y, X).
 down(0).
 down(N) :- N > 0, write(N), _ is N - 1, down(N).
 %                                       ^^^^^^^ warning: `down(1)`
+",
+        );
+    }
+
+    #[test]
+    fn a_counter_or_a_term_that_runs_away() {
+        check(
+            "loops",
+            "
+fib(0, 0).
+fib(1, 1).
+fib(N, F) :- A is N - 1, B is N - 2, fib(A, G), fib(B, H), F is G + H.
+%                                    ^^^^^^^^^ warning: `fib(0, 0)`
+up(z).
+up(X) :- up(s(X)).
+%        ^^^^^^^^ warning: larger argument
+cut(0) :- !.
+cut(N) :- M is N - 1, cut(M).
+from(N, N).
+from(N, X) :- M is N + 1, from(M, X).
+raises(0, a).
+raises(N, X) :- M is N - 1, Y is X + 1, raises(M, Y).
 ",
         );
     }

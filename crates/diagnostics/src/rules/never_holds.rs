@@ -1,18 +1,20 @@
 use herbrand_engine::Callee;
 use herbrand_logic::{
-    Bindings, Clause, ClauseRef, GoalRef, Predicate, Query, Symbol, Term, Var, quote_atom,
+    Bindings, Clause, ClauseRef, GoalRef, Predicate, Query, Subterms, Symbol, Term, Var, quote_atom,
 };
 use herbrand_settings::Level;
 
 use crate::{
     body::{Body, Form},
     finding::{Finding, Remedy, Spot},
+    order::for_each_call,
     rule::{Check, Levels, Rule},
     rules::loops,
+    site::Site,
     spelling::nearest,
     standing::Standing,
     study::{Effort, Group, Study, open_query},
-    survey::Survey,
+    survey::{Survey, is_rewritten},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -20,8 +22,8 @@ pub(crate) static RULE: Rule = Rule {
     summary: "A rule whose body has no true instance.",
     explanation: "\
 Such a rule adds nothing to the model. Often a constant is misspelt, two arguments are swapped, a
-recursion has no base case, or the facts do not cover the rule yet. The message names the goal that
-no instance gets past.
+recursion has no base case, `N is N + 1` is taken for an assignment, or the facts do not cover the
+rule yet. The message names the goal that no instance gets past.
 
 It is reported only when proved from complete relations, and only at the root cause: not for the
 rules that call such a rule. Nor is it reported for a body with `fail`, for one that rests on a
@@ -31,7 +33,7 @@ dynamic or undefined predicate, or for a predicate that a constraint forbids.",
         "pet(rex, dog).\npet(tib, cat).\nbarks(X) :- pet(X, dog).\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Group(check)],
+    checks: &[Check::Sentence(check_assignments), Check::Group(check)],
 };
 
 /// The most goals of a body, or rules of a callee, that are tried one by one.
@@ -48,11 +50,41 @@ struct Case<'a, 'db> {
     standing: Standing,
 }
 
+/// `N is N + 1` needs no facts to refute it. With `N` unbound it is `unbound-arithmetic`.
+fn check_assignments(site: &Site<'_>) -> Vec<Finding> {
+    let mut findings = Vec::new();
+    for_each_call(site, |goal, progress| {
+        if let Some(var) = reassigned(goal)
+            && (site.is_in_head(var) || !progress.is_untouched(var))
+        {
+            let message = format!(
+                "{} holds for no integer, because a variable never changes its value. Give the \
+                 new value a new variable.",
+                site.quote(goal.goal)
+            );
+            findings.push(Finding::new(&RULE, goal.goal, message));
+        }
+    });
+    findings
+}
+
+fn reassigned<'a>(goal: &Body<impl Subterms<'a>>) -> Option<Var> {
+    let ("is", [value, expression]) = (goal.builtin_name(), goal.term().args()) else {
+        return None;
+    };
+    let is_step =
+        matches!(expression.shape(), Some(("+" | "-", [old, Term::Int(1..)])) if old == value);
+    value.as_var().filter(|_| is_step)
+}
+
 fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
     let loops = earlier.iter().any(|finding| finding.code == loops::RULE.code);
     let mut findings = Vec::new();
     let mut has_base_case = !group.is_recursive;
-    for predicate in group.members.values().filter(|it| !it.dynamic && it.gap.is_none()) {
+    let is_as_written = |it: &&&Predicate| {
+        !it.dynamic && it.gap.is_none() && !is_rewritten(group.study.view, &it.id)
+    };
+    for predicate in group.members.values().filter(is_as_written) {
         for (index, clause) in predicate.clauses.iter().enumerate() {
             if clause.is_fact() {
                 has_base_case = true;
@@ -113,7 +145,7 @@ impl<'a, 'db> Case<'a, 'db> {
 
     fn finding(&self, group: &Group<'_>, clause: ClauseRef) -> Option<Finding> {
         let goals = self.body.conjuncts();
-        if self.body.walk().any(Body::is_dead_end)
+        if self.body.walk().any(|goal| goal.is_dead_end() || reassigned(goal).is_some())
             || Survey::of(self.study.view).is_constrained(&self.predicate.id)
         {
             return None;
@@ -237,6 +269,19 @@ edge(a, b). edge(b, c).
 path(X, Y) :- edge(X, Y), edge(Y, X).
 %                         ^^^^^^^^^^ warning: false whenever
 path(X, Z) :- edge(X, Y), path(Y, Z).
+",
+        );
+    }
+
+    #[test]
+    fn an_assignment() {
+        check_all(
+            "
+n(1).
+next(N) :- n(N), N is N + 1.
+%                ^^^^^^^^^^ warning: never changes its value
+down(N) :- N > 0, write(N), N is N - 1.
+%                           ^^^^^^^^^^ warning: never changes its value
 ",
         );
     }

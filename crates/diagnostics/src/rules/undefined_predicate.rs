@@ -49,8 +49,10 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
     let calls = site.calls.iter().filter(|call| matches!(call.callee, Callee::Undefined));
     let calls = calls.map(|call| (call.goal, call.id.clone()));
     let undefined = calls.chain(undefined_exports(site)).filter(|(goal, id)| {
-        // A list loads files, and a goal in another module may be for a file that is not ours.
+        // A list loads files, `$` starts the system's own names, and a goal in another module may
+        // be for a file that is not ours.
         !goal.term.is("[|]", 2)
+            && !id.name.starts_with('$')
             && !Survey::of(site.view()).may_provide(id)
             && (id.module == site.scope.module || site.view().is_module(&id.module))
     });
@@ -140,7 +142,7 @@ fn near_name(site: &Site<'_>, vocabulary: &Vocabulary, id: &PredicateId) -> Opti
     let own = nearest(&id.name, own).map(renamed).filter(|it| site.view().definition(it).is_some());
     own.or_else(|| {
         let common = COMMON.around(&id.name).filter(|name| catalog::find(name, id.arity).is_some());
-        nearest(&id.name, common).filter(|_| id.name.len() > 3).map(renamed)
+        nearest(&id.name, common).filter(|_| id.name.len() > 4).map(renamed)
     })
 }
 

@@ -153,12 +153,13 @@ impl Recursion {
         let pair = Term::compound("-", [self.head.clone(), self.call.goal.clone()]);
         let (module, before) = (&self.caller.module, Term::conjunction(self.before.clone()));
         let standing = Standing::of_goal(group.study.view, module, &before);
-        if self.before.is_empty() || standing.builds_terms || standing.is_impure {
+        if self.before.is_empty() || standing.is_impure {
             return vec![pair];
         }
         let variables = pair.variable_bound().max(before.variable_bound()) as usize;
         let query = open_query(module, before, variables);
-        match group.study.instances(&pair, &query, MAX_STEPS, Effort::Thorough) {
+        let most = if standing.builds_terms { FEW } else { MAX_STEPS };
+        match group.study.instances(&pair, &query, most, Effort::for_standing(standing)) {
             none if none.is_empty() => vec![pair],
             instances => instances,
         }
