@@ -52,20 +52,6 @@ const MAX_UNLISTED: u8 = 24;
 /// those who call it can be evaluated bottom-up.
 const WORTH_FINISHING: usize = 4_000_000;
 
-impl Model {
-    /// What is known of a relation on which no step was spent.
-    pub fn unlisted() -> Model {
-        Model {
-            status: Status::Partial(Reason::Limit(Limit::Steps(0))),
-            facts: Relation::default(),
-            undefined: Vec::new(),
-            rests_on_dynamic: false,
-            uncut: None,
-            legacy: Legacy::default(),
-        }
-    }
-}
-
 /// Evaluates a component. It asks `context.models` only for predicates that the members reach
 /// through [`crate::dependencies`], and never for a member.
 pub fn evaluate_component(context: Context<'_>, members: &[Arc<Predicate>]) -> ComponentModel {
@@ -87,6 +73,18 @@ impl Models for Uncut<'_> {
 }
 
 impl Model {
+    /// What is known of a relation on which no step was spent.
+    pub fn unlisted() -> Model {
+        Model {
+            status: Status::Partial(Reason::Limit(Limit::Steps(0))),
+            facts: Relation::default(),
+            undefined: Vec::new(),
+            rests_on_dynamic: false,
+            uncut: None,
+            legacy: Legacy::default(),
+        }
+    }
+
     fn cut(self, id: &PredicateId, limit: usize) -> Model {
         if self.facts.len() <= limit {
             return self;
