@@ -136,10 +136,15 @@ impl Compiler<'_> {
             return None;
         }
         let (_, repeated) = Slots::tally(goals.iter().map(|goal| Slots::of(goal)));
-        let scope =
-            Scope { outside: scope.outside | repeated, nesting: scope.nesting + 1, ..scope };
+        // Two negations may each have a local variable of the same name.
+        let is_negation = |goal: &Term| matches!(Goal::of(goal), Goal::Not(_));
+        let (positive, _) =
+            Slots::tally(goals.iter().filter(|it| !is_negation(it)).map(|it| Slots::of(it)));
         let mut literals = Vec::with_capacity(goals.len());
-        goals.into_iter().try_for_each(|goal| self.goal(goal, scope, &mut literals))?;
+        for goal in goals {
+            let outside = scope.outside | if is_negation(goal) { positive } else { repeated };
+            self.goal(goal, Scope { outside, nesting: scope.nesting + 1, ..scope }, &mut literals)?;
+        }
         (literals.len() <= MOST_CONJUNCTS).then_some(literals)
     }
 

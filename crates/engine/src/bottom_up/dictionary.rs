@@ -4,7 +4,7 @@ use std::{hash::BuildHasher, mem};
 
 use hashbrown::{HashTable, hash_table::Entry};
 use herbrand_logic::{Symbol, Term};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{allowance::Allowance, set_map::hash};
 use crate::{
@@ -20,6 +20,8 @@ use crate::{
 pub(super) struct Dictionary {
     terms: Vec<Term>,
     by_term: HashTable<Id>,
+    /// A reader gives equal names one text, whose address is quicker to look up than its letters.
+    by_address: FxHashMap<usize, Id>,
     parts: Vec<Id>,
     /// Where the parts of each term lie. Those past the end are not known, as are empty ones.
     spans: Vec<Span>,
@@ -63,6 +65,24 @@ impl Dictionary {
         }
     }
 
+    /// As [`Dictionary::intern`], for a term of a clause. Those outlive the dictionary, so no other
+    /// name can come to have the same address.
+    #[inline]
+    pub(super) fn intern_written(&mut self, term: &Term) -> Id {
+        let Term::Atom(name) = term else { return self.intern(term) };
+        let address = name.as_ptr().addr();
+        if let Some(&id) = self.by_address.get(&address) {
+            return id;
+        }
+        let known = self.len();
+        let id = self.intern(term);
+        // Only a name that recurs is worth the room.
+        if self.len() == known {
+            self.by_address.insert(address, id);
+        }
+        id
+    }
+
     /// The parts of a compound. Any other term has none.
     #[inline]
     pub(super) fn parts(&mut self, id: Id) -> &[Id] {
@@ -104,7 +124,11 @@ impl Dictionary {
             self.account(allowance)?;
         }
         let mut rows = relation.rows().clone();
-        for ids in rows.ids_mut().chunks_mut(Allowance::BATCH) {
+        // The first relation to be imported keeps its ids, and so can share its rows.
+        if own_ids.iter().copied().eq(0..own_ids.len() as Id) {
+            return Ok(rows);
+        }
+        for ids in rows.segments_mut() {
             ids.iter_mut().for_each(|id| *id = own_ids[*id as usize]);
             allowance.allocate(size_of_val(ids))?;
             allowance.spend(ids.len() / 8)?;
@@ -121,7 +145,7 @@ impl Dictionary {
         let mut new_ids = vec![UNNUMBERED; self.len()];
         let mut mentioned = Vec::new();
         let relations = named_rows.map(|(name, mut rows)| {
-            for ids in rows.ids_mut().chunks_mut(Allowance::BATCH) {
+            for ids in rows.segments_mut() {
                 for id in ids.iter_mut() {
                     let new_id = &mut new_ids[*id as usize];
                     if *new_id == UNNUMBERED {

@@ -1,6 +1,6 @@
 //! The rounds of an evaluation.
 
-use std::{mem, sync::Arc};
+use std::{cmp::Reverse, mem, sync::Arc};
 
 use herbrand_logic::Predicate;
 use smallvec::SmallVec;
@@ -63,10 +63,11 @@ struct Planned {
 
 impl Fixpoint<'_, '_> {
     fn rounds(&mut self, members: &[Arc<Predicate>], compiled: Compiled) -> Result<(), Stop> {
-        let Compiled { rules, imports, views, is_recursive, .. } = compiled;
+        let Compiled { rules, mut imports, views, is_recursive, .. } = compiled;
         for (member, predicate) in members.iter().enumerate() {
             self.add_facts(member, predicate)?;
         }
+        imports.sort_by_key(|(model, _)| Reverse(model.facts.len()));
         for (model, view) in &imports {
             self.import(&model.facts, view)?;
         }
@@ -114,7 +115,7 @@ impl Fixpoint<'_, '_> {
         for fact in predicate.clauses.iter().filter(|clause| clause.is_ground_fact()) {
             allowance.spend(1 + picks.len())?;
             let arguments = row.iter_mut().zip(fact.head().args());
-            arguments.for_each(|(id, argument)| *id = dictionary.intern(argument));
+            arguments.for_each(|(id, argument)| *id = dictionary.intern_written(argument));
             self.sinks[member].insert(Tuple { source: row, picks }, allowance)?;
             dictionary.account(allowance)?;
         }

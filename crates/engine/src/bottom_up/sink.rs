@@ -46,7 +46,7 @@ impl Sink {
     pub(super) fn take_fresh(&mut self, spare: Rows) -> Rows {
         let width = self.fresh.width();
         if self.set_column + 1 < width {
-            for row in self.fresh.ids_mut().chunks_exact_mut(width) {
+            for row in self.fresh.segments_mut().flat_map(|ids| ids.chunks_exact_mut(width)) {
                 (self.set_column..width - 1).for_each(|column| row.swap(column, width - 1));
             }
         }
@@ -110,7 +110,7 @@ impl Sink {
         if self.count > self.most {
             return Err(Limit::Results(self.most));
         }
-        // A row is held twice: among the recent ones, and in the room that its table grows into.
+        // A row is held twice: among the recent ones, and among all.
         let row_bytes = 2 * size_of::<Id>() * self.fresh.width();
         allowance.reallocate(bytes_before, self.known.bytes() + added * row_bytes)?;
         allowance.spend(added / 2)

@@ -114,6 +114,7 @@ fn a_variable_of_one_negation_is_local_to_it() {
         "p(X) :- n(X), forall(e(X, Y), n(Y)). n(a). n(b). e(a, c). e(b, a).",
         expect!["p(b) (1)"],
     );
+    check("p(X) :- n(X), \\+ e(X, Y), \\+ e(Y, X). n(a). n(c). e(a, b).", expect!["p(c) (1)"]);
     check("p(X) :- n(X), X \\= f(Y, Y). n(f(a, a)). n(f(a, b)).", expect!["p(f(a,b)) (1)"]);
 }
 
