@@ -1,8 +1,9 @@
 //! A few dozen sentences in a row: the unit of rereading and of memoised checks.
 
 use std::{
+    fmt,
     hash::{Hash, Hasher},
-    ops::Range,
+    ops::{Deref, Range},
     sync::Arc,
 };
 
@@ -51,11 +52,17 @@ pub struct Run {
 #[derive(Debug)]
 pub(crate) struct BlockData {
     pub(crate) scope: Scope,
-    pub(crate) text: Box<str>,
+    pub(crate) text: BlockText,
     pub(crate) items: Box<[Item]>,
     pub(crate) runs: Vec<Run>,
     pub(crate) has_errors: bool,
     pub(crate) surroundings: Option<Surroundings>,
+}
+
+/// A stretch of a text that may be the whole file's.
+pub(crate) struct BlockText {
+    whole: Arc<String>,
+    range: Range<usize>,
 }
 
 /// The text outside a block that its reading rested on.
@@ -137,18 +144,42 @@ impl Item {
 impl BlockData {
     pub(crate) fn new(
         scope: Scope,
-        text: &str,
+        text: BlockText,
         items: Vec<Item>,
         surroundings: Option<Surroundings>,
     ) -> BlockData {
         let runs = runs(&scope.module, &items);
         let has_errors = items.iter().any(|item| item.statement.is_err());
-        BlockData { scope, text: text.into(), items: items.into(), runs, has_errors, surroundings }
+        BlockData { scope, text, items: items.into(), runs, has_errors, surroundings }
     }
 
     pub(crate) fn located(&self, item: &Item) -> Option<LocatedTerm> {
         item.statement.as_ref().ok()?;
         herbrand_syntax::read_located(&self.text, item.range.start(), &self.scope.notation)
+    }
+}
+
+impl BlockText {
+    pub(crate) fn within(whole: &Arc<String>, range: Range<usize>) -> BlockText {
+        BlockText { whole: whole.clone(), range }
+    }
+
+    pub(crate) fn copy_of(text: &str) -> BlockText {
+        BlockText { whole: Arc::new(text.to_owned()), range: 0..text.len() }
+    }
+}
+
+impl Deref for BlockText {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.whole[self.range.clone()]
+    }
+}
+
+impl fmt::Debug for BlockText {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        str::fmt(self, f)
     }
 }
 

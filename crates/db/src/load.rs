@@ -8,7 +8,7 @@ use herbrand_syntax::Located;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
-    Activity, Block, Db, File, Program, Scope, TextRange, TextSize,
+    Activity, Block, Contents, Db, File, Program, Scope, TextRange, TextSize,
     block::SharedBlock,
     condition::Conditions,
     modules::{Exports, Modules},
@@ -134,8 +134,9 @@ impl<'db> Loader<'db> {
 
     fn read_file(&mut self, file: File, into: &Symbol) {
         let (db, index) = (self.db, self.loaded.files.len());
-        let (readings, text) = (&db.shared().readings, file.text(db));
         self.loaded.files.push((file, Vec::new()));
+        let Contents::Text(text) = file.contents(db) else { return };
+        let readings = &db.shared().readings;
         self.bytes += text.len();
         let mut rereader = Rereader::new(text, &readings.get(self.program, file));
         let (offset, conditions) = Default::default();

@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     File, Item, Program, Scope, TextSize,
-    block::{BlockData, Surroundings},
+    block::{BlockData, BlockText, Surroundings},
     database::lock,
 };
 
@@ -33,13 +33,17 @@ pub(crate) type Reading = Vec<(usize, Arc<BlockData>)>;
 pub(crate) struct Readings(Mutex<FxHashMap<File, FxHashMap<Program, Arc<Reading>>>>);
 
 pub(crate) struct Rereader<'t> {
-    text: &'t str,
+    text: &'t Arc<String>,
+    /// Only a first reading does: otherwise each edit would keep its version of the text alive.
+    shares_text: bool,
     reading: Reading,
     offset: usize,
     /// Blocks that may fit further on, by ascending offset.
     candidates: VecDeque<(usize, Arc<BlockData>)>,
     /// Kept between blocks that are read anew, for its cache of names.
     reader: Option<Reader<'t>>,
+    /// Those that other threads have read ahead with, kept for the same reason.
+    spare_readers: Mutex<Vec<Reader<'t>>>,
     unbroken_since: usize,
 }
 
@@ -57,7 +61,7 @@ impl Readings {
 }
 
 impl<'t> Rereader<'t> {
-    pub(crate) fn new(text: &'t str, old: &Reading) -> Rereader<'t> {
+    pub(crate) fn new(text: &'t Arc<String>, old: &Reading) -> Rereader<'t> {
         // An old block is either before the edit, or after it and as far from the end as it was.
         let old_length = old.last().map_or(0, |(offset, block)| offset + block.text.len());
         let kept =
@@ -66,7 +70,7 @@ impl<'t> Rereader<'t> {
             Some(((offset + text.len()).checked_sub(old_length)?, block.clone()))
         });
         let candidates = old[..kept].iter().cloned().chain(moved).collect();
-        Rereader { candidates, ..Rereader::starting_at(text, 0) }
+        Rereader { candidates, ..Rereader::starting_at(text, 0, old.is_empty()) }
     }
 
     /// The next block and its offset. The scope can change only after a block's last sentence.
@@ -91,9 +95,19 @@ impl<'t> Rereader<'t> {
         self.reading
     }
 
-    fn starting_at(text: &'t str, offset: usize) -> Rereader<'t> {
-        let (reading, candidates) = Default::default();
-        Rereader { text, reading, offset, candidates, reader: None, unbroken_since: offset }
+    fn starting_at(text: &'t Arc<String>, offset: usize, shares_text: bool) -> Rereader<'t> {
+        let (reading, candidates, reader, spare_readers) = Default::default();
+        let unbroken_since = offset;
+        Rereader {
+            text,
+            shares_text,
+            reading,
+            offset,
+            candidates,
+            reader,
+            spare_readers,
+            unbroken_since,
+        }
     }
 
     fn take_candidate(&mut self, scope: &Scope) -> Option<Arc<BlockData>> {
@@ -131,7 +145,11 @@ impl<'t> Rereader<'t> {
             after: text.as_bytes()[end..horizon].into(),
             then_ends: horizon == text.len(),
         });
-        Arc::new(BlockData::new(scope.clone(), &text[self.offset..end], items, surroundings))
+        let text = match self.shares_text {
+            true => BlockText::within(text, self.offset..end),
+            false => BlockText::copy_of(&text[self.offset..end]),
+        };
+        Arc::new(BlockData::new(scope.clone(), text, items, surroundings))
     }
 
     /// Guesses that a full stop at the end of a line ends a sentence and that no directive follows.
@@ -147,12 +165,15 @@ impl<'t> Rereader<'t> {
         let cuts: Vec<_> =
             std::iter::successors(Some(self.offset), after_full_stop).take(pieces).collect();
         let read_piece = |piece: &[usize]| {
-            let mut ahead = Rereader::starting_at(text, piece[0]);
+            let mut ahead = Rereader::starting_at(text, piece[0], self.shares_text);
+            ahead.reader = lock(&self.spare_readers).pop();
+            ahead.reader.iter_mut().for_each(|reader| reader.seek(TextSize::new(piece[0] as u32)));
             while ahead.offset < piece[1] {
                 let block = ahead.read(scope, piece[1]);
                 ahead.reading.push((ahead.offset, block.clone()));
                 ahead.offset += block.text.len();
             }
+            lock(&self.spare_readers).extend(ahead.reader);
             ahead.reading
         };
         let readings: Vec<_> = cuts.par_windows(2).map(read_piece).collect();

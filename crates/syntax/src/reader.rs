@@ -25,6 +25,11 @@ impl<'t> Reader<'t> {
         Reader { cursor: Cursor::new(text, offset), workspace: Workspace::default() }
     }
 
+    /// Goes on at another offset of the kind that [`Reader::new`] takes. Names stay shared.
+    pub fn seek(&mut self, offset: TextSize) {
+        self.cursor = Cursor::new(self.cursor.text(), offset);
+    }
+
     /// The next sentence. Reading goes on from the end of its range. As in Prolog, the clause
     /// `end_of_file.` ends the text.
     pub fn next(&mut self, notation: &Notation) -> Option<Sentence> {
