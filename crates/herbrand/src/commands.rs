@@ -6,6 +6,7 @@ mod completions;
 mod fmt;
 mod graph;
 mod ground;
+mod lsp;
 mod man;
 mod model;
 mod parse;
@@ -35,6 +36,7 @@ pub(crate) enum Command {
     Clark(clark::Args),
     Verify(verify::Args),
     Graph(graph::Args),
+    Lsp(lsp::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -56,6 +58,7 @@ impl Command {
             Command::Clark(args) => args.run(),
             Command::Verify(args) => args.run(),
             Command::Graph(args) => args.run(),
+            Command::Lsp(args) => args.run(),
             Command::Completions(args) => args.run(),
             Command::Man(args) => args.run(),
         }

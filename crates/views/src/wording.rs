@@ -212,7 +212,8 @@ fn with_undefined(summary: String, undefined: usize) -> String {
     }
 }
 
-fn grouped(number: u64) -> String {
+/// "2,500".
+pub fn grouped(number: u64) -> String {
     if number < 1000 {
         number.to_string()
     } else {

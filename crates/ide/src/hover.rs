@@ -1,0 +1,239 @@
+//! What the mouse is over: a predicate, a built-in, a variable, an operator or the neck of a rule.
+
+mod facts;
+mod values;
+
+use herbrand_catalog::{self as catalog, Builtin};
+use herbrand_db::{Db, TextRange};
+use herbrand_engine::{Callee, resolve};
+use herbrand_explain::Notations;
+use herbrand_logic::{Clause, Fixity, PredicateId, Property, Statement, Term, quote_atom};
+use herbrand_views::{Viewer, wording};
+
+use crate::{
+    Evaluation, Markup, Position, View,
+    actions::{goal_views, predicate_views, query_views},
+    documentation::{Documentation, call_text, origin},
+    occurrence::{Name, Occurrence, Role},
+    outline::indicator,
+    passage::Passage,
+};
+
+const STILL_EVALUATING: &str = "Still evaluating…";
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Hover {
+    pub range: TextRange,
+    pub text: Markup,
+    /// The views that it can link to.
+    pub views: Vec<View>,
+}
+
+pub fn hover(db: &dyn Db, position: Position, evaluation: Evaluation) -> Option<Hover> {
+    let passage = Passage::at(db, position)?;
+    let occurrence = passage.occurrence_at(position.offset)?;
+    let viewer = Viewer::new(passage.view, position.file, None);
+    let mut page = Page {
+        viewer,
+        passage,
+        at: &occurrence,
+        evaluation,
+        text: Markup::default(),
+        views: Vec::new(),
+    };
+    match &occurrence.name {
+        Name::Predicate(id) => page.predicate(id),
+        Name::Builtin(builtin) => page.builtin(builtin),
+        Name::Variable(name) => page.variable(name),
+        Name::Function(function) => {
+            let parameters: Vec<_> = function.parameters.iter().map(ToString::to_string).collect();
+            page.heading(&page.written_with(&parameters), &["arithmetic function".to_owned()]);
+            page.text.paragraph().prose(function.doc);
+        }
+        Name::Neck => page.neck(),
+        Name::Constant(..) | Name::Operator(_) => page.operator(),
+        Name::Module => {}
+    }
+    let Page { text, views, .. } = page;
+    (!text.is_empty()).then_some(Hover { range: occurrence.range, text, views })
+}
+
+struct Page<'a, 'db> {
+    viewer: Viewer<'db>,
+    passage: Passage<'db>,
+    at: &'a Occurrence,
+    evaluation: Evaluation,
+    text: Markup,
+    views: Vec<View>,
+}
+
+impl Page<'_, '_> {
+    fn predicate(&mut self, id: &PredicateId) {
+        let view = self.passage.view;
+        let Some(definition) = view.definition(id) else { return self.undefined(id) };
+        let first = view.sentences_of(definition).next().map(|it| Passage::of(view, it));
+        let clauses = definition.predicate(view.db).clauses.len();
+        let mut notes = vec![wording::count(clauses, "clause")];
+        let elsewhere = first.map(Passage::file).filter(|&file| file != self.viewer.file);
+        let file_name =
+            |file: herbrand_db::File| file.path(view.db).file_name().unwrap_or_default().display();
+        notes[0].extend(elsewhere.map(|file| format!(" in {}", file_name(file))));
+        for (property, note) in [(Property::Dynamic, "dynamic"), (Property::Table, "tabled")] {
+            notes.extend(definition.declarations(view.db).has(property).then(|| note.to_owned()));
+        }
+        // Its facts may depend on who loads this file.
+        let root = view.program.roots(view.db).first().filter(|&&it| it != self.viewer.file);
+        notes.extend(root.map(|&root| format!("as loaded by {}", file_name(root))));
+        self.heading(&indicator(id, first), &notes);
+        self.text.append(&Documentation::of_definition(view, definition).text).rule();
+
+        let goal = self.at.goal(id).filter(|_| self.at.role == Role::Call);
+        match self.evaluation {
+            Evaluation::Allowed => facts::write(&mut self.text, &self.viewer, definition, goal),
+            Evaluation::Skipped => _ = self.text.words(STILL_EVALUATING),
+        }
+        self.views = goal_views(self.passage, self.at);
+        self.views.extend(predicate_views(&self.viewer, id));
+    }
+
+    fn undefined(&mut self, id: &PredicateId) {
+        let (note, explanation) = match resolve(&self.passage.view, id) {
+            _ if self.at.role == Role::Directive => return self.operator(),
+            Callee::Undefined if self.at.role != Role::Head => (
+                "not defined",
+                "It has no facts in the model, and Prolog raises an error if it is called."
+                    .to_owned(),
+            ),
+            Callee::Unread(what) if self.at.role != Role::Head => (
+                "not found",
+                format!("It may be defined by {what}, which Herbrand could not follow."),
+            ),
+            _ => ("left out", "No clause of it is part of the program as it stands.".to_owned()),
+        };
+        self.heading(&id.to_string(), &[note.to_owned()]);
+        self.text.paragraph().prose(&explanation);
+    }
+
+    fn builtin(&mut self, builtin: &Builtin) {
+        if self.at.role == Role::Head && builtin.name == "false" {
+            self.heading("false :- Body", &["integrity constraint".to_owned()]);
+            self.text.paragraph().words("No instance of the body may hold in the model.");
+            return;
+        }
+        let Documentation { parameters, text } = Documentation::of_builtin(builtin);
+        let indicator = format!("{}/{}", quote_atom(builtin.name), builtin.arity);
+        self.heading(&indicator, &[origin(builtin)]);
+        if !builtin.parameters.is_empty() && !builtin.doc.is_empty() {
+            self.text.block("prolog", &self.written_with(&parameters));
+        }
+        match self.at.role {
+            // What a directive cannot do in a query is of no concern where it is obeyed.
+            Role::Directive if !builtin.doc.is_empty() => self.text.paragraph().prose(builtin.doc),
+            Role::Directive => &mut self.text,
+            _ => self.text.append(&text),
+        };
+        self.views = goal_views(self.passage, self.at);
+    }
+
+    fn variable(&mut self, name: &str) {
+        let variable = self.at.term.as_ref().and_then(Term::as_var);
+        let Some((clause, variable)) = self.passage.clause().zip(variable) else { return };
+        self.text.code(name).words(" · ");
+        match self.evaluation {
+            Evaluation::Allowed => {
+                values::write(&mut self.text, &self.viewer, self.passage, &clause, variable);
+            }
+            Evaluation::Skipped => _ = self.text.words(STILL_EVALUATING),
+        }
+    }
+
+    fn neck(&mut self) {
+        let query = self.passage.query();
+        let is_logic =
+            query.is_some() || !matches!(self.passage.statement(), Some(Statement::Directive(_)));
+        let clause = self.passage.clause().filter(|_| is_logic);
+        let Some((clause, notations)) = clause.and_then(|clause| {
+            let notations = Notations::of(&self.passage.view, self.passage.module(), &clause)?;
+            Some((clause, notations))
+        }) else {
+            self.views = query.map(query_views).unwrap_or_default();
+            return self.operator();
+        };
+        if self.at.spelling == "-->" {
+            let translation = self.clause_text(&clause);
+            self.text.strong("As a clause").block("prolog", &translation);
+        }
+        self.text.paragraph().strong("As an implication").block("text", &notations.implication());
+        let form = notations.clausal_form();
+        let mut lines: Vec<_> = form.disjunctions.iter().map(|it| it.text.as_str()).collect();
+        lines.extend(form.truncated.then_some("…"));
+        if let Some(widest) = form.most_positive() {
+            let title = if lines.len() == 1 {
+                "As a disjunction of literals"
+            } else {
+                "As disjunctions of literals"
+            };
+            let verdict = match widest.positive {
+                0 => " · no positive literal: a goal clause".to_owned(),
+                1 => " · one positive literal: a definite clause".to_owned(),
+                several => format!(" · {several} positive literals: not a Horn clause"),
+            };
+            self.text.paragraph().strong(title).words(&verdict).block("text", &lines.join("\n"));
+        }
+        if let Some(algebra) = notations.relational_algebra() {
+            self.text.paragraph().strong("In relational algebra").block("text", &algebra);
+        }
+        self.views =
+            query.map_or_else(|| vec![View::Stages, View::Ground, View::Graph], query_views);
+    }
+
+    fn operator(&mut self) {
+        let (name, notation) = (&self.at.spelling, self.passage.notation());
+        let fixities: &[Fixity] = match self.at.term.as_ref().map(|term| term.args().len()) {
+            _ if matches!(self.at.name, Name::Operator(_)) => {
+                &[Fixity::Prefix, Fixity::Infix, Fixity::Postfix]
+            }
+            Some(1) if self.at.is_operator => &[Fixity::Prefix, Fixity::Postfix],
+            Some(2) if self.at.is_operator => &[Fixity::Infix],
+            _ => &[],
+        };
+        let defined = fixities.iter().find_map(|&fixity| notation.operators.get(name, fixity));
+        let Some(operator) = defined else { return };
+        let declaration = format!("operator, {} {}", operator.specifier.name(), operator.priority);
+        self.heading(&quote_atom(name), &[declaration]);
+        if let Some(doc) = catalog::operator_doc(name, operator.specifier.fixity()) {
+            self.text.paragraph().prose(doc);
+        }
+    }
+
+    fn heading(&mut self, subject: &str, notes: &[String]) {
+        self.text.code(subject);
+        for note in notes {
+            self.text.words(" · ").words(note);
+        }
+    }
+
+    /// The name under the mouse with these arguments, as an operator if it is written as one.
+    fn written_with(&self, arguments: &[String]) -> String {
+        let name = &self.at.spelling;
+        let bare = |argument: &String| argument.trim_start_matches(['+', ':']).to_owned();
+        match arguments {
+            [left, right] if self.at.is_operator && name == "," => {
+                format!("{}, {}", bare(left), bare(right))
+            }
+            [left, right] if self.at.is_operator => {
+                format!("{} {name} {}", bare(left), bare(right))
+            }
+            [operand] if self.at.is_operator => format!("{name} {}", bare(operand)),
+            _ => call_text(name, arguments),
+        }
+    }
+
+    fn clause_text(&self, clause: &Clause) -> String {
+        let printer = self.viewer.printer().named(clause.variables()).spaced().up_to(2_000);
+        printer.print(&clause.to_term()) + "."
+    }
+}
+
+#[cfg(test)]
+mod tests;

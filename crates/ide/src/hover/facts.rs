@@ -1,0 +1,116 @@
+//! The count, the status and the first facts of a predicate.
+
+use herbrand_db::{Db, Definition};
+use herbrand_engine::{Models, Status};
+use herbrand_logic::{Term, compare, is_symbol_char, subsumes};
+use herbrand_views::{Viewer, facts_in_order, wording};
+
+use crate::Markup;
+
+const SHOWN_FACTS: usize = 20;
+const SHOWN_UNDEFINED: usize = 5;
+const FACT_LENGTH: usize = 160;
+/// The facts that match a goal are counted this far.
+const MAX_MATCHES: usize = 10_000;
+
+#[derive(Debug, PartialEq, Eq)]
+struct Listing {
+    /// With the stage of each, where that is cheap to know.
+    facts: Vec<(Term, Option<u32>)>,
+    /// How many of the relation's facts match the goal. They are listed first.
+    matches: usize,
+}
+
+pub(super) fn write<'db>(
+    text: &mut Markup,
+    viewer: &Viewer<'db>,
+    definition: Definition<'db>,
+    goal: Option<Term>,
+) {
+    let (db, id) = (viewer.program.db, definition.id(viewer.program.db));
+    let model = viewer.program.model(id);
+    let goal = goal.filter(|goal| !subsumes(goal, &id.open_goal())).map(|goal| goal.canonical());
+    let has_goal = goal.is_some() && !model.facts.is_empty();
+    let Listing { facts, matches } = listing(db, definition, goal);
+
+    text.strong(&wording::model_summary(&model))
+        .words(" · ")
+        .words(wording::status_name(&model.status));
+    if let Some(reason) = model.status.reason() {
+        text.words(": ").prose(&wording::reason(viewer, reason, &[]));
+    }
+    if has_goal {
+        let is_whole = model.status == Status::Complete && *matches < MAX_MATCHES;
+        text.paragraph().words(&match_summary(*matches, is_whole));
+    }
+
+    let printer = viewer.printer().spaced().up_to(FACT_LENGTH);
+    let line = |fact: &Term| {
+        let printed = printer.print(fact);
+        let stop = if printed.ends_with(is_symbol_char) { " ." } else { "." };
+        printed + stop
+    };
+    let mut lines: Vec<_> = facts.iter().map(|(fact, _)| line(fact)).collect();
+    let width =
+        lines.iter().map(|line| line.chars().count()).filter(|&it| it < 60).max().unwrap_or(0);
+    for (line, (_, stage)) in lines.iter_mut().zip(facts) {
+        if let Some(stage) = stage {
+            *line = format!("{line:width$}  % stage {stage}");
+        }
+    }
+    if has_goal && (1..lines.len()).contains(matches) {
+        lines.insert(*matches, String::new());
+    }
+    lines.extend(more(model.facts.len() - facts.len(), model.status.is_complete()));
+    let undefined = model.undefined.iter().take(SHOWN_UNDEFINED);
+    lines.extend(undefined.map(|atom| format!("% undefined: {}", printer.print(atom))));
+    lines.extend(more(model.undefined.len().saturating_sub(SHOWN_UNDEFINED), true));
+    if !lines.is_empty() {
+        text.block("prolog", &lines.join("\n"));
+    }
+}
+
+/// The line that ends a list of which some are not shown.
+pub(super) fn more(left_out: usize, is_exact: bool) -> Option<String> {
+    match left_out {
+        0 => None,
+        _ if is_exact => Some(format!("% … and {} more", wording::grouped(left_out as u64))),
+        _ => Some("% …".to_owned()),
+    }
+}
+
+fn match_summary(matches: usize, is_whole: bool) -> String {
+    match (matches, is_whole) {
+        (0, true) => "None matches this goal.".to_owned(),
+        (0, false) => "None of those found matches this goal.".to_owned(),
+        (1, true) => "The first matches this goal.".to_owned(),
+        (_, true) => format!("The first {} match this goal.", wording::grouped(matches as u64)),
+        (_, false) => "Those that match this goal come first.".to_owned(),
+    }
+}
+
+#[salsa::tracked(lru = 64)]
+fn listing<'db>(db: &'db dyn Db, definition: Definition<'db>, goal: Option<Term>) -> Listing {
+    let view = definition.program(db).view(db);
+    let (predicate, model) = (definition.predicate(db), view.model(definition.id(db)));
+    let is_stated = predicate.clauses.iter().all(|clause| clause.is_fact());
+
+    let matching = goal.iter().flat_map(|goal| model.facts.matching(goal));
+    let mut facts: Vec<_> = matching.take(MAX_MATCHES).collect();
+    let matches = facts.len();
+    if model.status.is_complete() && !is_stated {
+        facts.sort_by(compare);
+    }
+    facts.truncate(SHOWN_FACTS);
+    let others: Vec<_> = facts_in_order(predicate, &model)
+        .filter(|fact| !facts.contains(fact))
+        .take(SHOWN_FACTS - facts.len())
+        .collect();
+    facts.extend(others);
+
+    let stages = match is_stated {
+        true => vec![None; facts.len()],
+        false => herbrand_explain::stages_of(view.context(), &predicate.id, &facts),
+    };
+    Listing { facts: facts.into_iter().zip(stages).collect(), matches }
+}

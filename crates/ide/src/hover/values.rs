@@ -1,0 +1,96 @@
+//! The values that a variable takes in the instances of its clause whose body holds.
+
+use herbrand_engine::{Answer, Ending, Strategy};
+use herbrand_logic::{Clause, FxIndexSet, Query, Statement, Term, Var, compare, symbol};
+use herbrand_views::{Viewer, answer_text, wording};
+
+use super::facts::more;
+use crate::{Markup, passage::Passage};
+
+const SHOWN_VALUES: usize = 20;
+const VALUE_LENGTH: usize = 120;
+const MAX_ANSWERS: usize = 5_000;
+
+pub(super) fn write(
+    text: &mut Markup,
+    viewer: &Viewer<'_>,
+    passage: Passage<'_>,
+    clause: &Clause,
+    variable: Var,
+) {
+    let is_query = passage.query().is_some();
+    if !is_query && matches!(passage.statement(), Some(Statement::Directive(_))) {
+        text.words("a variable of a declaration");
+        return;
+    }
+    if !clause.body().occurrences().any(|it| it == variable) {
+        text.words("stands for every term, as no goal binds it");
+        return;
+    }
+    // Answers are told apart by the variables that they show, so only this one is shown.
+    let name = &clause.variables()[variable.index()];
+    let name = if name.starts_with('_') { symbol!("Value") } else { name.clone() };
+    let mut variables = vec![symbol!("_"); clause.variables().len()];
+    variables[variable.index()] = name.clone();
+    let query = Query { module: passage.module().clone(), goal: clause.body().clone(), variables };
+    // Prolog would run a rule's body with the arguments of a call, so only a query is run its way.
+    let strategy = (!is_query).then_some(Strategy::Logic);
+    let result = viewer.program.answers(&query, strategy, MAX_ANSWERS);
+    let is_complete = result.ending == Ending::Complete;
+    let values = result.answers.iter().map(|answer| value(answer, variable));
+    let mut values: Vec<_> = values.collect::<FxIndexSet<_>>().into_iter().collect();
+    if is_complete && result.strategy == Strategy::Logic {
+        values.sort_by(compare);
+    }
+
+    let place = if is_query { "the query" } else { "the body" };
+    match values.as_slice() {
+        [] if is_complete && result.undefined.is_empty() => {
+            text.strong("no value").words(&format!(" · {place} never holds"))
+        }
+        [] if is_complete => {
+            text.strong("no value").words(&format!(" · {place} is at best undefined"))
+        }
+        [] => text.strong("no value is known"),
+        [only] if is_complete && only.args().len() == 1 && only.args()[0].as_var().is_some() => {
+            text.words(&format!("{place} holds without binding it"));
+            return;
+        }
+        _ if is_complete => text
+            .strong(&wording::count(values.len(), "value"))
+            .words(&format!(" for which {place} holds")),
+        _ => text.strong(&format!("at least {}", wording::count(values.len(), "value"))),
+    };
+    let cause = match &result.ending {
+        Ending::Complete => None,
+        Ending::Error(ball) => Some(wording::error(viewer.printer(), ball)),
+        Ending::Partial(reason) | Ending::Refused(reason) => {
+            Some(wording::reason(viewer, reason, clause.variables()))
+        }
+    };
+    if let Some(cause) = cause {
+        text.words(" · ").prose(&cause);
+    }
+
+    let shown = Query { variables: vec![name], ..query };
+    let line = |value: &Term| {
+        let (own, residue) = value.args().split_at(1);
+        let answer = Answer { values: own.to_vec(), residue: residue.to_vec() };
+        match answer_text(viewer.printer().spaced().up_to(VALUE_LENGTH), &shown, &answer) {
+            unbound if unbound == "true" => format!("{} = _", shown.variables[0]),
+            equation => equation,
+        }
+    };
+    let mut lines: Vec<_> = values.iter().take(SHOWN_VALUES).map(line).collect();
+    lines.extend(more(values.len() - lines.len(), is_complete));
+    if !lines.is_empty() {
+        text.block("prolog", &lines.join("\n"));
+    }
+}
+
+/// The variable's value, followed by the constraints that remain on it, as one term.
+fn value(answer: &Answer, variable: Var) -> Term {
+    let own = &answer.values[variable.index()];
+    let residue = answer.residue.iter().filter(|_| !own.is_ground());
+    Term::compound("value", [own].into_iter().chain(residue).cloned()).canonical()
+}

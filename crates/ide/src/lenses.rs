@@ -1,0 +1,185 @@
+//! What stands above each query and each predicate, and the answers shown beside a query.
+//!
+//! Listing them evaluates nothing. Each is then asked for by its subject, which outlives edits.
+
+use herbrand_db::{Db, File, TextRange, TextSize};
+use herbrand_engine::{Ending, Models, Strategy};
+use herbrand_logic::{PredicateId, Query};
+use herbrand_views::{Viewer, answer_text, wording};
+use rustc_hash::FxHashSet;
+
+use crate::{
+    Action, View,
+    outline::{groups, head_range},
+    passage::blocks_in,
+    program_of,
+};
+
+/// A lens counts answers this far.
+const MAX_ANSWERS: usize = 1_000;
+const HINTED_ANSWERS: usize = 3;
+/// In characters. A further answer is left out rather than cut.
+const HINT_LENGTH: usize = 60;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Lens {
+    pub range: TextRange,
+    pub subject: Subject,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Subject {
+    /// The text of its goal.
+    Query(String),
+    Predicate {
+        module: String,
+        name: String,
+        arity: u32,
+    },
+}
+
+/// In the order of the text. A predicate has one, above its first clause in the file.
+pub fn lenses(db: &dyn Db, file: File) -> Vec<Lens> {
+    let whole = TextRange::up_to(TextSize::of(file.text(db)));
+    let queries = queries(db, file, whole).into_iter();
+    let mut lenses: Vec<_> =
+        queries.map(|(range, goal)| Lens { range, subject: Subject::Query(goal) }).collect();
+    let (view, mut seen) = (program_of(db, file), FxHashSet::default());
+    let own: FxHashSet<_> = view.definitions().iter().map(|it| it.id(db)).collect();
+    for group in groups(view, file) {
+        if own.contains(&group.id) && seen.insert(group.id.clone()) {
+            let range = head_range(group.first, &group.id);
+            let PredicateId { module, name, arity } = group.id;
+            let (module, name) = (module.to_string(), name.to_string());
+            lenses.push(Lens { range, subject: Subject::Predicate { module, name, arity } });
+        }
+    }
+    lenses.sort_by_key(|lens| lens.range.start());
+    lenses
+}
+
+/// The queries that meet a range: each with its full stop, and the text of its goal.
+pub fn queries(db: &dyn Db, file: File, range: TextRange) -> Vec<(TextRange, String)> {
+    let blocks = blocks_in(program_of(db, file), file, range).iter();
+    let written = blocks.flat_map(|it| it.block.queries(db).iter().map(|query| (it.offset, query)));
+    let placed = written.map(|(offset, query)| {
+        let own = query.range + offset;
+        let has_stop = file.text(db)[own.end().into()..].starts_with('.');
+        (TextRange::at(own.start(), own.len() + TextSize::new(has_stop.into())), query.text.clone())
+    });
+    placed.filter(|(own, _)| own.intersect(range).is_some()).collect()
+}
+
+/// The title of a lens, and the view that a click opens. It evaluates.
+pub fn lens_action(db: &dyn Db, file: File, subject: &Subject) -> Action {
+    let viewer = Viewer::new(program_of(db, file), file, None);
+    match subject {
+        Subject::Query(goal) => {
+            let summary = viewer.read_goal(goal).map(|query| query_summary(&viewer, &query));
+            let title = format!("▶ {}", summary.as_deref().unwrap_or("run"));
+            Action { title, view: View::Query { goal: goal.clone(), strategy: None } }
+        }
+        Subject::Predicate { module, name, arity } => {
+            let id = PredicateId { module: module.into(), name: name.into(), arity: *arity };
+            let title = wording::model_summary(&viewer.program.model(&id));
+            Action { title, view: View::Model { predicate: viewer.predicate_name(&id) } }
+        }
+    }
+}
+
+/// `X = bob ; X = cal ; …`, or nothing if no answer is known. It evaluates.
+pub fn answers_hint(db: &dyn Db, file: File, goal: &str) -> Option<String> {
+    let viewer = Viewer::new(program_of(db, file), file, None);
+    let query = viewer.read_goal(goal).ok()?;
+    let result = viewer.program.answers(&query, None, limit(&viewer));
+    let is_complete = result.ending == Ending::Complete && result.undefined.is_empty();
+    let printer = viewer.printer().spaced().up_to(HINT_LENGTH);
+    let mut shown: Vec<String> = Vec::new();
+    for answer in result.answers.iter().take(HINTED_ANSWERS) {
+        let text = answer_text(printer, &query, answer);
+        let length: usize = shown.iter().chain([&text]).map(|it| it.chars().count()).sum();
+        if length > HINT_LENGTH && !shown.is_empty() {
+            break;
+        }
+        shown.push(text);
+    }
+    match shown.len() {
+        0 => is_complete.then(|| "false".to_owned()),
+        all if is_complete && all == result.answers.len() => Some(shown.join(" ; ")),
+        _ => Some(shown.join(" ; ") + " ; …"),
+    }
+}
+
+/// `3 answers · Prolog loops before the first`.
+fn query_summary(viewer: &Viewer<'_>, query: &Query) -> String {
+    let answers = viewer.program.answers(query, None, limit(viewer));
+    let mut parts = vec![wording::answers_summary(&answers)];
+    if answers.strategy == Strategy::Logic {
+        let prolog = viewer.program.answers(query, Some(Strategy::Prolog), limit(viewer));
+        parts.extend(wording::strategy_gap(&answers, &prolog));
+    }
+    if answers.occurs_check_mattered {
+        parts.push("with the occurs check".to_owned());
+    }
+    parts.join(" · ")
+}
+
+fn limit(viewer: &Viewer<'_>) -> usize {
+    viewer.program.budget().results.min(MAX_ANSWERS)
+}
+
+#[cfg(test)]
+mod tests {
+    use herbrand_db::fixture::Fixture;
+
+    use super::*;
+
+    #[track_caller]
+    fn check(text: &str, expected: &[&str]) {
+        let fixture = Fixture::new(text);
+        let (db, file) = (&fixture.db, fixture.files[0]);
+        let titles =
+            lenses(db, file).into_iter().map(|it| lens_action(db, file, &it.subject).title);
+        assert_eq!(titles.collect::<Vec<_>>(), expected);
+    }
+
+    #[test]
+    fn each_query_and_each_predicate_has_one() {
+        check(
+            ":- dynamic d/1.\np(a). q :- write(a). p(b).\n?- p(X).\n:- initialization(p(c)).\n\
+             /** <examples>\n?- p(X), X \\= a.\n*/",
+            &["2 facts", "no least model", "▶ 2 answers", "▶ no answers", "▶ 1 answer"],
+        );
+    }
+
+    #[test]
+    fn a_title_shows_where_the_strategies_part() {
+        let path =
+            "e(a, b). e(b, c). e(c, d).\nt(X, Z) :- t(X, Y), e(Y, Z).\nt(X, Y) :- e(X, Y).\n";
+        let looping = "▶ 3 answers · Prolog loops before the first";
+        check(&format!("{path}% ?- t(a, X)."), &["3 facts", "6 facts", looping]);
+        check(
+            "% ?- X > 1, member(X, [1, 2]).",
+            &["▶ 1 answer · Prolog raises an error before the first"],
+        );
+        check("% ?- between(1, inf, X).", &["▶ at least 1,000 answers"]);
+        check("% ?- X = f(X).", &["▶ no answers · with the occurs check"]);
+    }
+
+    #[test]
+    fn listing_them_evaluates_nothing() {
+        let mut fixture = Fixture::new("p(a).\n% ?- p(X).");
+        assert_eq!(lenses(&fixture.db, fixture.files[0]).len(), 2);
+        assert_eq!(fixture.take_executions("evaluate"), 0);
+    }
+
+    #[test]
+    fn a_hint_says_whether_more_may_follow() {
+        let fixture = Fixture::new("p(a). p(b).");
+        let hint = |goal| answers_hint(&fixture.db, fixture.files[0], goal);
+        assert_eq!(hint("p(X)").unwrap(), "X = a ; X = b");
+        assert_eq!(hint("between(1, 4, X)").unwrap(), "X = 1 ; X = 2 ; X = 3 ; …");
+        assert_eq!(hint("p(c)").unwrap(), "false");
+        assert_eq!(hint("shell(ls)"), None);
+    }
+}

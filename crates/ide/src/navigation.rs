@@ -1,0 +1,190 @@
+//! Definitions, references and highlights.
+
+use herbrand_db::{Db, LoadOutcome, Place, TextRange};
+use herbrand_logic::FxIndexSet;
+
+use crate::{
+    Position,
+    occurrence::{Name, Occurrence, Role},
+    outline::head_range,
+    passage::Passage,
+    program_of, search,
+};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Reference {
+    pub place: Place,
+    /// It is the head of a clause.
+    pub is_definition: bool,
+}
+
+/// The heads of a predicate's clauses, the first occurrence of a variable, or a loaded file.
+pub fn definitions(db: &dyn Db, position: Position) -> Vec<Place> {
+    let mut loads = program_of(db, position.file).loads().iter();
+    let load =
+        loads.find(|it| it.file == position.file && it.range.contains_inclusive(position.offset));
+    if let Some(LoadOutcome::File(file)) = load.map(|load| &load.outcome) {
+        return vec![Place { file: *file, range: TextRange::default() }];
+    }
+    let Some((passage, target)) = name_at(db, position) else { return Vec::new() };
+    let declarations = |target: &Occurrence, role| {
+        let found = search::everywhere(passage, target).found.into_iter();
+        found
+            .filter(|(_, it)| it.role == role)
+            .map(|(passage, it)| passage.place(it.range))
+            .collect()
+    };
+    match &target.name {
+        Name::Variable(_) => {
+            let first = search::in_file(passage, &target).into_iter().take(1);
+            first.map(|(_, it)| passage.place(it.range)).collect()
+        }
+        Name::Predicate(id) => {
+            let view = passage.view;
+            let sentences = view.definition(id).into_iter().flat_map(|it| view.sentences_of(it));
+            let clauses = sentences.map(|sentence| Passage::of(view, sentence));
+            let heads: FxIndexSet<_> = clauses.map(|it| it.place(head_range(it, id))).collect();
+            if !heads.is_empty() {
+                return heads.into_iter().collect();
+            }
+            let broken: Vec<_> = declarations(&target, Role::Head);
+            if broken.is_empty() { declarations(&target, Role::Mention) } else { broken }
+        }
+        Name::Module => declarations(&target, Role::Head),
+        Name::Constant(name, _) if target.is_operator => {
+            let operator = Occurrence { name: Name::Operator(name.clone()), ..target.clone() };
+            declarations(&operator, Role::Mention)
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// In every program that shares the name.
+pub fn references(db: &dyn Db, position: Position) -> Vec<Reference> {
+    let Some((passage, target)) = name_at(db, position) else { return Vec::new() };
+    search::everywhere(passage, &target).found.into_iter().map(reference).collect()
+}
+
+/// The references within the file. Operators of the language are too many to be of use.
+pub fn highlights(db: &dyn Db, position: Position) -> Vec<Reference> {
+    match name_at(db, position) {
+        Some((_, target)) if target.is_operator && matches!(target.name, Name::Builtin(_)) => {
+            Vec::new()
+        }
+        Some((passage, target)) => {
+            search::in_file(passage, &target).into_iter().map(reference).collect()
+        }
+        None => Vec::new(),
+    }
+}
+
+pub(crate) fn name_at(db: &dyn Db, position: Position) -> Option<(Passage<'_>, Occurrence)> {
+    let passage = Passage::at(db, position)?;
+    let occurrence = passage.occurrence_at(position.offset)?;
+    (occurrence.name != Name::Neck).then_some((passage, occurrence))
+}
+
+fn reference((passage, occurrence): (Passage<'_>, Occurrence)) -> Reference {
+    Reference {
+        place: passage.place(occurrence.range),
+        is_definition: occurrence.role == Role::Head,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::check_places;
+
+    #[track_caller]
+    fn check_definitions(text: &str) {
+        check_places(text, |fixture, at| definitions(&fixture.db, at));
+    }
+
+    #[track_caller]
+    fn check_references(text: &str) {
+        check_places(text, |it, at| references(&it.db, at).iter().map(|it| it.place).collect());
+    }
+
+    #[test]
+    fn a_definition_is_every_clause_of_that_arity() {
+        check_definitions("«p»(a). p(a, b). q :- $0p(_). «p»(X) :- q, X = b.");
+        check_definitions(":- op(700, xfx, likes). ann «likes» bob.\n% ?- X $0likes Y.");
+    }
+
+    #[test]
+    fn a_definition_is_found_through_modules() {
+        check_definitions(
+            "%- main.pl\n:- use_module(m, [p/1 as q]).\np(own).\nr :- $0q(_).\n\
+             %- m.pl\n:- module(m, [p/1]).\n«p»(1).\n",
+        );
+        check_definitions(":- use_module(m).\nr :- $0m:p.\n%- m.pl\n:- module(«m», []).\np.\n");
+    }
+
+    #[test]
+    fn a_load_directive_leads_to_its_file() {
+        check_definitions("%- main.pl\n:- [$0facts].\n%- facts.pl\n«»p.\n");
+    }
+
+    #[test]
+    fn without_clauses_the_declaration_is_the_definition() {
+        check_definitions(":- dynamic «seen»/1.\np :- $0seen(a).");
+        check_definitions(":- op(200, xfy, «and»).\np(a $0and b).");
+        check_definitions("p(«X») :- q(Y), r(Y, $0X).");
+    }
+
+    #[test]
+    fn references_see_through_meta_calls_and_declarations() {
+        check_references(
+            r#":- module(m, [«p»/2]).
+            :- dynamic «p»/2, p/1.
+            :- table «p»//0.
+            «$0p»(a, b).
+            q :- findall(X, «p»(X, _), _), maplist(«p», [], []), call(«p»(a), _), call(p, a).
+            q :- \+ m:«p»(_, _), bagof(X, Y^«p»(X, Y), _), maplist([X]>>«p»(X, p(a, b)), []).
+            q :- assertz(«p»(c, d)), retract((«p»(_, _) :- «'p'»(_, _))), listing(«p»/2).
+            s --> «p», p(a), [p], { «p»(a, b) }.
+            q :- phrase(«p», []), format("~w", [p(a, b)]).
+            % ?- «p»(X, Y).
+            % p(X, Y) is mere prose."#,
+        );
+    }
+
+    #[test]
+    fn references_reach_every_program_that_shares_the_file() {
+        check_references(
+            "%- one.pl\n:- [shared].\na :- «$0p».\n\
+             %- two.pl\n:- [shared].\nb :- «p».\n\
+             %- shared.pl\n«p».\n\
+             %- apart.pl\np.\n",
+        );
+    }
+
+    #[test]
+    fn a_private_predicate_is_not_its_namesake() {
+        check_references(":- use_module(m).\n«$0p».\n%- m.pl\n:- module(m, [q/0]).\np.\nq :- p.\n");
+    }
+
+    #[test]
+    fn references_are_found_in_clauses_with_syntax_errors() {
+        check_references(
+            "«$0p»(a).\nq :- «p»(X) «p»(f(X, X)), p(X, X), X = p.\n«p»(b) :- maplist(«p», L.\n\
+             :- dynamic «p»/1\nr.\n",
+        );
+        check_references("p(«X») :- q(«$0X», Y) r(«X»).\np(X).");
+    }
+
+    #[test]
+    fn constants_and_variables_have_references() {
+        check_references("p(«$0ann»). ann. q(f(«ann»), ann(1)) :- ann, X = [«'ann'»|X].");
+        check_references("p(«X», _) :- q(«X»$0, _). q(X, X).");
+        check_references("p(_, «$0_»).");
+    }
+
+    #[test]
+    fn highlights_stay_in_the_file_and_tell_heads_from_calls() {
+        let (fixture, at) = crate::fixture::at_cursor(":- [b].\np :- $0p.\n%- b.pl\nq :- p.\n");
+        let heads: Vec<_> = highlights(&fixture.db, at).iter().map(|it| it.is_definition).collect();
+        assert_eq!(heads, [true, false]);
+    }
+}

@@ -1,0 +1,356 @@
+//! Renames a variable, a predicate or a constant, unless that would change what the program means.
+
+use std::fmt;
+
+use herbrand_db::{Db, Place, TextRange, TextSize};
+use herbrand_logic::{
+    FxIndexMap, Notation, Operator, PredicateId, Symbol, Term, is_identifier_char,
+    is_variable_start, quote_atom,
+};
+use herbrand_syntax::read_term;
+use herbrand_views::Viewer;
+
+use crate::{
+    Position,
+    navigation::name_at,
+    occurrence::{Name, Occurrence, Role},
+    passage::Passage,
+    search::{self, Usages},
+};
+
+/// The same text for each of some places.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Renaming {
+    pub places: Vec<Place>,
+    pub text: String,
+}
+
+/// Why nothing is renamed, in one sentence.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Refusal(pub String);
+
+/// The name that a rename at this position would change.
+pub fn prepare_rename(db: &dyn Db, position: Position) -> Result<TextRange, Refusal> {
+    renamable(db, position).map(|(_, target)| target.range)
+}
+
+/// An atom may be given with or without its quotes.
+pub fn rename(db: &dyn Db, position: Position, new_name: &str) -> Result<Renaming, Refusal> {
+    let (passage, target) = renamable(db, position)?;
+    let mut usages = search::everywhere(passage, &target);
+    usages.found.retain(|(_, it)| it.spelling == target.spelling);
+    let new_name = new_name.trim();
+    let text = match target.name {
+        Name::Variable(_) => {
+            check_variable(passage, &usages, &target.spelling, new_name)?;
+            new_name.to_owned()
+        }
+        _ => {
+            let new = atom(new_name, passage.notation())?;
+            if new != target.spelling {
+                check_atom(passage, &mut usages, &target, &new)?;
+            }
+            quote_atom(&new).into_owned()
+        }
+    };
+    let places = usages.found.iter().map(|(passage, it)| passage.place(it.range)).collect();
+    Ok(Renaming { places, text })
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+fn refuse<T>(reason: impl Into<String>) -> Result<T, Refusal> {
+    Err(Refusal(reason.into()))
+}
+
+fn renamable(db: &dyn Db, position: Position) -> Result<(Passage<'_>, Occurrence), Refusal> {
+    let nothing = "Only a variable, a predicate or a constant can be renamed.";
+    let Some((passage, target)) = name_at(db, position) else { return refuse(nothing) };
+    let spelling = quote_atom(&target.spelling);
+    match &target.name {
+        Name::Predicate(id) if id.name != target.spelling => {
+            refuse(format!("`{spelling}` is a name under which `{id}` is imported; rename that."))
+        }
+        Name::Variable(_) | Name::Predicate(_) | Name::Constant(..) => Ok((passage, target)),
+        Name::Builtin(builtin) => {
+            refuse(format!("`{spelling}/{}` is not defined by this program.", builtin.arity))
+        }
+        Name::Function(_) => refuse(format!("`{spelling}` is a built-in arithmetic function.")),
+        Name::Module | Name::Operator(_) | Name::Neck => refuse(nothing),
+    }
+}
+
+fn check_variable(
+    passage: Passage<'_>,
+    usages: &Usages<'_>,
+    old: &str,
+    new: &str,
+) -> Result<(), Refusal> {
+    if !new.starts_with(is_variable_start) || !new.chars().all(is_identifier_char) {
+        return refuse(format!(
+            "`{new}` is no variable: start with a capital letter or `_`, and go on with letters, digits and `_`."
+        ));
+    }
+    let is_new = |it: &Occurrence| matches!(&it.name, Name::Variable(name) if name == new);
+    match new {
+        "_" if usages.found.len() > 1 => {
+            refuse(format!("Each `_` is a new variable, so the uses of `{old}` would come apart."))
+        }
+        _ if new != "_" && new != old && passage.occurrences().iter().any(is_new) => {
+            refuse(format!("This clause has a variable `{new}` already, and the two would merge."))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn atom(text: &str, notation: &Notation) -> Result<Symbol, Refusal> {
+    match read_term(text, notation).map(|read| read.term) {
+        _ if text.is_empty() => refuse("The new name is empty."),
+        Ok(Term::Atom(name)) if text.starts_with('\'') => Ok(name),
+        _ if text.starts_with('\'') => refuse(format!("`{text}` is not one quoted atom.")),
+        _ if matches!(text, "[]" | "{}" | "[|]") => {
+            refuse(format!("`{text}` is part of the syntax."))
+        }
+        _ => Ok(text.into()),
+    }
+}
+
+/// Where the name is used as an operator, this adds its `op/3` declarations to the usages.
+fn check_atom<'db>(
+    origin: Passage<'db>,
+    usages: &mut Usages<'db>,
+    target: &Occurrence,
+    new: &Symbol,
+) -> Result<(), Refusal> {
+    let viewer = Viewer::new(origin.view, origin.file(), None);
+    let line =
+        |(passage, it): &(Passage<'_>, Occurrence)| viewer.line_phrase(passage.place(it.range));
+    let (old, shown) = (quote_atom(&target.spelling), quote_atom(new));
+    let taken = spelt(usages, new);
+    match &target.name {
+        Name::Predicate(id) => {
+            check_builtin(usages, id, new)?;
+            if let Some(clash) = taken.iter().find(|it| clashes(it, id)) {
+                let (arity, line) = (id.arity, line(clash));
+                return refuse(match clash.1.role {
+                    Role::Call => format!(
+                        "`{shown}/{arity}` is called on {line}, and that call would be captured."
+                    ),
+                    _ => format!(
+                        "`{shown}/{arity}` exists already, on {line}, and the two would merge."
+                    ),
+                });
+            }
+        }
+        Name::Constant(_, arity) => {
+            let twin = Name::Constant(new.clone(), *arity);
+            if let Some(clash) = taken.iter().find(|(_, it)| it.name == twin) {
+                return refuse(format!(
+                    "`{shown}` occurs already, on {}, and the two would merge.",
+                    line(clash)
+                ));
+            }
+        }
+        _ => {}
+    }
+
+    let moves_operator = usages.found.iter().any(|(_, it)| it.is_operator);
+    let mut affected = usages.found.clone();
+    if moves_operator {
+        affected = spelt(usages, &target.spelling);
+        let declarations = affected.iter().filter(|(_, it)| matches!(it.name, Name::Operator(_)));
+        if declarations.clone().next().is_none() {
+            return refuse(format!(
+                "`{old}` is written as an operator that this program does not declare."
+            ));
+        }
+        usages.found.extend(declarations.cloned());
+    }
+    let mut edits: FxIndexMap<_, Vec<_>> = FxIndexMap::default();
+    for (passage, occurrence) in &usages.found {
+        edits.entry(passage.place(passage.range())).or_default().push(occurrence.range);
+    }
+    affected.dedup_by_key(|(passage, _)| passage.place(passage.range()));
+    for usage in &affected {
+        let ranges = edits.get(&usage.0.place(usage.0.range())).map_or(&[][..], Vec::as_slice);
+        if !reads_alike(usage.0, ranges, &target.spelling, new, moves_operator) {
+            return refuse(format!(
+                "With `{shown}` for `{old}`, the clause on {} would be read differently.",
+                line(usage)
+            ));
+        }
+    }
+    Ok(())
+}
+
+/// Every occurrence of a spelling in the programs that a rename touches, whatever it stands for.
+fn spelt<'db>(usages: &Usages<'db>, spelling: &Symbol) -> Vec<(Passage<'db>, Occurrence)> {
+    let mut found = FxIndexMap::default();
+    for &view in &usages.programs {
+        for &file in view.files() {
+            let is_spelt = |it: &Occurrence| it.spelling == *spelling;
+            for usage in search::matching(view, file, std::slice::from_ref(spelling), is_spelt) {
+                found.entry((file, usage.1.range)).or_insert(usage);
+            }
+        }
+    }
+    let mut found: Vec<_> = found.into_values().collect();
+    // A definition explains a clash better than a call does.
+    found.sort_by_key(|(_, occurrence)| occurrence.role != Role::Head);
+    found
+}
+
+fn check_builtin(usages: &Usages<'_>, id: &PredicateId, new: &Symbol) -> Result<(), Refusal> {
+    let renamed = PredicateId { name: new.clone(), ..id.clone() };
+    let is_control =
+        !matches!(herbrand_logic::Goal::of(&renamed.open_goal()), herbrand_logic::Goal::Call(_));
+    let is_protected =
+        |&view| matches!(Name::called(view, renamed.clone()), Name::Builtin(it) if it.protected);
+    if is_control || usages.programs.iter().any(is_protected) {
+        return refuse(format!("`{renamed}` is built in, and Prolog would refuse its clauses."));
+    }
+    Ok(())
+}
+
+/// Whether a use of the new name has the arity of `id`, and stands where `id` can be reached.
+fn clashes((passage, occurrence): &(Passage<'_>, Occurrence), id: &PredicateId) -> bool {
+    let (arity, module) = match &occurrence.name {
+        Name::Predicate(other) => (other.arity, &other.module),
+        Name::Builtin(builtin) => (builtin.arity, passage.module()),
+        _ => return false,
+    };
+    let reaches = |module: &Symbol| {
+        let call = PredicateId { module: module.clone(), ..id.clone() };
+        Name::called(passage.view, call) == Name::Predicate(id.clone())
+    };
+    arity == id.arity && (reaches(module) || reaches(passage.module()))
+}
+
+/// Whether a sentence gives the same term after the edits, but for the name. A name that is an
+/// operator, or that runs together with its neighbour, may not.
+fn reads_alike(
+    passage: Passage<'_>,
+    edits: &[TextRange],
+    old: &Symbol,
+    new: &Symbol,
+    moves_operator: bool,
+) -> bool {
+    passage.view.db.unwind_if_revision_cancelled();
+    let Ok(before) = read_term(passage.text(), passage.notation()) else { return true };
+    let mut edits: Vec<_> = edits.iter().map(|&range| range - passage.range().start()).collect();
+    edits.sort_by_key(|range| range.start());
+    let (mut text, mut kept) = (String::new(), TextSize::new(0));
+    for range in edits {
+        text.extend([&passage.text()[TextRange::new(kept, range.start())], &quote_atom(new)]);
+        kept = range.end();
+    }
+    text.push_str(&passage.text()[kept.into()..]);
+
+    let mut notation = passage.notation().clone();
+    for operator in notation.operators.all(old).into_iter().flatten().filter(|_| moves_operator) {
+        notation.operators.set(old.clone(), Operator { priority: 0, ..operator });
+        notation.operators.set(new.clone(), operator);
+    }
+    let Ok(after) = read_term(&text, &notation) else { return false };
+    let is_alike = |(was, is): (&Term, &Term)| match (was.name(), is.name()) {
+        (Some(name), Some(other)) => {
+            was.args().len() == is.args().len() && (name == other || (name, other) == (old, new))
+        }
+        _ => was == is,
+    };
+    before.term.subterms().zip(after.term.subterms()).all(is_alike)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::{at_cursor, edited};
+
+    #[track_caller]
+    fn check(before: &str, new_name: &str, after: &str) {
+        let (fixture, at) = at_cursor(before);
+        let Renaming { places, text } = rename(&fixture.db, at, new_name).unwrap();
+        assert_eq!(edited(&fixture, &places, |_| text.clone()), after);
+    }
+
+    #[track_caller]
+    fn check_refused(text: &str, new_name: &str, reason: &str) {
+        let (fixture, at) = at_cursor(text);
+        let Refusal(given) = rename(&fixture.db, at, new_name).unwrap_err();
+        assert!(given.contains(reason), "{given}");
+    }
+
+    #[test]
+    fn a_variable_is_renamed_in_its_clause() {
+        check("p($0X) :- q(X, 'X'). q(X, X).", "Who", "p(Who) :- q(Who, 'X'). q(X, X).");
+        check("p($0X, _).", "_", "p(_, _).");
+        check("% ?- p($0X), q(X).", "Y", "% ?- p(Y), q(Y).");
+        check_refused("p($0X, Y).", "Y", "would merge");
+        check_refused("p($0X, X).", "_", "come apart");
+        check_refused("p($0X).", "who", "no variable");
+    }
+
+    #[test]
+    fn a_predicate_is_told_from_its_namesakes() {
+        check(
+            ":- dynamic p/1. $0p(p). p(a, b) :- p(a).",
+            "q",
+            ":- dynamic q/1. q(p). p(a, b) :- q(a).",
+        );
+        check("$0p(a). q(a, b).", "q", "q(a). q(a, b).");
+        check("s --> $0np. np --> [a].", "noun", "s --> noun. noun --> [a].");
+    }
+
+    #[test]
+    fn an_import_keeps_its_other_name() {
+        check(
+            ":- use_module(m, [p/0 as q]).\nr :- q.\n%- m.pl\n:- module(m, [p/0]).\n$0p.\n",
+            "s",
+            ":- use_module(m, [s/0 as q]).\nr :- q.\n:- module(m, [s/0]).\ns.\n",
+        );
+    }
+
+    #[test]
+    fn a_name_is_quoted_where_it_must_be() {
+        check("p($0ann). q(ann).", "Ann O'Neil", r"p('Ann O\'Neil'). q('Ann O\'Neil').");
+        check("p($0'a b').", "'ab'", "p(ab).");
+    }
+
+    #[test]
+    fn a_name_that_would_merge_or_capture_is_refused() {
+        check_refused("$0p(a).\nq(b).", "q", "`q/1` exists already, on line 2");
+        check_refused("$0p(a, b). r :- member(_, []).", "member", "would be captured");
+        check_refused("$0p(a). r :- q(_).", "q", "would be captured");
+        check_refused("$0p(a).", "atom", "built in");
+        check_refused("$0p.", "true", "built in");
+        check_refused("p($0a). p(b).", "b", "would merge");
+        check_refused("p(X) :- $0write(X).", "q", "not defined by this program");
+        check_refused("p(X) :- X is $0pi.", "q", "arithmetic");
+        check("$0p(a, b).", "member", "member(a, b).");
+    }
+
+    #[test]
+    fn an_operator_is_renamed_with_its_declaration() {
+        check(
+            ":- op(700, xfx, likes). a $0likes b. p :- likes(_, _).",
+            "loves",
+            ":- op(700, xfx, loves). a loves b. p :- loves(_, _).",
+        );
+        check_refused(":- op(700, xfx, likes). a $0likes b. p(c likes d).", "loves", "differently");
+        check_refused("p(a $0- b).", "pair", "does not declare");
+    }
+
+    #[test]
+    fn a_name_that_would_be_misread_is_refused() {
+        check_refused("p(X) :- X=$0a.", "+", "read differently");
+    }
+
+    #[test]
+    fn a_clause_with_a_syntax_error_is_renamed_too() {
+        check("$0p(a).\nq :- p(X) r(X).\n", "s", "s(a).\nq :- s(X) r(X).\n");
+    }
+}

@@ -1,0 +1,414 @@
+//! The protocol's methods, and the lane in which each runs.
+//!
+//! An edit is applied, and a request is tied to its document's version, before the first await.
+
+use std::{sync::Arc, time::Duration};
+
+use herbrand_db::File;
+use herbrand_ide as ide;
+use serde_json::Value;
+use tokio::time::{Instant, timeout, timeout_at};
+use tower_lsp::{
+    Client, LanguageServer,
+    jsonrpc::{Error, Result},
+    lsp_types::{request::InlayHintRefreshRequest, *},
+};
+
+use crate::{
+    capabilities::{self, Offers},
+    commands,
+    from_proto::{self, LensData},
+    handlers,
+    scheduler::Lane,
+    server::Server,
+    snapshot::Snapshot,
+    to_proto,
+};
+
+/// How long a request waits for evaluation before it is answered without: one that comes by
+/// itself while the user types, and one that the user has asked for.
+const GLANCE: Duration = Duration::from_millis(50);
+const WAIT: Duration = Duration::from_millis(1500);
+
+pub(crate) struct Backend(Arc<Server>);
+
+impl Backend {
+    pub(crate) fn new(client: Client) -> Backend {
+        Backend(Arc::new(Server::new(client)))
+    }
+
+    /// The server, having taken in what has changed on disk.
+    fn server(&self) -> &Arc<Server> {
+        self.0.glance_at_disk();
+        &self.0
+    }
+
+    async fn read<T: Send + 'static>(
+        &self,
+        uri: &Url,
+        job: impl Fn(&Snapshot, File) -> Result<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        self.server()
+            .run_on(Lane::Reading, uri, move |snapshot, file| job(snapshot, file).map(Some))
+            .await
+    }
+
+    async fn read_at<T: Send + 'static>(
+        &self,
+        at: TextDocumentPositionParams,
+        job: impl Fn(&Snapshot, ide::Position) -> Result<T> + Send + 'static,
+    ) -> Result<Option<T>> {
+        let job = move |snapshot: &Snapshot, file| {
+            job(snapshot, from_proto::position(snapshot, file, at.position))
+        };
+        self.read(&at.text_document.uri, job).await
+    }
+}
+
+fn item_position(item: CallHierarchyItem) -> TextDocumentPositionParams {
+    TextDocumentPositionParams::new(
+        TextDocumentIdentifier::new(item.uri),
+        item.selection_range.start,
+    )
+}
+
+#[tower_lsp::async_trait]
+impl LanguageServer for Backend {
+    async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
+        let offers = Offers::of(&params.capabilities);
+        let mut uris: Vec<_> =
+            params.workspace_folders.into_iter().flatten().map(|it| it.uri).collect();
+        uris.extend(params.root_uri.filter(|_| uris.is_empty()));
+        self.0.change(|state| {
+            state.initialize(offers, uris.iter().filter_map(from_proto::file_path).collect());
+            state.settings.initial = params.initialization_options.unwrap_or_default();
+            state.reconfigure();
+        });
+        // A file is judged as part of those that load it, so they should be known before it opens.
+        _ = timeout(WAIT, self.0.clone().walk()).await;
+        let version = Some(env!("CARGO_PKG_VERSION").to_owned());
+        Ok(InitializeResult {
+            capabilities: capabilities::of_server(offers),
+            server_info: Some(ServerInfo { name: "herbrand".to_owned(), version }),
+        })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        // Only now may the client be told of what is wrong with its settings.
+        self.0.reconfigure(|_| {});
+        self.0.start_tasks();
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        Ok(())
+    }
+
+    async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        self.server().change(|state| state.open(params.text_document));
+    }
+
+    async fn did_change(&self, params: DidChangeTextDocumentParams) {
+        self.server().change(|state| state.edit(&params));
+    }
+
+    async fn did_save(&self, params: DidSaveTextDocumentParams) {
+        self.server().change(|state| state.save(&params.text_document.uri));
+    }
+
+    async fn did_close(&self, params: DidCloseTextDocumentParams) {
+        self.server().change(|state| state.close(&params.text_document.uri));
+    }
+
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        self.0.reconfigure(|state| state.settings.pushed = params.settings);
+        self.0.settings_changed.notify_one();
+    }
+
+    async fn did_change_workspace_folders(&self, params: DidChangeWorkspaceFoldersParams) {
+        let paths = |folders: &[WorkspaceFolder]| -> Vec<_> {
+            folders.iter().filter_map(|folder| from_proto::file_path(&folder.uri)).collect()
+        };
+        let (added, removed) = (paths(&params.event.added), paths(&params.event.removed));
+        self.0.reconfigure(|state| {
+            state.folders.retain(|folder| !removed.contains(folder) && !added.contains(folder));
+            state.folders.extend(added);
+        });
+        self.0.settings_changed.notify_one();
+        self.0.files_changed.notify_one();
+    }
+
+    async fn did_change_watched_files(&self, params: DidChangeWatchedFilesParams) {
+        let paths = params.changes.iter().filter_map(|it| from_proto::file_path(&it.uri));
+        self.0.change(|state| state.reload(paths.collect()));
+        if params.changes.iter().any(|change| change.typ != FileChangeType::CHANGED) {
+            self.0.files_changed.notify_one();
+        }
+    }
+
+    async fn diagnostic(
+        &self,
+        params: DocumentDiagnosticParams,
+    ) -> Result<DocumentDiagnosticReportResult> {
+        let items = self.server().pull_diagnostics(params.text_document.uri).await?;
+        let report = RelatedFullDocumentDiagnosticReport {
+            related_documents: None,
+            full_document_diagnostic_report: FullDocumentDiagnosticReport {
+                result_id: None,
+                items,
+            },
+        };
+        Ok(DocumentDiagnosticReport::Full(report).into())
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        let TextDocumentPositionParams { text_document, position } =
+            params.text_document_position_params;
+        let job = move |snapshot: &Snapshot, file, evaluation| {
+            let position = from_proto::position(snapshot, file, position);
+            let hover = ide::hover(&snapshot.db, position, evaluation);
+            Ok(hover.map(|hover| to_proto::hover(snapshot, file, &hover)))
+        };
+        self.server().run_within(WAIT, &text_document.uri, job).await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        let job = move |snapshot: &Snapshot, file, evaluation| {
+            let position = from_proto::position(snapshot, file, position);
+            let list = ide::completions(&snapshot.db, position, evaluation);
+            Ok(list.map(|list| to_proto::completions(snapshot, file, list).into()))
+        };
+        self.server().run_within(GLANCE, &text_document.uri, job).await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        let uri = params.text_document.uri.clone();
+        let patience =
+            if self.0.has_evaluated_diagnostic(&uri, params.range) { WAIT } else { GLANCE };
+        let job = move |snapshot: &Snapshot, file, evaluation| {
+            Ok(Some(handlers::code_actions(snapshot, file, &params, evaluation)))
+        };
+        self.server().run_within(patience, &uri, job).await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        self.read(&params.text_document.uri, |snapshot, file| {
+            let lenses = ide::lenses(&snapshot.db, file).into_iter();
+            Ok(lenses.map(|lens| to_proto::lens(snapshot, file, lens)).collect())
+        })
+        .await
+    }
+
+    async fn code_lens_resolve(&self, lens: CodeLens) -> Result<CodeLens> {
+        let data = serde_json::from_value(lens.data.clone().unwrap_or_default());
+        let LensData { uri, subject } =
+            data.map_err(|_| Error::invalid_params("this is no lens of Herbrand's"))?;
+        // Some clients resolve thousands at once, so this does not look at the disk.
+        let command = self.0.run(Lane::Lenses, move |snapshot| {
+            let file = snapshot.file(&uri).ok_or_else(Error::content_modified)?;
+            Ok(to_proto::command(snapshot, file, ide::lens_action(&snapshot.db, file, &subject)))
+        });
+        Ok(CodeLens { command: Some(command.await?), ..lens })
+    }
+
+    /// A slow query does not hold up the hints of the others. Its own comes with a refresh.
+    async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        let (uri, can_refresh) = (&params.text_document.uri, self.0.offers().refreshes_hints);
+        let queries = self.read(uri, move |snapshot, file| {
+            let range = from_proto::range(snapshot, file, Some(params.range));
+            let (queries, lines) = (ide::queries(&snapshot.db, file, range), snapshot.lines(file));
+            Ok(queries
+                .into_iter()
+                .map(|(range, goal)| (lines.position(range.end()), goal))
+                .collect::<Vec<_>>())
+        });
+        let Some(queries) = queries.await? else { return Ok(None) };
+        let hint = |(position, goal): (Position, String)| {
+            Box::pin(self.0.run_on(Lane::Lenses, uri, move |snapshot, file| {
+                Ok(ide::answers_hint(&snapshot.db, file, &goal)
+                    .map(|it| to_proto::hint(position, &it)))
+            }))
+        };
+        let deadline = Instant::now() + if can_refresh { WAIT / 5 } else { WAIT };
+        let (mut hints, mut late) = (Vec::new(), Vec::new());
+        for mut pending in queries.into_iter().map(hint).collect::<Vec<_>>() {
+            match timeout_at(deadline, &mut pending).await {
+                Ok(hint) => hints.extend(hint?),
+                Err(_) => late.push(pending),
+            }
+        }
+        let server = self.0.clone();
+        tokio::spawn(async move {
+            let results = futures::future::join_all(late).await;
+            if can_refresh && results.iter().any(|result| matches!(result, Ok(Some(_)))) {
+                server.ask::<InlayHintRefreshRequest>(());
+            }
+        });
+        Ok(Some(hints))
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        let _progress = self.0.progress("Running");
+        let job = move |snapshot: &Snapshot| commands::execute(snapshot, &params);
+        let outcome = self.server().run(Lane::Commands, job).await?;
+        if let Some(message) = outcome.message {
+            self.0.client.show_message(MessageType::INFO, message).await;
+        }
+        Ok(Some(outcome.result))
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        let help = self.read_at(params.text_document_position_params, |snapshot, position| {
+            Ok(ide::signatures(&snapshot.db, position)
+                .map(|it| to_proto::signatures(snapshot, &it)))
+        });
+        Ok(help.await?.flatten())
+    }
+
+    async fn goto_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        self.read_at(params.text_document_position_params, |snapshot, position| {
+            let places = ide::definitions(&snapshot.db, position).into_iter();
+            Ok(GotoDefinitionResponse::Array(
+                places.map(|it| to_proto::location(snapshot, it)).collect(),
+            ))
+        })
+        .await
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        self.read_at(params.text_document_position, move |snapshot, position| {
+            Ok(handlers::references(snapshot, position, params.context.include_declaration))
+        })
+        .await
+    }
+
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.read_at(params.text_document_position_params, |it, at| {
+            Ok(handlers::highlights(it, at))
+        })
+        .await
+    }
+
+    async fn prepare_call_hierarchy(
+        &self,
+        params: CallHierarchyPrepareParams,
+    ) -> Result<Option<Vec<CallHierarchyItem>>> {
+        let item = self.read_at(params.text_document_position_params, |snapshot, position| {
+            Ok(ide::predicate_at(&snapshot.db, position)
+                .map(|it| vec![to_proto::call_item(snapshot, it)]))
+        });
+        Ok(item.await?.flatten())
+    }
+
+    async fn incoming_calls(
+        &self,
+        params: CallHierarchyIncomingCallsParams,
+    ) -> Result<Option<Vec<CallHierarchyIncomingCall>>> {
+        self.read_at(item_position(params.item), |it, at| Ok(handlers::incoming_calls(it, at)))
+            .await
+    }
+
+    async fn outgoing_calls(
+        &self,
+        params: CallHierarchyOutgoingCallsParams,
+    ) -> Result<Option<Vec<CallHierarchyOutgoingCall>>> {
+        self.read_at(item_position(params.item), |it, at| Ok(handlers::outgoing_calls(it, at)))
+            .await
+    }
+
+    async fn document_symbol(
+        &self,
+        params: DocumentSymbolParams,
+    ) -> Result<Option<DocumentSymbolResponse>> {
+        self.read(&params.text_document.uri, |it, file| Ok(handlers::document_symbols(it, file)))
+            .await
+    }
+
+    async fn symbol(
+        &self,
+        params: WorkspaceSymbolParams,
+    ) -> Result<Option<Vec<SymbolInformation>>> {
+        let job = move |snapshot: &Snapshot| {
+            let found =
+                ide::workspace_symbols(&snapshot.db, snapshot.db.workspace_files(), &params.query);
+            Ok(Some(
+                found.into_iter().map(|it| to_proto::symbol_information(snapshot, it)).collect(),
+            ))
+        };
+        self.server().run(Lane::Reading, job).await
+    }
+
+    async fn prepare_rename(
+        &self,
+        params: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
+        self.read_at(params, |snapshot, position| {
+            let range = ide::prepare_rename(&snapshot.db, position).map_err(to_proto::failure)?;
+            Ok(PrepareRenameResponse::Range(snapshot.lines(position.file).range(range)))
+        })
+        .await
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        self.read_at(params.text_document_position, move |it, at| {
+            handlers::rename(it, at, &params.new_name)
+        })
+        .await
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.read(&params.text_document.uri, |it, file| handlers::format(it, file, None)).await
+    }
+
+    async fn range_formatting(
+        &self,
+        params: DocumentRangeFormattingParams,
+    ) -> Result<Option<Vec<TextEdit>>> {
+        self.read(&params.text_document.uri, move |it, file| {
+            handlers::format(it, file, Some(params.range))
+        })
+        .await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.read(&params.text_document.uri, |snapshot, file| {
+            let (folds, lines) = (ide::folds(&snapshot.db, file), snapshot.lines(file));
+            Ok(folds.into_iter().map(|fold| to_proto::fold(&lines, fold)).collect())
+        })
+        .await
+    }
+
+    async fn selection_range(
+        &self,
+        params: SelectionRangeParams,
+    ) -> Result<Option<Vec<SelectionRange>>> {
+        self.read(&params.text_document.uri, move |it, file| {
+            Ok(handlers::selections(it, file, &params.positions))
+        })
+        .await
+    }
+
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        self.read(&params.text_document.uri, |it, file| Ok(handlers::tokens(it, file, None).into()))
+            .await
+    }
+
+    async fn semantic_tokens_range(
+        &self,
+        params: SemanticTokensRangeParams,
+    ) -> Result<Option<SemanticTokensRangeResult>> {
+        self.read(&params.text_document.uri, move |it, file| {
+            Ok(handlers::tokens(it, file, Some(params.range)).into())
+        })
+        .await
+    }
+}

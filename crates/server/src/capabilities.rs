@@ -1,0 +1,154 @@
+//! What the client offers, and what the server offers in return.
+
+use herbrand_views::Request;
+use serde_json::Value;
+use tower_lsp::lsp_types::*;
+
+use crate::{commands, lines::Encoding, to_proto};
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Offers {
+    pub(crate) encoding: Encoding,
+    pub(crate) pulls_diagnostics: bool,
+    pub(crate) refreshes_diagnostics: bool,
+    pub(crate) refreshes_lenses: bool,
+    pub(crate) refreshes_hints: bool,
+    pub(crate) refreshes_tokens: bool,
+    pub(crate) gives_settings: bool,
+    pub(crate) registers_settings: bool,
+    pub(crate) registers_watchers: bool,
+    pub(crate) progress: bool,
+    pub(crate) plain_hovers: bool,
+    pub(crate) plain_completions: bool,
+    pub(crate) plain_signatures: bool,
+    pub(crate) snippets: bool,
+    pub(crate) parameter_offsets: bool,
+    pub(crate) nested_symbols: bool,
+    pub(crate) prepares_rename: bool,
+    /// It follows `command:` links in hovers.
+    pub(crate) command_links: bool,
+    /// It shows the results of commands itself.
+    pub(crate) own_views: bool,
+}
+
+impl Offers {
+    pub(crate) fn of(capabilities: &ClientCapabilities) -> Offers {
+        // Paths say this in a line each, where the typed form takes a chain of options.
+        let all = serde_json::to_value(capabilities).unwrap_or_default();
+        let has = |path: &str| all.pointer(path) == Some(&Value::Bool(true));
+        let list = |path: &str| all.pointer(path).and_then(Value::as_array).into_iter().flatten();
+        let prefers_plain = |path: &str| {
+            list(path).next().is_some() && !list(path).any(|format| format == "markdown")
+        };
+        let encoding = list("/general/positionEncodings").find_map(|name| match name.as_str()? {
+            "utf-8" => Some(Encoding::Utf8),
+            "utf-16" => Some(Encoding::Utf16),
+            _ => None,
+        });
+        let (item, signature) = (
+            "/textDocument/completion/completionItem",
+            "/textDocument/signatureHelp/signatureInformation",
+        );
+        Offers {
+            encoding: encoding.unwrap_or_default(),
+            pulls_diagnostics: all.pointer("/textDocument/diagnostic").is_some(),
+            refreshes_diagnostics: has("/workspace/diagnostic/refreshSupport"),
+            refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
+            refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
+            refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
+            gives_settings: has("/workspace/configuration"),
+            registers_settings: has("/workspace/didChangeConfiguration/dynamicRegistration"),
+            registers_watchers: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            progress: has("/window/workDoneProgress"),
+            plain_hovers: prefers_plain("/textDocument/hover/contentFormat"),
+            plain_completions: prefers_plain(&format!("{item}/documentationFormat")),
+            plain_signatures: prefers_plain(&format!("{signature}/documentationFormat")),
+            snippets: has(&format!("{item}/snippetSupport")),
+            parameter_offsets: has(&format!("{signature}/parameterInformation/labelOffsetSupport")),
+            nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            prepares_rename: has("/textDocument/rename/prepareSupport"),
+            command_links: has("/experimental/commandLinks"),
+            own_views: has("/experimental/herbrandViews"),
+        }
+    }
+}
+
+pub(crate) fn of_server(offers: Offers) -> ServerCapabilities {
+    let strings = |texts: &[&str]| Some(texts.iter().map(ToString::to_string).collect());
+    let sync = TextDocumentSyncOptions {
+        open_close: Some(true),
+        change: Some(TextDocumentSyncKind::INCREMENTAL),
+        save: Some(TextDocumentSyncSaveOptions::Supported(true)),
+        ..Default::default()
+    };
+    let diagnostics = DiagnosticOptions { inter_file_dependencies: true, ..Default::default() };
+    let rename = RenameOptions {
+        prepare_provider: Some(true),
+        work_done_progress_options: Default::default(),
+    };
+    let actions = CodeActionOptions {
+        code_action_kinds: Some(vec![
+            CodeActionKind::EMPTY,
+            CodeActionKind::QUICKFIX,
+            to_proto::FIX_ALL,
+        ]),
+        ..Default::default()
+    };
+    let tokens = SemanticTokensOptions {
+        legend: to_proto::legend(),
+        range: Some(true),
+        full: Some(SemanticTokensFullOptions::Bool(true)),
+        ..Default::default()
+    };
+    let folders = WorkspaceFoldersServerCapabilities {
+        supported: Some(true),
+        change_notifications: Some(OneOf::Left(true)),
+    };
+    ServerCapabilities {
+        position_encoding: Some(match offers.encoding {
+            Encoding::Utf8 => PositionEncodingKind::UTF8,
+            Encoding::Utf16 => PositionEncodingKind::UTF16,
+        }),
+        text_document_sync: Some(sync.into()),
+        diagnostic_provider: offers
+            .pulls_diagnostics
+            .then_some(DiagnosticServerCapabilities::Options(diagnostics)),
+        hover_provider: Some(true.into()),
+        code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(true) }),
+        code_action_provider: Some(actions.into()),
+        execute_command_provider: Some(ExecuteCommandOptions {
+            commands: Request::NAMES.iter().map(|view| commands::name(view)).collect(),
+            ..Default::default()
+        }),
+        completion_provider: Some(CompletionOptions {
+            trigger_characters: strings(&["("]),
+            ..Default::default()
+        }),
+        signature_help_provider: Some(SignatureHelpOptions {
+            trigger_characters: strings(&["(", ","]),
+            ..Default::default()
+        }),
+        definition_provider: Some(OneOf::Left(true)),
+        references_provider: Some(OneOf::Left(true)),
+        document_highlight_provider: Some(OneOf::Left(true)),
+        document_symbol_provider: Some(OneOf::Left(true)),
+        workspace_symbol_provider: Some(OneOf::Left(true)),
+        call_hierarchy_provider: Some(true.into()),
+        rename_provider: Some(if offers.prepares_rename {
+            OneOf::Right(rename)
+        } else {
+            OneOf::Left(true)
+        }),
+        document_formatting_provider: Some(OneOf::Left(true)),
+        document_range_formatting_provider: Some(OneOf::Left(true)),
+        folding_range_provider: Some(true.into()),
+        selection_range_provider: Some(true.into()),
+        semantic_tokens_provider: Some(tokens.into()),
+        inlay_hint_provider: Some(OneOf::Left(true)),
+        workspace: Some(WorkspaceServerCapabilities {
+            workspace_folders: Some(folders),
+            file_operations: None,
+        }),
+        ..Default::default()
+    }
+}

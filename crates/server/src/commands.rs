@@ -1,0 +1,119 @@
+//! The views, as commands. Each gives what the command line gives, with URIs for its files.
+
+use herbrand_db::{Db, File};
+use herbrand_ide::program_of;
+use herbrand_views::{Content, Format, Request, Text, Viewer};
+use serde::Deserialize;
+use serde_json::{Map, Value, json};
+use tower_lsp::{
+    jsonrpc::{Error, Result},
+    lsp_types::{ExecuteCommandParams, Url},
+};
+
+use crate::snapshot::Snapshot;
+
+const PREFIX: &str = "herbrand.";
+const MESSAGE_LINES: usize = 30;
+const MESSAGE_BYTES: usize = 3_000;
+
+pub(crate) struct Outcome {
+    pub(crate) result: Value,
+    /// For a client that has no view of its own.
+    pub(crate) message: Option<String>,
+}
+
+/// The arguments that are the server's business. The view reads the others.
+#[derive(Deserialize)]
+struct Common {
+    uri: Option<Url>,
+    against: Option<Url>,
+    #[serde(default)]
+    format: Format,
+}
+
+pub(crate) fn name(view: &str) -> String {
+    format!("{PREFIX}{view}")
+}
+
+pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Result<Outcome> {
+    let command = &params.command;
+    let view = command.strip_prefix(PREFIX).filter(|view| Request::NAMES.contains(view));
+    let view = view.ok_or_else(|| wrong(format!("there is no command `{command}`")))?;
+    let [arguments @ Value::Object(_)] = params.arguments.as_slice() else {
+        return Err(wrong(format!("`{command}` takes one object as its argument")));
+    };
+    let common = Common::deserialize(arguments)
+        .map_err(|error| wrong(format!("wrong arguments for `{view}`: {error}")))?;
+    let mut arguments = arguments.clone();
+    if let Some(against) = &common.against {
+        arguments["against"] =
+            json!(existing(snapshot, against)?.path(&snapshot.db).to_string_lossy());
+    }
+    let request = Request::parse(view, arguments).map_err(wrong)?;
+    let file = match &common.uri {
+        Some(uri) => existing(snapshot, uri)?,
+        None if view == "unify" => snapshot.db.file(&snapshot.home.join("(no file)")),
+        None => return Err(wrong(format!("`{command}` needs the `uri` of a document"))),
+    };
+
+    let viewer = Viewer::new(program_of(&snapshot.db, file), file, Some(&snapshot.home));
+    let run = |format| request.run(&viewer, format).map(|report| report.content).map_err(wrong);
+    let content = run(common.format)?;
+    let message = match &content {
+        _ if snapshot.offers.own_views => None,
+        Content::Text(text) if common.format == Format::Text => Some(message(text)),
+        _ => match run(Format::Text)? {
+            Content::Text(text) => Some(message(&text)),
+            Content::Json(_) => None,
+        },
+    };
+    let named = viewer.named_files().into_iter();
+    let files: Map<_, _> = named.map(|(file, name)| (name, json!(snapshot.uri(file)))).collect();
+    let result = match content {
+        Content::Json(mut report) => {
+            add_uris(&mut report, &files);
+            report
+        }
+        Content::Text(text) => {
+            let links = text.links.iter().map(|link| {
+                let (uri, line) = (snapshot.uri(link.place.file), link.place.line(&snapshot.db));
+                json!({"row": link.row, "uri": uri, "line": line})
+            });
+            json!({"text": text.text, "links": links.collect::<Value>(), "files": files})
+        }
+    };
+    Ok(Outcome { result, message })
+}
+
+fn wrong(reason: impl ToString) -> Error {
+    Error::invalid_params(reason.to_string())
+}
+
+fn existing(snapshot: &Snapshot, uri: &Url) -> Result<File> {
+    snapshot.file(uri).ok_or_else(|| wrong(format!("`{uri}` is neither open nor a file")))
+}
+
+/// Puts a `uri` beside every `file`.
+fn add_uris(report: &mut Value, files: &Map<String, Value>) {
+    let mut pending = vec![report];
+    while let Some(value) = pending.pop() {
+        match value {
+            Value::Array(items) => pending.extend(items),
+            Value::Object(fields) => {
+                let uri = fields.get("file").and_then(Value::as_str).and_then(|it| files.get(it));
+                fields.extend(uri.map(|uri| ("uri".to_owned(), uri.clone())));
+                pending.extend(fields.values_mut());
+            }
+            _ => {}
+        }
+    }
+}
+
+fn message(text: &Text) -> String {
+    let whole = text.text.trim_end();
+    let lines = whole.split_inclusive('\n').take(MESSAGE_LINES).map(str::len).sum::<usize>();
+    match &whole[..whole.floor_char_boundary(lines.min(MESSAGE_BYTES))] {
+        start if start.len() < whole.len() => format!("{start}…"),
+        _ => whole.to_owned(),
+    }
+}

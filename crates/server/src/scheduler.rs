@@ -1,0 +1,178 @@
+//! Runs jobs on snapshots: each kind of work on threads of its own, cancelled when it is dropped.
+
+use std::{
+    panic::AssertUnwindSafe,
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+
+use herbrand_db::File;
+use herbrand_ide::Evaluation;
+use salsa::{CancellationToken, Cancelled, Database};
+use tower_lsp::{
+    jsonrpc::{Error, Result},
+    lsp_types::Url,
+};
+
+use crate::{lock, pool::Pool, server::Server, snapshot::Snapshot};
+
+/// However much work waits in one lane, the others go on.
+#[derive(Clone, Copy)]
+pub(crate) enum Lane {
+    /// What evaluates nothing.
+    Reading,
+    Diagnostics,
+    /// What the user is waiting for, and can have without evaluation if it takes long.
+    Hovers,
+    Lenses,
+    Commands,
+}
+
+pub(crate) struct Lanes([Pool; 5]);
+
+impl Lanes {
+    pub(crate) fn new() -> Lanes {
+        let lanes =
+            [("reading", 2), ("diagnostics", 1), ("hovers", 2), ("lenses", 2), ("commands", 3)];
+        Lanes(lanes.map(|(name, threads)| Pool::new(name, threads)))
+    }
+}
+
+impl Server {
+    /// Queues a job at once. It gets the state as it is when its turn comes, and starts again
+    /// whenever a change interrupts it.
+    pub(crate) fn run<T, F>(
+        self: &Arc<Self>,
+        lane: Lane,
+        job: F,
+    ) -> impl Future<Output = Result<T>> + use<T, F>
+    where
+        T: Send + 'static,
+        F: Fn(&Snapshot) -> Result<T> + Send + 'static,
+    {
+        let (server, ticket) = (self.clone(), Arc::new(Ticket::default()));
+        let claim = Claim(ticket.clone());
+        let outcome = self.lanes.0[lane as usize].run(move || {
+            loop {
+                let snapshot = server.state().snapshot();
+                let _running = ticket
+                    .start(snapshot.db.cancellation_token())
+                    .ok_or_else(Error::request_cancelled)?;
+                if let Ok(result) = Cancelled::catch(AssertUnwindSafe(|| job(&snapshot))) {
+                    return result;
+                }
+            }
+        });
+        async move {
+            let _claim = claim;
+            outcome.await.unwrap_or_else(|_| {
+                let message = "Herbrand failed on this request; please report it, with the program";
+                Err(Error { message: message.into(), ..Error::internal_error() })
+            })
+        }
+    }
+
+    /// For a job whose positions mean the document as it is now: an edit to that ends it. An
+    /// unknown document gives nothing.
+    pub(crate) fn run_on<T, F>(
+        self: &Arc<Self>,
+        lane: Lane,
+        uri: &Url,
+        job: F,
+    ) -> impl Future<Output = Result<Option<T>>> + use<T, F>
+    where
+        T: Send + 'static,
+        F: Fn(&Snapshot, File) -> Result<Option<T>> + Send + 'static,
+    {
+        let (uri, version) = (uri.clone(), self.state().document(uri).map(|it| it.version));
+        self.run(lane, move |snapshot| {
+            if snapshot.document(&uri).map(|it| it.version) != version {
+                return Err(Error::content_modified());
+            }
+            snapshot.file(&uri).map_or(Ok(None), |file| job(snapshot, file))
+        })
+    }
+
+    /// Answers with evaluation if that is done in time, and else without. The evaluation then goes
+    /// on, so that its results are there for the next request.
+    pub(crate) async fn run_within<T, F>(
+        self: &Arc<Self>,
+        patience: Duration,
+        uri: &Url,
+        job: F,
+    ) -> Result<Option<T>>
+    where
+        T: Send + 'static,
+        F: Fn(&Snapshot, File, Evaluation) -> Result<Option<T>> + Clone + Send + 'static,
+    {
+        let version = self.state().document(uri).map(|it| it.version);
+        let with = |evaluation| {
+            let job = job.clone();
+            move |snapshot: &Snapshot, file| job(snapshot, file, evaluation)
+        };
+        let (evaluating, skipping) = (with(Evaluation::Allowed), with(Evaluation::Skipped));
+        let mut evaluated = Box::pin(self.run_on(Lane::Hovers, uri, evaluating));
+        if let Ok(result) = tokio::time::timeout(patience, &mut evaluated).await {
+            return result;
+        }
+        tokio::spawn(evaluated);
+        if self.state().document(uri).map(|it| it.version) != version {
+            return Err(Error::content_modified());
+        }
+        self.run_on(Lane::Reading, uri, skipping).await
+    }
+}
+
+/// What a job shares with whoever waits for it.
+#[derive(Default)]
+struct Ticket(Mutex<Standing>);
+
+#[derive(Default)]
+struct Standing {
+    is_abandoned: bool,
+    running: Option<CancellationToken>,
+}
+
+struct Running<'a>(&'a Ticket);
+
+/// Dropping it abandons the job. That is how `$/cancelRequest` reaches a thread.
+struct Claim(Arc<Ticket>);
+
+impl Ticket {
+    fn start(&self, token: CancellationToken) -> Option<Running<'_>> {
+        let mut standing = lock(&self.0);
+        (!standing.is_abandoned).then(|| {
+            standing.running = Some(token);
+            Running(self)
+        })
+    }
+
+    /// Tells whether the job is still running.
+    fn abandon(&self) -> bool {
+        let mut standing = lock(&self.0);
+        standing.is_abandoned = true;
+        standing.running.as_ref().map(CancellationToken::cancel).is_some()
+    }
+}
+
+impl Drop for Running<'_> {
+    fn drop(&mut self) {
+        lock(&self.0.0).running = None;
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        let ticket = self.0.clone();
+        // salsa clears the token whenever an outermost query returns, so once may not be enough.
+        if ticket.abandon()
+            && let Ok(runtime) = tokio::runtime::Handle::try_current()
+        {
+            runtime.spawn(async move {
+                while ticket.abandon() {
+                    tokio::time::sleep(Duration::from_millis(10)).await;
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! The state at one moment, for one job on one thread.
+
+use std::{
+    cell::RefCell,
+    path::{Path, PathBuf},
+    sync::Arc,
+};
+
+use herbrand_db::{Contents, Database, Db, File};
+use rustc_hash::FxHashMap;
+use tower_lsp::lsp_types::Url;
+
+use crate::{capabilities::Offers, documents::Document, from_proto, lines::Lines};
+
+/// The next change cancels the job, and waits until this is dropped.
+pub(crate) struct Snapshot {
+    pub(crate) db: Database,
+    pub(crate) offers: Offers,
+    pub(crate) home: Arc<Path>,
+    pub(crate) revision: u64,
+    documents: Arc<FxHashMap<PathBuf, Document>>,
+    spellings: RefCell<FxHashMap<File, (Url, Arc<Lines>)>>,
+}
+
+impl Snapshot {
+    pub(crate) fn new(
+        db: Database,
+        documents: Arc<FxHashMap<PathBuf, Document>>,
+        offers: Offers,
+        home: Arc<Path>,
+        revision: u64,
+    ) -> Snapshot {
+        Snapshot { db, offers, home, revision, documents, spellings: RefCell::default() }
+    }
+
+    /// An open document, or a file on disk.
+    pub(crate) fn file(&self, uri: &Url) -> Option<File> {
+        let file = self.db.file(&from_proto::path(uri, &self.home));
+        (*file.contents(&self.db) != Contents::Missing).then_some(file)
+    }
+
+    pub(crate) fn document(&self, uri: &Url) -> Option<&Document> {
+        self.documents.get(&from_proto::path(uri, &self.home))
+    }
+
+    /// For an open document, the client's own.
+    pub(crate) fn uri(&self, file: File) -> Url {
+        self.with_spelling(file, |(uri, _)| uri.clone())
+    }
+
+    pub(crate) fn lines(&self, file: File) -> Arc<Lines> {
+        self.with_spelling(file, |(_, lines)| lines.clone())
+    }
+
+    fn with_spelling<T>(&self, file: File, pick: impl FnOnce(&(Url, Arc<Lines>)) -> T) -> T {
+        pick(self.spellings.borrow_mut().entry(file).or_insert_with(|| {
+            let path = file.path(&self.db);
+            if let Some(document) = self.documents.get(path) {
+                return (document.uri.clone(), document.lines.clone());
+            }
+            let text = match file.contents(&self.db) {
+                Contents::Text(text) => text.clone(),
+                Contents::Missing | Contents::Unreadable(_) => Arc::default(),
+            };
+            let uri = Url::from_file_path(path).expect("the database's paths are absolute");
+            (uri, Arc::new(Lines::new(text, self.offers.encoding)))
+        }))
+    }
+}
