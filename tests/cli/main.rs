@@ -2,6 +2,7 @@
 
 mod abuse;
 mod cases;
+mod check;
 mod docs;
 mod terminal;
 

@@ -3,8 +3,8 @@
 use herbrand_catalog::Builtin;
 use herbrand_engine::{Callee, resolve};
 use herbrand_logic::{
-    Goal, MetaArgument, PredicateId, Program, Subterms, Symbol, Term, conjuncts, deep, grammar,
-    strip_module,
+    Goal, MetaArgument, Predicate, PredicateId, Program, Subterms, Symbol, Term, conjuncts, deep,
+    grammar, strip_module,
 };
 
 /// A goal and the goals within it. `T` is a located term or a plain one.
@@ -12,6 +12,8 @@ pub(crate) struct Body<T> {
     pub(crate) goal: T,
     pub(crate) form: Form,
     pub(crate) parts: Vec<Body<T>>,
+    /// The module in which it runs, if a qualification names one.
+    module: Option<Symbol>,
 }
 
 pub(crate) enum Form {
@@ -32,15 +34,28 @@ pub(crate) enum Form {
 
 impl<'a, T: Subterms<'a>> Body<T> {
     pub(crate) fn of(program: &dyn Program, module: &Symbol, goal: T) -> Body<T> {
-        Builder { program, module, is_grammar: false }.build(goal)
+        Builder { program, module, is_qualified: false, is_grammar: false }.build(goal)
     }
 
     pub(crate) fn of_grammar(program: &dyn Program, module: &Symbol, body: T) -> Body<T> {
-        Builder { program, module, is_grammar: true }.build(body)
+        Builder { program, module, is_qualified: false, is_grammar: true }.build(body)
     }
 
     pub(crate) fn term(&self) -> &'a Term {
         self.goal.term()
+    }
+
+    /// `goal`, to be run in the same module as this one.
+    pub(crate) fn alike(&self, goal: Term) -> Term {
+        match &self.module {
+            Some(module) => Term::compound(":", [Term::Atom(module.clone()), goal]),
+            None => goal,
+        }
+    }
+
+    /// The goal as a term that means the same outside its body.
+    pub(crate) fn to_goal(&self) -> Term {
+        self.alike(self.term().clone())
     }
 
     pub(crate) fn builtin(&self) -> Option<&'static Builtin> {
@@ -108,6 +123,15 @@ impl<T> Drop for Body<T> {
     }
 }
 
+/// Whether some clause picks its cases by the shape of an argument and then cuts. Such a predicate
+/// expects inputs of certain shapes, which its text does not state.
+pub(crate) fn dispatches_with_cuts(predicate: &Predicate) -> bool {
+    predicate.clauses.iter().filter(|clause| !clause.is_fact()).take(256).any(|clause| {
+        clause.head().args().iter().any(|argument| argument.as_var().is_none())
+            && clause.body().subterms().any(|goal| goal.is("!", 0))
+    })
+}
+
 /// The branches of a chain of `;`, where `condition -> then` counts as one.
 pub(crate) fn branches<'a, T: Subterms<'a>>(mut chain: T) -> Vec<T> {
     let mut branches = Vec::new();
@@ -123,13 +147,15 @@ pub(crate) fn branches<'a, T: Subterms<'a>>(mut chain: T) -> Vec<T> {
 struct Builder<'p> {
     program: &'p dyn Program,
     module: &'p Symbol,
+    is_qualified: bool,
     is_grammar: bool,
 }
 
 impl Builder<'_> {
     fn build<'a, T: Subterms<'a>>(self, goal: T) -> Body<T> {
         let (module, goal) = strip_module(goal);
-        deep(|| Builder { module: module.unwrap_or(self.module), ..self }.level(goal))
+        let inner = module.map_or(self, |module| Builder { module, is_qualified: true, ..self });
+        deep(|| inner.level(goal))
     }
 
     fn level<'a, T: Subterms<'a>>(self, goal: T) -> Body<T> {
@@ -150,7 +176,12 @@ impl Builder<'_> {
         };
         let is_grammar = self.is_grammar && !matches!(form, Form::Call(_));
         let parts = parts.into_iter().map(|part| Builder { is_grammar, ..self }.build(part));
-        Body { goal, form, parts: parts.collect() }
+        Body {
+            goal,
+            form,
+            parts: parts.collect(),
+            module: self.is_qualified.then(|| self.module.clone()),
+        }
     }
 
     fn call<'a, T: Subterms<'a>>(self, goal: T) -> (Form, Vec<T>) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use herbrand_db::{Activity, Block, Db, Program, ProgramView};
+use herbrand_db::{Activity, Block, Db, File, Program, ProgramView, TextSize};
 use herbrand_logic::{
     Directive, Gap, PredicateId, Statement, Symbol, Term, conjuncts, indicators, strip_module,
 };
@@ -21,6 +21,8 @@ pub(crate) struct Survey {
     /// Named by `redefine_system_predicate/1`.
     redefined: Names,
     expands_terms: bool,
+    /// Goals that declare things if a directive calls them, or that term expansion replaces.
+    macros: Names,
 }
 
 impl Survey {
@@ -55,7 +57,12 @@ impl Survey {
 
     fn add_hook(&mut self, head: &Term) {
         match head.shape() {
-            Some(("term_expansion", [_, _] | [_, _, _, _])) => self.expands_terms = true,
+            Some(("term_expansion", [pattern, _] | [pattern, _, _, _])) => {
+                self.expands_terms = true;
+                self.macros.extend(
+                    pattern.args().first().filter(|_| pattern.is(":-", 1)).and_then(name_of),
+                );
+            }
             Some(("goal_expansion", [goal, _] | [goal, _, _, _])) => self.provide(goal),
             Some(("exception", [kind, _, _])) if kind.is("undefined_predicate", 0) => {
                 self.provides_anything = true;
@@ -108,6 +115,16 @@ pub(crate) fn is_rewritten(view: ProgramView<'_>, id: &PredicateId) -> bool {
     Survey::of(view).expands_terms && matches!(gap(), Some(Gap::Unsupported(_)))
 }
 
+/// Where a file first has a directive that makes declarations on its behalf. From there on,
+/// operators and properties that we cannot see may hold.
+pub(crate) fn first_macro(view: ProgramView<'_>, file: File) -> Option<TextSize> {
+    let macros = &Survey::of(view).macros;
+    let blocks = view.blocks(file).iter().take_while(|_| !macros.is_empty());
+    let mut last_sentences = blocks.filter_map(|placed| placed.sentences(view.db).next_back());
+    let is_macro = |goal| name_of(goal).is_some_and(|name| macros.contains(&name));
+    Some(last_sentences.find(|it| it.item.directive().is_some_and(is_macro))?.range().start())
+}
+
 #[salsa::tracked]
 fn survey_program(db: &dyn Db, program: Program) -> Survey {
     let view = program.view(db);
@@ -118,6 +135,7 @@ fn survey_program(db: &dyn Db, program: Program) -> Survey {
         whole.constrained.extend(part.constrained.iter().cloned());
         whole.redefined.extend(part.redefined.iter().cloned());
         whole.provides_anything |= part.provides_anything;
+        whole.macros.extend(part.macros.iter().cloned());
         whole.expands_terms |= part.expands_terms;
     }
     whole
@@ -134,6 +152,9 @@ fn survey_block<'db>(db: &'db dyn Db, block: Block<'db>) -> Survey {
             Ok(Statement::Clause(clause)) => {
                 survey.add_hook(strip_module(clause.head()).1);
                 survey.add_body(clause.body());
+                if clause.body().subterms().any(|it| it.is("op", 3) || it.is("discontiguous", 1)) {
+                    survey.macros.extend(name_of(clause.head()));
+                }
             }
             Ok(Statement::Directive(directive)) => {
                 let is_load = |goal: &&Term| matches!(Directive::of(*goal), Directive::Load { .. });

@@ -118,6 +118,11 @@ impl Translator<'_> {
 fn terminals(list: &Term, start: &Term, end: &Term) -> Result<Term, Untranslatable> {
     let items: Vec<Term> = match list {
         Term::String(text) => text.chars().map(|c| Term::Int(u32::from(c).into())).collect(),
+        // SWI-Prolog takes a list whose tail is known only when the rule runs.
+        _ if list.is("[|]", 2) && list.list_parts().1.as_var().is_some() => {
+            let append = Term::compound("append", [list, end, start].map(Term::clone));
+            return Ok(Term::compound(":", [Term::atom("lists"), append]));
+        }
         _ => {
             let items = list.as_list().ok_or_else(|| Untranslatable(list.clone()))?;
             items.into_iter().cloned().collect()

@@ -9,7 +9,7 @@ use crate::{
     rule::{Check, Levels, Rule},
     rules::redefines_builtin::is_protected,
     site::declaration,
-    survey::is_rewritten,
+    survey::{first_macro, is_rewritten},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -100,7 +100,8 @@ fn finding(view: ProgramView<'_>, places: [&Stretch<'_>; 4], is_declared_late: b
 
 fn stretches(view: ProgramView<'_>, file: File) -> Vec<Stretch<'_>> {
     let mut stretches: Vec<Stretch<'_>> = Vec::new();
-    let blocks = view.blocks(file).iter();
+    let end = first_macro(view, file);
+    let blocks = view.blocks(file).iter().take_while(|it| end.is_none_or(|end| it.offset <= end));
     for &placed in blocks.filter(|it| it.block.scope(view.db).activity == Activity::Active) {
         let is_loaded = |run: &&Run| {
             let statement = || &placed.block.items(view.db)[run.items.start].statement;

@@ -154,9 +154,10 @@ fn bad_goal(site: &Site<'_>, body: Located<'_>) -> Option<Finding> {
                 pending.extend(inner.map(|index| (goal.arg(index), is_grammar)));
                 continue;
             }
-            Goal::Call(_) if is_grammar && goal.term.is("[|]", 2) => match goal.term.as_list() {
-                Some(_) => continue,
-                None => "is not a whole list, so it cannot stand for terminals",
+            Goal::Call(_) if is_grammar && goal.term.is("[|]", 2) => match goal.term.list_parts().1
+            {
+                tail if *tail == Term::NIL || tail.as_var().is_some() => continue,
+                _ => "is not a proper list, so it cannot stand for terminals",
             },
             Goal::NotCallable(_) if is_grammar && matches!(goal.term, Term::String(_)) => continue,
             Goal::NotCallable(_) if is_grammar => "is a number. Put a terminal in square brackets",
@@ -222,6 +223,7 @@ p :- q, (r ; 42).
 %            ^^ error: is a number
 :- "text".
 %  ^^^^^^ error: is a string
+t(Rest) --> [a|Rest].
 s --> "fine", 7.
 %             ^ error: square brackets
 "#,

@@ -11,9 +11,9 @@ pub(crate) static RULE: Rule = Rule {
     code: "limit",
     summary: "Input past a stated limit, which was not analysed.",
     explanation: "\
-The text may well be right, but it is too deep or too large to read, or the checks that evaluate
-have used up their budget. Everything else is still checked, and nothing is concluded from what was
-left out. The setting `steps` raises the budget.",
+The text may well be right, but it is too deep or too large to read, or rests on operators that
+cannot be seen; or the checks that evaluate have used up their budget, which the setting `steps`
+raises. Everything else is still checked, and nothing is concluded from what was left out.",
     examples: None,
     levels: Levels::always(Level::Information),
     checks: &[Check::File(check)],

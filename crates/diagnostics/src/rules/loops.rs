@@ -47,30 +47,25 @@ fn check_group(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
         return Vec::new();
     }
     let recursions = candidates::recursions(group);
-    let mut findings = Vec::new();
-    for candidate in candidates::find(group, &recursions) {
-        // After one loop, a search may not end whatever else is right or wrong.
-        if !findings.is_empty() && !candidate.is_direct() {
-            continue;
-        }
-        let witnesses = candidate.witnesses(group);
-        let proof = witnesses.into_iter().find_map(|it| Some((prove(group, &candidate, &it)?, it)));
-        findings.extend(
-            proof.map(|(cycle, witness)| cycle_finding(group, &candidate, &witness, &cycle)),
-        );
-    }
-    if findings.is_empty() {
-        findings.extend(recursions.iter().take(SHOWN).find_map(|it| runaway_finding(group, it)));
-    }
-    findings
+    let candidates = candidates::find(group, &recursions);
+    // After one loop, a search may not end whatever else is right or wrong.
+    let cycle = candidates.iter().find_map(|candidate| {
+        let mut witnesses = candidate.witnesses(group).into_iter();
+        witnesses.find_map(|it| {
+            Some(cycle_finding(group, candidate, &it, &prove(group, candidate, &it)?))
+        })
+    });
+    let runaway = || recursions.iter().take(SHOWN).find_map(|it| runaway_finding(group, it));
+    cycle.or_else(runaway).into_iter().collect()
 }
 
-/// A cycle among other predicates is their fault.
+/// A cycle that does not pass through the suspected call is the fault of another.
 fn prove(group: &Group<'_>, candidate: &Candidate<'_>, witness: &Term) -> Option<Cycle> {
-    let query = open_query(&candidate.recursion.caller.module, witness.clone(), 0);
+    let Recursion { caller, call, .. } = candidate.recursion;
+    let query = open_query(&caller.module, witness.clone(), 0);
     let cycle = group.study.cycle(&query, Effort::for_standing(group.standing))?;
-    let is_own = clauses(&cycle).any(|clause| group.has(&clause.predicate));
-    is_own.then_some(cycle)
+    let is_through = clauses(&cycle).any(|clause| Some(clause) == call.clause.as_ref());
+    is_through.then_some(cycle)
 }
 
 fn cycle_finding(
@@ -286,6 +281,7 @@ nat(0).
             "r(_, _) :- !.\nr(X, Y) :- r(Y, X).",
             "gcd(X, X, X).\ngcd(X, Y, G) :- X < Y, gcd(Y, X, G).
 gcd(X, Y, G) :- X > Y, Z is X - Y, gcd(Z, Y, G).",
+            "half(1, [X|L], X, L) :- !.\nhalf(N, L, X, R) :- M is N - N // 2, half(M, L, X, R).",
             "menu :- read(X), X \\= stop, menu.",
             ":- dynamic hop/2.\nhop(a, a).\nr(X) :- hop(X, Y), r(Y).",
         ] {

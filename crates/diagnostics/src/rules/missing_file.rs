@@ -1,10 +1,12 @@
 use herbrand_db::{Activity, File, Load, LoadOutcome, ProgramView};
-use herbrand_settings::{Level, nearest};
+use herbrand_logic::{Symbol, Term};
+use herbrand_settings::Level;
 
 use crate::{
     finding::{Finding, Remedy},
     rule::{Check, Levels, Rule},
     site::quote,
+    spelling::nearest,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -21,6 +23,12 @@ the file is found it might define anything, so no predicate is reported as undef
 
 fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
     let loads = view.loads().iter().filter(|it| it.file == file && it.activity == Activity::Active);
+    // Prolog looks for an autoloaded file only when one of its predicates is called.
+    let loads = loads.filter(|load| {
+        let directive =
+            view.sentence_at(file, load.range.start()).and_then(|it| it.item.directive());
+        directive.and_then(Term::name).is_none_or(|name| name != "autoload")
+    });
     let mut findings: Vec<_> = loads.filter_map(|it| finding(it, file.text(view.db))).collect();
     // A file that is included twice has its directives obeyed twice.
     findings.dedup();
@@ -41,9 +49,9 @@ fn finding(load: &Load, text: &str) -> Option<Finding> {
 }
 
 fn library(load: &Load, name: &str) -> Finding {
-    let known = herbrand_catalog::libraries().map(|library| library.name);
+    let known: Vec<Symbol> = herbrand_catalog::libraries().map(|it| it.name.into()).collect();
     let near =
-        nearest(&load.source.args()[0].to_string(), known).map(|it| format!("library({it})"));
+        nearest(&load.source.args()[0].to_string(), &known).map(|it| format!("library({it})"));
     let advice = match &near {
         Some(near) => format!("Did you mean `{near}`?"),
         None => "If it is installed, add its folder to the setting `library-paths`.".to_owned(),
@@ -70,6 +78,7 @@ ok :- from_facts.
 
     #[test]
     fn a_file_may_be_loaded_only_if_it_exists() {
+        check_all(":- autoload(library(absent)).\n");
         check_all(":- if(exists_source(extra)).\n:- use_module(extra).\n:- endif.\n");
     }
 }

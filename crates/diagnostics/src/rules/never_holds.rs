@@ -120,7 +120,7 @@ impl<'a, 'db> Case<'a, 'db> {
     }
 
     fn refutes(&self, goals: &[Goal<'_>]) -> bool {
-        let query = self.query(goals.iter().map(|goal| goal.term().clone()).collect());
+        let query = self.query(goals.iter().map(Body::to_goal).collect());
         self.study.refutes(&query, Effort::for_standing(self.standing))
     }
 
@@ -210,19 +210,20 @@ impl<'a, 'db> Case<'a, 'db> {
             let here = format!("`{}` is defined here", callee.id);
             finding = finding.related(Spot::Head(callee.id.clause(0)), here);
         }
-        let Some((index, meant)) = self.misspelt_constant(&blocker.goal) else { return finding };
+        let Some((index, meant)) = self.misspelt_constant(goal) else { return finding };
         finding.message += &format!(" Did you mean `{}`?", quote_atom(&meant));
         finding.remedies([Remedy::respell(Spot::Argument(blocker, index), &quote_atom(&meant))])
     }
 
     /// An argument, and a constant much like it with which the goal would hold.
-    fn misspelt_constant(&self, goal: &Term) -> Option<(usize, Symbol)> {
+    fn misspelt_constant(&self, call: &Goal<'_>) -> Option<(usize, Symbol)> {
+        let goal = call.term();
         let (name, open) = (goal.name()?, Term::var(goal.variable_bound()));
         goal.args().iter().enumerate().take(FEW).find_map(|(index, argument)| {
             let written = argument.as_atom()?;
             let mut arguments = goal.args().to_vec();
             arguments[index] = open.clone();
-            let goal = Term::compound(name.clone(), arguments);
+            let goal = call.alike(Term::compound(name.clone(), arguments));
             let variables = goal.variable_bound() as usize;
             let query = open_query(&self.predicate.id.module, goal, variables);
             let values = self.study.instances(&open, &query, 500, Effort::Glance);
@@ -296,6 +297,7 @@ down(N) :- N > 0, write(N), N is N - 1.
             "p(a).\np(b c).\nq :- p(b).",
             "married(ann).\nsingle(X) :- \\+ married(X).",
             "positive(X) :- X > 0.",
+            ":- module(m, []).\nother:p(X) :- q(X).\nq(a).",
             "p(a).\nbad :- p(b).\nfalse :- bad.",
             "p(a).\n:- begin_tests(t).\ntest(b, fail) :- p(b).\n:- end_tests(t).",
             "n(0).\nn(N) :- n(M), N is M + 1.\nfar :- n(100000000).",

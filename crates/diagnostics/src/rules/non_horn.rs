@@ -58,7 +58,8 @@ fn in_body(site: &Site<'_>, clause: &Clause) -> Option<Finding> {
         _ => ("Negation".to_owned(), first.goal.range()),
     };
     let message = format!(
-        "{what} is outside Horn logic{}. Prolog runs it, but a new fact can make it false.",
+        "{what} is outside Horn logic{}. Prolog runs it, but adding a fact can then take a \
+         conclusion away.",
         as_literals(site, clause)
     );
     Some(Finding { levels: IN_BODY, ..Finding::new(&RULE, range, message) })

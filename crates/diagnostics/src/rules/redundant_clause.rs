@@ -18,7 +18,7 @@ pub(crate) static RULE: Rule = Rule {
     explanation: "\
 Another clause has the same or a more general head, and asks no more in its body, so the model is
 the same without this one. Prolog gives its answers twice. Often it was copied and not changed. Only
-pure predicates that are not dynamic are checked.",
+pure predicates that rest on nothing dynamic are checked.",
     examples: Some((
         "edge(a, b).\nsource(X) :- edge(X, _).\nsource(X) :- edge(X, b).\n",
         "edge(a, b).\nsource(X) :- edge(X, _).\n",
@@ -31,8 +31,8 @@ pure predicates that are not dynamic are checked.",
 const FEW: usize = 32;
 
 fn check(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
-    let members = group.members.values().filter(|it| it.clauses.len() > 1 && !it.dynamic);
-    let members = members.filter(|_| !group.standing.is_impure);
+    let members = group.members.values().filter(|it| it.clauses.len() > 1);
+    let members = members.filter(|_| !group.standing.is_impure && !group.standing.is_open);
     members.flat_map(|predicate| check_predicate(&group.study, predicate)).collect()
 }
 

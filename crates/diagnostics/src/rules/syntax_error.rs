@@ -1,4 +1,6 @@
-use herbrand_db::{Activity, File, ProgramView, Sentence};
+use std::cell::LazyCell;
+
+use herbrand_db::{Activity, File, Load, LoadOutcome, ProgramView, Sentence};
 use herbrand_settings::Level;
 use herbrand_syntax::{Repair, SyntaxError};
 
@@ -6,6 +8,7 @@ use crate::{
     finding::{Change, Finding, Remedy, Spot},
     rule::{Check, Levels, Rule},
     rules::limit,
+    survey::first_macro,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -14,8 +17,8 @@ pub(crate) static RULE: Rule = Rule {
     explanation: "\
 The message names the likely slip, such as a missing full stop or comma, a space before `(`, or an
 operator whose library is not loaded. The clause is left out, and the rest of the file is still
-checked. Under a `:- if` whose condition is not known, the text may be meant for another Prolog,
-so the error is only information.",
+checked. Text that may be right is reported as `limit` instead: under a `:- if` whose condition is not
+known, and where a missing file or a goal run by a directive may declare its operators.",
     examples: Some((
         "parent(ann, bob)\nparent(bob, cy).\n",
         "parent(ann, bob).\nparent(bob, cy).\n",
@@ -42,13 +45,24 @@ pub(crate) fn load_library(library: &str, spot: impl Into<Spot>) -> Remedy<Spot>
 
 fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
     let errors = unread_sentences(view, file).filter(|(_, error)| !error.is_limit);
+    let first_macro = LazyCell::new(|| first_macro(view, file));
     let findings = errors.map(|(sentence, error)| {
-        let mut finding = Finding::new(&RULE, error.range + sentence.offset, &error.message);
-        if sentence.block.scope(view.db).activity == Activity::Undecided {
-            finding.levels = limit::RULE.levels;
-            return finding;
-        }
-        finding.remedies(error.repair.as_ref().map(|repair| remedy(repair, sentence)))
+        let range = error.range + sentence.offset;
+        let wants_operator = matches!(error.repair, Some(Repair::AddDirective(_)));
+        let is_missing = |load: &Load| load.outcome == LoadOutcome::Missing;
+        let doubt = if sentence.block.scope(view.db).activity == Activity::Undecided {
+            "it may be meant for another Prolog"
+        } else if first_macro.is_some_and(|start| start < range.start()) {
+            "an earlier directive may declare operators for it"
+        } else if wants_operator && view.loads().iter().any(is_missing) {
+            "a file that is not found may declare operators for it"
+        } else {
+            let remedy = error.repair.as_ref().map(|repair| remedy(repair, sentence));
+            return Finding::new(&RULE, range, &error.message).remedies(remedy);
+        };
+        let message =
+            format!("This clause is left out, as {doubt}. As it stands: {}", error.message);
+        Finding::new(&limit::RULE, range, message)
     });
     findings.collect()
 }
@@ -96,5 +110,13 @@ mod tests {
     #[test]
     fn what_is_left_out_is_not_read() {
         check("syntax-error", ":- if(fail).\np(a b).\n:- endif.\n");
+    }
+
+    #[test]
+    fn what_may_be_right_is_no_error() {
+        check("syntax-error", ":- if(current_op(_, _, @)).\np(@a).\n:- endif.\n");
+        check("syntax-error", "ops :- op(9, fx, #).\n:- ops.\np(#a).\n");
+        check("syntax-error", ":- use_module(library(absent)).\np(@a).\n");
+        check("syntax-error", "term_expansion((:- ops), (:- op(9, fx, #))).\n:- ops.\np(#a).\n");
     }
 }

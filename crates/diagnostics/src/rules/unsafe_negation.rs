@@ -1,13 +1,14 @@
 mod modes;
 
 use herbrand_catalog::{Impurity, Meaning};
+use herbrand_engine::{Callee, resolve};
 use herbrand_logic::{FxIndexMap, FxIndexSet, Var};
 use herbrand_settings::Level;
 use herbrand_syntax::Located;
 
 use self::modes::Modes;
 use crate::{
-    body::{Body, Form},
+    body::{Body, Form, dispatches_with_cuts},
     finding::Finding,
     order::{for_each_call, move_after},
     rule::{Check, Levels, Rule},
@@ -49,8 +50,8 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
             for var in argument.occurrences() {
                 let Some(test) = progress.early_test(var) else { continue };
                 let binds = match site.is_in_head(var) {
-                    true => modes.always_binds(goal, index),
-                    false => modes::may_bind(goal, index),
+                    true => modes.always_binds(goal, index) && !takes_inputs(site),
+                    false => modes::may_bind(goal, index) && !is_bound_within(test, var),
                 };
                 if binds && !is_meant_for_unbound(test) {
                     let new =
@@ -71,6 +72,17 @@ fn is_meant_for_unbound(test: Goal<'_>) -> bool {
     let is_inspection = |meaning| meaning == Meaning::Impure(Impurity::VariableTest);
     matches!(negated.form, Form::Not)
         || negated.builtin().is_some_and(|it| is_inspection(it.meaning))
+}
+
+fn takes_inputs(site: &Site<'_>) -> bool {
+    let own = site.predicate().map(|id| resolve(&site.program, &id));
+    matches!(own, Some(Callee::Defined(predicate)) if dispatches_with_cuts(&predicate))
+}
+
+/// In `\+ (p(X), q(X))` the variable is the negation's own, even if its name is used again later.
+fn is_bound_within(test: Goal<'_>, var: Var) -> bool {
+    let goals = test.parts.iter().flat_map(Body::conjuncts);
+    goals.filter(|goal| goal.term().occurrences().any(|it| it == var)).count() > 1
 }
 
 fn finding(site: &Site<'_>, early: &Early<'_>) -> Finding {
@@ -133,6 +145,9 @@ path(X, Y) :- edge(X, Z), Z \= Y, path(Z, Y).
 down(N) :- N \= 0, M is N - 1, down(M).
 new(X, Seen) :- \+ member(X, Seen), write(X).
 known(X) :- \+ var(X), edge(X, _).
+lone :- \+ ( edge(a, X), edge(X, a) ), edge(X, b).
+kind(a) :- !.
+kind(X) :- X \= b, edge(X, _).
 ",
         );
     }

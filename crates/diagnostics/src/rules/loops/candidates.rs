@@ -9,7 +9,7 @@ use herbrand_logic::{Bindings, Clause, FxIndexSet, GoalRef, PredicateId, Term, d
 use rustc_hash::FxHashMap;
 
 use crate::{
-    body::{Body, Form},
+    body::{Body, Form, dispatches_with_cuts},
     cycles::Digraph,
     standing::Standing,
     study::{Effort, Group, open_query},
@@ -60,6 +60,12 @@ pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
         .any(|at| found.iter().all(|it| is_inside(&it.call.goal.args()[at], &it.head.args()[at])))
     {
         return Vec::new();
+    }
+    // A made-up argument can slip past cuts that every intended one would meet.
+    let dispatches = group.members.values().any(|it| dispatches_with_cuts(it));
+    let mut bodies = group.members.values().flat_map(|it| &it.clauses).map(Clause::body);
+    if bodies.any(|body| body.subterms().any(|goal| goal.is("!", 0) || goal.is("->", 2))) {
+        found.retain(|it| it.head == it.call.goal || (!dispatches && it.follows_facts(group)));
     }
     found.sort_by_key(|recursion| !recursion.before.is_empty());
     found
@@ -147,12 +153,25 @@ impl Candidate<'_> {
 }
 
 impl Recursion {
+    /// Whether the goals before the call only look things up.
+    fn follows_facts(&self, group: &Group<'_>) -> bool {
+        let standing = self.standing(group);
+        !standing.is_impure
+            && !standing.builds_terms
+            && !self.before.iter().any(|it| it.is("is", 2))
+    }
+
+    fn standing(&self, group: &Group<'_>) -> Standing {
+        let before = Term::conjunction(self.before.clone());
+        Standing::of_goal(group.study.view, &self.caller.module, &before)
+    }
+
     /// The pairs `head - call` under the answers to the goals before the call. Where those cannot
     /// be listed, it is the pair as written.
     fn instances(&self, group: &Group<'_>) -> Vec<Term> {
         let pair = Term::compound("-", [self.head.clone(), self.call.goal.clone()]);
         let (module, before) = (&self.caller.module, Term::conjunction(self.before.clone()));
-        let standing = Standing::of_goal(group.study.view, module, &before);
+        let standing = self.standing(group);
         if self.before.is_empty() || standing.is_impure {
             return vec![pair];
         }
@@ -219,7 +238,7 @@ impl Finder<'_, '_> {
             }
             Form::Call(Callee::Defined(_)) | Form::Not => {}
         }
-        before.push(goal.term().clone());
+        before.push(goal.to_goal());
         Some(())
     }
 }

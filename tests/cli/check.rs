@@ -1,0 +1,116 @@
+//! `check` and `rule`.
+
+use std::fs;
+
+use expect_test::expect;
+use serde_json::json;
+
+use crate::Folder;
+
+const MISSPELT: &str = "owns(kim, kite).\nhas_toy(Child) :- owns(Chlid, _).\n";
+
+#[test]
+fn text_shows_excerpts_and_a_summary() {
+    let run = Folder::of(format!("{MISSPELT}same(X, X).\n")).run(&["check"]);
+    expect![[r#"
+        main.pl:3:6: hint[non-range-restricted]: Nothing binds `X`, so the fact holds for every term in its place. That is fine in Prolog if the caller supplies it.
+
+        warning[singleton]: `Chlid` and `Child` are each used only once.
+         --> main.pl:2:24
+          |
+        2 | has_toy(Child) :- owns(Chlid, _).
+          |         -----          ^^^^^
+          |         |
+          |         `Child` is here
+          |
+          = help: Did you mean `Child`?
+
+        Checked 1 file: no errors, 1 warning.
+    "#]].assert_eq(&run.stdout);
+    assert_eq!(run.status, 0);
+}
+
+#[test]
+fn warnings_can_be_denied_but_hints_cannot() {
+    assert_eq!(Folder::of(MISSPELT).run(&["check", "--deny", "warnings"]).status, 1);
+    assert_eq!(Folder::of("same(X, X).\n").run(&["check", "--deny", "warnings"]).status, 0);
+}
+
+#[test]
+fn one_line_formats_escape_what_they_must() {
+    let folder = Folder::new().with("a, b.pl", "p('é%').\n:- p('é%%').\n");
+    expect![[r#"
+        a, b.pl:2:4: warning[goal-fails]: This directive fails: `p('é%%')` has no answer.
+    "#]].assert_eq(&folder.run(&["check", "--format", "concise"]).stdout);
+    expect![[r#"
+        ::warning file=a%2C b.pl,line=2,endLine=2,col=4,endColumn=12,title=goal-fails::This directive fails: `p('é%25%25')` has no answer.
+    "#]].assert_eq(&folder.run(&["check", "--format", "github"]).stdout);
+}
+
+#[test]
+fn sarif_has_rules_regions_and_uris() {
+    let log = Folder::new().with("my é/a.pl", MISSPELT).run(&["check", "--format", "sarif"]).json();
+    let (run, result) = (&log["runs"][0], &log["runs"][0]["results"][0]);
+    let rule = &run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize];
+    assert_eq!((&log["version"], &rule["id"]), (&json!("2.1.0"), &json!("singleton")));
+    assert_eq!(result["level"], "warning");
+    assert_eq!(
+        result["locations"][0]["physicalLocation"],
+        json!({
+            "artifactLocation": { "uri": "my%20%C3%A9/a.pl" },
+            "region": { "startLine": 2, "startColumn": 24, "endLine": 2, "endColumn": 29 },
+        })
+    );
+}
+
+#[test]
+fn fixing_keeps_the_encoding_and_the_line_ends_and_guesses_nothing() {
+    let folder = Folder::of(b"p('\xe9')\r\nq(X, Y) :- p(X).\r\np(b).\r\nr(Item) :- p(Itme).\r\n");
+    let run = folder.run(&["check", "--fix", "--format", "json"]);
+    let fixed = b":- discontiguous p/1.\r\np('\xe9').\r\nq(X, _Y) :- p(X).\r\np(b).\r\n\
+                  r(Item) :- p(Itme).\r\n";
+    assert_eq!(fs::read(folder.0.path().join("main.pl")).unwrap(), fixed);
+    assert!(run.stderr.contains("Applied 3 fixes to main.pl"), "{}", run.stderr);
+    assert_eq!((run.status, &run.json()["diagnostics"][1]["start"]["line"]), (0, &json!(5)));
+}
+
+#[test]
+fn a_named_file_fails_with_the_errors_of_what_it_loads() {
+    let folder = Folder::of(":- [facts].\n").with("facts.pl", "p(a b).\nq(X).\n");
+    let run = folder.run(&["check", "main.pl", "--format", "concise"]);
+    assert!(run.stdout.starts_with("facts.pl:1:"), "{}", run.stdout);
+    assert_eq!((run.status, run.stdout.lines().count()), (1, 1));
+}
+
+#[test]
+fn an_unreadable_file_does_not_stop_the_others() {
+    let run = Folder::of(MISSPELT).run(&["check", "absent.pl", "main.pl", "--format", "concise"]);
+    assert!(run.stderr.contains("absent.pl") && run.stdout.contains("singleton"));
+    assert_eq!(run.status, 2);
+}
+
+#[test]
+fn the_result_does_not_depend_on_the_threads() {
+    let folder =
+        (0..20).fold(Folder::new(), |it, n| it.with(&format!("{n}.pl"), MISSPELT.repeat(n)));
+    let [one, many] = ["1", "8"].map(|threads| folder.run(&["check", "--threads", threads]).stdout);
+    assert!(one.contains("Checked 20 files") && one == many);
+}
+
+#[test]
+fn an_unknown_code_is_answered_with_the_nearest() {
+    let folder = Folder::of("p.\n").with("herbrand.toml", "[rules]\nsingelton = \"off\"\n");
+    assert!(folder.run(&["check"]).stderr.contains("`singleton`"));
+    let run = folder.run(&["rule", "non_horn"]);
+    assert!(run.status == 2 && run.stderr.contains("`non-horn`"), "{}", run.stderr);
+}
+
+#[test]
+fn every_listed_rule_has_its_page() {
+    let folder = Folder::new();
+    let list = folder.run(&["rule"]).stdout;
+    assert!(list.lines().count() > 20);
+    for code in list.lines().filter_map(|line| line.split(' ').next()) {
+        assert!(folder.run(&["rule", code]).stdout.starts_with(&format!("# {code}\n")));
+    }
+}
