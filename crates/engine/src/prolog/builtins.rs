@@ -48,8 +48,9 @@ pub(super) type Control = fn(&mut Machine<'_>, ProcedureId) -> Result<Address, S
 /// What the built-ins keep from one call to the next.
 pub(super) struct State {
     output: String,
-    /// The text of each running `with_output_to/2`, outermost first.
-    captures: Vec<String>,
+    /// The text of each running `with_output_to/2`, outermost first. `None` stands for a goal
+    /// that writes to a standard stream in spite of them.
+    captures: Vec<Option<String>>,
     bags: Vec<control::Bag>,
     globals: FxHashMap<Atom, Record>,
     random: fastrand::Rng,
@@ -113,6 +114,10 @@ impl State {
 
     pub(super) fn unknown_fails(&self) -> bool {
         self.unknown_fails
+    }
+
+    fn capture(&self) -> Option<&str> {
+        self.captures.last()?.as_deref()
     }
 }
 

@@ -183,8 +183,11 @@ impl Machine<'_> {
         let [number, parent] = [0, 1].map(|slot| self.stack[self.frame_index(slot)]);
         if let Some(index) = self.watches.index(number) {
             self.watches.calls[index].answered = self.watches.calls.len();
+            self.heap.assign(Machine::WATCH_CELL, parent);
+        } else {
+            // Each answer of a recursive generator would pass all the frames of an old spell.
+            self.skip_frames_of(Code::LEAVE_WATCH);
         }
-        self.heap.assign(Machine::WATCH_CELL, parent);
         self.deallocate();
         Code::PROCEED
     }

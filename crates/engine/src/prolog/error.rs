@@ -140,7 +140,8 @@ impl Machine<'_> {
         })))
     }
 
-    /// The innermost running goal of the user's text, narrowed to its call of `callee`.
+    /// The innermost running goal of the user's text, narrowed to its call of `callee`. A call that
+    /// was built at run time stands nowhere in the text, and is given as `name/arity`.
     pub(super) fn culprit(&self, callee: Option<PredicateId>) -> GoalRef {
         let mut places = [self.at].into_iter().chain(self.continuations().map(|it| it - 1));
         let written = places.find_map(|address| self.code.written_at(address));
@@ -150,7 +151,8 @@ impl Machine<'_> {
         let inner = calls(self.program, &callee.module, &goal, MetaArgument::Closure(0));
         let call =
             inner.iter().find(|it| (&it.id.name, it.id.arity) == (&callee.name, callee.arity));
-        GoalRef { clause, goal: call.map_or(&goal, |it| it.goal).clone() }
+        let named = || indicator(&PredicateId { module: names::USER, ..callee.clone() });
+        GoalRef { clause, goal: call.map_or_else(named, |it| it.goal.clone()) }
     }
 
     fn error_about(&mut self, name: &str, expected: &str, culprit: Cell) -> Stop {

@@ -147,7 +147,7 @@ impl<'a> Machine<'a> {
             held_bytes: 0,
             // Addresses have 32 bits.
             memory_limit: memory.min(u32::MAX as usize * 4),
-            next_collection: FIRST_COLLECTION,
+            next_collection: FIRST_COLLECTION.min(memory / 64),
         }
     }
 
@@ -198,6 +198,15 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     pub(super) fn deallocate(&mut self) {
         (self.continuation, self.frame) = self.link(self.frame);
+    }
+
+    /// Unlinks the frames right above the current one that only return to `address`.
+    pub(super) fn skip_frames_of(&mut self, address: Address) {
+        while let (continuation, parent) = self.link(self.frame)
+            && continuation == address
+        {
+            self.stack.copy_within(parent - LINK_SIZE..parent, self.frame - LINK_SIZE);
+        }
     }
 
     /// Where the current goal returns to, and then each of its callers.
@@ -364,7 +373,9 @@ impl<'a> Machine<'a> {
             + self.saved.len()
             + self.choices.len();
         self.heap.fuel.spend(visited / 2);
-        self.next_collection = self.heap.top() + FIRST_COLLECTION.max(2 * visited);
+        // Garbage may fill only half of the room that is left, as a built-in cannot collect it.
+        let room = self.memory_limit.saturating_sub(self.bytes()) / (4 * size_of::<Cell>());
+        self.next_collection = self.heap.top() + FIRST_COLLECTION.max(2 * visited).min(room);
     }
 
     #[inline(always)]

@@ -76,7 +76,15 @@ fn answers_come_in_order_with_duplicates_cuts_and_errors() {
             "p(X), write(X), halt",
             "X = f(Y, Y, _)",
         ],
-        expect![[""]],
+        expect![[r#"
+            p(X): {b} {a} {b} Complete
+            first(X): {b} Complete
+            bad(X): Error(error(type_error(evaluable,foo/0),context(system:(is)/2,A)))
+            q(X): Error(error(existence_error(procedure,q/1),A))
+            catch(bad(_), error(E, _), true): {type_error(evaluable,foo/0)} Complete
+            p(X), write(X), halt: bPartial(Halted)
+            X = f(Y, Y, _): {f(A,A,B), A} Complete
+        "#]],
     );
 }
 
@@ -91,7 +99,13 @@ fn constraints_wait_and_are_shown() {
             "findall(X, dif(X, a), [Y]), Y = a",
             "freeze(X, fail)",
         ],
-        expect![[""]],
+        expect![[r#"
+            dif(X, a): {A, dif(A,a)} Complete
+            other(X): {b} Complete
+            dif(f(X, Y), f(a, b)), X = a: {a, A, dif(A,b)} Complete
+            findall(X, dif(X, a), [Y]), Y = a: Complete
+            freeze(X, fail): {A, freeze(A,user:fail)} Complete
+        "#]],
     );
 }
 
@@ -132,7 +146,16 @@ fn nothing_reaches_outside_and_no_handler_hides_that() {
         "go :- open(f, write, S), close(S). ask(X) :- catch(read(X), _, true). all :- maplist(shell, [ls]).
          built :- atom_concat(she, ll, N), G =.. [N, ls], G. later :- assertz((x :- getenv(a, _))), x, true.",
         &["go", "ask(X)", "all", "built", "later", "X is realtime", "'$library':'$open_bag'", "write(a), tell(f)"],
-        expect![[""]],
+        expect![[r#"
+            go: refused open(f,write,A) in go/0
+            ask(X): refused read(A) in ask/1
+            all: refused shell in all/0
+            built: refused call(B) in built/0
+            later: refused x in later/0
+            X is realtime: refused A is realtime in the query
+            '$library':'$open_bag': Error(error(existence_error(procedure,'$open_bag'/0),A))
+            write(a), tell(f): arefused tell(f) in the query
+        "#]],
     );
 }
 
@@ -156,7 +179,21 @@ fn every_resource_is_bounded() {
         "catch(grow(a), _, true)",
     ];
     let budget = Budget { memory: 1 << 22, ..Budget::default() };
-    expect![[""]].assert_eq(&summary(&program(text), &goals, budget));
+    expect![[r#"
+        grow(a): Partial(Limit(Memory(4194304)))
+        deep(0): Partial(Limit(Memory(4194304)))
+        longer(a): Partial(Limit(Memory(4194304)))
+        square(2): Partial(Limit(NumberSize))
+        X is 9 ^ 9 ^ 9: Partial(Limit(NumberSize))
+        length(_, 10000000000): Partial(Limit(Memory(4194304)))
+        functor(_, f, 100000000): Partial(Limit(Memory(4194304)))
+        between(1, inf, _), tab(100000), fail:                     Partial(Limit(Output))
+        between(1, inf, N), assertz(p(N)), fail: Partial(Limit(Memory(4194304)))
+        findall(N, between(1, inf, N), _): Partial(Limit(Steps(60000000)))
+        double(100, a, T): Partial(Limit(TermSize))
+        catch(grow(a), _, true): Partial(Limit(Memory(4194304)))
+    "#]]
+    .assert_eq(&summary(&program(text), &goals, budget));
     let choices = format!("{}fail", "(true ; true), ".repeat(30));
     assert_eq!(
         run(&program(""), &choices, steps(1000)).ending,
@@ -214,7 +251,20 @@ fn endless_is_said_only_when_proved() {
             "repeat, flag(n, N, N + 1), N > 500, !",
             "\\+ left(a, _)",
         ],
-        expect![[""]],
+        expect![[r#"
+            left(a, X): Partial(Endless)
+            last(a, X): {b} {c} Partial(Endless)
+            ring(a, c): Partial(Endless)
+            ring(a, X): {b} {a} {b} {a} Partial(Endless)
+            once(ring(a, X)): {b} Complete
+            nat(X), X = s(s(s(_))), !: {s(s(s(0)))} Complete
+            nat(X), X = s(s(_)), throw(X): Error(s(s(0)))
+            grow(a): Partial(Limit(Steps(1000000)))
+            tick: {} Complete
+            wait(50000): Partial(Endless)
+            repeat, flag(n, N, N + 1), N > 500, !: {501} Complete
+            \+ left(a, _): Partial(Endless)
+        "#]],
     );
 }
 
@@ -249,7 +299,15 @@ fn nothing_is_concluded_from_a_predicate_with_a_missing_clause() {
         "clause(sold(b), B)",
         "item(X)",
     ];
-    expect![[""]].assert_eq(&summary(&program, &goals, Budget::default()));
+    expect![[r#"
+        both(X): {a} Partial(Gap(user:sold/1, BrokenClause))
+        left(X): Partial(Gap(user:sold/1, BrokenClause))
+        findall(X, sold(X), L): Partial(Gap(user:sold/1, BrokenClause))
+        once(sold(X)): {a} Partial(Gap(user:sold/1, BrokenClause))
+        clause(sold(b), B): Partial(Gap(user:sold/1, BrokenClause))
+        item(X): {a} {b} Complete
+    "#]]
+    .assert_eq(&summary(&program, &goals, Budget::default()));
 }
 
 #[test]
@@ -261,7 +319,12 @@ fn tables_end_left_and_mutual_recursion() {
          win(X) :- hop(X, Y), tnot(win(Y)).
          risky(X) :- risky(X). risky(1). risky(_) :- flag(n, 0, 1), throw(once).",
         &["reach(a, X)", "setof(X, p(X), P), setof(X, q(X), Q)", "win(X)", "catch(risky(_), _, true), risky(X)"],
-        expect![[""]],
+        expect![[r#"
+            reach(a, X): {b} {a} {c} Complete
+            setof(X, p(X), P), setof(X, q(X), Q): {A, [1,2], [1,2]} Complete
+            win(X): {b} Complete
+            catch(risky(_), _, true), risky(X): {1} Complete
+        "#]],
     );
 }
 
@@ -280,7 +343,14 @@ fn goals_run_in_the_module_that_passed_them() {
         "m:keep, kept",
         "member(X, []), bagof(Y, test(Y), L)",
     ];
-    expect![[""]].assert_eq(&summary(&both, &goals, Budget::default()));
+    expect![[r#"
+        m:each(user:test, [X]): {user} Complete
+        m:findall(X, test(X), L): {A, [own]} Complete
+        m:keep, m:kept: {} Complete
+        m:keep, kept: Error(error(existence_error(procedure,kept/0),A))
+        member(X, []), bagof(Y, test(Y), L): {mine, A, [user]} Complete
+    "#]]
+    .assert_eq(&summary(&both, &goals, Budget::default()));
 }
 
 #[test]

@@ -74,11 +74,8 @@ call_cleanup(Goal, Cleanup) :- '$cleanup'(Goal, ignore(Cleanup)).
     Goal,
     ( '$is_newest_choice'(Choice) -> ! ; true ).
 '$cleanup'(_, Cleanup) :-
-    '$take_ball'(Ball),
-    !,
-    catch(Cleanup, _, true),
-    throw(Ball).
-'$cleanup'(_, Cleanup) :- Cleanup, fail.
+    '$leave_cleanup',
+    ( '$take_ball'(Ball) -> catch(Cleanup, _, true), throw(Ball) ; Cleanup, fail ).
 
 % The machine calls this with the suspensions of each variable that was bound, newest first.
 '$wake'([]).

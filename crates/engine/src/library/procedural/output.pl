@@ -7,7 +7,6 @@ put_code(Code) :- put_char(Code).
 put(Char) :- put_char(Char).
 format(Format) :- format(Format, []).
 ansi_format(_, Format, Arguments) :- format(Format, Arguments).
-current_output(user_output).
 flush_output.
 flush.
 ttyflush.
@@ -16,27 +15,34 @@ write_canonical(Term) :-
     '$variable_names'(Term, Names),
     write_term(Term, [quoted(true), ignore_ops(true), variable_names(Names)]).
 
-write(Stream, Term) :- '$stream'(Stream), write(Term).
-writeln(Stream, Term) :- '$stream'(Stream), writeln(Term).
-writeq(Stream, Term) :- '$stream'(Stream), writeq(Term).
-print(Stream, Term) :- '$stream'(Stream), print(Term).
-write_canonical(Stream, Term) :- '$stream'(Stream), write_canonical(Term).
-write_term(Stream, Term, Options) :- '$stream'(Stream), write_term(Term, Options).
-portray_clause(Stream, Clause) :- '$stream'(Stream), portray_clause(Clause).
-nl(Stream) :- '$stream'(Stream), nl.
-tab(Stream, Count) :- '$stream'(Stream), tab(Count).
-put_char(Stream, Char) :- '$stream'(Stream), put_char(Char).
-put_code(Stream, Code) :- '$stream'(Stream), put_char(Code).
-flush_output(Stream) :- '$stream'(Stream).
+write(Stream, Term) :- '$on'(Stream, write(Term)).
+writeln(Stream, Term) :- '$on'(Stream, writeln(Term)).
+writeq(Stream, Term) :- '$on'(Stream, writeq(Term)).
+print(Stream, Term) :- '$on'(Stream, print(Term)).
+write_canonical(Stream, Term) :- '$on'(Stream, write_canonical(Term)).
+write_term(Stream, Term, Options) :- '$on'(Stream, write_term(Term, Options)).
+portray_clause(Stream, Clause) :- '$on'(Stream, portray_clause(Clause)).
+nl(Stream) :- '$on'(Stream, nl).
+tab(Stream, Count) :- '$on'(Stream, tab(Count)).
+put_char(Stream, Char) :- '$on'(Stream, put_char(Char)).
+put_code(Stream, Code) :- '$on'(Stream, put_char(Code)).
+flush_output(Stream) :- '$on'(Stream, true).
 
-'$stream'(Stream) :-
+'$on'(Stream, Goal) :-
     must_be(nonvar, Stream),
-    ( memberchk(Stream, [user_output, user_error, user, current_output]) -> true ; existence_error(stream, Stream) ).
+    (   current_output(Stream)
+    ->  Goal
+    ;   memberchk(Stream, [user_output, user_error, user])
+    ->  setup_call_cleanup('$bypass_capture', once(Goal), '$end_capture')
+    ;   existence_error(stream, Stream)
+    ).
+
+current_output(Stream) :- ( '$is_capturing' -> Stream = current_output ; Stream = user_output ).
 
 format(Output, Format, Arguments) :-
     (   compound(Output)
     ->  with_output_to(Output, format(Format, Arguments))
-    ;   '$stream'(Output), format(Format, Arguments)
+    ;   '$on'(Output, format(Format, Arguments))
     ).
 
 with_output_to(Output, Goal) :-

@@ -131,7 +131,6 @@ must_be(Type, Term) :- ( is_of_type(Type, Term) -> true ; '$is_not'(Type, Term) 
 '$is_not'(ground, Term) :- !, instantiation_error(Term).
 '$is_not'(list, Term) :- '$skip_list'(Term, _, Tail), var(Tail), !, instantiation_error(Term).
 '$is_not'(list(Type), Term) :- !, must_be(list, Term), maplist(must_be(Type), Term).
-'$is_not'(oneof(Items), Term) :- nonvar(Term), !, domain_error(oneof(Items), Term).
 '$is_not'(between(Low, High), Term) :- number(Term), !, domain_error(between(Low, High), Term).
 '$is_not'(between(_, _), Term) :- !, '$wrong_type'(integer, Term).
 '$is_not'(Type, Term) :- '$wrong_type'(Type, Term).

@@ -28,6 +28,7 @@ pub(super) const NATIVES: &[Native] = &[
     Native::test("$is_newest_choice", 1, |machine, args| {
         Ok(args[0].as_count() == machine.choices.len())
     }),
+    Native::new("$leave_cleanup", 0, |machine, _| Ok(machine.cleanups.pop().is_some())),
     Native::new("$take_ball", 1, take_ball),
     Native::new("$open_bag", 0, open_bag),
     Native::new("$add_to_bag", 1, add_to_bag),
@@ -69,7 +70,6 @@ fn enter_cleanup(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 
 /// Fails unless it was an exception that came back to this handler.
 fn take_ball(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
-    machine.cleanups.pop_if(|index| *index >= machine.choices.len());
     let Some(ball) = machine.ball.take() else { return Ok(false) };
     let ball = machine.heap.load(&ball);
     machine.unify(args[0], ball)

@@ -45,20 +45,22 @@ fn format(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     };
     let (pending, fills, arguments) = (String::new(), Vec::new(), arguments.into_iter());
     let mut formatter = Formatter { machine, arguments, pending, fills, last_stop: None };
-    let mut characters = template.chars().peekable();
-    while let Some(character) = characters.next() {
-        match character {
-            '~' => formatter.directive(&mut characters)?,
-            _ => formatter.push(character.encode_utf8(&mut [0; 4]))?,
-        }
-    }
-    if formatter.arguments.next().is_some() {
-        return Err(format_error("too many arguments"));
-    }
-    formatter.flush().map(|()| true)
+    let result = formatter.follow(&template);
+    formatter.flush().and(result).map(|()| true)
 }
 
 impl Formatter<'_, '_> {
+    fn follow(&mut self, template: &str) -> Result<(), Stop> {
+        let mut characters = template.chars().peekable();
+        while let Some(character) = characters.next() {
+            match character {
+                '~' => self.directive(&mut characters)?,
+                _ => self.push(character.encode_utf8(&mut [0; 4]))?,
+            }
+        }
+        self.arguments.next().map_or(Ok(()), |_| Err(format_error("too many arguments")))
+    }
+
     fn directive(&mut self, characters: &mut Peekable<Chars<'_>>) -> Result<(), Stop> {
         let count = self.count(characters)?;
         let letter =

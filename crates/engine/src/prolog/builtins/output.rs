@@ -36,7 +36,9 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("tab", 1, tab),
     Native::new("put_char", 1, put_char),
     Native::new("$variable_names", 2, variable_names),
-    Native::new("$begin_capture", 0, begin_capture),
+    Native::new("$begin_capture", 0, |machine, _| begin_capture(machine, Some(String::new()))),
+    Native::new("$bypass_capture", 0, |machine, _| begin_capture(machine, None)),
+    Native::test("$is_capturing", 0, |machine, _| Ok(machine.state.capture().is_some())),
     Native::new("$captured", 1, captured),
     Native::new("$end_capture", 0, end_capture),
 ];
@@ -59,7 +61,7 @@ impl Machine<'_> {
     /// Writes as much as fits.
     pub(super) fn write(&mut self, text: &str) -> Outcome {
         self.heap.fuel.spend_on_text(text.len());
-        if let Some(capture) = self.state.captures.last_mut() {
+        if let Some(Some(capture)) = self.state.captures.last_mut() {
             capture.push_str(text);
             self.held_bytes += text.len();
             return if capture.len() > LONGEST_TEXT {
@@ -75,7 +77,7 @@ impl Machine<'_> {
 
     /// The characters written since the last line break.
     pub(super) fn column(&mut self) -> usize {
-        let written = self.state.captures.last().unwrap_or(&self.state.output);
+        let written = self.state.capture().unwrap_or(&self.state.output);
         let line = written.rsplit('\n').next().unwrap_or_default();
         self.heap.fuel.spend(line.len() / 128);
         line.chars().count()
@@ -190,18 +192,18 @@ fn variable_names(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.unify(args[1], bindings)
 }
 
-fn begin_capture(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
-    machine.state.captures.push(String::new());
+fn begin_capture(machine: &mut Machine<'_>, capture: Option<String>) -> Outcome {
+    machine.state.captures.push(capture);
     Ok(true)
 }
 
 /// What the innermost capture holds, as a string.
 fn captured(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
-    let text = machine.state.captures.last().cloned().unwrap_or_default();
+    let text = machine.state.capture().unwrap_or_default().to_owned();
     machine.unify_text(args[0], Form::String, &text)
 }
 
 fn end_capture(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
-    machine.held_bytes -= machine.state.captures.pop().map_or(0, |text| text.len());
+    machine.held_bytes -= machine.state.captures.pop().flatten().map_or(0, |text| text.len());
     Ok(true)
 }
