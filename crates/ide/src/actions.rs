@@ -204,12 +204,34 @@ mod tests {
 
     #[test]
     fn a_query_can_be_run_and_explained() {
-        check("p(a).\n% ?- p($0a).", expect![[""]]);
+        check(
+            "p(a).\n% ?- p($0a).",
+            expect![[r#"
+            Run p(a)
+            Run p(a) as Prolog does
+            Show the SLD tree of p(a)
+            Show why p(a) holds, or why not
+            Show the facts of p/1
+            Show the stages of the least model
+            Show the completion of p/1
+        "#]],
+        );
     }
 
     #[test]
     fn a_goal_has_its_own_views_and_those_of_its_program() {
-        check("p(X) :- q($0X).\nq(a).\n%- main_spec.pl\np(a).\n%- special.pl\n", expect![[""]]);
+        check(
+            "p(X) :- q($0X).\nq(a).\n%- main_spec.pl\np(a).\n%- special.pl\n",
+            expect![[r#"
+            Show the SLD tree of q(X)
+            Show the facts of q/1
+            Show the stages of the least model
+            Show the completion of q/1
+            Show the Herbrand base and the ground instances
+            Show the dependency graph
+            Verify the program against main_spec.pl
+        "#]],
+        );
     }
 
     #[test]

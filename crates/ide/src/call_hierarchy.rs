@@ -1,6 +1,6 @@
 //! Who calls a predicate, and what it calls. Each caller or callee is known by its `focus`.
 
-use herbrand_db::{Db, Place, ProgramView, TextRange};
+use herbrand_db::{Db, ProgramView, TextRange};
 use herbrand_logic::{FxIndexMap, PredicateId};
 
 use crate::{
@@ -52,6 +52,9 @@ pub fn outgoing_calls(db: &dyn Db, position: Position) -> Vec<Calls> {
     };
     let mut callees: FxIndexMap<PredicateId, Vec<TextRange>> = FxIndexMap::default();
     for clause in clauses {
+        if clause.clause().is_some_and(|it| it.is_fact()) {
+            continue;
+        }
         for call in clause.occurrences().into_iter().filter(|it| it.role == Role::Call) {
             if let Name::Predicate(id) = call.name {
                 let here = Some(call.range).filter(|_| clause.file() == position.file);
@@ -83,7 +86,7 @@ fn predicate_symbol(view: ProgramView<'_>, id: &PredicateId, near: Passage<'_>) 
 
 fn query(passage: Passage<'_>) -> Symbol {
     let line = passage.text().lines().next().unwrap_or_default().trim_end();
-    let place: Place = passage.place(passage.range());
+    let place = passage.place(passage.range());
     Symbol {
         name: line[..line.floor_char_boundary(60)].to_owned(),
         kind: SymbolKind::Query,

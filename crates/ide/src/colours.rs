@@ -87,7 +87,12 @@ mod tests {
         let found = colours(&fixture.db, fixture.files[0], TextRange::up_to(TextSize::of(text)));
         let found: Vec<_> =
             found.iter().map(|&(range, colour)| format!("{} {colour:?}", &text[range])).collect();
-        expect![[""]]
-            .assert_eq(&found.chunks(6).map(|line| line.join(", ") + "\n").collect::<String>());
+        expect![[r#"
+            dynamic Directive, d Call, p Head, X Variable, d Call, f Functor
+            a Constant, nope Undefined, ! Impure, lists Module, member Builtin, X Variable
+            X Variable, is Builtin, max Builtin, write Impure, X Variable, q Head
+            Y Variable, p Call, Y Variable, broken Constant, p Call, b Constant
+        "#]]
+        .assert_eq(&found.chunks(6).map(|line| line.join(", ") + "\n").collect::<String>());
     }
 }

@@ -4,7 +4,8 @@ use herbrand_catalog as catalog;
 use herbrand_db::{Db, Definition, TextRange};
 use herbrand_engine::Models;
 use herbrand_logic::{
-    FxIndexSet, MetaArgument, Printer, Property, Symbol, Term, is_variable_start, quote_atom,
+    Clause, FxIndexSet, MetaArgument, Printer, Property, Symbol, Term, is_variable_start,
+    quote_atom,
 };
 use herbrand_syntax::SyntaxKind;
 
@@ -48,6 +49,8 @@ pub struct Completions {
     pub items: Vec<Completion>,
     /// Typing on may bring items that are not among these.
     pub is_incomplete: bool,
+    /// Evaluation was skipped, and might have brought more.
+    pub wants_model: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -74,7 +77,8 @@ pub enum CompletionKind {
 pub fn completions(db: &dyn Db, position: Position, evaluation: Evaluation) -> Option<Completions> {
     let typing = Typing::at(db, position).filter(|typing| !typing.is_in_literal)?;
     let mut range = TextRange::new(typing.word.start(), position.offset);
-    let mut list = List { typing: &typing, typed: &typing.text[range], items: Vec::new() };
+    let mut list =
+        List { typing: &typing, typed: &typing.text[range], items: Vec::new(), wants_model: false };
     let functor = typing.nesting.open.last().and_then(|bracket| bracket.functor.as_ref());
     let first_words: Vec<_> = typing.before.iter().take(2).map(|it| it.text(typing.text)).collect();
     match (first_words.as_slice(), typing.nesting.role()) {
@@ -95,15 +99,17 @@ pub fn completions(db: &dyn Db, position: Position, evaluation: Evaluation) -> O
         }
         (_, role) => list.predicates(role),
     }
-    let is_incomplete = list.typed.is_empty() || list.items.len() >= MAX_ITEMS;
-    list.items.truncate(MAX_ITEMS);
-    Some(Completions { range, items: list.items, is_incomplete })
+    let List { mut items, typed, wants_model, .. } = list;
+    let is_incomplete = typed.is_empty() || items.len() >= MAX_ITEMS || wants_model;
+    items.truncate(MAX_ITEMS);
+    Some(Completions { range, items, is_incomplete, wants_model })
 }
 
 struct List<'a, 'db> {
     typing: &'a Typing<'db>,
     typed: &'db str,
     items: Vec<Completion>,
+    wants_model: bool,
 }
 
 impl<'db> List<'_, 'db> {
@@ -241,7 +247,9 @@ impl<'db> List<'_, 'db> {
         for callable in self.typing.callables_named(&functor.name) {
             let Callable::Own(definition) = callable else { continue };
             let (id, predicate) = (definition.id(view.db), definition.predicate(view.db));
-            let model = (evaluation == Evaluation::Allowed).then(|| view.model(id));
+            let has_rules = !predicate.clauses.iter().all(Clause::is_fact);
+            let model = (has_rules && evaluation == Evaluation::Allowed).then(|| view.model(id));
+            self.wants_model |= has_rules && model.is_none();
             let stated = predicate.clauses.iter().map(|clause| clause.head().clone());
             let derived = model.iter().flat_map(|model| model.facts.atoms());
             let detail = format!("argument {} of {id}", bracket.argument + 1);

@@ -4,7 +4,7 @@ mod facts;
 mod values;
 
 use herbrand_catalog::{self as catalog, Builtin};
-use herbrand_db::{Db, TextRange};
+use herbrand_db::{Db, File, TextRange};
 use herbrand_engine::{Callee, resolve};
 use herbrand_explain::Notations;
 use herbrand_logic::{Clause, Fixity, PredicateId, Property, Statement, Term, quote_atom};
@@ -75,8 +75,7 @@ impl Page<'_, '_> {
         let clauses = definition.predicate(view.db).clauses.len();
         let mut notes = vec![wording::count(clauses, "clause")];
         let elsewhere = first.map(Passage::file).filter(|&file| file != self.viewer.file);
-        let file_name =
-            |file: herbrand_db::File| file.path(view.db).file_name().unwrap_or_default().display();
+        let file_name = |file: File| file.path(view.db).file_name().unwrap_or_default().display();
         notes[0].extend(elsewhere.map(|file| format!(" in {}", file_name(file))));
         for (property, note) in [(Property::Dynamic, "dynamic"), (Property::Table, "tabled")] {
             notes.extend(definition.declarations(view.db).has(property).then(|| note.to_owned()));

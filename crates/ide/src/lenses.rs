@@ -168,7 +168,7 @@ mod tests {
 
     #[test]
     fn listing_them_evaluates_nothing() {
-        let mut fixture = Fixture::new("p(a).\n% ?- p(X).");
+        let fixture = Fixture::new("p(a).\n% ?- p(X).");
         assert_eq!(lenses(&fixture.db, fixture.files[0]).len(), 2);
         assert_eq!(fixture.take_executions("evaluate"), 0);
     }

@@ -45,6 +45,9 @@ pub use crate::{
     structure::{Fold, folds, selections},
 };
 
+/// The most places, symbols or folds in an answer. No editor copes with a million.
+const MAX_LISTED: usize = 50_000;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Position {
     pub file: File,

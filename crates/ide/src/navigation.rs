@@ -4,7 +4,7 @@ use herbrand_db::{Db, LoadOutcome, Place, TextRange};
 use herbrand_logic::FxIndexSet;
 
 use crate::{
-    Position,
+    MAX_LISTED, Position,
     occurrence::{Name, Occurrence, Role},
     outline::head_range,
     passage::Passage,
@@ -42,7 +42,7 @@ pub fn definitions(db: &dyn Db, position: Position) -> Vec<Place> {
         Name::Predicate(id) => {
             let view = passage.view;
             let sentences = view.definition(id).into_iter().flat_map(|it| view.sentences_of(it));
-            let clauses = sentences.map(|sentence| Passage::of(view, sentence));
+            let clauses = sentences.take(MAX_LISTED).map(|sentence| Passage::of(view, sentence));
             let heads: FxIndexSet<_> = clauses.map(|it| it.place(head_range(it, id))).collect();
             if !heads.is_empty() {
                 return heads.into_iter().collect();

@@ -4,7 +4,13 @@ use herbrand_db::{Db, File, Place, ProgramView, TextRange};
 use herbrand_logic::{PredicateId, Statement, quote_atom};
 use herbrand_syntax::tokens;
 
-use crate::{fuzzy::Match, occurrence::Role, passage::Passage, program_of};
+use crate::{
+    MAX_LISTED,
+    fuzzy::Match,
+    occurrence::{Name, Role},
+    passage::Passage,
+    program_of,
+};
 
 const MAX_WORKSPACE_SYMBOLS: usize = 500;
 
@@ -51,10 +57,12 @@ pub(crate) struct Group<'db> {
     pub(crate) clauses: usize,
 }
 
-/// A clause with a syntax error counts, if it is clear whose it is.
+/// A clause with a syntax error counts for the predicate that it seems to define.
 pub(crate) fn groups(view: ProgramView<'_>, file: File) -> Vec<Group<'_>> {
     let mut groups: Vec<Group<'_>> = Vec::new();
     for sentence in view.sentences(file) {
+        view.db.unwind_if_revision_cancelled();
+        let is_full = groups.len() == MAX_LISTED;
         let passage = Passage::of(view, sentence);
         let Some(id) = defined_by(passage) else { continue };
         match groups.last_mut() {
@@ -62,10 +70,8 @@ pub(crate) fn groups(view: ProgramView<'_>, file: File) -> Vec<Group<'_>> {
                 last.range = last.range.cover(sentence.range());
                 last.clauses += 1;
             }
-            _ => {
-                view.db.unwind_if_revision_cancelled();
-                groups.push(Group { id, first: passage, range: sentence.range(), clauses: 1 });
-            }
+            _ if is_full => break,
+            _ => groups.push(Group { id, first: passage, range: sentence.range(), clauses: 1 }),
         }
     }
     groups
@@ -77,10 +83,15 @@ pub(crate) fn defined_by(passage: Passage<'_>) -> Option<PredicateId> {
     match &passage.item()?.statement {
         Ok(Statement::Clause(clause)) => PredicateId::of_qualified(module, clause.head()),
         Ok(other) => PredicateId::of_qualified(module, other.heads().first()?),
-        Err(error) => {
-            let (name, arity) = error.seems_to_define.first()?;
-            Some(PredicateId { module: module.clone(), name: name.clone(), arity: (*arity)? })
-        }
+        Err(error) => match error.seems_to_define.first()? {
+            (name, Some(arity)) => {
+                Some(PredicateId { module: module.clone(), name: name.clone(), arity: *arity })
+            }
+            (name, None) => passage.occurrences().into_iter().find_map(|it| match it.name {
+                Name::Predicate(id) if it.role == Role::Head && id.name == *name => Some(id),
+                _ => None,
+            }),
+        },
     }
 }
 

@@ -4,14 +4,14 @@ use std::fmt;
 
 use herbrand_db::{Db, Place, TextRange, TextSize};
 use herbrand_logic::{
-    FxIndexMap, Notation, Operator, PredicateId, Symbol, Term, is_identifier_char,
+    FxIndexMap, Goal, Notation, Operator, PredicateId, Symbol, Term, is_identifier_char,
     is_variable_start, quote_atom,
 };
 use herbrand_syntax::read_term;
-use herbrand_views::Viewer;
+use herbrand_views::{Viewer, wording};
 
 use crate::{
-    Position,
+    MAX_LISTED, Position,
     navigation::name_at,
     occurrence::{Name, Occurrence, Role},
     passage::Passage,
@@ -38,6 +38,10 @@ pub fn prepare_rename(db: &dyn Db, position: Position) -> Result<TextRange, Refu
 pub fn rename(db: &dyn Db, position: Position, new_name: &str) -> Result<Renaming, Refusal> {
     let (passage, target) = renamable(db, position)?;
     let mut usages = search::everywhere(passage, &target);
+    if usages.found.len() > MAX_LISTED {
+        let limit = wording::count(MAX_LISTED, "time");
+        return refuse(format!("This name occurs more than {limit}, which is too many to rename."));
+    }
     usages.found.retain(|(_, it)| it.spelling == target.spelling);
     let new_name = new_name.trim();
     let text = match target.name {
@@ -206,8 +210,7 @@ fn spelt<'db>(usages: &Usages<'db>, spelling: &Symbol) -> Vec<(Passage<'db>, Occ
 
 fn check_builtin(usages: &Usages<'_>, id: &PredicateId, new: &Symbol) -> Result<(), Refusal> {
     let renamed = PredicateId { name: new.clone(), ..id.clone() };
-    let is_control =
-        !matches!(herbrand_logic::Goal::of(&renamed.open_goal()), herbrand_logic::Goal::Call(_));
+    let is_control = !matches!(Goal::of(&renamed.open_goal()), Goal::Call(_));
     let is_protected =
         |&view| matches!(Name::called(view, renamed.clone()), Name::Builtin(it) if it.protected);
     if is_control || usages.programs.iter().any(is_protected) {
@@ -342,6 +345,11 @@ mod tests {
         );
         check_refused(":- op(700, xfx, likes). a $0likes b. p(c likes d).", "loves", "differently");
         check_refused("p(a $0- b).", "pair", "does not declare");
+    }
+
+    #[test]
+    fn a_rename_is_never_done_in_part() {
+        check_refused(&format!("p([$0a{}]).", ",a".repeat(MAX_LISTED)), "b", "too many");
     }
 
     #[test]

@@ -5,6 +5,7 @@ use herbrand_logic::{FxIndexSet, Symbol};
 use rustc_hash::FxHashSet;
 
 use crate::{
+    MAX_LISTED,
     occurrence::{Name, Occurrence},
     passage::Passage,
 };
@@ -51,7 +52,8 @@ pub(crate) fn in_file<'db>(
     matching(passage.view, passage.file(), &spellings, |it| target.is_same(it))
 }
 
-/// Only passages in which one of the spellings may stand are read again.
+/// Only passages in which one of the spellings may stand are read again. It stops once it has
+/// found more than can be listed.
 pub(crate) fn matching<'db>(
     view: ProgramView<'db>,
     file: File,
@@ -60,13 +62,16 @@ pub(crate) fn matching<'db>(
 ) -> Vec<(Passage<'db>, Occurrence)> {
     let may_hold = |text: &str| {
         // Within quotes a name may be written with escapes, or with a doubled quote.
-        text.contains('\'') || spellings.iter().any(|spelling| text.contains(spelling.as_str()))
+        spellings.iter().map(Symbol::as_str).chain(["\\", "''"]).any(|it| text.contains(it))
     };
     let blocks = view.blocks(file).iter().filter(|it| may_hold(it.block.text(view.db)));
     let passages = blocks.flat_map(|&block| Passage::all(view, block));
     let mut found = Vec::new();
     for passage in passages.filter(|passage| may_hold(passage.text())) {
         found.extend(passage.occurrences().into_iter().filter(&is_wanted).map(|it| (passage, it)));
+        if found.len() > MAX_LISTED {
+            break;
+        }
     }
     found.sort_by_key(|(_, occurrence)| occurrence.range.start());
     found

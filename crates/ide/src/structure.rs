@@ -3,7 +3,7 @@
 use herbrand_db::{Db, File, TextRange};
 use herbrand_syntax::{SyntaxKind, parse_range};
 
-use crate::{Position, outline::groups, passage::Passage, program_of};
+use crate::{MAX_LISTED, Position, outline::groups, passage::Passage, program_of};
 
 /// The protocol nests them, and JSON readers refuse what nests very deep.
 const MAX_SELECTIONS: usize = 64;
@@ -41,6 +41,7 @@ pub fn folds(db: &dyn Db, file: File) -> Vec<Fold> {
         }
     }
     folds.retain(|fold| text[fold.range].contains(['\n', '\r']));
+    folds.truncate(MAX_LISTED);
     folds.sort_by_key(|fold| (fold.range.start(), std::cmp::Reverse(fold.range.end())));
     folds
 }

@@ -5,7 +5,7 @@
 use std::{sync::Arc, time::Duration};
 
 use herbrand_db::File;
-use herbrand_ide as ide;
+use herbrand_ide::{self as ide, Evaluation};
 use serde_json::Value;
 use tokio::time::{Instant, timeout, timeout_at};
 use tower_lsp::{
@@ -27,7 +27,7 @@ use crate::{
 
 /// How long a request waits for evaluation before it is answered without: one that comes by
 /// itself while the user types, and one that the user has asked for.
-const GLANCE: Duration = Duration::from_millis(50);
+const GLANCE: Duration = Duration::from_millis(150);
 const WAIT: Duration = Duration::from_millis(1500);
 
 pub(crate) struct Backend(Arc<Server>);
@@ -94,9 +94,7 @@ impl LanguageServer for Backend {
     }
 
     async fn initialized(&self, _: InitializedParams) {
-        // Only now may the client be told of what is wrong with its settings.
-        self.0.reconfigure(|_| {});
-        self.0.start_tasks();
+        self.0.start();
     }
 
     async fn shutdown(&self) -> Result<()> {
@@ -104,6 +102,8 @@ impl LanguageServer for Backend {
     }
 
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
+        // Not every client sends `initialized`.
+        self.0.start();
         self.server().change(|state| state.open(params.text_document));
     }
 
@@ -176,9 +176,14 @@ impl LanguageServer for Backend {
         let job = move |snapshot: &Snapshot, file, evaluation| {
             let position = from_proto::position(snapshot, file, position);
             let list = ide::completions(&snapshot.db, position, evaluation);
-            Ok(list.map(|list| to_proto::completions(snapshot, file, list).into()))
+            Ok(list.map(|list| (list.wants_model, to_proto::completions(snapshot, file, list))))
         };
-        self.server().run_within(GLANCE, &text_document.uri, job).await
+        let at_once = move |snapshot: &Snapshot, file| job(snapshot, file, Evaluation::Skipped);
+        let mut found = self.server().run_on(Lane::Reading, &text_document.uri, at_once).await?;
+        if found.as_ref().is_some_and(|(wants_model, _)| *wants_model) {
+            found = self.0.run_within(GLANCE, &text_document.uri, job).await?;
+        }
+        Ok(found.map(|(_, list)| list.into()))
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {

@@ -74,7 +74,6 @@ impl Offers {
 }
 
 pub(crate) fn of_server(offers: Offers) -> ServerCapabilities {
-    let strings = |texts: &[&str]| Some(texts.iter().map(ToString::to_string).collect());
     let sync = TextDocumentSyncOptions {
         open_close: Some(true),
         change: Some(TextDocumentSyncKind::INCREMENTAL),
@@ -120,12 +119,9 @@ pub(crate) fn of_server(offers: Offers) -> ServerCapabilities {
             commands: Request::NAMES.iter().map(|view| commands::name(view)).collect(),
             ..Default::default()
         }),
-        completion_provider: Some(CompletionOptions {
-            trigger_characters: strings(&["("]),
-            ..Default::default()
-        }),
+        completion_provider: Some(CompletionOptions::default()),
         signature_help_provider: Some(SignatureHelpOptions {
-            trigger_characters: strings(&["(", ","]),
+            trigger_characters: Some(vec!["(".to_owned(), ",".to_owned()]),
             ..Default::default()
         }),
         definition_provider: Some(OneOf::Left(true)),

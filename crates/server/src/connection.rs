@@ -25,7 +25,10 @@ use tower_lsp::{
     jsonrpc::{Error, Request, Response},
 };
 
-use crate::framing::{self, Incoming};
+use crate::{
+    STACK_BYTES,
+    framing::{self, Incoming},
+};
 
 /// How long a closing connection waits for pending replies, and then for them to be written.
 const GRACE: Duration = Duration::from_millis(300);
@@ -159,10 +162,12 @@ fn spawn_writer(
 ) -> (mpsc::Sender<Outgoing>, oneshot::Receiver<()>) {
     let (sender, receiver) = mpsc::channel();
     let (done, written) = oneshot::channel();
-    thread::spawn(move || {
+    let write = move || {
         receiver.iter().all(|message| framing::write(&mut output, &message).is_ok());
         _ = done.send(());
-    });
+    };
+    let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn(write);
+    thread.expect("the system gives the server its few threads");
     (sender, written)
 }
 

@@ -36,11 +36,18 @@ use tower_lsp::LspService;
 
 use crate::backend::Backend;
 
+/// Syntax trees, salsa's queries and the JSON of a proof all recurse. There are a dozen threads, so
+/// stacks as large as the command line's would exhaust a capped address space.
+const STACK_BYTES: usize = 32 << 20;
+
 /// Serves on standard input and output until `exit` or the end of the input, and tells whether
 /// `shutdown` came first. Threads may still be at work, so the process should end next.
 pub fn run() -> io::Result<bool> {
-    let runtime =
-        tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_time().build()?;
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(2)
+        .thread_stack_size(STACK_BYTES)
+        .enable_time()
+        .build()?;
     let service = LspService::new(Backend::new);
     let shut_down = runtime.block_on(connection::serve(io::stdin(), io::stdout(), service));
     runtime.shutdown_background();

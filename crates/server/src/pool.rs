@@ -8,9 +8,7 @@ use std::{
 
 use tokio::sync::oneshot;
 
-/// Syntax trees and salsa's queries recurse. There are ten threads, so a stack as large as the
-/// command line's would exhaust a capped address space.
-const STACK_BYTES: usize = 32 << 20;
+use crate::STACK_BYTES;
 
 type Job = Box<dyn FnOnce() + Send>;
 

@@ -6,7 +6,7 @@
 use std::{
     sync::{
         Arc, Mutex, MutexGuard,
-        atomic::{AtomicI32, Ordering},
+        atomic::{AtomicBool, AtomicI32, Ordering},
     },
     time::{Duration, Instant},
 };
@@ -45,6 +45,7 @@ pub(crate) struct Server {
     /// The problems in the editor's settings that the user has been told of.
     warned: Mutex<FxHashSet<String>>,
     last_token: AtomicI32,
+    is_started: AtomicBool,
 }
 
 impl Server {
@@ -58,6 +59,7 @@ impl Server {
             state: Mutex::new(State::new()),
             warned: Mutex::default(),
             last_token: AtomicI32::new(0),
+            is_started: AtomicBool::new(false),
         }
     }
 
@@ -146,7 +148,12 @@ impl Server {
     }
 
     /// Starts all that goes on by itself, once the client is ready to hear from us.
-    pub(crate) fn start_tasks(self: &Arc<Self>) {
+    pub(crate) fn start(self: &Arc<Self>) {
+        if self.is_started.swap(true, Ordering::Relaxed) {
+            return;
+        }
+        // Only now may it be told of what is wrong with its settings.
+        self.reconfigure(|_| {});
         self.register();
         tokio::spawn(self.clone().publish_diagnostics());
         tokio::spawn(self.clone().request_refreshes());

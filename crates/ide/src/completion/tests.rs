@@ -20,7 +20,7 @@ fn a_goal_is_completed_with_its_arguments() {
     check("parent(a, b).\np :- q, \\+ par$0(X, Y).\nr.", &["parent"]);
     check("parent(a, b).\np :- findall(X, pnt$0", &["parent(${1:Arg1}, ${2:Arg2})"]);
     check("parent(a, b).\np :- maplist(paren$0", &["parent"]);
-    check("walk(X) :- step(X, Y), wal$0", &["walk(${1:X})"]);
+    check("walk(X) :- step(X, Y), wal$0.", &["walk(${1:X})"]);
     check("'a$b'(X).\n% ?- a$0", &[r"'a\$b'(${1:X})"]);
 }
 
@@ -35,7 +35,7 @@ fn library_predicates_come_with_their_documentation() {
 fn a_grammar_rule_leaves_out_the_two_lists() {
     check("noun(N) --> [N].\ns --> nou$0", &["noun(${1:N})"]);
     check("noun(N) --> [N].\nnou$0", &["noun(${1:N})"]);
-    check("noun(N) --> [N].\ns --> { nou$0", &["noun(${1:N}, ${2:S0}, ${3:S})"]);
+    check("noun(N) --> [N].\ns --> { nou$0", &["noun(${1:N}, ${2:S0}, ${3:S1})"]);
 }
 
 #[test]

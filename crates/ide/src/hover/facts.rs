@@ -1,9 +1,9 @@
 //! The count, the status and the first facts of a predicate.
 
 use herbrand_db::{Db, Definition};
-use herbrand_engine::{Models, Status};
-use herbrand_logic::{Term, compare, is_symbol_char, subsumes};
-use herbrand_views::{Viewer, facts_in_order, wording};
+use herbrand_engine::{Models, Status, Strategy};
+use herbrand_logic::{Query, Term, compare, is_symbol_char, letter_name, subsumes};
+use herbrand_views::{Viewer, facts_in_order, instance, wording};
 
 use crate::Markup;
 
@@ -30,8 +30,8 @@ pub(super) fn write<'db>(
     let (db, id) = (viewer.program.db, definition.id(viewer.program.db));
     let model = viewer.program.model(id);
     let goal = goal.filter(|goal| !subsumes(goal, &id.open_goal())).map(|goal| goal.canonical());
-    let has_goal = goal.is_some() && !model.facts.is_empty();
-    let Listing { facts, matches } = listing(db, definition, goal);
+    let Listing { facts, matches } = listing(db, definition, goal.clone());
+    let has_goal = goal.is_some() && !facts.is_empty();
 
     text.strong(&wording::model_summary(&model))
         .words(" · ")
@@ -61,7 +61,7 @@ pub(super) fn write<'db>(
     if has_goal && (1..lines.len()).contains(matches) {
         lines.insert(*matches, String::new());
     }
-    lines.extend(more(model.facts.len() - facts.len(), model.status.is_complete()));
+    lines.extend(more(model.facts.len().saturating_sub(facts.len()), model.status.is_complete()));
     let undefined = model.undefined.iter().take(SHOWN_UNDEFINED);
     lines.extend(undefined.map(|atom| format!("% undefined: {}", printer.print(atom))));
     lines.extend(more(model.undefined.len().saturating_sub(SHOWN_UNDEFINED), true));
@@ -97,6 +97,14 @@ fn listing<'db>(db: &'db dyn Db, definition: Definition<'db>, goal: Option<Term>
 
     let matching = goal.iter().flat_map(|goal| model.facts.matching(goal));
     let mut facts: Vec<_> = matching.take(MAX_MATCHES).collect();
+    if let Some(goal) = goal.filter(|_| facts.is_empty() && !model.status.is_complete()) {
+        // The goal lies beyond what is listed, but a search that starts from it may get there.
+        let variables =
+            (0..goal.variable_bound() as usize).map(|it| letter_name(it).into()).collect();
+        let query = Query { module: predicate.id.module.clone(), goal, variables };
+        let found = view.answers(&query, Some(Strategy::Logic), SHOWN_FACTS);
+        facts.extend(found.answers.iter().map(|answer| instance(&query, answer).canonical()));
+    }
     let matches = facts.len();
     if model.status.is_complete() && !is_stated {
         facts.sort_by(compare);
