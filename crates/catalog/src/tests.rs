@@ -1,4 +1,4 @@
-use herbrand_logic::{Dialect, Operators};
+use herbrand_logic::{Dialect, Operators, Printer, Symbol, Term};
 
 use super::*;
 
@@ -29,4 +29,47 @@ fn a_function_is_ready_in_each_of_its_directions() {
     assert!(ready("msort", &[true, false]) && !ready("msort", &[false, true]));
     assert!(ready("atom_codes", &[true, false]) && ready("atom_codes", &[false, true]));
     assert!(!ready("atom_codes", &[false, false]));
+}
+
+#[test]
+fn generated_page_of_built_ins() {
+    let mut page = include_str!("../data/page.md").to_owned();
+    let mut heading = "";
+    for (topic, builtin) in documented() {
+        if std::mem::replace(&mut heading, topic) != topic {
+            page +=
+                &format!("\n## {topic}\n\n| predicate | kind | what it says |\n|---|---|---|\n");
+        }
+        let signature = signature(builtin.name, builtin.parameters.iter().map(|it| it.name));
+        let library = builtin.library.filter(|_| !builtin.autoloaded);
+        let load = library.map(|it| format!(" Needs `library({it})`.")).unwrap_or_default();
+        page += &format!("| {signature} | {} | {}{load} |\n", kind(builtin), escaped(builtin.doc));
+    }
+    page += "\n## Arithmetic functions\n\n| function | value |\n|---|---|\n";
+    for function in functions() {
+        let signature = signature(function.name, function.parameters.iter().copied());
+        page += &format!("| {signature} | {} |\n", escaped(function.doc));
+    }
+    expect_test::expect_file!["../../../docs/builtins.md"].assert_eq(&page);
+}
+
+fn signature<'a>(name: &str, parameters: impl Iterator<Item = &'a str>) -> String {
+    let names: Vec<_> = parameters.map(Symbol::from).collect();
+    let goal = Term::apply(name, (0..names.len() as u32).map(Term::var));
+    format!("`{}`", Printer::default().named(&names).spaced().print(&goal).replace('|', "\\|"))
+}
+
+fn kind(builtin: &Builtin) -> &'static str {
+    match builtin.meaning {
+        Meaning::Control | Meaning::Primitive | Meaning::Clauses => "pure",
+        Meaning::Function => "function",
+        Meaning::Impure(_) => "impure",
+        Meaning::Forbidden => "forbidden",
+        Meaning::Unavailable => "not run",
+    }
+}
+
+fn escaped(text: &str) -> String {
+    let escape = |it| "\\|<*[$~".contains(it).then_some('\\').into_iter().chain([it]);
+    text.chars().flat_map(escape).collect()
 }

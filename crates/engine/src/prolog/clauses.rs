@@ -59,14 +59,19 @@ impl Machine<'_> {
     ) -> Result<Address, Stop> {
         self.barrier = self.choices.len();
         let key = self.call_key(candidates.key_argument as usize);
-        let Some(chosen) = self.first_match(key, candidates.first, candidates.end) else {
-            return Ok(Code::FAIL);
-        };
-        if let Some(first) = self.first_match(key, chosen + 1, candidates.end) {
+        let listed =
+            &self.procedures.candidates[candidates.first as usize..candidates.end as usize];
+        let mut matches = (candidates.first..).zip(listed).filter(|(_, it)| it.key.admits(key));
+        let Some((chosen, &Candidate { code, .. })) = matches.next() else { return Ok(Code::FAIL) };
+        if let Some((first, _)) = matches.next() {
             let rest = Alternative::Clauses(procedure, Candidates { first, ..candidates });
             self.push_choice(rest, self.procedures[procedure].arity);
         }
-        self.code_of(procedure, chosen)
+        if code == Code::FAIL {
+            self.compile_candidate(procedure, chosen as usize)
+        } else {
+            Ok(code)
+        }
     }
 
     /// Takes the first of `candidates`, which the newest choice holds.
@@ -78,14 +83,18 @@ impl Machine<'_> {
     ) -> Result<Address, Stop> {
         self.barrier = self.choices.len() - 1;
         let key = self.call_key(candidates.key_argument as usize);
-        match self.first_match(key, candidates.first + 1, candidates.end) {
+        let admits = |&at: &u32| self.procedures.candidates[at as usize].key.admits(key);
+        match (candidates.first + 1..candidates.end).find(admits) {
             Some(first) => {
                 self.choices[self.barrier].alternative =
                     Alternative::Clauses(procedure, Candidates { first, ..candidates });
             }
             None => self.drop_choices(self.barrier),
         }
-        self.code_of(procedure, candidates.first)
+        match self.procedures.candidates[candidates.first as usize].code {
+            Code::FAIL => self.compile_candidate(procedure, candidates.first as usize),
+            code => Ok(code),
+        }
     }
 
     pub(super) fn enter_static(&mut self, procedure: ProcedureId) -> Result<Address, Stop> {
@@ -118,19 +127,6 @@ impl Machine<'_> {
     #[inline(always)]
     fn call_key(&self, argument: usize) -> Cell {
         self.registers.get(argument).map_or(Cell::ANY_KEY, |&it| self.heap.key(self.heap.deref(it)))
-    }
-
-    #[inline(always)]
-    fn first_match(&self, key: Cell, first: u32, end: u32) -> Option<u32> {
-        (first..end).find(|&at| self.procedures.candidates[at as usize].key.admits(key))
-    }
-
-    #[inline(always)]
-    fn code_of(&mut self, procedure: ProcedureId, candidate: u32) -> Result<Address, Stop> {
-        match self.procedures.candidates[candidate as usize].code {
-            Code::FAIL => self.compile_candidate(procedure, candidate as usize),
-            code => Ok(code),
-        }
     }
 
     #[cold]

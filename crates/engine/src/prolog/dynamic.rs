@@ -77,6 +77,8 @@ pub(super) enum End {
 /// The key of the compounds that have no hash of their own.
 const UNHASHED: Cell = Cell::pointer(Tag::List, 0);
 const LARGEST_HASHED: usize = 128;
+/// With no more clauses than this, a call does not repay the hashing of its argument.
+const LONGEST_UNHASHED: usize = 8;
 
 impl Machine<'_> {
     pub(super) fn enter_store(
@@ -192,12 +194,15 @@ impl Machine<'_> {
     fn advance(&mut self, cursor: Cursor) -> Option<Cursor> {
         let first = (self.procedures[cursor.procedure].arity > 0)
             .then(|| self.heap.deref(self.registers[0]));
+        let is_long = self.procedures[cursor.procedure].store.as_ref()?.len() > LONGEST_UNHASHED;
         let keys: Keys = match first.filter(|it| !it.is_variable()) {
             None => Keys::new(),
-            Some(first) => match first.is_compound().then(|| self.hash_key(first)).flatten() {
-                Some(hash) => smallvec![hash, UNHASHED, Cell::ANY_KEY],
-                None => smallvec![self.heap.key(first), Cell::ANY_KEY],
-            },
+            Some(first) => {
+                match (is_long && first.is_compound()).then(|| self.hash_key(first)).flatten() {
+                    Some(hash) => smallvec![hash, UNHASHED, Cell::ANY_KEY],
+                    None => smallvec![self.heap.key(first), Cell::ANY_KEY],
+                }
+            }
         };
         let store = self.procedures[cursor.procedure].store.as_ref()?;
         let (rank, passed) = store.next(cursor, &keys);

@@ -219,6 +219,7 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     pub(super) fn push_choice(&mut self, alternative: Alternative, arguments: usize) {
         (self.protected, self.heap.boundary) = (self.stack_top(), self.heap.top());
+        self.heap.fuel.spend(1);
         self.choices.push(Choice {
             alternative,
             heap_top: self.heap.top() as u32,

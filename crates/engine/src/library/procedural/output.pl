@@ -68,6 +68,7 @@ print_message(Kind, Message) :-
     ).
 
 writef(Format) :- writef(Format, []).
+swritef(String, Format, Arguments) :- with_output_to(string(String), writef(Format, Arguments)).
 
 writef(Format, Arguments) :- string_codes(Format, Codes), '$writef'(Codes, Arguments).
 
@@ -88,6 +89,8 @@ writef(Format, Arguments) :- string_codes(Format, Codes), '$writef'(Codes, Argum
     integer(Width),
     [Side],
     { memberchk(Side-Format, [0'l-'~|~w~t~*+', 0'r-'~|~t~w~*+', 0'c-'~|~t~w~t~*+']), format(Format, [Term, Width]) }.
+
+listing :- listing(_/_).
 
 listing(Qualified) :-
     strip_module(Qualified, Module, Plain),

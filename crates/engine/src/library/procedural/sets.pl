@@ -1,4 +1,4 @@
-% Ordered sets, and association lists as AVL trees.
+% Ordered sets, association lists as AVL trees, and priority queues as pairing heaps.
 
 is_ordset(Term) :- is_list(Term), sort(Term, Set), Set == Term.
 list_to_ord_set(List, Set) :- sort(List, Set).
@@ -151,3 +151,42 @@ max_assoc(t(K, V, _, _, Right), Key, Value) :- ( Right == t -> Key-Value = K-V ;
 
 '$assoc'(Assoc) :-
     ( nonvar(Assoc), ( Assoc == t ; Assoc = t(_, _, _, _, _) ) -> true ; '$wrong_type'(assoc, Assoc) ).
+
+% A heap is heap(Tree, Size). A tree is nil, or t(Item, Priority, Subtrees).
+add_to_heap(heap(Old, Size), Priority, Item, heap(Tree, Larger)) :-
+    '$meld'(Old, t(Item, Priority, []), Tree),
+    Larger is Size + 1.
+
+get_from_heap(heap(t(Item, Priority, Subtrees), Size), Priority, Item, heap(Tree, Smaller)) :-
+    '$meld_pairs'(Subtrees, Tree),
+    Smaller is Size - 1.
+
+min_of_heap(heap(t(Item, Priority, _), _), Priority, Item).
+heap_size(heap(_, Size), Size).
+list_to_heap(Pairs, Heap) :- empty_heap(Empty), foldl('$add_pair', Pairs, Empty, Heap).
+
+'$add_pair'(Priority-Item, Heap, Larger) :- add_to_heap(Heap, Priority, Item, Larger).
+
+heap_to_list(Heap, Pairs) :-
+    (   get_from_heap(Heap, Priority, Item, Smaller)
+    ->  Pairs = [Priority-Item|Rest],
+        heap_to_list(Smaller, Rest)
+    ;   empty_heap(Heap),
+        Pairs = []
+    ).
+
+'$meld'(nil, Tree, Tree).
+'$meld'(t(A, P, As), Other, Tree) :-
+    (   Other = t(B, Q, Bs)
+    ->  ( P @< Q -> Tree = t(A, P, [Other|As]) ; Tree = t(B, Q, [t(A, P, As)|Bs]) )
+    ;   Tree = t(A, P, As)
+    ).
+
+'$meld_pairs'([], nil).
+'$meld_pairs'([First|Trees], Tree) :-
+    (   Trees = [Second|Rest]
+    ->  '$meld'(First, Second, Pair),
+        '$meld_pairs'(Rest, Others),
+        '$meld'(Pair, Others, Tree)
+    ;   Tree = First
+    ).

@@ -62,6 +62,8 @@ ord_empty([]).
 
 empty_assoc(t).
 
+empty_heap(heap(nil, 0)).
+
 string([], List, List).
 string([Code|Codes], [Code|List], Rest) :- string(Codes, List, Rest).
 

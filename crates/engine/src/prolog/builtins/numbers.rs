@@ -59,7 +59,7 @@ impl Machine<'_> {
         for &operand in operands {
             values.push(self.evaluate(operand)?);
         }
-        self.heap.fuel.spend(1);
+        self.heap.fuel.spend(3);
         let name = &self.atoms[name];
         let value = match arithmetic::apply(name, &values, self.notation.dialect, &mut self.meter) {
             Err(ArithmeticError::Unavailable) => {

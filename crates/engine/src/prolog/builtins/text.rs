@@ -6,7 +6,7 @@ use super::{Native, Outcome};
 use crate::{
     Limit,
     prolog::{
-        cell::{Cell, Tag},
+        cell::{BlobKind, Cell, Tag},
         error::{self, Stop},
         machine::Machine,
     },
@@ -101,9 +101,13 @@ impl Machine<'_> {
         })
     }
 
-    /// A target that is atomic already need only have the same text.
+    /// A target that is a text already need only have the same text.
     pub(super) fn unify_text(&mut self, target: Cell, form: Form, text: &str) -> Outcome {
-        if !target.is_variable() && !target.is_compound() && target != Cell::NIL {
+        let is_text = match form {
+            Form::Atom | Form::String => !target.is_variable() && !target.is_compound(),
+            Form::Chars | Form::Codes => self.heap.blob_kind(target) == Some(BlobKind::String),
+        };
+        if is_text {
             return Ok(self.atomic_text(target)? == text);
         }
         let term = self.make_text(form, text)?;

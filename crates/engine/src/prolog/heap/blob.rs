@@ -1,9 +1,9 @@
-//! Floats, large integers, rationals and strings, as bytes packed seven to a cell.
+//! Floats, large integers, rationals and strings, spread over cells that are tagged as integers.
 
 use std::hash::BuildHasher;
 
 use herbrand_logic::Term;
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use num_rational::BigRational;
 use rustc_hash::FxBuildHasher;
 
@@ -23,10 +23,7 @@ impl Heap {
                 blob
             }
             Term::Rational(value) => {
-                let numerator = value.numer().to_signed_bytes_le();
-                let length = (numerator.len() as u32).to_le_bytes();
-                let bytes = [&length[..], &numerator, &value.denom().to_signed_bytes_le()].concat();
-                self.pack(BlobKind::Rational, &bytes)
+                self.pack_integers(BlobKind::Rational, &[value.numer(), value.denom()])
             }
             Term::String(text) => self.string(text),
             Term::Var(_) | Term::Atom(_) | Term::Compound(_) => unreachable!("it needs an import"),
@@ -34,7 +31,7 @@ impl Heap {
     }
 
     pub(crate) fn string(&mut self, text: &str) -> Cell {
-        self.pack(BlobKind::String, text.as_bytes())
+        self.pack(text.as_bytes())
     }
 
     pub(crate) fn blob_kind(&self, term: Cell) -> Option<BlobKind> {
@@ -54,28 +51,51 @@ impl Heap {
                 let [high, low] = [1, 2].map(|at| self[term.address() + at].as_bits());
                 Term::float(f64::from_bits(high << 32 | low))
             }
-            BlobKind::Integer => Term::integer(BigInt::from_signed_bytes_le(&self.unpack(term))),
+            BlobKind::Integer => Term::integer(self.integer_at(term.address() + 1).0),
             BlobKind::Rational => {
-                let bytes = self.unpack(term);
-                let (length, parts) = bytes.split_first_chunk()?;
-                let (numerator, denominator) = parts.split_at(u32::from_le_bytes(*length) as usize);
-                let parts = [numerator, denominator].map(BigInt::from_signed_bytes_le);
-                let [numerator, denominator] = parts;
-                Term::rational(BigRational::new_raw(numerator, denominator))
+                let (numerator, next) = self.integer_at(term.address() + 1);
+                Term::rational(BigRational::new_raw(numerator, self.integer_at(next).0))
             }
             BlobKind::String => Term::String(str::from_utf8(&self.unpack(term)).ok()?.into()),
         })
     }
 
     fn integer(&mut self, value: &BigInt) -> Cell {
-        self.pack(BlobKind::Integer, &value.to_signed_bytes_le())
+        self.pack_integers(BlobKind::Integer, &[value])
     }
 
-    /// The top byte of each cell says how many of the others count.
-    fn pack(&mut self, kind: BlobKind, bytes: &[u8]) -> Cell {
+    /// Each is the number of its digits and its sign in one cell, and then a cell for each digit.
+    fn pack_integers(&mut self, kind: BlobKind, integers: &[&BigInt]) -> Cell {
+        let address = self.top();
+        self.push(Cell::ZERO);
+        for integer in integers {
+            let (sign, digits) = integer.to_u32_digits();
+            self.fuel.spend(2 + digits.len() / 8);
+            self.push(Cell::count(2 * digits.len() + usize::from(sign == Sign::Minus)));
+            self.cells.extend(digits.iter().map(|&digit| Cell::bits(digit.into())));
+        }
+        self.cells[address] = Cell::header(kind, self.top() - address - 1);
+        Cell::pointer(Tag::Blob, address)
+    }
+
+    /// With the address after it.
+    fn integer_at(&mut self, address: usize) -> (BigInt, usize) {
+        let (length, is_negative) =
+            (self[address].as_count() / 2, self[address].as_count() % 2 == 1);
+        let digits =
+            self.cells[address + 1..][..length].iter().map(|it| it.as_bits() as u32).collect();
+        self.fuel.spend(2 + length / 8);
+        (
+            BigInt::new(if is_negative { Sign::Minus } else { Sign::Plus }, digits),
+            address + 1 + length,
+        )
+    }
+
+    /// Seven bytes to a cell. The top byte of each says how many of the others count.
+    fn pack(&mut self, bytes: &[u8]) -> Cell {
         let blob = Cell::pointer(Tag::Blob, self.top());
         self.fuel.spend_on_text(bytes.len());
-        self.push(Cell::header(kind, bytes.len().div_ceil(7)));
+        self.push(Cell::header(BlobKind::String, bytes.len().div_ceil(7)));
         self.cells.extend(bytes.chunks(7).map(|chunk| {
             let mut word = [0, 0, 0, 0, 0, 0, 0, chunk.len() as u8];
             word[..chunk.len()].copy_from_slice(chunk);
