@@ -150,8 +150,8 @@ fn nothing_reaches_outside_and_no_handler_hides_that() {
             go: refused open(f,write,A) in go/0
             ask(X): refused read(A) in ask/1
             all: refused shell in all/0
-            built: refused call(B) in built/0
-            later: refused x in later/0
+            built: refused shell/1 in built/0
+            later: refused getenv/2 in later/0
             X is realtime: refused A is realtime in the query
             '$library':'$open_bag': Error(error(existence_error(procedure,'$open_bag'/0),A))
             write(a), tell(f): arefused tell(f) in the query
@@ -189,7 +189,7 @@ fn every_resource_is_bounded() {
         functor(_, f, 100000000): Partial(Limit(Memory(4194304)))
         between(1, inf, _), tab(100000), fail:                     Partial(Limit(Output))
         between(1, inf, N), assertz(p(N)), fail: Partial(Limit(Memory(4194304)))
-        findall(N, between(1, inf, N), _): Partial(Limit(Steps(60000000)))
+        findall(N, between(1, inf, N), _): Partial(Limit(Memory(4194304)))
         double(100, a, T): Partial(Limit(TermSize))
         catch(grow(a), _, true): Partial(Limit(Memory(4194304)))
     "#]]

@@ -27,7 +27,8 @@ fn random_programs_with_cut_and_negation_give_the_same_sequences() {
     let mut text = String::from("main :- forall(case(Goal), report(Goal)).\n:- dynamic case/1.\n");
     let mut cases = String::new();
     for seed in 0..400 {
-        let mut generator = Generator { random: fastrand::Rng::with_seed(seed), seed };
+        let mut generator =
+            Generator { random: fastrand::Rng::with_seed(seed), seed, recurses: false };
         for level in 0..LEVELS {
             text += &generator.predicate(level);
             cases += &format!("case({}).\n", generator.call(level));
@@ -35,6 +36,35 @@ fn random_programs_with_cut_and_negation_give_the_same_sequences() {
         }
     }
     compare(&(text + &cases));
+}
+
+#[test]
+fn a_search_that_is_called_endless_does_not_end_and_a_silent_one_gives_no_more() {
+    let mut text = format!("{SETUP}:- discontiguous case/1.\n");
+    let mut cycles = Vec::new();
+    for seed in 0..600 {
+        let mut generator =
+            Generator { random: fastrand::Rng::with_seed(seed), seed, recurses: true };
+        let clauses: String = (0..LEVELS).map(|level| generator.predicate(level)).collect();
+        let program = herbrand_syntax::read_program(&clauses, &names::USER).unwrap();
+        let goal = generator.call(1 + seed as usize % 2);
+        let read = herbrand_syntax::read_term(&goal, &program.notation).unwrap();
+        let query = Query { module: names::USER, goal: read.term, variables: read.variables };
+        let models = ModelCache::new(&program, Budget { steps: 20_000, ..Budget::default() });
+        if let Some(cycle) = prolog::find_cycle(models.context(), &query) {
+            text += &format!("{clauses}case({goal}).\n");
+            cycles.push((clauses + &goal, cycle));
+        }
+    }
+    text += "main :- forall(case(Goal), (flag(n, _, 0),
+        call_with_inference_limit((Goal, flag(n, N, N + 1), fail ; true), 100000, Result),
+        flag(n, Count, 0), format('~w ~w~n', [Result, Count]))).\n";
+    let output = swipl::run(&text, "main");
+    assert!(cycles.len() > 50 && cycles.len() == output.lines().count());
+    for ((program, cycle), line) in cycles.iter().zip(output.lines()) {
+        let count = line.strip_prefix("inference_limit_exceeded ").expect(program);
+        assert!(!cycle.is_silent || count == cycle.answers_before.to_string(), "{program}");
+    }
 }
 
 fn compare(text: &str) {
@@ -88,10 +118,11 @@ impl herbrand_logic::Program for WithGrammarLibraries {
 
 const LEVELS: usize = 5;
 
-/// Makes predicates that call only those of lower levels, so that every search ends.
+/// Unless it recurses, its predicates call only those of lower levels, and every search ends.
 struct Generator {
     random: fastrand::Rng,
     seed: u64,
+    recurses: bool,
 }
 
 impl Generator {
@@ -129,7 +160,7 @@ impl Generator {
         let (x, y) = (self.variable(), self.variable());
         match self.random.u8(..18) {
             0..7 if level > 0 => {
-                let callee = self.random.usize(..level);
+                let callee = self.random.usize(..if self.recurses { LEVELS } else { level });
                 self.call(callee)
             }
             7 | 8 => "!".to_owned(),
