@@ -1,9 +1,18 @@
 //! Prolog's own strategy against SWI-Prolog. Both run the same text, and must write the same.
 
 use herbrand_engine::{Budget, Ending, ModelCache, prolog};
-use herbrand_logic::{Query, Term, names};
+use herbrand_logic::{
+    Lookup, MemoryProgram, Notation, PredicateId, Program, Query, Symbol, Term, names,
+};
 
 use crate::swipl;
+
+const SETUP: &str = "
+:- set_prolog_flag(occurs_check, true), set_prolog_flag(optimise_unify, false).
+:- style_check([-singleton, -no_effect, -var_branches]).
+:- encoding(utf8).
+:- use_module(library(dcg/basics)), use_module(library(dcg/high_order)).
+";
 
 /// Writes one line with the first answers of a goal, its output, and the error that it raised.
 const REPORT: &str = r"
@@ -69,11 +78,7 @@ fn a_search_that_is_called_endless_does_not_end_and_a_silent_one_gives_no_more()
 
 fn compare(text: &str) {
     let text = format!("{text}{REPORT}");
-    let setup =
-        ":- set_prolog_flag(occurs_check, true), style_check(-singleton), style_check(-no_effect).
-        :- style_check(-var_branches), set_prolog_flag(optimise_unify, false), encoding(utf8).
-        :- use_module(library(dcg/basics)), use_module(library(dcg/high_order)).\n";
-    let expected = swipl::run(&format!("{setup}{text}"), "main");
+    let expected = swipl::run(&format!("{SETUP}{text}"), "main");
 
     let program = WithGrammarLibraries(herbrand_syntax::read_program(&text, &names::USER).unwrap());
     let query = Query { module: names::USER, goal: Term::atom("main"), variables: Vec::new() };
@@ -88,30 +93,29 @@ fn compare(text: &str) {
     assert_eq!(found.output.lines().count(), expected.lines().count());
 }
 
-struct WithGrammarLibraries(herbrand_logic::MemoryProgram);
+struct WithGrammarLibraries(MemoryProgram);
 
-impl herbrand_logic::Program for WithGrammarLibraries {
-    fn lookup(&self, id: &herbrand_logic::PredicateId) -> herbrand_logic::Lookup {
+impl Program for WithGrammarLibraries {
+    fn lookup(&self, id: &PredicateId) -> Lookup {
         let exports =
             |library: &&str| herbrand_catalog::find_in(library, &id.name, id.arity).is_some();
         match ["dcg/basics", "dcg/high_order"].into_iter().find(exports) {
-            Some(library) => herbrand_logic::Lookup::Imported {
-                library: library.into(),
-                original: id.name.clone(),
-            },
+            Some(library) => {
+                Lookup::Imported { library: library.into(), original: id.name.clone() }
+            }
             None => self.0.lookup(id),
         }
     }
 
-    fn predicates(&self) -> Vec<herbrand_logic::PredicateId> {
+    fn predicates(&self) -> Vec<PredicateId> {
         self.0.predicates()
     }
 
-    fn unread(&self) -> Option<herbrand_logic::Symbol> {
+    fn unread(&self) -> Option<Symbol> {
         None
     }
 
-    fn notation(&self) -> herbrand_logic::Notation {
+    fn notation(&self) -> Notation {
         self.0.notation()
     }
 }
