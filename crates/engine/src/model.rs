@@ -40,6 +40,8 @@ pub(crate) struct Legacy {
     traits: Traits,
     /// There is no model at all, as opposed to one that cannot be listed.
     is_refused: bool,
+    /// It has all the facts that the clauses which could be read give.
+    is_exhausted: bool,
     /// How many levels of components below this one are not complete, up to [`MAX_UNLISTED`].
     unlisted_below: u8,
 }
@@ -51,6 +53,9 @@ const MAX_UNLISTED: u8 = 24;
 /// Up to this size a finite relation is computed whole, however few facts are to be shown, so that
 /// those who call it can be evaluated bottom-up.
 const WORTH_FINISHING: usize = 4_000_000;
+
+/// The steps in which bottom-up may show that a relation which looks infinite is not.
+const GLANCE: u64 = 100_000;
 
 /// Evaluates a component. It asks `context.models` only for predicates that the members reach
 /// through [`crate::dependencies`], and never for a member.
@@ -72,17 +77,28 @@ impl Models for Uncut<'_> {
     }
 }
 
+/// Passes off as complete the relations that lack only what a broken clause might add.
+struct AsRead<'a>(&'a dyn Models);
+
+impl Models for AsRead<'_> {
+    fn model(&self, predicate: &PredicateId) -> Arc<Model> {
+        let model = self.0.model(predicate);
+        if model.status.is_complete() || !model.legacy.is_exhausted {
+            return model;
+        }
+        Arc::new(Model::new(Status::Complete, model.facts.clone()))
+    }
+}
+
 impl Model {
     /// What is known of a relation on which no step was spent.
     pub fn unlisted() -> Model {
-        Model {
-            status: Status::Partial(Reason::Limit(Limit::Steps(0))),
-            facts: Relation::default(),
-            undefined: Vec::new(),
-            rests_on_dynamic: false,
-            uncut: None,
-            legacy: Legacy::default(),
-        }
+        Model::new(Status::Partial(Reason::Limit(Limit::Steps(0))), Relation::default())
+    }
+
+    pub(crate) fn new(status: Status, facts: Relation) -> Model {
+        let (undefined, legacy) = Default::default();
+        Model { status, facts, undefined, rests_on_dynamic: false, uncut: None, legacy }
     }
 
     fn cut(self, id: &PredicateId, limit: usize) -> Model {
@@ -102,7 +118,7 @@ impl Model {
             ),
             undefined: self.undefined.clone(),
             rests_on_dynamic: self.rests_on_dynamic,
-            legacy: self.legacy,
+            legacy: Legacy { is_exhausted: false, ..self.legacy },
             uncut: self.status.is_complete().then(|| Arc::new(self)),
         }
     }
@@ -114,6 +130,8 @@ struct Component<'a> {
     /// Of the members and, through their models, of all below. Its callees are the lower ones.
     survey: Survey,
     unlisted_below: u8,
+    /// A broken clause, here or below.
+    gap: Option<Reason>,
     steps: u64,
 }
 
@@ -128,6 +146,7 @@ impl<'a> Component<'a> {
             is_recursive |= survey.callees.swap_remove(&member.id).is_some();
         }
         let mut unlisted_below = 0;
+        let mut gap = members.iter().find_map(|member| broken_clause(member));
         for index in 0..survey.callees.len() {
             if survey.refusal.is_some() {
                 break;
@@ -138,11 +157,12 @@ impl<'a> Component<'a> {
             if let Some(reason) = lower.status.reason() {
                 unlisted_below = unlisted_below.max(lower.legacy.unlisted_below + 1);
                 survey.refusal = lower.legacy.is_refused.then(|| reason.clone());
+                gap = gap.or_else(|| Some(reason.clone()).filter(|_| lower.legacy.is_exhausted));
             }
         }
         survey.traits.may_be_endless |= is_recursive && survey.traits.builds_terms;
         let unlisted_below = unlisted_below.min(MAX_UNLISTED);
-        Component { context, members, survey, unlisted_below, steps: 0 }
+        Component { context, members, survey, unlisted_below, gap, steps: 0 }
     }
 
     fn evaluate(&mut self) -> Vec<Model> {
@@ -151,36 +171,43 @@ impl<'a> Component<'a> {
             return self.members.iter().map(unknown).collect();
         }
         let is_finite = !self.survey.traits.may_be_endless;
-        if is_finite && let Some(models) = self.evaluate_bottom_up() {
+        if is_finite && let Some(models) = self.evaluate_bottom_up(self.step_limit()) {
             return models;
         }
         let members: FxHashSet<_> = self.members.iter().map(|member| &member.id).collect();
-        let (context, survey) = (self.context, self.survey.clone());
+        let (context, builds_goals) = (self.context, self.survey.traits.builds_goals);
+        let callees = std::mem::take(&mut self.survey.callees);
         let listed = |predicate: &Predicate, is_open: bool| {
             // A goal that is built at run time may reach a predicate that waits for this model.
-            let is_below = match survey.traits.builds_goals {
-                true => survey.callees.contains_key(&predicate.id),
+            let is_below = match builds_goals {
+                true => callees.contains_key(&predicate.id),
                 false => !members.contains(&predicate.id),
             };
             let model = is_below.then(|| context.models.model(&predicate.id))?;
             let makes_do = is_open && model.legacy.unlisted_below == MAX_UNLISTED;
             (model.status.is_complete() || makes_do).then_some(model)
         };
-        let builds_goals = survey.traits.builds_goals;
         let mut search = Search::new(Setting { context, listed: &listed, builds_goals, is_finite });
-        // Bottom-up would spend the whole budget on a relation of which a sample is enough.
-        if !is_finite
-            && !search.looks_endless(&self.members[0])
-            && let Some(models) = self.evaluate_bottom_up()
-        {
-            return models;
+        if !is_finite {
+            // Bottom-up would spend the whole budget on a relation of which a sample is enough.
+            let is_glance = search.looks_endless(&self.members[0]);
+            let steps = self.step_limit();
+            let models =
+                self.evaluate_bottom_up(if is_glance { GLANCE.min(steps / 8) } else { steps });
+            if let Some(models) = models.filter(|it| !is_glance || it[0].legacy.is_exhausted) {
+                return models;
+            }
         }
         self.evaluate_with_tables(&mut search)
     }
 
-    fn evaluate_bottom_up(&mut self) -> Option<Vec<Model>> {
-        let mut meter = Meter::new(self.step_limit(), self.context.observer);
-        let mut context = self.context;
+    fn evaluate_bottom_up(&mut self, steps: u64) -> Option<Vec<Model>> {
+        let mut meter = Meter::new(steps, self.context.observer);
+        let (mut context, as_read) = (self.context, AsRead(self.context.models));
+        // Without negation, what follows from some of the facts is true whatever the others are.
+        if !self.survey.has_negation {
+            context.models = &as_read;
+        }
         let shown = context.budget.results;
         if !self.survey.traits.may_be_endless {
             context.budget.results = shown.max(WORTH_FINISHING);
@@ -188,13 +215,18 @@ impl<'a> Component<'a> {
         let derived = bottom_up::evaluate(context, self.members, &mut meter);
         self.steps += meter.used();
         let derived = derived?;
-        let gap = self.members.iter().find_map(|member| broken_clause(member));
         let limit = derived.stopped.map(|limit| match limit {
             Limit::Results(_) => Limit::Results(shown),
             limit => limit,
         });
-        let status = gap.or(limit.map(Reason::Limit)).map_or(Status::Complete, Status::Partial);
-        Some(derived.relations.into_iter().map(|facts| self.model(status.clone(), facts)).collect())
+        let reason = self.gap.clone().or(limit.map(Reason::Limit));
+        let status = reason.map_or(Status::Complete, Status::Partial);
+        let models = derived.relations.into_iter().map(|facts| {
+            let mut model = self.model(status.clone(), facts);
+            model.legacy.is_exhausted = limit.is_none();
+            model
+        });
+        Some(models.collect())
     }
 
     fn evaluate_with_tables(&mut self, search: &mut Search<'_>) -> Vec<Model> {
@@ -237,8 +269,9 @@ impl<'a> Component<'a> {
     fn model(&self, status: Status, facts: Relation) -> Model {
         let Survey { traits, rests_on_dynamic, ref refusal, .. } = self.survey;
         let unlisted_below = if status.is_complete() { 0 } else { self.unlisted_below };
-        let legacy = Legacy { traits, is_refused: refusal.is_some(), unlisted_below };
-        Model { status, facts, undefined: Vec::new(), rests_on_dynamic, uncut: None, legacy }
+        let legacy =
+            Legacy { traits, is_refused: refusal.is_some(), unlisted_below, ..Legacy::default() };
+        Model { rests_on_dynamic, legacy, ..Model::new(status, facts) }
     }
 
     fn step_limit(&self) -> u64 {

@@ -1,16 +1,14 @@
 //! Answers a query by either strategy.
 
-use std::sync::Arc;
-
 use herbrand_catalog::Meaning;
 use herbrand_logic::{Clause, GoalRef, MetaArgument, Predicate, PredicateId, Query, Term};
 
 use crate::{
-    Answer, Answers, Callee, Context, Ending, Limit, Model, Reason, Strategy, calls,
+    Answer, Answers, Callee, Context, Ending, Limit, Reason, Strategy, calls,
     model::Uncut,
-    prolog,
+    prolog, resolve,
     survey::Survey,
-    tabling::{Findings, Search, Setting},
+    tabling::{Findings, Listed, Search, Setting},
 };
 
 /// With no strategy given, it is `logic` where the goal has a model, else `prolog`.
@@ -67,8 +65,10 @@ fn search(
     let complete = |id: &PredicateId| {
         Some(context.models.model(id)).filter(|model| model.status.is_complete())
     };
-    let attempt = |listed: &dyn Fn(&Predicate, bool) -> Option<Arc<Model>>, steps| {
-        Search::new(Setting { context, listed, builds_goals, is_finite }).query(query, steps)
+    let attempt = |listed: Listed<'_>, steps| {
+        read_off(context, query, listed).unwrap_or_else(|| {
+            Search::new(Setting { context, listed, builds_goals, is_finite }).query(query, steps)
+        })
     };
 
     let wants_all = is_finite && budget.results == usize::MAX;
@@ -92,8 +92,34 @@ fn search(
     let steps = if is_free { u64::MAX } else { budget.steps / 4 };
     let second = attempt(&|predicate, _| complete(&predicate.id), steps);
     let steps = first.steps + second.steps;
-    let is_better = second.ending == Ending::Complete || second.answers.len() > first.answers.len();
+    let is_better = match second.ending {
+        Ending::Partial(Reason::Limit(Limit::Steps(_))) | Ending::Refused(_) => false,
+        Ending::Complete => true,
+        _ => second.answers.len() >= first.answers.len(),
+    };
     Findings { steps, ..if is_better { second } else { first } }
+}
+
+/// The answers of a query that only asks for a relation which is at hand, as `path(X, Y)` does.
+fn read_off(context: Context<'_>, query: &Query, listed: Listed<'_>) -> Option<Findings> {
+    let id = PredicateId::of(&query.module, &query.goal)?;
+    if query.goal != id.open_goal()
+        || query.shown_variables().count() != query.variables.len()
+        || query.variables.len() != id.arity as usize
+    {
+        return None;
+    }
+    let Callee::Defined(predicate) = resolve(context.program, &id) else { return None };
+    let model = listed(&predicate, true)?;
+    let (count, most) = (model.facts.len(), context.budget.results);
+    let ending = match count > most {
+        true => Ending::Partial(Reason::Limit(Limit::Results(most))),
+        false => Ending::Complete,
+    };
+    let rows = (0..count.min(most)).map(|fact| model.facts.arguments(fact).cloned().collect());
+    let undefined = model.undefined.iter().map(|atom| atom.args().to_vec()).collect();
+    let steps = count.min(most) as u64;
+    Some(Findings { answers: rows.collect(), undefined, steps, ..Findings::none(ending) })
 }
 
 /// Whether a goal that was left with an unbound variable is one that Prolog would run all the

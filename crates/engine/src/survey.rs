@@ -67,7 +67,7 @@ pub(crate) struct Traits {
 }
 
 /// Gathers what is seen in the clauses and goals that it is shown.
-#[derive(Default, Clone)]
+#[derive(Default)]
 pub(crate) struct Survey {
     /// The first reason why there is no model.
     pub(crate) refusal: Option<Reason>,

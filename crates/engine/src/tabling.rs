@@ -6,6 +6,7 @@
 mod agenda;
 mod answer_set;
 mod branch;
+mod clause_index;
 mod code;
 mod compile;
 mod completion;
@@ -13,10 +14,12 @@ mod expand;
 mod export;
 mod forecast;
 mod primitives;
+mod root;
 mod rule;
 mod select;
 mod solver;
 mod table;
+mod waiting;
 mod well_founded;
 
 use std::sync::Arc;
@@ -24,8 +27,11 @@ use std::sync::Arc;
 use herbrand_logic::{Predicate, Query, Term};
 
 use self::{
+    answer_set::Truth,
+    forecast::End,
+    root::Root,
     select::Order,
-    solver::{Root, Solver, Stop},
+    solver::{Solver, Stop},
 };
 use crate::{Budget, Context, Ending, Limit, Model, Reason};
 
@@ -33,13 +39,15 @@ use crate::{Budget, Context, Ending, Limit, Model, Reason};
 #[derive(Clone, Copy)]
 pub(crate) struct Setting<'a> {
     pub(crate) context: Context<'a>,
-    /// The model to read in place of a predicate's clauses, if any. The flag says that the call
-    /// is open: its arguments are distinct variables.
-    pub(crate) listed: &'a dyn Fn(&Predicate, bool) -> Option<Arc<Model>>,
+    pub(crate) listed: Listed<'a>,
     /// Some goals are not known until they run, so nobody has checked that they are pure.
     pub(crate) builds_goals: bool,
     pub(crate) is_finite: bool,
 }
+
+/// Gives the model to read in place of a predicate's clauses, if any. The flag says that the call
+/// is open: its arguments are distinct variables.
+pub(crate) type Listed<'a> = &'a dyn Fn(&Predicate, bool) -> Option<Arc<Model>>;
 
 pub(crate) struct Findings {
     /// The value of each variable, in each answer that no other subsumes.
@@ -112,8 +120,8 @@ impl<'a> Search<'a> {
     /// A guess that the predicate has endlessly many facts, with nothing to stop it.
     pub(crate) fn looks_endless(&mut self, predicate: &Arc<Predicate>) -> bool {
         let mut solver = self.leading_solver();
-        let root = solver.code.relation_root(predicate);
-        let looks_endless = solver.looks_endless(root);
+        let root = solver.code.defined(predicate);
+        let looks_endless = solver.open_end(root) == End::Never;
         self.kept = Some(solver);
         looks_endless
     }
@@ -182,11 +190,13 @@ impl<'a> Search<'a> {
         if is_impatient && lead.solver.obstacle(lead.root).is_some() {
             return Some(Limit::Steps(steps));
         }
-        // A finite relation with ever larger terms may be misjudged, but hardly one with variables.
-        let has_sample = count > budget.sample
-            && budget.results == usize::MAX
-            && (is_impatient || lead.solver.is_general(lead.root));
-        (has_sample && lead.solver.looks_endless(lead.root.procedure))
+        if count <= budget.sample || budget.results != usize::MAX {
+            return None;
+        }
+        // A finite relation may be misjudged, but hardly one that has so many facts with variables.
+        let (end, is_general) =
+            (lead.solver.open_end(lead.root.procedure), lead.solver.is_general(lead.root));
+        (end >= End::Possible && is_general || end == End::Never && is_impatient)
             .then_some(Limit::Results(budget.sample))
     }
 
@@ -210,7 +220,7 @@ impl<'a> Search<'a> {
             }
             Ok(()) => ending = solver.doubt(root).map_or(ending, Ending::Partial),
         }
-        let (mut answers, undefined) = solver.answers(root, most);
+        let mut answers = solver.answers(root, Truth::True, most);
         // A relation is cut by its component, which keeps the whole for those that call it.
         if answers.len() > budget.results && matches!(question, Question::Query(_)) {
             answers.truncate(budget.results);
@@ -218,7 +228,7 @@ impl<'a> Search<'a> {
         }
         let findings = Findings {
             answers,
-            undefined,
+            undefined: solver.answers(root, Truth::Undefined, most),
             occurs_check_mattered: solver.occurs_check_mattered,
             rests_on_dynamic: solver.code.rests_on_dynamic(),
             ..Findings::none(ending)
@@ -237,11 +247,10 @@ impl<'a> Search<'a> {
 
 impl<'a> Run<'a> {
     fn start(mut solver: Solver<'a>, question: Question<'_>, steps: u64) -> Run<'a> {
-        let procedure = match question {
-            Question::Relation(predicate) => solver.code.relation_root(predicate),
-            Question::Query(query) => solver.code.query_root(query),
+        let root = match question {
+            Question::Relation(predicate) => solver.ask_relation(predicate, steps),
+            Question::Query(query) => solver.ask_query(query, steps),
         };
-        let root = solver.start(procedure, steps);
         Run { solver, root, enough_at: None }
     }
 

@@ -45,14 +45,7 @@ fn evaluate(text: &str, budget: Budget, observer: &dyn Observer) -> Evaluated {
             };
             let facts = derived.as_ref().map(|it| it.relations[position].clone());
             let facts = facts.unwrap_or_default();
-            let model = Model {
-                status,
-                facts,
-                undefined: Vec::new(),
-                rests_on_dynamic: false,
-                uncut: None,
-                legacy: Default::default(),
-            };
+            let model = Model::new(status, facts);
             models.0.insert(member.id.clone(), Arc::new(model));
         }
     }

@@ -6,48 +6,53 @@ use std::{cmp::Ordering, collections::BinaryHeap};
 /// depth first and left to right, which finds answers early and in the order of the clauses.
 pub(super) struct Agenda<T> {
     heap: BinaryHeap<Entry<T>>,
-    /// What the running task has added.
-    added: Vec<(u32, T)>,
-    count: u64,
+    /// That of the running task.
+    level: u32,
+    /// What the running task has added on its own level or below, which comes next.
+    urgent: Vec<(u32, T)>,
+    count: i64,
 }
 
 struct Entry<T> {
     level: u32,
-    number: u64,
+    urgency: i64,
     task: T,
 }
 
 impl<T> Agenda<T> {
     pub(super) fn new() -> Agenda<T> {
-        Agenda { heap: BinaryHeap::new(), added: Vec::new(), count: 0 }
+        Agenda { heap: BinaryHeap::new(), level: 0, urgent: Vec::new(), count: 0 }
     }
 
     pub(super) fn push(&mut self, level: u32, task: T) {
-        self.added.push((level, task));
+        if level <= self.level {
+            return self.urgent.push((level, task));
+        }
+        self.count += 1;
+        self.heap.push(Entry { level, urgency: -self.count, task });
     }
 
     pub(super) fn pop(&mut self) -> Option<(u32, T)> {
-        if let [(level, _)] = self.added[..]
-            && self.heap.peek().is_none_or(|next| level <= next.level)
-        {
-            return self.added.pop();
-        }
-        while let Some((level, task)) = self.added.pop() {
+        // The heap has nothing below the running task's level.
+        let only = if self.urgent.len() == 1 { self.urgent.pop() } else { None };
+        while let Some((level, task)) = self.urgent.pop() {
             self.count += 1;
-            self.heap.push(Entry { level, number: self.count, task });
+            self.heap.push(Entry { level, urgency: self.count, task });
         }
-        self.heap.pop().map(|entry| (entry.level, entry.task))
+        let (level, task) = only.or_else(|| self.heap.pop().map(|it| (it.level, it.task)))?;
+        self.level = level;
+        Some((level, task))
     }
 
-    /// Whether the running task has added any.
-    pub(super) fn has_grown(&self) -> bool {
-        !self.added.is_empty()
+    /// Whether the running task has added any that should run before it goes on.
+    pub(super) fn has_urgent(&self) -> bool {
+        !self.urgent.is_empty()
     }
 }
 
 impl<T> Ord for Entry<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        other.level.cmp(&self.level).then(self.number.cmp(&other.number))
+        other.level.cmp(&self.level).then(self.urgency.cmp(&other.urgency))
     }
 }
 
@@ -59,7 +64,7 @@ impl<T> PartialOrd for Entry<T> {
 
 impl<T> PartialEq for Entry<T> {
     fn eq(&self, other: &Self) -> bool {
-        self.number == other.number
+        self.urgency == other.urgency
     }
 }
 

@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use herbrand_logic::{Term, subsumes, symbol};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{branch::Residual, code::Key};
+use super::{branch::Residual, clause_index::Key};
 
 pub(super) struct Answer {
     /// The values of the call's variables, as [`pack`] joins them.

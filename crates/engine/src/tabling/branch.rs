@@ -3,19 +3,20 @@
 use std::rc::Rc;
 
 use herbrand_catalog::Impurity;
-use herbrand_logic::{GoalRef, Term, Var};
+use herbrand_logic::{GoalRef, Term, Var, symbol};
 use smallvec::SmallVec;
 
 use super::{
-    answer_set::{Answer, Truth, pack, unpack},
+    answer_set::{Answer, Truth, pack},
     code::ProcedureId,
     expand::Expansion,
-    rule::{Kind, Literal, LiteralSet, Rule},
+    forecast::End,
+    rule::{Kind, Literal, LiteralSet, Primitive, Rule},
     select::{Choice, Selection, Slot},
-    solver::{Known, Outcome, Solver, Task, cost},
-    table::{Condition, Role, TableId, Waiter, WaiterId},
+    solver::{Known, Outcome, Solver, cost},
+    table::{Condition, Role, TableId},
 };
-use crate::{Budget, Limit, Reason};
+use crate::{Budget, Limit, Reason, survey::is_pattern};
 
 /// The rule's variables keep their numbers, those of the table's call follow, and then all others.
 #[derive(Clone)]
@@ -83,6 +84,12 @@ impl Branch {
         }
     }
 
+    pub(super) fn assume(&mut self, condition: Condition) {
+        if !self.conditions.contains(&condition) {
+            self.conditions.push(condition);
+        }
+    }
+
     fn take(&mut self, slot: Slot) -> Residual {
         let (literal, goal, blame) = self.get(slot);
         let residual = Residual::new(literal.clone(), goal.clone(), blame.clone());
@@ -135,80 +142,13 @@ impl Solver<'_> {
         }
     }
 
-    /// Lets a waiter go on with what it has waited for, and returns its table.
-    pub(super) fn wake(&mut self, id: WaiterId, level: u32) -> Outcome<TableId> {
-        let mut waiter = self.waiters[id].take().expect("a waiter is kept while it is queued");
-        let table = waiter.branch.table;
-        if !self.tables[table].is_complete {
-            self.charge(waiter.bindings.len() as u64 / 2)?;
-            for (var, value) in &waiter.bindings {
-                self.bindings.bind(*var, value.clone());
-            }
-            match &mut waiter.role {
-                Role::Reads(_) => self.read_answers(&mut waiter, level)?,
-                Role::Denies(undecided) => {
-                    let undecided = undecided.take();
-                    (waiter.role, waiter.seen) = (Role::Spent, usize::MAX);
-                    if let Some(branch) = self.deny(waiter.branch.clone(), waiter.callee, undecided)
-                    {
-                        self.advance(branch)?;
-                    }
-                }
-                Role::Spent => {}
-            }
-        }
-        waiter.is_queued = false;
-        self.waiters[id] = Some(waiter);
-        self.queue_or_drop(id);
-        Ok(table)
-    }
-
-    /// Queues those that wait for a table's new answer, and returns how many there are.
-    pub(super) fn wake_readers(&mut self, table: TableId) -> u64 {
-        let count = self.tables[table].waiters.len();
-        for place in 0..count {
-            self.queue_or_drop(self.tables[table].waiters[place]);
-        }
-        count as u64 / 2
-    }
-
-    /// Queues a waiter that has something to do, and drops one that never will again.
-    pub(super) fn queue_or_drop(&mut self, id: WaiterId) {
-        let Some(waiter) = self.waiters[id].as_ref().filter(|it| !it.is_queued) else { return };
-        let callee = &self.tables[waiter.callee];
-        let has_work = callee.answers.len() > waiter.seen
-            || callee.is_complete && matches!(waiter.role, Role::Denies(_));
-        if has_work && !self.tables[waiter.branch.table].is_complete {
-            self.queue(id);
-        } else if !waiter.is_registered {
-            self.memory -= cost::WAITER_BYTES + waiter.bindings.len() * cost::BINDING_BYTES;
-            self.waiters[id] = None;
-            self.free_waiters.push(id);
-        }
-    }
-
-    pub(super) fn queue(&mut self, id: WaiterId) {
-        let Some(waiter) = &mut self.waiters[id] else { return };
-        waiter.is_queued = true;
-        let next = self.tables[waiter.callee].answers.get(waiter.seen);
-        let height = waiter.branch.height.max(next.map_or(0, |answer| answer.height + 1));
-        let table = &mut self.tables[waiter.branch.table];
-        table.tasks += 1;
-        self.agenda.push(table.depth.saturating_add(height), Task::Wake(id));
-    }
-
-    /// A copy of a term with its variables numbered from `offset`, and what that cost.
-    pub(super) fn renamed(&self, term: &Term, offset: u32) -> (Term, u64) {
-        let mut work = 0;
-        (shift(term, offset, &mut work), work)
-    }
-
     /// Makes a call, and returns the branch if it can go on at once.
     fn call(&mut self, mut branch: Branch, choice: Choice) -> Outcome<Option<Branch>> {
         if self.was_here_before(&mut branch)? {
             return Ok(None);
         }
-        let selected = branch.take(choice.slot);
+        let mut selected = branch.take(choice.slot);
+        self.generalise(&mut branch, choice.procedure, &mut selected);
         self.exporter.reset();
         let call = self.exporter.export(&self.bindings, &selected.goal);
         if call.size() > Budget::TERM_SIZE {
@@ -224,7 +164,8 @@ impl Solver<'_> {
         let callee = self.table_for(choice.procedure, call, depth, &selected.blame)?;
         let table = &self.tables[callee];
         if is_negated {
-            let is_hopeless = !variables.is_empty() && self.looks_endless(choice.procedure);
+            let is_hopeless =
+                !variables.is_empty() && self.open_end(choice.procedure) == End::Never;
             let undecided = (!variables.is_empty()).then_some(selected);
             if self.tables[callee].is_complete {
                 return Ok(self.deny(branch, callee, undecided));
@@ -242,6 +183,27 @@ impl Solver<'_> {
             }
         }
         self.wait(branch, callee, Role::Reads(variables), 0).map(|()| None)
+    }
+
+    /// Turns a recursive call that may grow for ever, as in `p(X) :- p(f(X))`, into the open call
+    /// and an equation, if the branch works for the open call anyway.
+    fn generalise(&mut self, branch: &mut Branch, procedure: ProcedureId, call: &mut Residual) {
+        let (table, args) = (&self.tables[branch.table], call.goal.args());
+        let has_pattern = || args.iter().any(|arg| is_pattern(self.bindings.walk(arg)));
+        if !table.is_open || table.procedure != procedure || !has_pattern() {
+            return;
+        }
+        if self.forecast(procedure, args).end < End::Possible {
+            return;
+        }
+        let fresh = (branch.next_variable..).take(args.len()).map(Term::var);
+        let open = Term::apply(call.goal.name().cloned().unwrap_or_default(), fresh);
+        branch.next_variable += args.len() as u32;
+        let goal =
+            Term::compound(symbol!("="), [open.clone(), std::mem::replace(&mut call.goal, open)]);
+        let equation =
+            Literal { kind: Kind::Primitive(Primitive::Unify), goal: goal.clone(), source: None };
+        branch.residue.push(Residual::new(Rc::new(equation), goal, call.blame.clone()));
     }
 
     /// Runs a recursive call in the caller's own table if its answers are just the caller's.
@@ -307,118 +269,6 @@ impl Solver<'_> {
         self.charge(cost::CALL + cost::COMPOUND).map(|()| !is_new)
     }
 
-    fn wait(&mut self, branch: Branch, callee: TableId, role: Role, seen: usize) -> Outcome {
-        let bound = self.bindings.bound_since(self.no_bindings).iter();
-        let bindings: Box<[_]> =
-            bound.filter_map(|&var| Some((var, self.bindings.get(var)?.clone()))).collect();
-        let (owner, size) = (branch.table, bindings.len());
-        let is_registered = !self.tables[callee].is_complete;
-        let waiter =
-            Waiter { branch, bindings, callee, role, seen, is_queued: false, is_registered };
-        let id = self.free_waiters.pop().unwrap_or_else(|| {
-            self.waiters.push(None);
-            self.waiters.len() - 1
-        });
-        if is_registered {
-            self.tables[callee].waiters.push(id);
-            let owner = &mut self.tables[owner];
-            owner.waits += u32::from(waiter.holds_up_its_table());
-            if owner.callees.last() != Some(&callee) {
-                owner.callees.push(callee);
-            }
-        }
-        self.waiters[id] = Some(waiter);
-        self.memory += cost::WAITER_BYTES + size * cost::BINDING_BYTES;
-        self.queue_or_drop(id);
-        self.charge(cost::WAITER + size as u64)
-    }
-
-    fn read_answers(&mut self, waiter: &mut Waiter, level: u32) -> Outcome {
-        let Role::Reads(variables) = &waiter.role else { return Ok(()) };
-        let mark = self.bindings.mark();
-        // Steps are checked between tasks, so one task takes only so many.
-        for _ in 0..64 {
-            let table = &self.tables[waiter.branch.table];
-            let Some(answer) = self.tables[waiter.callee].answers.get(waiter.seen) else { break };
-            let is_due = table.depth.saturating_add(answer.height + 1) <= level;
-            if !is_due || table.is_complete || self.agenda.has_grown() {
-                break;
-            }
-            waiter.seen += 1;
-            let (branch, place) = (waiter.branch.clone(), waiter.seen - 1);
-            if let Some(branch) = self.take_answer(branch, waiter.callee, place, variables)? {
-                self.advance(branch)?;
-            }
-            self.bindings.undo(mark);
-        }
-        Ok(())
-    }
-
-    fn take_answer(
-        &mut self,
-        mut branch: Branch,
-        callee: TableId,
-        place: usize,
-        variables: &[Var],
-    ) -> Outcome<Option<Branch>> {
-        let answer = &self.tables[callee].answers[place];
-        match answer.truth {
-            Truth::True => {}
-            Truth::Withdrawn => return Ok(None),
-            Truth::Pending | Truth::Undefined => branch.assume(Condition::Answer(callee, place)),
-        }
-        let offset = branch.next_variable;
-        let (mut work, mut bound) = (cost::TASK, answer.values.variable_bound());
-        for (&var, value) in variables.iter().zip(unpack(&answer.values, variables.len())) {
-            self.bindings.bind(var, shift(value, offset, &mut work));
-        }
-        for residual in answer.residue.iter().flat_map(|residue| residue.iter()) {
-            bound = bound.max(residual.goal.variable_bound());
-            let goal = shift(&residual.goal, offset, &mut work);
-            branch.residue.push(Residual::new(
-                residual.literal.clone(),
-                goal,
-                residual.blame.clone(),
-            ));
-        }
-        branch.next_variable += bound;
-        branch.height = branch.height.max(answer.height + 1);
-        self.memory += (work - cost::TASK) as usize * cost::COMPOUND_BYTES / 16;
-        self.charge(work + branch.residue.len() as u64).map(|()| Some(branch))
-    }
-
-    /// Decides a negation by its table, which is complete unless waiting longer would not help.
-    fn deny(
-        &mut self,
-        mut branch: Branch,
-        callee: TableId,
-        undecided: Option<Residual>,
-    ) -> Option<Branch> {
-        let table = &self.tables[callee];
-        let holds_for_all = |answer: &Answer| {
-            answer.truth == Truth::True && super::solver::is_open(&answer.values, table.width)
-        };
-        let is_empty = table.answers.iter().all(|answer| answer.truth == Truth::Withdrawn);
-        if table.answers.iter().any(holds_for_all) {
-            return None;
-        }
-        if table.is_complete && is_empty && table.doubt.is_none() {
-            return Some(branch);
-        }
-        if let Some(doubt) = table.doubt.clone().filter(|_| table.is_complete) {
-            let is_own_fault = undecided.is_some() && matches!(*doubt, Reason::Unbound(_));
-            if !is_own_fault {
-                self.tables[branch.table].cast_doubt(Some(doubt));
-                return None;
-            }
-        }
-        match undecided {
-            Some(residual) => branch.residue.push(Residual { is_undecided: true, ..residual }),
-            None => branch.assume(Condition::Absent(callee)),
-        }
-        Some(branch)
-    }
-
     /// Ends a branch that has nothing left that it can run.
     fn conclude(&mut self, mut branch: Branch) -> Outcome<Option<Branch>> {
         while branch.todo != 0 {
@@ -450,6 +300,9 @@ impl Solver<'_> {
         {
             self.record_stuck(id, values, &residue, is_last_chance)?;
         } else {
+            if self.tables[id].depth == 0 {
+                self.witness(id, &values, &branch.conditions);
+            }
             let residue = (!residue.is_empty()).then(|| residue.into());
             let answer = Answer { values, residue, truth: Truth::True, height: branch.height };
             self.add_answer(id, answer, branch.conditions)?;
@@ -485,23 +338,6 @@ impl Solver<'_> {
     }
 }
 
-impl Branch {
-    fn assume(&mut self, condition: Condition) {
-        if !self.conditions.contains(&condition) {
-            self.conditions.push(condition);
-        }
-    }
-}
-
-impl Condition {
-    fn numbers(self) -> [i64; 2] {
-        match self {
-            Condition::Answer(table, place) => [table as i64, place as i64],
-            Condition::Absent(table) => [table as i64, -1],
-        }
-    }
-}
-
 /// A negation that nothing will make ground may still hold for all instances, or for none.
 fn untried_negation(branch: &Branch) -> Option<Choice> {
     branch.residue.iter().enumerate().find_map(|(place, residual)| match residual.literal.kind {
@@ -510,19 +346,4 @@ fn untried_negation(branch: &Branch) -> Option<Choice> {
         }
         _ => None,
     })
-}
-
-/// As [`Term::shifted`], adding its cost to `work`.
-fn shift(term: &Term, offset: u32, work: &mut u64) -> Term {
-    match term {
-        Term::Var(Var(number)) => Term::var(number + offset),
-        Term::Compound(compound) if !term.is_ground() => {
-            *work += cost::COMPOUND + compound.args().len() as u64 / 2;
-            herbrand_logic::deep(|| {
-                let args = compound.args().iter().map(|arg| shift(arg, offset, work));
-                Term::compound(compound.name().clone(), args)
-            })
-        }
-        _ => term.clone(),
-    }
 }

@@ -3,13 +3,10 @@
 use std::{ops::Index, rc::Rc, sync::Arc};
 
 use herbrand_catalog::Builtin;
-use herbrand_logic::{ClauseRef, GoalRef, Predicate, PredicateId, Query, Symbol, Term};
+use herbrand_logic::{ClauseRef, GoalRef, Predicate, PredicateId, Symbol, Term};
 use rustc_hash::FxHashMap;
 
-use super::{
-    Setting,
-    rule::{Kind, Literal, Rule},
-};
+use super::{Setting, clause_index::ClauseIndex, rule::Rule};
 use crate::{Callee, Model, Reason, library, resolve, survey::Survey};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -35,6 +32,7 @@ pub(super) struct Procedure {
     /// What [`Setting::listed`] said of a call that is not open, and of one that is.
     listed: [Option<Option<Arc<Model>>>; 2],
     indexes: FxHashMap<usize, ClauseIndex>,
+    rule_numbers: Option<Rc<[usize]>>,
 }
 
 #[derive(Clone)]
@@ -70,22 +68,6 @@ pub(super) enum Text {
     NotTheUsers,
 }
 
-/// The clauses of a predicate by what they have in one argument.
-#[derive(Default)]
-struct ClauseIndex {
-    by_key: FxHashMap<Key, Vec<u32>>,
-    /// Those with a variable there.
-    general: Vec<u32>,
-    /// Ground compounds are told apart as wholes, which only a ground argument can make use of.
-    by_functor: FxHashMap<Key, Vec<u32>>,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-pub(super) enum Key {
-    Ground(Term),
-    Functor(Symbol, usize),
-}
-
 /// Up to so many clauses are simply tried in turn.
 const FEW_CLAUSES: usize = 8;
 
@@ -110,26 +92,10 @@ impl<'a> Code<'a> {
         code
     }
 
-    /// A procedure whose answers are the facts of a predicate.
-    pub(super) fn relation_root(&mut self, predicate: &Arc<Predicate>) -> ProcedureId {
-        let goal = predicate.id.open_goal();
-        let kind = Kind::Call(self.defined(predicate));
-        let body = vec![Rc::new(Literal { kind, goal: goal.clone(), source: None })];
-        let rule = Rule::new(goal.clone(), body);
-        let origin = Origin { module: predicate.id.module.clone(), text: Text::NotTheUsers };
-        let root = self.part(Part { head: goal.clone(), bodies: vec![goal], origin }, true);
-        self.procedures[root.0 as usize].rules.insert(0, Rc::new(rule));
-        root
-    }
-
-    pub(super) fn query_root(&mut self, query: &Query) -> ProcedureId {
-        let count = query.goal.variable_bound().max(query.variables.len() as u32);
-        let head = Term::apply("query", (0..count).map(Term::var));
-        let origin = Origin { module: query.module.clone(), text: Text::Written(None) };
-        // The head shows the values and binds nothing, so it keeps no variable from being local.
-        let body = self.literals(&Term::TRUE, &query.goal, &origin, Some(&head), count);
-        let rule = Rule::new(head.clone(), body);
-        let root = self.part(Part { head, bodies: vec![query.goal.clone()], origin }, true);
+    /// A closed procedure of one rule, which stands for `goal`.
+    pub(super) fn root(&mut self, rule: Rule, goal: &Term, origin: Origin) -> ProcedureId {
+        let part = Part { head: rule.head.clone(), bodies: vec![goal.clone()], origin };
+        let root = self.part(part, true);
         self.procedures[root.0 as usize].rules.insert(0, Rc::new(rule));
         root
     }
@@ -153,6 +119,19 @@ impl<'a> Code<'a> {
         });
         self.procedures[id.0 as usize].rules.insert(index, rule.clone());
         rule
+    }
+
+    /// The places of the clauses that are no ground facts.
+    pub(super) fn rule_numbers(&mut self, id: ProcedureId) -> Rc<[usize]> {
+        let Procedure { definition, rule_numbers, .. } = &mut self.procedures[id.0 as usize];
+        let find = || match definition {
+            Definition::Clauses(it) => {
+                (0..it.clauses.len()).filter(|&index| !it.clauses[index].is_ground_fact()).collect()
+            }
+            Definition::Part(part) => (0..part.bodies.len()).collect(),
+            Definition::Function(_) | Definition::Between | Definition::Length => Rc::default(),
+        };
+        rule_numbers.get_or_insert_with(find).clone()
     }
 
     /// The model to read in place of the procedure's clauses.
@@ -231,8 +210,15 @@ impl<'a> Code<'a> {
     }
 
     fn add(&mut self, definition: Definition, is_closed: bool) -> ProcedureId {
-        let (rules, listed, indexes) = Default::default();
-        self.procedures.push(Procedure { definition, is_closed, rules, listed, indexes });
+        let (rules, listed, indexes, rule_numbers) = Default::default();
+        self.procedures.push(Procedure {
+            definition,
+            is_closed,
+            rules,
+            listed,
+            indexes,
+            rule_numbers,
+        });
         ProcedureId(self.procedures.len() as u32 - 1)
     }
 }
@@ -260,47 +246,5 @@ impl Origin {
     pub(super) fn within(&self, goal: &Term) -> Origin {
         let text = self.source(goal).map_or(Text::NotTheUsers, Text::Within);
         Origin { module: self.module.clone(), text }
-    }
-}
-
-impl ClauseIndex {
-    fn new(predicate: &Predicate, place: usize) -> ClauseIndex {
-        let mut index = ClauseIndex::default();
-        for (clause, number) in predicate.clauses.iter().zip(0..) {
-            let arg = &clause.head().args()[place];
-            match Key::of(arg) {
-                Some(key) => index.by_key.entry(key).or_default().push(number),
-                None => index.general.push(number),
-            }
-            if let Some(functor) = Key::functor(arg) {
-                index.by_functor.entry(functor).or_default().push(number);
-            }
-        }
-        index
-    }
-
-    fn matching(&self, arg: &Term) -> [&[u32]; 3] {
-        fn find(map: &FxHashMap<Key, Vec<u32>>, key: Option<Key>) -> &[u32] {
-            key.and_then(|key| map.get(&key)).map_or(&[], Vec::as_slice)
-        }
-        match arg.is_ground() {
-            true => {
-                let patterns = find(&self.by_key, Key::functor(arg));
-                [&self.general, patterns, find(&self.by_key, Key::of(arg))]
-            }
-            false => [&self.general, find(&self.by_functor, Key::functor(arg)), &[]],
-        }
-    }
-}
-
-impl Key {
-    /// The whole of a ground term, the functor of another compound, and nothing of a variable.
-    pub(super) fn of(term: &Term) -> Option<Key> {
-        if term.is_ground() { Some(Key::Ground(term.clone())) } else { Key::functor(term) }
-    }
-
-    pub(super) fn functor(term: &Term) -> Option<Key> {
-        let Term::Compound(compound) = term else { return None };
-        Some(Key::Functor(compound.name().clone(), compound.args().len()))
     }
 }

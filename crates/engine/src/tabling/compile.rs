@@ -40,16 +40,19 @@ impl Rule {
 impl Code<'_> {
     pub(super) fn compile(&mut self, head: &Term, body: &Term, origin: &Origin) -> Rule {
         let next_variable = head.variable_bound().max(body.variable_bound());
-        Rule::new(head.clone(), self.literals(head, body, origin, None, next_variable))
+        Rule::new(
+            head.clone(),
+            self.literals(head, body, origin, &FxHashSet::default(), next_variable),
+        )
     }
 
-    /// The variables of `head` may be bound from outside. Those of `shown` are only read there.
+    /// The variables of `head` may be bound from outside. Those in `read` are only read there.
     pub(super) fn literals(
         &mut self,
         head: &Term,
         body: &Term,
         origin: &Origin,
-        shown: Option<&Term>,
+        read: &FxHashSet<Var>,
         mut next_variable: u32,
     ) -> Vec<Rc<Literal>> {
         let mut goals = self.conjuncts(body, origin, &mut next_variable);
@@ -57,7 +60,7 @@ impl Code<'_> {
             goals = group(&goals, origin);
         }
         self.work += STEPS_PER_LITERAL * goals.len() as u64 + u64::from(body.size());
-        let mut scope = Scope { head, shown, goals: &goals, shared: None };
+        let mut scope = Scope { head, read, goals: &goals, shared: None };
         goals.iter().map(|(goal, origin)| self.literal(goal, origin, &mut scope)).collect()
     }
 
@@ -69,7 +72,8 @@ impl Code<'_> {
             (origin.module, goal) = (module.clone(), plain.clone());
         }
         self.work += STEPS_PER_LITERAL / 2;
-        let mut scope = Scope { head: &goal, shown: None, goals: &[], shared: None };
+        let mut scope =
+            Scope { head: &goal, read: &FxHashSet::default(), goals: &[], shared: None };
         self.literal(&goal, &origin, &mut scope)
     }
 
@@ -268,7 +272,7 @@ pub(super) fn spell_out(goal: &Term, next_variable: &mut u32) -> Option<Term> {
 /// The goals of one conjunction and what lies around them.
 struct Scope<'s> {
     head: &'s Term,
-    shown: Option<&'s Term>,
+    read: &'s FxHashSet<Var>,
     goals: &'s [(Term, Origin)],
     shared: Option<FxHashSet<Var>>,
 }
@@ -283,10 +287,7 @@ impl Scope<'_> {
                 code.bindable(goal, origin, &mut bindable);
                 goal.variables().into_iter().for_each(|var| *users.entry(var).or_default() += 1);
             }
-            for var in self.shown.into_iter().flat_map(Term::occurrences) {
-                *users.entry(var).or_default() += 1;
-            }
-            bindable.retain(|var| users[var] > 1);
+            bindable.retain(|var| users[var] > 1 || self.read.contains(var));
             bindable.extend(self.head.occurrences());
             bindable
         });

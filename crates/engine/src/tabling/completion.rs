@@ -77,6 +77,23 @@ impl Solver<'_> {
         self.close(&group, Some(Rc::new(Reason::Limit(limit))));
     }
 
+    /// Why a table would lack answers if it got no more.
+    pub(super) fn doubt_at_end(&self, id: TableId) -> Option<&Rc<Reason>> {
+        let table = &self.tables[id];
+        let mut stuck = table.loose_ends.iter().flat_map(|it| &it.stuck);
+        let uncovered = stuck.find(|(values, _)| !self.is_covered(id, values));
+        uncovered.map(|(_, reason)| reason).or(table.doubt.as_ref())
+    }
+
+    /// The truth of some conditions whose tables are closed.
+    pub(super) fn truth_of(&self, conditions: &[Condition]) -> Truth {
+        match self.ground_rule(0, conditions, &FxIndexSet::default()) {
+            Some(rule) if rule.is_undefined => Truth::Undefined,
+            Some(_) => Truth::True,
+            None => Truth::Withdrawn,
+        }
+    }
+
     /// Whether a sorted group of tables has no work, and waits for nothing outside.
     fn is_at_rest(&self, group: &[TableId]) -> bool {
         let is_settled =
@@ -100,12 +117,7 @@ impl Solver<'_> {
     }
 
     fn complete(&mut self, group: &[TableId]) -> Outcome {
-        let doubt = group.iter().find_map(|&id| {
-            let table = &self.tables[id];
-            let mut stuck = table.loose_ends.iter().flat_map(|it| &it.stuck);
-            let uncovered = stuck.find(|(values, _)| !self.is_covered(id, values));
-            uncovered.map(|(_, reason)| reason).or(table.doubt.as_ref()).cloned()
-        });
+        let doubt = group.iter().find_map(|&id| self.doubt_at_end(id)).cloned();
         let work = self.close(group, doubt);
         group.iter().for_each(|&id| self.release_waiters(id));
         self.charge(work)

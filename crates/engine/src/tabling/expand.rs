@@ -9,6 +9,7 @@ use super::{
     answer_set::{Answer, AnswerSet, Truth, pack},
     branch::Branch,
     code::{Definition, ProcedureId},
+    export::shift,
     primitives::{add, is_within},
     rule::Rule,
     solver::{Known, Outcome, Solver, comparison_cost, cost},
@@ -54,6 +55,7 @@ impl Solver<'_> {
         let table = self.add_table(procedure, width, depth);
         self.calls.insert(key, Known::Table(table));
         let is_open = width == call.args().len() && call.size() as usize == width + 1;
+        self.tables[table].is_open = is_open;
         if let Some(model) = self.code.listed(procedure, is_open).cloned() {
             self.read_model(table, &call, &model)?;
         } else if let Definition::Function(builtin) = self.code[procedure].definition {
@@ -111,8 +113,9 @@ impl Solver<'_> {
             return Ok(());
         }
         self.bindings.undo(self.no_bindings);
-        let (call, work) = self.renamed(&expansion.call, rule.variable_bound);
-        self.charge(cost::UNIFICATION + work + u64::from(rule.head.size()))?;
+        let mut work = cost::UNIFICATION + u64::from(rule.head.size());
+        let call = shift(&expansion.call, rule.variable_bound, &mut work);
+        self.charge(work)?;
         let pairs = rule.head.args().iter().zip(call.args());
         if !pairs.into_iter().all(|(parameter, arg)| self.unify(parameter, arg)) {
             return Ok(());
@@ -159,8 +162,9 @@ impl Solver<'_> {
         let mut distinct = Vec::new();
         self.tables[id].doubt = model.status.reason().cloned().map(Rc::new);
         for (atom, truth) in true_atoms.chain(undefined) {
-            let (atom, work) = self.renamed(&atom, apart);
-            self.charge(cost::UNIFICATION + work)?;
+            let mut work = cost::UNIFICATION;
+            let atom = shift(&atom, apart, &mut work);
+            self.charge(work)?;
             let Some(values) = self.values_in(call, &atom) else { continue };
             let answer = Answer { values, residue: None, truth, height: 0 };
             if is_distinct {
@@ -190,7 +194,8 @@ impl Solver<'_> {
         let doubt = match self.functions.call(builtin, call, &self.notation, &mut self.meter) {
             Ok(instances) => {
                 for instance in instances {
-                    let (instance, work) = self.renamed(&instance, call.variable_bound());
+                    let mut work = cost::ANSWER;
+                    let instance = shift(&instance, call.variable_bound(), &mut work);
                     self.charge(work)?;
                     let Some(values) = self.values_in(call, &instance) else { continue };
                     if values.size() > Budget::TERM_SIZE {

@@ -2,6 +2,8 @@
 
 use herbrand_logic::{Bindings, Term, Var, deep};
 
+use super::solver::cost;
+
 /// Applies bindings and numbers the free variables from 0, in one pass over each term.
 #[derive(Default)]
 pub(super) struct Exporter {
@@ -87,4 +89,19 @@ pub(super) fn spine<'t>(bindings: &'t Bindings, list: &'t Term) -> (usize, &'t T
         (cells, rest) = (cells + 1, bindings.walk(tail));
     }
     (cells, rest)
+}
+
+/// As [`Term::shifted`], adding its cost to `work`.
+pub(super) fn shift(term: &Term, offset: u32, work: &mut u64) -> Term {
+    match term {
+        Term::Var(Var(number)) => Term::var(number + offset),
+        Term::Compound(compound) if !term.is_ground() => {
+            *work += cost::COMPOUND + compound.args().len() as u64 / 2;
+            deep(|| {
+                let args = compound.args().iter().map(|arg| shift(arg, offset, work));
+                Term::compound(compound.name().clone(), args)
+            })
+        }
+        _ => term.clone(),
+    }
 }

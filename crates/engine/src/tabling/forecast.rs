@@ -9,7 +9,7 @@ use herbrand_logic::{Term, Var, deep};
 use rustc_hash::FxHashMap;
 
 use super::{
-    code::{Code, Definition, ProcedureId},
+    code::{Code, ProcedureId},
     rule::{Kind, Literal, LiteralSet, Primitive, Rule, places},
 };
 use crate::survey::is_pattern;
@@ -132,7 +132,12 @@ impl Forecaster {
             return known;
         }
         if let Some(start) = self.stack.iter().position(|frame| frame.call == (id, mode)) {
-            return Forecast::ground(end_of_cycle(&self.stack[start..]));
+            let is_finite = code.setting.is_finite;
+            return Forecast::ground(if is_finite {
+                End::Certain
+            } else {
+                end_of_cycle(&self.stack[start..])
+            });
         }
         if self.stack.len() == MAX_DEPTH {
             return Forecast::ground(End::Likely);
@@ -152,19 +157,11 @@ impl Forecaster {
                 ..certain
             };
         }
-        let rules: Vec<_> = match &code[id].definition {
-            Definition::Clauses(predicate) => {
-                let clauses = &predicate.clauses;
-                (0..clauses.len()).filter(|&index| !clauses[index].is_ground_fact()).collect()
-            }
-            Definition::Part(part) => (0..part.bodies.len()).collect(),
-            Definition::Function(_) | Definition::Between => return certain,
-            Definition::Length => {
-                let success = Mode::of([Extent::List, Extent::Ground].into_iter());
-                return Forecast { end: End::Never, waits: false, success };
-            }
-        };
-        rules.into_iter().fold(certain, |all, index| {
+        if id == ProcedureId::LENGTH {
+            let success = Mode::of([Extent::List, Extent::Ground].into_iter());
+            return Forecast { end: End::Never, waits: false, success };
+        }
+        code.rule_numbers(id).iter().fold(certain, |all, &index| {
             let rule = code.rule(id, index);
             all.or(self.rule(code, &rule, mode))
         })
@@ -235,7 +232,7 @@ impl Forecaster {
         };
         if !self.known.contains_key(&(procedure, mode)) {
             code.work += u64::from(goal.size() + rule.head.size());
-            self.stack.last_mut()?.descent = Descent::of(rule, head, place, mode, todo);
+            self.stack.last_mut()?.descent = Descent::of(code, rule, head, place, mode, todo);
         }
         Some(self.forecast(code, procedure, mode))
     }
@@ -257,7 +254,14 @@ fn end_of_cycle(frames: &[Frame]) -> End {
 }
 
 impl Descent {
-    fn of(rule: &Rule, head: Mode, place: usize, mode: Mode, todo: LiteralSet) -> Descent {
+    fn of(
+        code: &mut Code<'_>,
+        rule: &Rule,
+        head: Mode,
+        place: usize,
+        mode: Mode,
+        todo: LiteralSet,
+    ) -> Descent {
         let given = || known_arguments(&rule.head, head);
         let has_within =
             |outer: &Term, inner: &Term| outer.subterms().skip(1).any(|it| it == inner);
@@ -284,11 +288,16 @@ impl Descent {
                 Kind::Function(..) | Kind::Built(_) | Kind::Conditional { .. } => {
                     (descent.builds_terms, descent.is_guarded) = (true, true);
                 }
-                Kind::Call(_) | Kind::Unavailable => {
+                Kind::Unavailable => {}
+                Kind::Call(callee) => {
                     let both = 1 << place | 1 << other;
                     let is_joined = rule.variables.iter().any(|it| it.literals & both == both);
                     descent.is_guarded |= other != place && (is_joined || todo & 1 << other == 0);
-                    descent.builds_terms |= passes_pattern() || other != place && is_joined;
+                    let may_build = other != place
+                        && is_joined
+                        && code.listed(callee, false).is_none()
+                        && !code.rule_numbers(callee).is_empty();
+                    descent.builds_terms |= passes_pattern() || may_build;
                 }
             }
         }

@@ -10,7 +10,7 @@ use super::{
     code::{Origin, ProcedureId, Text},
     compile::spell_out,
     export::{is_ground, spine},
-    forecast::{End, Extent, Mode},
+    forecast::{End, Extent, Forecast, Mode},
     rule::{Kind, Literal, places},
     solver::{Outcome, Solver, cost},
 };
@@ -123,9 +123,15 @@ impl Solver<'_> {
         }
     }
 
-    /// A guess that the open call to a procedure has endlessly many answers.
-    pub(super) fn looks_endless(&mut self, procedure: ProcedureId) -> bool {
-        self.forecaster.forecast(&mut self.code, procedure, Mode::FREE).end == End::Never
+    /// A guess at whether the open call to a procedure ends.
+    pub(super) fn open_end(&mut self, procedure: ProcedureId) -> End {
+        self.forecaster.forecast(&mut self.code, procedure, Mode::FREE).end
+    }
+
+    /// A guess at what a call would do with the values that its arguments have now.
+    pub(super) fn forecast(&mut self, procedure: ProcedureId, args: &[Term]) -> Forecast {
+        let mode = Mode::of(args.iter().map(|arg| self.extent(arg)));
+        self.forecaster.forecast(&mut self.code, procedure, mode)
     }
 
     fn step(&mut self, branch: &mut Branch, slot: Slot) -> Outcome<Step> {

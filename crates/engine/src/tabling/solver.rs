@@ -1,18 +1,17 @@
 //! The state of a tabled evaluation, and its main loop.
 
-use std::rc::Rc;
-
-use herbrand_logic::{Bindings, GoalRef, Mark, Mismatch, Notation, Term};
+use herbrand_logic::{Bindings, Mark, Mismatch, Notation, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Setting,
     agenda::Agenda,
     answer_set::{Answer, Truth, unpack},
-    code::{Code, Definition, ProcedureId},
+    code::{Code, ProcedureId},
     expand::Expansion,
     export::Exporter,
     forecast::Forecaster,
+    root::{Root, Witnesses},
     rule::{LiteralSet, Rule},
     select::Order,
     table::{Condition, Table, TableId, Waiter, WaiterId},
@@ -55,11 +54,12 @@ pub(super) struct Solver<'a> {
     pub(super) bindings: Bindings,
     pub(super) no_bindings: Mark,
     pub(super) exporter: Exporter,
+    pub(super) witnesses: Option<Witnesses>,
     pub(super) has_reordered: bool,
     pub(super) occurs_check_mattered: bool,
     pub(super) memory: usize,
     memory_limit: usize,
-    next_sweep: u64,
+    pub(super) next_sweep: u64,
 }
 
 pub(super) enum Task {
@@ -73,12 +73,6 @@ pub(super) enum Known {
     Table(TableId),
     /// It was the last goal of this table's clause, and gave its answers straight to that table.
     Merged(TableId),
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Root {
-    pub(super) procedure: ProcedureId,
-    table: TableId,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -143,26 +137,13 @@ impl<'a> Solver<'a> {
             no_bindings: bindings.mark(),
             bindings,
             exporter: Exporter::default(),
+            witnesses: None,
             has_reordered: false,
             occurs_check_mattered: false,
             memory: 0,
             memory_limit,
             next_sweep: 0,
         }
-    }
-
-    /// Makes the open call to a root procedure, and starts to count steps afresh.
-    pub(super) fn start(&mut self, procedure: ProcedureId, steps: u64) -> Root {
-        let Definition::Part(part) = &self.code[procedure].definition else {
-            unreachable!("a root is a part")
-        };
-        let call = part.head.clone();
-        let blame = Rc::new(GoalRef { clause: None, goal: part.bodies[0].clone() });
-        self.meter = Meter::new(steps, self.code.setting.context.observer);
-        self.next_sweep = 4_096;
-        let table = self.add_table(procedure, call.args().len(), 0);
-        self.schedule(Expansion { table, call, height: 0, blame, from: 0 });
-        Root { procedure, table }
     }
 
     /// Works until the root is complete, which it tells, or has `wanted` answers, or for `steps`.
@@ -185,43 +166,6 @@ impl<'a> Solver<'a> {
             }
         }
         Ok(true)
-    }
-
-    pub(super) fn answer_count(&self, root: Root) -> usize {
-        let table = &self.tables[root.table];
-        match table.loose_ends.as_ref().is_some_and(|it| !it.supports.is_empty()) {
-            true => table.answers.iter().filter(|answer| answer.truth == Truth::True).count(),
-            false => table.answers.len(),
-        }
-    }
-
-    /// Whether the latest answer has a variable.
-    pub(super) fn is_general(&self, root: Root) -> bool {
-        self.tables[root.table].answers.last().is_some_and(|answer| !answer.values.is_ground())
-    }
-
-    pub(super) fn doubt(&self, root: Root) -> Option<Reason> {
-        self.tables[root.table].doubt.as_deref().cloned()
-    }
-
-    /// A goal that keeps an unfinished root from being listed, however long it runs.
-    pub(super) fn obstacle(&self, root: Root) -> Option<Reason> {
-        let table = &self.tables[root.table];
-        let mut stuck = table.loose_ends.iter().flat_map(|it| &it.stuck);
-        let uncovered = stuck.find(|(values, _)| !self.is_covered(root.table, values));
-        let reason = uncovered.map(|(_, reason)| reason).or(table.doubt.as_ref())?;
-        matches!(**reason, Reason::Unbound(_)).then(|| Reason::clone(reason))
-    }
-
-    /// The first true answers and the undefined ones, without those that others subsume.
-    pub(super) fn answers(&self, root: Root, most: usize) -> (Vec<Vec<Term>>, Vec<Vec<Term>>) {
-        let table = &self.tables[root.table];
-        let with = |truth| {
-            let answers = table.answers.iter().filter(|answer| answer.truth == truth);
-            let general = answers.filter(|it| !table.answers.has_more_general(&it.values, &mut 0));
-            general.take(most).map(|it| unpack(&it.values, table.width as usize).to_vec()).collect()
-        };
-        (with(Truth::True), with(Truth::Undefined))
     }
 
     pub(super) fn add_table(

@@ -22,6 +22,8 @@ pub(super) struct Table {
     pub(super) width: u32,
     /// How many calls lie between the root and its first.
     pub(super) depth: u32,
+    /// The arguments of the call are distinct variables.
+    pub(super) is_open: bool,
     pub(super) answers: AnswerSet,
     /// No answer will be added.
     pub(super) is_complete: bool,
@@ -83,6 +85,7 @@ impl Table {
             procedure,
             width: width as u32,
             depth,
+            is_open: false,
             answers: AnswerSet::default(),
             is_complete: false,
             doubt: None,
@@ -105,5 +108,15 @@ impl Waiter {
     /// Whether it keeps its own table from being complete. Reading its own answers does not.
     pub(super) fn holds_up_its_table(&self) -> bool {
         self.callee != self.branch.table || !matches!(self.role, Role::Reads(_))
+    }
+}
+
+impl Condition {
+    /// Tells conditions apart where they must be part of a term.
+    pub(super) fn numbers(self) -> [i64; 2] {
+        match self {
+            Condition::Answer(table, place) => [table as i64, place as i64],
+            Condition::Absent(table) => [table as i64, -1],
+        }
     }
 }

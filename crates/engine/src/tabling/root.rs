@@ -1,0 +1,122 @@
+//! The question that a solver is asked, and what its table tells so far.
+
+use std::{rc::Rc, sync::Arc};
+
+use herbrand_logic::{Goal, GoalRef, Predicate, Query, Term, conjuncts};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{
+    answer_set::{Truth, unpack},
+    code::{Origin, ProcedureId, Text},
+    expand::Expansion,
+    rule::{Kind, Literal, Rule},
+    solver::Solver,
+    table::{Condition, TableId},
+};
+use crate::{Meter, Reason};
+
+#[derive(Clone, Copy)]
+pub(super) struct Root {
+    pub(super) procedure: ProcedureId,
+    pub(super) table: TableId,
+}
+
+/// Answers are told apart by the variables that are shown. Each has one instance of the others.
+pub(super) struct Witnesses {
+    /// How many variables the query has.
+    width: u32,
+    /// For the shown values, those of all variables in each proof that may turn out to hold.
+    found: FxHashMap<Term, Vec<(Vec<Condition>, Vec<Term>)>>,
+}
+
+impl Solver<'_> {
+    pub(super) fn ask_relation(&mut self, predicate: &Arc<Predicate>, steps: u64) -> Root {
+        let goal = predicate.id.open_goal();
+        let kind = Kind::Call(self.code.defined(predicate));
+        let body = vec![Rc::new(Literal { kind, goal: goal.clone(), source: None })];
+        let origin = Origin { module: predicate.id.module.clone(), text: Text::NotTheUsers };
+        self.ask(Rule::new(goal.clone(), body), &goal, origin, steps)
+    }
+
+    pub(super) fn ask_query(&mut self, query: &Query, steps: u64) -> Root {
+        let width = query.goal.variable_bound().max(query.variables.len() as u32);
+        let is_shown =
+            |var: &u32| query.variables.get(*var as usize).is_none_or(|it| !it.starts_with('_'));
+        let head = Term::apply("query", (0..width).filter(is_shown).map(Term::var));
+        let found = FxHashMap::default();
+        self.witnesses = (head.args().len() < width as usize).then_some(Witnesses { width, found });
+        // A condition that had to give a value to a hidden variable would be a cut for nothing.
+        let goals = conjuncts(&query.goal).into_iter();
+        let plain = goals.filter(|goal| !matches!(Goal::of(*goal), Goal::If { .. }));
+        let read: FxHashSet<_> = plain.chain([&head]).flat_map(Term::occurrences).collect();
+        let origin = Origin { module: query.module.clone(), text: Text::Written(None) };
+        let body = self.code.literals(&Term::TRUE, &query.goal, &origin, &read, width);
+        let mut rule = Rule::new(head, body);
+        rule.variable_bound = rule.variable_bound.max(width);
+        self.ask(rule, &query.goal, origin, steps)
+    }
+
+    /// Notes the running branch as a proof of the root's answer `values`.
+    pub(super) fn witness(&mut self, root: TableId, values: &Term, conditions: &[Condition]) {
+        if self.witnesses.is_none() || self.is_covered(root, values) {
+            return;
+        }
+        let Some(Witnesses { width, found }) = &mut self.witnesses else { return };
+        self.exporter.reset();
+        self.exporter.built += 2;
+        let all = (0..*width).map(|var| self.exporter.export(&self.bindings, &Term::var(var)));
+        found.entry(values.clone()).or_default().push((conditions.to_vec(), all.collect()));
+    }
+
+    pub(super) fn answer_count(&self, root: Root) -> usize {
+        let table = &self.tables[root.table];
+        match table.loose_ends.as_ref().is_some_and(|it| !it.supports.is_empty()) {
+            true => table.answers.iter().filter(|answer| answer.truth == Truth::True).count(),
+            false => table.answers.len(),
+        }
+    }
+
+    /// Whether many of the latest answers have variables.
+    pub(super) fn is_general(&self, root: Root) -> bool {
+        let latest = self.tables[root.table].answers.iter().rev().take(256);
+        latest.filter(|answer| !answer.values.is_ground()).count() > 4
+    }
+
+    pub(super) fn doubt(&self, root: Root) -> Option<Reason> {
+        self.tables[root.table].doubt.as_deref().cloned()
+    }
+
+    /// A goal that keeps an unfinished root from being listed, however long it runs.
+    pub(super) fn obstacle(&self, root: Root) -> Option<Reason> {
+        let reason = self.doubt_at_end(root.table)?;
+        matches!(**reason, Reason::Unbound(_)).then(|| Reason::clone(reason))
+    }
+
+    /// The first answers of one truth value, without those that a true one subsumes.
+    pub(super) fn answers(&self, root: Root, truth: Truth, most: usize) -> Vec<Vec<Term>> {
+        let table = &self.tables[root.table];
+        let answers = table.answers.iter().filter(|answer| answer.truth == truth);
+        let general = answers.filter(|it| !table.answers.has_more_general(&it.values, &mut 0));
+        let rows = general.filter_map(|answer| match &self.witnesses {
+            None => Some(unpack(&answer.values, table.width as usize).to_vec()),
+            Some(witnesses) => {
+                let mut proofs = witnesses.found.get(&answer.values)?.iter();
+                let (_, all) = proofs.find(|(conditions, _)| self.truth_of(conditions) == truth)?;
+                Some(all.clone())
+            }
+        });
+        rows.take(most).collect()
+    }
+
+    /// Makes the open call to a rule, and starts to count steps afresh.
+    fn ask(&mut self, rule: Rule, goal: &Term, origin: Origin, steps: u64) -> Root {
+        let call = rule.head.canonical();
+        let procedure = self.code.root(rule, goal, origin);
+        let blame = Rc::new(GoalRef { clause: None, goal: goal.clone() });
+        self.meter = Meter::new(steps, self.code.setting.context.observer);
+        self.next_sweep = 4_096;
+        let table = self.add_table(procedure, call.args().len(), 0);
+        self.schedule(Expansion { table, call, height: 0, blame, from: 0 });
+        Root { procedure, table }
+    }
+}
