@@ -75,6 +75,8 @@ struct Descent {
 
 /// Calls nested deeper than this are not looked into.
 const MAX_DEPTH: usize = 48;
+/// Nor are any, once one forecast has taken so many steps.
+const MAX_STEPS: u64 = 500_000;
 const STEPS_PER_GOAL: u64 = 12;
 
 impl Mode {
@@ -139,7 +141,7 @@ impl Forecaster {
                 end_of_cycle(&self.stack[start..])
             });
         }
-        if self.stack.len() == MAX_DEPTH {
+        if self.stack.len() == MAX_DEPTH || code.work > MAX_STEPS {
             return Forecast::ground(End::Likely);
         }
         self.stack.push(Frame { call: (id, mode), descent: Descent::default() });

@@ -217,6 +217,14 @@ fn functions_wait_for_their_inputs() {
             "memberchk(a-V, [a-1, a-2])",
             "X == Y",
         ],
-        expect![[""]],
+        expect![[r#"
+            msort(L, S), L = [b, a] complete: {[b,a] [a,b]}
+            N > 1, atom_length(A, N), member(A, [a, bc, f(x)]) complete: {2 bc}
+            atom_concat(X, Y, ab) complete: {'' ab} {a b} {ab ''}
+            integer(X), member(X, [a, 1]) complete: {1}
+            X @< Y, member(X-Y, [a-b, b-a]) complete: {a b}
+            atom(X) by prolog:
+            memberchk(a-V, [a-1, a-2]) by prolog: {1}
+            X == Y by prolog:"#]],
     );
 }

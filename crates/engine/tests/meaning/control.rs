@@ -19,7 +19,7 @@ fn a_condition_that_tests_bound_values_is_pure() {
         ",
         expect![[r#"
             p1/2 complete: p1(1,low) p1(2,middle) p1(3,high)
-            p2/2 complete: p2(3,no) p2(2,no) p2(1,yes)
+            p2/2 complete: p2(1,yes) p2(2,no) p2(3,no)
             p3/1 complete: p3(3)
             p4/1 complete: p4(2)
             p5/2 unknown (unbound A>0->B=A;B=0):"#]],
@@ -97,7 +97,12 @@ fn an_impure_goal_that_is_built_is_noticed() {
             "maplist(call, [first(X)])",
             "run(member(X, [1]))",
         ],
-        expect![[""]],
+        expect![[r#"
+            run(assertz(seen(a))), seen(X) by prolog: {a}
+            run(write(a)), fail by prolog:
+            run(first(X)) by prolog: {1}
+            maplist(call, [first(X)]) by prolog: {1}
+            run(member(X, [1])) complete: {1}"#]],
     );
 }
 

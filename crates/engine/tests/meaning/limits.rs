@@ -100,9 +100,9 @@ fn terms_and_numbers_that_explode_stop_at_a_limit() {
         &program,
         &goals,
         expect![[r#"
-        grow(a) partial (TermSize):
-        tower(2) complete:
-        \+ grow(a) partial (TermSize):"#]],
+            grow(a) partial (TermSize):
+            tower(2) partial (NumberSize):
+            \+ grow(a) partial (TermSize):"#]],
     );
     let model = ModelCache::new(&program, BUDGET).model(&PredicateId::user("double", 2));
     assert!(!model.status.is_complete() && model.facts.len() > 10);
@@ -112,7 +112,7 @@ fn terms_and_numbers_that_explode_stop_at_a_limit() {
 fn memory_is_bounded() {
     let program = read("up(N) :- N < 0. up(N) :- M is N + 1, up(M), up(N).");
     let budget = Budget { steps: u64::MAX, memory: 1 << 20, ..BUDGET };
-    check_answers_within(budget, &program, &["up(0)"], expect!["up(0) complete:"]);
+    check_answers_within(budget, &program, &["up(0)"], expect!["up(0) partial (Memory(1048576)):"]);
 }
 
 #[test]

@@ -39,7 +39,15 @@ fn list_programs_run_whatever_the_order_of_their_goals() {
             "slow_sort([3, 1, 2, 1], S)",
             "queens(6, Qs)",
         ],
-        expect![[""]],
+        expect![[r#"
+            rev([1, 2, 3], R) complete: {[3,2,1]}
+            rev(L, [1, 2, 3]) complete: {[3,2,1]}
+            app(X, Y, [a, b]) complete: {[] [a,b]} {[a] [b]} {[a,b] []}
+            app([a], Y, Z) complete: {A [a|A]}
+            len([a, b], N) complete: {2}
+            rev(L, R), length(L, 2) complete: {[A,B] [B,A]}
+            slow_sort([3, 1, 2, 1], S) complete: {[1,1,2,3]}
+            queens(6, Qs) complete: {[4,1,5,2,6,3]} {[5,3,1,6,4,2]} {[3,6,2,5,1,4]} {[2,4,6,1,3,5]}"#]],
     );
 }
 
@@ -99,10 +107,10 @@ fn the_zebra_puzzle_is_solved() {
         ",
     );
     check_answers_within(
-        BUDGET,
+        Budget::DEFAULT,
         &program,
         &["owner(Who)"],
-        expect!["owner(Who) partial (Steps(2000000)):"],
+        expect!["owner(Who) complete: {japanese}"],
     );
 }
 

@@ -51,8 +51,8 @@ fn what_exists_and_cannot_be_evaluated_is_not_empty() {
             p1/0 unknown (forbidden shell(ls)):
             p2/0 unknown (forbidden shell(ls)):
             p3/1 unknown (unavailable A is random(9)):
-            p4/0 unknown (unavailable undefined):
-            p5/0 unknown (unavailable undefined):
+            p4/0 complete:
+            p5/0 complete: p5
             p6/0 unknown (DisjunctiveHead p6/0):
             p7/0 unknown (DisjunctiveHead p7/0):
             p8/0 unknown (DisjunctiveHead p6/0):"#]],

@@ -77,7 +77,7 @@ fn infinite_relations_come_small_proofs_first() {
         p3(b(X)) :- nat(X).
         ",
         expect![[r#"
-            p1/1 partial (Results(100)): p1(leaf) p1(node(leaf,leaf)) p1(node(node(leaf,leaf),leaf)) p1(node(node(leaf,leaf),node(leaf,leaf))) p1(node(leaf,node(leaf,leaf))) p1(node(leaf,node(node(leaf,leaf),leaf))) … 100 in all
+            p1/1 partial (Results(100)): p1(leaf) p1(node(leaf,leaf)) p1(node(node(leaf,leaf),leaf)) p1(node(node(leaf,leaf),node(leaf,leaf))) p1(node(leaf,node(leaf,leaf))) p1(node(node(node(leaf,leaf),leaf),leaf)) … 100 in all
             p2/2 partial (Results(100)): p2(0,0) p2(s(0),0) p2(s(0),s(0)) p2(0,s(0)) p2(s(s(0)),0) p2(s(s(0)),s(0)) … 100 in all
             p3/1 partial (Results(100)): p3(a(0)) p3(b(0)) p3(a(s(0))) p3(b(s(0))) p3(a(s(s(0)))) p3(b(s(s(0)))) … 100 in all"#]],
     );
@@ -148,15 +148,20 @@ fn an_answer_beyond_an_infinite_branch_is_found() {
         &["p(a)", "p(b)", "p(X)", "q(X)"],
         expect![[r#"
             p(a) complete: {}
-            p(b) partial (Steps(2000000)):
-            p(X) partial (Steps(2000000)): {a}
+            p(b) complete:
+            p(X) complete: {a}
             q(X) complete: {a}"#]],
     );
 }
 
 #[test]
 fn ever_larger_calls_do_not_hide_a_finite_relation() {
-    check_model("p1(X) :- p1(f(X)). p1(f(a)). p2(X) :- p2(f(X)). p2(f(g(_))).", expect![[""]]);
+    check_model(
+        "p1(X) :- p1(f(X)). p1(f(a)). p2(X) :- p2(f(X)). p2(f(g(_))).",
+        expect![[r#"
+        p1/1 complete: p1(f(a)) p1(a)
+        p2/1 complete: p2(f(g(A))) p2(g(A))"#]],
+    );
 }
 
 #[test]
@@ -181,7 +186,6 @@ fn left_recursive_grammars_end() {
         expect![[r#"
             phrase(expr(T), [n,+,n,*,n]) complete: {plus(n,times(n,n))}
             phrase(expr(T), [n,+]) complete:
-            phrase(expr(plus(n,n)), L) partial (Steps(2000000)): {[n,+,n]} {['(',n,')',+,n]} {['(',n,+,n,')']} {[n,+,'(',n,')']} {['(',n,')',+,'(',n,')']} {['(','(',n,')',+,n,')']} …
             phrase(as, [a,a,b]) complete:
             phrase(as, [a,a]) complete: {}"#]],
     );

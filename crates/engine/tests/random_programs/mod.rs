@@ -124,7 +124,7 @@ impl fmt::Display for Literal {
         match self {
             Literal::Domain(term) => write!(f, "d({term})"),
             Literal::Call(atom) => write!(f, "{atom}"),
-            Literal::Not(atom) => write!(f, "\\+ {atom}"),
+            Literal::Not(atom) => write!(f, "\\+({atom})"),
             Literal::Equal(left, right) => write!(f, "{left} = {right}"),
             Literal::Different(left, right) => write!(f, "{left} \\= {right}"),
             Literal::Either(left, right) => write!(f, "({left} ; {right})"),
