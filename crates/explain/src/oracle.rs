@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use herbrand_engine::{Budget, Context, Ending, Limit, Meter, Model, Reason, Strategy, solve};
-use herbrand_logic::{Bindings, FxIndexSet, Goal, PredicateId, Query, Symbol, Term, Var, symbol};
+use herbrand_logic::{
+    Bindings, FxIndexSet, Goal, GoalRef, PredicateId, Query, Symbol, Term, Var, symbol,
+};
 use rustc_hash::FxHashMap;
 
 use crate::definitions::defined;
@@ -101,6 +103,7 @@ impl<'a> Oracle<'a> {
         allowance: Allowance,
     ) -> Result<Reply, Limit> {
         self.admit(goal)?;
+        let own_variables = goal.variables();
         let goal = goal.canonical();
         // Named, so that the answers are told apart by all of them.
         let variables = vec![symbol!("V"); goal.variable_bound() as usize];
@@ -112,8 +115,14 @@ impl<'a> Oracle<'a> {
             finite_is_free: false,
             ..self.context.budget
         };
-        let answers = solve(Context { budget, ..self.context }, &query, Some(strategy));
+        let mut answers = solve(Context { budget, ..self.context }, &query, Some(strategy));
         self.charge(answers.steps.min(steps) + Self::STEPS_PER_QUESTION)?;
+        if let Ending::Partial(reason) | Ending::Refused(reason) = &mut answers.ending
+            && let Some(GoalRef { clause: None, goal }) = culprit(reason)
+        {
+            let own = |var: Var| own_variables.get_index(var.index()).copied().unwrap_or(var);
+            *goal = goal.substitute(&mut |var| Term::Var(own(var)));
+        }
         let instances = answers
             .answers
             .iter()
@@ -179,6 +188,18 @@ impl Reply {
     /// Some answer holds only under constraints such as `dif(X, a)`.
     pub(crate) fn has_residue(&self) -> bool {
         self.residues.iter().any(|residue| !residue.is_empty())
+    }
+}
+
+/// The goal at fault, if the reason names one.
+pub(crate) fn culprit(reason: &mut Reason) -> Option<&mut GoalRef> {
+    match reason {
+        Reason::Impure(goal, _)
+        | Reason::Unavailable(goal)
+        | Reason::Forbidden(goal)
+        | Reason::Unread(goal, _)
+        | Reason::Unbound(goal) => Some(goal),
+        _ => None,
     }
 }
 

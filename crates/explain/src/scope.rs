@@ -1,10 +1,41 @@
 //! What a goal negates or calls indirectly, and which variables are local to a negation.
 
+use std::sync::Arc;
+
 use herbrand_engine::{Callee, resolve};
 use herbrand_logic::{
-    Clause, FxIndexSet, Goal, PredicateId, Program, Symbol, Term, Var, grammar, strip_module,
+    Clause, FxIndexSet, Goal, Predicate, PredicateId, Program, Symbol, Term, Var, deep, grammar,
+    strip_module,
 };
 use rustc_hash::FxHashMap;
+
+pub(crate) enum Target {
+    Defined(Arc<Predicate>),
+    Undefined,
+    /// A built-in, a control construct, or a goal that is not known until it runs.
+    Other,
+}
+
+/// What a goal calls, seen through modules, `call/N` and `phrase/2,3`, with the plain goal that
+/// calls it and that goal's module.
+pub(crate) fn target(
+    program: &dyn Program,
+    module: &Symbol,
+    goal: &Term,
+) -> (Symbol, Term, Target) {
+    let (inner, goal) = strip_module(goal);
+    let module = inner.unwrap_or(module);
+    let id = PredicateId::of(module, goal).filter(|_| matches!(Goal::of(goal), Goal::Call(_)));
+    let found = match id.map(|id| resolve(program, &id)) {
+        Some(Callee::Defined(predicate)) => Target::Defined(predicate),
+        Some(Callee::Undefined) => Target::Undefined,
+        _ => Target::Other,
+    };
+    let called = called(program, module, goal, &mut goal.variable_bound());
+    let through = called.map(|called| deep(|| target(program, module, &called)));
+    let through = through.filter(|(_, _, target)| !matches!(target, Target::Other));
+    through.unwrap_or_else(|| (module.clone(), goal.clone(), found))
+}
 
 /// The goal that has no answer if `goal` holds, where that is a negation of some kind.
 pub(crate) fn negated(program: &dyn Program, module: &Symbol, goal: &Term) -> Option<Term> {

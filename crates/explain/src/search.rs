@@ -13,7 +13,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::table::{Tables, Task};
 pub(crate) use self::{
-    advance::Target,
     frame::Frame,
     rule::Rule,
     table::{TableId, Turn},

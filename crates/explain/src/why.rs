@@ -13,10 +13,9 @@ pub use self::{
     proof::{Basis, Proof, ProofNode},
 };
 use crate::{
-    condition::Literal,
     oracle::{Oracle, Truth},
-    scope::outer_variables,
-    search::{Aim, AnswerId, Search, Target},
+    scope::{Target, outer_variables, target},
+    search::{Aim, AnswerId, Search},
 };
 
 #[derive(Debug, Clone)]
@@ -45,9 +44,9 @@ pub fn why(context: Context<'_>, query: &Query) -> Why {
         return unexplained(Truth::Unknown(reason));
     }
     let mut search = Search::new(Oracle::new(context), Aim::Proof);
-    let literal = Literal { module: query.module.clone(), goal: query.goal.clone(), shared: None };
-    let (predicate, goal) = match search.target(&literal) {
-        Target::Defined(predicate, goal) => (predicate, goal),
+    let (_, goal, target) = target(context.program, &query.module, &query.goal);
+    let (predicate, goal) = match target {
+        Target::Defined(predicate) => (predicate, goal),
         Target::Undefined => {
             return Why { is_undefined_predicate: true, ..unexplained(Truth::False) };
         }

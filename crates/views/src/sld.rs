@@ -259,7 +259,7 @@ impl SldView<'_, '_> {
             Open::Error(ball) => {
                 format!("Prolog stops, as {}", wording::error(self.viewer.printer(), ball))
             }
-            Open::Stopped(reason) => wording::reason(self.viewer, reason, &[]),
+            Open::Stopped(reason) => wording::reason(self.viewer, reason, &self.tree.variables),
         })
     }
 }

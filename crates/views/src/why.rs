@@ -308,7 +308,10 @@ impl WhyView<'_, '_> {
             (Truth::Undefined, _) => "is undefined in the well-founded model".to_owned(),
             (Truth::True, _) => "the search stopped here".to_owned(),
             (Truth::Unknown(reason), _) => {
-                format!("is not decided: {}", wording::reason(self.viewer, reason, &[]))
+                format!(
+                    "is not decided: {}",
+                    wording::reason(self.viewer, reason, &attempt.variables)
+                )
             }
         }
     }

@@ -1,49 +1,16 @@
 //! Runs a partial proof up to its next call, or to the end of its clause.
 
-use std::sync::Arc;
-
-use herbrand_engine::{Callee, Limit};
-use herbrand_logic::{Goal, Predicate, PredicateId, Term, strip_module};
+use herbrand_engine::Limit;
+use herbrand_logic::Term;
 
 use super::{Aim, Frame, Item, Search, rule::Instruction};
 use crate::{
     condition::{Decision, Effort, Literal},
     oracle::Renumbering,
-    scope::called,
+    scope::Target,
 };
 
-pub(crate) enum Target {
-    /// One of the program's predicates, with the goal that reaches it.
-    Defined(Arc<Predicate>, Term),
-    Undefined,
-    /// Something that only the engines can decide.
-    Other,
-}
-
 impl Search<'_> {
-    /// What a goal calls, seen through modules, `call/N` and `phrase/2,3`.
-    pub(crate) fn target(&mut self, literal: &Literal) -> Target {
-        let (mut module, mut goal) = (literal.module.clone(), literal.goal.clone());
-        loop {
-            let (inner, plain) = strip_module(&goal);
-            module = inner.unwrap_or(&module).clone();
-            let Some(id) = PredicateId::of(&module, plain) else { return Target::Other };
-            let is_control = !matches!(Goal::of(plain), Goal::Call(_));
-            match self.definitions.callee(id) {
-                _ if is_control => return Target::Other,
-                Callee::Defined(predicate) => return Target::Defined(predicate, plain.clone()),
-                Callee::Undefined => return Target::Undefined,
-                Callee::Builtin(_) | Callee::Unread(_) => {}
-            }
-            let (program, mut next) = (self.oracle.context.program, plain.variable_bound());
-            // A grammar body that needs new variables is no single call, and ends the loop.
-            let Some(inner) = called(program, &module, plain, &mut next) else {
-                return Target::Other;
-            };
-            goal = inner;
-        }
-    }
-
     pub(super) fn advance(&mut self, item: Item) -> Result<(), Limit> {
         let mut pending = vec![item];
         while let Some(item) = pending.pop() {
@@ -55,7 +22,9 @@ impl Search<'_> {
             let at = |position| Item { position, ..item.clone() };
             match rule.code.get(item.position) {
                 None => self.finish(item, &mut pending)?,
-                Some(Instruction::Prove(literal)) => self.prove(item, literal, &mut pending)?,
+                Some(Instruction::Prove(literal, target)) => {
+                    self.prove(item, literal, target, &mut pending)?
+                }
                 Some(Instruction::Fork(starts)) => {
                     self.oracle.charge((starts.len() * item.frame.values.len()) as u64)?;
                     pending.extend(starts.iter().rev().map(|&start| at(start)));
@@ -70,12 +39,18 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn prove(&mut self, item: Item, literal: &Literal, next: &mut Vec<Item>) -> Result<(), Limit> {
+    fn prove(
+        &mut self,
+        item: Item,
+        literal: &Literal,
+        target: &Target,
+        next: &mut Vec<Item>,
+    ) -> Result<(), Limit> {
         let literal = literal.map(|term| item.frame.instance(term));
-        match self.target(&literal) {
-            Target::Defined(predicate, goal) => {
+        match target {
+            Target::Defined(predicate) => {
                 self.note_attempt(&item, &literal);
-                self.call(item, &predicate, goal)?;
+                self.call(item, predicate, literal.goal)?;
             }
             Target::Undefined => self.note_attempt(&item, &literal),
             Target::Other => {

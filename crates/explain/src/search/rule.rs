@@ -6,7 +6,7 @@ use herbrand_logic::{
 
 use crate::{
     condition::Literal,
-    scope::{Occurrences, clause_variables, negated},
+    scope::{Occurrences, Target, clause_variables, negated, target},
 };
 
 pub(crate) struct Rule {
@@ -18,7 +18,7 @@ pub(crate) struct Rule {
 }
 
 pub(super) enum Instruction {
-    Prove(Literal),
+    Prove(Literal, Target),
     /// Goes on at each of these, which are the branches of a disjunction.
     Fork(Vec<usize>),
     Jump(usize),
@@ -41,7 +41,7 @@ impl Rule {
             Compiler { program, outer, occurrences, code: &mut code }.body(module, clause.body());
         }
         for (position, instruction) in code.iter().enumerate() {
-            if let Instruction::Prove(literal) = instruction {
+            if let Instruction::Prove(literal, _) = instruction {
                 literal.goal.occurrences().for_each(|var| last_use[var.index()] = position);
             }
         }
@@ -50,7 +50,7 @@ impl Rule {
     }
 
     pub(crate) fn literal(&self, position: usize) -> Option<&Literal> {
-        if let Instruction::Prove(literal) = self.code.get(position)? {
+        if let Instruction::Prove(literal, _) = self.code.get(position)? {
             Some(literal)
         } else {
             None
@@ -95,12 +95,13 @@ impl Compiler<'_> {
     }
 
     fn literal(&mut self, module: &Symbol, goal: Term, local: &FxIndexSet<Var>) {
-        let shared = negated(self.program, module, &goal).map(|_| {
+        let (module, goal, target) = target(self.program, module, &goal);
+        let shared = negated(self.program, &module, &goal).map(|_| {
             let variables = goal.variables().into_iter();
             let shared = variables.filter(|var| self.outer.contains(var) && !local.contains(var));
             Term::list(shared.map(Term::Var))
         });
-        self.code.push(Instruction::Prove(Literal { module: module.clone(), goal, shared }));
+        self.code.push(Instruction::Prove(Literal { module, goal, shared }, target));
     }
 
     fn fork(&mut self, branches: usize, mut compile: impl FnMut(&mut Self, usize)) {

@@ -4,11 +4,14 @@ use std::sync::Arc;
 
 use herbrand_engine::Reason;
 use herbrand_logic::{
-    Clause, FxIndexMap, GoalRef, Lookup, Notation, Predicate, PredicateId, Program, Symbol, Term,
+    Clause, FxIndexMap, Lookup, Notation, Predicate, PredicateId, Program, Symbol, Term,
 };
 
 use super::{Doubt, Specification};
-use crate::definitions::{defined, own_predicates};
+use crate::{
+    definitions::{defined, own_predicates},
+    oracle::culprit,
+};
 
 /// Each world has a copy of every module. The program itself keeps its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,15 +87,8 @@ impl<'a> Worlds<'a> {
     /// Puts a reason in terms of the text that it is about.
     pub(super) fn doubt(mut reason: Reason) -> Doubt {
         let id = match &mut reason {
-            Reason::Impure(GoalRef { clause, .. }, _)
-            | Reason::Unavailable(GoalRef { clause, .. })
-            | Reason::Forbidden(GoalRef { clause, .. })
-            | Reason::Unread(GoalRef { clause, .. }, _)
-            | Reason::Unbound(GoalRef { clause, .. }) => {
-                clause.as_mut().map(|it| &mut it.predicate)
-            }
             Reason::Gap(id, _) => Some(id),
-            _ => None,
+            reason => culprit(reason).and_then(|goal| Some(&mut goal.clause.as_mut()?.predicate)),
         };
         let mut world = None;
         if let Some(id) = id {

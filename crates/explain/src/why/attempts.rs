@@ -7,8 +7,8 @@ use super::QUERY;
 use crate::{
     condition::Literal,
     oracle::Truth,
-    scope::negated,
-    search::{Item, Search, Target},
+    scope::{Target, negated, target},
+    search::{Item, Search},
 };
 
 #[derive(Debug, Clone)]
@@ -40,12 +40,13 @@ fn attempt(search: &mut Search<'_>, item: &Item, blocked: Literal, steps: u64) -
     let passed = tried.filter(has_held).collect();
     let (truth, refuted_by) = judge(search, &blocked, steps)
         .unwrap_or_else(|limit| (Truth::Unknown(Reason::Limit(limit)), None));
+    let (_, _, target) = target(search.oracle.context.program, &blocked.module, &blocked.goal);
     Attempt {
         clause: Some(item.rule.source.clone()).filter(|source| source.predicate.name != QUERY),
         passed,
         truth,
         refuted_by,
-        is_undefined_predicate: matches!(search.target(&blocked), Target::Undefined),
+        is_undefined_predicate: matches!(target, Target::Undefined),
         variables: variable_names(item),
         blocked: blocked.goal,
     }

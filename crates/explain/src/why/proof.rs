@@ -1,13 +1,13 @@
 //! A proof tree, rebuilt from the answers that the search found.
 
 use herbrand_engine::Limit;
-use herbrand_logic::{Bindings, ClauseRef, FxIndexSet, Term, Var};
+use herbrand_logic::{Bindings, ClauseRef, FxIndexSet, Symbol, Term, Var};
 
 use super::QUERY;
 use crate::{
     condition::{Decision, Literal},
     scope::negated,
-    search::{AnswerId, Search, Target},
+    search::{AnswerId, Search},
 };
 
 /// A subproof that is used twice is stored once, so a tree that doubles at each level stays small.
@@ -61,7 +61,7 @@ pub(super) fn build(
     while let Some(claim) = builder.claims.get_index(nodes.len()).cloned() {
         nodes.push(match claim {
             Claim::Answer(answer, atom) => builder.inner_node(answer, atom)?,
-            Claim::Decided(literal) => builder.leaf(literal),
+            Claim::Decided(module, goal) => builder.leaf(&module, goal),
         });
     }
     if nodes[0].basis == Basis::Query {
@@ -80,7 +80,8 @@ pub(super) fn build(
 enum Claim {
     /// An instance of an answer.
     Answer(AnswerId, Term),
-    Decided(Literal),
+    /// A goal of this module that the engines decided.
+    Decided(Symbol, Term),
 }
 
 struct Builder<'s, 'a> {
@@ -112,10 +113,9 @@ impl Builder<'_, '_> {
                 Var(number) if number < apart => Term::Var(var),
                 _ => Term::var(apart + new.insert_full(var).0 as u32),
             });
-            let literal = Literal { module: literal.module.clone(), goal, shared: None };
-            let claim = match (answer, self.search.target(&literal)) {
-                (Some(answer), Target::Defined(_, atom)) => Claim::Answer(answer, atom),
-                _ => Claim::Decided(literal),
+            let claim = match answer {
+                Some(answer) => Claim::Answer(answer, goal),
+                None => Claim::Decided(literal.module.clone(), goal),
             };
             children.push(self.claims.insert_full(claim).0);
         }
@@ -143,8 +143,8 @@ impl Builder<'_, '_> {
         Ok(())
     }
 
-    fn leaf(&self, Literal { module, goal, .. }: Literal) -> ProofNode {
-        let absent = negated(self.search.oracle.context.program, &module, &goal);
+    fn leaf(&self, module: &Symbol, goal: Term) -> ProofNode {
+        let absent = negated(self.search.oracle.context.program, module, &goal);
         let basis = absent.filter(|_| goal.args().len() == 1).map_or(Basis::Builtin, Basis::Absent);
         ProofNode { atom: goal, basis, children: Vec::new() }
     }

@@ -1,0 +1,25 @@
+//! The views against their definitions, on seeded random programs.
+
+mod model;
+mod pictures;
+mod programs;
+mod sld;
+mod unify;
+
+use herbrand_engine::{Budget, Context, ModelCache};
+use herbrand_logic::{MemoryProgram, Notation, Query, names};
+
+fn read(text: &str) -> MemoryProgram {
+    herbrand_syntax::read_program(text, &names::USER)
+        .unwrap_or_else(|error| panic!("{error:?} in\n{text}"))
+}
+
+fn with_context<T>(text: &str, check: impl FnOnce(Context<'_>) -> T) -> T {
+    let program = read(text);
+    check(ModelCache::new(&program, Budget { steps: 2_000_000, ..Budget::default() }).context())
+}
+
+fn query(text: &str) -> Query {
+    let read = herbrand_syntax::read_term(text, &Notation::default()).unwrap();
+    Query { module: names::USER, goal: read.term, variables: read.variables }
+}

@@ -1,0 +1,114 @@
+use std::collections::BTreeMap;
+
+use fastrand::Rng;
+use herbrand_explain::{
+    Basis, Proof, Specification, Truth, Verdict, stages, stages_of, verify, why,
+};
+use herbrand_logic::{PredicateId, names};
+
+use crate::{
+    programs::{Atoms, Instance, Program, holds},
+    query, read, with_context,
+};
+
+fn programs(count: u64) -> impl Iterator<Item = Program> {
+    (0..count).map(|seed| Program::random(&mut Rng::with_seed(seed)))
+}
+
+#[test]
+fn the_stages_are_those_of_a_naive_t_p() {
+    let mut highest = 0;
+    for program in programs(150) {
+        let found = with_context(&program.text(), stages);
+        let listed = (1..)
+            .zip(&found.stages)
+            .flat_map(|(stage, atoms)| atoms.iter().map(move |it| (it.atom.to_string(), stage)));
+        let listed: Vec<_> = listed.collect();
+        let expected = program.stages();
+        assert_eq!(listed.len(), expected.len(), "{}", program.text());
+        assert_eq!(BTreeMap::from_iter(listed), expected, "{}", program.text());
+        assert!(found.fixpoint());
+        highest = highest.max(found.stages.len());
+    }
+    assert!(highest >= 5, "the programs are too shallow to tell anything");
+}
+
+#[test]
+fn every_proof_checks_and_is_as_high_as_its_stage() {
+    for program in programs(60) {
+        let (text, stages) = (program.text(), program.stages());
+        let model: Atoms = stages.keys().cloned().collect();
+        with_context(&text, |context| {
+            for (atom, &stage) in &stages {
+                let query = query(atom);
+                let proof =
+                    why(context, &query).proof.unwrap_or_else(|| panic!("{atom} in\n{text}"));
+                assert_eq!(proof.nodes[0].atom, query.goal);
+                assert_eq!(checked_height(&program, &model, &proof, 0), stage, "{atom} in\n{text}");
+                assert_eq!((proof.height, proof.is_lowest), (stage, true));
+                let id = PredicateId::of(&names::USER, &query.goal).unwrap();
+                assert_eq!(stages_of(context, &id, &[query.goal]), [Some(stage)]);
+            }
+        });
+    }
+}
+
+/// Checks that each node is an instance of its clause, and each leaf true.
+fn checked_height(program: &Program, model: &Atoms, proof: &Proof, index: usize) -> u32 {
+    let node = &proof.nodes[index];
+    let Basis::Clause(clause) = &node.basis else {
+        let goal = node.atom.to_string();
+        assert!(!goal.starts_with('p') && holds(&goal, model, model), "{goal}");
+        return 0;
+    };
+    let body = node.children.iter().map(|&child| proof.nodes[child].atom.to_string()).collect();
+    let instance = Instance { head: node.atom.to_string(), body };
+    let instances = program.clause(&clause.predicate.name, clause.index).instances();
+    assert!(instances.contains(&instance), "{} :- {:?}", instance.head, instance.body);
+    let heights = node.children.iter().map(|&child| checked_height(program, model, proof, child));
+    1 + heights.max().unwrap_or(0)
+}
+
+#[test]
+fn every_attempt_at_a_false_atom_stops_at_a_false_goal() {
+    let mut attempts = 0;
+    for program in programs(40) {
+        let (text, model) = (program.text(), program.stages().into_keys().collect());
+        with_context(&text, |context| {
+            for atom in &Program::base() - &model {
+                let why = why(context, &query(&atom));
+                assert_eq!(why.truth, Truth::False, "{atom} in\n{text}");
+                for attempt in &why.attempts {
+                    assert_eq!(attempt.truth, Truth::False, "{atom} in\n{text}");
+                    let mut passed = attempt.passed.iter().filter(|goal| goal.is_ground());
+                    assert!(passed.all(|goal| holds(&goal.to_string(), &model, &model)));
+                    attempts += 1;
+                }
+            }
+        });
+    }
+    assert!(attempts > 100);
+}
+
+#[test]
+fn the_verdicts_are_those_of_their_definitions() {
+    let all: Vec<_> = programs(61).collect();
+    for (program, other) in all.iter().zip(&all[1..]).chain(all.iter().zip(&all).take(10)) {
+        let model: Atoms = program.stages().into_keys().collect();
+        let intended: Atoms = other.stages().into_keys().collect();
+        let step = program.step(&intended, &intended, usize::MAX);
+        let spec = read(&other.text());
+        let spec = Specification { program: &spec, module: names::USER, home: names::USER };
+        let found = with_context(&program.text(), |context| verify(context, &spec, None));
+        let check = |verdict: &Verdict, expected: Atoms| {
+            assert_eq!(verdict.holds(), Some(expected.is_empty()), "{}", program.text());
+            let listed = verdict.counterexamples.iter().map(|(_, atom)| atom.to_string());
+            assert_eq!(Atoms::from_iter(listed), expected);
+        };
+        check(&found.model, &step - &intended);
+        check(&found.given, &intended - &step);
+        check(&found.correct, &model - &intended);
+        check(&found.complete, &intended - &model);
+        assert!(found.violations.len() >= found.model.found && found.is_exhaustive());
+    }
+}
