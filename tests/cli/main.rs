@@ -4,6 +4,7 @@ mod abuse;
 mod cases;
 mod check;
 mod docs;
+mod pictures;
 mod terminal;
 
 use std::{

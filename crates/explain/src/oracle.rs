@@ -7,6 +7,7 @@ use herbrand_logic::{
     Bindings, FxIndexSet, Goal, GoalRef, PredicateId, Query, Symbol, Term, Var, symbol,
 };
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::definitions::defined;
 
@@ -92,7 +93,7 @@ impl<'a> Oracle<'a> {
         if term.size() > Budget::TERM_SIZE {
             return Err(Limit::TermSize);
         }
-        self.charge(if term.is_ground() { 1 } else { 4 * u64::from(term.size()) })
+        self.charge(1 + 4 * open_size(term) as u64)
     }
 
     pub(crate) fn ask(
@@ -189,6 +190,16 @@ impl Reply {
     pub(crate) fn has_residue(&self) -> bool {
         self.residues.iter().any(|residue| !residue.is_empty())
     }
+}
+
+/// The size of a term if each ground subterm, which is shared and never copied, counts as one.
+pub(crate) fn open_size(term: &Term) -> usize {
+    let (mut size, mut pending) = (0, SmallVec::<[&Term; 8]>::from_iter([term]));
+    while let Some(term) = pending.pop() {
+        size += 1;
+        pending.extend(if term.is_ground() { &[] } else { term.args() });
+    }
+    size
 }
 
 /// The goal at fault, if the reason names one.

@@ -273,22 +273,24 @@ impl<'a> Search<'a> {
         if table.known.contains(&key) {
             return Ok(());
         }
-        let smaller = table.general.iter().filter(|general| general.size() <= atom.size());
-        for general in smaller {
-            self.oracle.charge(2 + u64::from(general.size()) / 2)?;
-            if subsumes(general, &atom) {
-                return Ok(());
+        for general in table.general.candidates(&atom, &mut self.oracle.meter)? {
+            let general = &self.answers[general.0 as usize].atom;
+            if general.size() <= atom.size() {
+                self.oracle.charge(2 + u64::from(general.size()) / 2)?;
+                if subsumes(general, &atom) {
+                    return Ok(());
+                }
             }
         }
         key.1.clone_from(&conditions);
         if !table.known.insert(key) {
             return Ok(());
         }
+        let id = AnswerId(self.answers.len() as u32);
         if conditions.is_empty() && !atom.is_ground() {
-            table.general.push(atom.clone());
+            table.general.push(atom.clone(), id);
         }
         self.oracle.allocate(480 + 3 * item.frame.bytes())?;
-        let id = AnswerId(self.answers.len() as u32);
         self.tables.plan(item.table, item.height, Task::Publish(id));
         self.answers.push(Answer { atom, conditions, item });
         Ok(())

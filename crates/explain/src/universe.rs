@@ -13,7 +13,7 @@ pub(crate) struct Signature {
     pub(crate) functions: FxIndexSet<(Symbol, usize)>,
     /// Those that are defined or called, without the built-ins.
     pub(crate) predicates: FxIndexSet<PredicateId>,
-    /// It evaluates arithmetic.
+    /// It compares or computes numbers.
     pub(crate) has_arithmetic: bool,
     /// A built-in may yield terms that it does not name, as `is/2` and `length/2` do.
     pub(crate) computes_terms: bool,
@@ -58,6 +58,8 @@ impl Signature {
                     continue;
                 }
                 Callee::Builtin(builtin) => {
+                    self.has_arithmetic |=
+                        matches!(builtin.name, "between" | "succ" | "plus" | "length");
                     self.computes_terms |= builtin.arity > 0 && !only_compares(builtin.name);
                 }
             }

@@ -139,8 +139,9 @@ pub fn verify(
     let mut sides: Vec<_> =
         checked.iter().map(|id| [id.clone(), intended(id), World::Step.id(id)].map(side)).collect();
 
-    // A comparison that nothing binds ranges over all numbers.
-    let has_numbers = signature.has_arithmetic && !sides.iter().flatten().all(Side::is_listed);
+    // Comparisons alone bring in other numbers only where nothing binds their variables.
+    let has_numbers = signature.has_arithmetic
+        && (signature.computes_terms || !sides.iter().flatten().all(Side::is_listed));
     let arity = checked.iter().map(|id| id.arity as usize).max().unwrap_or(0);
     let (range, depth) = choose_range(&signature, has_numbers, arity, depth);
     let mut result = Verification {

@@ -102,7 +102,8 @@ pub(crate) fn joined(parts: impl Iterator<Item = String>, separator: &str) -> St
     text
 }
 
-/// A request's own limit, where 0 lifts it, or else that of the settings.
+/// A request's own limit, or else that of the settings. 0 lifts it, to a number other than
+/// `usize::MAX`, which says that no limit was given and leaves a view its own default.
 pub(crate) fn results(limit: Option<usize>, setting: usize) -> usize {
     limit.map_or(setting, |limit| if limit == 0 { usize::MAX - 1 } else { limit })
 }

@@ -102,13 +102,19 @@ struct SldView<'a, 'db> {
 impl SldView<'_, '_> {
     fn notes(&self) -> Vec<String> {
         let outcomes = || self.tree.nodes().filter_map(|node| node.outcome.as_ref());
-        let answers = count(outcomes().filter_map(answer).count(), "answer");
+        let answers = match outcomes().filter_map(answer).count() {
+            0 => "no answer".to_owned(),
+            found => count(found, "answer"),
+        };
         let mut notes = vec![match self.tree.is_finite() {
             true => format!("The tree is finite, with {answers}."),
             false => format!("The tree has open branches, and {answers} so far."),
         }];
         if outcomes().any(|outcome| *outcome == Outcome::Open(Open::Depth)) {
             notes.push(format!("It is drawn to a depth of {}.", count(self.tree.depth, "step")));
+        }
+        if outcomes().any(|outcome| *outcome == Outcome::Open(Open::Size)) {
+            notes.push(format!("It is cut off at {}.", count(self.tree.nodes().count(), "node")));
         }
         if self.tree.root.lost {
             let after = self.tree.nodes().skip_while(|node| !(node.lost && node.outcome.is_some()));

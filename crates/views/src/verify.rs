@@ -125,7 +125,7 @@ impl VerifyView<'_, '_> {
             &mut text,
             "Model",
             model.holds(),
-            ["every clause is true in I", "these instances are false in I"],
+            ["every clause is true in I", "these instances are false in I:"],
         );
         for (clause, instance) in violations {
             let instance = self.viewer.label_printer().at_priority(1200).print(instance);
@@ -135,7 +135,8 @@ impl VerifyView<'_, '_> {
         if model.found > model.counterexamples.len() {
             text.line("  …");
         }
-        let no = if given.found > 0 { "no clause gives these atoms of I" } else { "I is no model" };
+        let no =
+            if given.found > 0 { "no clause gives these atoms of I:" } else { "I is no model." };
         verdict(&mut text, "Supported", self.result.supported(), ["T_P(I) = I", no]);
         self.atoms(&mut text, given);
         verdict(
@@ -144,7 +145,7 @@ impl VerifyView<'_, '_> {
             correct.holds(),
             [
                 "all that the program proves is in I",
-                "the program proves these atoms, which are not in I",
+                "the program proves these atoms, which are not in I:",
             ],
         );
         self.atoms(&mut text, correct);
@@ -152,7 +153,7 @@ impl VerifyView<'_, '_> {
             &mut text,
             "Complete",
             complete.holds(),
-            ["the program proves all of I", "the program does not prove these atoms of I"],
+            ["the program proves all of I", "the program does not prove these atoms of I:"],
         );
         self.atoms(&mut text, complete);
         write_notes(&mut text, &self.notes());
@@ -217,7 +218,7 @@ impl VerifyView<'_, '_> {
 fn verdict(text: &mut Text, title: &str, holds: Option<bool>, [yes, no]: [&str; 2]) {
     text.line(match holds {
         Some(true) => format!("{title}: yes, {yes}."),
-        Some(false) => format!("{title}: no, {no}."),
+        Some(false) => format!("{title}: no, {no}"),
         None => format!("{title}: not decided."),
     });
 }

@@ -5,7 +5,7 @@ use herbrand_logic::{Bindings, Term};
 
 use crate::{
     condition::Literal,
-    oracle::{Oracle, Renumbering},
+    oracle::{Oracle, Renumbering, open_size},
 };
 
 /// Its free variables are numbered from 0 as they first occur, so that equal frames are variants.
@@ -65,6 +65,6 @@ impl Frame {
     /// Roughly what it takes to keep it, in bytes. Ground values are shared with their source.
     pub(super) fn bytes(&self) -> usize {
         let terms = self.values.iter().chain(self.waiting.iter().map(|literal| &literal.goal));
-        terms.map(|term| if term.is_ground() { 32 } else { 48 * term.size() as usize }).sum()
+        terms.map(|term| 40 * open_size(term)).sum()
     }
 }

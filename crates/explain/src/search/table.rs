@@ -23,7 +23,7 @@ pub(super) struct Table {
     /// Every answer, with the conditions under which it holds.
     pub(super) known: FxHashSet<(Term, Vec<Literal>)>,
     /// The unconditional answers that have variables.
-    pub(super) general: Vec<Term>,
+    pub(super) general: Index<AnswerId>,
     pub(super) published: Index<AnswerId>,
     pub(super) consumers: Index<ConsumerId>,
     /// The fewest calls that lead here from a root.
@@ -69,7 +69,7 @@ impl Tables {
             predicate: predicate.clone(),
             call,
             known: FxHashSet::default(),
-            general: Vec::new(),
+            general: Index::default(),
             published: Index::default(),
             consumers: Index::default(),
             depth: u32::MAX,

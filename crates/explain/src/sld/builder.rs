@@ -1,6 +1,6 @@
 //! Grows the tree depth first, as that is the order in which cuts take effect.
 
-use herbrand_engine::{Context, Ending, Limit, Reason, Strategy};
+use herbrand_engine::{Budget, Context, Ending, Limit, Reason, Strategy};
 use herbrand_logic::{Bindings, Query, Term, Var, deep};
 
 use super::{
@@ -68,6 +68,8 @@ impl<'a> Builder<'a> {
         // An outline is tried at several depths.
         let share = if bounds.nodes < SldTree::MAX_NODES { 4 } else { 1 };
         let oracle = Oracle::with_steps(context, context.budget.steps / share);
+        let Budget { steps, memory, .. } = context.budget;
+        let lean = Budget { steps: steps / 4, memory: memory / 8, ..context.budget };
         Builder {
             conditions: Conditions::new(&oracle),
             oracle,
@@ -80,7 +82,7 @@ impl<'a> Builder<'a> {
             nodes: 0,
             prolog_is_here: bounds.finds_loop && selection == Selection::Leftmost,
             bounds,
-            loop_finder: Oracle::with_steps(context, context.budget.steps / 4),
+            loop_finder: Oracle::new(Context { budget: lean, ..context }),
         }
     }
 

@@ -117,13 +117,10 @@ impl Check<'_, '_> {
         }
         let Some(model) = self.inner.model.clone() else { return Ok(()) };
         for atom in model.facts.atoms().chain(model.undefined.iter().cloned()) {
-            // Comparing two models that were worth computing is always worth it too.
-            self.oracle
-                .context
-                .observer
-                .poll(self.oracle.meter.used())
-                .continue_value()
-                .ok_or(Limit::Interrupted)?;
+            // The models are paid for, so comparing them takes no steps.
+            if self.oracle.context.observer.poll(self.oracle.meter.used()).is_break() {
+                return Err(Limit::Interrupted);
+            }
             match self.outer.lists(&atom) {
                 true => {}
                 false if atom.is_ground() => self.compare(atom)?,

@@ -15,8 +15,12 @@ fn read(text: &str) -> MemoryProgram {
 }
 
 fn with_context<T>(text: &str, check: impl FnOnce(Context<'_>) -> T) -> T {
+    with_steps(text, Budget::default().steps, check)
+}
+
+fn with_steps<T>(text: &str, steps: u64, check: impl FnOnce(Context<'_>) -> T) -> T {
     let program = read(text);
-    check(ModelCache::new(&program, Budget { steps: 2_000_000, ..Budget::default() }).context())
+    check(ModelCache::new(&program, Budget { steps, ..Budget::default() }).context())
 }
 
 fn query(text: &str) -> Query {

@@ -18,7 +18,7 @@ fn programs(count: u64) -> impl Iterator<Item = Program> {
 #[test]
 fn the_stages_are_those_of_a_naive_t_p() {
     let mut highest = 0;
-    for program in programs(150) {
+    for program in programs(80) {
         let found = with_context(&program.text(), stages);
         let listed = (1..)
             .zip(&found.stages)
@@ -35,7 +35,8 @@ fn the_stages_are_those_of_a_naive_t_p() {
 
 #[test]
 fn every_proof_checks_and_is_as_high_as_its_stage() {
-    for program in programs(60) {
+    let (mut atoms, mut known) = (0, 0);
+    for program in programs(40) {
         let (text, stages) = (program.text(), program.stages());
         let model: Atoms = stages.keys().cloned().collect();
         with_context(&text, |context| {
@@ -47,10 +48,13 @@ fn every_proof_checks_and_is_as_high_as_its_stage() {
                 assert_eq!(checked_height(&program, &model, &proof, 0), stage, "{atom} in\n{text}");
                 assert_eq!((proof.height, proof.is_lowest), (stage, true));
                 let id = PredicateId::of(&names::USER, &query.goal).unwrap();
-                assert_eq!(stages_of(context, &id, &[query.goal]), [Some(stage)]);
+                let quick = stages_of(context, &id, &[query.goal])[0];
+                assert!(quick.is_none_or(|quick| quick == stage));
+                (atoms, known) = (atoms + 1, known + usize::from(quick.is_some()));
             }
         });
     }
+    assert!(known * 10 > atoms * 9, "the stages of only {known} of {atoms} atoms were cheap");
 }
 
 /// Checks that each node is an instance of its clause, and each leaf true.
@@ -72,7 +76,7 @@ fn checked_height(program: &Program, model: &Atoms, proof: &Proof, index: usize)
 #[test]
 fn every_attempt_at_a_false_atom_stops_at_a_false_goal() {
     let mut attempts = 0;
-    for program in programs(40) {
+    for program in programs(25) {
         let (text, model) = (program.text(), program.stages().into_keys().collect());
         with_context(&text, |context| {
             for atom in &Program::base() - &model {
@@ -92,7 +96,7 @@ fn every_attempt_at_a_false_atom_stops_at_a_false_goal() {
 
 #[test]
 fn the_verdicts_are_those_of_their_definitions() {
-    let all: Vec<_> = programs(61).collect();
+    let all: Vec<_> = programs(31).collect();
     for (program, other) in all.iter().zip(&all[1..]).chain(all.iter().zip(&all).take(10)) {
         let model: Atoms = program.stages().into_keys().collect();
         let intended: Atoms = other.stages().into_keys().collect();

@@ -5,7 +5,10 @@ use herbrand_engine::{Ending, Strategy, solve};
 use herbrand_explain::{Outcome, Selection, SldTree, sld};
 use herbrand_logic::Term;
 
-use crate::{query, with_context};
+use crate::{query, with_steps};
+
+/// Some of the programs never end.
+const STEPS: u64 = 400_000;
 
 /// `p0/2` to `p3/2`, of which each mostly calls earlier ones.
 fn program(rng: &mut Rng, is_pure: bool) -> String {
@@ -64,7 +67,7 @@ fn the_successes_of_a_finite_tree_are_prologs_answers() {
     let (mut finite, mut pruned, mut lost) = (0, 0, 0);
     for seed in 0..600 {
         let text = program(&mut Rng::with_seed(seed), false);
-        with_context(&text, |context| {
+        with_steps(&text, STEPS, |context| {
             let query = query("p3(A, B)");
             let tree = sld(context, &query, Selection::Leftmost, Some(12));
             let prolog = solve(context, &query, Some(Strategy::Prolog));
@@ -94,7 +97,7 @@ fn the_selection_rule_changes_no_answer() {
     for seed in 0..300 {
         let text = program(&mut Rng::with_seed(seed), true);
         let [left, right] = [Selection::Leftmost, Selection::Rightmost]
-            .map(|rule| with_context(&text, |it| sld(it, &query("p3(A, B)"), rule, Some(12))));
+            .map(|rule| with_steps(&text, STEPS, |it| sld(it, &query("p3(A, B)"), rule, Some(12))));
         if left.is_finite() && right.is_finite() {
             let [left, right] = [left, right].map(|tree| BTreeSet::from_iter(successes(&tree)));
             assert_eq!(left, right, "{text}");

@@ -1,0 +1,53 @@
+//! The pictures of the guide, and users' text in every format.
+
+use expect_test::expect_file;
+
+use crate::{Folder, repository, run_in};
+
+#[test]
+fn generated_pictures_of_the_guide() {
+    let pictures: [(&str, &[&str]); 4] = [
+        ("stages", &[]),
+        ("why", &["reach(bath, hull)"]),
+        ("sld", &["reach(leeds, X)", "--depth", "3"]),
+        ("graph", &[]),
+    ];
+    for (view, args) in pictures {
+        let args = [&[view, "docs/examples/trains.pl", "--format", "svg"], args].concat();
+        let picture =
+            run_in(&repository(), &args).stdout.replace("docs\\examples\\", "docs/examples/");
+        expect_file![repository().join(format!("docs/pictures/{view}.svg"))].assert_eq(&picture);
+    }
+}
+
+const MARKUP: &str = "'<b>&$_'('<b>&$_').\np(X) :- '<b>&$_'(X).\n";
+
+#[test]
+fn an_atom_stays_text_in_a_picture() {
+    let folder = Folder::of(MARKUP);
+    let views: [&[&str]; 4] = [
+        &["stages", "main.pl"],
+        &["why", "main.pl", "p(X)"],
+        &["sld", "main.pl", "p(X)"],
+        &["graph", "main.pl"],
+    ];
+    for view in views {
+        let svg = folder.run(&[view, &["--format", "svg"]].concat()).stdout;
+        assert!(svg.contains("'&lt;b&gt;&amp;$_'") && !svg.contains("<b>"), "{svg}");
+        assert!(svg.contains(r#"data-file="main.pl" data-line="2""#), "{svg}");
+    }
+}
+
+#[test]
+fn an_atom_stays_text_in_latex() {
+    let latex = Folder::of(MARKUP).run(&["clark", "main.pl", "--format", "latex"]).stdout;
+    assert!(latex.contains(r"\texttt{'\textless{}b\textgreater{}\&\$\_'($X_{1}$)}"), "{latex}");
+}
+
+#[test]
+fn a_large_tree_says_where_it_is_folded() {
+    let folder = Folder::of("c(0).\nc(N) :- N > 0, M is N - 1, c(M).\n");
+    let why = |format| folder.run(&["why", "main.pl", "c(500)", "--format", format]).stdout;
+    assert!(why("svg").contains("Folded at 60 nodes or 16 levels."));
+    assert!(why("text").contains("Folded at 1000 nodes or 100 levels"));
+}
