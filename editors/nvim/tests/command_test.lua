@@ -16,8 +16,8 @@ editor.test('every view opens', function()
   end
   for command, expected in pairs({
     ['query parent(X, cy), X \\= "|"'] = 'X = bob',
-    ['query dif(X, ann)'] = 'X = A, dif(A',
-    ['query parent(X'] = 'parenthesis',
+    ['prolog dif(X, ann)'] = 'X = _A, dif(_A,ann)',
+    ['query parent(X'] = 'cannot read `parent(X`',
     ['prolog parent(ann, bob)'] = "by Prolog's search",
     ['model parent/2'] = 'parent/2: 3 facts (complete)',
     ['why ancestor(di, ann)'] = 'parent(di, ann)',
@@ -51,7 +51,7 @@ editor.test('a query without end can be cancelled', function()
   editor.open('count.pl', 'count(N) :- M is N + 1, count(M).\n')
   vim.cmd('Herbrand prolog count(0)')
   editor.shows(editor.results, 'Running')
-  vim.fn.maparg('<C-c>', 'n', false, true).callback()
+  editor.press('<C-c>')
   editor.shows(editor.results, 'Cancelled')
   vim.cmd('Herbrand query X = done')
   editor.shows(editor.results, '1 answer')

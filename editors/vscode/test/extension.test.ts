@@ -143,8 +143,8 @@ scenario("more answers, output, errors and markup", async () => {
   await textsBecome(panel.locator(".output"), ["hello\n"]);
   await ask("n(X");
   await panel.getByRole("alert").waitFor();
-  await ask("dif(X, a)");
-  await textsBecome(values, ["A", "dif(A,a)"]);
+  await ask("dif(X, a), !");
+  await textsBecome(values, ["_A", "dif(_A,a)"]);
   await ask("tag(X)");
   await textsBecome(values, ["'<img src=x><b>&amp;'"]);
   await values.click();

@@ -41,6 +41,9 @@ function M.config()
       capabilities.textDocument.diagnostic = nil
       parameters.capabilities = capabilities
     end,
+    on_exit = vim.schedule_wrap(function(_, _, id)
+      require('herbrand.lenses').clear(id)
+    end),
     on_init = function()
       require('herbrand.refresh').soon({ results = true })
     end,

@@ -4,6 +4,9 @@ local M = {}
 
 local LINES_READ = 200
 
+--- Neovim's defaults. Left to itself, it takes any first line that ends in a full stop for Prolog.
+local OTHER_FILETYPES = { pl = 'perl', pro = 'idlang' }
+
 --- The first rule that matches the first line that any matches decides.
 ---@type { [1]: string, [2]: boolean }[]
 local RULES = {
@@ -31,7 +34,7 @@ function M.filetype(extension, buffer)
   if M.looks_like_prolog(vim.api.nvim_buf_get_lines(buffer, 0, LINES_READ, false)) then
     return 'prolog'
   end
-  return extension == 'pl' and 'perl' or nil
+  return OTHER_FILETYPES[extension]
 end
 
 --- A file with no sign of either, such as an empty one, is taken for Prolog.

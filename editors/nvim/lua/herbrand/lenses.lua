@@ -28,17 +28,17 @@ local function is_near_screen(lens, buffer)
   return false
 end
 
----@param server vim.lsp.Client
+---@param client_id integer
 ---@param buffer integer
 ---@param lenses lsp.CodeLens[]
-local function show(server, buffer, lenses)
+local function show(client_id, buffer, lenses)
   if #lenses == 0 and not vim.lsp.codelens.clear then
     -- Neovim 0.7 leaves the old lenses up when there are no new ones.
-    local namespace = vim.api.nvim_create_namespace('vim_lsp_codelens:' .. server.id)
+    local namespace = vim.api.nvim_create_namespace('vim_lsp_codelens:' .. client_id)
     vim.api.nvim_buf_clear_namespace(buffer, namespace, 0, -1)
   end
-  vim.lsp.codelens.save(lenses, buffer, server.id)
-  vim.lsp.codelens.display(lenses, buffer, server.id)
+  vim.lsp.codelens.save(lenses, buffer, client_id)
+  vim.lsp.codelens.display(lenses, buffer, client_id)
 end
 
 ---@param server vim.lsp.Client
@@ -63,13 +63,13 @@ local function fetch(server, buffer)
       end, all or {})
       local resolved, pending = {}, #near
       if pending == 0 then
-        show(server, buffer, resolved)
+        show(server.id, buffer, resolved)
       end
       local function add(lens)
         resolved[#resolved + 1] = lens and lens.command and lens or nil
         pending = pending - 1
         if pending == 0 then
-          show(server, buffer, resolved)
+          show(server.id, buffer, resolved)
         end
       end
       for _, lens in ipairs(near) do
@@ -95,6 +95,16 @@ function M.refresh()
   for buffer in pairs(buffers) do
     for _, server in ipairs(client.all(buffer)) do
       fetch(server, buffer)
+    end
+  end
+end
+
+--- Takes down the lenses of a server that has stopped.
+---@param client_id integer
+function M.clear(client_id)
+  for _, buffer in ipairs(vim.api.nvim_list_bufs()) do
+    if vim.api.nvim_buf_is_loaded(buffer) and #vim.lsp.codelens.get(buffer) > 0 then
+      show(client_id, buffer, {})
     end
   end
 end
