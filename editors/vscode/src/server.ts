@@ -6,6 +6,7 @@ import { homedir } from "node:os";
 import { promisify } from "node:util";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
+import { LensCommands } from "./lenses.ts";
 import { type Arguments, commandOf, type View, VIEWS } from "./protocol.ts";
 
 const DOCUMENTS = [
@@ -24,6 +25,7 @@ export class Server implements vscode.Disposable {
   readonly log = vscode.window.createOutputChannel("Herbrand", { log: true });
 
   private readonly status = vscode.languages.createLanguageStatusItem("herbrand", DOCUMENTS);
+  private readonly lenses = new LensCommands();
   private readonly extensionUri: vscode.Uri;
   private readonly showView: ShowView;
   private readonly settingsListener: vscode.Disposable;
@@ -77,7 +79,13 @@ export class Server implements vscode.Disposable {
   }
 
   dispose(): void {
-    vscode.Disposable.from(this.settingsListener, this.status, this.started, this.log).dispose();
+    vscode.Disposable.from(
+      this.settingsListener,
+      this.lenses,
+      this.status,
+      this.started,
+      this.log,
+    ).dispose();
   }
 
   private async launch(): Promise<lsp.LanguageClient | undefined> {
@@ -113,6 +121,8 @@ export class Server implements vscode.Disposable {
       initializationOptions: serverSettings(),
       markdown: { isTrusted: { enabledCommands: VIEWS.map(commandOf) } },
       middleware: {
+        resolveCodeLens: async (lens, token, next) =>
+          this.lenses.bind((await next(lens, token)) ?? lens),
         executeCommand: (command, input: Arguments[], next): unknown => {
           const view = VIEWS.find((view) => commandOf(view) === command);
           if (!view) return next(command, input);

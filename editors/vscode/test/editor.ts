@@ -162,18 +162,12 @@ export class Editor {
     return this.page.locator(".notification-toast", { hasText: text });
   }
 
-  /** Saves a picture if HERBRAND_SCREENSHOTS names a folder. */
-  async screenshot(
-    name: string,
-    clip?: { x: number; y: number; width: number; height: number },
-  ): Promise<void> {
+  /** Saves a picture of the editors if HERBRAND_SCREENSHOTS names a folder. */
+  async screenshot(name: string, size = { width: 1192, height: 470 }): Promise<void> {
     const folder = process.env.HERBRAND_SCREENSHOTS;
-    if (folder)
-      await this.page.screenshot({
-        path: join(folder, `${name}.png`),
-        clip,
-        animations: "disabled",
-      });
+    if (!folder) return;
+    const clip = { x: 4, y: 35, ...size };
+    await this.page.screenshot({ path: join(folder, `${name}.png`), clip, animations: "disabled" });
   }
 
   private focusedChoice(text: string): Locator {

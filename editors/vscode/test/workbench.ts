@@ -3,7 +3,6 @@
 
 import assert from "node:assert/strict";
 import { type ChildProcess, execFile, spawn } from "node:child_process";
-import { once } from "node:events";
 import { mkdir, mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
@@ -31,6 +30,7 @@ const SETTINGS = {
   "security.workspace.trust.startupPrompt": "never",
   "window.menuBarVisibility": "hidden",
   "workbench.activityBar.location": "hidden",
+  "workbench.editor.useModal": "off",
   "workbench.secondarySideBar.defaultVisibility": "hidden",
   "workbench.startupEditor": "none",
 };
@@ -83,13 +83,15 @@ export class Workbench {
 
   async close(): Promise<void> {
     await this.browser?.close();
-    if (this.server?.pid && this.server.exitCode === null) {
-      const exited = once(this.server, "exit");
-      // The whole group: code-server, its extension host and our language server.
-      process.kill(-this.server.pid, "SIGKILL");
-      await exited;
-    }
+    this.stopServer();
     await rm(this.home, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  /** Ends the whole process group: code-server, its extension host and our language server. */
+  private stopServer(): void {
+    if (this.server?.pid && this.server.exitCode === null)
+      process.kill(-this.server.pid, "SIGKILL");
+    this.server = undefined;
   }
 
   private async startServer(): Promise<string> {
@@ -111,6 +113,8 @@ export class Workbench {
     ];
     const server = spawn(process.execPath, [...command, ...serve], { env, detached: true });
     this.server = server;
+    // Its group does not hear a Ctrl-C.
+    process.once("exit", () => this.stopServer());
     let output = "";
     return new Promise((resolve, reject) => {
       const read = (chunk: Buffer) => {

@@ -1,0 +1,44 @@
+// Keeps lenses clickable.
+//
+// VS Code stores a lens's arguments apart from it. If the lenses are refreshed while one is being
+// resolved, it keeps that lens and frees its arguments, and every click then ends in "Actual command
+// not found". So each lens gets a command of its own, which needs no arguments.
+
+import * as vscode from "vscode";
+import type { Arguments } from "./protocol.ts";
+
+export class LensCommands implements vscode.Disposable {
+  /** By the command and arguments that each stands for. */
+  private readonly commands = new Map<
+    string,
+    { id: string; uri?: string; registration: vscode.Disposable }
+  >();
+  private nextId = 0;
+  private readonly closeListener = vscode.workspace.onDidCloseTextDocument((document) => {
+    for (const [key, { uri, registration }] of this.commands) {
+      if (uri !== document.uri.toString()) continue;
+      registration.dispose();
+      this.commands.delete(key);
+    }
+  });
+
+  bind(lens: vscode.CodeLens): vscode.CodeLens {
+    if (!lens.command?.arguments) return lens;
+    const { title, command } = lens.command;
+    const [input] = lens.command.arguments as [Arguments];
+    const key = JSON.stringify([command, input]);
+    let bound = this.commands.get(key);
+    if (!bound) {
+      const id = `herbrand.lens.${this.nextId++}`;
+      const run = () => vscode.commands.executeCommand(command, input);
+      bound = { id, uri: input.uri, registration: vscode.commands.registerCommand(id, run) };
+      this.commands.set(key, bound);
+    }
+    return new vscode.CodeLens(lens.range, { title, command: bound.id });
+  }
+
+  dispose(): void {
+    this.closeListener.dispose();
+    for (const { registration } of this.commands.values()) registration.dispose();
+  }
+}
