@@ -65,8 +65,8 @@ scenario("a hover lists facts, a lens leads to answers, and an answer to its pro
   await editor.open("family.pl");
   await editor.run("View: Close Primary Side Bar");
   await editor.lens("▶ 3 answers").waitFor();
-  await editor.hover("ancestor(X, Y)", "ancestor(ann, bob)");
-  await editor.screenshot("vscode-hover", { width: 680, height: 515 });
+  await editor.hover("ancestor(Y, Z)", "ancestor(ann, bob)");
+  await editor.screenshot("hover", { width: 860, height: 470 });
 
   await page.mouse.move(0, 0);
   await editor.follow("▶ 3 answers");
@@ -76,7 +76,7 @@ scenario("a hover lists facts, a lens leads to answers, and an answer to its pro
   await values.last().click();
   await panel.locator("svg").waitFor();
   await page.mouse.move(0, 0);
-  await editor.screenshot("vscode-proof");
+  await editor.screenshot("panel-proof");
   const leaf = panel.locator("svg [data-line]").last();
   const line = await leaf.getAttribute("data-line");
   assert.match(FILES["family.pl"].split("\n")[Number(line) - 1] ?? "", /^parent\(/);
@@ -89,7 +89,7 @@ scenario("the strategies stand side by side, and the panel follows edits", async
   await editor.follow("▶ 3 answers");
   await panel.getByRole("region", { name: "Prolog's search" }).waitFor();
   await textsBecome(values, ["leeds", "derby", "bath"]);
-  await editor.screenshot("vscode-strategies", { width: 1192, height: 350 });
+  await editor.screenshot("panel-strategies", { width: 1192, height: 350 });
 
   await editor.append("road(bath, wells).");
   await textsBecome(values, ["leeds", "derby", "bath", "wells"]);
@@ -115,7 +115,6 @@ scenario("the panel works by keyboard, and has every view", async () => {
   ] as const) {
     await panel.getByRole("tab", { name: tab }).press("Enter");
     await result(text).waitFor();
-    await editor.screenshot(`tab ${tab}`, { width: 1192, height: 645 });
   }
 
   await editor.run("Herbrand: Run query…");
@@ -128,7 +127,6 @@ scenario("a predicate's lens opens its facts, with a filter", async () => {
   await editor.follow("6 facts");
   await result("reach/2").waitFor();
   assert.equal(await values.count(), 6);
-  await editor.screenshot("tab Facts");
   await panel.getByRole("textbox", { name: "Filter" }).fill("york");
   await eventually(async () => assert.equal(await values.count(), 3));
   await values.filter({ hasText: "bath" }).click();

@@ -7,7 +7,7 @@ import { request, send } from "./host.ts";
 import { choice, numberField, type Session, type Tab, textField } from "./tab.ts";
 
 /** A picture shrinks this far to fit the panel. One that is still too wide scrolls. */
-const SMALLEST_SCALE = 0.7;
+const SMALLEST_SCALE = 0.8;
 
 const PICTURE = { svg: "Picture", text: "Text" };
 
@@ -104,7 +104,7 @@ function explanation(view: View, { formats, missing, controls, ...tab }: Explana
 
 function text({ text, links }: Rendering): HTMLElement {
   const places = new Map(links.map((link) => [link.row, link]));
-  const block = element("pre", { className: "listing" });
+  const block = element("pre", { className: /[├└]/.test(text) ? "listing tree" : "listing" });
   text
     .trimEnd()
     .split("\n")
