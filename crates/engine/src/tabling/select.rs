@@ -192,8 +192,15 @@ impl Solver<'_> {
             let mode = Mode::of(args.iter().map(|arg| self.extent(arg)));
             let forecast = self.forecaster.forecast(&mut self.code, choice.procedure, mode);
             let is_range = choice.procedure == ProcedureId::BETWEEN;
-            let end = if is_range { self.end_of_range(args) } else { forecast.end };
-            let is_test = mode.is_ground(args.len()) || matches!(literal.kind, Kind::Function(..));
+            let is_function = matches!(literal.kind, Kind::Function(..));
+            let end = match is_range {
+                true => self.end_of_range(args),
+                // `atom_chars(X, ['1'])` accepts the number 1 but gives only the atom, so it must
+                // not overtake the goal that was meant to give it X.
+                false if is_function && !mode.is_ground(args.len()) => End::Likely,
+                false => forecast.end,
+            };
+            let is_test = is_function || mode.is_ground(args.len());
             let is_bound = args.iter().any(|arg| self.bindings.walk(arg).as_var().is_none());
             let freedom = if is_test { 0 } else { 1 + u8::from(is_range || !is_bound) };
             let rank = (end.max(End::Likely), forecast.waits);

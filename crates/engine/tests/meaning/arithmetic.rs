@@ -228,3 +228,8 @@ fn functions_wait_for_their_inputs() {
             X == Y by prolog:"#]],
     );
 }
+
+#[test]
+fn a_conversion_checks_the_value_that_an_earlier_goal_gives() {
+    check_model("p(X) :- member(X, [1, 2]), atom_chars(X, ['1']).", expect!["p/1 complete: p(1)"]);
+}

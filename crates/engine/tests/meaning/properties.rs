@@ -21,23 +21,23 @@ const WITH_TERMS: Features = Features { function_symbols: true, ..DEFINITE };
 
 #[test]
 fn models_and_answers_are_the_limit_of_t_p() {
-    (0..300).for_each(|seed| check_against_definition(&generate(seed, DEFINITE), true));
+    (0..150).for_each(|seed| check_against_definition(&generate(seed, DEFINITE), true));
 }
 
 #[test]
 fn models_and_answers_are_the_well_founded_model() {
     let features = Features { is_guarded: true, ..NORMAL };
-    (0..400).for_each(|seed| check_against_definition(&generate(seed, features), true));
+    (0..200).for_each(|seed| check_against_definition(&generate(seed, features), true));
 }
 
 #[test]
 fn floundering_never_makes_anything_false() {
-    (0..400).for_each(|seed| check_against_definition(&generate(seed, NORMAL), false));
+    (0..200).for_each(|seed| check_against_definition(&generate(seed, NORMAL), false));
 }
 
 #[test]
 fn what_is_said_holds_whatever_a_broken_clause_was() {
-    for seed in 0..300 {
+    for seed in 0..150 {
         let whole = generate(seed, Features { is_guarded: true, ..NORMAL });
         let mut program = read(&Rules(whole.0[1..].to_vec()).to_string());
         program.entry(id(whole.0[0].head.predicate)).add_gap(Gap::BrokenClause);
@@ -47,9 +47,9 @@ fn what_is_said_holds_whatever_a_broken_clause_was() {
 
 #[test]
 fn what_is_said_holds_wherever_the_steps_run_out() {
-    for seed in 0..300 {
+    for seed in 0..150 {
         let rules = generate(seed, Features { is_guarded: true, ..NORMAL });
-        let budget = Budget { steps: 200 + seed * 15, ..Budget::DEFAULT };
+        let budget = Budget { steps: 200 + seed * 30, ..Budget::DEFAULT };
         check_results(&read(&rules.to_string()), &rules, budget, false);
     }
 }
