@@ -5,6 +5,9 @@
 :- module(library_oracle, [list/0, compare/0]).
 :- use_module(library(prolog_xref)).
 
+% library(chr) declares this alias for its parts.
+user:file_search_path(chr, library(chr)).
+
 % Prints the name of each file of the library.
 list :-
     absolute_file_name(swi(library), Root, [file_type(directory)]),
@@ -93,7 +96,8 @@ obey(set_prolog_flag(Flag, Value), _, _, Module) :-
     memberchk(Flag, [double_quotes, back_quotes]),
     set_prolog_flag(Module:Flag, Value).
 obey(include(Source), _, Place, Module) :-
-    absolute_file_name(Source, File, [file_type(prolog), access(read), relative_to(Place)]),
+    absolute_file_name(Source, File,
+                       [file_type(prolog), access(read), relative_to(Place), file_errors(fail)]),
     setup_call_cleanup(open(File, read, In), stream_terms(In, File, Module, _), close(In)).
 obey(Load, _, Place, Module) :-
     Load =.. [Name, Sources|Imports],

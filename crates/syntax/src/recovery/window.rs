@@ -225,9 +225,6 @@ impl<'w, 't> Window<'w, 't> {
     /// Tells `q(X) // the first` from `X is A // B`, and `p, # why` from `sat(A # B)`.
     fn opens_prose(&self, index: usize) -> bool {
         let (previous, mark) = (self.tokens[index - 1], self.tokens[index]);
-        if self.source.expects_term(previous) {
-            return index + 1 == self.failed;
-        }
         let is_divisible = matches!(previous.kind, SyntaxKind::Variable | SyntaxKind::Number);
         let is_in_brackets = || {
             let count = |test: fn(SyntaxKind) -> bool| {
@@ -235,6 +232,10 @@ impl<'w, 't> Window<'w, 't> {
             };
             count(SyntaxKind::is_opening) > count(SyntaxKind::is_closing)
         };
+        if self.source.expects_term(previous) {
+            let is_prefix = self.lexer.byte(mark.end()) != b' ' && is_in_brackets();
+            return index + 1 == self.failed && (self.starts_line(index) || !is_prefix);
+        }
         if index == self.failed {
             return self.starts_line(index) || !is_in_brackets();
         }
