@@ -5,6 +5,7 @@ mod cases;
 mod check;
 mod docs;
 mod pictures;
+mod reading;
 mod terminal;
 
 use std::{

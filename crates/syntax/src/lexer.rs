@@ -28,6 +28,7 @@ pub fn tokens(text: &str, range: TextRange, dialect: Dialect) -> impl Iterator<I
 }
 
 impl Token {
+    #[inline]
     pub fn text(self, text: &str) -> &str {
         &text[self.range]
     }
@@ -44,10 +45,12 @@ impl Token {
         }
     }
 
+    #[inline]
     pub(crate) fn start(self) -> usize {
         self.range.start().into()
     }
 
+    #[inline]
     pub(crate) fn end(self) -> usize {
         self.range.end().into()
     }
@@ -177,6 +180,7 @@ impl<'t> Lexer<'t> {
         offset + memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len())
     }
 
+    #[inline(never)]
     fn rarer_token(&mut self, start: usize) -> (SyntaxKind, usize) {
         let Some(first) = self.text[start..].chars().next() else {
             return (SyntaxKind::EndOfText, start);

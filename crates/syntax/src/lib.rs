@@ -13,6 +13,7 @@ mod reader;
 mod recovery;
 mod slips;
 mod spoilt;
+mod symbols;
 mod terms;
 mod tree;
 

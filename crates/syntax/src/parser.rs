@@ -81,6 +81,13 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
 
     #[inline]
     fn term(&mut self, place: Place) -> Parsed<Operand> {
+        // The commonest term of all: an atom that is a whole argument.
+        let first = self.token;
+        let is_followed = matches!(self.lexer.byte(first.end()), b',' | b')');
+        if first.kind == SyntaxKind::Name && is_followed && place != Place::Whole {
+            self.bump();
+            return Ok(self.finish(Event::Atom(first), first.range.start(), first));
+        }
         let floor = self.waiting.len();
         let operand = self.operand(place, floor)?;
         if self.waiting.len() == floor && self.at_end(place) {

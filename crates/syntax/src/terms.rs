@@ -1,22 +1,20 @@
 //! The sink that turns events into a term, with or without the places of its subterms.
 
-use std::borrow::Cow;
-
 use herbrand_logic::{Dialect, Fixity, Notation, Quotes, Symbol, Term, names, symbol};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use text_size::TextRange;
 
 use crate::{
     ReadTerm, Span, SyntaxKind, Token,
     event::{Event, Sink},
     lexer::{number, quoted},
+    symbols::Symbols,
 };
 
 /// What is kept from one sentence to the next, so that a term costs no allocation but its own.
 #[derive(Default)]
 pub(crate) struct Workspace<'t> {
-    /// Equal names share their text.
-    symbols: FxHashSet<Symbol>,
+    symbols: Symbols,
     finished: Vec<Term>,
     numbers: FxHashMap<&'t str, u32>,
 }
@@ -68,18 +66,11 @@ impl<'s, 't, const LOCATED: bool> TermSink<'s, 't, LOCATED> {
     }
 
     #[inline]
-    fn symbol(&mut self, name: &str) -> Symbol {
-        if let Some(symbol) = self.workspace.symbols.get(name) {
-            return symbol.clone();
-        }
-        let symbol = Symbol::from(name);
-        self.workspace.symbols.insert(symbol.clone());
-        symbol
-    }
-
-    #[inline]
     fn name(&mut self, token: Token) -> Symbol {
-        self.symbol(&token.name(self.text, self.notation.dialect))
+        if token.kind == SyntaxKind::Name {
+            return self.workspace.symbols.get(token.text(self.text));
+        }
+        self.workspace.symbols.get(&token.name(self.text, self.notation.dialect))
     }
 
     fn variable(&mut self, token: Token) -> Term {
@@ -88,7 +79,7 @@ impl<'s, 't, const LOCATED: bool> TermSink<'s, 't, LOCATED> {
         let number =
             if name == "_" { fresh } else { *self.workspace.numbers.entry(name).or_insert(fresh) };
         if number == fresh {
-            let name = self.symbol(name);
+            let name = self.workspace.symbols.get(name);
             self.variables.push(name);
         }
         Term::var(number)
@@ -138,14 +129,14 @@ impl<'s, 't, const LOCATED: bool> TermSink<'s, 't, LOCATED> {
     }
 
     fn quoted_text(&mut self, token: Token) {
-        let value: Cow<'_, str> = quoted::value(token.text(self.text), self.notation.dialect);
+        let value = quoted::value(token.text(self.text), self.notation.dialect);
         let quotes = match token.kind {
             SyntaxKind::DoubleQuoted => self.notation.double_quotes,
             _ => self.notation.back_quotes,
         };
         let term = match quotes {
-            Quotes::Atom => Term::Atom(self.symbol(&value)),
-            Quotes::String => Term::String(self.symbol(&value)),
+            Quotes::Atom => Term::Atom(self.workspace.symbols.get(&value)),
+            Quotes::String => Term::String(self.workspace.symbols.get(&value)),
             Quotes::Codes | Quotes::Chars => return self.characters(&value, quotes, token.range),
         };
         self.push(term, token.range, token.range);
@@ -154,7 +145,7 @@ impl<'s, 't, const LOCATED: bool> TermSink<'s, 't, LOCATED> {
     fn characters(&mut self, value: &str, quotes: Quotes, range: TextRange) {
         for c in value.chars() {
             let item = match quotes {
-                Quotes::Chars => Term::Atom(self.symbol(c.encode_utf8(&mut [0; 4]))),
+                Quotes::Chars => Term::Atom(self.workspace.symbols.get(c.encode_utf8(&mut [0; 4]))),
                 _ => Term::Int(u32::from(c).into()),
             };
             self.push(item, range, TextRange::empty(range.start()));
