@@ -110,13 +110,17 @@ fn after_open_comment(window: &mut Window<'_, '_>) -> usize {
 fn starts_clause(window: &mut Window<'_, '_>, index: usize, progress: Progress) -> bool {
     let token = window.token(index);
     let in_first_column = window.is_in_first_column(token);
-    let stops_parser = index == window.failed && progress.depth == 0 && window.starts_line(index);
+    let stops_parser = index == window.failed && progress.depth == 0;
     if !in_first_column && !stops_parser {
         return false;
     }
+    // Within a line, only the next fact of a table is plain enough.
+    let starts_line = window.starts_line(index);
     match window.source.text(token) {
-        "?-" => return true,
-        ":-" => return progress.in_body || progress.depth > 0 || window.follows_blank_line(index),
+        "?-" if starts_line => return true,
+        ":-" if starts_line => {
+            return progress.in_body || progress.depth > 0 || window.follows_blank_line(index);
+        }
         _ if !window.may_name_predicate(index) => return false,
         _ => {}
     }
@@ -125,10 +129,10 @@ fn starts_clause(window: &mut Window<'_, '_>, index: usize, progress: Progress) 
         return in_first_column && !progress.expects_term && !progress.is_unindented;
     };
     if head.is_rule {
-        return true;
+        return starts_line;
     }
     if !in_first_column {
-        return is_namesake && head.is_ground && !progress.in_body;
+        return is_namesake && head.is_ground && head.arity > 0 && !progress.in_body;
     }
     if progress.expects_term {
         let is_stray_fact = progress.depth > 0 && head.is_ground && !progress.is_unindented;
@@ -141,10 +145,10 @@ fn starts_clause(window: &mut Window<'_, '_>, index: usize, progress: Progress) 
 fn ends_clause(window: &mut Window<'_, '_>, index: usize, progress: Progress) -> bool {
     let token = window.token(index);
     if token.kind != SyntaxKind::FullStop {
-        // `p(a).p(b).` lacks only a space.
+        // `p(a).p(b).` lacks only a space, and `p(a).. p(b).` has a dot too many.
         return index == window.failed
             && progress.depth == 0
-            && window.source.text(token) == "."
+            && matches!(window.source.text(token), "." | "..")
             && window.head(index + 1).is_some_and(|head| head.is_rule || head.arity > 0);
     }
     if window.is_within_open_quote(index) {

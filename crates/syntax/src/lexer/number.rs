@@ -142,16 +142,18 @@ impl<'t> Scanner<'t> {
     /// SWI-Prolog goes on after `_` and any layout, or after a single space.
     #[inline]
     fn groups_end(self, mut end: usize, radix: u32) -> usize {
-        while self.dialect == Dialect::Swi {
+        if self.dialect == Dialect::Iso {
+            return end;
+        }
+        loop {
             let group = match self.byte(end) {
                 b'_' => self.text.len() - self.text[end + 1..].trim_start_matches(is_layout).len(),
                 b' ' if radix <= 10 => end + 1,
-                _ => break,
+                _ => return end,
             };
-            let Some(group_end) = self.some_digits_end(group, radix) else { break };
+            let Some(group_end) = self.some_digits_end(group, radix) else { return end };
             end = group_end;
         }
-        end
     }
 
     fn some_digits_end(self, start: usize, radix: u32) -> Option<usize> {

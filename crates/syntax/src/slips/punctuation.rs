@@ -195,7 +195,7 @@ pub(super) fn missing_separator(spoilt: &Spoilt<'_>) -> SyntaxError {
                        with `%` if it is a comment";
         return SyntaxError::new(previous.range.cover(token.range), message);
     }
-    if spoilt.text_near(0) == source.text(spoilt.tokens[0]) {
+    if spoilt.text_near(0) == source.text(spoilt.tokens[0]) && is_same_line {
         return inserting(format!("a full stop is missing {place}"), "Add the full stop", ".");
     }
     let message = format!("`:-` is missing {place}, or a full stop if this is a fact");

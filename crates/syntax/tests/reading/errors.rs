@@ -80,6 +80,7 @@ fn a_new_clause_may_start_in_column_one() {
     check_spoilt("«p(a,»\np(b).");
     check_spoilt("«p(a)»\n  p(b).");
     check_spoilt("«p(a).»p(b).");
+    check_spoilt("«p(a)» p(b). «p(c)..» p(d).");
 }
 
 #[test]
