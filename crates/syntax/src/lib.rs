@@ -24,7 +24,7 @@ pub use crate::{
     kind::SyntaxKind,
     lexer::{Token, tokens},
     located::{Located, LocatedTerm, Span},
-    reader::{Reader, comments, read_located, read_located_term, read_program, read_term},
+    reader::{Reader, comments, read_located, read_program, read_term},
     tree::{Parse, Prolog, SyntaxElement, SyntaxNode, SyntaxToken, parse, parse_range},
 };
 

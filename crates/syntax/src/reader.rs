@@ -43,12 +43,12 @@ impl<'t> Reader<'t> {
 
 /// Reads the sentence that starts at `offset` with the place of every subterm, unless it is broken.
 pub fn read_located(text: &str, offset: TextSize, notation: &Notation) -> Option<LocatedTerm> {
-    locate(text, offset, notation, true)
-}
-
-/// As [`read_located`], but the end of the text may stand for the full stop.
-pub fn read_located_term(text: &str, offset: TextSize, notation: &Notation) -> Option<LocatedTerm> {
-    locate(text, offset, notation, false)
+    let Reader { mut cursor, mut workspace } = Reader::new(text, offset);
+    let mut sink = TermSink::<true>::new(text, notation, &mut workspace);
+    let first = cursor.restart(notation);
+    cursor.parse(first, notation, &mut sink, true).ok()?;
+    let (ReadTerm { term, variables, .. }, spans) = sink.finish();
+    Some(LocatedTerm { term, variables, spans })
 }
 
 /// Reads a text that is one term, with or without a full stop.
@@ -163,18 +163,4 @@ impl<'t> Cursor<'t> {
         self.lexer.seek(first.end());
         next.kind == SyntaxKind::FullStop
     }
-}
-
-fn locate(
-    text: &str,
-    offset: TextSize,
-    notation: &Notation,
-    needs_full_stop: bool,
-) -> Option<LocatedTerm> {
-    let Reader { mut cursor, mut workspace } = Reader::new(text, offset);
-    let mut sink = TermSink::<true>::new(text, notation, &mut workspace);
-    let first = cursor.restart(notation);
-    cursor.parse(first, notation, &mut sink, needs_full_stop).ok()?;
-    let (ReadTerm { term, variables, .. }, spans) = sink.finish();
-    Some(LocatedTerm { term, variables, spans })
 }
