@@ -2,8 +2,8 @@
 //!
 //! It drives cargo, npm and the built binary from outside, and must not link Herbrand's crates.
 
-mod catalog;
 mod bench;
+mod catalog;
 mod codegen;
 mod dist;
 mod extension;
