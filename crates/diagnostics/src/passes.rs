@@ -17,6 +17,9 @@ use crate::{
     study::{Group, Outcome, Passage, Study, file_budget},
 };
 
+/// The most findings of one rule in one sentence. More would tell nobody anything new.
+pub(crate) const MAX_PER_SENTENCE: usize = 64;
+
 /// Findings, each with the offset from which its ranges count.
 pub(crate) type Findings = Vec<(TextSize, Finding)>;
 
@@ -100,7 +103,8 @@ fn check_sentences<'db>(db: &'db dyn Db, block: Block<'db>) -> Vec<Finding> {
         let site = Site::new(db, block, statement, &located);
         for (code, check) in &checks {
             if let Check::Sentence(check) = check {
-                findings.extend(guarded(code, item.range, || check(&site)));
+                let found = guarded(code, item.range, || check(&site));
+                findings.extend(found.into_iter().take(MAX_PER_SENTENCE));
             }
         }
     }

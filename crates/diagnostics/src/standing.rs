@@ -9,6 +9,7 @@ use herbrand_logic::{FxIndexSet, MetaArgument, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 use crate::{
+    body::{Body, Form},
     outline::{Outline, outline},
     survey::{Survey, is_rewritten},
 };
@@ -24,6 +25,8 @@ pub(crate) struct Standing {
     /// Its relation may be infinite.
     pub(crate) builds_terms: bool,
     pub(crate) recurses: bool,
+    /// It has a negation, an if-then-else or a built-in other than `=`.
+    pub(crate) is_beyond_horn: bool,
 }
 
 /// Predicates that call each other.
@@ -72,6 +75,7 @@ impl BitOr for Standing {
             calls_undefined: self.calls_undefined | other.calls_undefined,
             builds_terms: self.builds_terms | other.builds_terms,
             recurses: self.recurses | other.recurses,
+            is_beyond_horn: self.is_beyond_horn | other.is_beyond_horn,
         }
     }
 }
@@ -132,8 +136,14 @@ impl<'db> Reach<'db> {
     ) -> Reach<'db> {
         let (mut callees, mut own) = (FxIndexSet::default(), Standing::default());
         for body in bodies {
+            // A variable as a goal may stand for anything.
+            let is_opaque = |goal: &Body<&Term>| matches!(goal.form, Form::Opaque);
             own.is_impure |= body.subterms().any(|goal| goal.is("!", 0));
+            own.is_beyond_horn |=
+                !own.is_impure && Body::of(&Outline(view), module, body).walk().any(is_opaque);
             for call in calls(&Outline(view), module, body, MetaArgument::Closure(0)) {
+                own.is_beyond_horn |=
+                    call.negative || matches!(call.callee, Callee::Builtin(it) if it.name != "=");
                 match call.callee {
                     Callee::Defined(_) => match view.definition(&call.id) {
                         Some(definition) => _ = callees.insert(definition),

@@ -58,7 +58,8 @@ fn every_witness_of_a_loop_exhausts_swi_prolog() {
     let mut rng = Rng::with_seed(3);
     let (mut script, mut witnesses) = (String::new(), 0);
     for number in 0..400 {
-        let text = recursive_program(&mut rng, number);
+        let generate = if number % 4 == 0 { counting_program } else { recursive_program };
+        let text = generate(&mut rng, number);
         let fixture = Fixture::new(&text);
         script += &text;
         for diagnostic in diagnostics(&fixture, "loops") {
@@ -94,6 +95,15 @@ fn body(rng: &mut Rng, depth: u32, is_grammar: bool) -> String {
         7 => format!("q({}, {})", variable(rng), variable(rng)),
         _ => format!("q({})", variable(rng)),
     }
+}
+
+fn counting_program(rng: &mut Rng, number: usize) -> String {
+    let mut pick = |choices: &[&'static str]| *rng.choice(choices).unwrap();
+    let (name, cut) = (format!("p{number}"), pick(&["", "", "", " :- !"]));
+    let base = format!("{name}({}, {}){cut}.", pick(&["0", "2", "_"]), pick(&["1", "a", "_"]));
+    let step = pick(&["M is N - 1", "M is N + 2", "N > 0, M is N - 1", "M is N - 1, B is A * 2"]);
+    let (passed, after) = (pick(&["A", "B"]), pick(&["", ", A is B * N", ", !"]));
+    format!("{base}\n{name}(N, A) :- {step}, {name}(M, {passed}){after}.\n")
 }
 
 fn recursive_program(rng: &mut Rng, number: usize) -> String {

@@ -1,5 +1,6 @@
 mod candidates;
 mod runaway;
+mod tour;
 
 use herbrand_db::WrittenQuery;
 use herbrand_engine::prolog::Cycle;
@@ -56,7 +57,8 @@ fn check_group(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
         })
     });
     let runaway = || recursions.iter().take(SHOWN).find_map(|it| runaway_finding(group, it));
-    cycle.or_else(runaway).into_iter().collect()
+    let tour = || recursions.iter().take(SHOWN).find_map(|it| tour_finding(group, it));
+    cycle.or_else(runaway).or_else(tour).into_iter().collect()
 }
 
 /// A cycle that does not pass through the suspected call is the fault of another.
@@ -113,6 +115,12 @@ fn runaway_finding(group: &Group<'_>, recursion: &Recursion) -> Option<Finding> 
         }
     };
     Some(finding(&group.study, recursion, &witness, explanation))
+}
+
+fn tour_finding(group: &Group<'_>, recursion: &Recursion) -> Option<Finding> {
+    let explanation = "The calls follow a cycle in the facts, with a larger argument each time. \
+                       Check that each step leads somewhere new.";
+    Some(finding(&group.study, recursion, &tour::prove(group, recursion)?, explanation))
 }
 
 fn finding(study: &Study<'_>, recursion: &Recursion, witness: &Term, explanation: &str) -> Finding {
@@ -226,6 +234,21 @@ parent(X, Y) :- child(Y, X).
     }
 
     #[test]
+    fn a_list_of_visits_that_is_never_looked_at() {
+        check(
+            "loops",
+            r"
+hop(a, b). hop(b, a).
+walk(X, Y, _) :- hop(X, Y).
+walk(X, Z, Seen) :- hop(X, Y), walk(Y, Z, [Y|Seen]).
+%                              ^^^^^^^^^^^^^^^^^^^^ warning: `walk(a, a, [])`
+safe(X, Y, _) :- hop(X, Y).
+safe(X, Z, Seen) :- hop(X, Y), \+ member(Y, Seen), safe(Y, Z, [Y|Seen]).
+",
+        );
+    }
+
+    #[test]
     fn a_counter_that_does_not_move() {
         check(
             "loops",
@@ -282,6 +305,7 @@ nat(0).
             "gcd(X, X, X).\ngcd(X, Y, G) :- X < Y, gcd(Y, X, G).
 gcd(X, Y, G) :- X > Y, Z is X - Y, gcd(Z, Y, G).",
             "half(1, [X|L], X, L) :- !.\nhalf(N, L, X, R) :- M is N - N // 2, half(M, L, X, R).",
+            "again.\nagain :- again.",
             "menu :- read(X), X \\= stop, menu.",
             ":- dynamic hop/2.\nhop(a, a).\nr(X) :- hop(X, Y), r(Y).",
         ] {

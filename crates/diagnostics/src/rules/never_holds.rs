@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use herbrand_engine::Callee;
 use herbrand_logic::{
     Bindings, Clause, ClauseRef, GoalRef, Predicate, Query, Subterms, Symbol, Term, Var, quote_atom,
@@ -27,7 +29,8 @@ rule yet. The message names the goal that no instance gets past.
 
 It is reported only when proved from complete relations, and only at the root cause: not for the
 rules that call such a rule. Nor is it reported for a body with `fail`, for one that rests on a
-dynamic or undefined predicate, or for a predicate that a constraint forbids.",
+dynamic or undefined predicate, or for a predicate that a constraint forbids. In a rule that is not
+pure, only a goal with a misspelt constant is reported.",
     examples: Some((
         "pet(rex, dog).\npet(tib, cat).\nbarks(X) :- pet(X, dgo).\n",
         "pet(rex, dog).\npet(tib, cat).\nbarks(X) :- pet(X, dog).\n",
@@ -93,12 +96,17 @@ fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
             let case = Case::new(&group.study, predicate, clause);
             let is_recursive = case.recursive_call(group).is_some();
             has_base_case |= !is_recursive;
-            if !(loops && is_recursive) && case.is_refuted() {
+            if !case.standing.is_settled() {
+                findings.extend(case.misspelling(predicate.id.clause(index)));
+            } else if !(loops && is_recursive) && case.is_refuted() {
                 findings.extend(case.finding(group, predicate.id.clause(index)));
             }
         }
     }
-    if !has_base_case && let Some(first) = findings.first_mut() {
+    if !has_base_case
+        && group.standing.is_settled()
+        && let Some(first) = findings.first_mut()
+    {
         first.message = "This rule never holds, because its recursion has no base case. Add a \
                          clause that does not recurse."
             .to_owned();
@@ -116,26 +124,41 @@ impl<'a, 'db> Case<'a, 'db> {
     }
 
     fn is_refuted(&self) -> bool {
-        self.standing.is_settled() && self.refutes(self.body.conjuncts())
+        self.standing.is_settled() && self.refutes(0..self.body.conjuncts().len())
     }
 
-    fn refutes(&self, goals: &[Goal<'_>]) -> bool {
-        let query = self.query(goals.iter().map(Body::to_goal).collect());
+    /// Whether these goals of the body have no true instance.
+    fn refutes(&self, chosen: Range<usize>) -> bool {
+        let all = self.body.conjuncts();
+        let mut goals: Vec<_> = all[chosen.clone()].iter().map(Body::to_goal).collect();
+        // What the rest of the clause shares with a negation must not look like its own variable.
+        if !all[chosen.clone()].iter().all(|goal| callee(goal).is_some()) {
+            let others = all[..chosen.start].iter().chain(&all[chosen.end..]).map(Body::term);
+            let shared = Term::list(others.chain([self.clause.head()]).cloned()).variables();
+            goals.extend(
+                shared.into_iter().map(|var| Term::compound("=", [var, var].map(Term::Var))),
+            );
+        }
+        let (module, variables) =
+            (self.predicate.id.module.clone(), self.clause.variables().to_vec());
+        let query = Query { module, goal: Term::conjunction(goals), variables };
         self.study.refutes(&query, Effort::for_standing(self.standing))
     }
 
-    /// A variable of the head is not local to a negation, so the query mentions it outside.
-    fn query(&self, mut goals: Vec<Term>) -> Query {
-        if self.body.walk().any(|goal| matches!(goal.form, Form::Not | Form::Guarded)) {
-            let head = self.clause.head().variables().into_iter().map(Term::Var);
-            goals.extend(head.map(|var| Term::compound("=", [var.clone(), var])));
-        }
-        let variables = self.clause.variables().to_vec();
-        Query {
-            module: self.predicate.id.module.clone(),
-            goal: Term::conjunction(goals),
-            variables,
-        }
+    /// A rule that is not pure may fail on purpose, so only a misspelt constant is reported.
+    fn misspelling(&self, clause: ClauseRef) -> Option<Finding> {
+        let mut goals = self.body.conjuncts().iter().enumerate().take(FEW);
+        goals.find_map(|(index, goal)| {
+            let has_constant = goal.term().args().iter().any(|it| it.as_atom().is_some());
+            let definition =
+                self.study.view.definition(&callee(goal).filter(|_| has_constant)?.id)?;
+            let standing = Standing::of(self.study.view.db, definition);
+            if !standing.is_settled() || standing.builds_terms || !self.refutes(index..index + 1) {
+                return None;
+            }
+            let blocker = GoalRef { clause: Some(clause.clone()), goal: goal.term().clone() };
+            Some(self.empty_goal(blocker, goal)).filter(|finding| !finding.remedies.is_empty())
+        })
     }
 
     fn recursive_call(&self, group: &Group<'_>) -> Option<&Goal<'a>> {
@@ -153,10 +176,10 @@ impl<'a, 'db> Case<'a, 'db> {
         let few = 0..goals.len().min(FEW);
         let is_empty = |&index: &usize| {
             matches!(goals[index].form, Form::Call(_))
-                && (goals.len() == 1 || self.refutes(&goals[index..=index]))
+                && (goals.len() == 1 || self.refutes(index..index + 1))
         };
         let empty = few.clone().find(is_empty);
-        let is_stop = |&index: &usize| index + 1 == goals.len() || self.refutes(&goals[..=index]);
+        let is_stop = |&index: &usize| index + 1 == goals.len() || self.refutes(0..index + 1);
         let index = empty.or_else(|| few.clone().find(is_stop)).unwrap_or(goals.len() - 1);
         let involved = &goals[empty.unwrap_or(0)..=index];
         if involved.iter().take(FEW).any(|goal| self.is_explained(group, goal)) {
@@ -253,6 +276,8 @@ age(rex, 3).
 barks(X) :- pet(X, dgo).
 %           ^^^^^^^^^^^ warning: Did you mean `dog`?
 barks(echo).
+show :- pet(X, Cat), Cat \\= dog, pet(X, cta), write(X).
+%                                ^^^^^^^^^^^ warning: Did you mean `cat`?
 noisy(X) :- pet(X, _), barks(X).
 old(X) :- age(X, N), N > 10, pet(X, _).
 %                    ^^^^^^ warning: `N > 10` is false whenever `age(X, N)` is true
@@ -297,6 +322,8 @@ down(N) :- N > 0, write(N), N is N - 1.
             "p(a).\np(b c).\nq :- p(b).",
             "married(ann).\nsingle(X) :- \\+ married(X).",
             "positive(X) :- X > 0.",
+            "differ(X, Y) :- X \\= Y.",
+            "mode(quiet).\nlog(X) :- mode(verbose), write(X).",
             ":- module(m, []).\nother:p(X) :- q(X).\nq(a).",
             "p(a).\nbad :- p(b).\nfalse :- bad.",
             "p(a).\n:- begin_tests(t).\ntest(b, fail) :- p(b).\n:- end_tests(t).",

@@ -9,7 +9,7 @@ use crate::{
     body::{Body, Form},
     finding::Finding,
     rule::{Check, Levels, Rule},
-    rules::singleton,
+    rules::{redefines_builtin::is_protected, singleton},
     site::{Site, enumerate},
 };
 
@@ -38,7 +38,9 @@ fn check(site: &Site<'_>) -> Option<Finding> {
     if !site.is_plain || matches!(site.statement, Statement::Directive(_)) {
         return None;
     }
-    let head = site.head?;
+    // A goal that a stray full stop has cut off is `redefines-builtin`.
+    let is_stray = || site.body.is_none() && site.predicate().is_some_and(|id| is_protected(&id));
+    let head = site.head.filter(|_| !is_stray())?;
     let mut unbound = find_unbound(site, &[], head.term.variables().into_iter().collect());
     if unbound.variables.is_empty() {
         return None;
@@ -134,7 +136,7 @@ fn finding(site: &Site<'_>, unbound: &Unbound<'_>, is_input: bool) -> Option<Fin
         (None, Some(_)) => ("The body does not bind".to_owned(), "rule"),
         (None, None) => ("Nothing binds".to_owned(), "fact"),
     };
-    let proviso = if is_tested { " that passes the tests" } else { "" };
+    let proviso = if is_tested { ", as long as the tests succeed" } else { "" };
     let advice = match (is_input, is_tested) {
         (true, _) => format!("That is fine in Prolog if the caller supplies {it}."),
         (false, true) => format!("A test gives no values: put a goal that binds {it} first."),

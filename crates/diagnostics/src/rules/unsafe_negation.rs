@@ -11,6 +11,7 @@ use crate::{
     body::{Body, Form, dispatches_with_cuts},
     finding::Finding,
     order::{for_each_call, move_after},
+    passes::MAX_PER_SENTENCE,
     rule::{Check, Levels, Rule},
     site::{Site, enumerate},
 };
@@ -63,7 +64,7 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
             }
         }
     });
-    found.values().map(|early| finding(site, early)).collect()
+    found.values().take(MAX_PER_SENTENCE).map(|early| finding(site, early)).collect()
 }
 
 /// `\+ \+ Goal`, `forall/2` and `\+ var(X)` are written for variables that may be unbound.

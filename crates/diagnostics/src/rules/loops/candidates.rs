@@ -27,7 +27,7 @@ pub(super) struct Recursion {
     /// The goals that run first, without those that only write.
     pub(super) before: Vec<Term>,
     pub(super) call: GoalRef,
-    callee: PredicateId,
+    pub(super) callee: PredicateId,
 }
 
 pub(super) struct Candidate<'r> {
@@ -61,6 +61,11 @@ pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
     {
         return Vec::new();
     }
+    // `again. again :- again.` is `repeat/0`, a generator.
+    found.retain(|it| {
+        let clauses = group.members[&it.caller].clauses.as_slice();
+        !matches!(clauses, [fact, rule] if fact.is_fact() && it.caller.arity == 0 && rule.body() == rule.head())
+    });
     // A made-up argument can slip past cuts that every intended one would meet.
     let dispatches = group.members.values().any(|it| dispatches_with_cuts(it));
     let mut bodies = group.members.values().flat_map(|it| &it.clauses).map(Clause::body);
@@ -76,7 +81,8 @@ pub(super) fn find<'r>(group: &Group<'_>, recursions: &'r [Recursion]) -> Vec<Ca
         (FxHashMap::<_, Vec<Step>>::default(), FxHashMap::<_, Vec<Step>>::default());
     let mut calls = FxIndexSet::default();
     for (number, recursion) in recursions.iter().enumerate() {
-        let pairs = recursion.instances(group);
+        let mut pairs = recursion.instances(group);
+        pairs.extend(pairs.is_empty().then(|| recursion.as_written()));
         let is_few = pairs.len() <= FEW;
         for pair in pairs {
             let head = (&recursion.caller, pair.args()[0].canonical());
@@ -166,22 +172,25 @@ impl Recursion {
         Standing::of_goal(group.study.view, &self.caller.module, &before)
     }
 
-    /// The pairs `head - call` under the answers to the goals before the call. Where those cannot
-    /// be listed, it is the pair as written.
-    fn instances(&self, group: &Group<'_>) -> Vec<Term> {
-        let pair = Term::compound("-", [self.head.clone(), self.call.goal.clone()]);
+    /// The pairs `head - call` under the answers to the goals before the call.
+    pub(super) fn instances(&self, group: &Group<'_>) -> Vec<Term> {
+        let pair = self.as_written();
         let (module, before) = (&self.caller.module, Term::conjunction(self.before.clone()));
         let standing = self.standing(group);
-        if self.before.is_empty() || standing.is_impure {
+        if self.before.is_empty() {
             return vec![pair];
+        }
+        if standing.is_impure {
+            return Vec::new();
         }
         let variables = pair.variable_bound().max(before.variable_bound()) as usize;
         let query = open_query(module, before, variables);
         let most = if standing.builds_terms { FEW } else { MAX_STEPS };
-        match group.study.instances(&pair, &query, most, Effort::for_standing(standing)) {
-            none if none.is_empty() => vec![pair],
-            instances => instances,
-        }
+        group.study.instances(&pair, &query, most, Effort::for_standing(standing))
+    }
+
+    fn as_written(&self) -> Term {
+        Term::compound("-", [self.head.clone(), self.call.goal.clone()])
     }
 }
 
