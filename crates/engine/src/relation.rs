@@ -1,5 +1,6 @@
 //! The facts of one predicate.
 
+mod groups;
 mod lookup;
 mod rows;
 
@@ -8,7 +9,10 @@ use std::{fmt, sync::OnceLock};
 use herbrand_logic::{Bindings, FxIndexSet, Symbol, Term};
 
 use self::lookup::Lookup;
-pub(crate) use self::rows::{Id, Rows};
+pub(crate) use self::{
+    groups::Groups,
+    rows::{Id, Rows},
+};
 
 /// Distinct atoms in a reproducible order. The variables of each are numbered from 0.
 ///

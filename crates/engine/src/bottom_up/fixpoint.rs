@@ -14,7 +14,7 @@ use super::{
     plan::Plan,
     planner,
     rule::{Kind, Rule, Slots, for_each_atom},
-    set_map::Tuple,
+    set_map::SetMap,
     sink::Sink,
     table::{Table, TableId},
 };
@@ -109,17 +109,17 @@ impl Fixpoint<'_, '_> {
 
     fn add_facts(&mut self, member: usize, predicate: &Predicate) -> Result<(), Limit> {
         let Machine { dictionary, allowance, .. } = &mut self.machine;
-        let picks = self.sinks[member].columns();
-        let mut row: SmallVec<[_; 8]> = smallvec::smallvec![0; picks.len()];
-        let (picks, row) = (picks.as_slice(), row.as_mut_slice());
-        for fact in predicate.clauses.iter().filter(|clause| clause.is_ground_fact()) {
-            allowance.spend(1 + picks.len())?;
-            let arguments = row.iter_mut().zip(fact.head().args());
-            arguments.for_each(|(id, argument)| *id = dictionary.intern_written(argument));
-            self.sinks[member].insert(Tuple { source: row, picks }, allowance)?;
-            dictionary.account(allowance)?;
-        }
-        Ok(())
+        let mut rows = Rows::new(predicate.id.arity as usize);
+        predicate.clauses.chunks(SetMap::BULK).try_for_each(|clauses| {
+            rows.truncate(0);
+            let read =
+                clauses.iter().filter(|clause| clause.is_ground_fact()).try_for_each(|fact| {
+                    rows.push(fact.head().args().iter().map(|it| dictionary.intern_written(it)));
+                    dictionary.account(allowance)?;
+                    allowance.spend(1 + rows.width() / 2)
+                });
+            self.sinks[member].insert_all(&rows, allowance).and(read)
+        })
     }
 
     fn import(&mut self, relation: &Relation, view: &View) -> Result<(), Limit> {

@@ -91,7 +91,16 @@ impl IdSet {
             IdSet::Sparse(sparse) => (&sparse.ids, &[]),
             IdSet::Dense { words, .. } => (&[], words),
         };
-        Iter { listed, words, next_word: 0, bits: 0 }
+        Iter { listed, words, mask: words, next_word: 0, bits: 0 }
+    }
+
+    /// Its ids, less any that are quickly seen not to be in `other`.
+    #[inline(always)]
+    pub(super) fn iter_within<'a>(&'a self, other: &'a IdSet) -> Iter<'a> {
+        match other {
+            IdSet::Dense { words, .. } => Iter { mask: words, ..self.iter() },
+            _ => self.iter(),
+        }
     }
 
     /// Appends the ids that `known` lacks to `missing`, and says how many steps that took.
@@ -122,7 +131,7 @@ impl IdSet {
         // A bit set may thin out well past the point where it would be chosen, so that a set
         // does not go back and forth.
         if let IdSet::Dense { words, .. } = self
-            && is_dense(4 * len, id)
+            && is_dense(3 * len, id)
         {
             let mut grown = vec![0; (word(id) + 1).max(words.len() + words.len() / 2)];
             grown[..words.len()].copy_from_slice(words);
@@ -166,10 +175,10 @@ impl Sparse {
     }
 }
 
-/// Whether a bit set would take at most about two words for each id.
+/// Whether a bit set would take at most about three words for each id.
 #[inline]
 fn is_dense(len: usize, highest: Id) -> bool {
-    word(highest) <= 2 * len + 4
+    word(highest) <= 3 * len + 4
 }
 
 #[inline]
@@ -190,6 +199,7 @@ fn hash(id: &Id) -> u64 {
 pub(super) struct Iter<'a> {
     listed: &'a [Id],
     words: &'a [u64],
+    mask: &'a [u64],
     next_word: usize,
     bits: u64,
 }
@@ -203,7 +213,7 @@ impl Iterator for Iter<'_> {
             return Some(*id);
         }
         while self.bits == 0 {
-            self.bits = *self.words.get(self.next_word)?;
+            self.bits = self.words.get(self.next_word)? & self.mask.get(self.next_word)?;
             self.next_word += 1;
         }
         let id = (self.next_word as Id - 1) * 64 + self.bits.trailing_zeros();
@@ -238,6 +248,8 @@ mod tests {
             let ((left, left_ids), (right, right_ids)) = (random_set(random), random_set(random));
             assert_eq!(left.len(), left_ids.len());
             assert_eq!(BTreeSet::from_iter(left.iter()), left_ids);
+            let shared = left.iter_within(&right).filter(|&id| right.contains(id));
+            assert_eq!(BTreeSet::from_iter(shared), &left_ids & &right_ids);
             let mut missing = Vec::new();
             left.difference(&right, &mut missing);
             missing.sort_unstable();

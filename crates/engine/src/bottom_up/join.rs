@@ -194,7 +194,7 @@ impl<'j> Join<'j, '_, '_> {
         let Some(smallest) = self.smallest(probes, &mut others) else { return Ok(()) };
         let others = others.as_slice();
         self.machine.allowance.spend(smallest.len() * others.len() / 8)?;
-        for id in smallest.iter() {
+        for id in smallest.iter_within(others.first().unwrap_or(&smallest)) {
             if others.iter().all(|set| set.contains(id)) {
                 self.machine.registers[slot] = id;
                 self.step(next)?;

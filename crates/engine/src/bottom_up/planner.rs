@@ -420,6 +420,10 @@ impl<'r> Planner<'r, '_> {
         let (columns, key) = keyed.unzip();
         let table = &mut self.tables[atom.table];
         let index = table.declare_index(columns, entry);
+        // A large index does not fit the processor's caches.
+        if table.rows.len() > 100_000 {
+            self.plan.cost += 2.0 * self.rows;
+        }
         if !self.plan.indexes.contains(&(atom.table, index)) {
             self.plan.indexes.push((atom.table, index));
             if self.once || table.kind == TableKind::Recent {

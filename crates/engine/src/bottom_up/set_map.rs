@@ -6,7 +6,7 @@ use hashbrown::{HashTable, hash_table::Entry};
 use rustc_hash::FxHasher;
 
 use super::id_set::IdSet;
-use crate::relation::{Id, Rows};
+use crate::relation::{Groups, Id, Rows};
 
 /// Every index is one of these. So is every set of tuples, which maps all columns but the last to
 /// the values in the last.
@@ -30,6 +30,9 @@ pub(super) struct Tuple<'a> {
 const ABSENT: u32 = u32::MAX;
 
 impl SetMap {
+    /// How many keys [`SetMap::update_all`] is best given: a millisecond or two of work.
+    pub(super) const BULK: usize = 1 << 16;
+
     pub(super) fn new(key_width: usize) -> SetMap {
         let keys = Rows::new(key_width);
         SetMap { keys, sets: Vec::new(), direct: Vec::new(), hashed: HashTable::new(), bytes: 0 }
@@ -57,18 +60,28 @@ impl SetMap {
     /// Changes the set of `key`, which is empty at first.
     #[inline(always)]
     pub(super) fn update<T>(&mut self, key: Tuple<'_>, change: impl FnOnce(&mut IdSet) -> T) -> T {
-        let position = match key.picks.len() {
-            0 | 1 => match self.position(key) {
-                ABSENT => self.add_narrow(key),
-                position => position,
-            },
-            _ => self.find_or_add_wide(key),
-        };
-        let set = &mut self.sets[position as usize];
-        let before = set.heap_bytes();
-        let outcome = change(set);
-        self.bytes = self.bytes + set.heap_bytes() - before;
-        outcome
+        let position = self.find_or_add(key);
+        self.change(position, change)
+    }
+
+    /// Changes the set of each of `count` keys. Those of one set are taken together, and in order,
+    /// as a large map is slow to visit at random.
+    #[inline]
+    pub(super) fn update_all<'k>(
+        &mut self,
+        count: usize,
+        key: impl Fn(usize) -> Tuple<'k>,
+        mut change: impl FnMut(usize, &mut IdSet),
+    ) {
+        if count < self.sets.len().max(1024) {
+            return (0..count).for_each(|item| self.update(key(item), |set| change(item, set)));
+        }
+        let positions: Vec<_> = (0..count).map(|item| self.find_or_add(key(item))).collect();
+        let groups = Groups::new(self.sets.len(), count, |item| positions[item]);
+        for position in 0..self.sets.len() as u32 {
+            let items = groups.of(position).iter();
+            self.change(position, |set| items.for_each(|&item| change(item as usize, set)));
+        }
     }
 
     #[inline]
@@ -102,6 +115,26 @@ impl SetMap {
             [] if self.sets.is_empty() => ABSENT,
             [] => 0,
             _ => self.find_wide(key),
+        }
+    }
+
+    #[inline(always)]
+    fn change<T>(&mut self, position: u32, change: impl FnOnce(&mut IdSet) -> T) -> T {
+        let set = &mut self.sets[position as usize];
+        let before = set.heap_bytes();
+        let outcome = change(set);
+        self.bytes = self.bytes + set.heap_bytes() - before;
+        outcome
+    }
+
+    #[inline(always)]
+    fn find_or_add(&mut self, key: Tuple<'_>) -> u32 {
+        if key.picks.len() > 1 {
+            return self.find_or_add_wide(key);
+        }
+        match self.position(key) {
+            ABSENT => self.add_narrow(key),
+            position => position,
         }
     }
 

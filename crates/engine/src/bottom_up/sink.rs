@@ -1,5 +1,7 @@
 //! Takes in the facts that rules derive for one predicate, and drops the duplicates.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{
     allowance::Allowance,
     id_set::IdSet,
@@ -32,12 +34,6 @@ impl Sink {
         }
     }
 
-    /// The columns of a fact in the order in which it takes them.
-    pub(super) fn columns(&self) -> Picks {
-        let others = (0..self.fresh.width()).filter(|&column| column != self.set_column);
-        others.chain([self.set_column]).take(self.fresh.width()).collect()
-    }
-
     pub(super) fn has_fresh(&self) -> bool {
         !self.fresh.is_empty()
     }
@@ -65,6 +61,26 @@ impl Sink {
         }
         self.fresh.push(fact.ids());
         self.account(1, before, allowance)
+    }
+
+    /// Inserts rows whose columns are in their natural order.
+    pub(super) fn insert_all(
+        &mut self,
+        rows: &Rows,
+        allowance: &mut Allowance<'_, '_>,
+    ) -> Result<(), Limit> {
+        let others = (0..rows.width()).filter(|&column| column != self.set_column);
+        let picks: Picks = others.chain([self.set_column]).take(rows.width()).collect();
+        let picks = picks.as_slice();
+        let fact = |item| Tuple { source: rows.get(item), picks };
+        let (bytes, len) = (self.known.bytes(), self.fresh.len());
+        let mut is_new: SmallVec<[bool; 16]> = smallvec![false; rows.len()];
+        let insert = |item, set: &mut IdSet| is_new[item] = set.insert(fact(item).split().1);
+        self.known.update_all(rows.len(), |item| fact(item).split().0, insert);
+        (0..rows.len())
+            .filter(|&item| is_new[item])
+            .for_each(|item| self.fresh.push(fact(item).ids()));
+        self.account(self.fresh.len() - len, bytes, allowance)
     }
 
     /// Finds which of `lasts` would make a new fact after `prefix`, and says how many steps it took.

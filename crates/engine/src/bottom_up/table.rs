@@ -81,16 +81,14 @@ impl Table {
         let Index { key, entry, map, covered } = &mut self.indexes[index];
         let picks = key.as_slice();
         while *covered < self.rows.len() {
-            let batch = *covered..self.rows.len().min(*covered + Allowance::BATCH);
-            let before = map.bytes();
-            for position in batch.clone() {
-                let source = self.rows.get(position);
-                let id = match *entry {
-                    Entry::Column(column) => source[column],
-                    Entry::Position => position as Id,
-                };
-                map.update(Tuple { source, picks }, |set| set.insert_new(id));
-            }
+            let batch = *covered..self.rows.len().min(*covered + SetMap::BULK);
+            let (before, row) = (map.bytes(), |item| self.rows.get(batch.start + item));
+            let id = |item| match *entry {
+                Entry::Column(column) => row(item)[column],
+                Entry::Position => (batch.start + item) as Id,
+            };
+            let key = |item| Tuple { source: row(item), picks };
+            map.update_all(batch.len(), key, |item, set| set.insert_new(id(item)));
             *covered = batch.end;
             allowance.reallocate(before, map.bytes())?;
             allowance.spend(batch.len())?;

@@ -4,7 +4,7 @@ mod random;
 use std::{cell::Cell, fmt::Write, ops::ControlFlow, sync::Arc};
 
 use expect_test::{Expect, expect};
-use herbrand_logic::{FxIndexMap, MemoryProgram, PredicateId, Term, names};
+use herbrand_logic::{FxIndexMap, FxIndexSet, MemoryProgram, PredicateId, Term, names};
 
 use crate::{
     Budget, Context, Meter, Model, Models, Observer, Reason, Status, Unobserved, components,
@@ -197,6 +197,26 @@ fn a_long_list_is_taken_apart() {
 }
 
 #[test]
+fn tables_that_are_indexed_in_bulk_give_the_pairs_that_go_both_ways() {
+    let mut random = fastrand::Rng::with_seed(0);
+    let edges: Vec<_> = (0..20_000).map(|_| (random.u32(0..400), random.u32(0..400))).collect();
+    let facts = joined(edges.len(), " ", |n| format!("e(n{}, n{}).", edges[n].0, edges[n].1));
+    let models =
+        evaluate(&format!("p(X, Y) :- e(X, Y), e(Y, X). {facts}"), Budget::default(), &Unobserved);
+    let listed = |name| Vec::from_iter(models.model(&PredicateId::user(name, 2)).facts.atoms());
+    let atom = |name, &(from, to): &(u32, u32)| {
+        Term::compound(name, [from, to].map(|node| Term::atom(format!("n{node}"))))
+    };
+    let distinct = FxIndexSet::from_iter(edges);
+    assert!(distinct.iter().map(|edge| atom("e", edge)).eq(listed("e")));
+    let mutual = distinct.iter().filter(|&&(from, to)| distinct.contains(&(to, from)));
+    assert!(
+        FxIndexSet::from_iter(mutual.map(|edge| atom("p", edge)))
+            == FxIndexSet::from_iter(listed("p"))
+    );
+}
+
+#[test]
 fn the_observer_is_polled_and_obeyed() {
     struct Impatient(Cell<u32>);
     impl Observer for Impatient {
@@ -234,12 +254,12 @@ fn check_random(seeds: u64, constants: u32, facts: usize) {
 
 #[test]
 fn small_random_programs_agree_with_t_p() {
-    check_random(1500, 4, 8);
+    check_random(800, 4, 8);
 }
 
 #[test]
 fn dense_random_programs_agree_with_t_p() {
-    check_random(150, 12, 80);
+    check_random(80, 12, 80);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use herbrand_logic::{Symbol, Term};
 use rustc_hash::FxHashMap;
 
-use super::{Id, Relation};
+use super::{Groups, Id, Relation};
 
 #[derive(Clone)]
 pub(super) struct Lookup {
@@ -18,9 +18,7 @@ pub(super) struct Selection<'a>([&'a [u32]; 3]);
 
 #[derive(Clone, Default)]
 struct Column {
-    /// The rows that hold the term `id` are `by_term[starts[id]..starts[id + 1]]`.
-    starts: Vec<u32>,
-    by_term: Vec<u32>,
+    by_term: Groups,
     by_functor: FxHashMap<(Symbol, usize), Compounds>,
     variables: Vec<u32>,
 }
@@ -51,7 +49,7 @@ impl Lookup {
         let column = self.columns[column].get_or_init(|| Column::new(relation, column));
         let compounds = functor(wanted).and_then(|functor| column.by_functor.get(&functor));
         let ground = if wanted.is_ground() {
-            self.ground_terms.get(wanted).map(|&id| column.holding(id as usize))
+            self.ground_terms.get(wanted).map(|&id| column.by_term.of(id))
         } else {
             compounds.map(|it| it.ground.as_slice())
         };
@@ -62,16 +60,11 @@ impl Lookup {
 
 impl Column {
     fn new(relation: &Relation, column: usize) -> Column {
-        let ids = || relation.rows.iter().map(|row| row[column] as usize);
-        // A counting sort: filling the range of one id moves its start up to that of the next.
-        let mut starts = vec![0; relation.terms.len() + 2];
-        ids().for_each(|id| starts[id + 2] += 1);
-        (1..starts.len()).for_each(|id| starts[id] += starts[id - 1]);
-        let mut this = Column { starts, by_term: vec![0; relation.len()], ..Column::default() };
-        for (id, position) in ids().zip(0..) {
-            this.by_term[this.starts[id + 1] as usize] = position;
-            this.starts[id + 1] += 1;
-            let term = &relation.terms[id];
+        let id = |position| relation.rows.get(position)[column];
+        let by_term = Groups::new(relation.terms.len(), relation.len(), id);
+        let mut this = Column { by_term, ..Column::default() };
+        for position in 0..relation.len() as u32 {
+            let term = &relation.terms[id(position as usize) as usize];
             if let Some(functor) = functor(term) {
                 let Compounds { ground, open } = this.by_functor.entry(functor).or_default();
                 if term.is_ground() { ground } else { open }.push(position);
@@ -80,10 +73,6 @@ impl Column {
             }
         }
         this
-    }
-
-    fn holding(&self, id: usize) -> &[u32] {
-        &self.by_term[self.starts[id] as usize..self.starts[id + 1] as usize]
     }
 }
 
