@@ -15,10 +15,17 @@ pub(crate) static TABLE: LazyLock<Table> = LazyLock::new(|| {
             table.add_documented(library, row.text).expect("documented.txt is well formed");
         }
     }
-    for row in rows(include_str!("../data/names.txt")) {
+    let names = include_str!("../data/names.txt");
+    for row in rows(names) {
         for library in row.libraries() {
             table.add_name(library, row.text).expect("names.txt is well formed");
         }
+    }
+    // A library of hooks exports nothing, so it has no row, and can be loaded all the same.
+    for section in names.lines().filter_map(|line| line.strip_prefix("== ")) {
+        Row { section, topic: "", text: "" }.libraries().flatten().for_each(|name| {
+            table.library(name);
+        });
     }
     table
 });

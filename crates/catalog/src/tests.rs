@@ -73,3 +73,8 @@ fn escaped(text: &str) -> String {
     let escape = |it| "\\|<*[$~".contains(it).then_some('\\').into_iter().chain([it]);
     text.chars().flat_map(escape).collect()
 }
+
+#[test]
+fn a_library_that_exports_nothing_is_known() {
+    assert!(crate::library("http/http_hook").is_some());
+}
