@@ -205,10 +205,10 @@ fn nothing_is_asked_of_a_client_that_offers_nothing() {
 
 #[test]
 fn a_flood_of_one_code_is_cut_short_and_says_so() {
-    let rules: String = (0..250).map(|number| format!("p{number} :- q(Lonely).\n")).collect();
+    let rules: String = (0..150).map(|number| format!("p{number} :- q(Lonely).\n")).collect();
     let mut client = Client::editing(&format!("q(a).\n{rules}broken(."));
     let published = client.published("a.pl");
     let codes = strings(&published, "/code");
-    assert_eq!(codes, [&["singleton"; 200][..], &["limit", "syntax-error"]].concat());
-    assert!(items(&published)[200]["message"].as_str().unwrap().contains("200 of 250 `singleton`"));
+    assert_eq!(codes, [&["singleton"; 100][..], &["limit", "syntax-error"]].concat());
+    assert!(items(&published)[100]["message"].as_str().unwrap().contains("100 of 150 `singleton`"));
 }

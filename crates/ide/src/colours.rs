@@ -82,7 +82,12 @@ mod tests {
 
     #[test]
     fn each_kind_of_name_has_its_colour() {
-        let text = ":- dynamic d/1.\np(X) :- d(f(a)), nope, !, lists:member(X, []), X is max(1, 2) + 1, write(X).\nq(Y) :- p(Y) broken.\n% ?- p(b).\n";
+        let text = "\
+:- dynamic d/1.
+p(X) :- d(f(a)), nope, !, lists:member(X, []), X is max(1, 2) + 1, write(X).
+q(Y) :- p(Y) broken.
+% ?- p(b).
+";
         let fixture = Fixture::new(text);
         let found = colours(&fixture.db, fixture.files[0], TextRange::up_to(TextSize::of(text)));
         let found: Vec<_> =

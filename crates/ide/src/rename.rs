@@ -96,7 +96,7 @@ fn check_variable(
 ) -> Result<(), Refusal> {
     if !new.starts_with(is_variable_start) || !new.chars().all(is_identifier_char) {
         return refuse(format!(
-            "`{new}` is no variable: start with a capital letter or `_`, and go on with letters, digits and `_`."
+            "`{new}` is no variable: start with a capital or `_`, and go on with letters or digits."
         ));
     }
     let is_new = |it: &Occurrence| matches!(&it.name, Name::Variable(name) if name == new);

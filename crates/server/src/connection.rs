@@ -86,7 +86,9 @@ pub(crate) async fn serve<S: LanguageServer>(
     }
     let last_replies = async move {
         while let Some(reply) = pending.next().await {
-            _ = reply.unwrap_or_default().map(|reply| output.send(Outgoing::Response(reply)));
+            if let Ok(Some(reply)) = reply {
+                _ = output.send(Outgoing::Response(reply));
+            }
         }
     };
     _ = tokio::time::timeout(GRACE, last_replies).await;

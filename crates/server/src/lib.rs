@@ -1,8 +1,8 @@
 //! The language server: protocol, positions and scheduling.
 //!
 //! ```text
-//! framing → connection → backend → state                 an edit, applied at once and in order
-//!                                → scheduler → handlers  a request, on a snapshot and a thread
+//! framing → connection → backend → state                 an edit, at once and in order
+//!                                → scheduler → handlers  a request, on a snapshot
 //! ```
 //!
 //! This crate knows no Prolog. It alone knows LSP, and converts in `from_proto` and `to_proto`.

@@ -166,7 +166,8 @@ impl Server {
 
     fn register(&self) {
         let offers = self.offers();
-        let watchers = json!({"watchers": [{"globPattern": "**/*.{pl,pro,prolog}"}, {"globPattern": "**/herbrand.toml"}]});
+        let patterns = ["**/*.{pl,pro,prolog}", "**/herbrand.toml"];
+        let watchers = json!({"watchers": patterns.map(|it| json!({"globPattern": it}))});
         let wanted = [
             (offers.registers_watchers, "workspace/didChangeWatchedFiles", Some(watchers)),
             (offers.registers_settings, "workspace/didChangeConfiguration", None),

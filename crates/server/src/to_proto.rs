@@ -26,7 +26,7 @@ use crate::{
 pub(crate) const FIX_ALL: lsp::CodeActionKind = lsp::CodeActionKind::new("source.fixAll.herbrand");
 
 /// Of one code in one file. More would slow down every keystroke, and nobody reads them.
-const MAX_DIAGNOSTICS: usize = 200;
+const MAX_DIAGNOSTICS: usize = 100;
 const SOURCE: &str = "herbrand";
 
 const TOKEN_TYPES: [SemanticTokenType; 6] = [

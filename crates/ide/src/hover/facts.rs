@@ -30,7 +30,10 @@ pub(super) fn write<'db>(
     let (db, id) = (viewer.program.db, definition.id(viewer.program.db));
     let model = viewer.program.model(id);
     let goal = goal.filter(|goal| !subsumes(goal, &id.open_goal())).map(|goal| goal.canonical());
-    let Listing { facts, matches } = listing(db, definition, goal.clone());
+    let Listing { facts, matches } = match &goal {
+        Some(goal) => listing_for_goal(db, definition, goal.clone()),
+        None => plain_listing(db, definition),
+    };
     let has_goal = goal.is_some() && !facts.is_empty();
 
     text.strong(&wording::model_summary(&model))
@@ -89,7 +92,17 @@ fn match_summary(matches: usize, is_whole: bool) -> String {
     }
 }
 
+/// salsa frees this with its predicate, whereas a key of several parts is kept for good.
+#[salsa::tracked]
+fn plain_listing<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Listing {
+    listing(db, definition, None)
+}
+
 #[salsa::tracked(lru = 64)]
+fn listing_for_goal<'db>(db: &'db dyn Db, definition: Definition<'db>, goal: Term) -> Listing {
+    listing(db, definition, Some(goal))
+}
+
 fn listing<'db>(db: &'db dyn Db, definition: Definition<'db>, goal: Option<Term>) -> Listing {
     let view = definition.program(db).view(db);
     let (predicate, model) = (definition.predicate(db), view.model(definition.id(db)));
