@@ -112,7 +112,7 @@ struct Search<'a> {
 }
 
 /// What an exported node is taken to cost.
-const BYTES_PER_NODE: usize = 64;
+const BYTES_PER_NODE: usize = 96;
 /// The value of a variable that answers do not show is left out if it has more cells than this.
 const LARGEST_HIDDEN: usize = 4096;
 

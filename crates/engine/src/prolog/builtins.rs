@@ -163,7 +163,10 @@ impl Machine<'_> {
     }
 
     fn atom(&mut self, text: &str) -> Cell {
-        Cell::atom(self.atoms.intern(&text))
+        let before = self.atoms.bytes();
+        let atom = self.atoms.intern(&text);
+        self.heap.fuel.spend(if self.atoms.bytes() > before { 24 } else { 1 });
+        Cell::atom(atom)
     }
 
     fn expect_atom(&mut self, term: Cell) -> Result<Atom, Stop> {

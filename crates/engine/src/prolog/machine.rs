@@ -98,6 +98,8 @@ pub(super) enum Alternative {
 }
 
 const LINK_SIZE: usize = 2;
+/// A vector reserves up to twice its length, and its earlier copies may take as much again.
+const VECTOR_WEIGHT: usize = 4;
 const STEPS_PER_POLL: u64 = 4096;
 const FIRST_COLLECTION: usize = 1 << 18;
 
@@ -147,7 +149,7 @@ impl<'a> Machine<'a> {
             held_bytes: 0,
             // Addresses have 32 bits.
             memory_limit: memory.min(u32::MAX as usize * 4),
-            next_collection: FIRST_COLLECTION.min(memory / 64),
+            next_collection: FIRST_COLLECTION.min(memory / 128),
         }
     }
 
@@ -351,16 +353,17 @@ impl<'a> Machine<'a> {
 
     /// Checks, before a built-in takes it, that there is this much memory.
     pub(super) fn check_room(&self, bytes: usize) -> Result<(), Limit> {
-        let fits = self.bytes().saturating_add(bytes.saturating_mul(2)) <= self.memory_limit;
+        let fits =
+            self.bytes().saturating_add(bytes.saturating_mul(VECTOR_WEIGHT)) <= self.memory_limit;
         if fits { Ok(()) } else { Err(Limit::Memory(self.memory_limit)) }
     }
 
-    /// The vectors count twice, as that is what they may have reserved.
+    /// An upper estimate, in which the allocator's slack doubles all that is not in a vector.
     fn bytes(&self) -> usize {
         let stacks =
             size_of_val(&*self.choices) + size_of::<Cell>() * (self.saved.len() + self.stack_top());
         let vectors = stacks + self.heap.bytes() + self.code.bytes() + self.procedures.bytes();
-        2 * vectors + self.atoms.bytes() + self.held_bytes
+        VECTOR_WEIGHT * vectors + 2 * (self.atoms.bytes() + self.held_bytes)
     }
 
     fn collect(&mut self, live: usize) {
@@ -375,7 +378,8 @@ impl<'a> Machine<'a> {
             + self.choices.len();
         self.heap.fuel.spend(visited / 2);
         // Garbage may fill only half of the room that is left, as a built-in cannot collect it.
-        let room = self.memory_limit.saturating_sub(self.bytes()) / (4 * size_of::<Cell>());
+        let room = self.memory_limit.saturating_sub(self.bytes())
+            / (2 * VECTOR_WEIGHT * size_of::<Cell>());
         self.next_collection = self.heap.top() + FIRST_COLLECTION.max(2 * visited).min(room);
     }
 

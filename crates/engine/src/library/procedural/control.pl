@@ -1,14 +1,37 @@
 % Control, exceptions, waiting goals and tables. The goals that callers pass arrive qualified.
 
-not(Goal) :- \+ Goal.
-tnot(Goal) :- \+ Goal.
-once(Goal) :- Goal, !.
-ignore(Goal) :- ( Goal -> true ; true ).
-forall(Condition, Goal) :- \+ ( Condition, \+ Goal ).
-_ ^ Goal :- Goal.
-time(Goal) :- Goal.
-halt(_) :- halt.
-abort :- halt.
+not(Goal) :-
+    \+ Goal.
+
+tnot(Goal) :-
+    \+ Goal.
+
+once(Goal) :-
+    Goal,
+    !.
+
+ignore(Goal) :-
+    (   Goal
+    ->  true
+    ;   true
+    ).
+
+forall(Condition, Goal) :-
+    \+ ( Condition,
+         \+ Goal
+       ).
+
+_ ^ Goal :-
+    Goal.
+
+time(Goal) :-
+    Goal.
+
+halt(_) :-
+    halt.
+
+abort :-
+    halt.
 
 apply(Closure, Extra) :-
     strip_module(Closure, Module, Plain),
@@ -18,7 +41,8 @@ apply(Closure, Extra) :-
     Goal =.. All,
     Module:Goal.
 
-phrase(Body, List) :- phrase(Body, List, []).
+phrase(Body, List) :-
+    phrase(Body, List, []).
 
 phrase(Body, List, Rest) :-
     '$list_start'(List),
@@ -26,7 +50,8 @@ phrase(Body, List, Rest) :-
     strip_module(Body, Module, Plain),
     (   var(Plain)
     ->  instantiation_error(Plain)
-    ;   callable(Plain), \+ '$grammar_construct'(Plain)
+    ;   callable(Plain),
+        \+ '$grammar_construct'(Plain)
     ->  call(Module:Plain, List, Rest)
     ;   '$grammar_body'(Plain, Start, End, Goal),
         Start = List,
@@ -34,7 +59,12 @@ phrase(Body, List, Rest) :-
         Module:Goal
     ).
 
-'$list_start'(List) :- ( List \= [], List \= [_|_] -> type_error(list, List) ; true ).
+'$list_start'(List) :-
+    (   List \= [],
+        List \= [_|_]
+    ->  type_error(list, List)
+    ;   true
+    ).
 
 '$grammar_construct'([]).
 '$grammar_construct'([_|_]).
@@ -49,46 +79,77 @@ phrase(Body, List, Rest) :-
 '$grammar_construct'(\+ _).
 
 expand_term(Term, Expanded) :-
-    ( dcg_translate_rule(Term, Clause) -> Expanded = Clause ; Expanded = Term ).
+    (   dcg_translate_rule(Term, Clause)
+    ->  Expanded = Clause
+    ;   Expanded = Term
+    ).
 
 % The machine takes the first clause's choice for a running handler while Exited is unbound.
-catch(Goal, Catcher, Recovery) :- '$catch'(Goal, Catcher, Recovery, _Exited).
+catch(Goal, Catcher, Recovery) :-
+    '$catch'(Goal, Catcher, Recovery, _Exited).
 
 '$catch'(Goal, _, _, Exited) :-
     '$enter_catch'(Choice),
     Goal,
-    ( '$is_newest_choice'(Choice) -> ! ; Exited = true ).
+    (   '$is_newest_choice'(Choice)
+    ->  !
+    ;   Exited = true
+    ).
 '$catch'(_, Catcher, Recovery, _) :-
     '$take_ball'(Ball),
-    ( Ball = Catcher -> Recovery ; throw(Ball) ).
+    (   Ball = Catcher
+    ->  Recovery
+    ;   throw(Ball)
+    ).
 
-catch_with_backtrace(Goal, Catcher, Recovery) :- catch(Goal, Catcher, Recovery).
+catch_with_backtrace(Goal, Catcher, Recovery) :-
+    catch(Goal, Catcher, Recovery).
 
-setup_call_cleanup(Setup, Goal, Cleanup) :- once(Setup), call_cleanup(Goal, Cleanup).
+setup_call_cleanup(Setup, Goal, Cleanup) :-
+    once(Setup),
+    call_cleanup(Goal, Cleanup).
 
-call_cleanup(Goal, Cleanup) :- '$cleanup'(Goal, ignore(Cleanup)).
+call_cleanup(Goal, Cleanup) :-
+    '$cleanup'(Goal, ignore(Cleanup)).
 
 % Whatever cuts the first clause's choice makes the machine run Cleanup.
 '$cleanup'(Goal, _) :-
     '$enter_cleanup'(Choice),
     Goal,
-    ( '$is_newest_choice'(Choice) -> ! ; true ).
+    (   '$is_newest_choice'(Choice)
+    ->  !
+    ;   true
+    ).
 '$cleanup'(_, Cleanup) :-
     '$leave_cleanup',
-    ( '$take_ball'(Ball) -> catch(Cleanup, _, true), throw(Ball) ; Cleanup, fail ).
+    (   '$take_ball'(Ball)
+    ->  catch(Cleanup, _, true),
+        throw(Ball)
+    ;   Cleanup,
+        fail
+    ).
 
 % The machine calls this with the suspensions of each variable that was bound, newest first.
 '$wake'([]).
-'$wake'([Suspensions|Others]) :- '$wake_each'(Suspensions), '$wake'(Others).
+'$wake'([Suspensions|Others]) :-
+    '$wake_each'(Suspensions),
+    '$wake'(Others).
 
 '$wake_each'([]).
 '$wake_each'([IsDone-Goal|Older]) :-
     '$wake_each'(Older),
-    ( var(IsDone) -> IsDone = true, Goal ; true ).
+    (   var(IsDone)
+    ->  IsDone = true,
+        Goal
+    ;   true
+    ).
 
 dif(Left, Right) :-
     (   '$unifier'(Left, Right, Variables, Values)
-    ->  (   Variables = [Variable], Values = [Value], nonvar(Left), nonvar(Right)
+    ->  (   Variables = [Variable],
+            Values = [Value],
+            nonvar(Left),
+            nonvar(Right)
         ->  Goal = dif(Variable, Value)
         ;   Goal = dif(Left, Right)
         ),
@@ -100,27 +161,57 @@ dif(Left, Right) :-
 
 '$unbound_among'([], []).
 '$unbound_among'([Term|Terms], Unbound) :-
-    ( var(Term) -> Unbound = [Term|Rest] ; Unbound = Rest ),
+    (   var(Term)
+    ->  Unbound = [Term|Rest]
+    ;   Unbound = Rest
+    ),
     '$unbound_among'(Terms, Rest).
 
-freeze(Variable, Goal) :- ( var(Variable) -> '$suspend'(Variable, freeze(Variable, Goal)) ; Goal ).
+freeze(Variable, Goal) :-
+    (   var(Variable)
+    ->  '$suspend'(Variable, freeze(Variable, Goal))
+    ;   Goal
+    ).
 
 when(Condition, Goal) :-
-    ( '$is_met'(Condition) -> Goal ; '$suspend'(Condition, when(Condition, Goal)) ).
+    (   '$is_met'(Condition)
+    ->  Goal
+    ;   '$suspend'(Condition, when(Condition, Goal))
+    ).
 
-'$is_met'(Condition) :- var(Condition), !, instantiation_error(Condition).
-'$is_met'(nonvar(Term)) :- !, nonvar(Term).
-'$is_met'(ground(Term)) :- !, ground(Term).
-'$is_met'(?=(Left, Right)) :- !, ?=(Left, Right).
-'$is_met'((First, Second)) :- !, '$is_met'(First), '$is_met'(Second).
-'$is_met'((Either ; Or)) :- !, ( '$is_met'(Either) ; '$is_met'(Or) ).
-'$is_met'(Condition) :- domain_error(when_condition, Condition).
+'$is_met'(Condition) :-
+    var(Condition),
+    !,
+    instantiation_error(Condition).
+'$is_met'(nonvar(Term)) :-
+    !,
+    nonvar(Term).
+'$is_met'(ground(Term)) :-
+    !,
+    ground(Term).
+'$is_met'(?=(Left, Right)) :-
+    !,
+    ?=(Left, Right).
+'$is_met'((First, Second)) :-
+    !,
+    '$is_met'(First),
+    '$is_met'(Second).
+'$is_met'((Either ; Or)) :-
+    !,
+    (   '$is_met'(Either)
+    ;   '$is_met'(Or)
+    ).
+'$is_met'(Condition) :-
+    domain_error(when_condition, Condition).
 
 % The machine calls this for a goal of a tabled predicate.
 '$tabled'(Procedure, Goal) :-
     term_variables(Goal, Values),
     '$table'(Procedure, Goal, Table, MustFill),
-    ( MustFill == true -> '$fill'(Table, Procedure, Goal, Values) ; true ),
+    (   MustFill == true
+    ->  '$fill'(Table, Procedure, Goal, Values)
+    ;   true
+    ),
     '$answers_from'(0, Table, Values).
 
 '$fill'(Table, Procedure, Goal, Values) :-
@@ -141,19 +232,33 @@ when(Condition, Goal) :-
         '$answers_from'(Next, Table, Values)
     ).
 
-'>>'(Parameters, Body) :- '$lambda'(Parameters, Body, []).
-'>>'(Parameters, Body, A) :- '$lambda'(Parameters, Body, [A]).
-'>>'(Parameters, Body, A, B) :- '$lambda'(Parameters, Body, [A, B]).
-'>>'(Parameters, Body, A, B, C) :- '$lambda'(Parameters, Body, [A, B, C]).
-'>>'(Parameters, Body, A, B, C, D) :- '$lambda'(Parameters, Body, [A, B, C, D]).
-'>>'(Parameters, Body, A, B, C, D, E) :- '$lambda'(Parameters, Body, [A, B, C, D, E]).
+'>>'(Parameters, Body) :-
+    '$lambda'(Parameters, Body, []).
+'>>'(Parameters, Body, A) :-
+    '$lambda'(Parameters, Body, [A]).
+'>>'(Parameters, Body, A, B) :-
+    '$lambda'(Parameters, Body, [A, B]).
+'>>'(Parameters, Body, A, B, C) :-
+    '$lambda'(Parameters, Body, [A, B, C]).
+'>>'(Parameters, Body, A, B, C, D) :-
+    '$lambda'(Parameters, Body, [A, B, C, D]).
+'>>'(Parameters, Body, A, B, C, D, E) :-
+    '$lambda'(Parameters, Body, [A, B, C, D, E]).
 
 '$lambda'(Parameters, Body, Arguments) :-
     copy_term_nat(Parameters-Body, Copy-Goal),
-    ( nonvar(Parameters), Parameters = Shared/_ -> Copy = Shared/List ; Copy = List ),
+    (   nonvar(Parameters),
+        Parameters = Shared/_
+    ->  Copy = Shared/List
+    ;   Copy = List
+    ),
     must_be(list, List),
-    (   same_length(List, Front), append(Front, Extra, Arguments)
+    (   same_length(List, Front),
+        append(Front, Extra, Arguments)
     ->  List = Front,
-        ( Extra == [] -> Goal ; apply(Goal, Extra) )
+        (   Extra == []
+        ->  Goal
+        ;   apply(Goal, Extra)
+        )
     ;   domain_error(lambda_parameters, Parameters>>Body)
     ).

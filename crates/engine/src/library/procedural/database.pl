@@ -1,17 +1,31 @@
 % The database and other state. What the library keeps for itself is in predicates of its own.
 
-retractall(Head) :- '$make_dynamic'(Head), ( retract((Head :- _)), fail ; true ).
+retractall(Head) :-
+    '$make_dynamic'(Head),
+    (   retract((Head :- _)),
+        fail
+    ;   true
+    ).
 
-abolish(Indicator) :- '$head'(Indicator, Head), retractall(Head).
-abolish(Name, Arity) :- strip_module(Name, Module, Plain), abolish(Module:Plain/Arity).
+abolish(Indicator) :-
+    '$head'(Indicator, Head),
+    retractall(Head).
+abolish(Name, Arity) :-
+    strip_module(Name, Module, Plain),
+    abolish(Module:Plain/Arity).
 
 dynamic(Indicators) :-
     strip_module(Indicators, Module, Plain),
     (   Plain == []
     ->  true
-    ;   nonvar(Plain), ( Plain = [First|Rest] ; Plain = (First, Rest) )
-    ->  dynamic(Module:First), dynamic(Module:Rest)
-    ;   '$head'(Indicators, Head), '$make_dynamic'(Head)
+    ;   nonvar(Plain),
+        (   Plain = [First|Rest]
+        ;   Plain = (First, Rest)
+        )
+    ->  dynamic(Module:First),
+        dynamic(Module:Rest)
+    ;   '$head'(Indicators, Head),
+        '$make_dynamic'(Head)
     ).
 
 discontiguous(_).
@@ -31,53 +45,96 @@ debug(_, _, _).
     strip_module(Indicator, Module, Plain),
     (   Plain = Name/Arity
     ->  true
-    ;   Plain = Name//Short, integer(Short)
+    ;   Plain = Name//Short,
+        integer(Short)
     ->  Arity is Short + 2
     ;   type_error(predicate_indicator, Plain)
     ).
 
 current_predicate(Indicator) :-
     '$indicator'(Indicator, Module, Name, Arity),
-    ( atom(Name), integer(Arity) -> true ; '$predicates'(All), member(Module:Name/Arity, All) ),
+    (   atom(Name),
+        integer(Arity)
+    ->  true
+    ;   '$predicates'(All),
+        member(Module:Name/Arity, All)
+    ),
     functor(Head, Name, Arity),
     '$properties'(Module:Head, Properties),
     memberchk(number_of_clauses(_), Properties).
 
 current_predicate(Name, Qualified) :-
     strip_module(Qualified, Module, Head),
-    ( var(Head) -> true ; functor(Head, Name, Arity) ),
+    (   var(Head)
+    ->  true
+    ;   functor(Head, Name, Arity)
+    ),
     current_predicate(Module:Name/Arity),
     functor(Head, Name, Arity).
 
 predicate_property(Qualified, Property) :-
     strip_module(Qualified, _, Head),
-    ( var(Head) -> current_predicate(_, Qualified) ; callable(Head) ),
+    (   var(Head)
+    ->  current_predicate(_, Qualified)
+    ;   callable(Head)
+    ),
     '$properties'(Qualified, Properties),
     member(Property, Properties).
 
-nb_current(Name, Value) :- '$global_names'(All), sort(All, Names), member(Name, Names), b_getval(Name, Value).
+nb_current(Name, Value) :-
+    '$global_names'(All),
+    sort(All, Names),
+    member(Name, Names),
+    b_getval(Name, Value).
 
 flag(Key, Old, New) :-
     must_be(nonvar, Key),
-    ( clause('$counter'(Key, Value), true) -> Old = Value ; Old = 0 ),
-    ( atom(New) -> Next = New ; Next is New ),
+    (   clause('$counter'(Key, Value), true)
+    ->  Old = Value
+    ;   Old = 0
+    ),
+    (   atom(New)
+    ->  Next = New
+    ;   Next is New
+    ),
     retractall('$counter'(Key, _)),
     assertz('$counter'(Key, Next)).
 
-gensym(Base, Atom) :- flag('$gensym'(Base), Last, Last + 1), Next is Last + 1, atom_concat(Base, Next, Atom).
+gensym(Base, Atom) :-
+    flag('$gensym'(Base), Last, Last + 1),
+    Next is Last + 1,
+    atom_concat(Base, Next, Atom).
 
-recorda(Key, Term) :- recorda(Key, Term, _).
-recordz(Key, Term) :- recordz(Key, Term, _).
-recorded(Key, Term) :- recorded(Key, Term, _).
-recorda(Key, Term, Reference) :- '$new_record'(Key, Reference), asserta('$record'(Key, Term, Reference)).
-recordz(Key, Term, Reference) :- '$new_record'(Key, Reference), assertz('$record'(Key, Term, Reference)).
-recorded(Key, Term, Reference) :- clause('$record'(Key, Term, Reference), true).
+recorda(Key, Term) :-
+    recorda(Key, Term, _).
+
+recordz(Key, Term) :-
+    recordz(Key, Term, _).
+
+recorded(Key, Term) :-
+    recorded(Key, Term, _).
+
+recorda(Key, Term, Reference) :-
+    '$new_record'(Key, Reference),
+    asserta('$record'(Key, Term, Reference)).
+
+recordz(Key, Term, Reference) :-
+    '$new_record'(Key, Reference),
+    assertz('$record'(Key, Term, Reference)).
+
+recorded(Key, Term, Reference) :-
+    clause('$record'(Key, Term, Reference), true).
 
 erase(Reference) :-
     must_be(nonvar, Reference),
-    ( retract('$record'(_, _, Reference)) -> true ; existence_error(db_reference, Reference) ).
+    (   retract('$record'(_, _, Reference))
+    ->  true
+    ;   existence_error(db_reference, Reference)
+    ).
 
-'$new_record'(Key, '$record'(Number)) :- must_be(nonvar, Key), flag('$record', Number, Number + 1).
+'$new_record'(Key, '$record'(Number)) :-
+    must_be(nonvar, Key),
+    flag('$record', Number, Number + 1).
 
 set_prolog_flag(Flag, Value) :-
     must_be(atom, Flag),
@@ -86,7 +143,8 @@ set_prolog_flag(Flag, Value) :-
     retractall('$flag'(Flag, _)),
     assertz('$flag'(Flag, Value)).
 
-current_prolog_flag(Flag, Value) :- clause('$flag'(Flag, Value), true).
+current_prolog_flag(Flag, Value) :-
+    clause('$flag'(Flag, Value), true).
 current_prolog_flag(Flag, Value) :-
     '$double_quotes'(Quotes),
     member(Flag-Value, [bounded-false, max_integer-9223372036854775807,
@@ -97,9 +155,14 @@ current_prolog_flag(Flag, Value) :-
 
 '$double_quotes'(Quotes) :-
     atom_to_term('"a"', Text, _),
-    ( memberchk(Text-Found, [a-atom, [a]-chars, [0'a]-codes]) -> Quotes = Found ; Quotes = string ).
+    (   memberchk(Text-Found, [a-atom, [a]-chars, [0'a]-codes])
+    ->  Quotes = Found
+    ;   Quotes = string
+    ).
 
-current_op(Priority, Specifier, Name) :- '$operators'(All), member(op(Priority, Specifier, Name), All).
+current_op(Priority, Specifier, Name) :-
+    '$operators'(All),
+    member(op(Priority, Specifier, Name), All).
 
 statistics(Key, Value) :-
     must_be(atom, Key),

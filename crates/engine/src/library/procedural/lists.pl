@@ -19,26 +19,45 @@ length(List, Length) :-
     ).
 
 '$grow'([], Length, Length).
-'$grow'([_|Tail], Known, Length) :- Next is Known + 1, '$grow'(Tail, Next, Length).
+'$grow'([_|Tail], Known, Length) :-
+    Next is Known + 1,
+    '$grow'(Tail, Next, Length).
 
-proper_length(List, Length) :- '$skip_list'(List, Known, Tail), Tail == [], Length = Known.
+proper_length(List, Length) :-
+    '$skip_list'(List, Known, Tail),
+    Tail == [],
+    Length = Known.
 
-member(Item, [First|Rest]) :- '$member'(Rest, First, Item).
+member(Item, [First|Rest]) :-
+    '$member'(Rest, First, Item).
 
 '$member'(_, Item, Item).
-'$member'([Next|Rest], _, Item) :- '$member'(Rest, Next, Item).
+'$member'([Next|Rest], _, Item) :-
+    '$member'(Rest, Next, Item).
 
-memberchk(Item, [First|Rest]) :- ( Item = First -> true ; memberchk(Item, Rest) ).
+memberchk(Item, [First|Rest]) :-
+    (   Item = First
+    ->  true
+    ;   memberchk(Item, Rest)
+    ).
 
-last([First|Rest], Item) :- '$last'(Rest, First, Item).
+last([First|Rest], Item) :-
+    '$last'(Rest, First, Item).
 
 '$last'([], Item, Item).
-'$last'([Next|Rest], _, Item) :- '$last'(Rest, Next, Item).
+'$last'([Next|Rest], _, Item) :-
+    '$last'(Rest, Next, Item).
 
-nth0(Index, List, Item) :- '$nth'(Index, 0, List, Item).
-nth1(Index, List, Item) :- '$nth'(Index, 1, List, Item).
+nth0(Index, List, Item) :-
+    '$nth'(Index, 0, List, Item).
 
-'$nth'(Index, Base, [First|Rest], Item) :- var(Index), !, '$nth_any'(Rest, First, Base, Index, Item).
+nth1(Index, List, Item) :-
+    '$nth'(Index, 1, List, Item).
+
+'$nth'(Index, Base, [First|Rest], Item) :-
+    var(Index),
+    !,
+    '$nth_any'(Rest, First, Base, Index, Item).
 '$nth'(Index, Base, List, Item) :-
     nonvar(Index),
     '$integer'(Index),
@@ -51,30 +70,55 @@ nth1(Index, List, Item) :- '$nth'(Index, 1, List, Item).
     '$nth_any'(Rest, Next, After, Index, Item).
 
 '$nth_at'(Here, Index, [First|Rest], Item) :-
-    ( Here =:= Index -> Item = First ; Next is Here + 1, '$nth_at'(Next, Index, Rest, Item) ).
+    (   Here =:= Index
+    ->  Item = First
+    ;   Next is Here + 1,
+        '$nth_at'(Next, Index, Rest, Item)
+    ).
 
-nth0(Index, List, Item, Rest) :- '$nth'(Index, 0, List, Item, Rest).
-nth1(Index, List, Item, Rest) :- '$nth'(Index, 1, List, Item, Rest).
+nth0(Index, List, Item, Rest) :-
+    '$nth'(Index, 0, List, Item, Rest).
+
+nth1(Index, List, Item, Rest) :-
+    '$nth'(Index, 1, List, Item, Rest).
 
 '$nth'(Index, Base, List, Item, Rest) :-
-    ( var(Index) -> true ; '$integer'(Index), Index >= Base ),
+    (   var(Index)
+    ->  true
+    ;   '$integer'(Index),
+        Index >= Base
+    ),
     '$take'(List, Base, Index, Item, Rest).
 
-'$take'(List, Here, Index, Item, Rest) :- Here == Index, !, List = [Item|Rest].
+'$take'(List, Here, Index, Item, Rest) :-
+    Here == Index,
+    !,
+    List = [Item|Rest].
 '$take'([Item|Rest], Index, Index, Item, Rest).
 '$take'([Other|List], Here, Index, Item, [Other|Rest]) :-
     Next is Here + 1,
     '$take'(List, Next, Index, Item, Rest).
 
-selectchk(Item, List, Rest) :- select(Item, List, Found), !, Rest = Found.
-selectchk(Old, List, New, Changed) :- select(Old, List, Item, Found), !, Item-Found = New-Changed.
+selectchk(Item, List, Rest) :-
+    select(Item, List, Found),
+    !,
+    Rest = Found.
+selectchk(Old, List, New, Changed) :-
+    select(Old, List, Item, Found),
+    !,
+    Item-Found = New-Changed.
 
 delete([], _, []).
 delete([First|List], Item, Rest) :-
-    ( First \= Item -> Rest = [First|Kept] ; Rest = Kept ),
+    (   First \= Item
+    ->  Rest = [First|Kept]
+    ;   Rest = Kept
+    ),
     delete(List, Item, Kept).
 
-flatten(Nested, Flat) :- '$flatten'(Nested, Found, []), Flat = Found.
+flatten(Nested, Flat) :-
+    '$flatten'(Nested, Found, []),
+    Flat = Found.
 
 '$flatten'(Term, Flat, Tail) :-
     (   var(Term)
@@ -93,42 +137,81 @@ clumped([Item|Items], [Item-Count|Counts]) :-
     clumped(Rest, Counts).
 
 '$run'(Items, Item, Seen, Count, Rest) :-
-    (   Items = [Next|Others], Next == Item
+    (   Items = [Next|Others],
+        Next == Item
     ->  More is Seen + 1,
         '$run'(Others, Item, More, Count, Rest)
     ;   Count-Rest = Seen-Items
     ).
 
-sum_list(Numbers, Sum) :- '$sum'(Numbers, 0, Sum).
-sumlist(Numbers, Sum) :- '$sum'(Numbers, 0, Sum).
+sum_list(Numbers, Sum) :-
+    '$sum'(Numbers, 0, Sum).
+
+sumlist(Numbers, Sum) :-
+    '$sum'(Numbers, 0, Sum).
 
 '$sum'([], Sum, Sum).
-'$sum'([Number|Numbers], Before, Sum) :- After is Before + Number, '$sum'(Numbers, After, Sum).
+'$sum'([Number|Numbers], Before, Sum) :-
+    After is Before + Number,
+    '$sum'(Numbers, After, Sum).
 
-max_list([First|Numbers], Greatest) :- '$max'(Numbers, First, Greatest).
+max_list([First|Numbers], Greatest) :-
+    '$max'(Numbers, First, Greatest).
 
 '$max'([], Greatest, Greatest).
-'$max'([Number|Numbers], Before, Greatest) :- After is max(Before, Number), '$max'(Numbers, After, Greatest).
+'$max'([Number|Numbers], Before, Greatest) :-
+    After is max(Before, Number),
+    '$max'(Numbers, After, Greatest).
 
-min_list([First|Numbers], Least) :- '$min'(Numbers, First, Least).
+min_list([First|Numbers], Least) :-
+    '$min'(Numbers, First, Least).
 
 '$min'([], Least, Least).
-'$min'([Number|Numbers], Before, Least) :- After is min(Before, Number), '$min'(Numbers, After, Least).
+'$min'([Number|Numbers], Before, Least) :-
+    After is min(Before, Number),
+    '$min'(Numbers, After, Least).
 
-max_member(Greatest, List) :- max_member(@=<, Greatest, List).
-min_member(Least, List) :- min_member(@=<, Least, List).
-max_member(AtMost, Greatest, [First|List]) :- foldl('$greater'(AtMost), List, First, Greatest).
-min_member(AtMost, Least, [First|List]) :- foldl('$lesser'(AtMost), List, First, Least).
+max_member(Greatest, List) :-
+    max_member(@=<, Greatest, List).
 
-'$greater'(AtMost, Item, Old, New) :- ( call(AtMost, Item, Old) -> New = Old ; New = Item ).
-'$lesser'(AtMost, Item, Old, New) :- ( call(AtMost, Old, Item) -> New = Old ; New = Item ).
+min_member(Least, List) :-
+    min_member(@=<, Least, List).
 
-numlist(Low, High, List) :- '$integer'(Low), '$integer'(High), Low =< High, '$numlist'(Low, High, List).
+max_member(AtMost, Greatest, [First|List]) :-
+    foldl('$greater'(AtMost), List, First, Greatest).
+
+min_member(AtMost, Least, [First|List]) :-
+    foldl('$lesser'(AtMost), List, First, Least).
+
+'$greater'(AtMost, Item, Old, New) :-
+    (   call(AtMost, Item, Old)
+    ->  New = Old
+    ;   New = Item
+    ).
+
+'$lesser'(AtMost, Item, Old, New) :-
+    (   call(AtMost, Old, Item)
+    ->  New = Old
+    ;   New = Item
+    ).
+
+numlist(Low, High, List) :-
+    '$integer'(Low),
+    '$integer'(High),
+    Low =< High,
+    '$numlist'(Low, High, List).
 
 '$numlist'(Low, High, [Low|List]) :-
-    ( Low =:= High -> List = [] ; Next is Low + 1, '$numlist'(Next, High, List) ).
+    (   Low =:= High
+    ->  List = []
+    ;   Next is Low + 1,
+        '$numlist'(Next, High, List)
+    ).
 
-is_set(List) :- is_list(List), sort(List, Set), same_length(List, Set).
+is_set(List) :-
+    is_list(List),
+    sort(List, Set),
+    same_length(List, Set).
 
 list_to_set(List, Set) :-
     must_be(list, List),
@@ -137,29 +220,52 @@ list_to_set(List, Set) :-
     sort(2, @<, Firsts, Ordered),
     pairs_keys(Ordered, Set).
 
-'$number_item'(Item, Item-Number, Number, Next) :- Next is Number + 1.
+'$number_item'(Item, Item-Number, Number, Next) :-
+    Next is Number + 1.
 
-intersection([], _, Common) :- !, Common = [].
+intersection([], _, Common) :-
+    !,
+    Common = [].
 intersection([Item|First], Second, Common) :-
-    ( memberchk(Item, Second) -> Common = [Item|Rest] ; Common = Rest ),
+    (   memberchk(Item, Second)
+    ->  Common = [Item|Rest]
+    ;   Common = Rest
+    ),
     intersection(First, Second, Rest).
 
-union([], Second, All) :- !, All = Second.
+union([], Second, All) :-
+    !,
+    All = Second.
 union([Item|First], Second, All) :-
-    ( memberchk(Item, Second) -> All = Rest ; All = [Item|Rest] ),
+    (   memberchk(Item, Second)
+    ->  All = Rest
+    ;   All = [Item|Rest]
+    ),
     union(First, Second, Rest).
 
-subtract(List, Unwanted, Rest) :- exclude('$is_in'(Unwanted), List, Found), !, Rest = Found.
+subtract(List, Unwanted, Rest) :-
+    exclude('$is_in'(Unwanted), List, Found),
+    !,
+    Rest = Found.
 
-subset(Part, List) :- maplist('$is_in'(List), Part), !.
+subset(Part, List) :-
+    maplist('$is_in'(List), Part),
+    !.
 
-'$is_in'(List, Item) :- memberchk(Item, List).
+'$is_in'(List, Item) :-
+    memberchk(Item, List).
 
-merge(First, Second, Merged) :- append(First, Second, Both), msort(Both, Merged).
+merge(First, Second, Merged) :-
+    append(First, Second, Both),
+    msort(Both, Merged).
 
 transpose(Rows, Columns) :-
     must_be(list(list), Rows),
-    ( Rows = [First|_] -> maplist(same_length(First), Rows), '$columns'(First, Rows, Columns) ; Columns = [] ).
+    (   Rows = [First|_]
+    ->  maplist(same_length(First), Rows),
+        '$columns'(First, Rows, Columns)
+    ;   Columns = []
+    ).
 
 % One column for each item of the first argument.
 '$columns'([], _, []).
@@ -169,8 +275,11 @@ transpose(Rows, Columns) :-
 
 '$cons'([First|Rest], First, Rest).
 
-include(Test, List, Passed) :- partition(Test, List, Passed, _).
-exclude(Test, List, Failed) :- partition(Test, List, _, Failed).
+include(Test, List, Passed) :-
+    partition(Test, List, Passed, _).
+
+exclude(Test, List, Failed) :-
+    partition(Test, List, _, Failed).
 
 partition(_, [], [], []).
 partition(Test, [Item|List], Passed, Failed) :-
@@ -185,22 +294,30 @@ partition(Compare, List, Less, Equal, Greater) :-
     map_list_to_pairs(Compare, List, Pairs),
     maplist('$values_under'(Pairs), [<, =, >], [Less, Equal, Greater]).
 
-'$values_under'(Pairs, Key, Values) :- convlist('$value_under'(Key), Pairs, Values).
+'$values_under'(Pairs, Key, Values) :-
+    convlist('$value_under'(Key), Pairs, Values).
 
 '$value_under'(Key, Key-Value, Value).
 
 convlist(_, [], []).
 convlist(Goal, [Item|List], Results) :-
-    ( call(Goal, Item, Result) -> Results = [Result|Rest] ; Results = Rest ),
+    (   call(Goal, Item, Result)
+    ->  Results = [Result|Rest]
+    ;   Results = Rest
+    ),
     convlist(Goal, List, Rest).
 
 predsort(Compare, List, Sorted) :-
     length(List, Length),
-    ( Length =:= 0 -> Found = [] ; '$sort_front'(Length, Compare, List, _, Found) ),
+    (   Length =:= 0
+    ->  Found = []
+    ;   '$sort_front'(Length, Compare, List, _, Found)
+    ),
     !,
     Sorted = Found.
 
-'$sort_front'(1, _, [Item|Rest], Rest, [Item]) :- !.
+'$sort_front'(1, _, [Item|Rest], Rest, [Item]) :-
+    !.
 '$sort_front'(Length, Compare, List, Rest, Sorted) :-
     Half is Length // 2,
     Other is Length - Half,
@@ -208,17 +325,22 @@ predsort(Compare, List, Sorted) :-
     '$sort_front'(Other, Compare, Middle, Rest, Right),
     '$merge_by'(Left, Right, Compare, Sorted).
 
-'$merge_by'([], Right, _, Right) :- !.
-'$merge_by'(Left, [], _, Left) :- !.
+'$merge_by'([], Right, _, Right) :-
+    !.
+'$merge_by'(Left, [], _, Left) :-
+    !.
 '$merge_by'([A|Left], [B|Right], Compare, [First|Rest]) :-
     call(Compare, Order, A, B),
     !,
     (   Order == (<)
-    ->  First = A, '$merge_by'(Left, [B|Right], Compare, Rest)
+    ->  First = A,
+        '$merge_by'(Left, [B|Right], Compare, Rest)
     ;   Order == (>)
-    ->  First = B, '$merge_by'([A|Left], Right, Compare, Rest)
+    ->  First = B,
+        '$merge_by'([A|Left], Right, Compare, Rest)
     ;   Order == (=),
-        First = A, '$merge_by'(Left, Right, Compare, Rest)
+        First = A,
+        '$merge_by'(Left, Right, Compare, Rest)
     ).
 
 group_pairs_by_key([], []).
@@ -227,7 +349,8 @@ group_pairs_by_key([Key-Value|Pairs], [Key-[Value|Values]|Groups]) :-
     group_pairs_by_key(Rest, Groups).
 
 '$same_key'(Pairs, Key, Values, Rest) :-
-    (   Pairs = [Next-Value|Others], Next == Key
+    (   Pairs = [Next-Value|Others],
+        Next == Key
     ->  Values = [Value|More],
         '$same_key'(Others, Key, More, Rest)
     ;   Values-Rest = []-Pairs
@@ -239,12 +362,20 @@ transpose_pairs(Pairs, Swapped) :-
     !,
     keysort(Unsorted, Swapped).
 
-option(Option, Options) :- '$option'(Option, Options, Value), arg(1, Option, Value).
+option(Option, Options) :-
+    '$option'(Option, Options, Value),
+    arg(1, Option, Value).
 
 option(Option, Options, Default) :-
-    ( '$option'(Option, Options, Value) -> arg(1, Option, Value) ; arg(1, Option, Default) ).
+    (   '$option'(Option, Options, Value)
+    ->  arg(1, Option, Value)
+    ;   arg(1, Option, Default)
+    ).
 
 '$option'(Option, Options, Value) :-
     functor(Option, Name, 1),
     General =.. [Name, Value],
-    ( memberchk(General, Options) -> true ; memberchk(Name = Value, Options) ).
+    (   memberchk(General, Options)
+    ->  true
+    ;   memberchk(Name = Value, Options)
+    ).

@@ -1,10 +1,15 @@
 % All the answers of a goal, and some of them.
 
-findall(Template, Goal, List) :- findall(Template, Goal, List, []).
+findall(Template, Goal, List) :-
+    findall(Template, Goal, List, []).
 
 findall(Template, Goal, List, Tail) :-
     '$open_bag',
-    ( Goal, '$add_to_bag'(Template), fail ; '$close_bag'(List, Tail) ).
+    (   Goal,
+        '$add_to_bag'(Template),
+        fail
+    ;   '$close_bag'(List, Tail)
+    ).
 
 bagof(Template, Quantified, List) :-
     '$quantified'(Quantified, Goal, Template, Bound),
@@ -21,11 +26,19 @@ bagof(Template, Quantified, List) :-
         member(Free-List, Groups)
     ).
 
-setof(Template, Goal, Set) :- bagof(Template, Goal, List), sort(List, Set).
+setof(Template, Goal, Set) :-
+    bagof(Template, Goal, List),
+    sort(List, Set).
 
-'$quantified'(Goal, Goal, Bound, Bound) :- var(Goal), !.
-'$quantified'(Term^Inner, Goal, Bound0, Bound) :- !, '$quantified'(Inner, Goal, Term-Bound0, Bound).
-'$quantified'(Module:Inner, Module:Goal, Bound0, Bound) :- !, '$quantified'(Inner, Goal, Bound0, Bound).
+'$quantified'(Goal, Goal, Bound, Bound) :-
+    var(Goal),
+    !.
+'$quantified'(Term^Inner, Goal, Bound0, Bound) :-
+    !,
+    '$quantified'(Inner, Goal, Term-Bound0, Bound).
+'$quantified'(Module:Inner, Module:Goal, Bound0, Bound) :-
+    !,
+    '$quantified'(Inner, Goal, Bound0, Bound).
 '$quantified'(Goal, Goal, Bound, Bound).
 
 % Makes the keys that are variants identical.
@@ -39,7 +52,11 @@ aggregate_all(Aggregate, Goal, Count) :-
     Aggregate == count,
     !,
     Counter = count(0),
-    ( Goal, '$increment'(Counter, _), fail ; Counter = count(Count) ).
+    (   Goal,
+        '$increment'(Counter, _),
+        fail
+    ;   Counter = count(Count)
+    ).
 aggregate_all(Aggregate, Goal, Result) :-
     '$aggregated'(Aggregate, Template),
     findall(Template, Goal, List),
@@ -58,28 +75,53 @@ aggregate(Aggregate, Goal, Result) :-
     '$aggregate'(Aggregate, List, Result).
 
 % What an aggregate needs of each answer.
-'$aggregated'(Aggregate, _) :- var(Aggregate), !, instantiation_error(Aggregate).
-'$aggregated'(count, 1) :- !.
+'$aggregated'(Aggregate, _) :-
+    var(Aggregate),
+    !,
+    instantiation_error(Aggregate).
+'$aggregated'(count, 1) :-
+    !.
 '$aggregated'(Aggregate, Term) :-
     memberchk(Aggregate, [sum(Term), max(Term), min(Term), bag(Term), set(Term)]),
     !.
-'$aggregated'(max(Value, Witness), Value-Witness) :- !.
-'$aggregated'(min(Value, Witness), Value-Witness) :- !.
+'$aggregated'(max(Value, Witness), Value-Witness) :-
+    !.
+'$aggregated'(min(Value, Witness), Value-Witness) :-
+    !.
 '$aggregated'(Aggregates, Templates) :-
     compound(Aggregates),
     !,
     Aggregates =.. [_|List],
     maplist('$aggregated', List, Templates).
-'$aggregated'(Aggregate, _) :- type_error(aggregate_template, Aggregate).
+'$aggregated'(Aggregate, _) :-
+    type_error(aggregate_template, Aggregate).
 
-'$aggregate'(count, List, Count) :- !, length(List, Count).
-'$aggregate'(sum(_), List, Sum) :- !, sum_list(List, Sum).
-'$aggregate'(max(_), List, Greatest) :- !, max_list(List, Value), Greatest is Value.
-'$aggregate'(min(_), List, Least) :- !, min_list(List, Value), Least is Value.
-'$aggregate'(bag(_), List, Bag) :- !, Bag = List.
-'$aggregate'(set(_), List, Set) :- !, sort(List, Set).
-'$aggregate'(max(_, _), List, max(Value, Witness)) :- !, '$best'(@>=, List, Value, Witness).
-'$aggregate'(min(_, _), List, min(Value, Witness)) :- !, '$best'(@=<, List, Value, Witness).
+'$aggregate'(count, List, Count) :-
+    !,
+    length(List, Count).
+'$aggregate'(sum(_), List, Sum) :-
+    !,
+    sum_list(List, Sum).
+'$aggregate'(max(_), List, Greatest) :-
+    !,
+    max_list(List, Value),
+    Greatest is Value.
+'$aggregate'(min(_), List, Least) :-
+    !,
+    min_list(List, Value),
+    Least is Value.
+'$aggregate'(bag(_), List, Bag) :-
+    !,
+    Bag = List.
+'$aggregate'(set(_), List, Set) :-
+    !,
+    sort(List, Set).
+'$aggregate'(max(_, _), List, max(Value, Witness)) :-
+    !,
+    '$best'(@>=, List, Value, Witness).
+'$aggregate'(min(_, _), List, min(Value, Witness)) :-
+    !,
+    '$best'(@=<, List, Value, Witness).
 '$aggregate'(Aggregates, Rows, Results) :-
     Aggregates =.. [Name|List],
     '$columns'(List, Rows, Columns),
@@ -90,7 +132,11 @@ aggregate(Aggregate, Goal, Result) :-
     maplist('$evaluate_key', Pairs, Evaluated),
     sort(1, Order, Evaluated, [Value-Witness|_]).
 
-'$evaluate_key'(Key-Witness, Value-Witness) :- ( compound(Key) -> Value is Key ; Value = Key ).
+'$evaluate_key'(Key-Witness, Value-Witness) :-
+    (   compound(Key)
+    ->  Value is Key
+    ;   Value = Key
+    ).
 
 foreach(Generator, Goal) :-
     term_variables(Generator, Own),
@@ -99,30 +145,45 @@ foreach(Generator, Goal) :-
     findall(Shared-Goal, Generator, Instances),
     maplist('$run_sharing'(Shared), Instances).
 
-'$run_sharing'(Shared, Shared-Goal) :- Goal.
+'$run_sharing'(Shared, Shared-Goal) :-
+    Goal.
 
 limit(Count, Goal) :-
     Count > 0,
     Counter = count(0),
     Goal,
     '$increment'(Counter, Nth),
-    ( Nth =:= Count -> ! ; true ).
+    (   Nth =:= Count
+    ->  !
+    ;   true
+    ).
 
-offset(Count, Goal) :- call_nth(Goal, Nth), Nth > Count.
+offset(Count, Goal) :-
+    call_nth(Goal, Nth),
+    Nth > Count.
 
 call_nth(Goal, Nth) :-
-    ( var(Nth) -> true ; must_be(nonneg, Nth), Nth > 0 ),
+    (   var(Nth)
+    ->  true
+    ;   must_be(nonneg, Nth),
+        Nth > 0
+    ),
     Counter = count(0),
     Goal,
     '$increment'(Counter, Count),
-    ( var(Nth) -> Nth = Count ; Nth =:= Count, ! ).
+    (   var(Nth)
+    ->  Nth = Count
+    ;   Nth =:= Count,
+        !
+    ).
 
 '$increment'(Counter, Count) :-
     Counter = count(Old),
     Count is Old + 1,
     nb_setarg(1, Counter, Count).
 
-distinct(Goal) :- distinct(Goal, Goal).
+distinct(Goal) :-
+    distinct(Goal, Goal).
 
 distinct(Witness, Goal) :-
     flag('$distinct', Id, Id + 1),
@@ -141,7 +202,8 @@ order_by(Orders, Goal) :-
     member(_-Goal, Sorted).
 
 % The sorts are stable, so the last key goes first.
-'$order_by'(0, _, Answers, Answers) :- !.
+'$order_by'(0, _, Answers, Answers) :-
+    !.
 '$order_by'(Position, Orders, Answers, Sorted) :-
     nth1(Position, Orders, Order),
     (   memberchk(Order-Comparison, [asc(_)-(@=<), desc(_)-(@>=)])
@@ -154,4 +216,5 @@ order_by(Orders, Goal) :-
     Before is Position - 1,
     '$order_by'(Before, Orders, Values, Sorted).
 
-'$order_key'(Position, Orders-_, Key) :- nth1(Position, Orders, Key).
+'$order_key'(Position, Orders-_, Key) :-
+    nth1(Position, Orders, Key).

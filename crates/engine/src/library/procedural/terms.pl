@@ -2,54 +2,106 @@
 
 between(Low, High, Value) :-
     '$integer'(Low),
-    ( var(Value) -> true ; '$integer'(Value) ),
-    (   ( High == inf ; High == infinite )
-    ->  ( var(Value) -> '$from'(Low, Value) ; Value >= Low )
+    (   var(Value)
+    ->  true
+    ;   '$integer'(Value)
+    ),
+    (   (   High == inf
+        ;   High == infinite
+        )
+    ->  (   var(Value)
+        ->  '$from'(Low, Value)
+        ;   Value >= Low
+        )
     ;   '$integer'(High),
-        ( var(Value) -> Low =< High, '$between'(Low, High, Value) ; Value >= Low, Value =< High )
+        (   var(Value)
+        ->  Low =< High,
+            '$between'(Low, High, Value)
+        ;   Value >= Low,
+            Value =< High
+        )
     ).
 
-'$between'(Low, High, Value) :- Low =:= High, !, Value = Low.
+'$between'(Low, High, Value) :-
+    Low =:= High,
+    !,
+    Value = Low.
 '$between'(Low, _, Low).
-'$between'(Low, High, Value) :- Next is Low + 1, '$between'(Next, High, Value).
+'$between'(Low, High, Value) :-
+    Next is Low + 1,
+    '$between'(Next, High, Value).
 
 '$from'(Low, Low).
-'$from'(Low, Value) :- Next is Low + 1, '$from'(Next, Value).
+'$from'(Low, Value) :-
+    Next is Low + 1,
+    '$from'(Next, Value).
 
 succ(Number, Next) :-
     (   var(Number)
-    ->  '$natural'(Next), Next > 0, Number is Next - 1
-    ;   '$natural'(Number), ( var(Next) -> true ; '$natural'(Next) ), Next is Number + 1
+    ->  '$natural'(Next),
+        Next > 0,
+        Number is Next - 1
+    ;   '$natural'(Number),
+        (   var(Next)
+        ->  true
+        ;   '$natural'(Next)
+        ),
+        Next is Number + 1
     ).
 
 plus(Left, Right, Sum) :-
     (   var(Left)
-    ->  '$integer'(Right), '$integer'(Sum), Left is Sum - Right
+    ->  '$integer'(Right),
+        '$integer'(Sum),
+        Left is Sum - Right
     ;   var(Right)
-    ->  '$integer'(Left), '$integer'(Sum), Right is Sum - Left
-    ;   '$integer'(Left), '$integer'(Right), Sum is Left + Right
+    ->  '$integer'(Left),
+        '$integer'(Sum),
+        Right is Sum - Left
+    ;   '$integer'(Left),
+        '$integer'(Right),
+        Sum is Left + Right
     ).
 
 divmod(Dividend, Divisor, Quotient, Remainder) :-
     Quotient is Dividend div Divisor,
     Remainder is Dividend mod Divisor.
 
-abs(Number, Absolute) :- Absolute is abs(Number).
-sqrt(Number, Root) :- Root is sqrt(Number).
+abs(Number, Absolute) :-
+    Absolute is abs(Number).
 
-random(Float) :- Float is random_float.
+sqrt(Number, Root) :-
+    Root is sqrt(Number).
+
+random(Float) :-
+    Float is random_float.
 
 random(Low, High, Number) :-
-    (   integer(Low), integer(High)
-    ->  Low < High, Number is Low + random(High - Low)
+    (   integer(Low),
+        integer(High)
+    ->  Low < High,
+        Number is Low + random(High - Low)
     ;   Number is Low + (High - Low) * random_float
     ).
 
-random_between(Low, High, Integer) :- '$integer'(Low), '$integer'(High), Past is High + 1, random(Low, Past, Integer).
-random_member(Item, List) :- '$random_index'(List, Index), nth0(Index, List, Item).
-random_select(Item, List, Rest) :- '$random_index'(List, Index), nth0(Index, List, Item, Rest).
+random_between(Low, High, Integer) :-
+    '$integer'(Low),
+    '$integer'(High),
+    Past is High + 1,
+    random(Low, Past, Integer).
 
-'$random_index'(List, Index) :- must_be(list, List), length(List, Length), random(0, Length, Index).
+random_member(Item, List) :-
+    '$random_index'(List, Index),
+    nth0(Index, List, Item).
+
+random_select(Item, List, Rest) :-
+    '$random_index'(List, Index),
+    nth0(Index, List, Item, Rest).
+
+'$random_index'(List, Index) :-
+    must_be(list, List),
+    length(List, Length),
+    random(0, Length, Index).
 
 random_permutation(List, Shuffled) :-
     must_be(list, List),
@@ -57,7 +109,8 @@ random_permutation(List, Shuffled) :-
     keysort(Pairs, Sorted),
     pairs_values(Sorted, Shuffled).
 
-'$random_key'(_, Key) :- Key is random(1 << 59).
+'$random_key'(_, Key) :-
+    Key is random(1 << 59).
 
 randseq(Count, High, List) :-
     findall(Number, between(1, High, Number), Numbers),
@@ -65,19 +118,36 @@ randseq(Count, High, List) :-
     length(List, Count),
     prefix(List, Shuffled).
 
-randset(Count, High, Set) :- randseq(Count, High, List), sort(List, Set).
-maybe :- maybe(0.5).
-maybe(Probability) :- random_float < Probability.
-set_random(Option) :- ( Option = seed(Seed), integer(Seed) -> '$seed_random'(Seed) ; true ).
+randset(Count, High, Set) :-
+    randseq(Count, High, List),
+    sort(List, Set).
+
+maybe :-
+    maybe(0.5).
+maybe(Probability) :-
+    random_float < Probability.
+
+set_random(Option) :-
+    (   Option = seed(Seed),
+        integer(Seed)
+    ->  '$seed_random'(Seed)
+    ;   true
+    ).
 
 arg(Position, Term, Argument) :-
     (   var(Position)
-    ->  must_be(compound, Term), functor(Term, _, Arity), between(1, Arity, Position)
+    ->  must_be(compound, Term),
+        functor(Term, _, Arity),
+        between(1, Arity, Position)
     ;   true
     ),
     '$arg'(Position, Term, Argument).
 
-?=(Left, Right) :- ( Left == Right -> true ; Left \= Right ).
+?=(Left, Right) :-
+    (   Left == Right
+    ->  true
+    ;   Left \= Right
+    ).
 
 subsumes_term(General, Specific) :-
     copy_term_nat(General-Specific, Pattern-Instance),
@@ -86,54 +156,127 @@ subsumes_term(General, Specific) :-
     term_variables(Before, After),
     Before == After.
 
-subsumes_chk(General, Specific) :- subsumes_term(General, Specific).
-variant(Left, Right) :- Left =@= Right.
-acyclic_term(_).
-cyclic_term(_) :- fail.
-duplicate_term(Term, Copy) :- copy_term(Term, Copy).
-copy_term(Term, Copy, Goals) :- '$waiting_goals'(Term, Waiting), copy_term_nat(Term-Waiting, Copy-Goals).
+subsumes_chk(General, Specific) :-
+    subsumes_term(General, Specific).
 
-numbervars(Term) :- numbervars(Term, 0, _).
+variant(Left, Right) :-
+    Left =@= Right.
+
+acyclic_term(_).
+
+cyclic_term(_) :-
+    fail.
+
+duplicate_term(Term, Copy) :-
+    copy_term(Term, Copy).
+
+copy_term(Term, Copy, Goals) :-
+    '$waiting_goals'(Term, Waiting),
+    copy_term_nat(Term-Waiting, Copy-Goals).
+
+numbervars(Term) :-
+    numbervars(Term, 0, _).
 
 numbervars(Term, Start, End) :-
     '$integer'(Start),
     term_variables(Term, Variables),
     foldl('$number_variable', Variables, Start, End).
 
-'$number_variable'('$VAR'(Number), Number, Next) :- Next is Number + 1.
+'$number_variable'('$VAR'(Number), Number, Next) :-
+    Next is Number + 1.
 
 sub_term(Term, Term).
-sub_term(Part, Term) :- compound(Term), arg(_, Term, Argument), sub_term(Part, Argument).
+sub_term(Part, Term) :-
+    compound(Term),
+    arg(_, Term, Argument),
+    sub_term(Part, Argument).
 
-contains_term(Part, Term) :- sub_term(Part, Term), !.
+contains_term(Part, Term) :-
+    sub_term(Part, Term),
+    !.
 
-instantiation_error(_) :- throw(error(instantiation_error, _)).
-uninstantiation_error(Culprit) :- throw(error(uninstantiation_error(Culprit), _)).
-type_error(Type, Culprit) :- throw(error(type_error(Type, Culprit), _)).
-domain_error(Domain, Culprit) :- throw(error(domain_error(Domain, Culprit), _)).
-existence_error(Kind, Culprit) :- throw(error(existence_error(Kind, Culprit), _)).
-permission_error(Action, Kind, Culprit) :- throw(error(permission_error(Action, Kind, Culprit), _)).
-representation_error(Limit) :- throw(error(representation_error(Limit), _)).
-resource_error(Resource) :- throw(error(resource_error(Resource), _)).
-syntax_error(Message) :- throw(error(syntax_error(Message), _)).
+instantiation_error(_) :-
+    throw(error(instantiation_error, _)).
 
-assertion(Goal) :- ( \+ \+ Goal -> true ; throw(error(assertion_error(fail, Goal), _)) ).
+uninstantiation_error(Culprit) :-
+    throw(error(uninstantiation_error(Culprit), _)).
 
-'$integer'(Term) :- ( integer(Term) -> true ; '$wrong_type'(integer, Term) ).
+type_error(Type, Culprit) :-
+    throw(error(type_error(Type, Culprit), _)).
 
-'$natural'(Term) :- '$integer'(Term), ( Term >= 0 -> true ; domain_error(not_less_than_zero, Term) ).
+domain_error(Domain, Culprit) :-
+    throw(error(domain_error(Domain, Culprit), _)).
 
-'$wrong_type'(Type, Term) :- ( var(Term) -> instantiation_error(Term) ; type_error(Type, Term) ).
+existence_error(Kind, Culprit) :-
+    throw(error(existence_error(Kind, Culprit), _)).
 
-must_be(Type, Term) :- ( is_of_type(Type, Term) -> true ; '$is_not'(Type, Term) ).
+permission_error(Action, Kind, Culprit) :-
+    throw(error(permission_error(Action, Kind, Culprit), _)).
 
-'$is_not'(var, Term) :- !, uninstantiation_error(Term).
-'$is_not'(ground, Term) :- !, instantiation_error(Term).
-'$is_not'(list, Term) :- '$skip_list'(Term, _, Tail), var(Tail), !, instantiation_error(Term).
-'$is_not'(list(Type), Term) :- !, must_be(list, Term), maplist(must_be(Type), Term).
-'$is_not'(between(Low, High), Term) :- number(Term), !, domain_error(between(Low, High), Term).
-'$is_not'(between(_, _), Term) :- !, '$wrong_type'(integer, Term).
-'$is_not'(Type, Term) :- '$wrong_type'(Type, Term).
+representation_error(Limit) :-
+    throw(error(representation_error(Limit), _)).
+
+resource_error(Resource) :-
+    throw(error(resource_error(Resource), _)).
+
+syntax_error(Message) :-
+    throw(error(syntax_error(Message), _)).
+
+assertion(Goal) :-
+    (   \+ \+ Goal
+    ->  true
+    ;   throw(error(assertion_error(fail, Goal), _))
+    ).
+
+'$integer'(Term) :-
+    (   integer(Term)
+    ->  true
+    ;   '$wrong_type'(integer, Term)
+    ).
+
+'$natural'(Term) :-
+    '$integer'(Term),
+    (   Term >= 0
+    ->  true
+    ;   domain_error(not_less_than_zero, Term)
+    ).
+
+'$wrong_type'(Type, Term) :-
+    (   var(Term)
+    ->  instantiation_error(Term)
+    ;   type_error(Type, Term)
+    ).
+
+must_be(Type, Term) :-
+    (   is_of_type(Type, Term)
+    ->  true
+    ;   '$is_not'(Type, Term)
+    ).
+
+'$is_not'(var, Term) :-
+    !,
+    uninstantiation_error(Term).
+'$is_not'(ground, Term) :-
+    !,
+    instantiation_error(Term).
+'$is_not'(list, Term) :-
+    '$skip_list'(Term, _, Tail),
+    var(Tail),
+    !,
+    instantiation_error(Term).
+'$is_not'(list(Type), Term) :-
+    !,
+    must_be(list, Term),
+    maplist(must_be(Type), Term).
+'$is_not'(between(Low, High), Term) :-
+    number(Term),
+    !,
+    domain_error(between(Low, High), Term).
+'$is_not'(between(_, _), Term) :-
+    !,
+    '$wrong_type'(integer, Term).
+'$is_not'(Type, Term) :-
+    '$wrong_type'(Type, Term).
 
 is_of_type(Type, Term) :-
     (   var(Type)

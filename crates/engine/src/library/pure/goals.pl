@@ -1,30 +1,41 @@
 % The relations that take a goal, or stand for one.
 
 repeat.
-repeat :- repeat.
+
+repeat :-
+    repeat.
 
 otherwise.
 
 unify_with_occurs_check(Term, Term).
 
 maplist(_, []).
-maplist(Goal, [A|As]) :- call(Goal, A), maplist(Goal, As).
+maplist(Goal, [A|As]) :-
+    call(Goal, A),
+    maplist(Goal, As).
 
 maplist(_, [], []).
-maplist(Goal, [A|As], [B|Bs]) :- call(Goal, A, B), maplist(Goal, As, Bs).
+maplist(Goal, [A|As], [B|Bs]) :-
+    call(Goal, A, B),
+    maplist(Goal, As, Bs).
 
 maplist(_, [], [], []).
-maplist(Goal, [A|As], [B|Bs], [C|Cs]) :- call(Goal, A, B, C), maplist(Goal, As, Bs, Cs).
+maplist(Goal, [A|As], [B|Bs], [C|Cs]) :-
+    call(Goal, A, B, C),
+    maplist(Goal, As, Bs, Cs).
 
 maplist(_, [], [], [], []).
 maplist(Goal, [A|As], [B|Bs], [C|Cs], [D|Ds]) :-
     call(Goal, A, B, C, D),
     maplist(Goal, As, Bs, Cs, Ds).
 
-checklist(Goal, List) :- maplist(Goal, List).
+checklist(Goal, List) :-
+    maplist(Goal, List).
 
 foldl(_, [], End, End).
-foldl(Goal, [A|As], Start, End) :- call(Goal, A, Start, Next), foldl(Goal, As, Next, End).
+foldl(Goal, [A|As], Start, End) :-
+    call(Goal, A, Start, Next),
+    foldl(Goal, As, Next, End).
 
 foldl(_, [], [], End, End).
 foldl(Goal, [A|As], [B|Bs], Start, End) :-

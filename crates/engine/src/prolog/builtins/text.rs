@@ -64,13 +64,14 @@ impl Machine<'_> {
         let text = match (term.as_atom(), self.heap.value(term)) {
             (Some(atom), _) => self.atoms[atom].clone(),
             (_, Some(Term::String(text))) => text,
+            (_, Some(Term::Int(small))) => small.to_string().into(),
             (_, Some(number)) => {
                 self.charge_printing(&number)?;
                 number.to_string().into()
             }
             _ => return Err(self.type_error("text", term)),
         };
-        self.heap.fuel.spend(text.len() / 128);
+        self.heap.fuel.spend(2 + text.len() / 128);
         Ok(text)
     }
 
