@@ -1,8 +1,8 @@
 //! The answers to a query.
 
 use herbrand_db::Place;
-use herbrand_engine::{Answer, Answers, Ending, Limit, Reason, Strategy};
-use herbrand_logic::{FxIndexMap, Printer, Query, Symbol, Term, Var, VariableNames, letter_name};
+use herbrand_engine::{Callee, calls, Answer, Answers, Ending, Limit, Reason, Strategy};
+use herbrand_logic::{MetaArgument, FxIndexMap, Printer, Query, Symbol, Term, Var, VariableNames, letter_name};
 use serde::{Deserialize, Serialize};
 
 use crate::{BadRequest, Format, Report, Text, Viewer, wording};
@@ -56,7 +56,9 @@ struct QueryReport {
     reason: Option<String>,
     error: Option<String>,
     summary: String,
-    note: Option<&'static str>,
+    note: Option<String>,
+    /// More answers were found than are listed.
+    truncated: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -152,6 +154,8 @@ struct Run<'a, 'db> {
     viewer: &'a Viewer<'db>,
     query: &'a Query,
     answers: Answers,
+    /// The answers that were found and are not listed.
+    unlisted: usize,
 }
 
 impl<'a, 'db> Run<'a, 'db> {
@@ -190,6 +194,7 @@ impl<'a, 'db> Run<'a, 'db> {
             StrategyName::Prolog => Strategy::Prolog,
         });
         let mut answers = herbrand_engine::solve(context, query, strategy);
+        let found = answers.answers.len();
         let is_limited = options.limit.is_some() || viewer.program.settings().limit.is_some();
         if !is_limited && matches!(answers.ending, Ending::Partial(Reason::Limit(_))) {
             answers.answers.truncate(sample);
@@ -204,7 +209,7 @@ impl<'a, 'db> Run<'a, 'db> {
             answers.answers.truncate(fitting);
             answers.ending = Ending::Partial(Reason::Limit(Limit::Output));
         }
-        Ok(Run { viewer, query, answers })
+        Ok(Run { viewer, query, unlisted: found - answers.answers.len(), answers })
     }
 
     /// What we read and cannot evaluate leaves answers unknown, which is no error of the program.
@@ -242,10 +247,21 @@ impl<'a, 'db> Run<'a, 'db> {
         Some(self.printer().print(&ball))
     }
 
-    fn note(&self) -> Option<&'static str> {
-        let note = "the occurs check made a unification fail; most Prolog systems leave it out, \
-                    and may answer otherwise";
-        self.answers.occurs_check_mattered.then_some(note)
+    /// Where a Prolog system would answer otherwise, for a reason that the answers do not show.
+    fn note(&self) -> Option<String> {
+        let Query { module, goal, .. } = self.query;
+        let mut called = calls(&self.viewer.program, module, goal, MetaArgument::Closure(0));
+        called.retain(|it| it.callee == Callee::Undefined && self.answers.strategy == Strategy::Logic);
+        let undefined = called.first().map(|call| {
+            let advice = self.viewer.nearest_predicate(&call.id.to_string());
+            let advice = advice.map_or(String::new(), |near| format!("; did you mean `{near}`?"));
+            format!("`{}` is not defined, so it has no facts{advice}", call.id)
+        });
+        let occurs_check = self.answers.occurs_check_mattered.then(|| {
+            "the occurs check made a unification fail; most Prolog systems leave it out, and may \
+             answer otherwise".to_owned()
+        });
+        undefined.or(occurs_check)
     }
 
     fn printer(&self) -> Printer<'db> {
@@ -288,6 +304,7 @@ impl<'a, 'db> Run<'a, 'db> {
             error: self.error(),
             summary: wording::answers_summary(answers),
             note: self.note(),
+            truncated: self.unlisted > 0,
             file: place.map(|place| self.viewer.file_name(place.file)),
             line: place.map(|place| place.line(self.viewer.program.db)),
         }
@@ -311,6 +328,9 @@ impl<'a, 'db> Run<'a, 'db> {
         }
         while let Some(line) = lines.next() {
             text.line(line + if is_complete && lines.peek().is_none() { "." } else { " ;" });
+        }
+        if self.unlisted > 0 {
+            text.line(format!("% … and {}", wording::count(self.unlisted, "more answer")));
         }
         if let Some(reason) = self.reason() {
             let place = match &answers.ending {

@@ -123,11 +123,17 @@ impl<'db> Viewer<'db> {
                 return Ok(found);
             }
         }
-        let known: Vec<_> = all.iter().map(|it| self.predicate_name(it.id(db))).collect();
-        let advice = match nearest(&wanted, known.iter().map(String::as_str)) {
+        let advice = match self.nearest_predicate(&wanted) {
             Some(near) => format!("did you mean `{near}`?"),
             None => "name one of its own as `name/arity`".to_owned(),
         };
         Err(BadRequest(format!("the program does not define `{text}`; {advice}")))
+    }
+
+    /// The program's predicate that `name/arity` is most likely a slip for.
+    pub(crate) fn nearest_predicate(&self, indicator: &str) -> Option<String> {
+        let ids = self.program.definitions().iter().map(|it| it.id(self.program.db));
+        let known: Vec<_> = ids.map(|id| self.predicate_name(id)).collect();
+        nearest(indicator, known.iter().map(String::as_str)).map(str::to_owned)
     }
 }

@@ -120,7 +120,7 @@ pub fn reason(viewer: &Viewer<'_>, reason: &Reason, query_variables: &[Symbol]) 
                     format!("a clause of `{name}` has a syntax error and was left out")
                 }
                 Gap::DisjunctiveHead => {
-                    format!("`{name}` stands in a head with `;`, so it has no least model")
+                    format!("`{name}` stands in a head with `;`")
                 }
                 Gap::Unsupported(what) => {
                     format!("`{name}` rests on {what}, which Herbrand does not evaluate")
