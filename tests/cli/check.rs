@@ -41,7 +41,8 @@ fn one_line_formats_escape_what_they_must() {
     let folder = Folder::new().with("a, b.pl", "p('é%').\n:- p('é%%').\n");
     expect![[r#"
         a, b.pl:2:4: warning[goal-fails]: This directive fails: `p('é%%')` has no answer.
-    "#]].assert_eq(&folder.run(&["check", "--format", "concise"]).stdout);
+    "#]]
+    .assert_eq(&folder.run(&["check", "--format", "concise"]).stdout);
     expect![[r#"
         ::warning file=a%2C b.pl,line=2,endLine=2,col=4,endColumn=12,title=goal-fails::This directive fails: `p('é%25%25')` has no answer.
     "#]].assert_eq(&folder.run(&["check", "--format", "github"]).stdout);

@@ -76,7 +76,8 @@ fn archive(sh: &Shell) -> Result<()> {
 }
 
 fn debug_binary(sh: &Shell) -> Result<PathBuf> {
-    cmd!(sh, "cargo build --locked --package herbrand").run()?;
+    // Any other selection of targets picks other features, and builds the dependencies again.
+    cmd!(sh, "cargo test --locked --workspace --no-run --quiet").run()?;
     Ok(target_dir().join(format!("debug/herbrand{EXE_SUFFIX}")))
 }
 

@@ -1,8 +1,10 @@
 //! The answers to a query.
 
 use herbrand_db::Place;
-use herbrand_engine::{Callee, calls, Answer, Answers, Ending, Limit, Reason, Strategy};
-use herbrand_logic::{MetaArgument, FxIndexMap, Printer, Query, Symbol, Term, Var, VariableNames, letter_name};
+use herbrand_engine::{Answer, Answers, Callee, Ending, Limit, Reason, Strategy, calls};
+use herbrand_logic::{
+    FxIndexMap, MetaArgument, Printer, Query, Symbol, Term, Var, VariableNames, letter_name,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::{BadRequest, Format, Report, Text, Viewer, wording};
@@ -251,7 +253,9 @@ impl<'a, 'db> Run<'a, 'db> {
     fn note(&self) -> Option<String> {
         let Query { module, goal, .. } = self.query;
         let mut called = calls(&self.viewer.program, module, goal, MetaArgument::Closure(0));
-        called.retain(|it| it.callee == Callee::Undefined && self.answers.strategy == Strategy::Logic);
+        called.retain(|it| {
+            it.callee == Callee::Undefined && self.answers.strategy == Strategy::Logic
+        });
         let undefined = called.first().map(|call| {
             let advice = self.viewer.nearest_predicate(&call.id.to_string());
             let advice = advice.map_or(String::new(), |near| format!("; did you mean `{near}`?"));
@@ -259,7 +263,8 @@ impl<'a, 'db> Run<'a, 'db> {
         });
         let occurs_check = self.answers.occurs_check_mattered.then(|| {
             "the occurs check made a unification fail; most Prolog systems leave it out, and may \
-             answer otherwise".to_owned()
+             answer otherwise"
+                .to_owned()
         });
         undefined.or(occurs_check)
     }

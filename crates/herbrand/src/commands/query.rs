@@ -38,7 +38,7 @@ impl Args {
             Strategy::Prolog => StrategyName::Prolog,
         });
         // The limit is on the answers, and must not cut short the relations that they come from.
-        let limit = self.options.limit.take().map(|limit| limit.try_into().unwrap_or(usize::MAX));
+        let limit = self.options.take_limit();
         let options = QueriesRequest { strategy, limit };
         let request = match self.goal {
             Some(goal) => Request::RunQuery(QueryRequest { goal, options }),
