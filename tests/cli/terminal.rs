@@ -25,7 +25,32 @@ sold(a).
 sold(b c).
 ",
     );
-    check(&folder, &["model", "main.pl", "--limit", "2"], expect![[""]]);
+    check(
+        &folder,
+        &["model", "main.pl", "--limit", "2"],
+        expect![[r#"
+        error[syntax-error]: a comma is missing before `c`; a name with a space needs quotes, as in `'b c'`
+         --> main.pl:7:8
+          |
+        7 | sold(b c).
+          |        ^
+
+        % nat/1: at least 2 facts (partial: stopped at the limit of 2 results)
+        nat(0).
+        nat(s(0)).
+
+        % first/1: no least model (unknown: `!` on line 3 cuts off alternatives)
+
+        % pos/1: cannot be listed (unknown: `X > 0` on line 4 needs a value that no goal gives it)
+
+        % win/0: no facts, 1 undefined (complete)
+        % undefined: win
+
+        % sold/1: at least 1 fact (partial: a clause of `sold/1` has a syntax error and was left out)
+        sold(a).
+        [status 1]
+    "#]],
+    );
 }
 
 #[test]
@@ -46,26 +71,140 @@ loop :- loop.
 % ?- X = f(X).
 ",
     );
-    check(&folder, &["query", "main.pl"], expect![[""]]);
+    check(
+        &folder,
+        &["query", "main.pl"],
+        expect![[r#"
+        ?- app(X, Y, [a]).
+        X = [], Y = [a] ;
+        X = [a], Y = [].
+
+        ?- app([], X, Y).
+        X = Y.
+
+        ?- app([a], _, []).
+        false.
+
+        ?- dif(X, a).
+        % partial: `dif(X, a)` needs a value that no goal gives it
+
+        ?- loop.
+        false.
+
+        ?- write(hello), loop.
+        hello
+        % partial: Prolog's search comes back to a goal that it is already solving, and never ends
+
+        ?- write(x), X is foo+1.
+        x
+        % error: `foo/0` is neither a number nor an arithmetic function
+        % error(type_error(evaluable,foo/0),context(system:(is)/2,_A))
+
+        ?- shell(ls).
+        % error: `shell(ls)` would reach outside the sandbox: a program has no files, processes, network or keyboard here
+
+        ?- X = f(X).
+        false.
+        % note: the occurs check made a unification fail; most Prolog systems leave it out, and may answer otherwise
+        [status 1]
+    "#]],
+    );
+}
+
+#[test]
+fn a_query_on_an_undefined_predicate_says_so() {
+    check(&Folder::of("parent(a, b).\n"), &["query", "main.pl", "parnet(a, X)"], expect![[""]]);
+}
+
+#[test]
+fn a_search_that_may_yet_answer_is_not_said_to_loop_before_the_first() {
+    let folder = Folder::of(
+        "nat(0).\nnat(s(X)) :- nat(X).\nbig(N) :- nat(X), depth(X, N).\ndepth(0, 0).\ndepth(s(X), N) :- depth(X, M), N is M + 1.\n",
+    );
+    let args = ["query", "main.pl", "big(5000)", "--strategy", "prolog", "--steps", "500000"];
+    let report = folder.run(&[&args[..], &["--format", "json"]].concat()).json();
+    assert_eq!(report["summary"], "no answer found so far");
 }
 
 #[test]
 fn a_wrong_call_gets_one_line_and_status_2() {
     let folder = Folder::of("parent(a, b).\n").with("noise.pl", [1, 2, 3, 0, 0, 4, 5, 0, 1]);
-    check(&folder, &["model", "gone.pl"], expect![[""]]);
-    check(&folder, &["model", "."], expect![[""]]);
-    check(&folder, &["model", "noise.pl"], expect![[""]]);
-    check(&folder, &["model", "main.pl", "--pred", "parent/3"], expect![[""]]);
-    check(&folder, &["query", "main.pl", "parent(a"], expect![[""]]);
-    check(&folder, &["query", "main.pl", "p", "--strategy", "prolg"], expect![[""]]);
-    check(&folder, &["model"], expect![[""]]);
+    check(
+        &folder,
+        &["model", "gone.pl"],
+        expect![[r#"
+        error: cannot read `gone.pl`: there is no such file
+        [status 2]
+    "#]],
+    );
+    check(
+        &folder,
+        &["model", "."],
+        expect![[r#"
+        error: cannot read `.`: it is a folder, not a file
+        [status 2]
+    "#]],
+    );
+    check(
+        &folder,
+        &["model", "noise.pl"],
+        expect![[r#"
+        error: cannot read `noise.pl`: it holds binary data, not text
+        [status 2]
+    "#]],
+    );
+    check(
+        &folder,
+        &["model", "main.pl", "--pred", "parent/3"],
+        expect![[r#"
+        error: the program does not define `parent/3`; did you mean `parent/2`?
+        [status 2]
+    "#]],
+    );
+    check(
+        &folder,
+        &["query", "main.pl", "parent(a"],
+        expect![[r#"
+        error: cannot read `parent(a`: the `(` after `parent` is not closed: add `)`
+        [status 2]
+    "#]],
+    );
+    check(
+        &folder,
+        &["query", "main.pl", "p", "--strategy", "prolg"],
+        expect![[r#"
+        error: invalid value 'prolg' for '--strategy <STRATEGY>' [possible values: logic, prolog]; tip: a similar value exists: 'prolog'; see `--help`
+        [status 2]
+    "#]],
+    );
+    check(
+        &folder,
+        &["model"],
+        expect![[r#"
+        error: the following required arguments were not provided: <FILE>...; see `--help`
+        [status 2]
+    "#]],
+    );
 }
 
 #[test]
 fn a_wrong_setting_is_shown_in_place_and_the_rest_applies() {
     let folder =
         Folder::of("p(\"a\").\n").with("herbrand.toml", "profle = 'pure'\ndialect = 'iso'\n");
-    check(&folder, &["query", "main.pl", "p(X)"], expect![[""]]);
+    check(
+        &folder,
+        &["query", "main.pl", "p(X)"],
+        expect![[r#"
+        warning: `profle` is not a setting; did you mean `profile`?
+         --> herbrand.toml:1:1
+          |
+        1 | profle = 'pure'
+          | ^^^^^^
+
+        X = [97].
+        [status 0]
+    "#]],
+    );
 }
 
 #[test]
@@ -74,7 +213,14 @@ fn library_paths_are_relative_to_the_settings() {
         .with("herbrand.toml", "library-paths = ['lib']\n")
         .with("lib/tools.pl", ":- module(tools, [tool/1]).\ntool(saw).\n")
         .with("my café/a.pl", ":- use_module(library(tools)).\n");
-    check(&folder, &["query", "my café/a.pl", "tool(X)"], expect![[""]]);
+    check(
+        &folder,
+        &["query", "my café/a.pl", "tool(X)"],
+        expect![[r#"
+        X = saw.
+        [status 0]
+    "#]],
+    );
 }
 
 #[test]

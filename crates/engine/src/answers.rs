@@ -47,3 +47,10 @@ pub enum Ending {
     /// An exception that nothing caught.
     Error(Term),
 }
+
+impl Ending {
+    /// Whether Prolog's search is proved never to end.
+    pub fn is_endless(&self) -> bool {
+        matches!(self, Ending::Partial(Reason::Loops | Reason::Endless))
+    }
+}

@@ -30,7 +30,9 @@ pub enum Reason {
     /// The goal needs a value that nothing gives it, as `X > 0` does in `pos(X) :- X > 0.`
     Unbound(GoalRef),
     Gap(PredicateId, Gap),
-    /// Prolog's search is proved never to end.
+    /// Prolog's search is proved never to end, and to give no more answers.
+    Loops,
+    /// Prolog's search is proved never to end, but more answers may come.
     Endless,
     /// The query called `halt`.
     Halted,

@@ -304,7 +304,7 @@ impl<'a, 'db> Run<'a, 'db> {
                 .collect(),
             undefined: answers.undefined.iter().map(row).collect(),
             output: answers.output.clone(),
-            endless: answers.ending == Ending::Partial(Reason::Endless),
+            endless: answers.ending.is_endless(),
             reason: self.reason(),
             error: self.error(),
             summary: wording::answers_summary(answers),

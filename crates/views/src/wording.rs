@@ -1,7 +1,7 @@
 //! The words for counts, statuses and reasons, wherever they are shown.
 
 use herbrand_db::Place;
-use herbrand_engine::{Answers, Budget, Ending, Limit, Model, Reason, Status, Strategy};
+use herbrand_engine::{Answers, Ending, Limit, Model, Reason, Status, Strategy};
 use herbrand_logic::{FxIndexSet, Gap, GoalRef, Printer, Symbol, Term, subsumes};
 
 use crate::Viewer;
@@ -52,7 +52,7 @@ pub fn answers_summary(answers: &Answers) -> String {
         Ending::Complete if is_yes => "1 answer: true".to_owned(),
         Ending::Complete => count(found, "answer"),
         Ending::Error(_) => after("an error"),
-        Ending::Partial(Reason::Endless) => after("Prolog loops"),
+        Ending::Partial(Reason::Loops) => after("Prolog loops"),
         Ending::Partial(Reason::Halted) => after("halts"),
         Ending::Refused(Reason::Forbidden(_)) => after("stopped by the sandbox"),
         _ if found > 0 => format!("at least {}", count(found, "answer")),
@@ -82,7 +82,8 @@ pub fn strategy_gap(logic: &Answers, prolog: &Answers) -> Option<String> {
     };
     let is_decided = logic.ending == Ending::Complete && logic.undefined.is_empty();
     Some(match &prolog.ending {
-        Ending::Partial(Reason::Endless) => format!("Prolog loops{when}"),
+        Ending::Partial(Reason::Loops) => format!("Prolog loops{when}"),
+        Ending::Partial(Reason::Endless) => "Prolog loops".to_owned(),
         Ending::Error(_) => format!("Prolog raises an error{when}"),
         Ending::Complete if found.is_empty() && !correct.is_empty() => {
             "Prolog finds none".to_owned()
@@ -127,7 +128,7 @@ pub fn reason(viewer: &Viewer<'_>, reason: &Reason, query_variables: &[Symbol]) 
                 }
             }
         }
-        Reason::Endless => {
+        Reason::Loops | Reason::Endless => {
             "Prolog's search comes back to a goal that it is already solving, and never ends"
                 .to_owned()
         }
@@ -154,9 +155,7 @@ pub fn limit(limit: Limit) -> String {
         Limit::Memory(bytes) => {
             format!("stopped at the limit of {} MiB of memory", grouped(bytes as u64 >> 20))
         }
-        Limit::TermSize => {
-            format!("stopped at a term of more than {} symbols", grouped(Budget::TERM_SIZE.into()))
-        }
+        Limit::TermSize => "stopped at a term over the size limit".to_owned(),
         Limit::NumberSize => "stopped at a number over the size limit".to_owned(),
         Limit::Output => "stopped at the limit on output".to_owned(),
         Limit::Interrupted => "interrupted".to_owned(),

@@ -154,7 +154,7 @@ impl Machine<'_> {
     pub(super) fn watch(&mut self, procedure: ProcedureId) -> Result<(), Stop> {
         let steps = self.steps();
         if self.watches.patience.is_some_and(|last| steps > last) {
-            return Err(endless());
+            return Err(end(Reason::Endless));
         }
         if self.watches.allowance == 0 {
             return Ok(());
@@ -220,7 +220,7 @@ impl Machine<'_> {
         if self.watches.is_impatient {
             self.watches.patience = Some(4 * self.steps() + 4096);
         }
-        if is_silent { Err(endless()) } else { Ok(()) }
+        if is_silent { Err(end(Reason::Loops)) } else { Ok(()) }
     }
 
     fn cycle_from(&mut self, start: usize, is_silent: bool) -> Result<Cycle, Limit> {
@@ -257,6 +257,6 @@ impl Machine<'_> {
     }
 }
 
-fn endless() -> Stop {
-    Stop::End(Box::new(Ending::Partial(Reason::Endless)))
+fn end(reason: Reason) -> Stop {
+    Stop::End(Box::new(Ending::Partial(reason)))
 }

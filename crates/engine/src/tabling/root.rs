@@ -26,8 +26,11 @@ pub(super) struct Witnesses {
     /// How many variables the query has.
     width: u32,
     /// For the shown values, those of all variables in each proof that may turn out to hold.
-    found: FxHashMap<Term, Vec<(Vec<Condition>, Vec<Term>)>>,
+    found: FxHashMap<Term, Vec<Witness>>,
 }
+
+/// What a proof still rests on, and the values of all variables in it.
+type Witness = (Vec<Condition>, Vec<Term>);
 
 impl Solver<'_> {
     pub(super) fn ask_relation(&mut self, predicate: &Arc<Predicate>, steps: u64) -> Root {

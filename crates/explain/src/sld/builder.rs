@@ -200,9 +200,10 @@ impl<'a> Builder<'a> {
     fn leave_open(&mut self, node: &mut SldNode, state: &State, open: Open) -> Pruning {
         let reach = if open == Open::ChangesState { Some(0) } else { state.reach_of_cuts() };
         if self.prolog_is_here && !self.ignores_tables {
-            let may_go_on = open.is_limit() || open == Open::Stopped(Reason::Endless);
+            let may_go_on =
+                open.is_limit() || matches!(open, Open::Stopped(Reason::Loops | Reason::Endless));
             let ending = if may_go_on { self.prolog_ending(state) } else { None };
-            node.lost = ending == Some(Ending::Partial(Reason::Endless));
+            node.lost = ending.as_ref().is_some_and(Ending::is_endless);
             self.prolog_is_here = ending == Some(Ending::Complete) && reach.is_none();
         }
         node.outcome = Some(Outcome::Open(open));

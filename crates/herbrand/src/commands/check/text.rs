@@ -68,7 +68,7 @@ fn render(session: &Session, diagnostic: &Diagnostic) -> String {
 /// Splits at the first full stop that ends a sentence and is not in backticks.
 fn split(message: &str) -> (&str, Option<&str>) {
     let mut ends = message.match_indices(". ").map(|(at, _)| at + 1);
-    match ends.find(|&end| message[..end].matches('`').count() % 2 == 0) {
+    match ends.find(|&end| message[..end].matches('`').count().is_multiple_of(2)) {
         Some(end) => (&message[..end], Some(message[end..].trim_start())),
         None => (message, None),
     }
