@@ -182,6 +182,8 @@ impl Server {
     /// A change in one file can alter the lenses, hints and colours of any other.
     async fn request_refreshes(self: Arc<Self>) {
         let (offers, mut changes) = (self.offers(), self.changes.subscribe());
+        // This task may start after the first changes.
+        changes.mark_changed();
         while changes.changed().await.is_ok() {
             while timeout(REFRESH_DELAY, changes.changed()).await.is_ok() {}
             if offers.refreshes_lenses {
