@@ -70,6 +70,19 @@ fn every_command_ends_with_a_result() {
 }
 
 #[test]
+fn a_relation_that_cannot_be_finished_is_not_kept_whole() {
+    let folder =
+        Folder::of("n(X) :- between(1, 1000, X).\np(A, B, C, D) :- n(A), n(B), n(C), n(D).\n");
+    let args =
+        ["model", "main.pl", "--pred", "p/4", "--count", "--steps", "3000000", "--format", "json"];
+    let listing = &folder.run(&args).json()["predicates"][0];
+    assert_eq!(
+        (listing["status"].as_str(), listing["count"].as_u64()),
+        (Some("partial"), Some(10_000))
+    );
+}
+
+#[test]
 fn what_lies_past_a_limit_leaves_the_rest_working() {
     let folder = Folder::of(format!("p({}0{}).\nq(a).\n", "s(".repeat(50_000), ")".repeat(50_000)));
     let check = folder.run(&["check", "main.pl", "--format", "json"]).json();

@@ -113,7 +113,15 @@ loop :- loop.
 
 #[test]
 fn a_query_on_an_undefined_predicate_says_so() {
-    check(&Folder::of("parent(a, b).\n"), &["query", "main.pl", "parnet(a, X)"], expect![[""]]);
+    check(
+        &Folder::of("parent(a, b).\n"),
+        &["query", "main.pl", "parnet(a, X)"],
+        expect![[r#"
+        false.
+        % note: `parnet/2` is not defined, so it has no facts; did you mean `parent/2`?
+        [status 0]
+    "#]],
+    );
 }
 
 #[test]

@@ -40,4 +40,4 @@ pub use crate::{
 };
 
 /// The stack for a thread that analyses. Syntax trees and salsa's queries both recurse.
-pub const STACK_SIZE: usize = 256 << 20;
+pub const STACK_SIZE: usize = 64 << 20;

@@ -52,7 +52,7 @@ impl Budget {
         steps: 60_000_000,
         results: usize::MAX,
         sample: 100,
-        memory: 1 << 30,
+        memory: 512 << 20,
         finite_is_free: false,
     };
 

@@ -6,7 +6,7 @@ use herbrand_logic::{Gap, Predicate, PredicateId, Term};
 use rustc_hash::FxHashSet;
 
 use crate::{
-    Context, Ending, Limit, Meter, Models, Reason, Relation, Status, bottom_up,
+    Budget, Context, Ending, Limit, Meter, Models, Reason, Relation, Status, bottom_up,
     survey::{Survey, Traits},
     tabling::{Findings, Search, Setting},
 };
@@ -57,13 +57,18 @@ const WORTH_FINISHING: usize = 4_000_000;
 /// The steps in which bottom-up may show that a relation which looks infinite is not.
 const GLANCE: u64 = 100_000;
 
+/// The facts that are kept of a relation that could not be finished, unless more are asked for.
+const KEPT_OF_UNFINISHED: usize = 10_000;
+
 /// Evaluates a component. It asks `context.models` only for predicates that the members reach
 /// through [`crate::dependencies`], and never for a member.
 pub fn evaluate_component(context: Context<'_>, members: &[Arc<Predicate>]) -> ComponentModel {
     let uncut = Uncut(context.models);
     let mut component = Component::survey(Context { models: &uncut, ..context }, members);
     let models = component.evaluate().into_iter().zip(members);
-    let models = models.map(|(model, member)| model.cut(&member.id, context.budget.results));
+    let models = models.map(|(model, member)| {
+        model.trimmed(&member.id, context.budget).cut(&member.id, context.budget.results)
+    });
     ComponentModel { models: models.map(Arc::new).collect(), steps: component.steps }
 }
 
@@ -101,6 +106,19 @@ impl Model {
         Model { status, facts, undefined, rests_on_dynamic: false, uncut: None, legacy }
     }
 
+    /// A relation that ran into a limit may fill the whole budget, and a program may have many.
+    fn trimmed(self, id: &PredicateId, budget: Budget) -> Model {
+        let was_stopped = matches!(self.status, Status::Partial(Reason::Limit(_)));
+        if !was_stopped || budget.sample == usize::MAX || self.facts.len() <= KEPT_OF_UNFINISHED {
+            return self;
+        }
+        Model { facts: self.first_facts(id, KEPT_OF_UNFINISHED), ..self }
+    }
+
+    fn first_facts(&self, id: &PredicateId, count: usize) -> Relation {
+        Relation::from_atoms(&id.name, id.arity, self.facts.atoms().take(count).collect())
+    }
+
     fn cut(self, id: &PredicateId, limit: usize) -> Model {
         if self.facts.len() <= limit {
             return self;
@@ -111,11 +129,7 @@ impl Model {
         };
         Model {
             status,
-            facts: Relation::from_atoms(
-                &id.name,
-                id.arity,
-                self.facts.atoms().take(limit).collect(),
-            ),
+            facts: self.first_facts(id, limit),
             undefined: self.undefined.clone(),
             rests_on_dynamic: self.rests_on_dynamic,
             legacy: Legacy { is_exhausted: false, ..self.legacy },

@@ -252,18 +252,18 @@ fn endless_is_said_only_when_proved() {
             "\\+ left(a, _)",
         ],
         expect![[r#"
-            left(a, X): Partial(Endless)
-            last(a, X): {b} {c} Partial(Endless)
-            ring(a, c): Partial(Endless)
+            left(a, X): Partial(Loops)
+            last(a, X): {b} {c} Partial(Loops)
+            ring(a, c): Partial(Loops)
             ring(a, X): {b} {a} {b} {a} Partial(Endless)
             once(ring(a, X)): {b} Complete
             nat(X), X = s(s(s(_))), !: {s(s(s(0)))} Complete
             nat(X), X = s(s(_)), throw(X): Error(s(s(0)))
             grow(a): Partial(Limit(Steps(1000000)))
             tick: {} Complete
-            wait(50000): Partial(Endless)
+            wait(50000): Partial(Loops)
             repeat, flag(n, N, N + 1), N > 500, !: {501} Complete
-            \+ left(a, _): Partial(Endless)
+            \+ left(a, _): Partial(Loops)
         "#]],
     );
 }
