@@ -121,7 +121,9 @@ pub fn verify(
     signature.invent_constant();
 
     let checked = affected(context, &worlds);
-    let budget = Budget { results: usize::MAX, ..context.budget };
+    // The models of the program, the specification and one step are all held at once.
+    let memory = context.budget.memory / 4;
+    let budget = Budget { results: usize::MAX, memory, ..context.budget };
     // Half of the budget goes to the models, three for each predicate, and half to comparing them.
     let share = budget.steps / 2 / checked.len() as u64;
     let models =
