@@ -362,3 +362,13 @@ fn the_neck_shows_the_other_notations() {
     "#]],
     );
 }
+
+#[test]
+fn a_clause_with_a_cut_is_not_passed_off_as_a_formula() {
+    check(
+        "n(1).\nfirst(X) $0:- n(X), !.\n",
+        expect![[r#"
+        **No formula of logic** · `!` cuts off alternatives
+    "#]],
+    );
+}
