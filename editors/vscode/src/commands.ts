@@ -77,6 +77,8 @@ async function pickGoal(title: string, state: vscode.Memento): Promise<string | 
   const editor = vscode.window.activeTextEditor;
   const picker = vscode.window.createQuickPick<vscode.QuickPickItem & { goal: string }>();
   picker.title = title;
+  // The panel takes the focus back as the command palette closes, which would dismiss this.
+  picker.ignoreFocusOut = true;
   picker.placeholder = "A goal, such as ancestor(ann, Who)";
   if (editor?.selection.isSingleLine) picker.value = editor.document.getText(editor.selection);
   const list = () => {
