@@ -14,6 +14,7 @@ use crate::{Term, Var, deep};
 pub struct Bindings {
     values: Vec<Option<Term>>,
     trail: Vec<Var>,
+    compared: u64,
 }
 
 /// A point that [`Bindings::undo`] returns to.
@@ -78,6 +79,11 @@ impl Bindings {
         self.unify_pairs(left, right, true).inspect_err(|_| self.undo(mark))
     }
 
+    /// The [`unshared_size`] of the ground terms that were found equal since this was last asked.
+    pub fn take_compared(&mut self) -> u64 {
+        std::mem::take(&mut self.compared)
+    }
+
     /// Whether a Prolog system, which omits the occurs check, would unify them. It binds nothing.
     pub fn would_unify_unchecked(&mut self, left: &Term, right: &Term) -> bool {
         let mark = self.mark();
@@ -108,7 +114,10 @@ impl Bindings {
                     }
                     continue;
                 }
-                (a, b) if a == b => continue,
+                (a, b) if a == b => {
+                    self.compared += unshared_size(a, b);
+                    continue;
+                }
                 _ => return Err(Mismatch::Clash),
             };
             if checks && self.occurs(var, &value) {
@@ -166,6 +175,17 @@ pub fn subsumes(general: &Term, specific: &Term) -> bool {
         }
     }
     true
+}
+
+/// About how many nodes it takes to find two terms equal: none, if they are small or shared.
+#[inline]
+pub fn unshared_size(left: &Term, right: &Term) -> u64 {
+    let is_shared = |left: &Term, right: &Term| std::ptr::eq(left.args(), right.args());
+    if left.size() < 32 || is_shared(left, right) {
+        return 0;
+    }
+    let unshared = left.args().iter().zip(right.args()).filter(|(a, b)| !is_shared(a, b));
+    unshared.map(|(arg, _)| u64::from(arg.size())).sum()
 }
 
 /// Whether the terms are equal up to the names of their variables.

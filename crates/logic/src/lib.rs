@@ -19,7 +19,7 @@ mod term;
 mod token;
 
 pub use crate::{
-    bindings::{Bindings, Mark, Mismatch, is_variant, subsumes},
+    bindings::{Bindings, Mark, Mismatch, is_variant, subsumes, unshared_size},
     clause::{Clause, ClauseRef, GoalRef, Query},
     directive::{Directive, Indicator, LoadKind, Property, indicators, listed},
     goal::{Goal, Subterms, conjuncts, disjuncts, strip_module},

@@ -19,6 +19,8 @@ pub struct Printer<'a> {
     pub number_variables: bool,
     /// Spaces after commas and around most operators, as in source text.
     pub spaced: bool,
+    /// Spaces after commas alone, as `listing/1` has them.
+    pub spaced_commas: bool,
     /// A term of a higher priority gets parentheses.
     pub priority: u16,
     /// Past this many bytes the text is cut off with `…`.
@@ -55,6 +57,7 @@ impl<'a> Printer<'a> {
             ignore_operators: false,
             number_variables: false,
             spaced: false,
+            spaced_commas: false,
             priority: 1200,
             max_length: 16 << 20,
         }
@@ -291,7 +294,7 @@ impl Writer<'_> {
     }
 
     fn comma(&mut self) -> Written {
-        self.token(if self.printer.spaced { ", " } else { "," })
+        self.token(if self.printer.spaced || self.printer.spaced_commas { ", " } else { "," })
     }
 
     fn atom<'n>(&self, name: &'n str) -> Cow<'n, str> {

@@ -228,6 +228,11 @@ impl Term {
         self.walk(|_| true)
     }
 
+    /// Whether `part` is a subterm other than the term itself.
+    pub fn has_inside(&self, part: &Term) -> bool {
+        self.subterms().skip(1).any(|it| it == part)
+    }
+
     /// Every occurrence of a variable, left to right.
     pub fn occurrences(&self) -> impl Iterator<Item = Var> {
         self.walk(|term| !term.is_ground()).filter_map(Term::as_var)

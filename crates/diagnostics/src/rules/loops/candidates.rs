@@ -57,7 +57,7 @@ pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
     // A ground argument that shrinks at every call cannot come back.
     let arity = group.members.keys().map(|id| id.arity as usize).min().unwrap_or(0);
     if (0..arity)
-        .any(|at| found.iter().all(|it| is_inside(&it.call.goal.args()[at], &it.head.args()[at])))
+        .any(|at| found.iter().all(|it| it.head.args()[at].has_inside(&it.call.goal.args()[at])))
     {
         return Vec::new();
     }
@@ -250,8 +250,4 @@ impl Finder<'_, '_> {
         before.push(goal.to_goal());
         Some(())
     }
-}
-
-fn is_inside(part: &Term, whole: &Term) -> bool {
-    whole.subterms().skip(1).any(|it| it == part)
 }
