@@ -117,6 +117,11 @@ pub fn documented() -> impl Iterator<Item = (&'static str, &'static Builtin)> {
 }
 
 impl Builtin {
+    /// Whether a `Function` can give an argument its value, as opposed to only testing.
+    pub fn has_output(&self) -> bool {
+        self.arity > 1 && !self.parameters.iter().all(|parameter| parameter.input)
+    }
+
     /// Whether enough arguments are ground for a `Function` to give exactly its true instances.
     pub fn is_ready(&self, is_ground: impl Fn(usize) -> bool) -> bool {
         if self.modes.is_empty() {

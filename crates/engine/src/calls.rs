@@ -26,6 +26,8 @@ pub(crate) enum Site<T> {
     Cut(T),
     /// A whole if-then-else. The sites within it follow.
     Conditional(T),
+    /// `Parameters>>Body`. The sites within the body follow.
+    Lambda(T),
     /// A goal or closure that is not known until it runs.
     Built(T),
 }
@@ -86,10 +88,20 @@ impl<'a, T: Subterms<'a>> Place<'a, T> {
                 inner.push(Place { role: GOAL, ..at(term.arg(0)) });
             }
             (MetaArgument::Grammar, goal) if grammar::is_terminals(goal) || goal.is("{}", 0) => {}
-            (MetaArgument::Closure(extra), goal) if goal.is(">>", 2) => {
+            (MetaArgument::Closure(extra), goal) if this.is_lambda(program, goal, extra) => {
                 let taken = goal.args()[0].subterms().filter(|cell| cell.is("[|]", 2)).count();
                 let role = MetaArgument::Closure(extra.saturating_sub(taken.min(255) as u8));
                 inner.push(Place { role, ..at(term.arg(1)) });
+                return Some(Site::Lambda(term));
+            }
+            // The arguments that are added make these into control constructs.
+            (MetaArgument::Closure(extra @ 1..=2), goal)
+                if [":", "|"].iter().any(|name| goal.is(name, 2 - usize::from(extra))) =>
+            {
+                return Some(Site::Built(term));
+            }
+            (MetaArgument::Grammar, goal) if goal.is("true", 0) => {
+                return this.call(program, 2, inner);
             }
             (MetaArgument::Closure(extra @ 1..), _) => return this.call(program, extra, inner),
             (role, _) => match Goal::of(term) {
@@ -111,6 +123,12 @@ impl<'a, T: Subterms<'a>> Place<'a, T> {
             },
         }
         None
+    }
+
+    /// A program may have a `>>` of its own.
+    fn is_lambda(self, program: &dyn Program, goal: &Term, extra: u8) -> bool {
+        let id = || PredicateId::new(self.module.clone(), ">>", 2 + usize::from(extra));
+        goal.is(">>", 2) && !matches!(resolve(program, &id()), Callee::Defined(_))
     }
 
     fn call(self, program: &dyn Program, extra: u8, inner: &mut Vec<Self>) -> Option<Site<T>> {

@@ -138,6 +138,9 @@ impl Survey {
                         self.refuse(|| Reason::Impure(refer(goal), Impurity::Cut));
                     }
                 }
+                Site::Lambda(lambda) => {
+                    self.refuse(|| Reason::Impure(refer(lambda), Impurity::VariableTest));
+                }
                 Site::Built(_) => self.add_built_goal(),
             }
         }
@@ -212,9 +215,7 @@ fn builds_terms(call: &Call<&Term>) -> bool {
         (Meaning::Primitive, "=" | "fail" | "false") => passes_pattern(),
         (Meaning::Control, name) => name == "phrase" || passes_pattern(),
         (Meaning::Clauses, _) if picks_from_ground_list(builtin, args) => false,
-        (Meaning::Function, _) => {
-            builtin.arity > 1 && !builtin.parameters.iter().all(|parameter| parameter.input)
-        }
+        (Meaning::Function, _) => builtin.has_output(),
         _ => true,
     }
 }

@@ -169,3 +169,31 @@ fn a_closure_runs_in_the_module_that_names_it() {
             M:hidden(X), M = m complete: {m 1}"#]],
     );
 }
+
+#[test]
+fn recursion_is_seen_through_goals_that_look_like_something_else() {
+    check_model(
+        "
+        a >> b.
+        X >> Y :- p1(X, Y).
+        p1(X, Y) :- Y >> X.
+        p2 :- call(:, user, p3).
+        p3 :- p2 ; true.
+        true(L, L) :- p4 ; true.
+        p4 :- phrase(true, []).
+        ",
+        expect![[r#"
+            p1/2 complete: p1(b,a) p1(a,b)
+            p2/0 complete: p2
+            p3/0 complete: p3
+            p4/0 complete: p4"#]],
+    );
+}
+
+#[test]
+fn a_lambda_is_impure() {
+    check_model(
+        "p(L) :- maplist([X]>>(X = 1), L).",
+        expect!["p/1 unknown (VariableTest [B]>>(B=1)):"],
+    );
+}
