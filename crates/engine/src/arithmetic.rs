@@ -9,15 +9,18 @@ use std::cmp::Ordering;
 use herbrand_logic::{Dialect, Term, deep};
 use smallvec::SmallVec;
 
-pub(crate) use self::exact::ratio;
-pub use self::small::{Comparison, Operation};
+pub(crate) use self::{
+    exact::ratio,
+    float::plain_operation,
+    small::{Comparison, Operation},
+};
 use crate::{Limit, Meter};
 
 /// The most bits in an integer, or in the two parts of a rational together.
-pub const MAX_BITS: u64 = 1 << 21;
+const MAX_BITS: u64 = 1 << 21;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum ArithmeticError {
+pub(crate) enum ArithmeticError {
     /// The expression holds a variable.
     Instantiation,
     /// The formal part of an ISO error, such as `type_error(evaluable, foo/0)`.
@@ -28,12 +31,12 @@ pub enum ArithmeticError {
 }
 
 /// The value of an expression, as a number term.
-pub fn evaluate(expression: &Term, dialect: Dialect, meter: &mut Meter<'_>) -> Value {
+pub(crate) fn evaluate(expression: &Term, dialect: Dialect, meter: &mut Meter<'_>) -> Value {
     evaluate_with(expression, meter, &mut |name, args, meter| apply(name, args, dialect, meter))
 }
 
 /// The value of the function `name` on numbers.
-pub fn apply(name: &str, args: &[Term], dialect: Dialect, meter: &mut Meter<'_>) -> Value {
+pub(crate) fn apply(name: &str, args: &[Term], dialect: Dialect, meter: &mut Meter<'_>) -> Value {
     if let [Term::Int(left), Term::Int(right)] = args
         && let Some(value) = Operation::named(name).and_then(|it| it.apply(*left, *right))
     {
@@ -63,7 +66,7 @@ pub fn apply(name: &str, args: &[Term], dialect: Dialect, meter: &mut Meter<'_>)
 
 /// Compares two numbers by value, as `</2` does. A NaN has no order.
 #[inline]
-pub fn compare(left: &Term, right: &Term) -> Option<Ordering> {
+pub(crate) fn compare(left: &Term, right: &Term) -> Option<Ordering> {
     match (left, right) {
         (Term::Int(left), Term::Int(right)) => Some(left.cmp(right)),
         (Term::Float(left), Term::Float(right)) => left.0.partial_cmp(&right.0),
@@ -141,6 +144,10 @@ fn extreme(left: &Term, right: &Term, wanted: Ordering) -> Term {
         (None, ..) => matches!(left, Term::Float(it) if it.0.is_nan()),
     };
     if left_wins { left.clone() } else { right.clone() }
+}
+
+pub(crate) fn domain_error(domain: &str, culprit: &Term) -> ArithmeticError {
+    ArithmeticError::Iso(Term::compound("domain_error", [Term::atom(domain), culprit.clone()]))
 }
 
 pub(crate) fn type_error(expected: &str, culprit: &Term) -> ArithmeticError {

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 /// What one evaluation may use.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Budget {
-    /// Every engine charges about one step for 20 ns of work, whatever that work is.
+    /// A step is roughly 20 ns of work: half of that in Prolog's search, and up to twice that in
+    /// tabled resolution, whose tables outgrow the processor's caches.
     pub steps: u64,
     /// The most facts of a predicate, answers of a query, or stages.
     pub results: usize,

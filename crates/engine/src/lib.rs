@@ -3,16 +3,16 @@
 //! The engines see a program only through [`Program`]. They know no positions and no salsa, and
 //! have no way to reach files, processes, the network or the environment.
 
-pub mod arithmetic;
-pub mod library;
 pub mod prolog;
 
 mod answers;
+mod arithmetic;
 mod bottom_up;
 mod budget;
 mod callee;
 mod calls;
 mod dependencies;
+mod library;
 mod model;
 mod model_cache;
 mod query;

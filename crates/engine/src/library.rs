@@ -10,15 +10,15 @@ use herbrand_logic::{MemoryProgram, Predicate, PredicateId, Symbol, symbol};
 
 /// The module of all these predicates. A goal in it reaches them and the built-ins, never a
 /// program's own. Their closure arguments arrive qualified with the caller's module.
-pub const MODULE: Symbol = symbol!("$library");
+pub(crate) const MODULE: Symbol = symbol!("$library");
 
 /// The clauses of a built-in whose meaning is `Clauses`.
-pub fn definition(builtin: &Builtin) -> Option<Arc<Predicate>> {
+pub(crate) fn definition(builtin: &Builtin) -> Option<Arc<Predicate>> {
     find(&PredicateId::new(MODULE, builtin.name, builtin.arity as usize))
 }
 
 /// A pure predicate of [`MODULE`], helpers included.
-pub fn find(id: &PredicateId) -> Option<Arc<Predicate>> {
+pub(crate) fn find(id: &PredicateId) -> Option<Arc<Predicate>> {
     PURE.predicates.get(id).cloned()
 }
 

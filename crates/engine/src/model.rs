@@ -22,6 +22,9 @@ pub struct Model {
     pub undefined: Vec<Term>,
     /// It is, or calls, a dynamic predicate, so no diagnostic may rest on it.
     pub rests_on_dynamic: bool,
+    /// A unification failed by the occurs check alone, here or in a predicate that is called, so a
+    /// Prolog system may answer otherwise.
+    pub occurs_check_mattered: bool,
     /// The complete relation, where [`crate::Budget::results`] alone made this one partial.
     pub uncut: Option<Arc<Model>>,
     pub(crate) legacy: Legacy,
@@ -42,6 +45,8 @@ pub(crate) struct Legacy {
     is_refused: bool,
     /// It has all the facts that the clauses which could be read give.
     is_exhausted: bool,
+    /// See [`Model::answers_every_call`].
+    spells_numbers: bool,
     /// How many levels of components below this one are not complete, up to [`MAX_UNLISTED`].
     unlisted_below: u8,
 }
@@ -58,7 +63,7 @@ const WORTH_FINISHING: usize = 4_000_000;
 const GLANCE: u64 = 100_000;
 
 /// The facts that are kept of a relation that could not be finished, unless more are asked for.
-const KEPT_OF_UNFINISHED: usize = 10_000;
+pub(crate) const KEPT_OF_UNFINISHED: usize = 10_000;
 
 /// Evaluates a component. It asks `context.models` only for predicates that the members reach
 /// through [`crate::dependencies`], and never for a member.
@@ -91,7 +96,7 @@ impl Models for AsRead<'_> {
         if model.status.is_complete() || !model.legacy.is_exhausted {
             return model;
         }
-        Arc::new(Model::new(Status::Complete, model.facts.clone()))
+        Arc::new(Model { status: Status::Complete, ..Model::clone(&model) })
     }
 }
 
@@ -103,7 +108,23 @@ impl Model {
 
     pub(crate) fn new(status: Status, facts: Relation) -> Model {
         let (undefined, legacy) = Default::default();
-        Model { status, facts, undefined, rests_on_dynamic: false, uncut: None, legacy }
+        let (rests_on_dynamic, occurs_check_mattered, uncut) = (false, false, None);
+        Model { status, facts, undefined, rests_on_dynamic, occurs_check_mattered, uncut, legacy }
+    }
+
+    /// Whether tables for its open call would reach the limit of memory too: either they did, or
+    /// its own facts did, which take far less room in a model.
+    pub(crate) fn has_filled_memory(&self) -> bool {
+        matches!(self.status, Status::Partial(Reason::Limit(Limit::Memory(_))))
+            && (self.legacy.unlisted_below > 0 || self.facts.len() >= KEPT_OF_UNFINISHED)
+    }
+
+    /// Whether a call with bound arguments can be answered by picking among the facts.
+    ///
+    /// `atom_chars(X, ['1'])` gives only the atom, but also accepts the number. Where that went
+    /// into a relation, a caller that has the number must run the clauses.
+    pub(crate) fn answers_every_call(&self) -> bool {
+        !self.legacy.spells_numbers
     }
 
     /// A relation that ran into a limit may fill the whole budget, and a program may have many.
@@ -132,6 +153,7 @@ impl Model {
             facts: self.first_facts(id, limit),
             undefined: self.undefined.clone(),
             rests_on_dynamic: self.rests_on_dynamic,
+            occurs_check_mattered: self.occurs_check_mattered,
             legacy: Legacy { is_exhausted: false, ..self.legacy },
             uncut: self.status.is_complete().then(|| Arc::new(self)),
         }
@@ -146,6 +168,10 @@ struct Component<'a> {
     unlisted_below: u8,
     /// A broken clause, here or below.
     gap: Option<Reason>,
+    /// In the members so far, or in a relation below.
+    occurs_check_mattered: bool,
+    /// In the members so far, whose tables the others share.
+    spells_numbers: bool,
     steps: u64,
 }
 
@@ -159,7 +185,7 @@ impl<'a> Component<'a> {
         for member in members {
             is_recursive |= survey.callees.swap_remove(&member.id).is_some();
         }
-        let mut unlisted_below = 0;
+        let (mut unlisted_below, mut occurs_check_mattered) = (0, false);
         let mut gap = members.iter().find_map(|member| broken_clause(member));
         for index in 0..survey.callees.len() {
             if survey.refusal.is_some() {
@@ -168,6 +194,8 @@ impl<'a> Component<'a> {
             let lower = context.models.model(&survey.callees[index].id);
             survey.traits.include(lower.legacy.traits);
             survey.rests_on_dynamic |= lower.rests_on_dynamic;
+            // A relation that is not complete is evaluated again, for just the calls that are made.
+            occurs_check_mattered |= lower.occurs_check_mattered && lower.status.is_complete();
             if let Some(reason) = lower.status.reason() {
                 unlisted_below = unlisted_below.max(lower.legacy.unlisted_below + 1);
                 survey.refusal = lower.legacy.is_refused.then(|| reason.clone());
@@ -176,7 +204,16 @@ impl<'a> Component<'a> {
         }
         survey.traits.may_be_endless |= is_recursive && survey.traits.builds_terms;
         let unlisted_below = unlisted_below.min(MAX_UNLISTED);
-        Component { context, members, survey, unlisted_below, gap, steps: 0 }
+        Component {
+            context,
+            members,
+            survey,
+            unlisted_below,
+            gap,
+            occurs_check_mattered,
+            spells_numbers: false,
+            steps: 0,
+        }
     }
 
     fn evaluate(&mut self) -> Vec<Model> {
@@ -256,6 +293,8 @@ impl<'a> Component<'a> {
             all_ended &= !matches!(findings.ending, Ending::Partial(Reason::Limit(_)));
             self.steps += findings.steps;
             self.survey.rests_on_dynamic |= findings.rests_on_dynamic;
+            self.occurs_check_mattered |= findings.occurs_check_mattered;
+            self.spells_numbers |= findings.spells_numbers;
             models.push(self.model_from(member, findings));
         }
         models
@@ -283,9 +322,11 @@ impl<'a> Component<'a> {
     fn model(&self, status: Status, facts: Relation) -> Model {
         let Survey { traits, rests_on_dynamic, ref refusal, .. } = self.survey;
         let unlisted_below = if status.is_complete() { 0 } else { self.unlisted_below };
+        let Component { occurs_check_mattered, spells_numbers, .. } = *self;
+        let is_refused = refusal.is_some();
         let legacy =
-            Legacy { traits, is_refused: refusal.is_some(), unlisted_below, ..Legacy::default() };
-        Model { rests_on_dynamic, legacy, ..Model::new(status, facts) }
+            Legacy { traits, is_refused, is_exhausted: false, spells_numbers, unlisted_below };
+        Model { rests_on_dynamic, occurs_check_mattered, legacy, ..Model::new(status, facts) }
     }
 
     fn step_limit(&self) -> u64 {

@@ -6,6 +6,7 @@
 
 mod atoms;
 mod builtins;
+mod calculate;
 mod cell;
 mod clauses;
 mod code;
@@ -13,6 +14,7 @@ mod compile;
 mod cycles;
 mod dynamic;
 mod error;
+mod fuel;
 mod functions;
 mod heap;
 mod machine;
@@ -26,7 +28,7 @@ mod tests;
 use herbrand_logic::{GoalRef, Query, Term};
 use rustc_hash::FxHashSet;
 
-pub use self::functions::{FunctionError, Functions};
+pub(crate) use self::functions::{FunctionError, Functions};
 use self::{
     cell::Cell,
     code::{Address, Code, Origin},

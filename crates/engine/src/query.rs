@@ -5,7 +5,7 @@ use herbrand_logic::{Clause, GoalRef, MetaArgument, Predicate, PredicateId, Quer
 
 use crate::{
     Answer, Answers, Callee, Context, Ending, Limit, Reason, Strategy, calls,
-    model::Uncut,
+    model::{KEPT_OF_UNFINISHED, Uncut},
     prolog, resolve,
     survey::Survey,
     tabling::{Findings, Listed, Search, Setting},
@@ -78,6 +78,12 @@ fn search(
         let has_rules = || !clauses.iter().all(Clause::is_fact);
         (is_table || is_open && wants_all && has_rules()).then(|| complete(&predicate.id))?
     };
+    let overflowing = |predicate: &Predicate, _| {
+        Some(context.models.model(&predicate.id)).filter(|model| model.has_filled_memory())
+    };
+    if wants_all && let Some(findings) = read_off(context, query, &overflowing) {
+        return findings;
+    }
     let first = attempt(&worth_listing, budget.steps);
     let Ending::Partial(Reason::Limit(Limit::Steps(_) | Limit::Memory(_) | Limit::TermSize)) =
         first.ending
@@ -111,15 +117,22 @@ fn read_off(context: Context<'_>, query: &Query, listed: Listed<'_>) -> Option<F
     }
     let Callee::Defined(predicate) = resolve(context.program, &id) else { return None };
     let model = listed(&predicate, true)?;
-    let (count, most) = (model.facts.len(), context.budget.results);
-    let ending = match count > most {
-        true => Ending::Partial(Reason::Limit(Limit::Results(most))),
-        false => Ending::Complete,
+    let (count, wanted) = (model.facts.len(), context.budget.results);
+    let (ending, most) = match model.status.reason() {
+        Some(reason) => (Ending::Partial(reason.clone()), KEPT_OF_UNFINISHED),
+        None if count > wanted => (Ending::Partial(Reason::Limit(Limit::Results(wanted))), wanted),
+        None => (Ending::Complete, count),
     };
     let rows = (0..count.min(most)).map(|fact| model.facts.arguments(fact).cloned().collect());
     let undefined = model.undefined.iter().map(|atom| atom.args().to_vec()).collect();
-    let steps = count.min(most) as u64;
-    Some(Findings { answers: rows.collect(), undefined, steps, ..Findings::none(ending) })
+    let (steps, occurs_check_mattered) = (count.min(most) as u64, model.occurs_check_mattered);
+    Some(Findings {
+        answers: rows.collect(),
+        undefined,
+        occurs_check_mattered,
+        steps,
+        ..Findings::none(ending)
+    })
 }
 
 /// Whether a goal that was left with an unbound variable is one that Prolog would run all the

@@ -29,7 +29,7 @@ pub struct Relation {
 
 impl Relation {
     /// Keeps the order of `atoms`, which must be distinct and all of the form `name/arity`.
-    pub fn from_atoms(name: &Symbol, arity: u32, atoms: Vec<Term>) -> Relation {
+    pub(crate) fn from_atoms(name: &Symbol, arity: u32, atoms: Vec<Term>) -> Relation {
         let mut terms = FxIndexSet::default();
         let mut rows = Rows::new(arity as usize);
         for atom in &atoms {

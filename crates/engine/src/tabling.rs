@@ -55,6 +55,8 @@ pub(crate) struct Findings {
     pub(crate) undefined: Vec<Vec<Term>>,
     pub(crate) ending: Ending,
     pub(crate) occurs_check_mattered: bool,
+    /// A built-in made an atom whose text is a number.
+    pub(crate) spells_numbers: bool,
     /// A goal that was built at run time reached a dynamic predicate.
     pub(crate) rests_on_dynamic: bool,
     pub(crate) steps: u64,
@@ -98,6 +100,7 @@ impl Findings {
             undefined: Vec::new(),
             ending,
             occurs_check_mattered: false,
+            spells_numbers: false,
             rests_on_dynamic: false,
             steps: 0,
         }
@@ -230,6 +233,7 @@ impl<'a> Search<'a> {
             answers,
             undefined: solver.answers(root, Truth::Undefined, most),
             occurs_check_mattered: solver.occurs_check_mattered,
+            spells_numbers: solver.functions.has_spelled_number() || solver.has_read_spellings,
             rests_on_dynamic: solver.code.rests_on_dynamic(),
             ..Findings::none(ending)
         };

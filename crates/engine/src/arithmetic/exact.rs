@@ -8,7 +8,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
-use super::{ArithmeticError, MAX_BITS, Value, evaluation_error, type_error};
+use super::{ArithmeticError, MAX_BITS, Value, domain_error, evaluation_error, type_error};
 use crate::{Limit, Meter};
 
 /// `None` if the function is unknown, or gives a float for these arguments.
@@ -241,7 +241,7 @@ fn at_least(least: u8, number: &Term) -> Whole {
     let expected = if least == 0 { "not_less_than_zero" } else { "not_less_than_one" };
     Some(integer(number)?)
         .filter(|it| *it >= least.into())
-        .ok_or_else(|| type_error(expected, number))
+        .ok_or_else(|| domain_error(expected, number))
 }
 
 fn rational(number: &Term) -> Result<BigRational, ArithmeticError> {

@@ -82,10 +82,6 @@ fn binary(name: &str, x: f64, y: f64) -> Result<Option<f64>, ArithmeticError> {
         }
         "**" | "^" if x == 0.0 && y < 0.0 => return Err(evaluation_error("zero_divisor")),
         "log" if x <= 0.0 || y <= 0.0 => return Err(evaluation_error("undefined")),
-        "+" => x + y,
-        "-" => x - y,
-        "*" => x * y,
-        "/" => x / y,
         "**" | "^" => x.powf(y),
         "log" => y.ln() / x.ln(),
         "atan" | "atan2" => x.atan2(y),
@@ -93,8 +89,20 @@ fn binary(name: &str, x: f64, y: f64) -> Result<Option<f64>, ArithmeticError> {
         "nexttoward" if x < y => x.next_up(),
         "nexttoward" if x > y => x.next_down(),
         "nexttoward" => y,
-        _ => return Ok(None),
+        _ => return Ok(plain_operation(name, x, y)),
     }))
+}
+
+/// `+`, `-`, `*` or `/`. A result that is not finite may be an error, which [`apply`] tells.
+#[inline]
+pub(crate) fn plain_operation(name: &str, x: f64, y: f64) -> Option<f64> {
+    Some(match name {
+        "+" => x + y,
+        "-" => x - y,
+        "*" => x * y,
+        "/" => x / y,
+        _ => return None,
+    })
 }
 
 /// Integers too large for a float may still have a quotient that is not.

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 /// A function of two integers that usually gives a small one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Operation {
+pub(crate) enum Operation {
     Add,
     Subtract,
     Multiply,
@@ -20,7 +20,7 @@ pub enum Operation {
 
 /// One of the six arithmetic comparisons.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Comparison {
+pub(crate) enum Comparison {
     // A bit for each order that passes: less, equal, greater.
     Less = 0b001,
     Equal = 0b010,
@@ -32,7 +32,7 @@ pub enum Comparison {
 
 impl Operation {
     #[inline]
-    pub fn named(name: &str) -> Option<Operation> {
+    pub(crate) fn named(name: &str) -> Option<Operation> {
         Some(match name {
             "+" => Operation::Add,
             "-" => Operation::Subtract,
@@ -51,7 +51,7 @@ impl Operation {
 
     /// `None` where the result is large or an error, which [`super::apply`] then tells apart.
     #[inline]
-    pub fn apply(self, left: i64, right: i64) -> Option<i64> {
+    pub(crate) fn apply(self, left: i64, right: i64) -> Option<i64> {
         match self {
             Operation::Add => left.checked_add(right),
             Operation::Subtract => left.checked_sub(right),
@@ -72,7 +72,7 @@ impl Operation {
 }
 
 impl Comparison {
-    pub fn named(name: &str) -> Option<Comparison> {
+    pub(crate) fn named(name: &str) -> Option<Comparison> {
         Some(match name {
             "<" => Comparison::Less,
             "=:=" => Comparison::Equal,
@@ -86,7 +86,7 @@ impl Comparison {
 
     /// Whether it holds of two numbers in the order that [`super::compare`] gave.
     #[inline]
-    pub fn holds(self, order: Option<Ordering>) -> bool {
+    pub(crate) fn holds(self, order: Option<Ordering>) -> bool {
         match order {
             Some(order) => self as u8 & 1 << (order as i8 + 1) != 0,
             None => self == Comparison::Unequal,

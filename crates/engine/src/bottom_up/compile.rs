@@ -263,6 +263,7 @@ impl Compiler<'_> {
         } else {
             let model = self.context.models.model(id);
             if !(model.status.is_complete()
+                && model.answers_every_call()
                 && model.facts.is_ground()
                 && model.undefined.is_empty())
             {

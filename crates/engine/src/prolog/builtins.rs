@@ -15,7 +15,6 @@ mod terms;
 mod text;
 
 use herbrand_logic::Term;
-use rustc_hash::FxHashMap;
 
 pub(super) use self::meta_call::call;
 use super::{
@@ -23,7 +22,6 @@ use super::{
     cell::Cell,
     code::Address,
     error::{self, Stop},
-    heap::Record,
     machine::Machine,
     procedures::ProcedureId,
     tables,
@@ -52,9 +50,11 @@ pub(super) struct State {
     /// that writes to a standard stream in spite of them.
     captures: Vec<Option<String>>,
     bags: Vec<control::Bag>,
-    globals: FxHashMap<Atom, Record>,
+    pub(super) globals: globals::Globals,
     random: fastrand::Rng,
     unknown_fails: bool,
+    /// An atom was made from text that looks like a number.
+    pub(super) has_spelled_number: bool,
 }
 
 pub(super) const NATIVES: &[&[Native]] = &[
@@ -127,9 +127,10 @@ impl Default for State {
             output: String::new(),
             captures: Vec::new(),
             bags: Vec::new(),
-            globals: FxHashMap::default(),
+            globals: globals::Globals::default(),
             random: fastrand::Rng::with_seed(1),
             unknown_fails: false,
+            has_spelled_number: false,
         }
     }
 }

@@ -1,55 +1,24 @@
 //! Clauses as data: those that a query adds, removes and inspects.
-//!
-//! A call sees the clauses as they were when it began. Every change starts a new generation, and
-//! a removed clause is kept aside for as long as an older call may still come back for it.
 
-use std::{
-    collections::{BTreeMap, BTreeSet},
-    hash::BuildHasher,
-};
+mod store;
+
+use std::hash::BuildHasher;
 
 use herbrand_logic::Term;
 use rustc_hash::FxBuildHasher;
-use smallvec::{SmallVec, smallvec};
+use smallvec::smallvec;
 
+pub(super) use self::store::{End, Store};
+use self::store::{Keys, Rank, Stored};
 use super::{
     cell::{Cell, Tag},
     code::{Address, Code, Origin},
     error::Stop,
-    heap::{Constraints, Exporter, Record},
+    heap::{Constraints, Exporter},
     machine::{Alternative, Machine},
     procedures::{Definition, ProcedureId},
 };
 use crate::Limit;
-
-#[derive(Default)]
-pub(super) struct Store {
-    live: BTreeMap<Rank, Stored>,
-    /// The live clauses under each key of their first argument.
-    by_key: BTreeSet<(Cell, Rank)>,
-    removed: BTreeMap<Rank, Stored>,
-    generation: u64,
-    /// The newest generation that a choice has been left in.
-    watched: u64,
-    next_purge: usize,
-}
-
-/// A clause's place in the order.
-type Rank = i64;
-
-struct Stored {
-    /// The arguments of the head, and then the body.
-    record: Record,
-    keys: Keys,
-    born: u64,
-    died: u64,
-    /// Its place among the clauses in the program's text.
-    written: Option<u32>,
-    /// Of a rule; [`Code::FAIL`] until it is compiled.
-    code: Address,
-}
-
-type Keys = SmallVec<[Cell; 3]>;
 
 /// How far a call has come through the clauses.
 #[derive(Clone, Copy)]
@@ -68,12 +37,6 @@ pub(super) enum Purpose {
     Remove,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum End {
-    Front,
-    Back,
-}
-
 /// The key of the compounds that have no hash of their own.
 const UNHASHED: Cell = Cell::pointer(Tag::List, 0);
 const LARGEST_HASHED: usize = 128;
@@ -86,7 +49,7 @@ impl Machine<'_> {
         procedure: ProcedureId,
         purpose: Purpose,
     ) -> Result<Address, Stop> {
-        let generation = self.store(procedure)?.generation;
+        let generation = self.store(procedure)?.generation();
         match self.advance(Cursor { procedure, purpose, generation, rank: Rank::MIN }) {
             Some(cursor) => self.try_stored(cursor),
             None => Ok(Code::FAIL),
@@ -106,11 +69,17 @@ impl Machine<'_> {
             return Ok(Code::FAIL);
         };
         if rest.is_some() {
-            store.watched = store.watched.max(cursor.generation);
+            store.watch(cursor.generation);
         }
         let Some(clause) = store.get(cursor.rank) else { return Ok(Code::FAIL) };
         let (heap, arguments) = (&mut self.heap, &self.registers[..roots]);
-        if !(0..roots).all(|at| clause.record.key(at).admits(heap.key(heap.deref(arguments[at])))) {
+        let fits = |&at: &usize| clause.record.key(at).admits(heap.key(heap.deref(arguments[at])));
+        if let Some(argument) = (0..roots).find(|at| !fits(at)) {
+            if (1..arity).contains(&argument) {
+                let before = store.bytes();
+                heap.fuel.spend(store.note_miss(argument));
+                self.held_bytes += store.bytes() - before;
+            }
             return Ok(Code::FAIL);
         }
         if cursor.purpose == Purpose::Call && clause.record.key(arity) != Cell::TRUE {
@@ -135,7 +104,11 @@ impl Machine<'_> {
     ) -> Result<(), Stop> {
         self.effects += 1;
         let clause = self.stored(roots, None)?;
-        self.store(procedure)?.add(clause, end);
+        let store = self.store(procedure)?;
+        let before = store.bytes();
+        store.add(clause, end);
+        let added = store.bytes() - before;
+        self.held_bytes += added;
         Ok(())
     }
 
@@ -160,7 +133,9 @@ impl Machine<'_> {
             let parts = clause.head().args().iter().chain([clause.body()]);
             let roots: Vec<_> =
                 parts.map(|it| self.heap.import(&mut self.atoms, it, &mut variables)).collect();
+            let before = store.bytes();
             store.add(self.stored(&roots, Some(index))?, End::Back);
+            self.held_bytes += store.bytes() - before;
             self.heap.undo(top, self.heap.trail_top());
         }
         Ok(store)
@@ -175,10 +150,9 @@ impl Machine<'_> {
             }
             _ => smallvec![record.key(0)],
         };
-        let clause = Stored { record, keys, born: 0, died: u64::MAX, written, code: Code::FAIL };
+        let clause = Stored::new(record, keys, written);
         self.heap.fuel.spend(12);
         self.check_room(clause.bytes())?;
-        self.held_bytes += clause.bytes();
         Ok(clause)
     }
 
@@ -190,7 +164,7 @@ impl Machine<'_> {
             .then(|| Cell::pointer(Tag::Header, FxBuildHasher.hash_one(&record) as u32 as usize))
     }
 
-    /// The cursor at the next clause that its call can see and whose first argument may match.
+    /// The cursor at the next clause that its call can see and that the indexes let through.
     fn advance(&mut self, cursor: Cursor) -> Option<Cursor> {
         let first = (self.procedures[cursor.procedure].arity > 0)
             .then(|| self.heap.deref(self.registers[0]));
@@ -205,8 +179,9 @@ impl Machine<'_> {
             }
         };
         let store = self.procedures[cursor.procedure].store.as_ref()?;
-        let (rank, passed) = store.next(cursor, &keys);
-        self.heap.fuel.spend(2 + keys.len() + passed / 2);
+        let key_of = |argument: usize| self.heap.key(self.heap.deref(self.registers[argument]));
+        let (rank, steps) = store.next(cursor.generation, cursor.rank, &keys, key_of);
+        self.heap.fuel.spend(steps);
         Some(Cursor { rank: rank?, ..cursor })
     }
 
@@ -242,83 +217,22 @@ impl Machine<'_> {
     /// False if the clause is gone already.
     fn remove(&mut self, Cursor { procedure, rank, .. }: Cursor) -> bool {
         let Some(store) = &mut self.procedures[procedure].store else { return false };
-        let Some(mut clause) = store.live.remove(&rank) else { return false };
-        for &key in &clause.keys {
-            store.by_key.remove(&(key, rank));
+        let before = store.bytes();
+        if !store.remove(rank) {
+            return false;
         }
         self.heap.fuel.spend(6);
         self.effects += 1;
-        store.generation += 1;
-        clause.died = store.generation;
-        if clause.born > store.watched {
-            self.held_bytes -= clause.bytes();
-            return true;
-        }
-        store.removed.insert(rank, clause);
-        if store.removed.len() > store.next_purge {
+        if store.is_due_for_purge() {
             let in_use = self.choices.iter().filter_map(|choice| match choice.alternative {
                 Alternative::Stored(cursor) if cursor.procedure == procedure => {
                     Some(cursor.generation)
                 }
                 _ => None,
             });
-            let in_use: BTreeSet<u64> = in_use.collect();
-            let unseen = store
-                .removed
-                .extract_if(.., |_, it| in_use.range(it.born..it.died).next().is_none());
-            self.held_bytes -= unseen.map(|(_, clause)| clause.bytes()).sum::<usize>();
-            store.next_purge = 2 * store.removed.len() + self.choices.len() / 8 + 16;
+            store.purge(&in_use.collect(), self.choices.len() / 8);
         }
+        self.held_bytes -= before - store.bytes();
         true
-    }
-}
-
-impl Store {
-    pub(super) fn len(&self) -> usize {
-        self.live.len()
-    }
-
-    fn add(&mut self, mut clause: Stored, end: End) {
-        self.generation += 1;
-        clause.born = self.generation;
-        let rank = if end == End::Back { clause.born as Rank } else { -(clause.born as Rank) };
-        self.by_key.extend(clause.keys.iter().map(|&key| (key, rank)));
-        self.live.insert(rank, clause);
-    }
-
-    fn get(&mut self, rank: Rank) -> Option<&mut Stored> {
-        self.live.get_mut(&rank).or_else(|| self.removed.get_mut(&rank))
-    }
-
-    /// The next rank under one of `keys`, or under any if there are none, and how many removed
-    /// clauses were passed over. A rank is its clause's generation, negated at the front.
-    fn next(&self, cursor: Cursor, keys: &[Cell]) -> (Option<Rank>, usize) {
-        let last = cursor.generation as Rank;
-        let first = (cursor.rank + 1).max(-last);
-        if first > last {
-            return (None, 0);
-        }
-        let under =
-            |&key: &Cell| self.by_key.range((key, first)..=(key, last)).next().map(|it| it.1);
-        let live = match keys {
-            [] => self.live.range(first..=last).next().map(|it| *it.0),
-            _ => keys.iter().filter_map(under).min(),
-        };
-        if cursor.generation == self.generation {
-            return (live, 0);
-        }
-        let mut passed = 0;
-        let removed = self.removed.range(first..=live.unwrap_or(last)).find(|(_, clause)| {
-            passed += 1;
-            clause.died > cursor.generation
-                && (keys.is_empty() || clause.keys.iter().any(|it| keys.contains(it)))
-        });
-        (removed.map(|it| *it.0).or(live), passed)
-    }
-}
-
-impl Stored {
-    fn bytes(&self) -> usize {
-        2 * size_of::<Stored>() + self.record.bytes() + 32 * self.keys.len()
     }
 }

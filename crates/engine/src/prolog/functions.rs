@@ -14,13 +14,14 @@ use crate::{Budget, Ending, Limit, Meter, Reason};
 /// Runs built-ins whose meaning is `Function`. Keep one for a whole evaluation: it holds the
 /// library's compiled clauses.
 #[derive(Default)]
-pub struct Functions {
+pub(crate) struct Functions {
     nothing: MemoryProgram,
     compiled: Option<Compiled>,
+    has_spelled_number: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum FunctionError {
+pub(crate) enum FunctionError {
     /// Too little of the goal is bound.
     Unbound,
     /// It needs something that has no fixed value, as `sum_list([random(9)], S)` does.
@@ -32,9 +33,14 @@ pub enum FunctionError {
 const MOST_KEPT_BYTES: usize = 1 << 24;
 
 impl Functions {
+    /// Whether some call has given an atom in whose place it would also accept a number.
+    pub(crate) fn has_spelled_number(&self) -> bool {
+        self.has_spelled_number
+    }
+
     /// The true instances of `goal`, each with its variables numbered from 0. A goal that would
     /// raise a type, domain or evaluation error has none.
-    pub fn call(
+    pub(crate) fn call(
         &mut self,
         builtin: &Builtin,
         goal: &Term,
@@ -54,6 +60,7 @@ impl Functions {
         let mut instances = FxIndexSet::default();
         let result = collect(&mut machine, builtin, &goal.canonical(), &mut instances);
         let (steps, has_effects) = (machine.steps() - meter.used(), machine.effects > 0);
+        self.has_spelled_number |= machine.state.has_spelled_number;
         self.compiled = (machine.atoms.bytes() < MOST_KEPT_BYTES).then(|| machine.into_compiled());
         meter.charge(steps + 16).map_err(FunctionError::Limit)?;
         let ending = match result {

@@ -21,7 +21,9 @@ pub(super) use self::{
 use super::{
     atoms::Atom,
     cell::{Cell, Tag},
+    fuel::Fuel,
 };
+use crate::Limit;
 
 #[derive(Default)]
 pub(super) struct Heap {
@@ -29,7 +31,9 @@ pub(super) struct Heap {
     /// The address and the old content of each changed cell that is older than `boundary`.
     trail: Vec<(usize, Cell)>,
     /// The cells from here on go away on backtracking, so changes to them need no undoing.
-    pub(super) boundary: usize,
+    boundary: usize,
+    /// Backtracking leaves the cells below this, since a lasting copy is among them.
+    frozen: usize,
     pub(super) fuel: Fuel,
     /// Lists of the goals whose variables were bound, to run before anything else does.
     pub(super) woken: Vec<Cell>,
@@ -42,13 +46,6 @@ pub(super) struct Heap {
     has_false_marks: bool,
     pairs: Vec<(Cell, Cell)>,
     visits: Vec<unify::Visit>,
-}
-
-/// The steps that may be taken before the machine next looks up from its work.
-#[derive(Default)]
-pub(super) struct Fuel {
-    left: i64,
-    given: i64,
 }
 
 impl Heap {
@@ -119,14 +116,39 @@ impl Heap {
     /// Visits the items of a list, and gives what follows them.
     #[inline]
     pub(super) fn walk_list(&mut self, list: Cell, mut visit: impl FnMut(Cell)) -> Cell {
+        self.skip_while(list, |_, item| {
+            visit(item);
+            true
+        })
+    }
+
+    /// What is left of a list after the dereferenced items that pass a test.
+    #[inline(always)]
+    pub(super) fn skip_while(
+        &mut self,
+        list: Cell,
+        mut test: impl FnMut(&Heap, Cell) -> bool,
+    ) -> Cell {
         let (mut rest, mut count) = (self.deref(list), 0);
         // Only `setarg/3` can make a list longer than the heap, by tying it into a ring.
-        while let Some([item, tail]) = self.parts(rest, Atom::CONS).filter(|_| count < self.top()) {
-            visit(item);
-            (rest, count) = (tail, count + 1);
+        while rest.tag() == Tag::List
+            && count < self.top()
+            && test(self, self.deref(self[rest.address()]))
+        {
+            (rest, count) = (self.deref(self[rest.address() + 1]), count + 1);
         }
         self.fuel.spend_on_cells(count);
         rest
+    }
+
+    /// Whether the keys of two dereferenced terms, or of their first arguments, rule out a unifier.
+    #[inline(always)]
+    pub(super) fn plainly_differ(&self, left: Cell, right: Cell) -> bool {
+        let first = |term| {
+            self.arguments(term).next().map_or(Cell::ANY_KEY, |at| self.key(self.deref(self[at])))
+        };
+        !self.key(left).admits(self.key(right))
+            || (left.is_compound() && !first(left).admits(first(right)))
     }
 
     /// What tells apart the clauses that may match a dereferenced term.
@@ -285,6 +307,23 @@ impl Heap {
         goals
     }
 
+    /// Notes the top of the heap at the newest choice.
+    #[inline(always)]
+    pub(super) fn set_boundary(&mut self, top: usize) {
+        self.boundary = top.max(self.frozen);
+    }
+
+    /// A copy that outlasts every choice there is now.
+    pub(super) fn lasting_copy(&mut self, term: Cell) -> Result<Cell, Limit> {
+        if !term.is_pointer() {
+            return Ok(term);
+        }
+        let record = self.record(&[term], Constraints::Drop)?;
+        let copy = self.load(&record);
+        (self.frozen, self.boundary) = (self.top(), self.top());
+        Ok(copy)
+    }
+
     /// Goes back to when the heap and the trail had these sizes.
     #[inline(always)]
     pub(super) fn undo(&mut self, top: usize, trail_top: usize) {
@@ -293,7 +332,7 @@ impl Heap {
         {
             self.cells[address] = old;
         }
-        self.cells.truncate(top);
+        self.cells.truncate(top.max(self.frozen));
     }
 
     /// Runs `test` and then undoes all that it did.
@@ -330,47 +369,6 @@ impl Index<usize> for Heap {
     #[inline(always)]
     fn index(&self, address: usize) -> &Cell {
         &self.cells[address]
-    }
-}
-
-impl Fuel {
-    #[inline(always)]
-    pub(super) fn spend(&mut self, steps: usize) {
-        self.left -= steps as i64;
-    }
-
-    #[inline]
-    pub(super) fn spend_on_cells(&mut self, cells: usize) {
-        self.spend(cells / 4);
-    }
-
-    pub(super) fn spend_on_text(&mut self, bytes: usize) {
-        self.spend(1 + bytes / 32);
-    }
-
-    #[inline(always)]
-    pub(super) fn is_out(&self) -> bool {
-        self.left < 0
-    }
-
-    #[inline]
-    pub(super) fn is_far_out(&self) -> bool {
-        self.left < -4096
-    }
-
-    /// Makes the machine look up at its next chance.
-    pub(super) fn interrupt(&mut self) {
-        self.given -= self.left + 1;
-        self.left = -1;
-    }
-
-    /// The steps since the last refill.
-    pub(super) fn spent(&self) -> u64 {
-        (self.given - self.left) as u64
-    }
-
-    pub(super) fn refill(&mut self, steps: u64) {
-        *self = Fuel { left: steps as i64, given: steps as i64 };
     }
 }
 

@@ -220,7 +220,8 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     pub(super) fn push_choice(&mut self, alternative: Alternative, arguments: usize) {
-        (self.protected, self.heap.boundary) = (self.stack_top(), self.heap.top());
+        self.protected = self.stack_top();
+        self.heap.set_boundary(self.heap.top());
         self.heap.fuel.spend(1);
         self.choices.push(Choice {
             alternative,
@@ -242,8 +243,8 @@ impl<'a> Machine<'a> {
         self.saved.truncate(first_dropped.saved as usize);
         self.choices.truncate(kept);
         if let Some(newest) = self.choices.last() {
-            (self.protected, self.heap.boundary) =
-                (newest.stack_top as usize, newest.heap_top as usize);
+            self.protected = newest.stack_top as usize;
+            self.heap.set_boundary(newest.heap_top as usize);
         }
     }
 
@@ -368,8 +369,12 @@ impl<'a> Machine<'a> {
 
     fn collect(&mut self, live: usize) {
         let stack_top = self.stack_top();
-        let roots =
-            &mut [&mut self.registers[..live], &mut self.stack[..stack_top], &mut self.saved];
+        let roots = &mut [
+            &mut self.registers[..live],
+            &mut self.stack[..stack_top],
+            &mut self.saved,
+            &mut self.state.globals.values,
+        ];
         self.heap.collect(self.pinned, roots, &mut self.choices);
         let visited = self.heap.top()
             + self.heap.trail_top()

@@ -1,7 +1,6 @@
 //! The loop that carries out instructions.
 
 use super::{
-    atoms::Atom,
     builtins::Native,
     cell::{Cell, Tag},
     code::{Address, Code, Instruction, Part, Slot, Source},
@@ -9,7 +8,6 @@ use super::{
     machine::{Alternative, Machine},
     procedures::ProcedureId,
 };
-use crate::arithmetic::Comparison;
 
 impl Machine<'_> {
     /// Runs from `address` to the next answer, if there is one. [`Code::FAIL`] asks for another.
@@ -90,7 +88,7 @@ impl Machine<'_> {
                     {
                         self.set(target, value);
                     } else {
-                        next = self.assign_value(here, target, Some(name), &[left, right])?;
+                        next = self.assign_binary(here, target, name, [left, right])?;
                     }
                     continue;
                 }
@@ -211,7 +209,7 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn set(&mut self, slot: Slot, value: Cell) {
+    pub(super) fn set(&mut self, slot: Slot, value: Cell) {
         match slot {
             Slot::Register(register) => self.registers[register as usize] = value,
             Slot::Frame(slot) => {
@@ -355,45 +353,6 @@ impl Machine<'_> {
         }
         self.at = here;
         Ok(if self.call_native(native, &arguments[..native.arity])? { here + 1 } else { otherwise })
-    }
-
-    /// Sets `target` to a function of the operands, or with no function to the one's value.
-    #[inline(never)]
-    fn assign_value(
-        &mut self,
-        here: Address,
-        target: Slot,
-        function: Option<Atom>,
-        operands: &[Cell],
-    ) -> Result<Address, Stop> {
-        if !self.heap.woken.is_empty() {
-            return Ok(self.interrupt_clause(here));
-        }
-        self.poll_if_overdue()?;
-        let value = match function {
-            Some(name) => self.apply_function(name, operands),
-            None => self.evaluate(operands[0]),
-        };
-        let value = value.map_err(|stop| self.in_goal_at(here, stop))?;
-        let cell = self.heap.constant(&value);
-        self.set(target, cell);
-        Ok(here + 1)
-    }
-
-    #[inline(never)]
-    fn compare_values(
-        &mut self,
-        here: Address,
-        comparison: Comparison,
-        operands: [Cell; 2],
-        otherwise: Address,
-    ) -> Result<Address, Stop> {
-        if !self.heap.woken.is_empty() {
-            return Ok(self.interrupt_clause(here));
-        }
-        let holds =
-            self.holds(comparison, &operands).map_err(|stop| self.in_goal_at(here, stop))?;
-        Ok(if holds { here + 1 } else { otherwise })
     }
 
     fn soft_cut(&mut self, index: usize) {

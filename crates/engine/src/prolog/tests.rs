@@ -89,6 +89,23 @@ fn answers_come_in_order_with_duplicates_cuts_and_errors() {
 }
 
 #[test]
+fn a_global_variable_outlasts_backtracking_and_collections() {
+    let text = "grow(0) :- !.
+        grow(N) :- member(_, [a, b]), nb_setval(k, f(N, 1.5)), M is N - 1, grow(M).
+        churn :- between(1, 3000, N), numlist(1, 100, L), nb_setval(k, [N|L]), fail.";
+    check_succeeds_within(text, "once(grow(20000)), nb_getval(k, f(1, 1.5))", steps(2_000_000));
+    let small = Budget { memory: 4 << 20, ..Budget::default() };
+    check_succeeds_within(text, "\\+ churn, nb_getval(k, [3000|_L]), sum_list(_L, 5050)", small);
+}
+
+#[test]
+fn a_dynamic_predicate_is_indexed_on_any_argument() {
+    let text = "fill :- forall(between(1, 5000, I), (J is 2 * I, assertz(f(same, I, J)))).
+        find :- forall(between(1, 5000, I), (J is 2 * I, f(same, I, _), retract(f(_, _, J)))).";
+    check_succeeds_within(text, "fill, find, \\+ f(_, _, _)", steps(2_000_000));
+}
+
+#[test]
 fn constraints_wait_and_are_shown() {
     check(
         "p(a). p(b). other(X) :- dif(X, a), p(X), !.",

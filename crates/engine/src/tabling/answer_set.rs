@@ -36,7 +36,9 @@ pub(super) struct AnswerSet {
 
 #[derive(Default)]
 struct Index {
-    by_values: HashTable<u32>,
+    /// The hash and the place of each answer. With the hash at hand, growing the table and passing
+    /// over other answers touch no term.
+    by_values: HashTable<(u32, u32)>,
     general: Trie,
 }
 
@@ -74,8 +76,8 @@ impl AnswerSet {
         let index = self.index.get_or_insert_default();
         let mut nodes = 0;
         for (place, answer) in answers.iter().enumerate().skip(index.by_values.len()) {
-            let rehash = |&place: &u32| hash(&answers[place as usize].values);
-            index.by_values.insert_unique(hash(&answer.values), place as u32, rehash);
+            let entry = (hash(&answer.values), place as u32);
+            index.by_values.insert_unique(spread(entry.0), entry, |entry| spread(entry.0));
             if !answer.values.is_ground() && answer.residue.is_none() {
                 nodes += index.general.insert(&answer.values, place as u32);
             }
@@ -89,9 +91,12 @@ impl AnswerSet {
 
     /// The places of the answers that have just these values.
     pub(super) fn variants<'s>(&'s self, values: &'s Term) -> impl Iterator<Item = usize> + 's {
-        let hashed = self.index.iter().flat_map(|index| index.by_values.iter_hash(hash(values)));
+        let hashed = self.index.iter().flat_map(move |index| {
+            let wanted = hash(values);
+            index.by_values.iter_hash(spread(wanted)).filter(move |entry| entry.0 == wanted)
+        });
         let unindexed = if self.index.is_some() { 0 } else { self.answers.len() };
-        let places = hashed.map(|&place| place as usize).chain(0..unindexed);
+        let places = hashed.map(|entry| entry.1 as usize).chain(0..unindexed);
         places.filter(move |&place| self.answers[place].values == *values)
     }
 
@@ -103,7 +108,7 @@ impl AnswerSet {
             if !may_cover || *truth != Truth::True || residue.is_some() || general == values {
                 return false;
             }
-            *work += 1 + u64::from(general.size()) / 4;
+            *work += 2 + u64::from(general.size()) / 4;
             subsumes(general, values)
         };
         match &self.index {
@@ -121,8 +126,13 @@ impl Deref for AnswerSet {
     }
 }
 
-fn hash(values: &Term) -> u64 {
-    FxBuildHasher.hash_one(values)
+fn hash(values: &Term) -> u32 {
+    FxBuildHasher.hash_one(values) as u32
+}
+
+/// A hash table looks at both ends of 64 bits.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 /// Terms by their symbols in prefix order, with all variables alike.

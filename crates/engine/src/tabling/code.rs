@@ -139,7 +139,10 @@ impl<'a> Code<'a> {
         let Procedure { definition, listed, .. } = &mut self.procedures[id.0 as usize];
         let Definition::Clauses(predicate) = definition else { return None };
         let is_own = predicate.id.module != library::MODULE;
-        let ask = || is_own.then(|| (self.setting.listed)(predicate, is_open))?;
+        let ask = || {
+            let model = is_own.then(|| (self.setting.listed)(predicate, is_open))?;
+            model.filter(|model| is_open || model.answers_every_call())
+        };
         listed[usize::from(is_open)].get_or_insert_with(ask).as_ref()
     }
 

@@ -3,7 +3,7 @@
 use std::{rc::Rc, sync::Arc};
 
 use herbrand_catalog::Builtin;
-use herbrand_logic::{Bindings, GoalRef, Mismatch, Predicate, Term};
+use herbrand_logic::{Bindings, GoalRef, Mismatch, Predicate, Term, unshared_size};
 
 use super::{
     answer_set::{Answer, AnswerSet, Truth, pack},
@@ -12,7 +12,7 @@ use super::{
     export::shift,
     primitives::{add, is_within},
     rule::Rule,
-    solver::{Known, Outcome, Solver, comparison_cost, cost},
+    solver::{Known, Outcome, Solver, cost},
     table::TableId,
 };
 use crate::{Budget, Limit, Model, Reason, prolog::FunctionError};
@@ -43,7 +43,7 @@ impl Solver<'_> {
     ) -> Outcome<TableId> {
         let key = (procedure, call);
         if let Some(((_, variant), &Known::Table(table))) = self.calls.get_key_value(&key) {
-            let work = comparison_cost(variant, &key.1);
+            let work = unshared_size(variant, &key.1) / cost::NODES_PER_STEP;
             // The copy of the call is dropped again.
             self.meter.charge(std::mem::take(&mut self.exporter.built) * cost::COMPOUND)?;
             self.charge(cost::CALL + work)?;
@@ -156,11 +156,13 @@ impl Solver<'_> {
 
     fn read_model(&mut self, id: TableId, call: &Term, model: &Model) -> Outcome {
         let apart = call.variable_bound();
-        let true_atoms = model.facts.matching(call).map(|atom| (atom, Truth::True));
+        let true_atoms = model.facts.candidates(call).map(|at| (model.facts.atom(at), Truth::True));
         let undefined = model.undefined.iter().map(|atom| (atom.clone(), Truth::Undefined));
         let is_distinct = model.facts.is_ground() && model.undefined.iter().all(Term::is_ground);
         let mut distinct = Vec::new();
         self.tables[id].doubt = model.status.reason().cloned().map(Rc::new);
+        self.occurs_check_mattered |= model.occurs_check_mattered;
+        self.has_read_spellings |= !model.answers_every_call();
         for (atom, truth) in true_atoms.chain(undefined) {
             let mut work = cost::UNIFICATION;
             let atom = shift(&atom, apart, &mut work);

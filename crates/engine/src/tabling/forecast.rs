@@ -177,6 +177,10 @@ impl Forecaster {
             code.work += STEPS_PER_GOAL + 2 * u64::from(todo.count_ones());
             if let Some(place) = places(todo).find(|&place| known.run(&rule.body[place])) {
                 todo &= !(1 << place);
+                // As in `Solver::best`, what may give a value must not overtake another goal.
+                if matches!(rule.body[place].kind, Kind::Function(it, _) if it.has_output()) {
+                    end = end.max(End::Likely);
+                }
                 continue;
             }
             let mut best: Option<(usize, Forecast)> = None;
@@ -265,13 +269,11 @@ impl Descent {
         todo: LiteralSet,
     ) -> Descent {
         let given = || known_arguments(&rule.head, head);
-        let has_within =
-            |outer: &Term, inner: &Term| outer.subterms().skip(1).any(|it| it == inner);
         let mut descent = Descent::default();
         for arg in known_arguments(&rule.body[place].goal, mode).filter(|arg| !arg.is_ground()) {
-            if given().any(|parameter| has_within(parameter, arg)) {
+            if given().any(|parameter| parameter.has_inside(arg)) {
                 descent.shrinks = true;
-            } else if !given().any(|parameter| parameter == arg || has_within(arg, parameter)) {
+            } else if !given().any(|parameter| parameter == arg || arg.has_inside(parameter)) {
                 descent.is_new = true;
             }
         }

@@ -1,6 +1,6 @@
 //! The state of a tabled evaluation, and its main loop.
 
-use herbrand_logic::{Bindings, Mark, Mismatch, Notation, Term};
+use herbrand_logic::{Bindings, Mark, Mismatch, Notation, Term, unshared_size};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
@@ -57,6 +57,8 @@ pub(super) struct Solver<'a> {
     pub(super) witnesses: Option<Witnesses>,
     pub(super) has_reordered: bool,
     pub(super) occurs_check_mattered: bool,
+    /// It has read a model of which [`crate::Model::answers_every_call`] is false.
+    pub(super) has_read_spellings: bool,
     pub(super) memory: usize,
     memory_limit: usize,
     pub(super) next_sweep: u64,
@@ -93,6 +95,8 @@ pub(super) mod cost {
     pub(crate) const WAITER: u64 = 10;
     pub(crate) const ANSWER: u64 = 8;
     pub(crate) const COMPOUND: u64 = 4;
+    /// In a comparison of ground terms.
+    pub(crate) const NODES_PER_STEP: u64 = 16;
 
     pub(crate) const COMPOUND_BYTES: usize = 112;
     pub(crate) const TABLE_BYTES: usize = 320;
@@ -140,6 +144,7 @@ impl<'a> Solver<'a> {
             witnesses: None,
             has_reordered: false,
             occurs_check_mattered: false,
+            has_read_spellings: false,
             memory: 0,
             memory_limit,
             next_sweep: 0,
@@ -203,7 +208,7 @@ impl<'a> Solver<'a> {
         let mut known = None;
         for place in table.answers.variants(&answer.values) {
             let variant = &table.answers[place];
-            work += 1 + comparison_cost(&variant.values, &answer.values);
+            work += 1 + unshared_size(&variant.values, &answer.values) / cost::NODES_PER_STEP;
             let is_outright = variant.truth == Truth::True && variant.residue.is_none();
             if is_outright || variant.residue == answer.residue {
                 known = Some(place);
@@ -249,7 +254,7 @@ impl<'a> Solver<'a> {
         outcome.is_ok()
     }
 
-    /// Also collects what compiling and exporting have cost since the last charge.
+    /// Also collects what compiling, comparing and exporting have cost since the last charge.
     pub(super) fn charge(&mut self, steps: u64) -> Outcome {
         let built = std::mem::take(&mut self.exporter.built);
         let compiled = std::mem::take(&mut self.code.work);
@@ -257,7 +262,8 @@ impl<'a> Solver<'a> {
         if self.memory > self.memory_limit {
             return Err(Limit::Memory(self.code.setting.context.budget.memory).into());
         }
-        Ok(self.meter.charge(steps + built * cost::COMPOUND + compiled)?)
+        let compared = self.bindings.take_compared() / cost::NODES_PER_STEP;
+        Ok(self.meter.charge(steps + built * cost::COMPOUND + compiled + compared)?)
     }
 
     fn has_answers(&self, root: Root, wanted: usize) -> bool {
@@ -288,14 +294,4 @@ impl<'a> Solver<'a> {
 pub(super) fn is_open(values: &Term, width: u32) -> bool {
     values.variable_bound() == width
         && unpack(values, width as usize).iter().all(|value| value.as_var().is_some())
-}
-
-/// What it takes to find that two terms are equal: nothing, for the parts that they share.
-pub(super) fn comparison_cost(left: &Term, right: &Term) -> u64 {
-    let is_shared = |left: &Term, right: &Term| std::ptr::eq(left.args(), right.args());
-    if left.size() < 32 || is_shared(left, right) {
-        return 0;
-    }
-    let unshared = left.args().iter().zip(right.args()).filter(|(a, b)| !is_shared(a, b));
-    unshared.map(|(arg, _)| u64::from(arg.size()) / 16).sum()
 }

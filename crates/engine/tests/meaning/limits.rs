@@ -185,3 +185,25 @@ fn an_interruption_keeps_what_is_known() {
     assert_eq!(answers.ending, Ending::Partial(Reason::Limit(Limit::Interrupted)));
     assert!(!answers.answers.is_empty());
 }
+
+#[test]
+fn comparing_large_terms_costs_steps() {
+    let program = read(
+        "p :- numlist(1, 5000, A), numlist(0, 5000, [_|B]), between(1, 9000, I), same(A, B, I).
+        same(A, B, I) :- f(A, I) = f(B, J), J < 0.",
+    );
+    check_answers_within(BUDGET, &program, &["p"], expect!["p partial (Steps(2000000)):"]);
+}
+
+#[test]
+fn a_query_does_not_fill_the_memory_that_its_model_has_filled() {
+    let facts = joined(100, " ", |number| format!("d({number})."));
+    let program =
+        read(&format!("{facts} x(A, B, C, D) :- d(A), d(B), d(C), d(D). y(A) :- x(A, _, _, _)."));
+    let cache = ModelCache::new(&program, Budget { memory: 4 << 20, ..BUDGET });
+    for goal in ["x(A, B, C, D)", "y(A)"] {
+        let found = solve(cache.context(), &query(goal), None);
+        assert_eq!(found.ending, Ending::Partial(Reason::Limit(Limit::Memory(4 << 20))));
+        assert!(!found.answers.is_empty() && found.steps <= 10_000, "{goal}");
+    }
+}

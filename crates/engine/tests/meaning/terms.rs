@@ -1,8 +1,10 @@
 //! Function symbols, facts with variables, and infinite relations.
 
 use expect_test::expect;
+use herbrand_engine::{ModelCache, Models, solve};
+use herbrand_logic::Program;
 
-use crate::{check_answers, check_model};
+use crate::{BUDGET, check_answers, check_model, query, read};
 
 #[test]
 fn facts_keep_their_variables() {
@@ -61,6 +63,40 @@ fn unification_has_the_occurs_check() {
             p1/0 complete:
             p2/1 complete:
             p3/1 complete: p3(A)"#]],
+    );
+}
+
+#[test]
+fn a_model_says_when_the_occurs_check_mattered() {
+    let program = read(
+        "same(X, X). direct(X) :- X = f(X). read :- same(Y, f(Y)). above :- \\+ read.
+        harmless :- same(a, a).",
+    );
+    let cache = ModelCache::new(&program, BUDGET);
+    let mut marked = program.predicates();
+    marked.retain(|id| cache.model(id).occurs_check_mattered);
+    assert_eq!(Vec::from_iter(marked.iter().map(|id| &*id.name)), ["direct", "read", "above"]);
+    assert!(solve(cache.context(), &query("direct(X)"), None).occurs_check_mattered);
+}
+
+#[test]
+fn a_number_is_accepted_where_only_its_atom_would_be_given() {
+    check_model(
+        "
+        n(1). n(2).
+        one(X) :- atom_chars(X, ['1']).
+        same(X) :- one(X).
+        spelt(X, Chars) :- atom_chars(X, Chars).
+        p1(X) :- one(X).
+        p2(X) :- n(X), one(X).
+        p3(X) :- n(X), \\+ same(X).
+        p4(X) :- n(X), spelt(X, ['1']).
+        ",
+        expect![[r#"
+            p1/1 complete: p1('1')
+            p2/1 complete: p2(1)
+            p3/1 complete: p3(2)
+            p4/1 complete: p4(1)"#]],
     );
 }
 

@@ -8,6 +8,8 @@ n(1). n(2). n(3).
 age(ann, 31). age(bo, 7). age(cy, 19). age(di, 7).
 likes(a, x, 1). likes(b, y, 2). likes(a, z, 2).
 add(X, Y, Z) :- Z is X + Y.
+halve(X, Y) :- X > 0.5, Y is X / 2.0 - 1.
+scale(X, F, Y) :- Y is X * F / F + 0.5.
 small(X) :- X < 3.
 half(X, Y) :- 0 is X mod 2, Y is X // 2.
 by_length(Order, A, B) :- atom_length(A, M), atom_length(B, N), compare(Order, M, N).
@@ -94,5 +96,17 @@ case([portray_clause((a(X, _, [1, 2], "s") :- b(X), (c -> d ; e, f), \+ g, \+ (a
 case([phrase(greeting, _), phrase(greeting, [hello, you, x], _), phrase(([a], name ; []), _), phrase("ab", _), phrase([a], b), phrase(1, []), phrase(_, []), expand_term(a, _)]).
 case([phrase(integer(_), `-12`), phrase(number(_), `1.5e2`), phrase((digits(_), blanks, string(_), ".", remainder(_)), `12 a.b`), phrase(string_without(`,`, _), `a,b`, _), phrase(integer(12), _), phrase(sequence(digit, `,`, _), `1,2`), phrase(nonblanks(_), `a b`, _)]).
 case([must_be(integer, a), must_be(positive_integer, 0), must_be(list, [a|_]), must_be(list(atom), [1]), must_be(atom, _), must_be(oneof([a]), b), is_of_type(nonneg, 1), type_error(a, b), option(a(_), [a(1)]), option(b(_), [], 2)]).
+case([(nb_setval(c, f(0)), nb_getval(c, T), (between(1, 3, N), nb_setarg(1, T, N), fail ; nb_getval(c, _))), (n(X), nb_setval(l, [X, 1.5]), fail ; nb_getval(l, _)), (nb_setval(o, f(_)), (nb_getval(o, f(1)), fail ; nb_getval(o, _)))]).
+case([(assertz(gone(1)), abolish(gone/1), gone(_)), (assertz(gone(2)), gone(_)), (abolish(never/1), never(_)), (flag(f(x), _, 1), flag(f(y), _, 2)), (recordz(g(x), 1), recorded(g(y), _))]).
+case([current_op(1201, _, _), current_op(_, foo, _), current_op(_, _, 1), current_prolog_flag(dialect, _), current_prolog_flag(max_arity, _), set_prolog_flag(bounded, true), set_prolog_flag(unknown, foo), set_prolog_flag(double_quotes, foo)]).
+case([memberchk(a, [b|c]), memberchk(a, [a|c]), memberchk(a, b), memberchk(a, [b|_]), memberchk(_, []), memberchk(f(1, _), [f(2, a), g(1, b), f(_, c)]), memberchk(1.5, [1, 2.5, 1.5]), memberchk([a|_], [[], [b], [a, c]]), (dif(X, a), memberchk(X, [a, b])), subtract([a], b, _), union([a], b, _)]).
+case([nth0(2, [a|_], x), nth1(3, [a, b], _), nth1(2, [a|b], _), nth0(0, _, x), nth1(1, [], _), nth1(2, [a|_], x), sort(2, @<, [f(1)], _), f(a) =.. foo, limit(infinite, n(_)), aggregate(count, X, N^age(N, X), _)]).
+case([atom_chars([a], _), atom_codes(f(x), _), atom_chars(_, 1), atom_codes(ab, [a, b]), string_chars("ab", `ab`), atom_chars(ab, [0'a, _]), char_code(97, _), char_code(_, a), char_code(a, a), char_code(a, -1), number_codes(a, `1`), number_chars(_, '1')]).
+case([upcase_atom([a], _), upcase_atom(straße, _), string_code(_, "ab", _), string_code(2, `ab`, _), string_code(3, ab, _), (atom_codes(A, `[]`), atom_to_term(A, T, _), write(T), fail), _ is msb(0), _ is getbit(1, -1), _ is random(0)]).
+case([char_type(_, upper(a)), char_type(_, upper('A')), char_type(_, lower('A')), char_type(_, to_lower('A')), code_type(_, to_upper(0'a)), char_type('A', to_lower('A')), char_type('A', to_lower(a)), char_type(a, to_upper(a)), code_type(11, end_of_line)]).
+case([write_term(a, [fullstop(true), nl(true)]), write_term(a, [fullstop(true)]), write_term('a b', [quoted = true]), write_term(a, [quoted(a)]), write_term(f(a = b, [c, d]), [spacing(next_argument)]), format("a\tb~20|c")]).
+case([portray_clause((a(X) :- X = [_|T], \+ T == [], Y is -X * 2 mod 3, Y > 1)), portray_clause((a --> b, c)), portray_clause((:- go)), phrase(nonblanks(`ab`), _), phrase(digits(`12`), _), phrase(digits(`1`), `12`, _), phrase(string_without([b], _), [a, b], _)]).
+case([(forall(between(1, 200, N), (K is N mod 7, assertz(wide(N, K, a)))), assertz(wide(0, _, b)), forall(between(0, 9, K), \+ wide(_, K, c)), wide(_, 3, b)), wide(_, 3, _), (wide(N, 2, _), M is N + 7, ignore(retract(wide(M, 2, _))), asserta(wide(0, 2, z))), wide(_, 2, _), wide(_, 9, _), wide(5, 5, a)]).
+case([_ is 0.1 + 2, _ is 3 / 0.5, _ is 9007199254740993 - 0.5, 1.5 < 2, 2 =:= 2.0, halve(3.0, _), halve(1, _), scale(1.0e308, 10, _), scale(1.5, 0.0, _), scale(2, 0.25, _), scale(a, 1.0, _)]).
 
 main :- forall(( case(Goals), member(Goal, Goals) ), report(Goal)).

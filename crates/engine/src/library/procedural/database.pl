@@ -9,7 +9,8 @@ retractall(Head) :-
 
 abolish(Indicator) :-
     '$head'(Indicator, Head),
-    retractall(Head).
+    retractall(Head),
+    '$undefine'(Head).
 abolish(Name, Arity) :-
     strip_module(Name, Module, Plain),
     abolish(Module:Plain/Arity).
@@ -87,8 +88,17 @@ nb_current(Name, Value) :-
     member(Name, Names),
     b_getval(Name, Value).
 
-flag(Key, Old, New) :-
-    must_be(nonvar, Key),
+flag(Term, Old, New) :-
+    '$key'(Term, Key),
+    '$count'(Key, Old, New).
+
+% Of a compound key, only the name and arity count.
+'$key'(Term, Key) :-
+    must_be(nonvar, Term),
+    functor(Term, Name, Arity),
+    functor(Key, Name, Arity).
+
+'$count'(Key, Old, New) :-
     (   clause('$counter'(Key, Value), true)
     ->  Old = Value
     ;   Old = 0
@@ -101,7 +111,7 @@ flag(Key, Old, New) :-
     assertz('$counter'(Key, Next)).
 
 gensym(Base, Atom) :-
-    flag('$gensym'(Base), Last, Last + 1),
+    '$count'('$gensym'(Base), Last, Last + 1),
     Next is Last + 1,
     atom_concat(Base, Next, Atom).
 
@@ -114,12 +124,12 @@ recordz(Key, Term) :-
 recorded(Key, Term) :-
     recorded(Key, Term, _).
 
-recorda(Key, Term, Reference) :-
-    '$new_record'(Key, Reference),
+recorda(Written, Term, Reference) :-
+    '$new_record'(Written, Key, Reference),
     asserta('$record'(Key, Term, Reference)).
 
-recordz(Key, Term, Reference) :-
-    '$new_record'(Key, Reference),
+recordz(Written, Term, Reference) :-
+    '$new_record'(Written, Key, Reference),
     assertz('$record'(Key, Term, Reference)).
 
 recorded(Key, Term, Reference) :-
@@ -132,8 +142,8 @@ erase(Reference) :-
     ;   existence_error(db_reference, Reference)
     ).
 
-'$new_record'(Key, '$record'(Number)) :-
-    must_be(nonvar, Key),
+'$new_record'(Written, Key, '$record'(Number)) :-
+    '$key'(Written, Key),
     flag('$record', Number, Number + 1).
 
 set_prolog_flag(Flag, Value) :-
@@ -150,7 +160,8 @@ current_prolog_flag(Flag, Value) :-
     member(Flag-Value, [bounded-false, max_integer-9223372036854775807,
                         min_integer-(-9223372036854775808), integer_rounding_function-toward_zero,
                         double_quotes-Quotes, unknown-error, occurs_check-true, iso-false,
-                        prefer_rationals-false, argv-[]]),
+                        prefer_rationals-false, argv-[], max_arity-unbounded, dialect-swi,
+                        version-90004]),
     \+ clause('$flag'(Flag, _), true).
 
 '$double_quotes'(Quotes) :-
@@ -161,6 +172,19 @@ current_prolog_flag(Flag, Value) :-
     ).
 
 current_op(Priority, Specifier, Name) :-
+    (   var(Priority)
+    ->  true
+    ;   between(0, 1200, Priority)
+    ->  true
+    ;   domain_error(operator_priority, Priority)
+    ),
+    (   \+ memberchk(Specifier, [xfx, xfy, yfx, fx, fy, xf, yf])
+    ->  domain_error(operator_specifier, Specifier)
+    ;   nonvar(Name),
+        Name \== []
+    ->  must_be(atom, Name)
+    ;   true
+    ),
     '$operators'(All),
     member(op(Priority, Specifier, Name), All).
 
@@ -172,7 +196,7 @@ statistics(Key, Value) :-
     ->  Value is cputime
     ;   memberchk(Key, [runtime, walltime])
     ->  Now is truncate(cputime * 1000),
-        flag('$time'(Key), Before, Now),
+        '$count'('$time'(Key), Before, Now),
         Since is Now - Before,
         Value = [Now, Since]
     ;   domain_error(key, Key)

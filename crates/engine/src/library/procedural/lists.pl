@@ -35,10 +35,15 @@ member(Item, [First|Rest]) :-
 '$member'([Next|Rest], _, Item) :-
     '$member'(Rest, Next, Item).
 
-memberchk(Item, [First|Rest]) :-
-    (   Item = First
-    ->  true
-    ;   memberchk(Item, Rest)
+memberchk(Item, List) :-
+    '$skip_others'(Item, List, Candidates),
+    Candidates \== [],
+    (   Candidates = [First|Rest]
+    ->  (   Item = First
+        ->  true
+        ;   memberchk(Item, Rest)
+        )
+    ;   type_error(list, Candidates)
     ).
 
 last([First|Rest], Item) :-
@@ -62,19 +67,19 @@ nth1(Index, List, Item) :-
     nonvar(Index),
     '$integer'(Index),
     Index >= Base,
-    '$nth_at'(Base, Index, List, Item).
+    Before is Index - Base,
+    '$drop'(Before, List, Missing, Tail),
+    (   Missing =:= 0
+    ->  Tail = [Item|_]
+    ;   var(Tail),
+        '$new_list'(Missing, Front),
+        append(Front, [Item|_], Tail)
+    ).
 
 '$nth_any'(_, Item, Index, Index, Item).
 '$nth_any'([Next|Rest], _, Here, Index, Item) :-
     After is Here + 1,
     '$nth_any'(Rest, Next, After, Index, Item).
-
-'$nth_at'(Here, Index, [First|Rest], Item) :-
-    (   Here =:= Index
-    ->  Item = First
-    ;   Next is Here + 1,
-        '$nth_at'(Next, Index, Rest, Item)
-    ).
 
 nth0(Index, List, Item, Rest) :-
     '$nth'(Index, 0, List, Item, Rest).

@@ -200,17 +200,23 @@ listing(Qualified) :-
     nl.
 
 portray_clause(Clause) :-
+    nonvar(Clause),
+    Clause = (:- Directive),
+    !,
+    write(':- '),
+    portray_clause(Directive).
+portray_clause(Clause) :-
     '$variable_names'(Clause, Names),
     Options = [quoted(true), numbervars(true), spacing(next_argument), variable_names(Names)],
     (   nonvar(Clause),
-        Clause = (Head :- Body)
+        memberchk(Clause-Neck, [(Head :- Body)-' :-', (Head --> Body)-' -->'])
     ->  true
     ;   Head-Body = Clause-true
     ),
     write_term(Head, Options),
     (   Body == true
     ->  true
-    ;   write(' :-'),
+    ;   write(Neck),
         '$new_line'(4),
         '$portray'(Body, 4, [priority(999)|Options])
     ),

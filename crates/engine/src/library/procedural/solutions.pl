@@ -74,6 +74,12 @@ aggregate(Aggregate, Goal, Result) :-
     bagof(Template, Goal, List),
     '$aggregate'(Aggregate, List, Result).
 
+aggregate(Aggregate, Discriminator, Goal, Result) :-
+    '$aggregated'(Aggregate, Template),
+    setof(Discriminator-Template, Goal, Pairs),
+    pairs_values(Pairs, List),
+    '$aggregate'(Aggregate, List, Result).
+
 % What an aggregate needs of each answer.
 '$aggregated'(Aggregate, _) :-
     var(Aggregate),
@@ -148,6 +154,10 @@ foreach(Generator, Goal) :-
 '$run_sharing'(Shared, Shared-Goal) :-
     Goal.
 
+limit(Count, Goal) :-
+    Count == infinite,
+    !,
+    Goal.
 limit(Count, Goal) :-
     Count > 0,
     Counter = count(0),

@@ -37,11 +37,20 @@ string_to_atom(String, Atom) :-
 string_to_list(String, Codes) :-
     string_codes(String, Codes).
 
-string_code(Position, String, Code) :-
-    '$natural'(Position),
-    Position > 0,
-    Before is Position - 1,
-    '$slice'(string, String, Before, 1, Char),
+string_code(Position, Text, Code) :-
+    (   var(Position)
+    ->  true
+    ;   '$natural'(Position),
+        Position > 0,
+        Before is Position - 1
+    ),
+    (   atomic(Text),
+        Text \== []
+    ->  String = Text
+    ;   text_to_string(Text, String)
+    ),
+    sub_string(String, Before, 1, _, Char),
+    Position is Before + 1,
     string_codes(Char, [Code]).
 
 atom_concat(Start, End, Whole) :-
@@ -170,7 +179,13 @@ code_type(Code, Type) :-
     '$code_type'(Code, Type).
 
 '$some_code'(Type, Code) :-
-    (   nonvar(Type),
+    (   ground(Type),
+        memberchk(Type-Case, [upper(Other)-upcase_atom, to_upper(Other)-upcase_atom,
+                              lower(Other)-downcase_atom, to_lower(Other)-downcase_atom])
+    ->  atom_chars(Given, [Other]),
+        call(Case, Given, Char),
+        char_code(Char, Code)
+    ;   nonvar(Type),
         \+ \+ memberchk(Type, [digit, digit(_), xdigit(_), ascii, white])
     ->  between(0, 127, Code)
     ;   between(0, 0xd7ff, Code)
@@ -187,7 +202,7 @@ code_type(Code, Type) :-
                   upper(_), to_lower(_), to_upper(_), digit(_), xdigit(_)]).
 
 string_without(Ends, Codes) -->
-    { string_codes(Ends, List) },
+    { string(Ends) -> string_codes(Ends, List) ; List = Ends },
     '$while'('$is_not_in'(List), Codes).
 
 '$is_not_in'(List, Code) :-
@@ -226,17 +241,21 @@ nonblank(Code) -->
     '$one'(graph, Code).
 
 nonblanks(Codes) -->
-    '$while'('$is_a'(graph), Codes).
+    '$run_of'(graph, Codes).
 
 digit(Code) -->
     [Code],
     { code_type(Code, digit) }.
 
 digits(Codes) -->
-    (   { ground(Codes), Codes = [_|_] }
-    ->  string(Codes),
-        { maplist('$is_a'(digit), Codes) }
-    ;   '$while'('$is_a'(digit), Codes)
+    '$run_of'(digit, Codes).
+
+% Codes that are given can also be written into a list that is not.
+'$run_of'(Type, Codes, List, Rest) :-
+    (   ground(Codes)
+    ->  maplist('$is_a'(Type), Codes),
+        append(Codes, Rest, List)
+    ;   '$while'('$is_a'(Type), Codes, List, Rest)
     ).
 
 xdigit(Weight) -->

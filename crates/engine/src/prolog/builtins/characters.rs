@@ -31,11 +31,26 @@ impl Machine<'_> {
     }
 }
 
+pub(super) fn lowercase(character: char) -> char {
+    only(character.to_lowercase(), character)
+}
+
+pub(super) fn uppercase(character: char) -> char {
+    only(character.to_uppercase(), character)
+}
+
 fn char_code(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
-    let wants_atom = args[0].is_variable();
-    let character = machine.expect_character(args[usize::from(wants_atom)])?;
-    let other = machine.character(character, wants_atom);
-    machine.unify(args[usize::from(!wants_atom)], other)
+    if !args[0].is_variable() && args[0].as_atom().is_none() {
+        return Err(machine.type_error("character", args[0]));
+    }
+    if args[1].is_variable() {
+        let character = machine.expect_character(args[0])?;
+        return machine.unify(args[1], Cell::count(character as usize));
+    }
+    machine.expect_integer(args[1])?;
+    let character = machine.expect_character(args[1])?;
+    let atom = machine.character(character, true);
+    machine.unify(args[0], atom)
 }
 
 fn has_type(machine: &mut Machine<'_>, args: &[Cell], as_atom: bool) -> Outcome {
@@ -47,7 +62,7 @@ fn has_type(machine: &mut Machine<'_>, args: &[Cell], as_atom: bool) -> Outcome 
     let Some(address) = machine.heap.arguments(args[1]).next() else {
         return is_in_class(it, &name).ok_or_else(|| machine.type_error("char_type", args[1]));
     };
-    let (lower, upper) = (only(it.to_lowercase(), it), only(it.to_uppercase(), it));
+    let (lower, upper) = (lowercase(it), uppercase(it));
     let argument = machine.heap.deref(machine.heap[address]);
     let related = match name.as_str() {
         "digit" | "xdigit" => {
@@ -59,12 +74,10 @@ fn has_type(machine: &mut Machine<'_>, args: &[Cell], as_atom: bool) -> Outcome 
         // `to_lower(Other)` says that Other can be turned into this small letter.
         "to_lower" | "to_upper" if !argument.is_variable() => {
             let other = machine.expect_character(argument)?;
-            let turned = if name == "to_lower" {
-                only(other.to_lowercase(), other)
-            } else {
-                only(other.to_uppercase(), other)
-            };
-            return Ok(turned == it);
+            return Ok(match name.as_str() {
+                "to_lower" => lowercase(other) == it || other == upper,
+                _ => uppercase(other) == it || other == lower,
+            });
         }
         "upper" => it.is_uppercase().then_some(lower),
         "lower" => it.is_lowercase().then_some(upper),
@@ -104,7 +117,7 @@ fn is_in_class(it: char, class: &str) -> Option<bool> {
         "graph" => !it.is_whitespace() && !it.is_control(),
         "print" => !it.is_control(),
         "end_of_file" => false,
-        "end_of_line" => matches!(it, '\n' | '\r'),
+        "end_of_line" => matches!(it, '\n'..='\r'),
         "newline" => it == '\n',
         "period" => matches!(it, '.' | '?' | '!'),
         "quote" => matches!(it, '\'' | '"' | '`'),

@@ -18,6 +18,7 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("assertz", 1, |machine, args| assert(machine, args[0], End::Back)),
     Native::new("asserta", 1, |machine, args| assert(machine, args[0], End::Front)),
     Native::new("$make_dynamic", 1, make_dynamic),
+    Native::new("$undefine", 1, undefine),
     Native::new("$properties", 2, properties),
     Native::new("$predicates", 1, predicates),
 ];
@@ -124,6 +125,15 @@ fn assert(machine: &mut Machine<'_>, clause: Cell, end: End) -> Outcome {
 fn make_dynamic(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let (procedure, _) = machine.owner(Atom::LIBRARY, args[0])?;
     machine.make_dynamic(procedure).map(|()| true)
+}
+
+/// `'$undefine'(:Head)`, for a dynamic predicate that has no clauses left.
+fn undefine(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let (id, _) = machine.owner(Atom::LIBRARY, args[0])?;
+    let procedure = &mut machine.procedures[id];
+    (procedure.definition, procedure.source) = (Definition::Undefined, None);
+    machine.effects += 1;
+    Ok(true)
 }
 
 /// `'$properties'(:Head, -List)`.

@@ -203,8 +203,7 @@ impl Formatter<'_, '_> {
     }
 
     fn column(&mut self) -> usize {
-        self.machine.heap.fuel.spend(self.pending.len() / 128);
-        self.machine.column() + self.pending.chars().count()
+        self.machine.column(&self.pending)
     }
 
     /// With no column, the stop is where the text has come to.

@@ -1,15 +1,17 @@
 //! Global variables. One that `b_setval/2` has set hides one that `nb_setval/2` set before.
 
-use herbrand_logic::Term;
+use herbrand_logic::{FxIndexSet, Term};
 
 use super::{Native, Outcome};
-use crate::prolog::{
-    atoms::Atom,
-    cell::Cell,
-    error,
-    heap::{Constraints, Record},
-    machine::Machine,
-};
+use crate::prolog::{atoms::Atom, cell::Cell, error, machine::Machine};
+
+/// What `nb_setval/2` has set. The values are on the heap, where `nb_setarg/3` can change them.
+#[derive(Default)]
+pub(in crate::prolog) struct Globals {
+    names: FxIndexSet<Atom>,
+    /// One for each name.
+    pub(in crate::prolog) values: Vec<Cell>,
+}
 
 pub(super) const NATIVES: &[Native] = &[
     Native::new("nb_setval", 2, nb_setval),
@@ -20,16 +22,16 @@ pub(super) const NATIVES: &[Native] = &[
 ];
 
 fn nb_setval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
-    let (name, value) =
-        (machine.expect_atom(args[0])?, machine.heap.record(&args[1..], Constraints::Drop)?);
+    let (name, value) = (machine.expect_atom(args[0])?, machine.heap.lasting_copy(args[1])?);
     if let Some(address) = backtrackable(machine, args[0]) {
-        let copy = machine.heap.load(&value);
-        machine.heap.replace_argument(address, copy);
+        machine.heap.replace_argument(address, value);
     }
     machine.effects += 1;
-    machine.held_bytes += value.bytes();
-    machine.held_bytes -=
-        machine.state.globals.insert(name, value).as_ref().map_or(0, Record::bytes);
+    let Globals { names, values } = &mut machine.state.globals;
+    match names.insert_full(name) {
+        (place, false) => values[place] = value,
+        (_, true) => values.push(value),
+    }
     Ok(true)
 }
 
@@ -50,17 +52,14 @@ fn b_setval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 
 fn getval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let name = machine.expect_atom(args[0])?;
-    let value = match (backtrackable(machine, args[0]), machine.state.globals.get(&name)) {
-        (Some(address), _) => {
-            // The value may hold variables that no argument of a watched call shows.
-            machine.effects += 1;
-            machine.heap[address]
-        }
-        (None, Some(value)) => machine.heap.load(value),
-        (None, None) => {
-            return Err(error::existence("variable", Term::Atom(machine.atoms[name].clone())));
-        }
+    let address = backtrackable(machine, args[0]);
+    let Globals { names, values } = &machine.state.globals;
+    let lasting = || names.get_index_of(&name).map(|place| values[place]);
+    let Some(value) = address.map(|address| machine.heap[address]).or_else(lasting) else {
+        return Err(error::existence("variable", Term::Atom(machine.atoms[name].clone())));
     };
+    // The value may hold variables that no argument of a watched call shows.
+    machine.effects += u64::from(address.is_some() || value.may_hold_variables());
     machine.unify(args[1], value)
 }
 
@@ -70,7 +69,7 @@ fn global_names(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let pairs = heap.items(heap[Machine::GLOBALS_CELL]).0.into_iter();
     let names = pairs.map(|pair| heap[heap.arguments(pair).start]);
     let names: Vec<_> =
-        names.chain(machine.state.globals.keys().map(|&it| Cell::atom(it))).collect();
+        names.chain(machine.state.globals.names.iter().map(|&it| Cell::atom(it))).collect();
     let names = heap.list(&names);
     machine.unify(args[0], names)
 }

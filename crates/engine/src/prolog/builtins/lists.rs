@@ -2,17 +2,21 @@
 
 use std::cmp::Ordering;
 
+use herbrand_logic::Term;
+
 use super::{Native, Outcome};
 use crate::prolog::{
     atoms::Atom,
     cell::{Cell, Tag},
-    error::{self, Stop},
+    error::Stop,
     machine::Machine,
 };
 
 pub(super) const NATIVES: &[Native] = &[
     Native::new("$skip_list", 3, skip_list),
     Native::new("$new_list", 2, new_list),
+    Native::new("$skip_others", 3, skip_others),
+    Native::new("$drop", 4, drop_items),
     Native::new("sort", 2, |machine, args| sort(machine, args, Key::Whole, "@<")),
     Native::new("msort", 2, |machine, args| sort(machine, args, Key::Whole, "@=<")),
     Native::new("keysort", 2, |machine, args| sort(machine, args, Key::OfPair, "@=<")),
@@ -45,6 +49,23 @@ fn new_list(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
         list = Cell::pointer(Tag::List, item.address());
     }
     machine.unify(args[1], list)
+}
+
+/// `'$skip_others'(?Item, ?List, -Rest)` passes over the first items that plainly differ from Item.
+fn skip_others(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let rest = machine.heap.skip_while(args[1], |heap, item| heap.plainly_differ(args[0], item));
+    machine.unify(args[2], rest)
+}
+
+/// `'$drop'(+Count, ?List, -Missing, -Rest)` passes over up to Count items.
+fn drop_items(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let mut missing = machine.expect_count(args[0])?.min(u32::MAX as usize);
+    let rest = machine.heap.skip_while(args[1], |_, _| {
+        let goes_on = missing > 0;
+        missing -= usize::from(goes_on);
+        goes_on
+    });
+    Ok(machine.heap.unify(args[2], Cell::count(missing)) && machine.heap.unify(args[3], rest))
 }
 
 fn sort_by_argument(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
@@ -119,7 +140,11 @@ fn key_of(machine: &mut Machine<'_>, item: Cell, key: Key) -> Result<Cell, Stop>
         Key::Argument(_) if !item.is_compound() => Err(machine.type_error("compound", item)),
         Key::Argument(index) => match machine.heap.arguments(item).nth(index) {
             Some(address) => Ok(machine.heap.deref(machine.heap[address])),
-            None => Err(error::existence("argument", machine.export(item)?)),
+            None => {
+                let parts =
+                    [Term::atom("argument"), Term::Int(index as i64 + 1), machine.export(item)?];
+                Err(Stop::Error(Term::compound("existence_error", parts)))
+            }
         },
     }
 }

@@ -101,7 +101,10 @@ fn varying(
             let bytes: Vec<_> = (0..bound.bits() / 8 + 8).map(|_| random.u8(..)).collect();
             Ok(Term::integer(BigInt::from_bytes_le(Sign::Plus, &bytes) % &**bound))
         }
-        ("random", [bound]) => Err(arithmetic::type_error("positive_integer", bound)),
+        ("random", [bound @ (Term::Int(_) | Term::BigInt(_))]) => {
+            Err(arithmetic::domain_error("not_less_than_one", bound))
+        }
+        ("random", [bound]) => Err(arithmetic::type_error("integer", bound)),
         ("cputime", []) => Ok(Term::float(meter.used() as f64 * SECONDS_PER_STEP)),
         _ => Err(ArithmeticError::Unavailable),
     }

@@ -23,6 +23,8 @@ pub(super) struct Style {
     number_variables: bool,
     spaced: bool,
     priority: Option<u16>,
+    full_stop: bool,
+    new_line: bool,
     /// By the address of the variable.
     names: FxHashMap<usize, Symbol>,
 }
@@ -75,12 +77,14 @@ impl Machine<'_> {
         if room < text.len() { Err(Limit::Output.into()) } else { Ok(true) }
     }
 
-    /// The characters written since the last line break.
-    pub(super) fn column(&mut self) -> usize {
+    /// The column that the output will have reached after `pending`, which has no line break.
+    pub(super) fn column(&mut self, pending: &str) -> usize {
         let written = self.state.capture().unwrap_or(&self.state.output);
         let line = written.rsplit('\n').next().unwrap_or_default();
-        self.heap.fuel.spend(line.len() / 128);
-        line.chars().count()
+        self.heap.fuel.spend((line.len() + pending.len()) / 32);
+        let advance =
+            |column, character| if character == '\t' { (column + 1) | 7 } else { column + 1 };
+        line.chars().chain(pending.chars()).fold(0, advance)
     }
 
     pub(super) fn print(&mut self, term: Cell, style: &Style) -> Result<String, Stop> {
@@ -96,12 +100,18 @@ impl Machine<'_> {
             quoted: style.quoted,
             ignore_operators: style.ignore_operators,
             number_variables: style.number_variables,
-            spaced: style.spaced,
+            spaced_commas: style.spaced,
             priority: style.priority.unwrap_or(1200),
             max_length: LONGEST_TEXT + 1,
             ..Printer::new(&self.notation)
         };
-        Ok(printer.print(&term))
+        let ending = match (style.full_stop, style.new_line) {
+            (true, true) => ".\n",
+            (true, false) => ". ",
+            (false, true) => "\n",
+            (false, false) => "",
+        };
+        Ok(printer.print(&term) + ending)
     }
 
     /// The digits of a large integer take quadratic time.
@@ -117,16 +127,13 @@ impl Machine<'_> {
     pub(super) fn style(&mut self, options: Cell) -> Result<Style, Stop> {
         let mut style = Style::default();
         for option in self.expect_list(options)? {
-            let (Some(functor), Some(address)) =
-                (self.heap.functor(option), self.heap.arguments(option).next())
-            else {
-                return Err(self.domain_error("write_option", option));
-            };
-            let value = self.heap.deref(self.heap[address]);
-            match self.atoms[functor.name()].as_str() {
-                "quoted" => style.quoted = value == Cell::TRUE,
-                "ignore_ops" => style.ignore_operators = value == Cell::TRUE,
-                "numbervars" => style.number_variables = value == Cell::TRUE,
+            let (name, value) = self.write_option(option)?;
+            match name.as_str() {
+                "quoted" => style.quoted = self.expect_boolean(value)?,
+                "ignore_ops" => style.ignore_operators = self.expect_boolean(value)?,
+                "numbervars" => style.number_variables = self.expect_boolean(value)?,
+                "fullstop" => style.full_stop = self.expect_boolean(value)?,
+                "nl" => style.new_line = self.expect_boolean(value)?,
                 "spacing" => style.spaced = value == self.atom("next_argument"),
                 "priority" => style.priority = Some(self.expect_count(value)?.min(1200) as u16),
                 "variable_names" => {
@@ -142,6 +149,27 @@ impl Machine<'_> {
             }
         }
         Ok(style)
+    }
+
+    /// The parts of `name(Value)` or `name = Value`.
+    fn write_option(&mut self, option: Cell) -> Result<(Symbol, Cell), Stop> {
+        let plain = || {
+            let name = self.heap.functor(option)?.name();
+            self.heap.parts(option, name).map(|[value]| (name, value))
+        };
+        let equation = self.heap.parts(option, Atom::EQUAL);
+        match equation.and_then(|[name, value]| Some((name.as_atom()?, value))).or_else(plain) {
+            Some((name, value)) => Ok((self.atoms[name].clone(), value)),
+            None => Err(self.domain_error("write_option", option)),
+        }
+    }
+
+    fn expect_boolean(&mut self, term: Cell) -> Result<bool, Stop> {
+        match term.as_atom().map(|it| self.atoms[it].as_str()) {
+            Some("true" | "on") => Ok(true),
+            Some("false" | "off") => Ok(false),
+            _ => Err(self.type_error("bool", term)),
+        }
     }
 }
 

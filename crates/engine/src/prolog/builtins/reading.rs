@@ -1,6 +1,6 @@
 //! Reading numbers and terms from text, the operators that this depends on, and grammar rules.
 
-use herbrand_logic::{OperatorError, Term, grammar, symbol};
+use herbrand_logic::{OperatorError, Quotes, Term, grammar, symbol};
 
 use super::{Native, Outcome, text::Form};
 use crate::{
@@ -62,14 +62,15 @@ impl Machine<'_> {
 }
 
 fn spell_number(machine: &mut Machine<'_>, args: &[Cell], form: Form) -> Outcome {
+    if !args[0].is_variable() && !machine.heap.is_number(args[0]) {
+        return Err(machine.type_error("number", args[0]));
+    }
     if args[0].is_variable() || machine.heap.is_ground(args[1]) {
+        machine.expect_spelling(args[1])?;
         let text = machine.text(args[1])?;
         let number =
             machine.number_in(text.trim_start())?.ok_or_else(|| syntax_error("illegal_number"))?;
         return machine.unify_term(args[0], &number);
-    }
-    if !machine.heap.is_number(args[0]) {
-        return Err(machine.type_error("number", args[0]));
     }
     let text = machine.atomic_text(args[0])?;
     machine.unify_text(args[1], form, &text)
@@ -82,7 +83,8 @@ fn read_number(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 fn atom_to_term(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
-    let text = machine.text(args[0])?;
+    // The atom `'[]'` is far more likely to be meant here than an empty list of codes.
+    let text = if args[0] == Cell::NIL { "[]".into() } else { machine.text(args[0])? };
     machine.charge_reading(&text)?;
     machine.check_room(text.len() * 32)?;
     let text = if text.trim().is_empty() { "end_of_file" } else { &text };
@@ -137,8 +139,23 @@ fn operators(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 /// Heeds the flags that the machine itself depends on.
 fn apply_flag(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let (flag, value) = (machine.export(args[0])?, machine.export(args[1])?);
-    if flag.is("unknown", 0) {
-        machine.state.unknown_fails = !value.is("error", 0);
+    let setting = value.as_atom().map_or("", |it| it.as_str());
+    match (flag.as_atom().map_or("", |it| it.as_str()), setting) {
+        ("unknown", "error" | "fail" | "warning") => {
+            machine.state.unknown_fails = setting != "error";
+        }
+        ("double_quotes" | "back_quotes", _) if Quotes::parse(setting).is_some() => {}
+        (name @ ("unknown" | "double_quotes" | "back_quotes"), _) => {
+            return Err(machine.domain_error(name, args[1]));
+        }
+        ("bounded" | "max_integer" | "min_integer" | "max_arity" | "version", _) => {
+            return Err(error::permission("modify", "flag", flag));
+        }
+        // These change what arithmetic gives, which is the same for every engine.
+        ("prefer_rationals" | "iso", "true")
+        | ("float_overflow" | "float_zero_div", "infinity")
+        | ("float_undefined", "nan") => return Err(machine.refuse(Refusal::Unavailable, None)),
+        _ => {}
     }
     machine.notation.apply(&Term::compound("set_prolog_flag", [flag, value]));
     Ok(true)

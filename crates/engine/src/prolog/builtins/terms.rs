@@ -123,6 +123,9 @@ fn compound_name_arity(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 
 fn univ(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     if !args[0].is_variable() {
+        if !args[1].is_variable() && args[1].tag() != Tag::List && args[1] != Cell::NIL {
+            return Err(machine.type_error("list", args[1]));
+        }
         let name = if args[0].is_compound() { name_of(machine, args[0])? } else { args[0] };
         let arguments = argument_list(machine, args[0]);
         let list = machine.heap.list_with_tail(&[name], arguments);
@@ -164,14 +167,7 @@ fn setarg(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 fn nb_setarg(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let Some(address) = argument_address(machine, args)? else { return Ok(false) };
     machine.effects += 1;
-    let copy = machine.heap.record(&args[2..], Constraints::Drop)?;
-    let value = machine.heap.load(&copy);
-    if value.is_pointer() {
-        // The copy must outlast every choice.
-        machine.heap.fuel.spend_on_cells(machine.choices.len());
-        machine.heap.boundary = machine.heap.top();
-        machine.choices.iter_mut().for_each(|it| it.heap_top = machine.heap.top() as u32);
-    }
+    let value = machine.heap.lasting_copy(args[2])?;
     machine.heap.overwrite(address, value);
     Ok(true)
 }

@@ -2,10 +2,14 @@
 
 use herbrand_logic::{Dialect, Symbol, Term};
 
-use super::{Native, Outcome};
+use super::{
+    Native, Outcome,
+    characters::{lowercase, uppercase},
+};
 use crate::{
     Limit,
     prolog::{
+        atoms::Atom,
         cell::{BlobKind, Cell, Tag},
         error::{self, Stop},
         machine::Machine,
@@ -36,21 +40,11 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("string_codes", 2, |machine, args| {
         convert(machine, args, Form::String, Form::Codes)
     }),
-    Native::new("text_to_string", 2, |machine, args| {
-        map(machine, args, Form::String, str::to_owned)
-    }),
-    Native::new("upcase_atom", 2, |machine, args| {
-        map(machine, args, Form::Atom, str::to_uppercase)
-    }),
-    Native::new("downcase_atom", 2, |machine, args| {
-        map(machine, args, Form::Atom, str::to_lowercase)
-    }),
-    Native::new("string_upper", 2, |machine, args| {
-        map(machine, args, Form::String, str::to_uppercase)
-    }),
-    Native::new("string_lower", 2, |machine, args| {
-        map(machine, args, Form::String, str::to_lowercase)
-    }),
+    Native::new("text_to_string", 2, text_to_string),
+    Native::new("upcase_atom", 2, |machine, args| recase(machine, args, Form::Atom, uppercase)),
+    Native::new("downcase_atom", 2, |machine, args| recase(machine, args, Form::Atom, lowercase)),
+    Native::new("string_upper", 2, |machine, args| recase(machine, args, Form::String, uppercase)),
+    Native::new("string_lower", 2, |machine, args| recase(machine, args, Form::String, lowercase)),
     Native::new("split_string", 4, split_string),
     Native::new("$join", 4, join),
     Native::new("$split", 3, split),
@@ -91,7 +85,10 @@ impl Machine<'_> {
         }
         self.heap.fuel.spend_on_text(text.len());
         Ok(match form {
-            Form::Atom => self.atom(text),
+            Form::Atom => {
+                self.state.has_spelled_number |= looks_like_number(text);
+                self.atom(text)
+            }
             Form::String => self.heap.string(text),
             Form::Chars | Form::Codes => {
                 self.check_room(text.len() * 3 * size_of::<Cell>())?;
@@ -111,8 +108,28 @@ impl Machine<'_> {
         if is_text {
             return Ok(self.atomic_text(target)? == text);
         }
+        if self.is_other_spelling(target, form) {
+            return Ok(self.text(target).is_ok_and(|it| it == text));
+        }
         let term = self.make_text(form, text)?;
         self.unify(target, term)
+    }
+
+    /// Where a list of characters or codes is expected, a string will do, but no other constant.
+    pub(super) fn expect_spelling(&mut self, term: Cell) -> Result<(), Stop> {
+        let is_string = self.heap.blob_kind(term) == Some(BlobKind::String);
+        if is_string || term.tag() == Tag::List || term == Cell::NIL {
+            return Ok(());
+        }
+        Err(self.type_error("list", term))
+    }
+
+    /// SWI-Prolog takes a list of characters for a list of codes, and the other way round.
+    fn is_other_spelling(&mut self, list: Cell, form: Form) -> bool {
+        let Some([first, _]) = self.heap.parts(list, Atom::CONS) else { return false };
+        matches!((form, first.tag()), (Form::Chars, Tag::Int) | (Form::Codes, Tag::Atom))
+            && self.notation.dialect == Dialect::Swi
+            && self.heap.is_ground(list)
     }
 
     /// ISO Prolog's `[]` is an atom, where SWI-Prolog's is an empty text.
@@ -146,22 +163,40 @@ fn length(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 fn convert(machine: &mut Machine<'_>, args: &[Cell], left: Form, right: Form) -> Outcome {
+    let gives_list = right != Form::String;
     if args[0].is_variable() {
+        if gives_list {
+            machine.expect_spelling(args[1])?;
+        }
         let text = machine.text(args[1])?;
         return machine.unify_text(args[0], left, &text);
     }
-    let text = machine.subject_text(args[0])?;
+    let text = match (left, gives_list) {
+        (Form::Atom, true) if args[0].is_compound() => {
+            return Err(machine.type_error("atom", args[0]));
+        }
+        (Form::Atom, true) => machine.atomic_text(args[0])?,
+        _ => machine.subject_text(args[0])?,
+    };
     machine.unify_text(args[1], right, &text)
 }
 
-fn map(
-    machine: &mut Machine<'_>,
-    args: &[Cell],
-    form: Form,
-    change: fn(&str) -> String,
-) -> Outcome {
-    let text = change(&machine.text(args[0])?);
+fn text_to_string(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let text = machine.text(args[0])?;
+    machine.unify_text(args[1], Form::String, &text)
+}
+
+fn recase(machine: &mut Machine<'_>, args: &[Cell], form: Form, case: fn(char) -> char) -> Outcome {
+    if args[0].is_compound() {
+        return Err(machine.type_error("atomic", args[0]));
+    }
+    let text: String = machine.atomic_text(args[0])?.chars().map(case).collect();
     machine.unify_text(args[1], form, &text)
+}
+
+fn looks_like_number(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    digits.starts_with(|it: char| it.is_ascii_digit()) && digits.parse::<f64>().is_ok()
 }
 
 /// Padding is stripped before a separator is looked for, so one that is both can repeat.

@@ -16,18 +16,32 @@ impl Heap {
         match constant {
             Term::Int(value) => Cell::int(*value).unwrap_or_else(|| self.integer(&(*value).into())),
             Term::BigInt(value) => self.integer(value),
-            Term::Float(value) => {
-                let (blob, bits) = (Cell::pointer(Tag::Blob, self.top()), value.0.to_bits());
-                let halves = [bits >> 32, bits & 0xffff_ffff].map(Cell::bits);
-                self.cells.extend([Cell::header(BlobKind::Float, 2), halves[0], halves[1]]);
-                blob
-            }
+            Term::Float(value) => self.float(value.0),
             Term::Rational(value) => {
                 self.pack_integers(BlobKind::Rational, &[value.numer(), value.denom()])
             }
             Term::String(text) => self.string(text),
             Term::Var(_) | Term::Atom(_) | Term::Compound(_) => unreachable!("it needs an import"),
         }
+    }
+
+    #[inline]
+    pub(crate) fn float(&mut self, value: f64) -> Cell {
+        let (blob, bits) = (Cell::pointer(Tag::Blob, self.top()), value.to_bits());
+        let halves = [bits >> 32, bits & 0xffff_ffff].map(Cell::bits);
+        self.cells.extend([Cell::header(BlobKind::Float, 2), halves[0], halves[1]]);
+        blob
+    }
+
+    /// Two numbers as floats, if one is a float and the other loses nothing by becoming one.
+    #[inline]
+    pub(crate) fn as_floats(&self, left: Cell, right: Cell) -> Option<(f64, f64)> {
+        let value = |term: Cell| match term.as_int() {
+            Some(small) => (small.unsigned_abs() < 1 << 53).then_some(small as f64),
+            None => (self.blob_kind(term)? == BlobKind::Float).then(|| self.float_at(term)),
+        };
+        (left.tag() == Tag::Blob || right.tag() == Tag::Blob)
+            .then(|| value(left).zip(value(right)))?
     }
 
     pub(crate) fn string(&mut self, text: &str) -> Cell {
@@ -47,10 +61,7 @@ impl Heap {
     pub(crate) fn value(&mut self, term: Cell) -> Option<Term> {
         let Some(kind) = self.blob_kind(term) else { return term.as_int().map(Term::Int) };
         Some(match kind {
-            BlobKind::Float => {
-                let [high, low] = [1, 2].map(|at| self[term.address() + at].as_bits());
-                Term::float(f64::from_bits(high << 32 | low))
-            }
+            BlobKind::Float => Term::float(self.float_at(term)),
             BlobKind::Integer => Term::integer(self.integer_at(term.address() + 1).0),
             BlobKind::Rational => {
                 let (numerator, next) = self.integer_at(term.address() + 1);
@@ -58,6 +69,12 @@ impl Heap {
             }
             BlobKind::String => Term::String(str::from_utf8(&self.unpack(term)).ok()?.into()),
         })
+    }
+
+    #[inline]
+    fn float_at(&self, blob: Cell) -> f64 {
+        let [high, low] = [1, 2].map(|at| self[blob.address() + at].as_bits());
+        f64::from_bits(high << 32 | low)
     }
 
     fn integer(&mut self, value: &BigInt) -> Cell {

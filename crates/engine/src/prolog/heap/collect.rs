@@ -22,6 +22,8 @@ impl Heap {
         roots: &mut [&mut [Cell]],
         choices: &mut [Choice],
     ) {
+        let frozen = std::mem::take(&mut self.frozen) as u32;
+        choices.iter_mut().for_each(|choice| choice.heap_top = choice.heap_top.max(frozen));
         self.drop_needless_trail(choices);
         let mut marks = Marks { words: vec![0; self.top() / 64 + 1], before: Vec::new() };
         let mut pending = Vec::new();
