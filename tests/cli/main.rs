@@ -4,6 +4,8 @@ mod abuse;
 mod cases;
 mod check;
 mod docs;
+#[path = "../hostile.rs"]
+mod hostile;
 mod pictures;
 mod reading;
 mod terminal;

@@ -17,6 +17,33 @@ use tempfile::TempDir;
 /// Only a server that hangs comes near this.
 const PATIENCE: Duration = Duration::from_secs(120);
 
+/// The requests about a whole document, after `textDocument/`.
+pub(crate) const ABOUT_A_DOCUMENT: [&str; 7] = [
+    "codeLens",
+    "diagnostic",
+    "documentSymbol",
+    "foldingRange",
+    "formatting",
+    "inlayHint",
+    "semanticTokens/full",
+];
+/// Those about a position or a range.
+pub(crate) const ABOUT_A_PLACE: [&str; 13] = [
+    "codeAction",
+    "completion",
+    "definition",
+    "documentHighlight",
+    "hover",
+    "prepareCallHierarchy",
+    "prepareRename",
+    "rangeFormatting",
+    "references",
+    "rename",
+    "selectionRange",
+    "semanticTokens/range",
+    "signatureHelp",
+];
+
 pub(crate) struct Client {
     /// The result of `initialize`.
     pub(crate) capabilities: Value,
@@ -52,7 +79,7 @@ impl Client {
     }
 
     pub(crate) fn start(files: &[(&str, &str)]) -> Client {
-        let mut server = Command::new(env!("CARGO_BIN_EXE_herbrand"))
+        let mut server = capped_command(env!("CARGO_BIN_EXE_herbrand"))
             .args(["lsp", "--stdio"])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
@@ -121,6 +148,9 @@ impl Client {
 
     pub(crate) fn open(&mut self, name: &str, text: &str) {
         self.documents.insert(name.to_owned(), (1, text.to_owned()));
+        // Versions count from 1 again, so what was pushed for an earlier opening must not match.
+        let uri = self.uri(name);
+        self.inbox.retain(|message| message["params"]["uri"] != uri);
         let item =
             json!({"uri": self.uri(name), "languageId": "prolog", "version": 1, "text": text});
         self.notify("textDocument/didOpen", json!({"textDocument": item}));
@@ -191,6 +221,28 @@ impl Client {
         let request = json!({"jsonrpc": "2.0", "id": id, "method": method, "params": params});
         self.send_body(&request.to_string());
         id
+    }
+
+    /// Sends any request about a document or a place. Each reads the parameters that it knows.
+    pub(crate) fn ask_at(&mut self, method: &str, name: &str, offset: usize) -> i64 {
+        let at = position(self.text(name), offset);
+        let params = json!({
+            "textDocument": {"uri": self.uri(name)},
+            "position": at,
+            "positions": [at],
+            "range": {"start": at, "end": {"line": at["line"], "character": 999_999}},
+            "context": {"diagnostics": [], "includeDeclaration": true, "triggerKind": 1, "isRetrigger": false},
+            "options": {"tabSize": 4, "insertSpaces": true},
+            "newName": "Other",
+        });
+        self.ask(&format!("textDocument/{method}"), params)
+    }
+
+    /// A request may be cancelled, outdated or refused, but it must not fail.
+    pub(crate) fn expect_no_failure(&mut self, id: i64) {
+        let reply = self.reply(id);
+        let code = reply["error"]["code"].as_i64();
+        assert!(matches!(code, None | Some(-32800 | -32801 | -32803)), "{reply}");
     }
 
     pub(crate) fn reply(&mut self, id: impl Into<Value>) -> Value {
@@ -346,6 +398,16 @@ pub(crate) fn position(text: &str, offset: usize) -> Value {
     json!({"line": text[..offset].matches('\n').count(), "character": line.encode_utf16().count()})
 }
 
+/// Where the system can enforce it, every server under test has 2 GB of address space.
+fn capped_command(program: &str) -> Command {
+    if !cfg!(target_os = "linux") {
+        return Command::new(program);
+    }
+    let mut shell = Command::new("sh");
+    shell.args(["-c", r#"ulimit -v 2000000 && exec "$@""#, "sh", program]);
+    shell
+}
+
 fn read_message(stream: &mut BufReader<impl Read>) -> Option<Value> {
     let mut header = String::new();
     while !header.ends_with("\r\n\r\n") {
@@ -353,5 +415,5 @@ fn read_message(stream: &mut BufReader<impl Read>) -> Option<Value> {
     }
     let mut body = vec![0; header.strip_prefix("Content-Length: ")?.trim().parse().ok()?];
     stream.read_exact(&mut body).ok()?;
-    serde_json::from_slice(&body).ok()
+    Some(serde_json::from_slice(&body).expect("the server writes JSON that serde_json reads"))
 }

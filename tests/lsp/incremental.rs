@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use crate::client::{Client, position, strings};
+use crate::client::{ABOUT_A_DOCUMENT, ABOUT_A_PLACE, Client, position, strings};
 
 const ROUNDS: usize = 25;
 const EDITS_A_ROUND: usize = 80;
@@ -39,25 +39,6 @@ const SENTENCES: [&str; 16] = [
 const SCRAPS: [&str; 16] =
     ["", "", ".", ",", "(", ")", "'", "\"", "/*", "*/", "%", "\n", " ", "X", ":-", "😀"];
 
-const REQUESTS: [&str; 16] = [
-    "hover",
-    "completion",
-    "signatureHelp",
-    "definition",
-    "references",
-    "documentHighlight",
-    "prepareCallHierarchy",
-    "rename",
-    "codeAction",
-    "codeLens",
-    "inlayHint",
-    "selectionRange",
-    "foldingRange",
-    "semanticTokens/full",
-    "rangeFormatting",
-    "diagnostic",
-];
-
 #[test]
 fn incremental_equals_fresh() {
     let mut random = Rng::with_seed(2718);
@@ -71,29 +52,38 @@ fn incremental_equals_fresh() {
             match random.u8(..3) {
                 0 => client.notify("$/cancelRequest", json!({"id": id})),
                 1 => {
-                    check_reply(&mut client, id);
+                    client.expect_no_failure(id);
                     continue;
                 }
                 _ => {}
             }
             pending.push(id);
         }
-        pending.into_iter().for_each(|id| check_reply(&mut client, id));
+        pending.into_iter().for_each(|id| client.expect_no_failure(id));
 
+        // Slips pile up until nothing can be read, so one file a round starts over. In every other
+        // round it is first closed, which leaves the others to load what the disk has.
+        let (renewed, original) = FILES[round % FILES.len()];
+        let closed = (round % 2 == 1).then_some(renewed);
         let texts = FILES.map(|(name, _)| (name, client.text(name).to_owned()));
         let mut fresh = opened(&texts.each_ref().map(|(name, text)| (*name, text.as_str())));
-        for (name, _) in FILES {
+        if let Some(name) = closed {
+            [&mut client, &mut fresh].into_iter().for_each(|client| client.close(name));
+        }
+        for (name, _) in FILES.into_iter().filter(|(name, _)| closed != Some(name)) {
             let (seen, expected) = (observe(&mut client, name), observe(&mut fresh, name));
             assert_eq!(seen, expected, "{name} in round {round} of {texts:#?}");
         }
-        // Slips pile up until nothing can be read, so one file a round starts over.
-        let (name, text) = FILES[round % FILES.len()];
-        client.edit(name, 0..client.text(name).len(), text);
+        match closed {
+            Some(name) => client.open(name, original),
+            None => client.edit(renewed, 0..client.text(renewed).len(), original),
+        }
     }
 }
 
+/// The disk has the files as they were at first.
 fn opened(files: &[(&str, &str)]) -> Client {
-    let mut client = Client::new(&[SETTINGS]);
+    let mut client = Client::new(&[&FILES[..], &[SETTINGS]].concat());
     files.iter().for_each(|(name, text)| client.open(name, text));
     client
 }
@@ -118,35 +108,22 @@ fn edit(client: &mut Client, name: &str, random: &mut Rng) {
             client.edit(name, at..end, scrap);
             if kind != 9 {
                 let id = request(client, name, random);
-                check_reply(client, id);
+                client.expect_no_failure(id);
                 client.edit(name, at..at + scrap.len(), &text[at..end]);
             }
         }
     }
 }
 
-/// Each method reads the parameters that it knows.
 fn request(client: &mut Client, name: &str, random: &mut Rng) -> i64 {
-    let at = position(client.text(name), offset(client.text(name), random));
-    let params = json!({
-        "textDocument": {"uri": client.uri(name)},
-        "position": at,
-        "positions": [at],
-        "range": {"start": at, "end": {"line": at["line"], "character": 999}},
-        "context": {"diagnostics": [], "includeDeclaration": true, "triggerKind": 1, "isRetrigger": false},
-        "options": {"tabSize": 4, "insertSpaces": true},
-        "newName": "Other",
-    });
-    client.ask(&format!("textDocument/{}", REQUESTS[random.usize(..REQUESTS.len())]), params)
-}
-
-/// A request may be cancelled, outdated or refused, but it must not fail.
-fn check_reply(client: &mut Client, id: i64) {
-    let reply = client.reply(id);
-    assert!(
-        matches!(reply["error"]["code"].as_i64(), None | Some(-32800 | -32801 | -32803)),
-        "{reply}"
-    );
+    let methods = [&ABOUT_A_DOCUMENT[..], &ABOUT_A_PLACE].concat();
+    match methods.get(random.usize(..methods.len() + 3)) {
+        Some(method) => client.ask_at(method, name, offset(client.text(name), random)),
+        None => {
+            let view = ["runQueries", "model", "stages"][random.usize(..3)];
+            client.ask("workspace/executeCommand", client.command(view, json!({})))
+        }
+    }
 }
 
 fn observe(client: &mut Client, name: &str) -> Value {
@@ -155,7 +132,13 @@ fn observe(client: &mut Client, name: &str) -> Value {
     assert!(!strings(&diagnostics, "/code").contains(&"internal-error"), "{diagnostics}");
     while client.published(name) != diagnostics {}
     let model = json!({"command": "herbrand.model", "arguments": [document["textDocument"]]});
+    // The ranges around every few characters spell out the syntax tree.
+    let text = client.text(name);
+    let offsets = text.char_indices().step_by(5);
+    let positions: Vec<_> = offsets.map(|(offset, _)| position(text, offset)).collect();
+    let everywhere = json!({"textDocument": document["textDocument"], "positions": positions});
     let seen = json!({
+        "tree": client.request("textDocument/selectionRange", everywhere),
         "diagnostics": diagnostics,
         "model": client.request("workspace/executeCommand", model),
         "lenses": client.lenses(name),

@@ -4,6 +4,7 @@ use herbrand_catalog::{Builtin, Meaning};
 use herbrand_db::{Definition, ProgramView, Sentence, TextRange};
 use herbrand_logic::{Directive, MetaArgument, Symbol, quote_atom};
 use herbrand_syntax::{SyntaxKind, tokens};
+use rustc_hash::FxHashSet;
 
 use crate::{markup::Markup, typing::Callable};
 
@@ -47,8 +48,9 @@ impl Documentation {
             })
         };
         let mut parameters: Vec<_> = stated.map(ToString::to_string).collect();
+        let mut taken: FxHashSet<_> = parameters.iter().cloned().collect();
         for index in parameters.len()..id.arity as usize {
-            let name = variable(index).filter(|name| !parameters.iter().any(|it| it == name));
+            let name = variable(index).filter(|&name| taken.insert(name.to_owned()));
             parameters.push(name.map_or_else(|| unnamed(index), str::to_owned));
         }
         Documentation { parameters, text: render(&lines) }

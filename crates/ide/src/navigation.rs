@@ -151,6 +151,18 @@ mod tests {
     }
 
     #[test]
+    fn references_see_through_higher_order_predicates_of_the_program() {
+        check_references(
+            "«$0p»(a, b).
+            no(G) :- G, !, fail.
+            map(F, [X|Xs], [Y|Ys]) :- call(F, X, Y), map(F, Xs, Ys).
+            twice(X, F, Z) :- map(F, X, Y), map(F, Y, Z).
+            keep(T) :- keep(T), T = p(_, _).
+            q :- no((«p»(a, _), no(«p»(_, a)))), twice([p], «p», _), no(p), keep(p(a, b)).",
+        );
+    }
+
+    #[test]
     fn references_reach_every_program_that_shares_the_file() {
         check_references(
             "%- one.pl\n:- [shared].\na :- «$0p».\n\

@@ -1,6 +1,7 @@
 //! What each name in a passage stands for. Navigation, rename, hover and colours all rest on this.
 
 mod broken;
+mod higher_order;
 mod read;
 
 use herbrand_catalog::{Builtin, Function};

@@ -46,7 +46,7 @@ pub(crate) fn in_file<'db>(
 ) -> Vec<(Passage<'db>, Occurrence)> {
     if matches!(target.name, Name::Variable(_)) {
         let same = passage.occurrences().into_iter().filter(|it| target.is_same(it));
-        return same.map(|it| (passage, it)).collect();
+        return same.take(MAX_LISTED + 1).map(|it| (passage, it)).collect();
     }
     let spellings = spellings(passage.view, target);
     matching(passage.view, passage.file(), &spellings, |it| target.is_same(it))
@@ -70,6 +70,7 @@ pub(crate) fn matching<'db>(
     for passage in passages.filter(|passage| may_hold(passage.text())) {
         found.extend(passage.occurrences().into_iter().filter(&is_wanted).map(|it| (passage, it)));
         if found.len() > MAX_LISTED {
+            found.truncate(MAX_LISTED + 1);
             break;
         }
     }

@@ -12,6 +12,9 @@ use crate::{
     typing::Typing,
 };
 
+/// A longer signature would cover the text that it is to help with.
+const MAX_PARAMETERS: usize = 256;
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Signatures {
     /// One for each arity of the name, rising.
@@ -39,7 +42,9 @@ pub fn signatures(db: &dyn Db, position: Position) -> Option<Signatures> {
         let signature = |callable| {
             let Documentation { mut parameters, text } = Documentation::of(typing.view, callable);
             parameters.truncate(parameters.len().saturating_sub(hidden));
-            (!parameters.is_empty()).then(|| Signature::new(&functor.name, &parameters, text))
+            (1..=MAX_PARAMETERS)
+                .contains(&parameters.len())
+                .then(|| Signature::new(&functor.name, &parameters, text))
         };
         let callables = typing.callables_named(&functor.name).into_iter();
         let all: Vec<_> = callables.filter_map(signature).collect();

@@ -2,33 +2,28 @@
 //!
 //! An edit is applied, and a request is tied to its document's version, before the first await.
 
-use std::{sync::Arc, time::Duration};
+use std::sync::Arc;
 
 use herbrand_db::File;
 use herbrand_ide::{self as ide, Evaluation};
 use serde_json::Value;
-use tokio::time::{Instant, timeout, timeout_at};
+use tokio::time::timeout;
 use tower_lsp::{
     Client, LanguageServer,
     jsonrpc::{Error, Result},
-    lsp_types::{request::InlayHintRefreshRequest, *},
+    lsp_types::*,
 };
 
 use crate::{
     capabilities::{self, Offers},
-    commands,
+    code_actions, commands,
     from_proto::{self, LensData},
-    handlers,
-    scheduler::Lane,
+    handlers, hints,
+    scheduler::{GLANCE, Lane, WAIT},
     server::Server,
     snapshot::Snapshot,
     to_proto,
 };
-
-/// How long a request waits for evaluation before it is answered without: one that comes by
-/// itself while the user types, and one that the user has asked for.
-const GLANCE: Duration = Duration::from_millis(150);
-const WAIT: Duration = Duration::from_millis(1500);
 
 pub(crate) struct Backend(Arc<Server>);
 
@@ -75,12 +70,11 @@ fn item_position(item: CallHierarchyItem) -> TextDocumentPositionParams {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let offers = Offers::of(&params.capabilities);
-        let mut uris: Vec<_> =
-            params.workspace_folders.into_iter().flatten().map(|it| it.uri).collect();
-        uris.extend(params.root_uri.filter(|_| uris.is_empty()));
+        let folders = from_proto::folders(&params);
+        // `connection` has put all the capabilities here.
+        let offers = Offers::of(&params.capabilities.experimental.unwrap_or_default());
         self.0.change(|state| {
-            state.initialize(offers, uris.iter().filter_map(from_proto::file_path).collect());
+            state.initialize(offers, folders);
             state.settings.initial = params.initialization_options.unwrap_or_default();
             state.reconfigure();
         });
@@ -191,7 +185,7 @@ impl LanguageServer for Backend {
         let patience =
             if self.0.has_evaluated_diagnostic(&uri, params.range) { WAIT } else { GLANCE };
         let job = move |snapshot: &Snapshot, file, evaluation| {
-            Ok(Some(handlers::code_actions(snapshot, file, &params, evaluation)))
+            Ok(Some(code_actions::list(snapshot, file, &params, evaluation)))
         };
         self.server().run_within(patience, &uri, job).await
     }
@@ -216,43 +210,14 @@ impl LanguageServer for Backend {
         Ok(CodeLens { command: Some(command.await?), ..lens })
     }
 
-    /// A slow query does not hold up the hints of the others. Its own comes with a refresh.
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        let (uri, can_refresh) = (&params.text_document.uri, self.0.offers().refreshes_hints);
-        let queries = self.read(uri, move |snapshot, file| {
-            let range = from_proto::range(snapshot, file, Some(params.range));
-            let (queries, lines) = (ide::queries(&snapshot.db, file, range), snapshot.lines(file));
-            Ok(queries
-                .into_iter()
-                .map(|(range, goal)| (lines.position(range.end()), goal))
-                .collect::<Vec<_>>())
-        });
-        let Some(queries) = queries.await? else { return Ok(None) };
-        let hint = |(position, goal): (Position, String)| {
-            Box::pin(self.0.run_on(Lane::Lenses, uri, move |snapshot, file| {
-                Ok(ide::answers_hint(&snapshot.db, file, &goal)
-                    .map(|it| to_proto::hint(position, &it)))
-            }))
-        };
-        let deadline = Instant::now() + if can_refresh { WAIT / 5 } else { WAIT };
-        let (mut hints, mut late) = (Vec::new(), Vec::new());
-        for mut pending in queries.into_iter().map(hint).collect::<Vec<_>>() {
-            match timeout_at(deadline, &mut pending).await {
-                Ok(hint) => hints.extend(hint?),
-                Err(_) => late.push(pending),
-            }
-        }
-        let server = self.0.clone();
-        tokio::spawn(async move {
-            let results = futures::future::join_all(late).await;
-            if can_refresh && results.iter().any(|result| matches!(result, Ok(Some(_)))) {
-                server.ask::<InlayHintRefreshRequest>(());
-            }
-        });
-        Ok(Some(hints))
+        hints::list(self.server(), &params.text_document.uri, params.range).await
     }
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        if params.command == code_actions::APPLY_FIX {
+            return code_actions::apply_fix(&self.0, params.arguments).map(|()| None);
+        }
         let _progress = self.0.progress("Running");
         let job = move |snapshot: &Snapshot| commands::execute(snapshot, &params);
         let outcome = self.server().run(Lane::Commands, job).await?;

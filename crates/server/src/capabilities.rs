@@ -4,8 +4,9 @@ use herbrand_views::Request;
 use serde_json::Value;
 use tower_lsp::lsp_types::*;
 
-use crate::{commands, lines::Encoding, to_proto};
+use crate::{code_actions, commands, lines::Encoding, to_proto};
 
+/// What a client says that it can do. Whatever it does not say, it cannot.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Offers {
     pub(crate) encoding: Encoding,
@@ -18,9 +19,15 @@ pub(crate) struct Offers {
     pub(crate) registers_settings: bool,
     pub(crate) registers_watchers: bool,
     pub(crate) progress: bool,
-    pub(crate) plain_hovers: bool,
-    pub(crate) plain_completions: bool,
-    pub(crate) plain_signatures: bool,
+    pub(crate) related_information: bool,
+    pub(crate) diagnostic_tags: bool,
+    pub(crate) action_literals: bool,
+    pub(crate) applies_edits: bool,
+    pub(crate) markdown_hovers: bool,
+    pub(crate) markdown_completions: bool,
+    pub(crate) markdown_signatures: bool,
+    /// It takes the kinds of completion that came after the protocol's first version.
+    pub(crate) later_completion_kinds: bool,
     pub(crate) snippets: bool,
     pub(crate) parameter_offsets: bool,
     pub(crate) nested_symbols: bool,
@@ -32,27 +39,31 @@ pub(crate) struct Offers {
 }
 
 impl Offers {
-    pub(crate) fn of(capabilities: &ClientCapabilities) -> Offers {
-        // Paths say this in a line each, where the typed form takes a chain of options.
-        let all = serde_json::to_value(capabilities).unwrap_or_default();
+    /// Reads the capabilities as JSON, where a value that we do not know does no harm.
+    pub(crate) fn of(all: &Value) -> Offers {
+        let gives = |path: &str| all.pointer(path).is_some_and(|it| !it.is_null());
         let has = |path: &str| all.pointer(path) == Some(&Value::Bool(true));
         let list = |path: &str| all.pointer(path).and_then(Value::as_array).into_iter().flatten();
-        let prefers_plain = |path: &str| {
-            list(path).next().is_some() && !list(path).any(|format| format == "markdown")
+        let prefers_markdown = |path: &str| {
+            list(path).find_map(|format| match format.as_str()? {
+                "markdown" => Some(true),
+                "plaintext" => Some(false),
+                _ => None,
+            })
         };
         let encoding = list("/general/positionEncodings").find_map(|name| match name.as_str()? {
             "utf-8" => Some(Encoding::Utf8),
             "utf-16" => Some(Encoding::Utf16),
             _ => None,
         });
-        let (item, signature) = (
-            "/textDocument/completion/completionItem",
-            "/textDocument/signatureHelp/signatureInformation",
-        );
+        let item = "/textDocument/completion/completionItem";
+        let signature = "/textDocument/signatureHelp/signatureInformation";
         Offers {
             encoding: encoding.unwrap_or_default(),
-            pulls_diagnostics: all.pointer("/textDocument/diagnostic").is_some(),
-            refreshes_diagnostics: has("/workspace/diagnostic/refreshSupport"),
+            pulls_diagnostics: gives("/textDocument/diagnostic"),
+            refreshes_diagnostics: has("/workspace/diagnostics/refreshSupport")
+                // Clients that are built on the `lsp-types` crate have its spelling.
+                || has("/workspace/diagnostic/refreshSupport"),
             refreshes_lenses: has("/workspace/codeLens/refreshSupport"),
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
             refreshes_tokens: has("/workspace/semanticTokens/refreshSupport"),
@@ -60,9 +71,17 @@ impl Offers {
             registers_settings: has("/workspace/didChangeConfiguration/dynamicRegistration"),
             registers_watchers: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             progress: has("/window/workDoneProgress"),
-            plain_hovers: prefers_plain("/textDocument/hover/contentFormat"),
-            plain_completions: prefers_plain(&format!("{item}/documentationFormat")),
-            plain_signatures: prefers_plain(&format!("{signature}/documentationFormat")),
+            related_information: has("/textDocument/publishDiagnostics/relatedInformation"),
+            diagnostic_tags: gives("/textDocument/publishDiagnostics/tagSupport"),
+            action_literals: gives("/textDocument/codeAction/codeActionLiteralSupport"),
+            applies_edits: has("/workspace/applyEdit"),
+            // Hovers were Markdown before there was a choice.
+            markdown_hovers: prefers_markdown("/textDocument/hover/contentFormat") != Some(false),
+            markdown_completions: prefers_markdown(&format!("{item}/documentationFormat"))
+                == Some(true),
+            markdown_signatures: prefers_markdown(&format!("{signature}/documentationFormat"))
+                == Some(true),
+            later_completion_kinds: gives("/textDocument/completion/completionItemKind/valueSet"),
             snippets: has(&format!("{item}/snippetSupport")),
             parameter_offsets: has(&format!("{signature}/parameterInformation/labelOffsetSupport")),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
@@ -89,7 +108,7 @@ pub(crate) fn of_server(offers: Offers) -> ServerCapabilities {
         code_action_kinds: Some(vec![
             CodeActionKind::EMPTY,
             CodeActionKind::QUICKFIX,
-            to_proto::FIX_ALL,
+            code_actions::FIX_ALL,
         ]),
         ..Default::default()
     };
@@ -103,6 +122,8 @@ pub(crate) fn of_server(offers: Offers) -> ServerCapabilities {
         supported: Some(true),
         change_notifications: Some(OneOf::Left(true)),
     };
+    let views = Request::NAMES.iter().map(|view| commands::name(view));
+    let apply_fix = (!offers.action_literals).then(|| code_actions::APPLY_FIX.to_owned());
     ServerCapabilities {
         position_encoding: Some(match offers.encoding {
             Encoding::Utf8 => PositionEncodingKind::UTF8,
@@ -114,9 +135,13 @@ pub(crate) fn of_server(offers: Offers) -> ServerCapabilities {
             .then_some(DiagnosticServerCapabilities::Options(diagnostics)),
         hover_provider: Some(true.into()),
         code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(true) }),
-        code_action_provider: Some(actions.into()),
+        code_action_provider: Some(if offers.action_literals {
+            actions.into()
+        } else {
+            true.into()
+        }),
         execute_command_provider: Some(ExecuteCommandOptions {
-            commands: Request::NAMES.iter().map(|view| commands::name(view)).collect(),
+            commands: views.chain(apply_fix).collect(),
             ..Default::default()
         }),
         completion_provider: Some(CompletionOptions::default()),

@@ -5,6 +5,7 @@
 //! costs one request.
 
 use std::{
+    borrow::Cow,
     io::{BufReader, Read, Write},
     panic::AssertUnwindSafe,
     sync::mpsc,
@@ -22,7 +23,7 @@ use tokio::{
 use tower::Service;
 use tower_lsp::{
     ClientSocket, LanguageServer, LspService,
-    jsonrpc::{Error, Request, Response},
+    jsonrpc::{Error, Id, Request, Response},
 };
 
 use crate::{
@@ -48,7 +49,7 @@ pub(crate) async fn serve<S: LanguageServer>(
         let reply = tokio::select! {
             biased;
             Some(request) = to_client.next() => {
-                _ = output.send(Outgoing::Request(request));
+                _ = output.send(Outgoing::request(request));
                 continue;
             }
             Some(reply) = pending.next() => reply.unwrap_or_default(),
@@ -63,7 +64,7 @@ pub(crate) async fn serve<S: LanguageServer>(
                         Some(reply) => reply,
                         None if is_first => handler.await,
                         None => {
-                            // A large reply is then serialised away from this loop.
+                            // A large reply is then turned into JSON away from this loop.
                             pending.push(tokio::spawn(handler));
                             continue;
                         }
@@ -78,7 +79,7 @@ pub(crate) async fn serve<S: LanguageServer>(
         };
         // What a handler told the client goes out before its reply.
         while let Some(Some(request)) = to_client.next().now_or_never() {
-            _ = output.send(Outgoing::Request(request));
+            _ = output.send(Outgoing::request(request));
         }
         if let Some(reply) = reply {
             _ = output.send(Outgoing::Response(reply));
@@ -101,6 +102,14 @@ pub(crate) async fn serve<S: LanguageServer>(
 enum Outgoing {
     Request(Request),
     Response(Response),
+}
+
+impl Outgoing {
+    /// tower-lsp writes "no parameters" as `null`, which JSON-RPC does not allow.
+    fn request(request: Request) -> Outgoing {
+        let (method, id, params) = request.into_parts();
+        Outgoing::Request(assembled(method, id, params.filter(|it| !it.is_null())))
+    }
 }
 
 fn call<S: LanguageServer>(
@@ -127,17 +136,21 @@ fn mended(request: Request) -> Request {
     match &*method {
         "shutdown" => params = None,
         "initialized" => params = Some(json!({})),
+        // One value that tower-lsp does not know would fail the whole request. So the capabilities
+        // go where it takes any JSON, and the level of tracing, which we do not use, is dropped.
         "initialize" => {
-            let workspace =
-                params.as_mut().and_then(|it| it.pointer_mut("/capabilities/workspace"));
-            if let Some(Value::Object(workspace)) = workspace
-                && let Some(offered) = workspace.remove("diagnostics")
-            {
-                workspace.insert("diagnostic".to_owned(), offered);
+            if let Some(Value::Object(params)) = &mut params {
+                params.remove("trace");
+                let offered = params.remove("capabilities");
+                params.insert("capabilities".to_owned(), json!({ "experimental": offered }));
             }
         }
         _ => {}
     }
+    assembled(method, id, params)
+}
+
+fn assembled(method: Cow<'static, str>, id: Option<Id>, params: Option<Value>) -> Request {
     let mut request = Request::build(method);
     if let Some(id) = id {
         request = request.id(id);

@@ -42,6 +42,16 @@ pub(crate) fn file_path(uri: &Url) -> Option<PathBuf> {
     }
 }
 
+/// The protocol has had three ways to give them, and the latest that the client uses counts.
+#[expect(deprecated, reason = "some clients give nothing but `rootPath`")]
+pub(crate) fn folders(params: &lsp::InitializeParams) -> Vec<PathBuf> {
+    if let Some(folders @ [_, ..]) = params.workspace_folders.as_deref() {
+        return folders.iter().filter_map(|folder| file_path(&folder.uri)).collect();
+    }
+    let root_path = || Url::from_file_path(params.root_path.as_ref()?).ok();
+    params.root_uri.clone().or_else(root_path).iter().filter_map(file_path).collect()
+}
+
 pub(crate) fn position(snapshot: &Snapshot, file: File, position: lsp::Position) -> Position {
     let end = TextSize::of(file.text(&snapshot.db));
     Position { file, offset: snapshot.lines(file).offset(position).min(end) }

@@ -9,6 +9,7 @@
 
 mod backend;
 mod capabilities;
+mod code_actions;
 mod commands;
 mod connection;
 mod disk;
@@ -17,6 +18,7 @@ mod editor_settings;
 mod framing;
 mod from_proto;
 mod handlers;
+mod hints;
 mod lines;
 mod pool;
 mod publisher;

@@ -16,6 +16,11 @@ use tower_lsp::{
 
 use crate::{lock, pool::Pool, server::Server, snapshot::Snapshot};
 
+/// How long a request waits for evaluation before it is answered without: one that comes by
+/// itself while the user types, and one that the user has asked for.
+pub(crate) const GLANCE: Duration = Duration::from_millis(150);
+pub(crate) const WAIT: Duration = Duration::from_millis(1500);
+
 /// However much work waits in one lane, the others go on.
 #[derive(Clone, Copy)]
 pub(crate) enum Lane {
@@ -84,9 +89,9 @@ impl Server {
         T: Send + 'static,
         F: Fn(&Snapshot, File) -> Result<Option<T>> + Send + 'static,
     {
-        let (uri, version) = (uri.clone(), self.state().document(uri).map(|it| it.version));
+        let (uri, version) = (uri.clone(), self.version(uri));
         self.run(lane, move |snapshot| {
-            if snapshot.document(&uri).map(|it| it.version) != version {
+            if snapshot.version(&uri) != version {
                 return Err(Error::content_modified());
             }
             snapshot.file(&uri).map_or(Ok(None), |file| job(snapshot, file))
@@ -105,7 +110,7 @@ impl Server {
         T: Send + 'static,
         F: Fn(&Snapshot, File, Evaluation) -> Result<Option<T>> + Clone + Send + 'static,
     {
-        let version = self.state().document(uri).map(|it| it.version);
+        let version = self.version(uri);
         let with = |evaluation| {
             let job = job.clone();
             move |snapshot: &Snapshot, file| job(snapshot, file, evaluation)
@@ -116,7 +121,7 @@ impl Server {
             return result;
         }
         tokio::spawn(evaluated);
-        if self.state().document(uri).map(|it| it.version) != version {
+        if self.version(uri) != version {
             return Err(Error::content_modified());
         }
         self.run_on(Lane::Reading, uri, skipping).await

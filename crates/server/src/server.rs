@@ -71,6 +71,11 @@ impl Server {
         self.state().offers
     }
 
+    /// Of an open document.
+    pub(crate) fn version(&self, uri: &Url) -> Option<i32> {
+        self.state().document(uri).map(|document| document.version)
+    }
+
     /// Changes the state, and wakes the tasks that follow it.
     pub(crate) fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
         let mut state = self.state();

@@ -39,8 +39,9 @@ impl Snapshot {
         (*file.contents(&self.db) != Contents::Missing).then_some(file)
     }
 
-    pub(crate) fn document(&self, uri: &Url) -> Option<&Document> {
-        self.documents.get(&from_proto::path(uri, &self.home))
+    /// Of an open document.
+    pub(crate) fn version(&self, uri: &Url) -> Option<i32> {
+        self.documents.get(&from_proto::path(uri, &self.home)).map(|document| document.version)
     }
 
     /// For an open document, the client's own.

@@ -1,21 +1,24 @@
 //! From our types to the protocol's.
 
+mod tokens;
+
 use std::{collections::HashMap, sync::Arc};
 
 use herbrand_db::{File, Place, TextRange, TextSize};
 use herbrand_diagnostics::{Diagnostic, Severity, Tag};
 use herbrand_files::SettingsFile;
 use herbrand_ide::{
-    Action, Colour, CompletionKind, Completions, Fold, Hover, Lens, Markup, Signatures, Symbol,
-    SymbolKind, View,
+    Action, CompletionKind, Completions, Fold, Hover, Lens, Markup, Signatures, Symbol, SymbolKind,
+    View,
 };
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 use tower_lsp::{
     jsonrpc::{Error, ErrorCode},
-    lsp_types::{self as lsp, SemanticTokenType, Url},
+    lsp_types::{self as lsp, Url},
 };
 
+pub(crate) use self::tokens::{legend, tokens};
 use crate::{
     commands,
     from_proto::LensData,
@@ -23,21 +26,9 @@ use crate::{
     snapshot::Snapshot,
 };
 
-pub(crate) const FIX_ALL: lsp::CodeActionKind = lsp::CodeActionKind::new("source.fixAll.herbrand");
-
 /// Of one code in one file. More would slow down every keystroke, and nobody reads them.
 const MAX_DIAGNOSTICS: usize = 100;
 const SOURCE: &str = "herbrand";
-
-const TOKEN_TYPES: [SemanticTokenType; 6] = [
-    SemanticTokenType::FUNCTION,
-    SemanticTokenType::KEYWORD,
-    SemanticTokenType::VARIABLE,
-    SemanticTokenType::ENUM_MEMBER,
-    SemanticTokenType::STRUCT,
-    SemanticTokenType::NAMESPACE,
-];
-const TOKEN_MODIFIERS: [&str; 4] = ["definition", "defaultLibrary", "undefined", "impure"];
 
 /// The protocol's `RequestFailed`: a valid request that cannot be carried out.
 pub(crate) fn failure(reason: impl ToString) -> Error {
@@ -81,9 +72,11 @@ pub(crate) fn diagnostic(snapshot: &Snapshot, found: &Diagnostic) -> lsp::Diagno
         message: related.message.clone(),
     });
     let range = snapshot.lines(found.file).range(found.range);
+    let has_related = snapshot.offers.related_information && !found.related.is_empty();
+    let tag = found.tag.filter(|_| snapshot.offers.diagnostic_tags);
     lsp::Diagnostic {
-        related_information: (!found.related.is_empty()).then(|| related.collect()),
-        tags: found.tag.map(|Tag::Unnecessary| vec![lsp::DiagnosticTag::UNNECESSARY]),
+        related_information: has_related.then(|| related.collect()),
+        tags: tag.map(|Tag::Unnecessary| vec![lsp::DiagnosticTag::UNNECESSARY]),
         data: found.witness.as_ref().map(|witness| json!({ "witness": witness })),
         ..bare_diagnostic(range, found.code, found.severity, found.message.clone())
     }
@@ -104,8 +97,8 @@ pub(crate) fn settings_problems(
 }
 
 pub(crate) fn hover(snapshot: &Snapshot, file: File, hover: &Hover) -> lsp::Hover {
-    let mut contents = markup(&hover.text, snapshot.offers.plain_hovers);
-    if snapshot.offers.command_links && !snapshot.offers.plain_hovers && !hover.views.is_empty() {
+    let mut contents = markup(&hover.text, snapshot.offers.markdown_hovers);
+    if snapshot.offers.command_links && snapshot.offers.markdown_hovers && !hover.views.is_empty() {
         let link = |view: &View| {
             let (name, arguments) = invocation(snapshot, file, view);
             let query = percent_encoded(&json!([arguments]).to_string());
@@ -164,19 +157,20 @@ pub(crate) fn completions(
     let (range, offers) = (snapshot.lines(file).range(list.range), snapshot.offers);
     let items = list.items.into_iter().enumerate().map(|(rank, item)| {
         let snippet = item.snippet.filter(|_| offers.snippets);
-        let documentation = markup(&item.documentation, offers.plain_completions);
         lsp::CompletionItem {
             label: item.label,
             kind: Some(match item.kind {
                 CompletionKind::Predicate => lsp::CompletionItemKind::FUNCTION,
                 CompletionKind::Variable => lsp::CompletionItemKind::VARIABLE,
-                CompletionKind::Constant => lsp::CompletionItemKind::CONSTANT,
+                CompletionKind::Constant if offers.later_completion_kinds => {
+                    lsp::CompletionItemKind::CONSTANT
+                }
+                CompletionKind::Constant => lsp::CompletionItemKind::VALUE,
                 CompletionKind::Directive => lsp::CompletionItemKind::KEYWORD,
                 CompletionKind::Library => lsp::CompletionItemKind::MODULE,
             }),
             detail: Some(item.detail),
-            documentation: (!item.documentation.is_empty())
-                .then_some(lsp::Documentation::MarkupContent(documentation)),
+            documentation: documentation(&item.documentation, offers.markdown_completions),
             sort_text: Some(format!("{rank:03}")),
             filter_text: Some(item.text.trim_matches('\'').to_owned()),
             insert_text_format: snippet.is_some().then_some(lsp::InsertTextFormat::SNIPPET),
@@ -201,11 +195,9 @@ pub(crate) fn signatures(snapshot: &Snapshot, found: &Signatures) -> lsp::Signat
             };
             lsp::ParameterInformation { label, documentation: None }
         });
-        let documentation = markup(&signature.documentation, offers.plain_signatures);
         lsp::SignatureInformation {
             label: signature.label.clone(),
-            documentation: (!signature.documentation.is_empty())
-                .then_some(lsp::Documentation::MarkupContent(documentation)),
+            documentation: documentation(&signature.documentation, offers.markdown_signatures),
             parameters: Some(parameters.collect()),
             active_parameter: None,
         }
@@ -283,46 +275,6 @@ pub(crate) fn selection(
         .unwrap_or(lsp::SelectionRange { range: lsp::Range::new(position, position), parent: None })
 }
 
-pub(crate) fn legend() -> lsp::SemanticTokensLegend {
-    let token_modifiers = TOKEN_MODIFIERS.map(lsp::SemanticTokenModifier::new).into();
-    lsp::SemanticTokensLegend { token_types: TOKEN_TYPES.into(), token_modifiers }
-}
-
-pub(crate) fn tokens(lines: &Lines, colours: &[(TextRange, Colour)]) -> lsp::SemanticTokens {
-    let mut previous = lsp::Position::default();
-    let ranges = colours.iter().map(|&(range, colour)| (lines.range(range), colour));
-    let tokens =
-        ranges.filter(|(range, _)| range.start.line == range.end.line).map(|(range, colour)| {
-            let (start, before) = (range.start, std::mem::replace(&mut previous, range.start));
-            let (kind, modifiers) = token_kind(colour);
-            let bits = (0..).zip(TOKEN_MODIFIERS).filter(|(_, it)| modifiers.contains(it));
-            lsp::SemanticToken {
-                delta_line: start.line - before.line,
-                delta_start: start.character
-                    - if start.line == before.line { before.character } else { 0 },
-                length: range.end.character - start.character,
-                token_type: TOKEN_TYPES.iter().take_while(|&it| *it != kind).count() as u32,
-                token_modifiers_bitset: bits.map(|(bit, _)| 1u32 << bit).sum(),
-            }
-        });
-    lsp::SemanticTokens { result_id: None, data: tokens.collect() }
-}
-
-fn token_kind(colour: Colour) -> (SemanticTokenType, &'static [&'static str]) {
-    match colour {
-        Colour::Head => (SemanticTokenType::FUNCTION, &["definition"]),
-        Colour::Call => (SemanticTokenType::FUNCTION, &[]),
-        Colour::Undefined => (SemanticTokenType::FUNCTION, &["undefined"]),
-        Colour::Builtin => (SemanticTokenType::FUNCTION, &["defaultLibrary"]),
-        Colour::Impure => (SemanticTokenType::FUNCTION, &["defaultLibrary", "impure"]),
-        Colour::Directive => (SemanticTokenType::KEYWORD, &[]),
-        Colour::Variable => (SemanticTokenType::VARIABLE, &[]),
-        Colour::Constant => (SemanticTokenType::ENUM_MEMBER, &[]),
-        Colour::Functor => (SemanticTokenType::STRUCT, &[]),
-        Colour::Module => (SemanticTokenType::NAMESPACE, &[]),
-    }
-}
-
 fn bare_diagnostic(
     range: lsp::Range,
     code: &str,
@@ -339,10 +291,17 @@ fn bare_diagnostic(
     lsp::Diagnostic::new(range, Some(severity), code, Some(SOURCE.to_owned()), message, None, None)
 }
 
-fn markup(text: &Markup, is_plain: bool) -> lsp::MarkupContent {
-    let (kind, value) = match is_plain {
-        true => (lsp::MarkupKind::PlainText, text.plain()),
-        false => (lsp::MarkupKind::Markdown, text.markdown()),
+fn documentation(text: &Markup, is_markdown: bool) -> Option<lsp::Documentation> {
+    (!text.is_empty()).then(|| match is_markdown {
+        true => lsp::Documentation::MarkupContent(markup(text, true)),
+        false => lsp::Documentation::String(text.plain().to_owned()),
+    })
+}
+
+fn markup(text: &Markup, is_markdown: bool) -> lsp::MarkupContent {
+    let (kind, value) = match is_markdown {
+        true => (lsp::MarkupKind::Markdown, text.markdown()),
+        false => (lsp::MarkupKind::PlainText, text.plain()),
     };
     lsp::MarkupContent { kind, value: value.to_owned() }
 }

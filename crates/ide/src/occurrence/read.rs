@@ -13,7 +13,7 @@ use herbrand_logic::{
 use herbrand_syntax::{Located, LocatedTerm};
 use rustc_hash::FxHashMap;
 
-use super::{Name, Occurrence, Role};
+use super::{Name, Occurrence, Role, higher_order};
 use crate::{nesting::GOAL, passage::Passage};
 
 pub(super) fn sentence(passage: Passage<'_>, sentence: &LocatedTerm) -> Vec<Occurrence> {
@@ -76,10 +76,32 @@ impl Finder<'_> {
     }
 
     fn body<'a>(&mut self, module: &'a Symbol, body: Located<'a>, role: MetaArgument) {
-        for call in calls(&self.passage.view, module, body, role) {
+        let mut pending = calls(&self.passage.view, module, body, role);
+        while let Some(call) = pending.pop() {
+            pending.extend(self.passed_goals(module, &call));
             self.database_argument(&call);
             self.claim(call.goal, Name::of_callee(&call.callee, call.id), Role::Call);
         }
+    }
+
+    /// The calls in those arguments that a predicate runs without having declared it. Another of
+    /// its clauses may take the same argument for data, so a name that is not defined stays data.
+    fn passed_goals<'a>(
+        &self,
+        module: &'a Symbol,
+        call: &Call<Located<'a>>,
+    ) -> Vec<Call<Located<'a>>> {
+        let view = self.passage.view;
+        let definition = match &call.callee {
+            Callee::Defined(callee) if callee.meta.is_empty() => view.definition(&callee.id),
+            _ => None,
+        };
+        let Some(definition) = definition else { return Vec::new() };
+        let arguments = call.goal.args().enumerate().filter(|(_, it)| it.term.is_callable());
+        let passed = arguments.flat_map(|(index, argument)| {
+            calls(&view, module, argument, higher_order::role(view.db, definition, index))
+        });
+        passed.filter(|it| matches!(it.callee, Callee::Defined(_) | Callee::Builtin(_))).collect()
     }
 
     /// `assertz(p(X))` and `listing(p/1)` name a predicate without calling it.
