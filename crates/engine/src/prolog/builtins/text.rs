@@ -74,8 +74,16 @@ impl Machine<'_> {
         if term.tag() != Tag::List && term != Cell::NIL {
             return self.atomic_text(term);
         }
-        let characters =
-            self.expect_list(term)?.into_iter().map(|item| self.expect_character(item));
+        let items = self.expect_list(term)?;
+        // The first item says whether they are characters or codes.
+        let (tag, kind) = match items.first().and_then(|it| it.as_atom()) {
+            Some(_) => (Tag::Atom, "character"),
+            None => (Tag::Int, "character_code"),
+        };
+        let characters = items.into_iter().map(|item| match item.tag() == tag {
+            true => self.expect_character(item),
+            false => Err(self.type_error(kind, item)),
+        });
         Ok(characters.collect::<Result<String, _>>()?.into())
     }
 
