@@ -76,6 +76,23 @@ pub(crate) fn compare(left: &Term, right: &Term) -> Option<Ordering> {
     }
 }
 
+pub(crate) fn is_integer(term: &Term) -> bool {
+    matches!(term, Term::Int(_) | Term::BigInt(_))
+}
+
+/// Whether it is an upper bound at which `between/3` never stops.
+pub(crate) fn is_endless(high: &Term) -> bool {
+    high.is("inf", 0) || high.is("infinite", 0)
+}
+
+/// The memory that a number holds outside its term.
+pub(crate) fn digit_bytes(term: &Term) -> usize {
+    match term {
+        Term::BigInt(_) | Term::Rational(_) => exact::bits(term) as usize / 8,
+        _ => 0,
+    }
+}
+
 type Value = Result<Term, ArithmeticError>;
 
 /// As [`evaluate`], with `apply` giving the value of each function.

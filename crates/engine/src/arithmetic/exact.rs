@@ -257,7 +257,7 @@ fn exact_value(number: &Term) -> Result<BigRational, ArithmeticError> {
     }
 }
 
-fn bits(number: &Term) -> u64 {
+pub(super) fn bits(number: &Term) -> u64 {
     match number {
         Term::BigInt(value) => value.bits(),
         Term::Rational(value) => value.numer().bits() + value.denom().bits(),

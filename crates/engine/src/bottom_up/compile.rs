@@ -17,7 +17,9 @@ use super::{
     rule::{Atom, Kind, Literal, Rule, Slots, Test},
     table::{Picks, Table, TableId, TableKind},
 };
-use crate::{Callee, Context, Model, arithmetic::Comparison, relation::Rows, resolve};
+use crate::{
+    Callee, Context, Model, arithmetic::Comparison, relation::Rows, resolve, survey::is_pattern,
+};
 
 /// The tables are still empty. Those of member `m` are `2 * m` and, for recent facts, `2 * m + 1`.
 #[derive(Default)]
@@ -297,9 +299,8 @@ fn choose_set_column(rules: &mut [Rule], arity: usize) -> usize {
 fn equate(left: &Term, right: &Term, literals: &mut Vec<Literal>) {
     let mut pending = vec![(left, right)];
     while let Some((left, right)) = pending.pop() {
-        let is_open = |term: &Term| term.is_compound() && !term.is_ground();
         let is_alike = left.name() == right.name() && left.args().len() == right.args().len();
-        if is_open(left) && is_open(right) && is_alike {
+        if is_pattern(left) && is_pattern(right) && is_alike {
             pending.extend(left.args().iter().zip(right.args()));
         } else {
             let slots = Slots::of(left) | Slots::of(right);

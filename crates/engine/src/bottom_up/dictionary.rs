@@ -9,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::{allowance::Allowance, set_map::hash};
 use crate::{
     Limit, Relation,
+    arithmetic::digit_bytes,
     relation::{Id, Rows},
 };
 
@@ -203,13 +204,4 @@ impl Span {
     fn of(self, parts: &[Id]) -> &[Id] {
         &parts[self.start as usize..self.end as usize]
     }
-}
-
-fn digit_bytes(term: &Term) -> usize {
-    let bits = match term {
-        Term::BigInt(integer) => integer.bits(),
-        Term::Rational(ratio) => ratio.numer().bits() + ratio.denom().bits(),
-        _ => 0,
-    };
-    bits as usize / 8
 }

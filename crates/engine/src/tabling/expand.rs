@@ -15,7 +15,7 @@ use super::{
     solver::{Known, Outcome, Solver, cost},
     table::TableId,
 };
-use crate::{Budget, Limit, Model, Reason, prolog::FunctionError};
+use crate::{Budget, Limit, Model, Reason, arithmetic, prolog::FunctionError};
 
 /// The task of trying a call's clauses.
 pub(super) struct Expansion {
@@ -263,9 +263,7 @@ pub(super) fn weight(node: &Term) -> usize {
     match node {
         Term::Compound(_) => cost::COMPOUND_BYTES,
         Term::Atom(text) | Term::String(text) => text.len(),
-        Term::BigInt(number) => number.bits() as usize / 8,
-        Term::Rational(number) => (number.numer().bits() + number.denom().bits()) as usize / 8,
-        Term::Var(_) | Term::Int(_) | Term::Float(_) => 0,
+        _ => arithmetic::digit_bytes(node),
     }
 }
 

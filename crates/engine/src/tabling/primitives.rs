@@ -18,7 +18,7 @@ use super::{
 };
 use crate::{
     Budget, Limit, Reason,
-    arithmetic::{self, ArithmeticError},
+    arithmetic::{self, ArithmeticError, is_integer},
 };
 
 impl Solver<'_> {
@@ -102,7 +102,7 @@ impl Solver<'_> {
 
     fn between(&self, low: &Term, high: &Term, value: &Term) -> Step {
         let [low, high, value] = [low, high, value].map(|term| self.bindings.walk(term));
-        let is_endless = high.is("inf", 0) || high.is("infinite", 0);
+        let is_endless = arithmetic::is_endless(high);
         if !may_be_integer(low) || !may_be_integer(value) || !(may_be_integer(high) || is_endless) {
             Step::Fails
         } else if !low.is_ground() || !high.is_ground() {
@@ -189,10 +189,6 @@ fn big(integer: &Term) -> BigInt {
         Term::BigInt(value) => BigInt::clone(value),
         small => small.as_int().unwrap_or_default().into(),
     }
-}
-
-fn is_integer(term: &Term) -> bool {
-    matches!(term, Term::Int(_) | Term::BigInt(_))
 }
 
 fn may_be_integer(term: &Term) -> bool {

@@ -5,7 +5,7 @@ use herbrand_logic::Term;
 use super::{Flow, Join, Machine};
 use crate::{
     Budget, Limit,
-    arithmetic::{self, ArithmeticError, Comparison, Operation},
+    arithmetic::{self, ArithmeticError, Comparison, Operation, is_integer},
     bottom_up::{allowance::Stop, pattern::Pattern},
     relation::Id,
 };
@@ -116,7 +116,7 @@ impl Machine<'_, '_> {
     /// The ends of a range, unless they are of the wrong type. An endless range has no high end.
     fn range(&self, low: &Term, high: &Term) -> Option<(Term, Option<Term>)> {
         let (low, high) = (self.instance(low), self.instance(high));
-        let is_endless = high.is("inf", 0) || high.is("infinite", 0);
+        let is_endless = arithmetic::is_endless(&high);
         let is_valid = is_integer(&low) && (is_endless || is_integer(&high));
         is_valid.then(|| (low, (!is_endless).then_some(high)))
     }
@@ -152,8 +152,4 @@ impl Join<'_, '_, '_> {
         }
         Ok(())
     }
-}
-
-fn is_integer(term: &Term) -> bool {
-    matches!(term, Term::Int(_) | Term::BigInt(_))
 }

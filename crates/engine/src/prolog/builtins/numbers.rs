@@ -1,6 +1,6 @@
 //! Arithmetic on terms of the heap, with the functions that have no fixed value.
 
-use herbrand_logic::Term;
+use herbrand_logic::{Dialect, Term};
 use num_bigint::{BigInt, Sign};
 use smallvec::SmallVec;
 
@@ -43,13 +43,7 @@ impl Machine<'_> {
         };
         let (dialect, Machine { meter, state, effects, .. }) = (self.notation.dialect, &mut *self);
         let value = arithmetic::evaluate_with(&expression, meter, &mut |name, arguments, meter| {
-            match arithmetic::apply(name, arguments, dialect, meter) {
-                Err(ArithmeticError::Unavailable) => {
-                    *effects += 1;
-                    varying(name, arguments, &mut state.random, meter)
-                }
-                value => value,
-            }
+            apply(name, arguments, dialect, meter, &mut state.random, effects)
         });
         value.map_err(|error| self.arithmetic_error(error))
     }
@@ -60,14 +54,9 @@ impl Machine<'_> {
             values.push(self.evaluate(operand)?);
         }
         self.heap.fuel.spend(3);
-        let name = &self.atoms[name];
-        let value = match arithmetic::apply(name, &values, self.notation.dialect, &mut self.meter) {
-            Err(ArithmeticError::Unavailable) => {
-                self.effects += 1;
-                varying(name, &values, &mut self.state.random, &self.meter)
-            }
-            value => value,
-        };
+        let Machine { atoms, notation, meter, state, effects, .. } = self;
+        let value =
+            apply(&atoms[name], &values, notation.dialect, meter, &mut state.random, effects);
         value.map_err(|error| self.arithmetic_error(error))
     }
 
@@ -85,6 +74,24 @@ impl Machine<'_> {
         let operands: [Cell; 2] = self.heap.parts(expression, name)?;
         let value = |at: usize| self.small_value(operands[at], depth.checked_sub(1)?);
         Operation::named(&self.atoms[name])?.apply(value(0)?, value(1)?)
+    }
+}
+
+/// As [`arithmetic::apply`], with the functions that have no fixed value. Each use is an effect.
+fn apply(
+    name: &str,
+    arguments: &[Term],
+    dialect: Dialect,
+    meter: &mut Meter<'_>,
+    random: &mut fastrand::Rng,
+    effects: &mut u64,
+) -> Result<Term, ArithmeticError> {
+    match arithmetic::apply(name, arguments, dialect, meter) {
+        Err(ArithmeticError::Unavailable) => {
+            *effects += 1;
+            varying(name, arguments, random, meter)
+        }
+        value => value,
     }
 }
 
