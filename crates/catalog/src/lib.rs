@@ -85,6 +85,11 @@ pub fn find(name: &str, arity: u32) -> Option<&'static Builtin> {
     named(name).iter().find(|builtin| builtin.arity == arity && builtin.autoloaded)
 }
 
+/// Whether Prolog refuses a program's own clauses for this predicate.
+pub fn is_protected(name: &str, arity: u32) -> bool {
+    find(name, arity).is_some_and(|builtin| builtin.protected)
+}
+
 /// The export of one library.
 pub fn find_in(library: &str, name: &str, arity: u32) -> Option<&'static Builtin> {
     named(name).iter().find(|builtin| builtin.arity == arity && builtin.library == Some(library))

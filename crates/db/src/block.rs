@@ -10,7 +10,7 @@ use std::{
 use herbrand_logic::{Notation, PredicateId, Statement, Symbol, Term, strip_module, symbol};
 use herbrand_syntax::{LocatedTerm, ReadTerm, Repair, SyntaxError};
 
-use crate::{Activity, Db, File, Program, TextRange, TextSize};
+use crate::{Activity, Db, File, Program, TextRange, TextSize, mention::Mentions};
 
 /// A stretch of a file, as one program reads it. All its offsets count from its own start, so it
 /// keeps its identity, and all that is memoised of it, while the text around it changes.
@@ -47,6 +47,8 @@ pub struct Run {
     pub items: Range<usize>,
     /// Each item is one of its clauses. Otherwise the run is one item that leaves it a gap.
     pub are_clauses: bool,
+    /// Each is a ground fact with no compound argument.
+    pub(crate) is_flat_table: bool,
 }
 
 #[derive(Debug)]
@@ -54,8 +56,9 @@ pub(crate) struct BlockData {
     pub(crate) scope: Scope,
     pub(crate) text: BlockText,
     pub(crate) items: Box<[Item]>,
-    pub(crate) runs: Vec<Run>,
-    pub(crate) has_errors: bool,
+    runs: Vec<Run>,
+    mentions: Mentions,
+    has_errors: bool,
     pub(crate) surroundings: Option<Surroundings>,
 }
 
@@ -94,6 +97,11 @@ impl<'db> Block<'db> {
         &self.data(db).0.runs
     }
 
+    /// Whether some item has a syntax error.
+    pub fn has_errors(self, db: &'db dyn Db) -> bool {
+        self.data(db).0.has_errors
+    }
+
     /// Reads an item again, with the place of each subterm, unless it has a syntax error.
     pub fn located(self, db: &'db dyn Db, item: &Item) -> Option<LocatedTerm> {
         self.data(db).0.located(item)
@@ -107,6 +115,10 @@ impl<'db> Block<'db> {
         }
         let whole = TextRange::up_to(TextSize::of(text));
         herbrand_syntax::comments(text, whole, &self.scope(db).notation)
+    }
+
+    pub(crate) fn mentions(self, db: &'db dyn Db) -> &'db Mentions {
+        &self.data(db).0.mentions
     }
 }
 
@@ -150,7 +162,8 @@ impl BlockData {
     ) -> BlockData {
         let runs = runs(&scope.module, &items);
         let has_errors = items.iter().any(|item| item.statement.is_err());
-        BlockData { scope, text, items: items.into(), runs, has_errors, surroundings }
+        let mentions = Mentions::new(&scope, &text, &items, &runs);
+        BlockData { scope, text, items: items.into(), runs, mentions, has_errors, surroundings }
     }
 
     pub(crate) fn located(&self, item: &Item) -> Option<LocatedTerm> {
@@ -212,18 +225,21 @@ fn lower(read: ReadTerm, scope: &Scope) -> Statement {
 fn runs(module: &Symbol, items: &[Item]) -> Vec<Run> {
     let mut runs: Vec<Run> = Vec::new();
     for (index, item) in items.iter().enumerate() {
-        let run = |head, are_clauses| {
+        let run = |head, are_clauses, is_flat_table| {
             let predicate = PredicateId::of_qualified(module, head)?;
-            Some(Run { predicate, items: index..index + 1, are_clauses })
+            Some(Run { predicate, items: index..index + 1, are_clauses, is_flat_table })
         };
         match &item.statement {
             Ok(Statement::Clause(clause)) => match runs.last_mut() {
                 Some(last) if last.items.end == index && continues(last, module, clause.head()) => {
                     last.items.end += 1;
+                    last.is_flat_table &= clause.is_flat_fact();
                 }
-                _ => runs.extend(run(clause.head(), true)),
+                _ => runs.extend(run(clause.head(), true, clause.is_flat_fact())),
             },
-            Ok(other) => runs.extend(other.heads().into_iter().filter_map(|head| run(head, false))),
+            Ok(other) => {
+                runs.extend(other.heads().into_iter().filter_map(|head| run(head, false, false)))
+            }
             Err(_) => {}
         }
     }

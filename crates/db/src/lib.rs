@@ -11,15 +11,18 @@ pub mod fixture;
 mod block;
 mod condition;
 mod database;
+mod definition;
 mod lines;
 mod link;
 mod load;
+mod mention;
 mod models;
 mod modules;
 mod paths;
 mod program;
 mod queries;
 mod reread;
+mod resolve;
 mod sentence;
 mod workspace;
 
@@ -29,12 +32,13 @@ pub use crate::{
     block::{Block, Item, Run, Scope},
     condition::Activity,
     database::{BACKGROUND_BUDGET, Contents, Database, Db, File, Host},
+    definition::{Declarations, Definition},
     lines::{LineIndex, line_index},
-    link::{Declarations, Definition},
     load::{Load, LoadOutcome, PlacedBlock},
     paths::{EXTENSIONS, normalize},
     program::{Program, ProgramView},
     queries::{QueryOrigin, WrittenQuery},
+    resolve::Outline,
     sentence::{Place, Sentence},
     workspace::programs_of,
 };

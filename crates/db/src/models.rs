@@ -8,7 +8,7 @@ use herbrand_engine::{
 use herbrand_logic::{Lookup, Predicate, PredicateId, Program as _, Query, deep};
 use rustc_hash::FxHashMap;
 
-use crate::{Db, Definition, Program, ProgramView, link::link};
+use crate::{Db, Definition, Program, ProgramView};
 
 /// Below this many levels of components, a model is demanded by plain recursion.
 const MAX_RECURSION: u32 = 48;
@@ -174,7 +174,7 @@ fn place<'db>(db: &'db dyn Db, definition: Definition<'db>) -> GraphPlace<'db> {
 
 #[salsa::tracked]
 fn graph<'db>(db: &'db dyn Db, program: Program) -> Graph<'db> {
-    let definitions = &link(db, program).definitions;
+    let definitions = program.view(db).definitions();
     let numbers: FxHashMap<_, _> = definitions.iter().zip(0..).collect();
     let nodes: Vec<_> = definitions.iter().map(|&definition| node(db, definition)).collect();
     let callees = |from: usize| nodes[from].callees.iter().map(|callee| numbers[callee]);

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use herbrand_logic::{Gap, Lookup, Notation, Predicate, PredicateId, Symbol};
+use herbrand_logic::{Lookup, Notation, PredicateId, Symbol};
 use herbrand_settings::Settings;
 
 use crate::{
     Db, Definition, File, Load, PlacedBlock,
-    link::{Resolution, link, modules, resolve},
+    link::{definitions, unread},
     load::load,
     modules::Origin,
+    resolve::{Resolution, modules, resolve},
 };
 
 /// Some files and all that they load. [`Db::program`] and [`crate::programs_of`] give one.
@@ -54,7 +55,7 @@ impl<'db> ProgramView<'db> {
 
     /// Its own predicates, in order of first mention.
     pub fn definitions(self) -> &'db [Definition<'db>] {
-        &link(self.db, self.program).definitions
+        definitions(self.db, self.program)
     }
 
     /// The program's own predicate that a call reaches.
@@ -100,17 +101,8 @@ impl<'db> ProgramView<'db> {
 
 impl herbrand_logic::Program for ProgramView<'_> {
     fn lookup(&self, id: &PredicateId) -> Lookup {
-        match resolve(self.db, self.program, id.clone()).clone() {
-            Resolution::Defined(definition) => {
-                Lookup::Defined(definition.predicate(self.db).clone())
-            }
-            Resolution::Broken(id) => Lookup::Defined(Arc::new(Predicate {
-                gap: Some(Gap::BrokenClause),
-                ..Predicate::new(id)
-            })),
-            Resolution::Library { library, original } => Lookup::Imported { library, original },
-            Resolution::Absent => Lookup::Absent,
-        }
+        let resolution = resolve(self.db, self.program, id.clone()).clone();
+        resolution.into_lookup(|definition| definition.predicate(self.db).clone())
     }
 
     fn predicates(&self) -> Vec<PredicateId> {
@@ -137,9 +129,4 @@ fn files(db: &dyn Db, program: Program) -> Vec<File> {
 #[salsa::tracked]
 fn top_level(db: &dyn Db, program: Program) -> (Symbol, Notation) {
     load(db, program).top_level.clone()
-}
-
-#[salsa::tracked]
-fn unread(db: &dyn Db, program: Program) -> Option<Symbol> {
-    link(db, program).unread.clone()
 }

@@ -88,8 +88,8 @@ impl<'db> ProgramView<'db> {
     /// All that has the predicate in its head: its clauses, and what leaves it a gap.
     pub fn sentences_of(self, definition: Definition<'db>) -> impl Iterator<Item = Sentence<'db>> {
         definition.parts(self.db).iter().flat_map(move |part| {
-            let sentences = self.placed(part.block).sentences(self.db);
-            sentences.skip(part.items.start).take(part.items.len())
+            let PlacedBlock { block, offset } = self.placed(part.block);
+            part.items(self.db).iter().map(move |item| Sentence { block, offset, item })
         })
     }
 
@@ -97,11 +97,13 @@ impl<'db> ProgramView<'db> {
     pub fn clause(self, clause: &ClauseRef) -> Option<Sentence<'db>> {
         let mut index = clause.index as usize;
         let parts = self.definition(&clause.predicate)?.parts(self.db);
-        for part in parts.iter().filter(|part| part.are_clauses) {
-            if index < part.items.len() {
-                return self.placed(part.block).sentences(self.db).nth(part.items.start + index);
+        for part in parts.iter().filter(|part| part.run(self.db).are_clauses) {
+            let items = part.items(self.db);
+            if let Some(item) = items.get(index) {
+                let PlacedBlock { block, offset } = self.placed(part.block);
+                return Some(Sentence { block, offset, item });
             }
-            index -= part.items.len();
+            index -= items.len();
         }
         None
     }

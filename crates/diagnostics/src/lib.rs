@@ -16,7 +16,6 @@ mod fix;
 #[cfg(test)]
 mod fixture;
 mod order;
-mod outline;
 mod passes;
 mod report;
 mod rule;

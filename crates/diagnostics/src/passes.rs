@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use herbrand_db::{Activity, Block, Db, Definition, File, ProgramView, TextRange, TextSize};
-use herbrand_logic::{PredicateId, Statement, Term};
+use herbrand_logic::{PredicateId, Statement};
 use herbrand_settings::Settings;
 use rustc_hash::FxHashSet;
 
@@ -94,8 +94,8 @@ fn check_sentences<'db>(db: &'db dyn Db, block: Block<'db>) -> Vec<Finding> {
     for item in block.items(db) {
         let Ok(statement) = &item.statement else { continue };
         // Tables of facts are most of a large file, and are not worth reading a second time.
-        if matches!(statement, Statement::Clause(clause) if clause.is_ground_fact()
-            && !(minds_compounds && clause.head().args().iter().any(Term::is_compound)))
+        if let Statement::Clause(clause) = statement
+            && if minds_compounds { clause.is_flat_fact() } else { clause.is_ground_fact() }
         {
             continue;
         }

@@ -1,6 +1,6 @@
 //! One sentence, taken apart for the rules that need no evaluation.
 
-use herbrand_db::{Activity, Block, Db, ProgramView, Scope, TextRange};
+use herbrand_db::{Activity, Block, Db, Outline, ProgramView, Scope, TextRange};
 use herbrand_engine::{Call, calls};
 use herbrand_logic::{
     Directive, Fixity, MetaArgument, Notation, PredicateId, Statement, Subterms, Symbol, Var,
@@ -9,7 +9,7 @@ use herbrand_logic::{
 use herbrand_settings::Settings;
 use herbrand_syntax::{Located, LocatedTerm};
 
-use crate::{body::Body, outline::Outline, survey::is_rewritten};
+use crate::{body::Body, survey::is_rewritten};
 
 pub(crate) struct Site<'a> {
     pub(crate) program: Outline<'a>,

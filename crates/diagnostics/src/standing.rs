@@ -3,14 +3,13 @@
 use std::ops::BitOr;
 
 use herbrand_catalog::Meaning;
-use herbrand_db::{Db, Definition, File, Program, ProgramView};
+use herbrand_db::{Db, Definition, File, Outline, Program, ProgramView};
 use herbrand_engine::{Callee, calls, components, may_build_terms};
-use herbrand_logic::{FxIndexSet, MetaArgument, Symbol, Term};
+use herbrand_logic::{FxIndexSet, Lookup, MetaArgument, Program as _, Symbol, Term};
 use rustc_hash::FxHashMap;
 
 use crate::{
     body::{Body, Form},
-    outline::{Outline, outline},
     survey::{Survey, is_rewritten},
 };
 
@@ -119,7 +118,10 @@ fn graph<'db>(db: &'db dyn Db, program: Program) -> FxHashMap<Definition<'db>, C
 
 #[salsa::tracked]
 fn reach<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Reach<'db> {
-    let (view, predicate) = (definition.program(db).view(db), outline(db, definition));
+    let view = definition.program(db).view(db);
+    let Lookup::Defined(predicate) = &Outline(view).lookup(definition.id(db)) else {
+        unreachable!("a definition is found by its own name")
+    };
     let bodies = predicate.clauses.iter().map(|clause| clause.body());
     let mut reach = Reach::of(view, &predicate.id.module, bodies);
     reach.own.is_impure |= predicate.gap.is_some() || is_rewritten(view, &predicate.id);

@@ -6,11 +6,11 @@
 use std::sync::{Arc, LazyLock};
 
 use herbrand_catalog::Builtin;
-use herbrand_logic::{MemoryProgram, Predicate, PredicateId, Symbol, symbol};
+use herbrand_logic::{MemoryProgram, Predicate, PredicateId, Symbol};
 
 /// The module of all these predicates. A goal in it reaches them and the built-ins, never a
 /// program's own. Their closure arguments arrive qualified with the caller's module.
-pub(crate) const MODULE: Symbol = symbol!("$library");
+pub(crate) const MODULE: Symbol = Symbol::short("$library");
 
 /// The clauses of a built-in whose meaning is `Clauses`.
 pub(crate) fn definition(builtin: &Builtin) -> Option<Arc<Predicate>> {

@@ -65,14 +65,8 @@ mod tests {
 
     fn notations(text: &str) -> Option<Notations> {
         let read = herbrand_syntax::read_term(text, &Notation::default()).unwrap();
-        let (Statement::Clause(clause)
-        | Statement::Constraint(clause)
-        | Statement::Directive(clause)
-        | Statement::Disjunctive(clause)) = Statement::new(read.term, read.variables)
-        else {
-            panic!("no clause: {text}");
-        };
-        Notations::of(&MemoryProgram::default(), &names::USER, &clause)
+        let statement = Statement::new(read.term, read.variables);
+        Notations::of(&MemoryProgram::default(), &names::USER, statement.as_clause().unwrap())
     }
 
     fn check(text: &str, expect: Expect) {

@@ -109,13 +109,7 @@ impl<'db> Passage<'db> {
             let head = Term::atom("?-");
             return Some(Clause::new(head, query.goal.clone(), query.variables.clone()));
         }
-        match self.statement()? {
-            Statement::Clause(clause)
-            | Statement::Constraint(clause)
-            | Statement::Directive(clause)
-            | Statement::Disjunctive(clause) => Some(clause.clone()),
-            Statement::Unsupported(_) | Statement::Invalid(_) => None,
-        }
+        self.statement()?.as_clause().cloned()
     }
 
     /// The query that it is, if it is one.

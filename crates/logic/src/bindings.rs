@@ -1,7 +1,5 @@
 //! Unification, always with the occurs check, and one-way matching.
 
-use std::sync::Arc;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
@@ -108,7 +106,7 @@ impl Bindings {
                         return Err(Mismatch::Clash);
                     }
                     pairs = pairs.saturating_add(1);
-                    if pairs < 256 || seen.insert((Arc::as_ptr(a), Arc::as_ptr(b))) {
+                    if pairs < 256 || seen.insert((a.as_ptr(), b.as_ptr())) {
                         let args = a.args().iter().cloned().zip(b.args().iter().cloned());
                         pending.extend(args.rev());
                     }

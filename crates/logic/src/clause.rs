@@ -6,14 +6,18 @@ use crate::{PredicateId, Symbol, Term};
 
 /// `head :- body`. A fact has the body `true`.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub struct Clause {
-    head: Term,
-    /// Absent for a ground fact, of which a file may hold millions.
-    rest: Option<Arc<Rest>>,
+pub struct Clause(Form);
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+enum Form {
+    /// Just the head, as a file may hold millions.
+    GroundFact(Term),
+    Other(Arc<Parts>),
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
-struct Rest {
+struct Parts {
+    head: Term,
     body: Term,
     variables: Box<[Symbol]>,
 }
@@ -46,24 +50,27 @@ impl Clause {
     #[inline]
     pub fn new(head: Term, body: Term, variables: Vec<Symbol>) -> Clause {
         if variables.is_empty() && body.is("true", 0) {
-            return Clause { head, rest: None };
+            return Clause(Form::GroundFact(head));
         }
-        Clause { head, rest: Some(Arc::new(Rest { body, variables: variables.into() })) }
+        Clause(Form::Other(Arc::new(Parts { head, body, variables: variables.into() })))
     }
 
     #[inline]
     pub fn head(&self) -> &Term {
-        &self.head
+        match &self.0 {
+            Form::GroundFact(head) => head,
+            Form::Other(parts) => &parts.head,
+        }
     }
 
     pub fn body(&self) -> &Term {
         static TRUE: Term = Term::TRUE;
-        self.rest.as_ref().map_or(&TRUE, |rest| &rest.body)
+        if let Form::Other(parts) = &self.0 { &parts.body } else { &TRUE }
     }
 
     /// The name of each variable, by number.
     pub fn variables(&self) -> &[Symbol] {
-        self.rest.as_ref().map_or(&[], |rest| &rest.variables)
+        if let Form::Other(parts) = &self.0 { &parts.variables } else { &[] }
     }
 
     pub fn is_fact(&self) -> bool {
@@ -72,15 +79,21 @@ impl Clause {
 
     #[inline]
     pub fn is_ground_fact(&self) -> bool {
-        self.rest.is_none()
+        matches!(self.0, Form::GroundFact(_))
+    }
+
+    /// Whether it is a ground fact with no compound argument, like a row of a database.
+    #[inline]
+    pub fn is_flat_fact(&self) -> bool {
+        self.is_ground_fact() && !self.head().args().iter().any(Term::is_compound)
     }
 
     /// The clause as one term: `head :- body`, or the head of a fact.
     pub fn to_term(&self) -> Term {
         if self.is_fact() {
-            return self.head.clone();
+            return self.head().clone();
         }
-        Term::compound(":-", [self.head.clone(), self.body().clone()])
+        Term::compound(":-", [self.head().clone(), self.body().clone()])
     }
 }
 

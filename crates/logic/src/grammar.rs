@@ -30,8 +30,8 @@ pub fn translate_rule(
         head = Term::compound(":", [Term::Atom(module.clone()), head]);
     }
     let unused =
-        (0..).map(|n| format!("S{n}")).filter(|new| variables.iter().all(|old| old != new));
-    let names = variables.iter().cloned().chain(unused.map(Symbol::from));
+        (0..).map(|n| Symbol::from(format!("S{n}"))).filter(|new| !variables.contains(new));
+    let names = variables.iter().cloned().chain(unused);
     Ok(Clause::new(head, body, names.take(next as usize).collect()))
 }
 

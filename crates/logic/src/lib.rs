@@ -7,6 +7,7 @@ pub mod grammar;
 
 mod bindings;
 mod clause;
+mod compound;
 mod directive;
 mod goal;
 mod notation;
@@ -15,12 +16,14 @@ mod order;
 mod print;
 mod program;
 mod statement;
+mod symbol;
 mod term;
 mod token;
 
 pub use crate::{
     bindings::{Bindings, Mark, Mismatch, is_variant, subsumes, unshared_size},
     clause::{Clause, ClauseRef, GoalRef, Query},
+    compound::Compound,
     directive::{Directive, Indicator, LoadKind, Property, indicators, listed},
     goal::{Goal, Subterms, conjuncts, disjuncts, strip_module},
     notation::{Dialect, Notation, Quotes},
@@ -29,13 +32,13 @@ pub use crate::{
     print::{Printed, Printer, VariableNames, letter_name},
     program::{Gap, Lookup, MemoryProgram, MetaArgument, Predicate, PredicateId, Program},
     statement::Statement,
-    term::{Compound, Float, Symbol, Term, Var, names},
+    symbol::{Symbol, names},
+    term::{Float, Term, Var},
     token::{
         format_float, is_atom_start, is_identifier_char, is_invisible, is_symbol_char,
         is_variable_start, quote_atom,
     },
 };
-pub use arcstr::literal as symbol;
 
 /// A hash map that iterates in insertion order, so that results are reproducible.
 pub type FxIndexMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;

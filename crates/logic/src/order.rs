@@ -14,7 +14,7 @@ pub fn compare(left: &Term, right: &Term) -> Ordering {
         (Term::Int(a), Term::Int(b)) => a.cmp(b),
         (Term::Float(a), Term::Float(b)) => a.0.total_cmp(&b.0),
         (Term::Atom(a), Term::Atom(b)) | (Term::String(a), Term::String(b)) => a.cmp(b),
-        (Term::Compound(a), Term::Compound(b)) if std::sync::Arc::ptr_eq(a, b) => Ordering::Equal,
+        (Term::Compound(a), Term::Compound(b)) if triomphe::Arc::ptr_eq(a, b) => Ordering::Equal,
         (Term::Compound(a), Term::Compound(b)) => {
             (a.args().len(), a.name()).cmp(&(b.args().len(), b.name())).then_with(|| {
                 let mut orders = a.args().iter().zip(b.args()).map(|(a, b)| compare(a, b));

@@ -2,20 +2,21 @@
 
 use crate::{Clause, Goal, Symbol, Term, conjuncts, disjuncts, grammar, strip_module, symbol};
 
+/// All but clauses are boxed, which keeps a table of facts small.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Statement {
     /// A fact, a rule or a translated grammar rule. Its head may be `module:head`.
     Clause(Clause),
     /// `false :- Body`.
-    Constraint(Clause),
+    Constraint(Box<Clause>),
     /// `:- Goal` or `?- Goal`, held as a clause whose head is that operator.
-    Directive(Clause),
+    Directive(Box<Clause>),
     /// A clause whose head has `;`.
-    Disjunctive(Clause),
-    /// Valid, but not evaluated. `what` is a noun phrase; a head that is no callable defines nothing.
+    Disjunctive(Box<Clause>),
+    /// Valid, but not evaluated: its head, if it has one, and what it uses, as a noun phrase.
     Unsupported(Box<(Term, Symbol)>),
     /// No Prolog takes it. This is the head or heads that were probably meant.
-    Invalid(Term),
+    Invalid(Box<Term>),
 }
 
 impl Statement {
@@ -26,12 +27,12 @@ impl Statement {
         match term.shape() {
             Some((":-" | "?-", [goal])) => {
                 let operator = term.name().cloned().map_or(Term::TRUE, Term::Atom);
-                Statement::Directive(Clause::new(operator, goal.clone(), variables))
+                Statement::Directive(Clause::new(operator, goal.clone(), variables).into())
             }
             Some((":-", [head, body])) => Statement::rule(head.clone(), body.clone(), variables),
             Some(("-->", [head, body])) => match grammar::translate_rule(head, body, &variables) {
                 Ok(clause) if is_callable_body(clause.body()) => Statement::Clause(clause),
-                _ => Statement::Invalid(nonterminal(head)),
+                _ => Statement::Invalid(nonterminal(head).into()),
             },
             Some(("=>", [head, _])) => {
                 unsupported(without_guard(head).clone(), symbol!("`=>` rules"))
@@ -46,6 +47,17 @@ impl Statement {
         }
     }
 
+    /// Its head and body, unless it is unsupported or invalid.
+    pub fn as_clause(&self) -> Option<&Clause> {
+        match self {
+            Statement::Clause(clause) => Some(clause),
+            Statement::Constraint(clause)
+            | Statement::Directive(clause)
+            | Statement::Disjunctive(clause) => Some(clause),
+            Statement::Unsupported(_) | Statement::Invalid(_) => None,
+        }
+    }
+
     /// The heads that the statement defines, or was probably meant to.
     pub fn heads(&self) -> Vec<&Term> {
         match self {
@@ -55,10 +67,10 @@ impl Statement {
                 disjuncts(clause.head()).into_iter().flat_map(conjuncts).collect()
             }
             Statement::Unsupported(parts) => vec![&parts.0],
-            Statement::Invalid(head) => match Goal::of(head) {
+            Statement::Invalid(head) => match Goal::of(&**head) {
                 Goal::If { then, .. } => conjuncts(then),
                 Goal::Not(_) => Vec::new(),
-                _ => conjuncts(head),
+                _ => conjuncts(&**head),
             },
         }
     }
@@ -66,13 +78,13 @@ impl Statement {
     #[inline]
     fn rule(head: Term, body: Term, variables: Vec<Symbol>) -> Statement {
         match Goal::of(strip_module(&head).1) {
-            _ if !is_callable_body(&body) => Statement::Invalid(head),
+            _ if !is_callable_body(&body) => Statement::Invalid(head.into()),
             Goal::Call(_) if head.is("false", 0) => {
-                Statement::Constraint(Clause::new(head, body, variables))
+                Statement::Constraint(Clause::new(head, body, variables).into())
             }
             Goal::Call(_) => Statement::Clause(Clause::new(head, body, variables)),
-            Goal::Or(..) => Statement::Disjunctive(Clause::new(head, body, variables)),
-            _ => Statement::Invalid(head),
+            Goal::Or(..) => Statement::Disjunctive(Clause::new(head, body, variables).into()),
+            _ => Statement::Invalid(head.into()),
         }
     }
 }

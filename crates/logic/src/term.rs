@@ -9,31 +9,9 @@ use std::{
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
-use rustc_hash::FxHasher;
 use smallvec::SmallVec;
 
-use crate::{FxIndexSet, Printer, deep};
-
-/// The text of an atom. It is counted, not interned, so no global table outlives an edit.
-pub type Symbol = arcstr::ArcStr;
-
-/// Names that terms and programs are built from.
-pub mod names {
-    use crate::{Symbol, symbol};
-
-    /// The empty list.
-    pub const NIL: Symbol = symbol!("[]");
-    /// The list constructor, in both dialects: the reader maps ISO's `'.'/2` to it.
-    pub const CONS: Symbol = symbol!("[|]");
-    pub const COMMA: Symbol = symbol!(",");
-    pub const TRUE: Symbol = symbol!("true");
-    /// `Tag{k:v}` is read as this functor applied to `Tag` and `[k:v]`.
-    pub const DICT: Symbol = symbol!("$dict");
-    /// `{|Syntax||text|}` is read as this functor applied to `Syntax` and `"text"`.
-    pub const QUASI_QUOTATION: Symbol = symbol!("$quasi_quotation");
-    /// The module of every file that declares none.
-    pub const USER: Symbol = symbol!("user");
-}
+use crate::{Compound, FxIndexSet, Printer, Symbol, deep, names};
 
 /// A Prolog term. Cloning is cheap, and no operation overflows the stack on a deep one.
 ///
@@ -49,7 +27,7 @@ pub enum Term {
     Rational(Arc<BigRational>),
     Float(Float),
     String(Symbol),
-    Compound(Arc<Compound>),
+    Compound(triomphe::Arc<Compound>),
 }
 
 /// A variable. Those of a clause, a query or an answer are numbered from 0 as they first occur.
@@ -59,15 +37,6 @@ pub struct Var(pub u32);
 /// A float that is equal by its bits, as unification needs.
 #[derive(Debug, Clone, Copy)]
 pub struct Float(pub f64);
-
-/// A name applied to arguments, with the facts about it that would otherwise take a traversal.
-pub struct Compound {
-    name: Symbol,
-    args: SmallVec<[Term; 2]>,
-    hash: u64,
-    size: u32,
-    variable_bound: u32,
-}
 
 impl Term {
     pub const NIL: Term = Term::Atom(names::NIL);
@@ -99,7 +68,7 @@ impl Term {
     /// `name(args…)`. With no arguments this is SWI-Prolog's `name()`; see [`Term::apply`].
     #[inline]
     pub fn compound(name: impl Into<Symbol>, args: impl IntoIterator<Item = Term>) -> Term {
-        Term::Compound(Arc::new(Compound::new(name.into(), args.into_iter().collect())))
+        Term::Compound(triomphe::Arc::new(Compound::new(name.into(), args.into_iter())))
     }
 
     /// `name(args…)`, or the atom `name` if there are no arguments.
@@ -136,7 +105,7 @@ impl Term {
     pub fn name(&self) -> Option<&Symbol> {
         match self {
             Term::Atom(name) => Some(name),
-            Term::Compound(compound) => Some(&compound.name),
+            Term::Compound(compound) => Some(compound.name()),
             _ => None,
         }
     }
@@ -145,7 +114,7 @@ impl Term {
     #[inline]
     pub fn args(&self) -> &[Term] {
         match self {
-            Term::Compound(compound) => &compound.args,
+            Term::Compound(compound) => compound.args(),
             _ => &[],
         }
     }
@@ -248,8 +217,8 @@ impl Term {
         match self {
             Term::Var(var) => replace(*var),
             Term::Compound(compound) if !self.is_ground() => deep(|| {
-                let args = compound.args.iter().map(|arg| arg.substitute(replace));
-                Term::compound(compound.name.clone(), args)
+                let args = compound.args().iter().map(|arg| arg.substitute(replace));
+                Term::compound(compound.name().clone(), args)
             }),
             _ => self.clone(),
         }
@@ -278,71 +247,6 @@ impl Term {
             pending.extend(term.args().iter().rev().filter(|arg| enter(arg)));
             Some(term)
         })
-    }
-}
-
-impl Compound {
-    pub fn name(&self) -> &Symbol {
-        &self.name
-    }
-
-    pub fn args(&self) -> &[Term] {
-        &self.args
-    }
-
-    #[inline]
-    fn new(name: Symbol, args: SmallVec<[Term; 2]>) -> Compound {
-        let mut hasher = FxHasher::default();
-        name.hash(&mut hasher);
-        let (mut size, mut variable_bound) = (1u32, 0);
-        for arg in &args {
-            arg.hash(&mut hasher);
-            size = size.saturating_add(arg.size());
-            variable_bound = variable_bound.max(arg.variable_bound());
-        }
-        Compound { name, args, hash: hasher.finish(), size, variable_bound }
-    }
-}
-
-/// Terms up to this size may be handled by plain recursion.
-const SHALLOW: u32 = 64;
-
-impl PartialEq for Compound {
-    fn eq(&self, other: &Compound) -> bool {
-        if self.hash != other.hash || self.name != other.name {
-            return false;
-        }
-        if self.size <= SHALLOW {
-            self.args == other.args
-        } else {
-            deep(|| self.args == other.args)
-        }
-    }
-}
-
-impl Eq for Compound {}
-
-impl Hash for Compound {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.hash);
-    }
-}
-
-impl Drop for Compound {
-    /// Takes a large term apart in a loop, as the derived drop would recurse down a long list.
-    fn drop(&mut self) {
-        if self.size <= SHALLOW {
-            return;
-        }
-        let mut pending = std::mem::take(&mut self.args);
-        while let Some(term) = pending.pop() {
-            if let Term::Compound(shared) = term
-                && let Some(mut compound) = Arc::into_inner(shared)
-            {
-                compound.size = 1;
-                pending.append(&mut compound.args);
-            }
-        }
     }
 }
 
@@ -382,6 +286,7 @@ impl fmt::Debug for Term {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Statement;
 
     #[test]
     fn a_long_list_is_compared_renamed_and_dropped() {
@@ -397,7 +302,10 @@ mod tests {
     }
 
     #[test]
-    fn a_term_is_two_words() {
+    fn a_fact_of_two_arguments_takes_little_room() {
         assert_eq!(size_of::<Term>(), 16);
+        assert_eq!(size_of::<Statement>(), 16);
+        // With its count it fills one cache line.
+        assert_eq!(size_of::<Compound>(), 56);
     }
 }

@@ -203,7 +203,7 @@ impl<const LOCATED: bool> Sink for TermSink<'_, '_, LOCATED> {
                 self.unsupported = Some("quasi quotations");
                 let inner = &self.text[text.start() + 2..text.end() - 2];
                 self.push(Term::String(inner.into()), text.range, text.range);
-                self.compound(names::QUASI_QUOTATION, 2, range, unwritten);
+                self.compound(names::QUASI_QUOTATION.into(), 2, range, unwritten);
             }
         }
     }

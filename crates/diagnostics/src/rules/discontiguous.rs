@@ -1,3 +1,4 @@
+use herbrand_catalog::is_protected;
 use herbrand_db::{Activity, File, PlacedBlock, ProgramView, Run, Sentence};
 use herbrand_logic::{Directive, PredicateId, Property, Statement, conjuncts};
 use herbrand_settings::Level;
@@ -7,7 +8,6 @@ use crate::{
     finding::{Change, Finding, Remedy},
     report::head_range,
     rule::{Check, Levels, Rule},
-    rules::redefines_builtin::is_protected,
     site::declaration,
     survey::{first_macro, is_rewritten},
 };
@@ -43,11 +43,11 @@ fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
         let id = stretch.predicate;
         let (opening, latest) = seen.entry(id).or_insert((index, index));
         let (opening, earlier) = (*opening, std::mem::replace(latest, index));
-        if earlier == index || is_protected(id) {
+        if earlier == index || is_protected(&id.name, id.arity) {
             continue;
         }
         let between = &stretches[index - 1];
-        let is_refused = |it: &Stretch<'_>| is_protected(it.predicate);
+        let is_refused = |it: &Stretch<'_>| is_protected(&it.predicate.name, it.predicate.arity);
         if stretches[earlier + 1..index].iter().all(is_refused)
             || is_rewritten(view, id)
             || (is_rewritten(view, between.predicate) && between.predicate.name != "test")

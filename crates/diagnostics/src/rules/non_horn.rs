@@ -39,7 +39,8 @@ fn check(site: &Site<'_>) -> Option<Finding> {
             );
             Some(Finding::new(&RULE, site.head?, message))
         }
-        Statement::Clause(clause) | Statement::Constraint(clause) => in_body(site, clause),
+        Statement::Clause(clause) => in_body(site, clause),
+        Statement::Constraint(clause) => in_body(site, clause),
         _ => None,
     }
 }

@@ -1,4 +1,4 @@
-use herbrand_catalog::Meaning;
+use herbrand_catalog::{Meaning, is_protected};
 use herbrand_engine::{Callee, resolve};
 use herbrand_logic::{FxIndexSet, Statement, Subterms, Term, Var};
 use herbrand_settings::{Level, Profile};
@@ -9,7 +9,7 @@ use crate::{
     body::{Body, Form},
     finding::Finding,
     rule::{Check, Levels, Rule},
-    rules::{redefines_builtin::is_protected, singleton},
+    rules::singleton,
     site::{Site, enumerate},
 };
 
@@ -39,7 +39,9 @@ fn check(site: &Site<'_>) -> Option<Finding> {
         return None;
     }
     // A goal that a stray full stop has cut off is `redefines-builtin`.
-    let is_stray = || site.body.is_none() && site.predicate().is_some_and(|id| is_protected(&id));
+    let is_stray = || {
+        site.body.is_none() && site.predicate().is_some_and(|id| is_protected(&id.name, id.arity))
+    };
     let head = site.head.filter(|_| !is_stray())?;
     let mut unbound = find_unbound(site, &[], head.term.variables().into_iter().collect());
     if unbound.variables.is_empty() {

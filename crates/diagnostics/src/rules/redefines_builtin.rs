@@ -1,5 +1,6 @@
+use herbrand_catalog::is_protected;
 use herbrand_db::{Activity, File, ProgramView};
-use herbrand_logic::{PredicateId, Statement};
+use herbrand_logic::Statement;
 use herbrand_settings::Level;
 use rustc_hash::FxHashSet;
 
@@ -25,16 +26,12 @@ Herbrand evaluates the clauses as they are written. Library predicates such as `
     checks: &[Check::File(check)],
 };
 
-pub(crate) fn is_protected(id: &PredicateId) -> bool {
-    herbrand_catalog::find(&id.name, id.arity).is_some_and(|builtin| builtin.protected)
-}
-
 fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
     let (db, mut findings, mut seen) = (view.db, Vec::new(), FxHashSet::default());
     for placed in view.blocks(file) {
         for run in placed.block.runs(db) {
             let id = &run.predicate;
-            if !run.are_clauses || !is_protected(id) || !seen.insert(id) {
+            if !run.are_clauses || !is_protected(&id.name, id.arity) || !seen.insert(id) {
                 continue;
             }
             let Some(sentence) = placed.sentences(db).nth(run.items.start) else { continue };

@@ -32,7 +32,7 @@ pub(crate) fn unread_sentences(
     view: ProgramView<'_>,
     file: File,
 ) -> impl Iterator<Item = (Sentence<'_>, &SyntaxError)> {
-    let blocks = view.blocks(file).iter();
+    let blocks = view.blocks(file).iter().filter(move |it| it.block.has_errors(view.db));
     let loaded = blocks.filter(move |it| it.block.scope(view.db).activity != Activity::Skipped);
     let sentences = loaded.flat_map(move |placed| placed.sentences(view.db));
     sentences.filter_map(|sentence| Some((sentence, &**sentence.item.statement.as_ref().err()?)))

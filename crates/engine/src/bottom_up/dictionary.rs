@@ -4,7 +4,7 @@ use std::{hash::BuildHasher, mem};
 
 use hashbrown::{HashTable, hash_table::Entry};
 use herbrand_logic::{Symbol, Term};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::{allowance::Allowance, set_map::hash};
 use crate::{
@@ -21,8 +21,6 @@ use crate::{
 pub(super) struct Dictionary {
     terms: Vec<Term>,
     by_term: HashTable<Id>,
-    /// A reader gives equal names one text, whose address is quicker to look up than its letters.
-    by_address: FxHashMap<usize, Id>,
     parts: Vec<Id>,
     /// Where the parts of each term lie. Those past the end are not known, as are empty ones.
     spans: Vec<Span>,
@@ -64,24 +62,6 @@ impl Dictionary {
                 id
             }
         }
-    }
-
-    /// As [`Dictionary::intern`], for a term of a clause. Those outlive the dictionary, so no other
-    /// name can come to have the same address.
-    #[inline]
-    pub(super) fn intern_written(&mut self, term: &Term) -> Id {
-        let Term::Atom(name) = term else { return self.intern(term) };
-        let address = name.as_ptr().addr();
-        if let Some(&id) = self.by_address.get(&address) {
-            return id;
-        }
-        let known = self.len();
-        let id = self.intern(term);
-        // Only a name that recurs is worth the room.
-        if self.len() == known {
-            self.by_address.insert(address, id);
-        }
-        id
     }
 
     /// The parts of a compound. Any other term has none.

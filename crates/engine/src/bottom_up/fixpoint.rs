@@ -114,7 +114,7 @@ impl Fixpoint<'_, '_> {
             rows.truncate(0);
             let read =
                 clauses.iter().filter(|clause| clause.is_ground_fact()).try_for_each(|fact| {
-                    rows.push(fact.head().args().iter().map(|it| dictionary.intern_written(it)));
+                    rows.push(fact.head().args().iter().map(|it| dictionary.intern(it)));
                     dictionary.account(allowance)?;
                     allowance.spend(1 + rows.width() / 2)
                 });

@@ -2,7 +2,7 @@
 
 use std::ops::Index;
 
-use herbrand_logic::{FxIndexSet, Symbol, symbol};
+use herbrand_logic::{FxIndexSet, Symbol};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Atom(pub(super) u32);
@@ -21,7 +21,7 @@ macro_rules! well_known {
             $(pub(super) const $name: Atom = Atom(Number::$name as u32);)*
         }
 
-        const WELL_KNOWN: &[Symbol] = &[$(symbol!($text),)*];
+        const WELL_KNOWN: &[&str] = &[$($text,)*];
     };
 }
 
@@ -74,7 +74,7 @@ impl Atoms {
 
 impl Default for Atoms {
     fn default() -> Atoms {
-        Atoms { texts: WELL_KNOWN.iter().cloned().collect(), bytes: 0 }
+        Atoms { texts: WELL_KNOWN.iter().map(|&text| text.into()).collect(), bytes: 0 }
     }
 }
 
