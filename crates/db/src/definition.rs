@@ -22,7 +22,9 @@ pub struct Definition<'db> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, salsa::SalsaValue)]
 pub struct Part<'db> {
     pub(crate) block: Block<'db>,
-    pub(crate) run: usize,
+    pub(crate) run: u32,
+    /// How many clauses of the predicate come before it.
+    pub(crate) clauses_before: u32,
 }
 
 /// What the program says of a predicate outside its clauses.
@@ -38,7 +40,8 @@ impl<'db> Definition<'db> {
     /// Its clauses without positions. Past this query, no change of layout is felt.
     #[salsa::tracked]
     pub fn predicate(self, db: &'db dyn Db) -> Arc<Predicate> {
-        let (mut predicate, parts) = (self.without_clauses(db), self.parts(db));
+        let (mut predicate, parts) =
+            (self.declarations(db).empty_predicate(self.id(db)), self.parts(db));
         predicate.clauses.reserve_exact(parts.iter().map(|part| part.run(db).items.len()).sum());
         for part in parts {
             let module = &part.block.scope(db).module;
@@ -48,44 +51,47 @@ impl<'db> Definition<'db> {
     }
 }
 
-impl<'db> Definition<'db> {
-    /// The predicate without its ground facts, but for the first that has a compound argument.
-    pub(crate) fn outline(self, db: &'db dyn Db) -> Predicate {
-        let mut outline = self.without_clauses(db);
-        let mut lacks_sample = true;
-        for part in self.parts(db).iter().filter(|part| !part.run(db).is_flat_table) {
-            let module = &part.block.scope(db).module;
-            for statement in part.statements(db) {
-                outline.add(module, statement);
-                if matches!(statement, Statement::Clause(_)) {
-                    outline.clauses.pop_if(|new| {
-                        new.is_ground_fact()
-                            && (new.is_flat_fact() || !std::mem::take(&mut lacks_sample))
-                    });
-                }
+/// A predicate as [`crate::Outline`] shows it.
+pub(crate) fn outline<'db>(
+    db: &'db dyn Db,
+    id: &PredicateId,
+    parts: &[Part<'db>],
+    declarations: &Declarations,
+) -> Predicate {
+    let mut outline = declarations.empty_predicate(id);
+    let mut lacks_sample = true;
+    for part in parts.iter().filter(|part| !part.run(db).is_flat_table) {
+        let module = &part.block.scope(db).module;
+        for statement in part.statements(db) {
+            let known = outline.clauses.len();
+            outline.add(module, statement);
+            let Some(new) = outline.clauses.get(known) else { continue };
+            if new.is_flat_fact() || (new.is_ground_fact() && !std::mem::take(&mut lacks_sample)) {
+                outline.clauses.pop();
             }
         }
-        outline
     }
-
-    fn without_clauses(self, db: &'db dyn Db) -> Predicate {
-        let mut predicate = Predicate::new(self.id(db).clone());
-        let Declarations { properties, gaps } = self.declarations(db);
-        properties.iter().for_each(|(property, written)| predicate.declare(*property, written));
-        gaps.iter().for_each(|gap| predicate.add_gap(gap.clone()));
-        predicate
-    }
+    outline
 }
 
 impl Declarations {
     pub fn has(&self, property: Property) -> bool {
         self.properties.iter().any(|(own, _)| *own == property)
     }
+
+    fn empty_predicate(&self, id: &PredicateId) -> Predicate {
+        let mut predicate = Predicate::new(id.clone());
+        self.properties
+            .iter()
+            .for_each(|(property, written)| predicate.declare(*property, written));
+        self.gaps.iter().for_each(|gap| predicate.add_gap(gap.clone()));
+        predicate
+    }
 }
 
 impl<'db> Part<'db> {
     pub(crate) fn run(self, db: &'db dyn Db) -> &'db Run {
-        &self.block.runs(db)[self.run]
+        &self.block.runs(db)[self.run as usize]
     }
 
     pub(crate) fn items(self, db: &'db dyn Db) -> &'db [Item] {

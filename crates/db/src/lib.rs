@@ -18,6 +18,7 @@ mod load;
 mod mention;
 mod models;
 mod modules;
+mod outline;
 mod paths;
 mod program;
 mod queries;
@@ -33,12 +34,13 @@ pub use crate::{
     condition::Activity,
     database::{BACKGROUND_BUDGET, Contents, Database, Db, File, Host},
     definition::{Declarations, Definition},
-    lines::{LineIndex, line_index},
+    lines::{LineIndex, Unit, line_index},
     load::{Load, LoadOutcome, PlacedBlock},
+    models::Component,
+    outline::Outline,
     paths::{EXTENSIONS, normalize},
     program::{Program, ProgramView},
     queries::{QueryOrigin, WrittenQuery},
-    resolve::Outline,
     sentence::{Place, Sentence},
     workspace::programs_of,
 };

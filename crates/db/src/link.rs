@@ -3,26 +3,27 @@
 //! Predicates are dealt out to shards by their names, and each shard is linked by itself. So an
 //! edit links again only the shards of the names in the block that it touched.
 
-use std::hash::BuildHasher;
+use std::{hash::BuildHasher, sync::Arc};
 
 use herbrand_catalog::is_protected;
 use herbrand_logic::{
-    FxIndexMap, FxIndexSet, Gap, PredicateId, Property, Statement, Symbol, Term, strip_module,
+    FxIndexMap, FxIndexSet, Gap, Predicate, PredicateId, Property, Statement, Symbol, Term,
+    strip_module,
 };
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::{
     Block, Db, Declarations, Definition, LoadOutcome, Program,
-    definition::Part,
+    definition::{Part, outline},
     load::load,
     mention::{Claim, Mention},
 };
 
-/// The predicates of one shard. It changes only when one comes or goes.
+/// The predicates of one shard. A new fact does not change it.
 #[derive(Debug, Default, PartialEq, Eq, salsa::SalsaValue)]
 pub(crate) struct Linked<'db> {
-    ids: FxIndexSet<PredicateId>,
-    /// In the order of `ids`.
+    outlines: FxIndexMap<PredicateId, Arc<Predicate>>,
+    /// In the same order.
     definitions: Vec<Definition<'db>>,
     /// The modules and names of broken clauses whose arity is unclear.
     broken: FxHashSet<(Symbol, Symbol)>,
@@ -47,6 +48,7 @@ struct PlacedMention<'db> {
 #[derive(Default)]
 struct Draft<'db> {
     parts: Vec<Part<'db>>,
+    clauses: u32,
     declarations: Declarations,
 }
 
@@ -62,16 +64,17 @@ pub(crate) fn namesakes<'db>(db: &'db dyn Db, program: Program, name: &str) -> &
     link(db, shards(db, program)[usize::from(shard_of(name))])
 }
 
+pub(crate) fn all_shards(db: &dyn Db, program: Program) -> impl Iterator<Item = &Linked<'_>> {
+    shards(db, program).iter().map(move |&shard| link(db, shard))
+}
+
 /// In order of first mention.
 #[salsa::tracked(returns(deref))]
 pub(crate) fn definitions<'db>(db: &'db dyn Db, program: Program) -> Vec<Definition<'db>> {
-    let (shards, mut linked) = (shards(db, program), [None; SHARDS]);
+    let linked: Vec<_> = all_shards(db, program).collect();
     let mentions = load(db, program).blocks.iter().flat_map(|block| &block.mentions(db).list);
-    let defined =
-        mentions.filter(|it| !matches!(it.claim, Claim::BrokenNamesake)).filter_map(|it| {
-            let shard = usize::from(it.shard);
-            linked[shard].get_or_insert_with(|| link(db, shards[shard])).get(&it.predicate)
-        });
+    let certain = mentions.filter(|it| !matches!(it.claim, Claim::BrokenNamesake));
+    let defined = certain.filter_map(|it| linked[usize::from(it.shard)].get(&it.predicate));
     defined.collect::<FxIndexSet<_>>().into_iter().collect()
 }
 
@@ -89,7 +92,16 @@ pub(crate) fn unread(db: &dyn Db, program: Program) -> Option<Symbol> {
 
 impl<'db> Linked<'db> {
     pub(crate) fn get(&self, id: &PredicateId) -> Option<Definition<'db>> {
-        Some(self.definitions[self.ids.get_index_of(id)?])
+        Some(self.definitions[self.outlines.get_index_of(id)?])
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = &PredicateId> {
+        self.outlines.keys()
+    }
+
+    /// Of a predicate that it has.
+    pub(crate) fn outline(&self, id: &PredicateId) -> &Arc<Predicate> {
+        &self.outlines[id]
     }
 
     /// Whether a clause with a syntax error has this name, and may have this arity.
@@ -116,9 +128,7 @@ fn link<'db>(db: &'db dyn Db, shard: Shard<'db>) -> Linked<'db> {
     for placed in shard.mentions(db) {
         let Mention { predicate: id, claim, .. } = placed.mention(db);
         match claim {
-            &Claim::Run(run) => {
-                drafts.entry(id).or_default().parts.push(Part { block: placed.block, run });
-            }
+            &Claim::Run(run) => drafts.entry(id).or_default().add_run(db, placed.block, run),
             Claim::Property(property, written) => {
                 let properties = &mut drafts.entry(id).or_default().declarations.properties;
                 properties.push((*property, written.clone()));
@@ -136,10 +146,11 @@ fn link<'db>(db: &'db dyn Db, shard: Shard<'db>) -> Linked<'db> {
         if linked.may_be_broken(id) {
             draft.declarations.gaps.push(Gap::BrokenClause);
         }
-        if draft.exists(db, id) {
+        if draft.exists(id) {
+            let outline = outline(db, id, &draft.parts, &draft.declarations);
+            linked.outlines.insert(id.clone(), Arc::new(outline));
             let definition =
                 Definition::new(db, program, id.clone(), draft.parts, draft.declarations);
-            linked.ids.insert(id.clone());
             linked.definitions.push(definition);
         }
     }
@@ -152,7 +163,7 @@ fn expanded_heads(db: &dyn Db, program: Program) -> Vec<Term> {
     let mentions = shards(db, program)[usize::from(shard_of(EXPANSION_HOOK))].mentions(db);
     let parts = mentions.iter().filter_map(|placed| match placed.mention(db) {
         Mention { predicate, claim: Claim::Run(run), .. } if is_expansion_hook(predicate) => {
-            Some(Part { block: placed.block, run: *run })
+            Some(Part { block: placed.block, run: *run, clauses_before: 0 })
         }
         _ => None,
     });
@@ -181,11 +192,18 @@ impl<'db> PlacedMention<'db> {
 }
 
 impl<'db> Draft<'db> {
+    fn add_run(&mut self, db: &'db dyn Db, block: Block<'db>, run: u32) {
+        let part = Part { block, run, clauses_before: self.clauses };
+        let run = part.run(db);
+        self.clauses += if run.are_clauses { run.items.len() as u32 } else { 0 };
+        self.parts.push(part);
+    }
+
     /// Stray goals and declarations such as `meta_predicate` define nothing by themselves.
-    fn exists(&self, db: &'db dyn Db, id: &PredicateId) -> bool {
+    fn exists(&self, id: &PredicateId) -> bool {
         use Property::{Discontiguous, Dynamic, Multifile, Table};
         let is_mentioned = !self.parts.is_empty() || !self.declarations.gaps.is_empty();
-        self.parts.iter().any(|part| part.run(db).are_clauses)
+        self.clauses > 0
             || [Dynamic, Multifile, Discontiguous, Table]
                 .into_iter()
                 .any(|it| self.declarations.has(it))

@@ -26,7 +26,7 @@ pub(crate) struct Mention {
 #[derive(Debug)]
 pub(crate) enum Claim {
     /// It is the subject of the block's run with this number.
-    Run(usize),
+    Run(u32),
     /// With the indicator's name or head, as written.
     Property(Property, Term),
     Gap(Gap),
@@ -46,7 +46,7 @@ impl Mentions {
             between.iter().for_each(|item| mentions.add_item(&scope.module, text, item));
         };
         let mut done = 0;
-        for (number, run) in runs.iter().enumerate() {
+        for (run, number) in runs.iter().zip(0..) {
             add_between(&mut mentions, done..run.items.start);
             done = run.items.end;
             mentions.add(run.predicate.clone(), Claim::Run(number));

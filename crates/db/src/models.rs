@@ -15,12 +15,16 @@ const MAX_RECURSION: u32 = 48;
 /// However many components share the budget, each gets this many steps.
 const MIN_SHARE: u64 = 100_000;
 
+/// Predicates that call each other, or a single one that is not recursive.
 #[salsa::tracked(debug)]
-pub(crate) struct Component<'db> {
+pub struct Component<'db> {
     #[returns(copy)]
     program: Program,
     #[returns(deref)]
-    members: Vec<Definition<'db>>,
+    pub members: Vec<Definition<'db>>,
+    #[tracked]
+    #[returns(copy)]
+    pub is_recursive: bool,
 }
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
@@ -51,6 +55,15 @@ impl<'db> ProgramView<'db> {
         Context { program: self, models: self, budget: self.budget(), observer: self }
     }
 
+    /// Each comes after those that it calls.
+    pub fn components(self) -> &'db [Component<'db>] {
+        &graph(self.db, self.program).components
+    }
+
+    pub fn component_of(self, definition: Definition<'db>) -> Component<'db> {
+        place(self.db, definition).component
+    }
+
     /// The host's budget, as the settings change it.
     pub fn budget(self) -> Budget {
         let mut budget = self.db.shared().host.budget();
@@ -69,7 +82,7 @@ impl<'db> ProgramView<'db> {
     /// The steps that a predicate's model took. Whoever asks for many models sums these, and stops.
     pub fn model_cost(self, definition: Definition<'db>) -> u64 {
         self.model(definition.id(self.db));
-        let component = place(self.db, definition).component;
+        let component = self.component_of(definition);
         evaluate(self.db, component).steps / component.members(self.db).len() as u64
     }
 
@@ -186,8 +199,9 @@ fn graph<'db>(db: &'db dyn Db, program: Program) -> Graph<'db> {
     for group in engine::components(nodes.len(), edges) {
         let below = group.iter().flat_map(|&from| callees(from)).map(|to| depths[to]).max();
         let depth = below.unwrap_or(0) + 1;
-        let component =
-            Component::new(db, program, group.iter().map(|&it| definitions[it]).collect());
+        let members = group.iter().map(|&it| definitions[it]).collect();
+        let is_recursive = group.len() > 1 || callees(group[0]).any(|it| it == group[0]);
+        let component = Component::new(db, program, members, is_recursive);
         graph.components.push(component);
         possibly_endless += usize::from(group.iter().any(|&it| nodes[it].may_build_terms));
         for (member, number) in group.into_iter().enumerate() {
@@ -207,5 +221,5 @@ fn node<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Node<'db> {
     let (view, predicate) = (definition.program(db).view(db), definition.predicate(db));
     let dependencies = engine::dependencies(&view, predicate);
     let callees = dependencies.iter().filter_map(|it| view.definition(&it.predicate)).collect();
-    Node { callees, may_build_terms: engine::may_build_terms(predicate) }
+    Node { callees, may_build_terms: engine::may_build_terms(&view, predicate) }
 }

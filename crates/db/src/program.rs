@@ -7,7 +7,7 @@ use herbrand_settings::Settings;
 
 use crate::{
     Db, Definition, File, Load, PlacedBlock,
-    link::{definitions, unread},
+    link::{all_shards, definitions, namesakes, unread},
     load::load,
     modules::Origin,
     resolve::{Resolution, modules, resolve},
@@ -58,10 +58,20 @@ impl<'db> ProgramView<'db> {
         definitions(self.db, self.program)
     }
 
+    /// Its own predicates of one name, in any module.
+    pub fn namesakes(self, name: &str) -> impl Iterator<Item = &'db PredicateId> {
+        namesakes(self.db, self.program, name).ids().filter(move |id| id.name == name)
+    }
+
+    /// The names of its own predicates, in no particular order, and some more than once.
+    pub fn names(self) -> impl Iterator<Item = &'db Symbol> {
+        all_shards(self.db, self.program).flat_map(|linked| linked.ids()).map(|id| &id.name)
+    }
+
     /// The program's own predicate that a call reaches.
     pub fn definition(self, call: &PredicateId) -> Option<Definition<'db>> {
-        match resolve(self.db, self.program, call.clone()) {
-            Resolution::Defined(definition) => Some(*definition),
+        match resolve(self.db, self.program, call) {
+            Resolution::Defined(definition) => Some(definition),
             _ => None,
         }
     }
@@ -101,7 +111,7 @@ impl<'db> ProgramView<'db> {
 
 impl herbrand_logic::Program for ProgramView<'_> {
     fn lookup(&self, id: &PredicateId) -> Lookup {
-        let resolution = resolve(self.db, self.program, id.clone()).clone();
+        let resolution = resolve(self.db, self.program, id);
         resolution.into_lookup(|definition| definition.predicate(self.db).clone())
     }
 

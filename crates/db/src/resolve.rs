@@ -1,22 +1,16 @@
-//! What a call reaches. It is memoised by name, so that a new predicate disturbs only its callers.
+//! What a call reaches.
 
 use std::sync::Arc;
 
 use herbrand_catalog::is_protected;
-use herbrand_logic::{Gap, Lookup, Notation, Predicate, PredicateId, Symbol};
+use herbrand_logic::{Gap, Lookup, Predicate, PredicateId, Symbol};
 
 use crate::{
-    Db, Definition, Program, ProgramView,
+    Db, Definition, Program,
     link::namesakes,
     load::load,
     modules::{Modules, Origin},
 };
-
-/// A program without its tables of facts, so that a new fact changes nothing in it.
-///
-/// Of a predicate's ground facts it keeps only the first that has a compound argument, as a sample.
-#[derive(Clone, Copy)]
-pub struct Outline<'db>(pub ProgramView<'db>);
 
 #[derive(Debug, Clone, PartialEq, Eq, salsa::SalsaValue)]
 pub(crate) enum Resolution<'db> {
@@ -28,24 +22,6 @@ pub(crate) enum Resolution<'db> {
         original: Symbol,
     },
     Absent,
-}
-
-impl herbrand_logic::Program for Outline<'_> {
-    fn lookup(&self, id: &PredicateId) -> Lookup {
-        outline(self.0.db, self.0.program, id.clone()).clone()
-    }
-
-    fn predicates(&self) -> Vec<PredicateId> {
-        self.0.predicates()
-    }
-
-    fn unread(&self) -> Option<Symbol> {
-        self.0.unread()
-    }
-
-    fn notation(&self) -> Notation {
-        self.0.notation()
-    }
 }
 
 impl<'db> Resolution<'db> {
@@ -65,13 +41,15 @@ impl<'db> Resolution<'db> {
     }
 }
 
-#[salsa::tracked]
+/// Within a query it is memoised by name, so that a new predicate disturbs only its callers.
+/// Elsewhere it is not, as salsa would keep each name that was ever typed.
 pub(crate) fn resolve<'db>(
     db: &'db dyn Db,
     program: Program,
-    call: PredicateId,
+    call: &PredicateId,
 ) -> Resolution<'db> {
-    find(db, program, &call)
+    let is_within_query = salsa::with_attached_database(|_| ()).is_some();
+    if is_within_query { found(db, program, call.clone()).clone() } else { find(db, program, call) }
 }
 
 #[salsa::tracked]
@@ -79,14 +57,13 @@ pub(crate) fn modules(db: &dyn Db, program: Program) -> Modules {
     load(db, program).modules.clone()
 }
 
-/// After each edit salsa walks over one of these for every name that is called, so it rests on no
-/// other memo of that name.
 #[salsa::tracked]
-fn outline(db: &dyn Db, program: Program, call: PredicateId) -> Lookup {
-    find(db, program, &call).into_lookup(|definition| Arc::new(definition.outline(db)))
+fn found<'db>(db: &'db dyn Db, program: Program, call: PredicateId) -> Resolution<'db> {
+    find(db, program, &call)
 }
 
-fn find<'db>(db: &'db dyn Db, program: Program, call: &PredicateId) -> Resolution<'db> {
+/// As [`resolve`], but the caller comes to depend on the whole shard of the name.
+pub(crate) fn find<'db>(db: &'db dyn Db, program: Program, call: &PredicateId) -> Resolution<'db> {
     let own = |id: &PredicateId| {
         let linked = namesakes(db, program, &id.name);
         let is_broken = || linked.may_be_broken(id) && !is_protected(&id.name, id.arity);

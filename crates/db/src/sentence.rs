@@ -95,17 +95,11 @@ impl<'db> ProgramView<'db> {
 
     /// `None` for a clause of our library.
     pub fn clause(self, clause: &ClauseRef) -> Option<Sentence<'db>> {
-        let mut index = clause.index as usize;
         let parts = self.definition(&clause.predicate)?.parts(self.db);
-        for part in parts.iter().filter(|part| part.run(self.db).are_clauses) {
-            let items = part.items(self.db);
-            if let Some(item) = items.get(index) {
-                let PlacedBlock { block, offset } = self.placed(part.block);
-                return Some(Sentence { block, offset, item });
-            }
-            index -= items.len();
-        }
-        None
+        let part = parts[..parts.partition_point(|it| it.clauses_before <= clause.index)].last()?;
+        let item = part.items(self.db).get((clause.index - part.clauses_before) as usize)?;
+        let PlacedBlock { block, offset } = self.placed(part.block);
+        part.run(self.db).are_clauses.then_some(Sentence { block, offset, item })
     }
 
     /// Where a goal is written, or else where its clause is.

@@ -28,17 +28,17 @@ pub(crate) enum Form {
     Cut,
     /// The parts are the goals that a built-in such as `findall/3` is given.
     Call(Callee),
-    /// Terminals, a variable, or a goal in a module that is not known.
+    /// Terminals, a variable, a goal in a module that is not known, or one nested too deeply.
     Opaque,
 }
 
 impl<'a, T: Subterms<'a>> Body<T> {
     pub(crate) fn of(program: &dyn Program, module: &Symbol, goal: T) -> Body<T> {
-        Builder { program, module, is_qualified: false, is_grammar: false }.build(goal)
+        Builder { program, module, is_qualified: false, is_grammar: false, nesting: 0 }.build(goal)
     }
 
     pub(crate) fn of_grammar(program: &dyn Program, module: &Symbol, body: T) -> Body<T> {
-        Builder { program, module, is_qualified: false, is_grammar: true }.build(body)
+        Builder { program, module, is_qualified: false, is_grammar: true, nesting: 0 }.build(body)
     }
 
     pub(crate) fn term(&self) -> &'a Term {
@@ -149,7 +149,12 @@ struct Builder<'p> {
     module: &'p Symbol,
     is_qualified: bool,
     is_grammar: bool,
+    /// How many negations and calls enclose this point.
+    nesting: u32,
 }
+
+/// Rules go over all that a negation or a call encloses, which takes time quadratic in this.
+const MAX_NESTING: u32 = 64;
 
 impl Builder<'_> {
     fn build<'a, T: Subterms<'a>>(self, goal: T) -> Body<T> {
@@ -163,6 +168,7 @@ impl Builder<'_> {
             return Builder { is_grammar: false, ..self }.build(goal.arg(0));
         }
         let (form, parts) = match Goal::of(goal) {
+            _ if self.nesting > MAX_NESTING => (Form::Opaque, vec![]),
             _ if self.is_grammar && grammar::is_terminals(goal.term()) => (Form::Opaque, vec![]),
             Goal::True | Goal::And(..) => (Form::All, conjuncts(goal)),
             Goal::Or(..) | Goal::If { otherwise: Some(_), .. } => (Form::Any, branches(goal)),
@@ -175,7 +181,9 @@ impl Builder<'_> {
             }
         };
         let is_grammar = self.is_grammar && !matches!(form, Form::Call(_));
-        let parts = parts.into_iter().map(|part| Builder { is_grammar, ..self }.build(part));
+        let nesting = self.nesting + u32::from(matches!(form, Form::Not | Form::Call(_)));
+        let parts =
+            parts.into_iter().map(|part| Builder { is_grammar, nesting, ..self }.build(part));
         Body {
             goal,
             form,

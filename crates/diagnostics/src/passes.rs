@@ -2,8 +2,10 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use herbrand_db::{Activity, Block, Db, Definition, File, ProgramView, TextRange, TextSize};
-use herbrand_logic::{PredicateId, Statement};
+use herbrand_db::{
+    Activity, Block, Component, Db, Definition, File, ProgramView, TextRange, TextSize,
+};
+use herbrand_logic::{FxIndexSet, PredicateId, Statement};
 use herbrand_settings::Settings;
 use rustc_hash::FxHashSet;
 
@@ -13,7 +15,6 @@ use crate::{
     rule::Check,
     rules::{function_symbol, internal_error, limit},
     site::Site,
-    standing::{Component, component_of, components_in},
     study::{Group, Outcome, Passage, Study, file_budget},
 };
 
@@ -67,7 +68,7 @@ pub(crate) fn findings_of<'db>(
     id: &PredicateId,
     file: File,
 ) -> &'db [Finding] {
-    let component = view.definition(id).map(|it| component_of(view.db, it));
+    let component = view.definition(id).map(|it| view.component_of(it));
     component.map_or(&[], |it| &check_group(view.db, it, file).findings)
 }
 
@@ -80,6 +81,12 @@ pub(crate) fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
         let text = payload.downcast_ref::<String>().map(String::as_str);
         text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("a panic").to_owned()
     })
+}
+
+/// The components that have a clause in a file, in the order of the text.
+fn components_in(view: ProgramView<'_>, file: File) -> FxIndexSet<Component<'_>> {
+    let runs = view.blocks(file).iter().flat_map(|placed| placed.block.runs(view.db));
+    runs.filter_map(|run| Some(view.component_of(view.definition(&run.predicate)?))).collect()
 }
 
 #[salsa::tracked(returns(deref))]
@@ -187,6 +194,16 @@ mod tests {
         let file = fixture.write("main.pl", &format!("e0(c, d).\n{}", rule_base()));
         crate::immediate(&fixture.db, file);
         assert!(fixture.take_executions("check_sentences") <= 2);
+    }
+
+    #[test]
+    fn a_new_rule_rechecks_its_own_block_and_those_that_call_it() {
+        let mut fixture = Fixture::new(&rule_base());
+        crate::immediate(&fixture.db, fixture.files[0]);
+        fixture.take_executions("check_sentences");
+        let file = fixture.write("main.pl", &format!("{}e100(X, X) :- new(X).\n", rule_base()));
+        crate::immediate(&fixture.db, file);
+        assert_eq!(fixture.take_executions("check_sentences"), 2);
     }
 
     #[test]

@@ -1,9 +1,9 @@
 //! Turns findings into diagnostics: places them, weighs them, and drops those that are silenced.
 
 use herbrand_db::{Db, File, Place, ProgramView, Sentence, TextRange, TextSize, programs_of};
-use herbrand_logic::{ClauseRef, GoalRef, PredicateId, Statement};
+use herbrand_logic::GoalRef;
 use herbrand_settings::Settings;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use crate::{
     Diagnostic, Related, Severity,
@@ -49,10 +49,8 @@ fn in_program(view: ProgramView<'_>, file: File, pass: Pass) -> Vec<Diagnostic> 
         return Vec::new();
     }
     let (settings, silence) = (file.settings(view.db), Silence::of(view, file));
-    let mut placer = Placer { view, file, origin: TextSize::new(0), clauses: FxHashMap::default() };
     let placed = findings.into_iter().filter_map(|(origin, finding)| {
-        placer.origin = origin;
-        placer.diagnostic(finding, settings)
+        Placer { view, file, origin }.diagnostic(finding, settings)
     });
     placed.filter(|diagnostic| !silence.covers(diagnostic)).collect()
 }
@@ -67,12 +65,10 @@ struct Placer<'db> {
     view: ProgramView<'db>,
     file: File,
     origin: TextSize,
-    /// Finding one clause of a predicate takes as long as listing them all.
-    clauses: FxHashMap<PredicateId, Vec<Sentence<'db>>>,
 }
 
-impl<'db> Placer<'db> {
-    fn diagnostic(&mut self, mut finding: Finding, settings: &Settings) -> Option<Diagnostic> {
+impl Placer<'_> {
+    fn diagnostic(&self, mut finding: Finding, settings: &Settings) -> Option<Diagnostic> {
         let severity = finding.levels.severity(finding.code, settings)?;
         let place = self.place_here(&finding.spot)?;
         let related = finding
@@ -84,23 +80,23 @@ impl<'db> Placer<'db> {
         Some(Diagnostic { related, remedies, ..bare(finding, severity, place) })
     }
 
-    fn remedy(&mut self, remedy: Remedy<Spot>) -> Option<Remedy<TextRange>> {
+    fn remedy(&self, remedy: Remedy<Spot>) -> Option<Remedy<TextRange>> {
         let Remedy { label, changes, is_safe } = remedy;
         let changes = changes.into_iter().map(|(at, it)| Some((self.place_here(&at)?.range, it)));
         Some(Remedy { label, changes: changes.collect::<Option<_>>()?, is_safe })
     }
 
-    fn place_here(&mut self, spot: &Spot) -> Option<Place> {
+    fn place_here(&self, spot: &Spot) -> Option<Place> {
         self.place(spot).filter(|place| place.file == self.file)
     }
 
-    fn place(&mut self, spot: &Spot) -> Option<Place> {
+    fn place(&self, spot: &Spot) -> Option<Place> {
         let db = self.view.db;
         match spot {
             Spot::Text(range) => Some(Place { file: self.file, range: *range + self.origin }),
-            Spot::Clause(clause) => Some(self.clause(clause)?.place(db)),
+            Spot::Clause(clause) => Some(self.view.clause(clause)?.place(db)),
             Spot::Head(clause) => {
-                let sentence = self.clause(clause)?;
+                let sentence = self.view.clause(clause)?;
                 Some(Place { range: head_range(db, sentence), ..sentence.place(db) })
             }
             Spot::Goal(goal) => self.view.goal_place(goal),
@@ -108,23 +104,14 @@ impl<'db> Placer<'db> {
         }
     }
 
-    fn argument(&mut self, goal: &GoalRef, index: usize) -> Option<Place> {
-        let sentence = self.clause(goal.clause.as_ref()?)?;
+    fn argument(&self, goal: &GoalRef, index: usize) -> Option<Place> {
+        let sentence = self.view.clause(goal.clause.as_ref()?)?;
         let range = self.view.goal_place(goal)?.range - sentence.offset;
         let clause = sentence.located(self.view.db)?;
         let argument =
             clause.root().subterms().find(|it| it.range() == range)?.args().nth(index)?;
         let is_right = goal.goal.args().get(index) == Some(argument.term);
         is_right.then(|| sentence.place_of(self.view.db, argument.range()))
-    }
-
-    fn clause(&mut self, clause: &ClauseRef) -> Option<Sentence<'db>> {
-        let view = self.view;
-        let clauses = self.clauses.entry(clause.predicate.clone()).or_insert_with_key(|id| {
-            let sentences = view.definition(id).into_iter().flat_map(|it| view.sentences_of(it));
-            sentences.filter(|it| matches!(it.item.statement, Ok(Statement::Clause(_)))).collect()
-        });
-        clauses.get(clause.index as usize).copied()
     }
 }
 

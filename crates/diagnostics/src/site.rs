@@ -38,7 +38,7 @@ impl<'a> Site<'a> {
     ) -> Site<'a> {
         let (view, scope, root) = (block.program(db).view(db), block.scope(db), located.root());
         let mut site = Site {
-            program: Outline(view),
+            program: Outline::seen_from(db, block),
             settings: block.file(db).settings(db),
             scope,
             statement,
@@ -58,7 +58,7 @@ impl<'a> Site<'a> {
     }
 
     pub(crate) fn view(&self) -> ProgramView<'a> {
-        self.program.0
+        self.program.view
     }
 
     /// The predicate of which this is a clause.

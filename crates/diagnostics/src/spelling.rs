@@ -17,29 +17,47 @@ pub(crate) fn nearest<'c>(
 /// close by when the names are sorted from one end or the other.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Dictionary {
-    by_start: Vec<Symbol>,
-    by_end: Vec<Symbol>,
+    by_start: Vec<(u128, Symbol)>,
+    by_end: Vec<(u128, Symbol)>,
 }
 
 impl Dictionary {
     const REACH: usize = 24;
 
     pub(crate) fn new(names: impl IntoIterator<Item = Symbol>) -> Dictionary {
-        let mut by_start: Vec<_> = names.into_iter().collect();
-        by_start.sort_unstable();
-        by_start.dedup();
-        let mut by_end = by_start.clone();
-        by_end.sort_unstable_by(|a, b| a.bytes().rev().cmp(b.bytes().rev()));
-        Dictionary { by_start, by_end }
+        let names: Vec<_> = names.into_iter().collect();
+        let sorted_by = |key: fn(&str) -> u128| {
+            let mut keyed: Vec<_> = names.iter().map(|name| (key(name), name.clone())).collect();
+            keyed.sort_unstable();
+            keyed.dedup();
+            keyed
+        };
+        Dictionary { by_start: sorted_by(start_of), by_end: sorted_by(end_of) }
     }
 
     pub(crate) fn around(&self, word: &str) -> impl Iterator<Item = &Symbol> + use<'_> {
-        let start = self.by_start.partition_point(|name| name.as_str() < word);
-        let end = self.by_end.partition_point(|name| name.bytes().rev().lt(word.bytes().rev()));
-        [(&self.by_start, start), (&self.by_end, end)].into_iter().flat_map(|(names, at)| {
+        let near = [(&self.by_start, start_of(word)), (&self.by_end, end_of(word))].map(|it| {
+            let (names, wanted) = it;
+            let at = names.partition_point(|(key, name)| (*key, name.as_str()) < (wanted, word));
             &names[at.saturating_sub(Dictionary::REACH)..names.len().min(at + Dictionary::REACH)]
-        })
+        });
+        near.into_iter().flatten().map(|(_, name)| name)
     }
+}
+
+fn start_of(name: &str) -> u128 {
+    sort_key(name.bytes())
+}
+
+fn end_of(name: &str) -> u128 {
+    sort_key(name.bytes().rev())
+}
+
+/// The first bytes as a number, since the dictionary is sorted anew while a name is being typed.
+fn sort_key(bytes: impl Iterator<Item = u8>) -> u128 {
+    let mut key = [0; 16];
+    key.iter_mut().zip(bytes).for_each(|(slot, byte)| *slot = byte);
+    u128::from_be_bytes(key)
 }
 
 fn distance(word: &str, candidate: &str) -> Option<usize> {

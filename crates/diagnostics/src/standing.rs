@@ -3,8 +3,8 @@
 use std::ops::BitOr;
 
 use herbrand_catalog::Meaning;
-use herbrand_db::{Db, Definition, File, Outline, Program, ProgramView};
-use herbrand_engine::{Callee, calls, components, may_build_terms};
+use herbrand_db::{Db, Definition, Outline, Program, ProgramView};
+use herbrand_engine::{Callee, calls, may_build_terms};
 use herbrand_logic::{FxIndexSet, Lookup, MetaArgument, Program as _, Symbol, Term};
 use rustc_hash::FxHashMap;
 
@@ -14,7 +14,7 @@ use crate::{
 };
 
 /// Each flag holds if it holds of anything that is called, however indirectly.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, salsa::SalsaValue)]
 pub(crate) struct Standing {
     /// It has no model, or one that we cannot compute.
     pub(crate) is_impure: bool,
@@ -28,19 +28,6 @@ pub(crate) struct Standing {
     pub(crate) is_beyond_horn: bool,
 }
 
-/// Predicates that call each other.
-#[salsa::tracked(debug)]
-pub(crate) struct Component<'db> {
-    #[returns(deref)]
-    pub(crate) members: Vec<Definition<'db>>,
-    #[tracked]
-    #[returns(copy)]
-    pub(crate) standing: Standing,
-    #[tracked]
-    #[returns(copy)]
-    pub(crate) is_recursive: bool,
-}
-
 /// What some bodies call, and their standing apart from those calls.
 #[derive(Debug, Default, PartialEq, Eq, salsa::SalsaValue)]
 struct Reach<'db> {
@@ -50,7 +37,7 @@ struct Reach<'db> {
 
 impl Standing {
     pub(crate) fn of(db: &dyn Db, definition: Definition<'_>) -> Standing {
-        component_of(db, definition).standing(db)
+        standing(db, definition)
     }
 
     pub(crate) fn of_goal(view: ProgramView<'_>, module: &Symbol, goal: &Term) -> Standing {
@@ -79,54 +66,37 @@ impl BitOr for Standing {
     }
 }
 
-/// The components that have a clause in a file, in the order of the text.
-pub(crate) fn components_in(view: ProgramView<'_>, file: File) -> FxIndexSet<Component<'_>> {
-    let (db, graph) = (view.db, graph(view.db, view.program));
-    let runs = view.blocks(file).iter().flat_map(|placed| placed.block.runs(db));
-    runs.filter_map(|run| graph.get(&view.definition(&run.predicate)?).copied()).collect()
-}
-
 #[salsa::tracked(returns(copy))]
-pub(crate) fn component_of<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Component<'db> {
-    graph(db, definition.program(db))[&definition]
+fn standing<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Standing {
+    standings(db, definition.program(db))[&definition]
 }
 
 #[salsa::tracked]
-fn graph<'db>(db: &'db dyn Db, program: Program) -> FxHashMap<Definition<'db>, Component<'db>> {
-    let definitions: FxIndexSet<_> = program.view(db).definitions().iter().copied().collect();
-    let reaches: Vec<_> = definitions.iter().map(|&definition| reach(db, definition)).collect();
-    let callees =
-        |of: usize| reaches[of].callees.iter().filter_map(|it| definitions.get_index_of(it));
-    let edges = (0..reaches.len()).flat_map(|from| callees(from).map(move |to| (from, to)));
-
-    let mut standings: Vec<_> = reaches.iter().map(|reach| reach.own).collect();
-    let mut graph = FxHashMap::default();
-    for group in components(reaches.len(), edges) {
-        let reached = group.iter().flat_map(|&member| callees(member).chain([member]));
-        let is_recursive = group.len() > 1 || callees(group[0]).any(|it| it == group[0]);
-        let own = Standing { recurses: is_recursive, ..Standing::default() };
-        let standing = reached.fold(own, |all, it| all | standings[it]);
-        let members = group.iter().map(|&member| definitions[member]).collect();
-        let component = Component::new(db, members, standing, is_recursive);
-        for member in group {
-            standings[member] = standing;
-            graph.insert(definitions[member], component);
+fn standings<'db>(db: &'db dyn Db, program: Program) -> FxHashMap<Definition<'db>, Standing> {
+    let mut standings = FxHashMap::default();
+    for component in program.view(db).components() {
+        let mut standing = Standing { recurses: component.is_recursive(db), ..Standing::default() };
+        for &member in component.members(db) {
+            let Reach { callees, own } = reach(db, member);
+            let below = callees.iter().filter_map(|callee| standings.get(callee).copied());
+            standing = below.fold(standing | *own, Standing::bitor);
         }
+        standings.extend(component.members(db).iter().map(|&member| (member, standing)));
     }
-    graph
+    standings
 }
 
 #[salsa::tracked]
 fn reach<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Reach<'db> {
     let view = definition.program(db).view(db);
-    let Lookup::Defined(predicate) = &Outline(view).lookup(definition.id(db)) else {
+    let Lookup::Defined(predicate) = &Outline::of(view).lookup(definition.id(db)) else {
         unreachable!("a definition is found by its own name")
     };
     let bodies = predicate.clauses.iter().map(|clause| clause.body());
     let mut reach = Reach::of(view, &predicate.id.module, bodies);
     reach.own.is_impure |= predicate.gap.is_some() || is_rewritten(view, &predicate.id);
     reach.own.is_open |= predicate.dynamic;
-    reach.own.builds_terms |= may_build_terms(predicate);
+    reach.own.builds_terms |= may_build_terms(&Outline::of(view), predicate);
     reach
 }
 
@@ -142,8 +112,8 @@ impl<'db> Reach<'db> {
             let is_opaque = |goal: &Body<&Term>| matches!(goal.form, Form::Opaque);
             own.is_impure |= body.subterms().any(|goal| goal.is("!", 0));
             own.is_beyond_horn |=
-                !own.is_impure && Body::of(&Outline(view), module, body).walk().any(is_opaque);
-            for call in calls(&Outline(view), module, body, MetaArgument::Closure(0)) {
+                !own.is_impure && Body::of(&Outline::of(view), module, body).walk().any(is_opaque);
+            for call in calls(&Outline::of(view), module, body, MetaArgument::Closure(0)) {
                 own.is_beyond_horn |=
                     call.negative || matches!(call.callee, Callee::Builtin(it) if it.name != "=");
                 match call.callee {

@@ -5,17 +5,14 @@ use std::{
     sync::Arc,
 };
 
-use herbrand_db::{Block, Db, Definition, ProgramView};
+use herbrand_db::{Block, Component, Db, Definition, ProgramView};
 use herbrand_engine::{self as engine, Answers, Budget, Context, Ending, Model, Models, Strategy};
 use herbrand_logic::{
     FxIndexMap, FxIndexSet, Lookup, Notation, Predicate, PredicateId, Printer, Program, Query,
     Symbol, Term, symbol,
 };
 
-use crate::{
-    finding::Finding,
-    standing::{Component, Standing},
-};
+use crate::{finding::Finding, standing::Standing};
 
 /// A group of mutually recursive predicates, or a single one that is not recursive.
 pub(crate) struct Group<'db> {
@@ -69,7 +66,7 @@ impl<'db> Group<'db> {
         Group {
             study: Study::new(members[0].program(db).view(db)),
             members: members.iter().map(|it| (it.id(db), &**it.predicate(db))).collect(),
-            standing: component.standing(db),
+            standing: Standing::of(db, members[0]),
             is_recursive: component.is_recursive(db),
         }
     }

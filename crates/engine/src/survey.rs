@@ -1,11 +1,11 @@
 //! What the clauses tell before anything runs: whether there is a model, and whether it is finite.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use herbrand_catalog::{Builtin, Impurity, Meaning};
 use herbrand_logic::{
-    FxIndexMap, Gap, Goal, GoalRef, MemoryProgram, MetaArgument, Predicate, PredicateId, Program,
-    Symbol, Term, Var, conjuncts, disjuncts,
+    FxIndexMap, Gap, Goal, GoalRef, MetaArgument, Predicate, PredicateId, Program, Symbol, Term,
+    Var, conjuncts, disjuncts,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,10 +16,9 @@ use crate::{
 };
 
 /// Whether a rule of this predicate may build a new term or number, judged from its own clauses.
-pub fn may_build_terms(predicate: &Predicate) -> bool {
-    static NO_PROGRAM: LazyLock<MemoryProgram> = LazyLock::new(MemoryProgram::default);
+pub fn may_build_terms(program: &dyn Program, predicate: &Predicate) -> bool {
     let mut survey = Survey::default();
-    survey.add_predicate(&*NO_PROGRAM, predicate);
+    survey.add_predicate(program, predicate);
     survey.traits.builds_terms
 }
 

@@ -63,7 +63,8 @@ pub fn stages(context: Context<'_>) -> Stages {
     let mut left_out = obstacles(context.program);
     let mut predicates = own_predicates(context.program);
     predicates.retain(|predicate| !left_out.contains_key(&predicate.id));
-    let is_free = context.budget.finite_is_free && !predicates.iter().any(|it| may_build_terms(it));
+    let is_free = context.budget.finite_is_free
+        && !predicates.iter().any(|it| may_build_terms(context.program, it));
     let steps = if is_free { u64::MAX } else { context.budget.steps };
     let mut listing = Listing {
         search: Search::new(Oracle::with_steps(context, steps), Aim::Stages),

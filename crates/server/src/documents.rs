@@ -5,7 +5,7 @@ use std::sync::Arc;
 use herbrand_db::{File, TextRange, TextSize};
 use tower_lsp::lsp_types::{Position, Range, TextDocumentContentChangeEvent, Url};
 
-use crate::lines::{Encoding, Lines};
+use crate::lines::Lines;
 
 #[derive(Clone)]
 pub(crate) struct Document {
@@ -26,17 +26,12 @@ pub(crate) struct Shift {
 }
 
 impl Document {
-    pub(crate) fn apply(
-        &mut self,
-        change: &TextDocumentContentChangeEvent,
-        encoding: Encoding,
-    ) -> Shift {
+    pub(crate) fn apply(&mut self, change: &TextDocumentContentChangeEvent) -> Shift {
         let old = self.lines.text();
         let range = change.range.map(|range| self.lines.text_range(range));
         let range = range.unwrap_or(TextRange::up_to(TextSize::of(old.as_str())));
         let (range, inserted) = narrowed(old, range, &change.text);
-        let text = [&old[..range.start().into()], inserted, &old[range.end().into()..]].concat();
-        let lines = Lines::new(Arc::new(text), encoding);
+        let lines = self.lines.replaced(range, inserted);
         let new_end = lines.position(range.start() + TextSize::of(inserted));
         let shift = Shift { old: self.lines.range(range), new_end };
         self.lines = Arc::new(lines);

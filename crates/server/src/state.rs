@@ -99,7 +99,7 @@ impl State {
         let path = from_proto::path(&params.text_document.uri, &self.home);
         let Some(document) = Arc::make_mut(&mut self.documents).get_mut(&path) else { return };
         for change in &params.content_changes {
-            let shift = document.apply(change, self.offers.encoding);
+            let shift = document.apply(change);
             self.reports.shift(document, shift);
         }
         self.revision += 1;

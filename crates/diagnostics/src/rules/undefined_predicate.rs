@@ -6,7 +6,6 @@ use herbrand_engine::{Callee, resolve};
 use herbrand_logic::{Directive, PredicateId, Statement, Subterms, Symbol, indicators, quote_atom};
 use herbrand_settings::Level;
 use herbrand_syntax::Located;
-use rustc_hash::FxHashMap;
 
 use crate::{
     finding::{Change, Finding, Remedy, Spot},
@@ -34,13 +33,6 @@ expansion or a goal built at run time might define it.",
     levels: Levels::always(Level::Warning),
     checks: &[Check::Sentence(check)],
 };
-
-/// The names of a program's own predicates.
-#[derive(Debug, PartialEq, Eq)]
-struct Vocabulary {
-    namesakes: FxHashMap<Symbol, Vec<PredicateId>>,
-    dictionary: Dictionary,
-}
 
 fn check(site: &Site<'_>) -> Vec<Finding> {
     if !site.is_active() {
@@ -82,8 +74,7 @@ fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
     let declare =
         (id.module == site.scope.module && !id.module.starts_with("plunit_")).then_some(declare);
 
-    let vocabulary = vocabulary(site.view());
-    let namesakes = vocabulary.namesakes.get(&id.name).map_or(&[][..], Vec::as_slice);
+    let namesakes: Vec<_> = site.view().namesakes(&id.name).collect();
     if let Some(hidden) = namesakes.iter().find(|it| it.arity == id.arity) {
         let module = quote_atom(&hidden.module);
         return with(format!("The module `{module}` has one, but it is not imported here."));
@@ -94,7 +85,7 @@ fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
             .related(Spot::Head(first.clause(0)), format!("`{first}` is defined here"))
             .remedies(declare);
     }
-    if let Some(near) = near_name(site, vocabulary, id) {
+    if let Some(near) = near_name(site.view(), id) {
         let respell = Remedy::respell(place, &quote_atom(&near.name));
         return with(format!("Did you mean `{near}`?")).remedies([respell]).remedies(declare);
     }
@@ -129,34 +120,24 @@ fn misplaced_expression(goal: Located<'_>, id: &PredicateId) -> Option<&'static 
 }
 
 /// A predicate of the same arity and nearly the same name: the program's own, or a common one.
-fn near_name(site: &Site<'_>, vocabulary: &Vocabulary, id: &PredicateId) -> Option<PredicateId> {
+fn near_name(view: ProgramView<'_>, id: &PredicateId) -> Option<PredicateId> {
     static COMMON: LazyLock<Dictionary> = LazyLock::new(|| {
         let common = catalog::all().filter(|it| it.autoloaded && !it.doc.is_empty());
         Dictionary::new(common.map(|builtin| builtin.name.into()))
     });
     let renamed = |name: &Symbol| PredicateId { name: name.clone(), ..id.clone() };
-    let own = vocabulary
-        .dictionary
-        .around(&id.name)
-        .filter(|name| vocabulary.namesakes[*name].iter().any(|it| it.arity == id.arity));
-    let own = nearest(&id.name, own).map(renamed).filter(|it| site.view().definition(it).is_some());
+    let own = own_names(view.db, view.program).around(&id.name);
+    let own = own.filter(|name| view.namesakes(name).any(|it| it.arity == id.arity));
+    let own = nearest(&id.name, own).map(renamed).filter(|it| view.definition(it).is_some());
     own.or_else(|| {
         let common = COMMON.around(&id.name).filter(|name| catalog::find(name, id.arity).is_some());
         nearest(&id.name, common).filter(|_| id.name.len() > 4).map(renamed)
     })
 }
 
-fn vocabulary(view: ProgramView<'_>) -> &Vocabulary {
-    vocabulary_of(view.db, view.program)
-}
-
 #[salsa::tracked]
-fn vocabulary_of(db: &dyn Db, program: Program) -> Vocabulary {
-    let mut namesakes: FxHashMap<Symbol, Vec<PredicateId>> = FxHashMap::default();
-    for id in program.view(db).definitions().iter().map(|definition| definition.id(db)) {
-        namesakes.entry(id.name.clone()).or_default().push(id.clone());
-    }
-    Vocabulary { dictionary: Dictionary::new(namesakes.keys().cloned()), namesakes }
+fn own_names(db: &dyn Db, program: Program) -> Dictionary {
+    Dictionary::new(program.view(db).names().cloned())
 }
 
 #[cfg(test)]

@@ -1,7 +1,5 @@
 //! When a predicate has no model, or only a part of one.
 
-use std::sync::Arc;
-
 use expect_test::expect;
 use herbrand_engine::{ModelCache, Models, Reason, may_build_terms, obstacle};
 use herbrand_logic::{
@@ -151,7 +149,10 @@ fn the_goal_at_fault_is_found_with_its_clause() {
 
 #[test]
 fn building_terms_is_told_from_the_clauses() {
-    let builds = |text| read(text).predicates.values().map(Arc::as_ref).any(may_build_terms);
+    let builds = |text| {
+        let program = read(text);
+        program.predicates.values().any(|predicate| may_build_terms(&program, predicate))
+    };
     for text in ["p(s(X)) :- q(X).", "p(X) :- q(f(X)).", "p(X) :- q(Y), X is Y.", "p(G) :- G."] {
         assert!(builds(text), "{text}");
     }

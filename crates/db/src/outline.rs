@@ -1,0 +1,76 @@
+//! The program as the checks that follow each keystroke see it.
+
+use herbrand_engine::calls;
+use herbrand_logic::{
+    Lookup, MemoryProgram, MetaArgument, Notation, PredicateId, Program, Statement, Symbol,
+};
+use rustc_hash::FxHashMap;
+
+use crate::{Block, Db, ProgramView, link::namesakes, resolve::find};
+
+/// A program without its tables of facts, so that a new fact changes nothing in it.
+///
+/// Of a predicate's ground facts it keeps only the first that has a compound argument, as a sample.
+#[derive(Clone, Copy)]
+pub struct Outline<'db> {
+    pub view: ProgramView<'db>,
+    called: Option<&'db FxHashMap<PredicateId, Lookup>>,
+}
+
+impl<'db> Outline<'db> {
+    pub fn of(view: ProgramView<'db>) -> Outline<'db> {
+        Outline { view, called: None }
+    }
+
+    /// The same, for a memoised check of this block. After each edit salsa goes over all that
+    /// every such check has read, and this way that is one memo, instead of one for each name.
+    pub fn seen_from(db: &'db dyn Db, block: Block<'db>) -> Outline<'db> {
+        Outline { view: block.program(db).view(db), called: Some(called_by(db, block)) }
+    }
+}
+
+impl Program for Outline<'_> {
+    fn lookup(&self, id: &PredicateId) -> Lookup {
+        let called = self.called.and_then(|called| called.get(id));
+        called.unwrap_or_else(|| outline(self.view.db, self.view.program, id.clone())).clone()
+    }
+
+    fn predicates(&self) -> Vec<PredicateId> {
+        self.view.predicates()
+    }
+
+    fn unread(&self) -> Option<Symbol> {
+        self.view.unread()
+    }
+
+    fn notation(&self) -> Notation {
+        self.view.notation()
+    }
+}
+
+#[salsa::tracked]
+fn outline(db: &dyn Db, program: crate::Program, call: PredicateId) -> Lookup {
+    find_outline(db, program, &call)
+}
+
+/// It misses the goals that are passed to the program's own meta-predicates, which is only slower.
+#[salsa::tracked]
+fn called_by<'db>(db: &'db dyn Db, block: Block<'db>) -> FxHashMap<PredicateId, Lookup> {
+    let (program, module, nothing) =
+        (block.program(db), &block.scope(db).module, MemoryProgram::default());
+    let statements = block.items(db).iter().flat_map(|item| &item.statement);
+    let mut called = FxHashMap::default();
+    for rule in statements.filter_map(Statement::as_clause).filter(|clause| !clause.is_fact()) {
+        for call in calls(&nothing, module, rule.body(), MetaArgument::Closure(0)) {
+            called.entry(call.id).or_insert_with_key(|id| find_outline(db, program, id));
+        }
+    }
+    called
+}
+
+fn find_outline(db: &dyn Db, program: crate::Program, call: &PredicateId) -> Lookup {
+    find(db, program, call).into_lookup(|definition| {
+        let id = definition.id(db);
+        namesakes(db, program, &id.name).outline(id).clone()
+    })
+}
