@@ -133,7 +133,7 @@ impl Database {
     }
 
     /// Every file that was asked for, the missing ones included.
-    pub fn known_files(&self) -> Vec<File> {
+    fn known_files(&self) -> Vec<File> {
         lock(&self.shared.files).values().copied().collect()
     }
 

@@ -33,6 +33,8 @@ pub(crate) struct Linked<'db> {
 struct Shard<'db> {
     #[returns(copy)]
     program: Program,
+    /// It gives the shard its identity, and so its definitions theirs.
+    number: usize,
     #[tracked]
     #[returns(deref)]
     mentions: Vec<PlacedMention<'db>>,
@@ -59,22 +61,26 @@ pub(crate) fn shard_of(name: &str) -> u8 {
     FxBuildHasher.hash_one(name) as u8
 }
 
-/// The shard that has all the predicates of this name.
-pub(crate) fn namesakes<'db>(db: &'db dyn Db, program: Program, name: &str) -> &'db Linked<'db> {
-    link(db, shards(db, program)[usize::from(shard_of(name))])
+/// The shard that has all the predicates of this name, unless it is empty.
+pub(crate) fn namesakes<'db>(
+    db: &'db dyn Db,
+    program: Program,
+    name: &str,
+) -> Option<&'db Linked<'db>> {
+    Some(link(db, shard(db, program, name)?))
 }
 
 pub(crate) fn all_shards(db: &dyn Db, program: Program) -> impl Iterator<Item = &Linked<'_>> {
-    shards(db, program).iter().map(move |&shard| link(db, shard))
+    shards(db, program).iter().flatten().map(move |&shard| link(db, shard))
 }
 
 /// In order of first mention.
 #[salsa::tracked(returns(deref))]
 pub(crate) fn definitions<'db>(db: &'db dyn Db, program: Program) -> Vec<Definition<'db>> {
-    let linked: Vec<_> = all_shards(db, program).collect();
+    let linked: Vec<_> = shards(db, program).iter().map(|it| it.map(|it| link(db, it))).collect();
     let mentions = load(db, program).blocks.iter().flat_map(|block| &block.mentions(db).list);
     let certain = mentions.filter(|it| !matches!(it.claim, Claim::BrokenNamesake));
-    let defined = certain.filter_map(|it| linked[usize::from(it.shard)].get(&it.predicate));
+    let defined = certain.filter_map(|it| linked[usize::from(it.shard)]?.get(&it.predicate));
     defined.collect::<FxIndexSet<_>>().into_iter().collect()
 }
 
@@ -99,9 +105,8 @@ impl<'db> Linked<'db> {
         self.outlines.keys()
     }
 
-    /// Of a predicate that it has.
-    pub(crate) fn outline(&self, id: &PredicateId) -> &Arc<Predicate> {
-        &self.outlines[id]
+    pub(crate) fn outline(&self, id: &PredicateId) -> Option<&Arc<Predicate>> {
+        self.outlines.get(id)
     }
 
     /// Whether a clause with a syntax error has this name, and may have this arity.
@@ -110,15 +115,22 @@ impl<'db> Linked<'db> {
     }
 }
 
+fn shard<'db>(db: &'db dyn Db, program: Program, name: &str) -> Option<Shard<'db>> {
+    shards(db, program)[usize::from(shard_of(name))]
+}
+
 #[salsa::tracked(returns(deref))]
-fn shards<'db>(db: &'db dyn Db, program: Program) -> Vec<Shard<'db>> {
+fn shards<'db>(db: &'db dyn Db, program: Program) -> Vec<Option<Shard<'db>>> {
     let mut dealt = vec![Vec::new(); SHARDS];
     for &block in &load(db, program).blocks {
         for (mention, number) in block.mentions(db).list.iter().zip(0..) {
             dealt[usize::from(mention.shard)].push(PlacedMention { block, number });
         }
     }
-    dealt.into_iter().map(|mentions| Shard::new(db, program, mentions)).collect()
+    let shards = dealt.into_iter().enumerate().map(|(number, mentions)| {
+        (!mentions.is_empty()).then(|| Shard::new(db, program, number, mentions))
+    });
+    shards.collect()
 }
 
 #[salsa::tracked]
@@ -160,7 +172,7 @@ fn link<'db>(db: &'db dyn Db, shard: Shard<'db>) -> Linked<'db> {
 /// The heads that term expansion matches. Such a clause no longer means what it says.
 #[salsa::tracked(returns(deref))]
 fn expanded_heads(db: &dyn Db, program: Program) -> Vec<Term> {
-    let mentions = shards(db, program)[usize::from(shard_of(EXPANSION_HOOK))].mentions(db);
+    let mentions = shard(db, program, EXPANSION_HOOK).map_or(&[][..], |it| it.mentions(db));
     let parts = mentions.iter().filter_map(|placed| match placed.mention(db) {
         Mention { predicate, claim: Claim::Run(run), .. } if is_expansion_hook(predicate) => {
             Some(Part { block: placed.block, run: *run, clauses_before: 0 })

@@ -71,6 +71,7 @@ fn called_by<'db>(db: &'db dyn Db, block: Block<'db>) -> FxHashMap<PredicateId, 
 fn find_outline(db: &dyn Db, program: crate::Program, call: &PredicateId) -> Lookup {
     find(db, program, call).into_lookup(|definition| {
         let id = definition.id(db);
-        namesakes(db, program, &id.name).outline(id).clone()
+        let outline = namesakes(db, program, &id.name).and_then(|linked| linked.outline(id));
+        outline.expect("a definition comes with its outline").clone()
     })
 }

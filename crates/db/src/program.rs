@@ -9,7 +9,6 @@ use crate::{
     Db, Definition, File, Load, PlacedBlock,
     link::{all_shards, definitions, namesakes, unread},
     load::load,
-    modules::Origin,
     resolve::{Resolution, modules, resolve},
 };
 
@@ -60,7 +59,8 @@ impl<'db> ProgramView<'db> {
 
     /// Its own predicates of one name, in any module.
     pub fn namesakes(self, name: &str) -> impl Iterator<Item = &'db PredicateId> {
-        namesakes(self.db, self.program, name).ids().filter(move |id| id.name == name)
+        let linked = namesakes(self.db, self.program, name).into_iter();
+        linked.flat_map(|linked| linked.ids()).filter(move |id| id.name == name)
     }
 
     /// The names of its own predicates, in no particular order, and some more than once.
@@ -84,12 +84,6 @@ impl<'db> ProgramView<'db> {
     /// Whether one of its files declares this module.
     pub fn is_module(self, name: &Symbol) -> bool {
         modules(self.db, self.program).exports.contains_key(name)
-    }
-
-    pub fn is_exported(self, id: &PredicateId) -> bool {
-        let exports = modules(self.db, self.program).exports.get(&id.module);
-        let origin = exports.and_then(|it| it.predicates.get(&(id.name.clone(), id.arity)));
-        matches!(origin, Some(Origin::Module(own)) if own == id)
     }
 
     /// The module in which a query on the program runs: that of its first root.

@@ -65,7 +65,7 @@ fn found<'db>(db: &'db dyn Db, program: Program, call: PredicateId) -> Resolutio
 /// As [`resolve`], but the caller comes to depend on the whole shard of the name.
 pub(crate) fn find<'db>(db: &'db dyn Db, program: Program, call: &PredicateId) -> Resolution<'db> {
     let own = |id: &PredicateId| {
-        let linked = namesakes(db, program, &id.name);
+        let linked = namesakes(db, program, &id.name)?;
         let is_broken = || linked.may_be_broken(id) && !is_protected(&id.name, id.arity);
         let defined = linked.get(id).map(Resolution::Defined);
         defined.or_else(|| is_broken().then(|| Resolution::Broken(id.clone())))

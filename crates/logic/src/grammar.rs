@@ -18,7 +18,9 @@ pub fn translate_rule(
     let (nonterminal, body) = match head.shape() {
         Some((",", [nonterminal, pushback])) => {
             let rest = translator.fresh();
-            let goals = [translator.body(body, &start, &rest)?, terminals(pushback, &end, &rest)?];
+            // ISO allows only terminals as pushback, and SWI-Prolog any body.
+            let goals =
+                [translator.body(body, &start, &rest)?, translator.body(pushback, &end, &rest)?];
             (nonterminal, Term::conjunction(goals))
         }
         _ => (head, translator.body(body, &start, &end)?),
@@ -152,5 +154,7 @@ mod tests {
         assert_eq!(translated(Term::atom("a"), body), "a(S0,S1):-S0=[hi|S2],g,S2=S1");
         let head = Term::conjunction([Term::atom("a"), word("x")]);
         assert_eq!(translated(head, Term::atom("b")), "a(S0,S1):-b(S0,S2),S1=[x|S2]");
+        let head = Term::conjunction([Term::atom("a"), Term::atom("c")]);
+        assert_eq!(translated(head, Term::atom("b")), "a(S0,S1):-b(S0,S2),c(S1,S2)");
     }
 }

@@ -12,11 +12,12 @@ use crate::tools;
 
 /// Kinds of edit. Each is a line that is put in above a fact and taken out again, with the code of
 /// a diagnostic that it must bring.
-const EDITS: [(&str, &str, Option<&str>); 4] = [
+const EDITS: [(&str, &str, Option<&str>); 5] = [
     ("a fact", "NAME(new, c1).", None),
     ("a syntax error", "NAME(new c1).", Some("syntax-error")),
     ("a rule", "NAME(X, Y) :- rel0(X, Y), rel0(Y, Z).", Some("singleton")),
     ("a predicate", "other(X) :- NAME(X, Y).", Some("singleton")),
+    ("a misspelt call", "other(X) :- NAMEx(X, _).", Some("undefined-predicate")),
 ];
 
 /// In seconds and megabytes.

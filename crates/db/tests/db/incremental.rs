@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use herbrand_db::{Db, ProgramView, fixture::Fixture};
+use herbrand_logic::PredicateId;
 use herbrand_syntax::Reader;
 
 use crate::models;
@@ -43,6 +44,26 @@ fn a_new_fact_evaluates_only_what_depends_on_it() {
 #[test]
 fn a_new_predicate_evaluates_only_itself() {
     assert_eq!(evaluations_after(&format!("size(big).\n{FAMILY}")), 1);
+}
+
+#[test]
+fn an_edit_links_only_the_names_of_its_block() {
+    let facts: String = (0..500).map(|n| format!("p{n}(a).\n").repeat(16)).collect();
+    let mut fixture = Fixture::new(&facts);
+    assert_eq!(fixture.program().definitions().len(), 500);
+    assert!(fixture.take_executions("link") > 100);
+    fixture.write("main.pl", &facts.replacen("p250(a).", "p250(b).", 1));
+    assert_eq!(fixture.program().definitions().len(), 500);
+    assert!((1..=4).contains(&fixture.take_executions("link")));
+}
+
+#[test]
+fn a_name_that_is_asked_for_outside_a_query_is_not_kept() {
+    let fixture = Fixture::new(FAMILY);
+    assert!(fixture.program().definition(&PredicateId::user("anc", 2)).is_some());
+    assert_eq!(fixture.take_executions("found"), 0);
+    models(fixture.program());
+    assert!(fixture.take_executions("found") > 0);
 }
 
 #[test]
