@@ -30,8 +30,8 @@ pub(super) struct Tuple<'a> {
 const ABSENT: u32 = u32::MAX;
 
 impl SetMap {
-    /// How many keys [`SetMap::update_all`] is best given: a millisecond or two of work.
-    pub(super) const BULK: usize = 1 << 16;
+    /// How many keys [`SetMap::update_all`] is best given: a few milliseconds of work.
+    pub(super) const BULK: usize = 1 << 18;
 
     pub(super) fn new(key_width: usize) -> SetMap {
         let keys = Rows::new(key_width);
