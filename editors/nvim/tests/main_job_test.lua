@@ -76,3 +76,30 @@ editor.test('diagnostics can wait for a save', function()
     return table.concat(editor.diagnostics(), '\n')
   end, 'undefined-predicate: parnet')
 end)
+
+editor.test('buffers without a name are checked in turn, and go on once they have one', function()
+  local function unnamed(lines)
+    vim.cmd('new')
+    vim.api.nvim_buf_set_lines(0, 0, -1, false, lines)
+    vim.bo.filetype = 'prolog'
+  end
+  unnamed({ "p('😀') :- q(a).", 'q(b) :- missing.', '% ?- q(X).' })
+  editor.becomes(editor.diagnostics, { 'undefined-predicate: missing' })
+  unnamed({ "r('😀', X) :- absent(X)." })
+  editor.becomes(editor.diagnostics, { 'undefined-predicate: absent' })
+
+  vim.cmd('wincmd p')
+  vim.api.nvim_buf_set_lines(0, 1, 2, false, { 'q(a).' })
+  editor.becomes(editor.diagnostics, {})
+  editor.go_to('?-')
+  local lens = editor.lens()
+  editor.becomes(lens, '▶ 1 answer')
+
+  for number, command in ipairs({ 'silent write first.pl', 'silent file second.pl' }) do
+    vim.cmd(command)
+    local name = 'goal' .. number
+    vim.api.nvim_buf_set_lines(0, 0, 1, false, { 'p :- ' .. name .. '.' })
+    editor.becomes(editor.diagnostics, { 'undefined-predicate: ' .. name })
+  end
+  editor.becomes(lens, '▶ 1 answer')
+end)

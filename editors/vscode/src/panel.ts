@@ -29,7 +29,7 @@ export class Panel implements vscode.Disposable {
 
   show(view: View, input: Arguments): void {
     this.shown = { type: "show", view, arguments: input };
-    this.panel ??= this.create();
+    this.panel ??= this.create(columnBeside(input.uri));
     this.panel.title = input.uri ? `Herbrand: ${fileName(input.uri)}` : "Herbrand";
     this.panel.reveal(this.panel.viewColumn);
     this.post(this.shown);
@@ -39,18 +39,13 @@ export class Panel implements vscode.Disposable {
     this.panel?.dispose();
   }
 
-  private create(): vscode.WebviewPanel {
-    const panel = vscode.window.createWebviewPanel(
-      "herbrand",
-      "Herbrand",
-      vscode.ViewColumn.Beside,
-      {
-        enableScripts: true,
-        enableFindWidget: true,
-        retainContextWhenHidden: true,
-        localResourceRoots: [this.assets],
-      },
-    );
+  private create(column: vscode.ViewColumn): vscode.WebviewPanel {
+    const panel = vscode.window.createWebviewPanel("herbrand", "Herbrand", column, {
+      enableScripts: true,
+      enableFindWidget: true,
+      retainContextWhenHidden: true,
+      localResourceRoots: [this.assets],
+    });
     panel.webview.html = page(panel.webview, this.assets);
     const files = vscode.workspace.createFileSystemWatcher(
       "**/{*.pl,*.pro,*.prolog,herbrand.toml}",
@@ -141,6 +136,13 @@ export class Panel implements vscode.Disposable {
   private post(message: ToPanel): void {
     void this.panel?.webview.postMessage(message);
   }
+}
+
+/** Beside the program, which need not have the focus: a command may come from the walkthrough. */
+function columnBeside(uri: string | undefined): number {
+  const editors = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
+  const column = editors.find((editor) => editor?.document.uri.toString() === uri)?.viewColumn;
+  return column ? column + 1 : vscode.ViewColumn.Beside;
 }
 
 function fileName(uri: string): string {

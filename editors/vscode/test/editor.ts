@@ -90,6 +90,19 @@ export class Editor {
     await this.page.keyboard.press("Enter");
   }
 
+  /** Answers a dialog that opens or saves a file, once it has listed the folder. */
+  async chooseFile(file: string): Promise<void> {
+    await this.page
+      .locator(".quick-input-list .monaco-list-row:visible", { hasText: ".." })
+      .waitFor();
+    const field = this.page.locator(".quick-input-box input");
+    await field.fill(join(this.folder, file));
+    await eventually(async () => {
+      if (await field.isVisible()) await field.press("Enter", ATTEMPT);
+      await field.waitFor({ state: "hidden", ...ATTEMPT });
+    });
+  }
+
   /** Adds a line to the end of the file. */
   async append(line: string): Promise<void> {
     await this.code

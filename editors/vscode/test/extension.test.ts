@@ -27,6 +27,7 @@ tag('<img src=x><b>&amp;').
 count(N) :- M is N + 1, count(M).
 % ?- n(X).
 `,
+  "wanted.pl": "reach(york, rome).\n",
   "typo.pl": "parent('Zoë 😀', bob).\nchild('😀', X) :- parnet(_, X).\n",
   "script.pl": "use strict;\nprint 'hello';\n",
   "settings/herbrand.toml": "",
@@ -120,6 +121,33 @@ scenario("the panel works by keyboard, and has every view", async () => {
   await editor.run("Herbrand: Run query…");
   await page.getByRole("option", { name: "road(From, To)" }).click();
   await result("3 answers").waitFor();
+});
+
+scenario("a wide tree opens at its root, and can be saved", async () => {
+  await editor.open("roads.pl");
+  await editor.run("Herbrand: Show an SLD tree…");
+  await editor.answer(/A goal/, "reach(A, B), reach(B, C)");
+  const root = panel.locator("svg text", { hasText: /^(\?- )?reach\(A, B\)/ }).first();
+  await root.waitFor();
+  const [node, frame] = [await root.boundingBox(), await panel.locator("figure").boundingBox()];
+  assert(node && frame && node.x >= frame.x && node.x + node.width <= frame.x + frame.width);
+
+  await panel.getByRole("button", { name: "Save as SVG" }).click();
+  await editor.chooseFile("tree.svg");
+  await eventually(async () => assert.match(await editor.onDisk("tree.svg"), /<svg.*reach\(A, B/s));
+});
+
+scenario("Ground, Unify and Verify appear when they are asked for", async () => {
+  await editor.open("roads.pl");
+  await editor.run("Herbrand: Show the ground instances");
+  await result("reach(bath, bath)").waitFor();
+  await editor.run("Herbrand: Unify two terms…");
+  await panel.getByRole("textbox", { name: "First term" }).fill("f(X, b)");
+  await panel.getByRole("textbox", { name: "Second term" }).fill("f(g(Y), Y)");
+  await result("X = g(b)").waitFor();
+  await editor.run("Herbrand: Verify against a specification…");
+  await editor.chooseFile("wanted.pl");
+  await result("reach(york, rome)").waitFor();
 });
 
 scenario("a predicate's lens opens its facts, with a filter", async () => {

@@ -158,14 +158,23 @@ class Page implements Session {
   private draw(content: Child[], keyToFocus?: string): void {
     // The user may be typing in the editor, and must not lose the focus to a redrawn panel.
     const focused = document.hasFocus() ? (keyToFocus ?? focusedKey()) : undefined;
-    const scrolled = this.result.querySelector("figure")?.scrollLeft;
+    const { scrollLeft, scrollWidth } = this.result.querySelector("figure") ?? {};
     this.result.replaceChildren(...content.filter(isPresent));
     const figure = this.result.querySelector("figure");
-    // A tree's root is in the middle.
-    figure?.scrollTo(scrolled ?? (figure.scrollWidth - figure.clientWidth) / 2, 0);
+    // A picture of the same width is most likely the same picture, drawn again after an edit.
+    if (figure && figure.scrollWidth === scrollWidth) figure.scrollTo({ left: scrollLeft });
+    else if (figure) scrollToRoot(figure);
     findKeyed(focused)?.focus({ preventScroll: !keyToFocus });
     this.announcer.textContent = this.result.querySelector("h2")?.textContent ?? "";
   }
+}
+
+/** The root is the highest node, and in a lopsided tree it is far from the middle. */
+function scrollToRoot(figure: HTMLElement): void {
+  const boxes = [...figure.querySelectorAll("text")].map((text) => text.getBoundingClientRect());
+  const [root] = boxes.sort((one, other) => one.top - other.top);
+  const frame = figure.getBoundingClientRect();
+  if (root) figure.scrollBy({ left: root.left + root.width / 2 - frame.left - frame.width / 2 });
 }
 
 const page = new Page();

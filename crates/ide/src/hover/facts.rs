@@ -12,6 +12,8 @@ const SHOWN_UNDEFINED: usize = 5;
 const FACT_LENGTH: usize = 160;
 /// The facts that match a goal are counted this far.
 const MAX_MATCHES: usize = 10_000;
+const OCCURS_CHECK: &str =
+    "The occurs check made a unification fail. Most Prolog systems leave it out, and may answer otherwise.";
 
 #[derive(Debug, PartialEq, Eq)]
 struct Listing {
@@ -41,6 +43,9 @@ pub(super) fn write<'db>(
         .words(wording::status_name(&model.status));
     if let Some(reason) = model.status.reason() {
         text.words(": ").prose(&wording::reason(viewer, reason, &[]));
+    }
+    if model.occurs_check_mattered {
+        text.paragraph().words(OCCURS_CHECK);
     }
     if has_goal {
         let is_whole = model.status == Status::Complete && *matches < MAX_MATCHES;

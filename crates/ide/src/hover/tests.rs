@@ -46,6 +46,12 @@ fn a_predicate_shows_its_comment_and_its_facts() {
 }
 
 #[test]
+fn a_model_that_rests_on_the_occurs_check_says_so() {
+    assert!(markdown("same(X, X).\n$0p :- same(Y, f(Y)).").contains("The occurs check made"));
+    assert!(!markdown("same(X, X).\n$0p :- same(Y, f(_)).").contains("occurs check"));
+}
+
+#[test]
 fn the_facts_that_match_a_goal_come_first() {
     check(
         &format!("{FAMILY}% ?- $0parent(_, eve)."),

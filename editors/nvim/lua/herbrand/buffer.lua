@@ -1,8 +1,13 @@
 --- Sets up a Prolog buffer.
 local client = require('herbrand.client')
 local refresh = require('herbrand.refresh')
+local unnamed = require('herbrand.unnamed')
 
 local M = {}
+
+--- The name by which the server knows each buffer.
+---@type table<integer, string?>
+local names = {}
 
 --- What Neovim does by itself for any language server from 0.10 on.
 ---@param buffer integer
@@ -45,6 +50,8 @@ function M.open(buffer)
     vim.notify_once(message:format(program), vim.log.levels.WARN)
     return
   end
+  names[buffer] = vim.api.nvim_buf_get_name(buffer)
+  unnamed.serve(buffer)
   if not vim.lsp.enable then
     client.attach(buffer)
   end
@@ -57,5 +64,29 @@ function M.open(buffer)
   end
   refresh.watch(buffer)
 end
+
+-- These are global, since a buffer loses its own autocommands when a write gives it its first name.
+local group = vim.api.nvim_create_augroup('herbrand.buffer', {})
+
+-- Neovim does not always tell the server of a new name, which may also have another root folder.
+vim.api.nvim_create_autocmd({ 'BufFilePost', 'BufWritePost' }, {
+  group = group,
+  callback = function(event)
+    local name = vim.api.nvim_buf_get_name(event.buf)
+    if names[event.buf] and names[event.buf] ~= name then
+      names[event.buf] = name
+      vim.schedule(client.restart)
+    end
+  end,
+})
+
+vim.api.nvim_create_autocmd('BufEnter', {
+  group = group,
+  callback = function(event)
+    if names[event.buf] then
+      unnamed.serve(event.buf)
+    end
+  end,
+})
 
 return M

@@ -26,6 +26,7 @@ function M.config()
     on_attach = options.on_attach,
     commands = commands,
     handlers = {
+      ['textDocument/publishDiagnostics'] = require('herbrand.unnamed').on_diagnostics,
       ['workspace/codeLens/refresh'] = function()
         require('herbrand.refresh').soon({ results = true })
         return vim.NIL
@@ -60,6 +61,9 @@ end
 ---@param buffer? integer
 ---@return vim.lsp.Client[]
 function M.all(buffer)
+  if buffer and require('herbrand.unnamed').is_displaced(buffer) then
+    return {}
+  end
   return vim.tbl_filter(function(client)
     local serves = not buffer or vim.lsp.buf_is_attached(buffer, client.id)
     return client.name == NAME and serves and not M.call(client, 'is_stopped')
