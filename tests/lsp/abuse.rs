@@ -28,6 +28,18 @@ fn every_request_is_answered_and_an_edit_gets_its_syntax_error() {
     }
 }
 
+/// rowan recurses to search, compare and drop a tree, and a thread's usual stack ends near 4,000.
+#[test]
+fn the_deepest_tree_that_is_read_fits_the_stacks() {
+    let program = format!("p({}X{}).\n", "s(".repeat(9_990), ")".repeat(9_990));
+    let mut client = Client::editing(&program);
+    assert!(strings(&client.published("a.pl"), "/code").contains(&"singleton"));
+    for method in ABOUT_A_PLACE.into_iter().chain(ABOUT_A_DOCUMENT) {
+        let id = client.ask_at(method, "a.pl", program.find('X').unwrap());
+        client.expect_no_failure(id);
+    }
+}
+
 fn ask_about_the_text(client: &mut Client, program: &str) {
     let last_line = program.trim_end().rfind('\n').map_or(0, |before| before + 1);
     let within_it = program.floor_char_boundary(last_line.midpoint(program.len()));

@@ -12,8 +12,7 @@ const SHOWN_UNDEFINED: usize = 5;
 const FACT_LENGTH: usize = 160;
 /// The facts that match a goal are counted this far.
 const MAX_MATCHES: usize = 10_000;
-const OCCURS_CHECK: &str =
-    "The occurs check made a unification fail. Most Prolog systems leave it out, and may answer otherwise.";
+const OCCURS_CHECK: &str = "The occurs check made a unification fail. Most Prolog systems leave it out, and may answer otherwise.";
 
 #[derive(Debug, PartialEq, Eq)]
 struct Listing {
