@@ -139,9 +139,10 @@ export class Panel implements vscode.Disposable {
 }
 
 /** Beside the program, which need not have the focus: a command may come from the walkthrough. */
-function columnBeside(uri: string | undefined): number {
+function columnBeside(uri: string | undefined): vscode.ViewColumn {
   const editors = [vscode.window.activeTextEditor, ...vscode.window.visibleTextEditors];
   const column = editors.find((editor) => editor?.document.uri.toString() === uri)?.viewColumn;
+  // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment -- columns count from 1
   return column ? column + 1 : vscode.ViewColumn.Beside;
 }
 

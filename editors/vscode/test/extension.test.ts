@@ -231,6 +231,17 @@ scenario("an untitled buffer works, and a hover links to a view", async () => {
   await result("↔").waitFor();
 });
 
+scenario("the walkthrough opens the panel beside the example, not over it", async () => {
+  await editor.run("Welcome: Open Walkthrough...");
+  await editor.answer(/walkthrough/, "Herbrand");
+  await page.getByRole("button", { name: "Open an example", exact: true }).click();
+  await editor.lens("▶ 3 answers").waitFor();
+  await page.getByText("See what is true").click();
+  await page.getByRole("button", { name: "Show the least model", exact: true }).click();
+  await page.locator(".tab.active", { hasText: "Herbrand:" }).waitFor();
+  assert.equal(await page.locator(".tab.active", { hasText: "A family tree" }).count(), 1);
+});
+
 scenario("Perl stays Perl", async () => {
   await editor.open("script.pl");
   await editor.status("mode", "Perl").waitFor();
