@@ -94,12 +94,6 @@ impl<'a, T: Subterms<'a>> Place<'a, T> {
                 inner.push(Place { role, ..at(term.arg(1)) });
                 return Some(Site::Lambda(term));
             }
-            // The arguments that are added make these into control constructs.
-            (MetaArgument::Closure(extra @ 1..=2), goal)
-                if [":", "|"].iter().any(|name| goal.is(name, 2 - usize::from(extra))) =>
-            {
-                return Some(Site::Built(term));
-            }
             (MetaArgument::Grammar, goal) if goal.is("true", 0) => {
                 return this.call(program, 2, inner);
             }
@@ -135,6 +129,10 @@ impl<'a, T: Subterms<'a>> Place<'a, T> {
         let goal: &Term = self.term.term();
         let mut id = PredicateId::of(self.module, goal)?;
         id.arity += u32::from(extra);
+        // With the arguments that are added, these are control constructs.
+        if id.arity == 2 && matches!(id.name.as_str(), ":" | "|") {
+            return Some(Site::Built(self.term));
+        }
         let callee = resolve(program, &id);
         let negates = matches!(callee, Callee::Builtin(it) if matches!(it.name, "not" | "forall" | "tnot" | "\\+"));
         for index in 0..goal.args().len() {

@@ -181,12 +181,16 @@ fn recursion_is_seen_through_goals_that_look_like_something_else() {
         p3 :- p2 ; true.
         true(L, L) :- p4 ; true.
         p4 :- phrase(true, []).
+        p5 :- call(phrase(:), user, p6).
+        p6 :- p5.
         ",
         expect![[r#"
             p1/2 complete: p1(b,a) p1(a,b)
             p2/0 complete: p2
             p3/0 complete: p3
-            p4/0 complete: p4"#]],
+            p4/0 complete: p4
+            p5/0 complete:
+            p6/0 complete:"#]],
     );
 }
 
