@@ -32,6 +32,11 @@ fn built_ins_give_the_same_answers_output_and_errors() {
 }
 
 #[test]
+fn random_changes_to_the_database_are_seen_by_the_same_calls() {
+    compare(include_str!("database_changes.pl"));
+}
+
+#[test]
 fn random_programs_with_cut_and_negation_give_the_same_sequences() {
     let mut text = String::from("main :- forall(case(Goal), report(Goal)).\n:- dynamic case/1.\n");
     let mut cases = String::new();
