@@ -1,12 +1,13 @@
 //! A text as sentences and the gaps between them, each of which is kept or laid out anew.
 
 use herbrand_logic::Notation;
-use herbrand_syntax::{ReadTerm, Reader, TextRange, TextSize, comments, parse_range, tokens};
+use herbrand_syntax::{TextRange, TextSize, parse_range, tokens};
 
 use crate::{
     Edit, FormatError,
     between::{Between, Next},
-    clause,
+    clause, flat,
+    reading::Reading,
     tables::{self, Row},
     whitespace::{advance, has_line_break, line_breaks},
     writer::Writer,
@@ -15,6 +16,8 @@ use crate::{
 pub(crate) struct Document<'t> {
     pub(crate) text: &'t str,
     pub(crate) sentences: Vec<Sentence>,
+    /// To be called for each sentence, in every pass over them.
+    pub(crate) poll: &'t dyn Fn(),
     /// What holds after the last sentence.
     notation: Notation,
     /// Where `end_of_file.` stands, or else the end of the text.
@@ -29,11 +32,16 @@ pub(crate) struct Sentence {
 }
 
 impl<'t> Document<'t> {
-    pub(crate) fn read(text: &'t str, mut notation_at: impl FnMut(TextSize) -> Notation) -> Self {
+    pub(crate) fn read(
+        text: &'t str,
+        mut notation_at: impl FnMut(TextSize) -> Notation,
+        poll: &'t dyn Fn(),
+    ) -> Self {
         let (mut sentences, mut offset) = (Vec::new(), TextSize::new(0));
-        let mut reader = Reader::new(text, offset);
+        let mut reading = Reading::new(text);
         let mut notation = notation_at(offset);
-        while let Some(sentence) = reader.next(&notation) {
+        while let Some(sentence) = reading.sentence(&notation) {
+            poll();
             let (range, read) = (sentence.range, sentence.reading.ok());
             let row = read.as_ref().and_then(|read| Row::of(&read.term, &text[range]));
             offset = range.end();
@@ -44,7 +52,7 @@ impl<'t> Document<'t> {
         let end_of_file =
             tokens(text, rest, notation.dialect).find(|token| !token.kind.is_trivia());
         let end = end_of_file.map_or(rest.end(), |token| token.range.start());
-        Document { text, sentences, notation, end }
+        Document { text, sentences, poll, notation, end }
     }
 
     /// The index may be one past the last sentence.
@@ -61,6 +69,7 @@ impl<'t> Document<'t> {
         let in_table = tables::find(self);
         let mut output = Output::new(self.text);
         for index in 0..=self.sentences.len() {
+            (self.poll)();
             let (gap, sentence) = (self.gap_before(index), self.sentences.get(index));
             let is_wanted = sentence.is_some_and(|sentence| meets(sentence.range));
             let is_indented =
@@ -88,7 +97,8 @@ impl<'t> Document<'t> {
         let (mut old, mut new) = (Reading::new(self.text), Reading::new(formatted));
         let sentences = self.sentences.iter().map(|sentence| (sentence.range, &sentence.notation));
         for (range, notation) in sentences.chain([(TextRange::empty(self.end), &self.notation)]) {
-            if old.next(notation) != new.next(notation) {
+            (self.poll)();
+            if old.kept(notation) != new.kept(notation) {
                 return Err(FormatError { range });
             }
         }
@@ -97,6 +107,9 @@ impl<'t> Document<'t> {
 
     fn lay_out(&self, sentence: &Sentence, newline: &str, column: usize) -> Option<String> {
         let Sentence { range, notation, .. } = sentence;
+        if let Some(fact) = flat::lay_out(self.text, *range, notation.dialect) {
+            return Some(fact);
+        }
         let parse = parse_range(self.text, *range, |_| notation.clone());
         let writer = Writer::new(self.text, range.start(), column, notation.dialect, newline);
         clause::lay_out(self.text, &parse, notation, writer)
@@ -166,35 +179,5 @@ impl<'t> Output<'t> {
         let old = &self.text[range];
         self.column = advance(self.column, replacement.as_deref().unwrap_or(old));
         self.edits.extend(replacement.filter(|new| new != old).map(|text| Edit { range, text }));
-    }
-}
-
-/// A text, read for all that formatting must keep.
-struct Reading<'t> {
-    text: &'t str,
-    reader: Reader<'t>,
-    offset: TextSize,
-}
-
-#[derive(PartialEq)]
-struct Kept<'t> {
-    comments: Vec<&'t str>,
-    /// The term, or the text of a broken sentence. There is none at the end.
-    content: Option<Result<ReadTerm, &'t str>>,
-}
-
-impl<'t> Reading<'t> {
-    fn new(text: &'t str) -> Reading<'t> {
-        Reading { text, reader: Reader::new(text, TextSize::new(0)), offset: TextSize::new(0) }
-    }
-
-    fn next(&mut self, notation: &Notation) -> Kept<'t> {
-        let (text, sentence) = (self.text, self.reader.next(notation));
-        let end = sentence.as_ref().map_or(TextSize::of(text), |sentence| sentence.range.end());
-        let range = TextRange::new(std::mem::replace(&mut self.offset, end), end);
-        Kept {
-            comments: comments(text, range, notation).into_iter().map(|it| &text[it]).collect(),
-            content: sentence.map(|sentence| sentence.reading.map_err(|_| &text[sentence.range])),
-        }
     }
 }

@@ -5,6 +5,8 @@
 mod between;
 mod clause;
 mod document;
+mod flat;
+mod reading;
 mod tables;
 mod term;
 mod whitespace;
@@ -37,19 +39,21 @@ pub fn format(
     text: &str,
     notation_at: impl FnMut(TextSize) -> Notation,
 ) -> Result<String, FormatError> {
-    let document = Document::read(text, notation_at);
+    let document = Document::read(text, notation_at, &|| ());
     let formatted = apply(text, &document.edits(TextRange::up_to(TextSize::of(text))));
     document.verify(&formatted)?;
     Ok(formatted)
 }
 
 /// The edits, in order, that format the sentences which meet `range` and the text between them.
+/// `poll` is called for each sentence in each pass, and may unwind to cancel the work.
 pub fn format_range(
     text: &str,
     range: TextRange,
     notation_at: impl FnMut(TextSize) -> Notation,
+    poll: impl Fn(),
 ) -> Result<Vec<Edit>, FormatError> {
-    let document = Document::read(text, notation_at);
+    let document = Document::read(text, notation_at, &poll);
     let edits = document.edits(range);
     document.verify(&apply(text, &edits))?;
     Ok(edits)

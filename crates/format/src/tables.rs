@@ -41,6 +41,7 @@ pub(crate) fn find(document: &Document<'_>) -> Vec<bool> {
     let mut is_namesake = vec![false; sentences.len()];
     let mut above: Option<Vec<Cell<'_>>> = None;
     for (index, sentence) in sentences.iter().enumerate() {
+        (document.poll)();
         let gap = &document.text[document.gap_before(index)];
         let starts_line = index == 0 || has_line_break(gap);
         let cells = (sentence.row.is_some() && starts_line)

@@ -11,9 +11,9 @@ const MAX_EDITS: usize = 10_000;
 /// The edits that lay out the sentences that meet a range.
 pub fn format(db: &dyn Db, file: File, range: TextRange) -> Result<Vec<Edit>, FormatError> {
     let (view, text) = (program_of(db, file), file.text(db));
-    let edits = herbrand_format::format_range(text, range, |offset| {
-        view.notation_at(file, offset).clone()
-    })?;
+    let notation_at = |offset| view.notation_at(file, offset).clone();
+    let poll = || db.unwind_if_revision_cancelled();
+    let edits = herbrand_format::format_range(text, range, notation_at, poll)?;
     if edits.len() <= MAX_EDITS {
         return Ok(edits);
     }

@@ -33,7 +33,8 @@ pub(crate) fn check(text: &str, dialect: Dialect) {
     assert_eq!(format(&formatted, dialect).as_ref(), Ok(&formatted), "from {text:?}");
 
     let middle = TextSize::new(text.floor_char_boundary(text.len() / 2) as u32);
-    if let Ok(edits) = format_range(text, TextRange::empty(middle), notations(text, dialect)) {
+    if let Ok(edits) = format_range(text, TextRange::empty(middle), notations(text, dialect), || ())
+    {
         assert_eq!(content(&apply(text, &edits), dialect), before, "{text:?} at {middle:?}");
     }
 }

@@ -29,7 +29,8 @@ fn check_unchanged(text: &str) {
 fn check_range(marked: &str, expected: &str) {
     let (start, end) = (marked.find('$').unwrap() as u32, marked.rfind('$').unwrap() as u32 - 1);
     let (text, range) = (marked.replace('$', ""), TextRange::new(start.into(), end.into()));
-    let edits = format_range(&text, range, invariants::notations(&text, Dialect::Swi)).unwrap();
+    let edits =
+        format_range(&text, range, invariants::notations(&text, Dialect::Swi), || ()).unwrap();
     assert_eq!(apply(&text, &edits), expected);
 }
 

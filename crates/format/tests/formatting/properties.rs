@@ -20,6 +20,23 @@ fn terms_and_comments_are_kept_and_a_second_run_changes_nothing() {
     }
 }
 
+#[test]
+fn a_flat_fact_is_laid_out_as_it_would_be_within_a_term() {
+    let mut rng = Rng::with_seed(2);
+    let format = |text: String| invariants::format(&text, Dialect::Swi).unwrap();
+    for _ in 0..300 {
+        let argument = |_| {
+            let choices = ["a", "X", "1.5", "-1", "0' ", "'q, r'", "\"s\"", "+", "mod", "[]"];
+            let [before, after] = [(); 2].map(|()| pick(&mut rng, &["", " ", "   ", "\t"]));
+            format!("{before}{}{after}", pick(&mut rng, &choices))
+        };
+        let fact = format!("p({})", (0..3).map(argument).collect::<Vec<_>>().join(","));
+        let alone = format(format!("{fact} ."));
+        let within = format(format!("w({fact})."));
+        assert_eq!(format!("w({}).\n", alone.trim_end_matches(".\n")), within);
+    }
+}
+
 /// Writes `shape` with a random term for each `T`, and random layout for each `~`.
 fn expand(rng: &mut Rng, shape: &str, depth: u32, text: &mut String) {
     #[rustfmt::skip]
