@@ -13,7 +13,8 @@ pub struct Source {
 pub struct Encoding {
     scheme: Scheme,
     has_mark: bool,
-    is_guess: bool,
+    /// If the encoding is a guess, the first line that is not UTF-8.
+    doubtful_line: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,17 +46,19 @@ impl Source {
             return Err("it holds binary data, not text".to_owned());
         }
         let stated = stated.or_else(|| declared(&bytes).map(Scheme::Bytes));
-        let encoding = |scheme, is_guess| Encoding { scheme, has_mark: marked.is_some(), is_guess };
+        let encoding =
+            |scheme, doubtful_line| Encoding { scheme, has_mark: marked.is_some(), doubtful_line };
         let scheme = stated.unwrap_or(Scheme::Bytes(UTF_8));
         match scheme.decode(bytes) {
-            Ok(text) => Ok(Source { text, encoding: encoding(scheme, false) }),
+            Ok(text) => Ok(Source { text, encoding: encoding(scheme, None) }),
             Err(_) if marked.is_some() || matches!(scheme, Scheme::Wide { .. }) => Err(format!(
                 "it starts as {} but does not go on so; save it again as UTF-8",
                 scheme.name()
             )),
             Err(bytes) => {
                 let (text, code_page) = guess(&bytes);
-                Ok(Source { text, encoding: encoding(Scheme::Bytes(code_page), true) })
+                let line = Some(first_line_not_utf8(&bytes));
+                Ok(Source { text, encoding: encoding(Scheme::Bytes(code_page), line) })
             }
         }
     }
@@ -65,15 +68,15 @@ impl Encoding {
     pub const UTF_8: Encoding = Encoding {
         scheme: Scheme::Bytes(&encoding_rs::UTF_8_INIT),
         has_mark: false,
-        is_guess: false,
+        doubtful_line: None,
     };
 
     /// What to tell the user, if the file does not say how it is encoded and we had to guess.
     pub fn doubt(self) -> Option<String> {
-        self.is_guess.then(|| {
+        self.doubtful_line.map(|line| {
             format!(
-                "this file is not UTF-8, so its encoding was guessed to be {}; if letters come out \
-                 wrong, save it as UTF-8 or start it with `:- encoding('…').`",
+                "line {line} is not UTF-8, so this file's encoding was guessed to be {}; if letters \
+                 come out wrong, save it as UTF-8 or start it with `:- encoding('…').`",
                 self.scheme.name()
             )
         })
@@ -173,6 +176,11 @@ fn declared(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     }
 }
 
+fn first_line_not_utf8(bytes: &[u8]) -> usize {
+    let valid = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    1 + valid.matches(['\n', '\r']).count() - valid.matches("\r\n").count()
+}
+
 /// The guess is one that gives the same bytes back, so that rewriting the file loses nothing.
 fn guess(bytes: &[u8]) -> (String, &'static encoding_rs::Encoding) {
     let mut detector = chardetng::EncodingDetector::new();
@@ -224,6 +232,12 @@ mod tests {
         check(b"p(caf\xE9).", "p(café).", true);
         let russian = "родитель(анна, пётр).\nродитель(пётр, мария).\n";
         check(&encoding_rs::WINDOWS_1251.encode(russian).0, russian, true);
+    }
+
+    #[test]
+    fn a_guess_names_the_line_that_called_for_it() {
+        let source = Source::decode(b"p(caf\xC3\xA9).\r\n\rq(\xFF).".to_vec()).unwrap();
+        assert!(source.encoding.doubt().unwrap().starts_with("line 3 is not UTF-8"));
     }
 
     #[test]

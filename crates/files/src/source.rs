@@ -19,8 +19,18 @@ pub enum ReadError {
     Unreadable(String),
 }
 
-/// Opens nothing but a regular file, since a device or a pipe may never end.
 pub fn read(path: &Path) -> Result<Source, ReadError> {
+    let mut file = open(path)?;
+    if file.limit() > MAX_FILE_SIZE {
+        return Err(ReadError::TooLarge);
+    }
+    let mut bytes = Vec::with_capacity(file.limit() as usize);
+    file.read_to_end(&mut bytes)?;
+    Source::decode(bytes).map_err(ReadError::Unreadable)
+}
+
+/// Opens nothing but a regular file, since a device or a pipe may never end.
+pub(crate) fn open(path: &Path) -> Result<io::Take<fs::File>, ReadError> {
     let metadata = fs::metadata(path)?;
     if metadata.is_dir() {
         return Err(ReadError::Folder);
@@ -28,13 +38,8 @@ pub fn read(path: &Path) -> Result<Source, ReadError> {
     if !metadata.is_file() {
         return Err(ReadError::Unreadable("it is a device or a pipe, not a file".to_owned()));
     }
-    if metadata.len() > MAX_FILE_SIZE {
-        return Err(ReadError::TooLarge);
-    }
     // The kernel's pseudo-files claim to be empty, and some of them block or go on for ever.
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    fs::File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
-    Source::decode(bytes).map_err(ReadError::Unreadable)
+    Ok(fs::File::open(path)?.take(metadata.len()))
 }
 
 /// Replaces a file whole or not at all. A link to it and its permissions stay as they are.

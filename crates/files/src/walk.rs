@@ -1,12 +1,11 @@
 //! Finds the Prolog files in a folder.
 
 use std::{
-    fs,
     io::Read,
     path::{Path, PathBuf},
 };
 
-use crate::Configuration;
+use crate::{Configuration, source::open};
 
 /// The Prolog files below an absolute `folder`, lazily and in order of their names. It passes over
 /// hidden, ignored and excluded files, and those of other languages that share our extensions.
@@ -72,12 +71,14 @@ pub fn is_prolog(start: &str) -> bool {
 fn first_bytes(path: &Path) -> Vec<u8> {
     let mut bytes = Vec::new();
     // A file that cannot be read counts as Prolog, so that the user hears of it.
-    _ = fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut bytes));
+    _ = open(path).and_then(|file| Ok(file.take(4096).read_to_end(&mut bytes)?));
     bytes
 }
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]

@@ -1,6 +1,6 @@
 //! Reads a layer key by key, so that one wrong setting leaves the others in force.
 
-use std::{ops::Range, path::Path};
+use std::{ops::Range, path::Path, sync::LazyLock};
 
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
@@ -20,6 +20,10 @@ pub struct Problem {
 /// What editors keep for themselves in our section.
 const EDITOR_KEYS: [&str; 2] = ["server", "trace"];
 
+static KEYS: LazyLock<Vec<String>> = LazyLock::new(|| {
+    schema(&[])["properties"].as_object().into_iter().flat_map(|it| it.keys()).cloned().collect()
+});
+
 impl Layer {
     /// Reads a `herbrand.toml` that lies in `folder`. `codes` are the diagnostic codes.
     pub fn from_toml(text: &str, folder: &Path, codes: &[&str]) -> (Layer, Vec<Problem>) {
@@ -36,9 +40,7 @@ impl Layer {
                 Err(Wrong::Key(message)) => Problem { range: key, message },
                 Err(Wrong::Value(message)) => Problem { range: value, message },
             };
-            if !problems.iter().any(|known| known.range.start == problem.range.start) {
-                problems.push(problem);
-            }
+            problems.push(problem);
         };
         for (key, value) in table.get_ref() {
             match (key.get_ref().as_ref(), value.get_ref()) {
@@ -48,10 +50,13 @@ impl Layer {
                         report(outcome, code.span(), level.span());
                     }
                 }
-                (name, given) => report(layer.set(name, &json(given)), key.span(), value.span()),
+                (name, given) => {
+                    report(layer.set(name, &json(given), codes), key.span(), value.span())
+                }
             }
         }
         problems.sort_by_key(|problem| problem.range.start);
+        problems.dedup_by_key(|problem| problem.range.start);
         (layer, problems)
     }
 
@@ -71,7 +76,7 @@ impl Layer {
                 }
                 // Lua has one empty table for both.
                 ("rules", Value::Array(rules)) if rules.is_empty() => {}
-                (key, _) => outcomes.push(layer.set(key, value)),
+                (key, _) => outcomes.push(layer.set(key, value, codes)),
             }
         }
         let problems = outcomes.into_iter().filter_map(Result::err);
@@ -80,7 +85,7 @@ impl Layer {
         (layer, problems.map(problem).collect())
     }
 
-    fn set(&mut self, key: &str, value: &Value) -> Result<(), Wrong> {
+    fn set(&mut self, key: &str, value: &Value, codes: &[&str]) -> Result<(), Wrong> {
         const NUMBER: &str = "a whole number, such as 1000000";
         const LIST: &str = "a list of strings, such as [\"lib\"]";
         match key {
@@ -94,10 +99,11 @@ impl Layer {
             "rules" => {
                 return Err(Wrong::Value("`rules` takes a table of codes and levels".to_owned()));
             }
+            _ if codes.contains(&key) => {
+                return Err(Wrong::Key(format!("`{key}` is a diagnostic code; set it in `rules`")));
+            }
             _ => {
-                let schema = schema(&[]);
-                let keys = schema["properties"].as_object().into_iter().flat_map(|it| it.keys());
-                let advice = advice(key, &keys.map(String::as_str).collect::<Vec<_>>());
+                let advice = advice(key, &KEYS.iter().map(String::as_str).collect::<Vec<_>>());
                 return Err(Wrong::Key(format!("`{key}` is not a setting; {advice}")));
             }
         }
@@ -106,10 +112,11 @@ impl Layer {
 
     fn set_rule(&mut self, code: &str, level: &Value, codes: &[&str]) -> Result<(), Wrong> {
         if !codes.contains(&code) {
-            return Err(Wrong::Key(format!(
-                "`{code}` is not a diagnostic code; {}",
-                advice(code, codes)
-            )));
+            let advice = match KEYS.iter().any(|key| key == code) {
+                true => "as a setting, it must come before `[rules]`".to_owned(),
+                false => advice(code, codes),
+            };
+            return Err(Wrong::Key(format!("`{code}` is not a diagnostic code; {advice}")));
         }
         self.rules.insert(code.to_owned(), choice(code, level)?);
         Ok(())
@@ -189,6 +196,19 @@ mod tests {
         .assert_eq(&lines.collect::<String>());
         assert_eq!((layer.profile, layer.limit), (Some(Profile::Prolog), Some(1000)));
         assert_eq!(layer.rules["loops"], Level::Error);
+    }
+
+    #[test]
+    fn a_key_in_the_wrong_table_is_told_where_it_goes() {
+        let text = "loops = 'off'\n[rules]\nprofile = 'prolog'\n";
+        let (_, problems) = Layer::from_toml(text, Path::new("/"), &["loops"]);
+        assert_eq!(
+            problems.iter().map(|it| &it.message).collect::<Vec<_>>(),
+            [
+                "`loops` is a diagnostic code; set it in `rules`",
+                "`profile` is not a diagnostic code; as a setting, it must come before `[rules]`",
+            ]
+        );
     }
 
     #[test]
