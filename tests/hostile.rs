@@ -24,6 +24,7 @@ pub(crate) fn hostile_programs() -> Vec<(&'static str, String)> {
             "growing atoms",
             "p(X) :- q(a, X).\nq(A, X) :- atom_concat(A, A, B), q(B, X).\n".to_owned(),
         ),
+        ("doubling atoms", "p(b).\np(Y) :- p(X), atom_concat(X, X, Y).\n".to_owned()),
         ("endless output", "p(_) :- repeat, write(more), fail.\n".to_owned()),
         (
             "a cross product",

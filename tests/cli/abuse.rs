@@ -47,6 +47,27 @@ fn a_relation_that_cannot_be_finished_is_not_kept_whole() {
 }
 
 #[test]
+fn long_atoms_and_output_are_paid_for_by_their_length() {
+    let folder = Folder::of(format!(
+        "p(f('{}')).\np(g(X, X)) :- p(X).\nloud :- repeat, format('~*c', [100000, 0'x]), fail.\n",
+        "x".repeat(100_000)
+    ));
+    let views: [&[&str]; 4] = [&["stages"], &["ground"], &["sld", "p(X)"], &["sld", "loud"]];
+    for view in views {
+        let flags = ["--steps", "100000", "--format", "json"];
+        let run = folder.run(&[&[view[0], "main.pl"], &view[1..], &flags].concat());
+        assert!(run.status == 0 && run.stdout.len() < 50 << 20, "{view:?}: {}", run.stdout.len());
+    }
+}
+
+#[test]
+fn the_axioms_for_a_wide_term_grow_with_its_width_alone() {
+    let folder = Folder::of(format!("p(f({}a)).\n", "a,".repeat(1000)));
+    let axioms = folder.run(&["clark", "main.pl", "--format", "tptp"]).stdout;
+    assert!(axioms.contains("acyclic") && axioms.len() < 200_000, "{}", axioms.len());
+}
+
+#[test]
 fn what_lies_past_a_limit_leaves_the_rest_working() {
     let folder = Folder::of(format!("p({}0{}).\nq(a).\n", "s(".repeat(50_000), ")".repeat(50_000)));
     let check = folder.run(&["check", "main.pl", "--format", "json"]).json();

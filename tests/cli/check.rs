@@ -5,7 +5,7 @@ use std::fs;
 use expect_test::expect;
 use serde_json::json;
 
-use crate::Folder;
+use crate::{Folder, command};
 
 const MISSPELT: &str = "owns(kim, kite).\nhas_toy(Child) :- owns(Chlid, _).\n";
 
@@ -58,10 +58,46 @@ fn sarif_has_rules_regions_and_uris() {
     assert_eq!(
         result["locations"][0]["physicalLocation"],
         json!({
-            "artifactLocation": { "uri": "my%20%C3%A9/a.pl" },
+            "artifactLocation": { "uri": "my%20%C3%A9/a.pl", "uriBaseId": "%SRCROOT%" },
             "region": { "startLine": 2, "startColumn": 24, "endLine": 2, "endColumn": 29 },
         })
     );
+}
+
+#[test]
+fn sarif_has_a_root_and_no_placeholders_and_tells_of_unread_files() {
+    let folder = Folder::of("p(a).\n:- p({0}).\n");
+    let log = folder.run(&["check", "main.pl", "absent.pl", "--format", "sarif"]).json();
+    let (run, text) = (&log["runs"][0], |value: &serde_json::Value| value.to_string());
+    let root = run["originalUriBaseIds"]["%SRCROOT%"]["uri"].as_str().unwrap();
+    assert!(root.starts_with("file:///") && root.ends_with('/'), "{root}");
+    assert!(text(&run["results"][0]["message"]["text"]).contains("p({{0}})"));
+    assert_eq!(run["invocations"][0]["executionSuccessful"], false);
+    assert!(text(&run["invocations"][0]["toolExecutionNotifications"]).contains("absent.pl"));
+}
+
+#[test]
+fn github_gets_paths_from_the_top_of_the_repository() {
+    let folder = Folder::new().with("week1/a.pl", MISSPELT);
+    let mut command = command(&folder.0.path().join("week1"), &["check", "--format", "github"]);
+    let output = command.env("GITHUB_WORKSPACE", folder.0.path()).output().unwrap();
+    assert!(output.stdout.starts_with(b"::warning file=week1/a.pl,line=2,"));
+}
+
+#[test]
+fn a_long_line_is_shown_only_around_the_fault() {
+    let run = Folder::of(format!("{0}p(é b). {0}", "p(é). ".repeat(1000)))
+        .with("herbrand.toml", "rules.redundant-clause = 'off'")
+        .run(&["check"]);
+    expect![[r#"
+        error[syntax-error]: a comma is missing before `b`; a name with a space needs quotes, as in `'é b'`
+          |
+        1 | ). p(é). p(é). p(é). p(é). p(é). p(é). p(é b). p(é). p(é). p(é). p(é). p(é). p(é). p(é
+          |                                            ^
+         ::: main.pl:1:6005
+
+        Checked 1 file: 1 error, no warnings.
+    "#]].assert_eq(&run.stdout);
 }
 
 #[test]

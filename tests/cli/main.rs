@@ -60,6 +60,7 @@ impl Run {
 fn command(folder: &Path, args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_herbrand"));
     command.args(args).current_dir(folder).stdin(Stdio::null()).env("NO_COLOR", "1");
+    command.env_remove("GITHUB_WORKSPACE");
     command
 }
 

@@ -1,7 +1,5 @@
 //! What a person sees in the terminal.
 
-use std::process::Stdio;
-
 use expect_test::{Expect, expect};
 
 use crate::{Folder, command};
@@ -75,39 +73,40 @@ loop :- loop.
         &folder,
         &["query", "main.pl"],
         expect![[r#"
-        ?- app(X, Y, [a]).
-        X = [], Y = [a] ;
-        X = [a], Y = [].
+            ?- app(X, Y, [a]).
+            X = [], Y = [a] ;
+            X = [a], Y = [].
 
-        ?- app([], X, Y).
-        X = Y.
+            ?- app([], X, Y).
+            X = Y.
 
-        ?- app([a], _, []).
-        false.
+            ?- app([a], _, []).
+            false.
 
-        ?- dif(X, a).
-        % partial: `dif(X, a)` needs a value that no goal gives it
+            ?- dif(X, a).
+            % partial: `dif(X, a)` needs a value that no goal gives it
+            % note: the strategy `prolog` keeps `dif/2` as a constraint
 
-        ?- loop.
-        false.
+            ?- loop.
+            false.
 
-        ?- write(hello), loop.
-        hello
-        % partial: Prolog's search comes back to a goal that it is already solving, and never ends
+            ?- write(hello), loop.
+            hello
+            % partial: Prolog's search comes back to a goal that it is already solving, and never ends
 
-        ?- write(x), X is foo+1.
-        x
-        % error: `foo/0` is neither a number nor an arithmetic function
-        % error(type_error(evaluable,foo/0),context(system:(is)/2,_A))
+            ?- write(x), X is foo+1.
+            x
+            % error: `foo/0` is neither a number nor an arithmetic function
+            % error(type_error(evaluable,foo/0),context(system:(is)/2,_A))
 
-        ?- shell(ls).
-        % error: `shell(ls)` would reach outside the sandbox: a program has no files, processes, network or keyboard here
+            ?- shell(ls).
+            % error: `shell(ls)` would reach outside the sandbox: a program has no files, processes, network or keyboard here
 
-        ?- X = f(X).
-        false.
-        % note: the occurs check made a unification fail; most Prolog systems leave it out, and may answer otherwise
-        [status 1]
-    "#]],
+            ?- X = f(X).
+            false.
+            % note: the occurs check made a unification fail; most Prolog systems leave it out, and may answer otherwise
+            [status 1]
+        "#]],
     );
 }
 
@@ -179,6 +178,14 @@ fn a_wrong_call_gets_one_line_and_status_2() {
     );
     check(
         &folder,
+        &["query", "main.pl", " "],
+        expect![[r#"
+        error: the goal or term is empty; write one such as `parent(ann, X)`
+        [status 2]
+    "#]],
+    );
+    check(
+        &folder,
         &["query", "main.pl", "p", "--strategy", "prolg"],
         expect![[r#"
         error: invalid value 'prolg' for '--strategy <STRATEGY>' [possible values: logic, prolog]; tip: a similar value exists: 'prolog'; see `--help`
@@ -232,11 +239,59 @@ fn library_paths_are_relative_to_the_settings() {
 }
 
 #[test]
-fn a_closed_pipe_is_no_error() {
-    let folder = Folder::of("n(X) :- between(1, 50000, X).\n");
-    let mut command = command(folder.0.path(), &["model", "main.pl"]);
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    drop(child.stdout.take());
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr.as_slice()), (Some(0), &b""[..]));
+fn a_closed_pipe_is_no_error_and_hides_none() {
+    let folder = Folder::of("n(X):-between(1,50,X).\nfalse :- n(7).\n");
+    let commands = [
+        ("model main.pl", 0),
+        ("model main.pl --format json", 0),
+        ("parse main.pl", 0),
+        ("rule", 0),
+        ("man", 0),
+        ("completions bash", 0),
+        ("--help", 0),
+        ("check", 1),
+        ("check --format concise", 1),
+        ("check --format sarif", 1),
+        ("fmt --check", 1),
+    ];
+    for (line, status) in commands {
+        let (reader, closed) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = command(folder.0.path(), &line.split(' ').collect::<Vec<_>>());
+        let ending = command.stdout(closed.try_clone().unwrap()).stderr(closed).status().unwrap();
+        assert_eq!(ending.code(), Some(status), "{line}");
+    }
+}
+
+#[test]
+fn a_predicate_whose_only_head_is_broken_is_not_passed_over() {
+    let folder = Folder::of("male(bob).\nuncle(X, Y :- male(X).\n");
+    expect![[r#"
+        % male/1: 1 fact (complete)
+        male(bob).
+
+        % uncle/?: not evaluated (partial: a clause of `uncle` has a syntax error and was left out)
+    "#]]
+    .assert_eq(&folder.run(&["model", "main.pl"]).stdout);
+    let one = folder.run(&["model", "main.pl", "--pred", "uncle/2", "--format", "json"]).json();
+    let listing = &one["predicates"][0];
+    assert!(listing["predicate"] == "uncle/2" && listing["status"] == "partial", "{one}");
+    assert_eq!(folder.run(&["stages", "main.pl", "--format", "json"]).json()["fixpoint"], false);
+}
+
+#[test]
+fn a_model_says_where_the_occurs_check_decides_it() {
+    let folder = Folder::of("same(X, X).\np :- same(Y, f(Y)).\n");
+    check(
+        &folder,
+        &["model", "main.pl"],
+        expect![[r#"
+        % same/2: 1 fact (complete)
+        same(A,A).
+
+        % p/0: no facts (complete)
+        % note: the occurs check made a unification fail; most Prolog systems leave it out, and may answer otherwise
+        [status 0]
+    "#]],
+    );
 }

@@ -5,11 +5,11 @@ mod latex;
 mod tptp;
 
 use herbrand_engine::{Context, Limit, Reason, obstacles};
-use herbrand_logic::{Clause, GoalRef, PredicateId, Program, Symbol, Term};
+use herbrand_logic::{Clause, FxIndexSet, GoalRef, PredicateId, Program, Symbol, Term};
 
 use crate::{
     definitions::{defined, own_predicates},
-    formula::{Atom, Formula, Reader, Spelling, Syntax, distinct_names, write},
+    formula::{Atom, Formula, Reader, Sign, Spelling, Syntax, distinct_names, write},
     universe::Signature,
 };
 
@@ -110,9 +110,14 @@ impl Definition {
             false => vec![format!("{}({head}", syntax.quantifier(true, &names))],
         };
         // TPTP has no precedence among its connectives, so there the cases are bracketed together.
-        let (open, close) = if S::HAS_PRECEDENCE { ("", "") } else { ("(", ")") };
+        let (open, close) = if S::LANGUAGE.has_precedence() { ("", "") } else { ("(", ")") };
+        let spell = |sign| S::LANGUAGE.spell(sign);
         for (index, Named { formula, names }) in self.cases.iter().enumerate() {
-            let sign = if index == 0 { format!("{}{open}", S::IFF) } else { S::OR.to_owned() };
+            let sign = if index == 0 {
+                format!("{}{open}", spell(Sign::Iff))
+            } else {
+                spell(Sign::Or).to_owned()
+            };
             let text = write(syntax, names, formula);
             parts.push(match formula {
                 Formula::And(_) | Formula::Or(_) | Formula::Implies(..) if self.cases.len() > 1 => {
@@ -144,7 +149,7 @@ fn define(program: &dyn Program, id: &PredicateId) -> Result<Definition, Reason>
     if let Some(gap) = &predicate.gap {
         return Err(Reason::Gap(id.clone(), gap.clone()));
     }
-    let arguments = argument_names(id);
+    let arguments = FxIndexSet::from_iter(argument_names(id));
     let cases = predicate.clauses.iter().map(|clause| case(program, id, &arguments, clause));
     let cases = cases.collect::<Option<_>>().ok_or(Reason::Limit(Limit::Output))?;
     Ok(Definition { predicate: id.clone(), cases })
@@ -154,7 +159,7 @@ fn define(program: &dyn Program, id: &PredicateId) -> Result<Definition, Reason>
 fn case(
     program: &dyn Program,
     id: &PredicateId,
-    arguments: &[Symbol],
+    arguments: &FxIndexSet<Symbol>,
     clause: &Clause,
 ) -> Option<Named> {
     let mut numbers: Vec<u32> = (id.arity..).take(clause.variables().len()).collect();
@@ -164,8 +169,9 @@ fn case(
         }
     }
     let rename = |term: &Term| term.substitute(&mut |var| Term::var(numbers[var.index()]));
+    let taken: FxIndexSet<_> = clause.variables().iter().collect();
     let own_names = distinct_names(clause.variables()).into_iter().map(|name| {
-        let is_free = |name: &Symbol| !clause.variables().contains(name);
+        let is_free = |name: &Symbol| !taken.contains(name);
         let mut longer = (1..).map(|count| Symbol::from(format!("{name}{}", "_".repeat(count))));
         if arguments.contains(&name) { longer.find(is_free).unwrap_or_default() } else { name }
     });

@@ -8,7 +8,7 @@ use herbrand_logic::{FxIndexSet, PredicateId, Symbol, Term, Var};
 pub use self::write::Spelling;
 pub(crate) use self::{
     read::Reader,
-    write::{Syntax, write},
+    write::{Language, Sign, Syntax, write},
 };
 
 /// Its depth is bounded where it is read, so plain recursion over it is safe.

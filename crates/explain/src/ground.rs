@@ -6,6 +6,7 @@ use herbrand_logic::{ClauseRef, FxIndexSet, PredicateId, Query, Term, Var, compa
 use crate::{
     definitions::own_predicates,
     scope::clause_variables,
+    size::printed_size,
     universe::{Signature, Universe, instances, power},
 };
 
@@ -116,7 +117,7 @@ impl Lister<'_> {
                 && nodes <= self.nodes
                 && let Some(instance) = found.next()
             {
-                nodes += u64::from(instance.size());
+                nodes += printed_size(&instance);
                 items.push((source.clone(), instance));
             }
             items[start..]

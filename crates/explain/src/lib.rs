@@ -17,6 +17,7 @@ mod notations;
 mod oracle;
 mod scope;
 mod search;
+mod size;
 mod sld;
 mod stages;
 mod unify;
@@ -31,6 +32,7 @@ pub use crate::{
     ground::{Grounding, Listed, ground},
     notations::{ClausalForm, Disjunction, Notations},
     oracle::Truth,
+    size::{BYTES_PER_SYMBOL, printed_size},
     sld::{Open, Outcome, Selection, SldNode, SldTree, Step, sld},
     stages::{Derived, Stages, stages, stages_of},
     unify::{Unification, Unifier, UnifyRule, UnifyStep, unify},

@@ -7,9 +7,8 @@ use herbrand_logic::{
     Bindings, FxIndexSet, Goal, GoalRef, PredicateId, Query, Symbol, Term, Var, symbol,
 };
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
-use crate::definitions::defined;
+use crate::{definitions::defined, size::open_size};
 
 /// What is proved of a goal.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -36,6 +35,8 @@ impl Truth {
 pub(crate) struct Oracle<'a> {
     pub(crate) context: Context<'a>,
     pub(crate) meter: Meter<'a>,
+    /// The whole model is wanted anyway, so no question is worth a search of its own.
+    pub(crate) prefers_models: bool,
     memory: usize,
     /// How often each predicate has been asked about.
     asked: FxHashMap<PredicateId, u32>,
@@ -73,6 +74,7 @@ impl<'a> Oracle<'a> {
         Oracle {
             context,
             meter: Meter::new(steps, context.observer),
+            prefers_models: false,
             memory: 0,
             asked: FxHashMap::default(),
         }
@@ -170,7 +172,8 @@ impl<'a> Oracle<'a> {
         let id = PredicateId::of(module, goal)?;
         let asked = self.asked.entry(id.clone()).or_default();
         *asked = asked.saturating_add(1);
-        let predicate = (*asked > MANY).then(|| defined(self.context.program, &id))??;
+        let predicate = (*asked > MANY || self.prefers_models)
+            .then(|| defined(self.context.program, &id))??;
         let model = self.context.models.model(&predicate.id);
         (model.status.is_complete() && model.undefined.is_empty()).then_some(model)
     }
@@ -190,16 +193,6 @@ impl Reply {
     pub(crate) fn has_residue(&self) -> bool {
         self.residues.iter().any(|residue| !residue.is_empty())
     }
-}
-
-/// The size of a term if each ground subterm, which is shared and never copied, counts as one.
-pub(crate) fn open_size(term: &Term) -> usize {
-    let (mut size, mut pending) = (0, SmallVec::<[&Term; 8]>::from_iter([term]));
-    while let Some(term) = pending.pop() {
-        size += 1;
-        pending.extend(if term.is_ground() { &[] } else { term.args() });
-    }
-    size
 }
 
 /// The goal at fault, if the reason names one.

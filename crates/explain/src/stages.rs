@@ -13,6 +13,7 @@ use crate::{
     definitions::own_predicates,
     oracle::Oracle,
     search::{Aim, AnswerId, Search, TableId},
+    size::printed_size,
 };
 
 /// A negation is read against the finished model, so like a built-in it adds no height.
@@ -58,16 +59,21 @@ impl Stages {
     }
 }
 
+/// Stages that are sure to end get this many times the steps, enough to fill the memory.
+const BUDGETS_IF_FINITE: u64 = 3;
+
 /// The stages of the whole program, up to the budget's number of results.
 pub fn stages(context: Context<'_>) -> Stages {
     let mut left_out = obstacles(context.program);
     let mut predicates = own_predicates(context.program);
     predicates.retain(|predicate| !left_out.contains_key(&predicate.id));
-    let is_free = context.budget.finite_is_free
+    let is_finite = context.budget.finite_is_free
         && !predicates.iter().any(|it| may_build_terms(context.program, it));
-    let steps = if is_free { u64::MAX } else { context.budget.steps };
+    let budgets = if is_finite { BUDGETS_IF_FINITE } else { 1 };
+    let mut oracle = Oracle::with_steps(context, context.budget.steps.saturating_mul(budgets));
+    oracle.prefers_models = is_finite;
     let mut listing = Listing {
-        search: Search::new(Oracle::with_steps(context, steps), Aim::Stages),
+        search: Search::new(oracle, Aim::Stages),
         tables: FxIndexMap::default(),
         stages: Vec::new(),
     };
@@ -148,11 +154,11 @@ impl Listing<'_> {
                 continue;
             }
             let answer = self.search.answer(id);
-            let (stage, size) = (answer.stage() as usize, u64::from(answer.atom.size()));
+            let (stage, size) = (answer.stage() as usize, printed_size(&answer.atom));
             if stage > limit {
                 return Err(Limit::Results(limit));
             }
-            let conditions = answer.conditions.iter().map(|it| u64::from(it.goal.size()));
+            let conditions = answer.conditions.iter().map(|it| printed_size(&it.goal));
             let size = size + conditions.sum::<u64>();
             if !answer.conditions.is_empty() {
                 self.tables.entry(answer.item.table).or_default().push(id);

@@ -7,6 +7,8 @@ use herbrand_logic::{
     FxIndexSet, MetaArgument, Predicate, PredicateId, Program, Symbol, Term, Var, compare,
 };
 
+use crate::size::printed_size;
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Signature {
     pub(crate) constants: FxIndexSet<Term>,
@@ -128,7 +130,7 @@ impl Universe {
                 for places in tuples(count, *arity).skip_to(shallower) {
                     let term =
                         Term::compound(name.clone(), places.iter().map(|&it| terms[it].clone()));
-                    size += u64::from(term.size());
+                    size += printed_size(&term);
                     if terms.len() == most || size > Self::MAX_SIZE {
                         return Universe { terms, is_whole: false };
                     }

@@ -73,10 +73,10 @@ impl Verdict {
         if self.found > 0 { Some(false) } else { self.doubt.is_none().then_some(true) }
     }
 
-    fn add(&mut self, predicate: &PredicateId, finding: Finding, most: usize) {
+    fn add(&mut self, predicate: &PredicateId, finding: &Finding, most: usize) {
         self.found += finding.outside.len();
-        self.doubt = self.doubt.take().or(finding.doubt);
-        let atoms = finding.outside.into_iter().map(|atom| (predicate.clone(), atom));
+        self.doubt = self.doubt.take().or_else(|| finding.doubt.clone());
+        let atoms = finding.outside.iter().map(|atom| (predicate.clone(), atom.clone()));
         self.counterexamples.extend(atoms);
         let smaller = |a: &Term, b: &Term| a.size().cmp(&b.size()).then_with(|| compare(a, b));
         self.counterexamples.sort_by(|(_, a), (_, b)| smaller(a, b));
@@ -138,8 +138,13 @@ pub fn verify(
         Side::new(id, model)
     };
     let intended = |id: &PredicateId| worlds.specified.get(id).unwrap_or(id).clone();
+    // For a predicate that has only facts, one step gives its whole model, whatever I is.
+    let is_stated = |id: &PredicateId| {
+        defined(&worlds, id).is_some_and(|it| it.clauses.iter().all(Clause::is_fact))
+    };
+    let step = |id: &PredicateId| if is_stated(id) { id.clone() } else { World::Step.id(id) };
     let mut sides: Vec<_> =
-        checked.iter().map(|id| [id.clone(), intended(id), World::Step.id(id)].map(side)).collect();
+        checked.iter().map(|id| [id.clone(), intended(id), step(id)].map(side)).collect();
 
     // Comparisons alone bring in other numbers only where nothing binds their variables.
     let has_numbers = signature.has_arithmetic
@@ -152,20 +157,23 @@ pub fn verify(
         ..Verification::default()
     };
     for (id, [own, intended, step]) in checked.iter().zip(&mut sides) {
-        let mut check = |verdict: &mut Verdict, inner: &mut Side, outer: &mut Side| {
+        let mut check = |inner: &mut Side, outer: &mut Side| {
             let mut oracle = Oracle::with_steps(context, share / 2);
             let finding = inclusion::check(&mut oracle, &range, inner, outer);
             if finding.used_range && !result.universe_is_finite {
                 result.depth = Some(depth);
             }
-            verdict.add(id, finding, most);
+            finding
         };
+        let by_step = [check(step, intended), check(intended, step)];
         if worlds.specified.contains_key(id) {
-            check(&mut result.correct, own, intended);
-            check(&mut result.complete, intended, own);
+            let by_model = (!is_stated(id)).then(|| [check(own, intended), check(intended, own)]);
+            let [wrong, missing] = by_model.as_ref().unwrap_or(&by_step);
+            result.correct.add(id, wrong, most);
+            result.complete.add(id, missing, most);
         }
-        check(&mut result.model, step, intended);
-        check(&mut result.given, intended, step);
+        result.model.add(id, &by_step[0], most);
+        result.given.add(id, &by_step[1], most);
     }
     let mut oracle = Oracle::with_steps(context, budget.steps / 4);
     for (id, atom) in &result.model.counterexamples {
@@ -200,6 +208,9 @@ fn choose_range(
         Universe::new(&signature, depth, most.max(signature.constants.len()))
     };
     let is_quick = |&depth: &usize| {
+        if signature.constants.len() as u64 > MAX_ATOMS {
+            return false;
+        }
         let Universe { terms, is_whole } = universe(depth, MAX_ATOMS as usize);
         is_whole && power(terms.len(), arity).is_some_and(|atoms| atoms <= MAX_ATOMS)
     };

@@ -5,9 +5,11 @@ mod excerpt;
 mod options;
 mod output;
 mod progress;
+mod reading;
 mod session;
+mod view;
 
-use std::{io, process::ExitCode, thread};
+use std::{process::ExitCode, thread};
 
 use clap::{Parser, error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand as NO_ARGUMENTS};
 
@@ -44,8 +46,6 @@ fn main() -> ExitCode {
     match outcome {
         Ok(Outcome::Done) => ExitCode::SUCCESS,
         Ok(Outcome::Failed) => ExitCode::from(1),
-        // Whoever closed the pipe has all that they wanted.
-        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             output::error(format_args!("{error:#}"));
             ExitCode::from(2)
@@ -60,8 +60,4 @@ fn one_line(error: &clap::Error) -> String {
     let said = paragraphs.take_while(|it| !it.starts_with("Usage:") && !it.starts_with("For more"));
     let said: Vec<_> = said.map(|it| it.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
     format!("{}; see `--help`", said.join("; "))
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|it| it.kind() == io::ErrorKind::BrokenPipe)
 }

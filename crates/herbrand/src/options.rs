@@ -2,10 +2,9 @@
 
 use clap::ValueEnum;
 use herbrand_settings::{DialectName, Layer};
-use herbrand_views::Format;
 
 /// The flags of every subcommand that reads a program. They override `herbrand.toml`.
-#[derive(Default, clap::Args)]
+#[derive(clap::Args)]
 #[command(next_help_heading = "Reading and limits")]
 pub(crate) struct Options {
     /// The syntax to read [default: swi]
@@ -30,14 +29,6 @@ pub(crate) enum TextOrJson {
     #[default]
     Text,
     Json,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-pub(crate) enum TextJsonOrSvg {
-    #[default]
-    Text,
-    Json,
-    Svg,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -67,32 +58,8 @@ impl Options {
         Layer { dialect, profile, limit: self.limit, steps: self.steps, ..Layer::default() }
     }
 
-    /// Takes `--limit` for the view's own results, so that it cuts short no model that they rest on.
-    pub(crate) fn take_limit(&mut self) -> Option<usize> {
-        self.limit.take().map(|limit| limit.try_into().unwrap_or(usize::MAX))
-    }
-
     pub(crate) fn threads(&self) -> usize {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         self.threads.filter(|&threads| threads > 0).map_or(cores, |threads| threads.min(cores))
-    }
-}
-
-impl From<TextOrJson> for Format {
-    fn from(format: TextOrJson) -> Format {
-        match format {
-            TextOrJson::Text => Format::Text,
-            TextOrJson::Json => Format::Json,
-        }
-    }
-}
-
-impl From<TextJsonOrSvg> for Format {
-    fn from(format: TextJsonOrSvg) -> Format {
-        match format {
-            TextJsonOrSvg::Text => Format::Text,
-            TextJsonOrSvg::Json => Format::Json,
-            TextJsonOrSvg::Svg => Format::Svg,
-        }
     }
 }

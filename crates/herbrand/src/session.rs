@@ -10,31 +10,19 @@ use std::{
 
 use annotate_snippets::Level;
 use anyhow::{Context, bail};
-use herbrand_db::{
-    Activity, Contents, Database, Db, File, Host, LineIndex, LoadOutcome, Place, ProgramView,
-    Sentence, line_index, normalize,
-};
+use herbrand_db::{Contents, Database, Db, File, Host, LineIndex, Place, line_index, normalize};
 use herbrand_engine::Budget;
 use herbrand_files::{Configuration, Encoding, ReadError};
-use herbrand_logic::Statement;
 use herbrand_settings::Settings;
-use herbrand_views::{Format, Request, Viewer};
 
-use crate::{
-    excerpt::Excerpt,
-    options::Options,
-    output::{self, Outcome},
-    progress::Progress,
-};
-
-/// More errors than this on standard error would hide the result.
-const MAX_ERRORS_SHOWN: usize = 20;
+use crate::{excerpt::Excerpt, options::Options, output, progress::Progress};
 
 pub(crate) struct Session {
     /// The process ends with the session, and freeing millions of terms first would only delay that.
     pub(crate) db: ManuallyDrop<Database>,
+    /// The current folder.
+    pub(crate) folder: PathBuf,
     disk: Arc<Disk>,
-    folder: PathBuf,
 }
 
 struct Disk {
@@ -54,28 +42,6 @@ impl Session {
     pub(crate) fn for_views(options: &Options) -> anyhow::Result<Session> {
         let budget = Budget { steps: 100_000_000, finite_is_free: true, ..Budget::default() };
         Session::with_budget(options, budget, Progress::start())
-    }
-
-    /// Prints a view of the program made of `paths`, after what is wrong with its text.
-    pub(crate) fn show(
-        &self,
-        paths: &[PathBuf],
-        request: &Request,
-        format: impl Into<Format>,
-    ) -> anyhow::Result<Outcome> {
-        let mut roots = paths.iter().map(|path| self.open(path)).collect::<Result<Vec<_>, _>>()?;
-        if roots.is_empty() {
-            // A view of no file, such as `unify`, still takes its dialect from this folder.
-            roots.push(self.db.file(&self.folder.join("(no file)")));
-        }
-        let program = self.db.program(&roots).view(&*self.db);
-        let has_errors = self.report_reading(program);
-        let report =
-            request.run(&Viewer::new(program, roots[0], Some(&self.folder)), format.into());
-        self.disk.progress.finish();
-        let report = ManuallyDrop::new(report?);
-        output::report(&report)?;
-        Ok(Outcome::failed_if(has_errors || report.failed))
     }
 
     /// A file that the user named, which must be readable.
@@ -140,72 +106,8 @@ impl Session {
         }
     }
 
-    /// Reports on standard error what could not be read, and says whether any of it is an error.
-    pub(crate) fn report_reading(&self, program: ProgramView<'_>) -> bool {
-        for load in program.loads().iter().filter(|load| load.activity == Activity::Active) {
-            let why = match &load.outcome {
-                LoadOutcome::Missing => &ReadError::Missing.to_string(),
-                LoadOutcome::Unreadable(why) => why,
-                _ => continue,
-            };
-            let place = Place { file: load.file, range: load.range };
-            self.report(
-                Level::WARNING,
-                "missing-file",
-                place,
-                &format!("cannot load `{}`: {why}", load.source),
-            );
-        }
-        let sentences = program.files().iter().flat_map(|&file| program.sentences(file));
-        let has_errors = self.report_sentences(sentences);
-        self.report_doubts();
-        has_errors
-    }
-
-    /// Reports the syntax errors of one file on standard error, and says whether there are any.
-    pub(crate) fn report_syntax_errors(&self, program: ProgramView<'_>, file: File) -> bool {
-        self.report_sentences(program.sentences(file).filter(|it| it.item.statement.is_err()))
-    }
-
-    fn report_sentences<'db>(&'db self, sentences: impl Iterator<Item = Sentence<'db>>) -> bool {
-        let (db, mut errors) = (&*self.db, 0);
-        let faulty =
-            sentences.filter(|it| matches!(it.item.statement, Err(_) | Ok(Statement::Invalid(_))));
-        for sentence in faulty.filter(|it| it.block.scope(db).activity == Activity::Active) {
-            let (code, range, message) = match &sentence.item.statement {
-                Err(error) if error.is_limit => {
-                    self.report(
-                        Level::WARNING,
-                        "limit",
-                        sentence.place_of(db, error.range),
-                        &error.message,
-                    );
-                    continue;
-                }
-                Err(error) => ("syntax-error", error.range, error.message.as_str()),
-                Ok(Statement::Invalid(_)) => (
-                    "invalid-clause",
-                    sentence.item.range,
-                    "no Prolog takes this clause; `herbrand check` says why",
-                ),
-                Ok(_) => continue,
-            };
-            errors += 1;
-            if errors <= MAX_ERRORS_SHOWN {
-                self.report(Level::ERROR, code, sentence.place_of(db, range), message);
-            }
-        }
-        if errors > MAX_ERRORS_SHOWN {
-            output::error(format_args!(
-                "{} more; `herbrand check` lists them",
-                errors - MAX_ERRORS_SHOWN
-            ));
-        }
-        errors > 0
-    }
-
-    fn report(&self, level: Level<'_>, code: &str, place: Place, message: &str) {
-        output::aside(self.excerpt(place).render(level, Some(code), message) + "\n");
+    pub(crate) fn hide_progress(&self) {
+        self.disk.progress.finish();
     }
 
     fn with_budget(

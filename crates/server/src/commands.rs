@@ -70,7 +70,8 @@ pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Res
     let named = viewer.named_files().into_iter();
     let files: Map<_, _> = named.map(|(file, name)| (name, json!(snapshot.uri(file)))).collect();
     let result = match content {
-        Content::Json(mut report) => {
+        Content::Json(report) => {
+            let mut report = report.to_value();
             add_uris(&mut report, &files);
             report
         }

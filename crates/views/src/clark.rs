@@ -63,7 +63,7 @@ pub(crate) fn run(
                 text: definition.parts(spelling).concat(),
             });
             let (formulas, equality) = (formulas.collect(), completion.equality_axioms(spelling));
-            Report::json(&ClarkReport { formulas, equality, notes })
+            Report::json(ClarkReport { formulas, equality, notes })
         }
         Format::Svg => return Err(format.unsupported()),
     })
@@ -77,18 +77,20 @@ fn text(
 ) -> Text {
     let mut text = Text::default();
     for definition in &completion.definitions {
-        let place = |index| viewer.clause_place(&definition.predicate.clause(index));
+        let defined = viewer.program.definition(&definition.predicate);
+        let clauses = defined.into_iter().flat_map(|it| viewer.program.sentences_of(it));
+        let mut places = clauses.map(|clause| clause.place(viewer.program.db)).peekable();
         let parts = definition.parts(spelling);
         text.paragraph();
         if parts.len() == 1
             || parts.iter().map(|part| part.chars().count()).sum::<usize>() <= COLUMNS
         {
-            text.linked_line(parts.concat(), place(0));
+            text.linked_line(parts.concat(), places.next());
             continue;
         }
-        text.linked_line(&parts[0], place(0));
-        for (index, part) in parts[1..].iter().enumerate() {
-            text.linked_line(format!("  {part}"), place(index));
+        text.linked_line(&parts[0], places.peek().copied());
+        for part in &parts[1..] {
+            text.linked_line(format!("  {part}"), places.next());
         }
     }
     let axioms = completion.equality_axioms(spelling);

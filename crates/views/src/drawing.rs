@@ -14,7 +14,7 @@ pub(crate) struct Source {
 }
 
 /// A term in a row of text or on a card is cut off past this many bytes.
-pub(crate) const LABEL_LENGTH: usize = 400;
+const LABEL_LENGTH: usize = 400;
 
 impl<'db> Viewer<'db> {
     /// Prints a goal for people.
@@ -100,10 +100,4 @@ pub(crate) fn joined(parts: impl Iterator<Item = String>, separator: &str) -> St
         text.push_str(&part);
     }
     text
-}
-
-/// A request's own limit, or else that of the settings. 0 lifts it, to a number other than
-/// `usize::MAX`, which says that no limit was given and leaves a view its own default.
-pub(crate) fn results(limit: Option<usize>, setting: usize) -> usize {
-    limit.map_or(setting, |limit| if limit == 0 { usize::MAX - 1 } else { limit })
 }

@@ -2,7 +2,7 @@
 
 use herbrand_explain::{
     Edge, Graph,
-    draw::{Card, Fold, Outline, Tone, graph_svg},
+    draw::{Card, Outline, Tone, graph_svg},
 };
 use serde::{Deserialize, Serialize};
 
@@ -12,20 +12,20 @@ use crate::{BadRequest, Format, Report, Text, Viewer, drawing::write_notes};
 pub struct GraphRequest {}
 
 #[derive(Serialize)]
-struct GraphReport<'a> {
-    nodes: &'a [String],
-    edges: Vec<EdgeReport<'a>>,
+struct GraphReport {
+    nodes: Vec<String>,
+    edges: Vec<EdgeReport>,
     /// Lowest first; null if there is recursion through negation.
-    strata: Option<Vec<Vec<&'a str>>>,
+    strata: Option<Vec<Vec<String>>>,
     stratified: bool,
     /// The nodes that are called and not defined.
-    undefined: Vec<&'a str>,
+    undefined: Vec<String>,
 }
 
 #[derive(Serialize)]
-struct EdgeReport<'a> {
-    from: &'a str,
-    to: &'a str,
+struct EdgeReport {
+    from: String,
+    to: String,
     negative: bool,
 }
 
@@ -39,7 +39,7 @@ pub(crate) fn run(
         graph.nodes.iter().map(|node| viewer.predicate_name(&node.predicate)).collect();
     let view = GraphView { viewer, graph: &graph, names: &names };
     match format {
-        Format::Json => Ok(Report::json(&view.json())),
+        Format::Json => Ok(Report::json(view.json())),
         Format::Text => Ok(Report::text(view.text())),
         Format::Svg => {
             let has_negation = graph.edges.iter().any(|edge| edge.negative);
@@ -61,8 +61,8 @@ struct GraphView<'a, 'db> {
 }
 
 impl GraphView<'_, '_> {
-    fn json(&self) -> GraphReport<'_> {
-        let name = |node: usize| self.names[node].as_str();
+    fn json(&self) -> GraphReport {
+        let name = |node: usize| self.names[node].clone();
         let edge = |edge: &Edge| EdgeReport {
             from: name(edge.from),
             to: name(edge.to),
@@ -71,7 +71,7 @@ impl GraphView<'_, '_> {
         let strata = self.graph.strata();
         let undefined = (0..self.names.len()).filter(|&node| !self.graph.nodes[node].is_defined);
         GraphReport {
-            nodes: self.names,
+            nodes: self.names.to_vec(),
             edges: self.graph.edges.iter().map(edge).collect(),
             stratified: strata.is_some(),
             strata: strata
@@ -94,10 +94,7 @@ impl GraphView<'_, '_> {
                 text.line(format!("% Stratum {number}"));
             }
             for node in nodes {
-                let outline = Outline::new(None, Fold::TEXT, |item| match item {
-                    None => calls[node].iter().copied().map(Some).collect(),
-                    Some(_) => Vec::new(),
-                });
+                let outline = Outline::list(&calls[node], usize::MAX);
                 let cards = outline.map(|item| {
                     item.map_or_else(|| self.card(node), |edge| self.callee_card(edge))
                 });

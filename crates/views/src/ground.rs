@@ -5,9 +5,7 @@ use herbrand_logic::{ClauseRef, Symbol, Term};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    BadRequest, Format, Report, Text, Viewer,
-    drawing::{self, write_notes},
-    wording::count,
+    BadRequest, Format, Report, Text, Viewer, drawing::write_notes, extent, wording::count,
 };
 
 /// Without a limit, each list is shown this far.
@@ -43,15 +41,11 @@ pub(crate) fn run(
 ) -> Result<Report, BadRequest> {
     let goal = request.goal.as_deref().map(|goal| viewer.read_goal(goal)).transpose()?;
     let mut context = viewer.program.context();
-    context.budget.results = match (format, drawing::results(request.limit, context.budget.results))
-    {
-        (Format::Text, usize::MAX) => SAMPLE_IN_TEXT,
-        (Format::Text | Format::Json, results) => results,
-        _ => return Err(format.unsupported()),
-    };
+    context.budget.results =
+        extent::results_in(format, request.limit, context.budget.results, SAMPLE_IN_TEXT)?;
     let grounding = herbrand_explain::ground(context, goal.as_ref(), request.depth);
     Ok(if format == Format::Json {
-        Report::json(&json(viewer, &grounding))
+        Report::json(json(viewer, &grounding))
     } else {
         Report::text(text(viewer, &grounding))
     })

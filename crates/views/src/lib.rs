@@ -7,8 +7,10 @@ pub mod wording;
 
 mod clark;
 mod drawing;
+mod extent;
 mod graph;
 mod ground;
+mod json;
 mod model;
 mod query;
 mod sld;
@@ -27,6 +29,7 @@ pub use crate::{
     clark::ClarkRequest,
     graph::GraphRequest,
     ground::GroundRequest,
+    json::Json,
     model::{ModelRequest, facts_in_order},
     query::{QueriesRequest, QueryRequest, StrategyName, answer_text, instance},
     sld::{SelectionName, SldRequest},
@@ -75,7 +78,7 @@ pub struct Report {
 
 #[derive(Debug)]
 pub enum Content {
-    Json(serde_json::Value),
+    Json(Json),
     Text(Text),
 }
 
@@ -122,10 +125,8 @@ impl Request {
 }
 
 impl Report {
-    pub(crate) fn json(value: &impl Serialize) -> Report {
-        // Only a map with keys that are no strings fails to serialise, and no report has one.
-        let content = Content::Json(serde_json::to_value(value).unwrap_or_default());
-        Report { content, failed: false }
+    pub(crate) fn json(report: impl Serialize + 'static) -> Report {
+        Report { content: Content::Json(Json::new(report)), failed: false }
     }
 
     pub(crate) fn text(text: impl Into<Text>) -> Report {

@@ -2,20 +2,21 @@
 
 use herbrand_db::{Definition, Place};
 use herbrand_engine::{Limit, Model, Models, Reason, Status};
-use herbrand_logic::{Predicate, Term, compare};
+use herbrand_logic::{Predicate, Term, compare, quote_atom};
 use serde::{Deserialize, Serialize};
 
-use crate::{BadRequest, Format, Report, Text, Viewer, wording};
+use crate::{
+    BadRequest, Format, Report, Text, Viewer,
+    extent::{self, MAX_BYTES},
+    json::Terms,
+    viewer::LostPredicate,
+    wording,
+};
 
-/// A relation that may be infinite is listed this far, unless a limit is given.
-const SAMPLE: usize = 100;
-const SAMPLE_IN_TEXT: usize = 20;
 /// Sorting more facts would take longer than deriving them, and nobody reads that many.
 const MAX_SORTED: usize = 50_000;
 /// All predicates together may take this many times the steps of one.
 const TOTAL_BUDGETS: u64 = 4;
-/// The most text in all the facts of a report. A term that shares subterms can print very long.
-const MAX_BYTES: usize = 256 << 20;
 
 #[derive(Debug, Clone, Default, Deserialize)]
 pub struct ModelRequest {
@@ -41,11 +42,13 @@ struct Listing {
     status: &'static str,
     count: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
-    facts: Option<Vec<String>>,
+    facts: Option<Terms>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    undefined: Option<Vec<String>>,
+    undefined: Option<Terms>,
     reason: Option<String>,
     summary: String,
+    /// Why a Prolog system would answer otherwise.
+    note: Option<&'static str>,
     /// More facts are known, and pass the filter, than are listed.
     truncated: bool,
     file: Option<String>,
@@ -73,16 +76,16 @@ pub(crate) fn run(
     request: &ModelRequest,
     format: Format,
 ) -> Result<Report, BadRequest> {
-    let sample = match format {
-        Format::Json => SAMPLE,
-        Format::Text => SAMPLE_IN_TEXT,
-        _ => return Err(format.unsupported()),
-    };
+    let sample = extent::sample(format)?;
     let budget = viewer.program.budget();
     let total = budget.steps.saturating_mul(TOTAL_BUDGETS);
     let mut lister = Lister { viewer, request, sample, bytes_left: MAX_BYTES };
     let (mut predicates, mut spent) = (Vec::new(), 0u64);
-    for definition in viewer.select(request.pred.as_deref())? {
+    let (pred, mut lost) = (request.pred.as_deref(), viewer.lost_predicates());
+    lost.retain(|it| pred.is_none_or(|pred| it.is_meant_by(pred)));
+    let definitions =
+        if pred.is_some() && !lost.is_empty() { Vec::new() } else { viewer.select(pred)? };
+    for definition in definitions {
         if spent > total {
             predicates.push(lister.skip(definition, Limit::Steps(total)));
             continue;
@@ -93,8 +96,9 @@ pub(crate) fn run(
         }
         predicates.push(lister.list(definition, &model));
     }
+    predicates.extend(lost.iter().map(|it| lister.lost(it)));
     Ok(match format {
-        Format::Json => Report::json(&ModelReport { predicates }),
+        Format::Json => Report::json(ModelReport { predicates }),
         _ => Report::text(text(&predicates)),
     })
 }
@@ -124,7 +128,7 @@ impl<'db> Lister<'_, 'db> {
             facts = Some(self.print(ordered, most, &mut truncated));
             undefined = Some(self.print(model.undefined.iter().cloned(), most, &mut truncated));
         }
-        let heading = self.heading(definition);
+        let heading = self.heading_of(definition);
         Listing {
             status: wording::status_name(status),
             count: model.facts.len().min(cap),
@@ -132,6 +136,7 @@ impl<'db> Lister<'_, 'db> {
             undefined,
             reason: status.reason().map(|reason| wording::reason(viewer, reason, &[])),
             summary: wording::model_summary(model),
+            note: model.occurs_check_mattered.then_some(wording::OCCURS_CHECK),
             truncated,
             place: status
                 .reason()
@@ -142,24 +147,40 @@ impl<'db> Lister<'_, 'db> {
     }
 
     fn skip(&self, definition: Definition<'db>, limit: Limit) -> Listing {
-        let none = (!self.request.count).then(Vec::new);
+        self.without_facts(self.heading_of(definition), wording::limit(limit))
+    }
+
+    /// Its arity is shown as `?`, unless the request gives one.
+    fn lost(&self, LostPredicate { name, place }: &LostPredicate) -> Listing {
+        let asked = self.request.pred.as_deref().map(str::trim).filter(|it| *it != name.as_str());
+        let predicate = asked.map_or_else(|| format!("{}/?", quote_atom(name)), str::to_owned);
+        let reason = wording::broken_clause(&quote_atom(name));
+        self.without_facts(self.heading(predicate, Some(*place)), reason)
+    }
+
+    fn without_facts(&self, heading: Listing, reason: String) -> Listing {
+        let none = (!self.request.count).then(Terms::default);
         Listing {
             status: "partial",
             facts: none.clone(),
             undefined: none,
-            reason: Some(wording::limit(limit)),
+            reason: Some(reason),
             summary: "not evaluated".to_owned(),
-            ..self.heading(definition)
+            ..heading
         }
     }
 
-    fn heading(&self, definition: Definition<'db>) -> Listing {
-        let (viewer, db) = (self.viewer, self.viewer.program.db);
-        let place = viewer.program.sentences_of(definition).next().map(|it| it.place(db));
+    fn heading_of(&self, definition: Definition<'db>) -> Listing {
+        let program = self.viewer.program;
+        let place = program.sentences_of(definition).next().map(|it| it.place(program.db));
+        self.heading(self.viewer.predicate_name(definition.id(program.db)), place)
+    }
+
+    fn heading(&self, predicate: String, place: Option<Place>) -> Listing {
         Listing {
-            predicate: viewer.predicate_name(definition.id(db)),
-            file: place.map(|place| viewer.file_name(place.file)),
-            line: place.map(|place| place.line(db)),
+            predicate,
+            file: place.map(|place| self.viewer.file_name(place.file)),
+            line: place.map(|place| place.line(self.viewer.program.db)),
             place,
             ..Listing::default()
         }
@@ -170,10 +191,10 @@ impl<'db> Lister<'_, 'db> {
         atoms: impl Iterator<Item = Term>,
         most: usize,
         truncated: &mut bool,
-    ) -> Vec<String> {
+    ) -> Terms {
         let squeezed = |text: &str| text.replace(' ', "").to_lowercase();
         let filter = self.request.filter.as_deref().map(squeezed);
-        let (printer, mut texts) = (self.viewer.printer(), Vec::new());
+        let (printer, mut texts) = (self.viewer.printer(), Terms::default());
         for atom in atoms {
             self.viewer.program.db.unwind_if_revision_cancelled();
             let printed = printer.try_print(&atom);
@@ -183,7 +204,9 @@ impl<'db> Lister<'_, 'db> {
                 *truncated = true;
                 break;
             }
-            texts.extend(passes.then_some(printed.text));
+            if passes {
+                texts.push(&printed.text);
+            }
         }
         texts
     }
@@ -191,7 +214,12 @@ impl<'db> Lister<'_, 'db> {
 
 /// The listing is itself a program: the facts, with all else in comments.
 fn text(predicates: &[Listing]) -> Text {
+    const BYTES_PER_HEADING: usize = 256;
     let mut text = Text::default();
+    // Growing by doubling would take three times the memory of a listing that may be huge.
+    let facts = predicates.iter().flat_map(|listing| &listing.facts);
+    let bytes: usize = facts.map(|facts| facts.bytes() + facts.len()).sum();
+    text.text.reserve(bytes + BYTES_PER_HEADING * predicates.len());
     for listing in predicates {
         let Listing { predicate, summary, status, .. } = listing;
         if listing.facts.is_some() {
@@ -202,15 +230,18 @@ fn text(predicates: &[Listing]) -> Text {
             None => format!("% {predicate}: {summary} ({status})"),
         };
         text.linked_line(heading, listing.place);
-        for fact in listing.facts.iter().flatten() {
+        for fact in listing.facts.iter().flat_map(Terms::iter) {
             let space = if fact.ends_with(herbrand_logic::is_symbol_char) { " " } else { "" };
             text.line(format!("{fact}{space}."));
         }
         if listing.truncated {
             text.line("% …");
         }
-        for atom in listing.undefined.iter().flatten() {
+        for atom in listing.undefined.iter().flat_map(Terms::iter) {
             text.line(format!("% undefined: {atom}"));
+        }
+        if let Some(note) = listing.note {
+            text.line(format!("% note: {note}"));
         }
     }
     if predicates.is_empty() {

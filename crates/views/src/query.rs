@@ -1,21 +1,20 @@
 //! The answers to a query.
 
+mod allowance;
+
 use herbrand_db::Place;
-use herbrand_engine::{Answer, Answers, Callee, Ending, Limit, Reason, Strategy, calls};
+use herbrand_engine::{Answer, Answers, Callee, Ending, Reason, Strategy, calls};
 use herbrand_logic::{
     FxIndexMap, MetaArgument, Printer, Query, Symbol, Term, Var, VariableNames, letter_name,
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{BadRequest, Format, Report, Text, Viewer, wording};
-
-/// A search that ran into a limit is listed this far, unless a limit on answers is given.
-const SAMPLE: usize = 100;
-const SAMPLE_IN_TEXT: usize = 20;
-/// The most text in the answers of one query.
-const MAX_BYTES: usize = 256 << 20;
-/// All queries of a file together may take this many times the steps of one.
-const TOTAL_BUDGETS: u64 = 3;
+use self::allowance::Allowance;
+use crate::{
+    BadRequest, Format, Report, Text, Viewer, extent,
+    json::{Rows, Terms},
+    wording,
+};
 
 #[derive(Debug, Clone, Deserialize)]
 pub struct QueryRequest {
@@ -39,20 +38,18 @@ pub enum StrategyName {
     Prolog,
 }
 
-type Row = FxIndexMap<String, String>;
-
 #[derive(Serialize)]
 struct QueryReport {
     goal: String,
     status: &'static str,
     strategy: StrategyName,
     variables: Vec<String>,
-    answers: Vec<Row>,
+    answers: Rows,
     /// For each answer, the goals such as `dif(A, b)` that its variables must still satisfy.
     constraints: Vec<Vec<String>>,
     /// For each answer, the goal with its values.
-    instances: Vec<String>,
-    undefined: Vec<Row>,
+    instances: Terms,
+    undefined: Rows,
     output: String,
     endless: bool,
     reason: Option<String>,
@@ -109,9 +106,9 @@ pub(crate) fn run(
     format: Format,
 ) -> Result<Report, BadRequest> {
     let query = viewer.read_goal(&request.goal)?;
-    let run = Run::new(viewer, &query, request.options, format)?;
+    let run = Run::new(viewer, &query, request.options, format, &mut Allowance::new(viewer))?;
     let report = match format {
-        Format::Json => Report::json(&run.report(None)),
+        Format::Json => Report::json(run.report(None)),
         _ => {
             let mut text = Text::default();
             run.write(&mut text);
@@ -127,12 +124,11 @@ pub(crate) fn run_all(
     format: Format,
 ) -> Result<Report, BadRequest> {
     let (mut text, mut queries, mut failed) = (Text::default(), Vec::new(), false);
-    let mut steps_left = viewer.program.budget().steps.saturating_mul(TOTAL_BUDGETS);
+    let mut allowance = Allowance::new(viewer);
     for placed in viewer.program.blocks(viewer.file) {
         for written in placed.block.queries(viewer.program.db) {
             let place = Place { file: viewer.file, range: written.range + placed.offset };
-            let run = Run::within(viewer, &written.query, *options, format, steps_left)?;
-            steps_left = steps_left.saturating_sub(run.answers.steps);
+            let run = Run::new(viewer, &written.query, *options, format, &mut allowance)?;
             failed |= run.status() == "error";
             if format == Format::Json {
                 queries.push(run.report(Some(place)));
@@ -144,7 +140,7 @@ pub(crate) fn run_all(
         }
     }
     if format == Format::Json {
-        return Ok(Report::json(&QueriesReport { queries }).failed_if(failed));
+        return Ok(Report::json(QueriesReport { queries }).failed_if(failed));
     }
     if text.text.is_empty() {
         text.line("% The file has no query. Give a goal, or write one as a comment: `% ?- Goal.`");
@@ -158,35 +154,20 @@ struct Run<'a, 'db> {
     answers: Answers,
     /// The answers that were found and are not listed.
     unlisted: usize,
+    note: Option<String>,
 }
 
 impl<'a, 'db> Run<'a, 'db> {
-    /// Steps for a query that comes after the file's budget is spent: enough for most.
-    const LAST_STEPS: u64 = 200_000;
-
     fn new(
         viewer: &'a Viewer<'db>,
         query: &'a Query,
         options: QueriesRequest,
         format: Format,
+        allowance: &mut Allowance,
     ) -> Result<Run<'a, 'db>, BadRequest> {
-        Run::within(viewer, query, options, format, u64::MAX)
-    }
-
-    fn within(
-        viewer: &'a Viewer<'db>,
-        query: &'a Query,
-        options: QueriesRequest,
-        format: Format,
-        steps: u64,
-    ) -> Result<Run<'a, 'db>, BadRequest> {
-        let sample = match format {
-            Format::Json => SAMPLE,
-            Format::Text => SAMPLE_IN_TEXT,
-            _ => return Err(format.unsupported()),
-        };
+        let sample = extent::sample(format)?;
         let mut context = viewer.program.context();
-        context.budget.steps = context.budget.steps.min(steps.max(Run::LAST_STEPS));
+        context.budget.steps = allowance.steps();
         if let Some(limit) = options.limit {
             context.budget.results = if limit == 0 { usize::MAX } else { limit };
             context.budget.sample = usize::MAX;
@@ -201,17 +182,9 @@ impl<'a, 'db> Run<'a, 'db> {
         if !is_limited && matches!(answers.ending, Ending::Partial(Reason::Limit(_))) {
             answers.answers.truncate(sample);
         }
-        let sizes = answers
-            .answers
-            .iter()
-            .map(|it| it.values.iter().map(|it| it.size() as usize).sum::<usize>());
-        let fitting = sizes.scan(0, |total, size| Some(*total + size).inspect(|sum| *total = *sum));
-        let fitting = fitting.take_while(|total| total * 16 < MAX_BYTES).count();
-        if fitting < answers.answers.len() {
-            answers.answers.truncate(fitting);
-            answers.ending = Ending::Partial(Reason::Limit(Limit::Output));
-        }
-        Ok(Run { viewer, query, unlisted: found - answers.answers.len(), answers })
+        allowance.pay_for(&mut answers, (format == Format::Json).then_some(&query.goal));
+        let note = note(viewer, query, &answers, allowance);
+        Ok(Run { viewer, query, unlisted: found - answers.answers.len(), answers, note })
     }
 
     /// What we read and cannot evaluate leaves answers unknown, which is no error of the program.
@@ -249,26 +222,6 @@ impl<'a, 'db> Run<'a, 'db> {
         Some(self.printer().print(&ball))
     }
 
-    /// Where a Prolog system would answer otherwise, for a reason that the answers do not show.
-    fn note(&self) -> Option<String> {
-        let Query { module, goal, .. } = self.query;
-        let mut called = calls(&self.viewer.program, module, goal, MetaArgument::Closure(0));
-        called.retain(|it| {
-            it.callee == Callee::Undefined && self.answers.strategy == Strategy::Logic
-        });
-        let undefined = called.first().map(|call| {
-            let advice = self.viewer.nearest_predicate(&call.id.to_string());
-            let advice = advice.map_or(String::new(), |near| format!("; did you mean `{near}`?"));
-            format!("`{}` is not defined, so it has no facts{advice}", call.id)
-        });
-        let occurs_check = self.answers.occurs_check_mattered.then(|| {
-            "the occurs check made a unification fail; most Prolog systems leave it out, and may \
-             answer otherwise"
-                .to_owned()
-        });
-        undefined.or(occurs_check)
-    }
-
     fn printer(&self) -> Printer<'db> {
         self.viewer.printer().named(&[])
     }
@@ -279,12 +232,6 @@ impl<'a, 'db> Run<'a, 'db> {
 
     fn report(&self, place: Option<Place>) -> QueryReport {
         let (answers, printer) = (&self.answers, self.printer());
-        let row = |answer: &Answer| {
-            let shown = self.query.shown_variables();
-            shown
-                .map(|(number, name)| (name.to_string(), printer.print(&answer.values[number])))
-                .collect()
-        };
         let constraints =
             |answer: &Answer| answer.residue.iter().map(|it| printer.print(it)).collect();
         QueryReport {
@@ -295,20 +242,20 @@ impl<'a, 'db> Run<'a, 'db> {
                 Strategy::Prolog => StrategyName::Prolog,
             },
             variables: self.query.shown_variables().map(|(_, name)| name.to_string()).collect(),
-            answers: answers.answers.iter().map(row).collect(),
+            answers: Rows::new(printer, self.query, &answers.answers),
             constraints: answers.answers.iter().map(constraints).collect(),
             instances: answers
                 .answers
                 .iter()
                 .map(|it| printer.print(&instance(self.query, it)))
                 .collect(),
-            undefined: answers.undefined.iter().map(row).collect(),
+            undefined: Rows::new(printer, self.query, &answers.undefined),
             output: answers.output.clone(),
             endless: answers.ending.is_endless(),
             reason: self.reason(),
             error: self.error(),
             summary: wording::answers_summary(answers),
-            note: self.note(),
+            note: self.note.clone(),
             truncated: self.unlisted > 0,
             file: place.map(|place| self.viewer.file_name(place.file)),
             line: place.map(|place| place.line(self.viewer.program.db)),
@@ -347,9 +294,34 @@ impl<'a, 'db> Run<'a, 'db> {
         if let Ending::Error(ball) = &answers.ending {
             text.line(format!("% {}", self.printer().up_to(2000).print(ball)));
         }
-        if let Some(note) = self.note() {
+        if let Some(note) = &self.note {
             text.line(format!("% note: {note}"));
         }
+    }
+}
+
+/// Where a Prolog system would answer otherwise, for a reason that the answers do not show.
+fn note(
+    viewer: &Viewer<'_>,
+    query: &Query,
+    answers: &Answers,
+    allowance: &mut Allowance,
+) -> Option<String> {
+    let called = calls(&viewer.program, &query.module, &query.goal, MetaArgument::Closure(0));
+    if answers.strategy == Strategy::Logic
+        && let Some(call) = called.iter().find(|call| call.callee == Callee::Undefined)
+    {
+        let near = allowance.may_suggest().then(|| viewer.nearest_predicate(&call.id.to_string()));
+        let advice = near.flatten().map(|near| format!("; did you mean `{near}`?"));
+        let advice = advice.unwrap_or_default();
+        return Some(format!("`{}` is not defined, so it has no facts{advice}", call.id));
+    }
+    match &answers.ending {
+        _ if answers.occurs_check_mattered => Some(wording::OCCURS_CHECK.to_owned()),
+        Ending::Partial(Reason::Unbound(at)) if at.goal.is("dif", 2) => {
+            Some("the strategy `prolog` keeps `dif/2` as a constraint".to_owned())
+        }
+        _ => None,
     }
 }
 

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     BadRequest, Format, Report, Text, Viewer, answer_text,
     drawing::{Source, goal_list, joined, write_notes},
+    json::Rows,
     wording::{self, count},
 };
 
@@ -29,12 +30,10 @@ pub enum SelectionName {
     Rightmost,
 }
 
-type Row = FxIndexMap<String, String>;
-
 #[derive(Serialize)]
 struct SldReport {
     finite: bool,
-    answers: Vec<Row>,
+    answers: Rows,
     /// Prolog's search is proved to be lost on the branch whose nodes say so.
     lost: bool,
     notes: Vec<String>,
@@ -47,7 +46,7 @@ struct Node {
     selected: Option<usize>,
     #[serde(flatten)]
     source: Source,
-    mgu: Row,
+    mgu: FxIndexMap<String, String>,
     outcome: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
@@ -75,7 +74,7 @@ pub(crate) fn run(
     let view = SldView { viewer, query: &query, tree: &tree, selection };
     let mut notes = view.notes();
     if format == Format::Json {
-        return Ok(Report::json(&view.json(notes)));
+        return Ok(Report::json(view.json(notes)));
     }
     let fold = if format == Format::Svg { Fold::PICTURE } else { Fold::TEXT };
     let outline = Outline::new(&tree.root, fold, |node| node.children.iter().collect());
@@ -120,9 +119,9 @@ impl SldView<'_, '_> {
             let after = self.tree.nodes().skip_while(|node| !(node.lost && node.outcome.is_some()));
             let missed = after.filter_map(|node| answer(node.outcome.as_ref()?)).count();
             notes.push(match missed {
-                0 => "Prolog's search is lost on the marked branch.".to_owned(),
+                0 => "Prolog's search never leaves the marked branch.".to_owned(),
                 _ => format!(
-                    "Prolog's search is lost on the marked branch, and misses {} after it.",
+                    "Prolog's search never leaves the marked branch, and misses {} after it.",
                     count(missed, "answer")
                 ),
             });
@@ -139,15 +138,9 @@ impl SldView<'_, '_> {
     fn json(&self, notes: Vec<String>) -> SldReport {
         let answers = self.tree.nodes().filter_map(|node| answer(node.outcome.as_ref()?));
         let printer = self.viewer.printer().named(&[]);
-        let row = |answer: Answer| {
-            let shown = self.query.shown_variables();
-            shown
-                .map(|(number, name)| (name.to_string(), printer.print(&answer.values[number])))
-                .collect()
-        };
         SldReport {
             finite: self.tree.is_finite(),
-            answers: answers.map(row).collect(),
+            answers: Rows::new(printer, self.query, &Vec::from_iter(answers)),
             lost: self.tree.root.lost,
             notes,
             tree: self.node(&self.tree.root),
@@ -237,7 +230,7 @@ impl SldView<'_, '_> {
 
     fn outcome(&self, outcome: &Outcome, is_lost: bool) -> String {
         let detail = match answer(outcome) {
-            _ if is_lost => Some("Prolog is lost here".to_owned()),
+            _ if is_lost => Some("Prolog never comes back".to_owned()),
             Some(_) if self.query.shown_variables().next().is_none() => None,
             Some(answer) => Some(answer_text(self.viewer.label_printer(), self.query, &answer)),
             None => self.reason(outcome).filter(|_| *outcome != Outcome::Open(Open::Depth)),

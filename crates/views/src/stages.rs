@@ -5,12 +5,14 @@ use herbrand_explain::{
     Derived, Stages,
     draw::{Band, Card, Fold, Outline, Tone, bands_svg},
 };
-use herbrand_logic::Term;
+use herbrand_logic::{Term, quote_atom};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
-    drawing::{self, Source, goal_list, write_notes},
+    drawing::{Source, goal_list, write_notes},
+    extent,
+    viewer::LostPredicate,
     wording::{self, count},
 };
 
@@ -55,8 +57,9 @@ pub(crate) fn run(
         _ => return Err(format.unsupported()),
     };
     let mut context = viewer.program.context();
-    context.budget.results = drawing::results(request.limit, context.budget.results);
+    context.budget.results = extent::results(request.limit, context.budget.results);
     let mut stages = herbrand_explain::stages(context);
+    let lost = viewer.lost_predicates();
     let mut notes = Vec::new();
     if context.budget.results == usize::MAX
         && stages.stopped.is_some()
@@ -66,18 +69,20 @@ pub(crate) fn run(
         stages.stages.truncate(sample);
         stages.last_is_partial = false;
     }
-    notes.extend(remarks(viewer, &stages));
+    notes.extend(remarks(viewer, &stages, &lost));
     Ok(match format {
-        Format::Json => Report::json(&json(viewer, &stages, notes)),
+        Format::Json => {
+            Report::json(json(viewer, &stages, stages.fixpoint() && lost.is_empty(), notes))
+        }
         Format::Text => Report::text(text(viewer, &stages, &notes)),
         _ => picture(viewer, &stages, notes),
     })
 }
 
-fn remarks(viewer: &Viewer<'_>, stages: &Stages) -> Vec<String> {
+fn remarks(viewer: &Viewer<'_>, stages: &Stages, lost: &[LostPredicate]) -> Vec<String> {
     let last = stages.stages.len();
     let mut notes = Vec::from_iter(match stages.stopped {
-        None if stages.fixpoint() => {
+        None if stages.fixpoint() && lost.is_empty() => {
             let atoms = count(stages.stages.iter().map(Vec::len).sum(), "atom");
             Some(format!("T_P↑{} = T_P↑{last}: the fixpoint is reached, with {atoms}.", last + 1))
         }
@@ -114,6 +119,9 @@ fn remarks(viewer: &Viewer<'_>, stages: &Stages) -> Vec<String> {
             viewer.predicate_list(&stages.broken)
         ));
     }
+    if let Some(LostPredicate { name, .. }) = lost.first() {
+        notes.push(format!("A broken clause of `{}` was left out.", quote_atom(name)));
+    }
     if let Some((_, reason)) = stages.left_out.first() {
         let ids: Vec<_> = stages.left_out.iter().map(|(id, _)| id.clone()).collect();
         let (names, reason) = (viewer.predicate_list(&ids), wording::reason(viewer, reason, &[]));
@@ -123,7 +131,7 @@ fn remarks(viewer: &Viewer<'_>, stages: &Stages) -> Vec<String> {
     notes
 }
 
-fn json(viewer: &Viewer<'_>, stages: &Stages, notes: Vec<String>) -> StagesReport {
+fn json(viewer: &Viewer<'_>, stages: &Stages, fixpoint: bool, notes: Vec<String>) -> StagesReport {
     let printer = viewer.printer();
     let (mut listed, mut conditional) = (Vec::new(), Vec::new());
     for (stage, atoms) in (1..).zip(&stages.stages) {
@@ -145,16 +153,13 @@ fn json(viewer: &Viewer<'_>, stages: &Stages, notes: Vec<String>) -> StagesRepor
         listed.push(texts);
     }
     while listed.pop_if(|stage| stage.is_empty()).is_some() {}
-    StagesReport { stages: listed, fixpoint: stages.fixpoint(), conditional, notes }
+    StagesReport { stages: listed, fixpoint, conditional, notes }
 }
 
 fn text(viewer: &Viewer<'_>, stages: &Stages, notes: &[String]) -> Text {
     let mut text = Text::default();
     for (number, atoms) in (1..).zip(&stages.stages) {
-        let outline = Outline::new(None, Fold::TEXT, |item| match item {
-            None => atoms.iter().map(Some).collect(),
-            Some(_) => Vec::new(),
-        });
+        let outline = Outline::list(atoms, Fold::TEXT.nodes);
         let outline = outline.map(|item| match item {
             Some(derived) => {
                 Card { note: viewer.clause_phrase(&derived.clause), ..card(viewer, derived) }

@@ -46,7 +46,7 @@ pub(crate) fn run(
     let room = MAX_BYTES / unification.result.as_ref().map_or(1, |it| it.bindings.len() + 1);
     let printer = viewer.printer().named(&names).up_to(room.max(200));
     match format {
-        Format::Json => Ok(Report::json(&json(printer, &unification))),
+        Format::Json => Ok(Report::json(json(printer, &unification))),
         Format::Text => Ok(Report::text(text(printer.spaced().at_priority(699), &unification))),
         _ => Err(format.unsupported()),
     }

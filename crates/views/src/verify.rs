@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
-    drawing::{self, Source, write_notes},
-    wording,
+    drawing::{Source, write_notes},
+    extent, wording,
 };
 
 /// Without a limit, this many counterexamples of each kind are shown.
@@ -66,12 +66,8 @@ pub(crate) fn run(
     }
     let spec = Viewer::new(db.program(&[file]).view(db), file, None);
     let mut context = viewer.program.context();
-    context.budget.results = match (format, drawing::results(request.limit, context.budget.results))
-    {
-        (Format::Text, usize::MAX) => SAMPLE_IN_TEXT,
-        (Format::Text | Format::Json, results) => results,
-        _ => return Err(format.unsupported()),
-    };
+    context.budget.results =
+        extent::results_in(format, request.limit, context.budget.results, SAMPLE_IN_TEXT)?;
     let specification = Specification {
         program: spec.program.context().program,
         module: spec.program.module().clone(),
@@ -80,7 +76,7 @@ pub(crate) fn run(
     let result = herbrand_explain::verify(context, &specification, request.depth);
     let view = VerifyView { viewer, spec: &spec, result: &result };
     let report =
-        if format == Format::Json { Report::json(&view.json()) } else { Report::text(view.text()) };
+        if format == Format::Json { Report::json(view.json()) } else { Report::text(view.text()) };
     Ok(report
         .failed_if([&result.correct, &result.complete].iter().any(|it| it.holds() != Some(true))))
 }

@@ -2,8 +2,10 @@
 
 use std::{cell::RefCell, path::Path};
 
-use herbrand_db::{Definition, File, Place, ProgramView};
-use herbrand_logic::{ClauseRef, FxIndexMap, PredicateId, Printer, Query, names, quote_atom};
+use herbrand_db::{Activity, Definition, File, Place, ProgramView};
+use herbrand_logic::{
+    ClauseRef, FxIndexMap, FxIndexSet, PredicateId, Printer, Query, Symbol, names, quote_atom,
+};
 use herbrand_settings::nearest;
 use herbrand_syntax::ReadTerm;
 
@@ -15,6 +17,13 @@ pub struct Viewer<'db> {
     pub file: File,
     folder: Option<&'db Path>,
     named: RefCell<FxIndexMap<File, String>>,
+}
+
+/// A predicate whose every clause is so broken that its arity is not known.
+pub(crate) struct LostPredicate {
+    pub(crate) name: Symbol,
+    /// Of its first clause.
+    pub(crate) place: Place,
 }
 
 impl<'db> Viewer<'db> {
@@ -65,6 +74,10 @@ impl<'db> Viewer<'db> {
 
     /// Reads a term as the file's last line would be read.
     pub fn read_term(&self, text: &str) -> Result<ReadTerm, BadRequest> {
+        if text.trim().is_empty() {
+            let advice = "write one such as `parent(ann, X)`";
+            return Err(BadRequest(format!("the goal or term is empty; {advice}")));
+        }
         let db = self.program.db;
         let is_root = self.program.program.roots(db).first() == Some(&self.file);
         let last = self.program.blocks(self.file).last().filter(|_| !is_root);
@@ -130,10 +143,37 @@ impl<'db> Viewer<'db> {
         Err(BadRequest(format!("the program does not define `{text}`; {advice}")))
     }
 
+    /// The predicates that the program means to define, and has no definition for.
+    pub(crate) fn lost_predicates(&self) -> Vec<LostPredicate> {
+        let (program, db) = (self.program, self.program.db);
+        let mut lost = FxIndexMap::default();
+        for sentence in program.files().iter().flat_map(|&file| program.sentences(file)) {
+            let Err(error) = &sentence.item.statement else { continue };
+            let is_loaded = sentence.block.scope(db).activity != Activity::Skipped;
+            for (name, _) in error.seems_to_define.iter().filter(|it| is_loaded && it.1.is_none()) {
+                lost.entry(name).or_insert_with(|| sentence.place(db));
+            }
+        }
+        if !lost.is_empty() {
+            let ids = program.definitions().iter().map(|definition| definition.id(db));
+            let defined: FxIndexSet<_> = ids.map(|id| &id.name).collect();
+            lost.retain(|name, _| !defined.contains(name));
+        }
+        lost.into_iter().map(|(name, place)| LostPredicate { name: name.clone(), place }).collect()
+    }
+
     /// The program's predicate that `name/arity` is most likely a slip for.
     pub(crate) fn nearest_predicate(&self, indicator: &str) -> Option<String> {
         let ids = self.program.definitions().iter().map(|it| it.id(self.program.db));
         let known: Vec<_> = ids.map(|id| self.predicate_name(id)).collect();
         nearest(indicator, known.iter().map(String::as_str)).map(str::to_owned)
+    }
+}
+
+impl LostPredicate {
+    /// Whether `text` is its name, with any arity or none.
+    pub(crate) fn is_meant_by(&self, text: &str) -> bool {
+        let name = text.trim().rsplit_once('/').map_or(text.trim(), |(name, _)| name);
+        [self.name.as_str(), &quote_atom(&self.name)].contains(&name)
     }
 }

@@ -1,5 +1,6 @@
 //! A lowest proof of an atom, or how far each clause gets.
 
+use herbrand_engine::Limit;
 use herbrand_explain::{
     Attempt, Basis, Proof, Truth, Why,
     draw::{Card, Fold, Outline, Tone, tree_svg},
@@ -10,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
     drawing::{Source, write_notes},
+    extent::MAX_BYTES,
     wording,
 };
 
@@ -94,7 +96,7 @@ pub(crate) fn run(
     let view = WhyView { viewer, query: &query, why: &why };
     let mut notes = view.notes();
     if format == Format::Json {
-        return Ok(Report::json(&view.json(notes)));
+        return Ok(Report::json(view.json(notes)));
     }
     let outline = match &why.proof {
         Some(proof) => unfold(proof, fold).map(|shown| view.proof_card(proof, &shown)),
@@ -169,7 +171,10 @@ impl WhyView<'_, '_> {
     fn notes(&self) -> Vec<String> {
         let Why { truth, proof, attempts, stopped, is_undefined_predicate } = self.why;
         let subject = if self.query.goal.is_ground() { "It" } else { "This instance" };
-        let stopped = stopped.map(wording::limit);
+        let stopped = stopped.map(|limit| match limit {
+            Limit::Interrupted => "was interrupted".to_owned(),
+            limit => wording::limit(limit),
+        });
         let verdict = match (proof, truth) {
             (Some(Proof { height, is_lowest: true, .. }), _) => {
                 format!("{subject} holds, and its lowest proof has height {height}.")
@@ -221,7 +226,8 @@ impl WhyView<'_, '_> {
 
     fn node(&self, proof: &Proof, outline: &Outline<Shown>, index: usize) -> Node {
         let shown = &outline.nodes[index];
-        let (node, printer) = (&proof.nodes[shown.item.node], self.viewer.printer());
+        let printer = self.viewer.printer().up_to(MAX_BYTES / outline.nodes.len());
+        let node = &proof.nodes[shown.item.node];
         let (kind, absent) = match &node.basis {
             Basis::Clause(_) => ("clause", None),
             Basis::Builtin => ("builtin", None),

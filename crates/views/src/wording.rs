@@ -6,6 +6,9 @@ use herbrand_logic::{FxIndexSet, Gap, GoalRef, Printer, Symbol, Term, subsumes};
 
 use crate::Viewer;
 
+pub(crate) const OCCURS_CHECK: &str = "the occurs check made a unification fail; most Prolog systems \
+                                       leave it out, and may answer otherwise";
+
 /// "1 fact", "2,500 facts".
 pub fn count(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number as u64), if number == 1 { "" } else { "s" })
@@ -117,9 +120,7 @@ pub fn reason(viewer: &Viewer<'_>, reason: &Reason, query_variables: &[Symbol]) 
         Reason::Gap(id, gap) => {
             let name = viewer.predicate_name(id);
             match gap {
-                Gap::BrokenClause => {
-                    format!("a clause of `{name}` has a syntax error and was left out")
-                }
+                Gap::BrokenClause => broken_clause(&name),
                 Gap::DisjunctiveHead => {
                     format!("`{name}` stands in a head with `;`")
                 }
@@ -188,6 +189,10 @@ pub fn error(printer: Printer<'_>, ball: &Term) -> String {
         }
         _ => format!("`{}`", shown(formal)),
     }
+}
+
+pub(crate) fn broken_clause(predicate: &str) -> String {
+    format!("a clause of `{predicate}` has a syntax error and was left out")
 }
 
 fn quoted_goal(viewer: &Viewer<'_>, goal: &GoalRef, query_variables: &[Symbol]) -> String {

@@ -6,7 +6,7 @@ use super::{
     Completion, Named,
     equality::{self, Axiom},
 };
-use crate::formula::{Atom, Spelling, Syntax, write};
+use crate::formula::{Atom, Language, Spelling, Syntax, write};
 
 pub(super) fn write_completion(completion: &Completion, spelling: Spelling<'_>) -> String {
     let syntax = Latex(spelling);
@@ -57,15 +57,7 @@ impl Latex<'_> {
 }
 
 impl Syntax for Latex<'_> {
-    const TRUE: &'static str = r"\top";
-    const FALSE: &'static str = r"\bot";
-    const NOT: &'static str = r"\lnot ";
-    const AND: &'static str = r" \land ";
-    const OR: &'static str = r" \lor ";
-    const IMPLIES: &'static str = r" \rightarrow ";
-    const IFF: &'static str = r" \leftrightarrow ";
-    const EQUAL: &'static str = " = ";
-    const UNEQUAL: &'static str = r" \neq ";
+    const LANGUAGE: Language = Language::Latex;
 
     fn term(&self, names: &[Symbol], term: &Term) -> String {
         self.typeset(names, term, 699)

@@ -5,10 +5,12 @@ use std::{cell::RefCell, fmt::Write};
 use herbrand_logic::{FxIndexMap, FxIndexSet, PredicateId, Symbol, Term, deep};
 
 use super::{Completion, Named, equality};
-use crate::formula::{Atom, Formula, Syntax, write};
+use crate::formula::{Atom, Formula, Language, Sign, Syntax, write};
 
 /// Past this many symbols, an axiom for each pair would swamp the prover.
 const MOST_PAIRED: usize = 100;
+/// And so it would past this many arguments in all.
+const MOST_PAIRED_ARGUMENTS: usize = 1_000;
 
 pub(super) fn write_completion(completion: &Completion) -> String {
     let (syntax, signature) = (Tptp::default(), &completion.signature);
@@ -25,7 +27,8 @@ pub(super) fn write_completion(completion: &Completion) -> String {
     };
     let written = |Named { formula, names }| write(&syntax, &names, &formula);
     axioms("definition", &mut completion.definitions.iter().map(|it| it.write(&syntax).concat()));
-    if equality::patterns(signature).count() <= MOST_PAIRED {
+    let arguments: usize = signature.functions.iter().map(|(_, arity)| arity).sum();
+    if equality::patterns(signature).count() <= MOST_PAIRED && arguments <= MOST_PAIRED_ARGUMENTS {
         axioms("distinct", &mut equality::distinct(signature).into_iter().map(written));
     } else {
         // TPTP takes any two different texts in double quotes to be unequal.
@@ -48,9 +51,10 @@ fn acyclic(syntax: &Tptp, completion: &Completion) -> Vec<String> {
     let inside = syntax.name(Meaning::Helper("is_inside"));
     let functions = equality::patterns(&completion.signature).filter(|it| !it.is_ground());
     let arguments = functions.map(|pattern| {
+        // The term is named, or it would be written once for each of its arguments.
         for_all_arguments(syntax, &pattern, |term, names| {
-            let each = names.iter().map(|name| format!("{inside}({name}, {term})"));
-            each.collect::<Vec<_>>().join(Tptp::AND)
+            let each: Vec<_> = names.iter().map(|name| format!("{inside}({name}, T)")).collect();
+            format!("![T]: (T = {term} => ({}))", each.join(Language::Tptp.spell(Sign::And)))
         })
     });
     let order = [
@@ -146,16 +150,7 @@ impl Tptp {
 }
 
 impl Syntax for Tptp {
-    const TRUE: &'static str = "$true";
-    const FALSE: &'static str = "$false";
-    const NOT: &'static str = "~";
-    const AND: &'static str = " & ";
-    const OR: &'static str = " | ";
-    const IMPLIES: &'static str = " => ";
-    const IFF: &'static str = " <=> ";
-    const EQUAL: &'static str = " = ";
-    const UNEQUAL: &'static str = " != ";
-    const HAS_PRECEDENCE: bool = false;
+    const LANGUAGE: Language = Language::Tptp;
 
     fn term(&self, names: &[Symbol], term: &Term) -> String {
         let mut text = String::new();

@@ -208,7 +208,7 @@ impl<'a> Canvas<'a> {
 
 const DASHES: &str = r#" stroke-dasharray="5 3""#;
 
-/// Breaks after a space if it can, else after a comma, else anywhere.
+/// Breaks between goals or arguments if it can, else after a space or a comma, else anywhere.
 fn wrap(text: &str, columns: usize) -> Vec<String> {
     let mut lines = Vec::new();
     for mut rest in text.split('\n') {
@@ -219,10 +219,11 @@ fn wrap(text: &str, columns: usize) -> Vec<String> {
                 used > columns
             });
             let fitting = &rest[..end.unwrap_or(rest.len())];
-            let after =
-                |mark| fitting.rfind(mark).map(|at| at + 1).filter(|at| *at > fitting.len() / 3);
-            let (line, tail) =
-                rest.split_at(after(' ').or_else(|| after(',')).unwrap_or(fitting.len()));
+            let after = |mark: &str| {
+                fitting.rfind(mark).map(|at| at + mark.len()).filter(|at| *at > fitting.len() / 3)
+            };
+            let end = [", ", " ", ","].into_iter().find_map(after);
+            let (line, tail) = rest.split_at(end.unwrap_or(fitting.len()));
             lines.push(line.trim_end().to_owned());
             rest = tail;
         }

@@ -30,6 +30,17 @@ pub struct OutlineNode<T> {
     level: usize,
 }
 
+impl<'a, T> Outline<Option<&'a T>> {
+    /// The first `most` items, under a root that is `None`.
+    pub fn list(items: &'a [T], most: usize) -> Self {
+        let fold = Fold { nodes: most.saturating_add(1), levels: 2 };
+        Outline::new(None, fold, |item| match item {
+            None => items.iter().map(Some).collect(),
+            Some(_) => Vec::new(),
+        })
+    }
+}
+
 impl<T> Outline<T> {
     /// Unfolds breadth first, so that what is left out is the deepest.
     pub fn new(root: T, fold: Fold, mut children: impl FnMut(&mut T) -> Vec<T>) -> Outline<T> {

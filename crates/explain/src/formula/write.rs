@@ -4,19 +4,51 @@ use herbrand_logic::{PredicateId, Printer, Symbol, Term, Var};
 
 use super::{Atom, Formula};
 
-/// The spelling of atoms and connectives. `names` gives each variable's name, by number.
-pub(crate) trait Syntax {
-    const TRUE: &'static str;
-    const FALSE: &'static str;
-    const NOT: &'static str;
-    const AND: &'static str;
-    const OR: &'static str;
-    const IMPLIES: &'static str;
-    const IFF: &'static str;
-    const EQUAL: &'static str;
-    const UNEQUAL: &'static str;
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Language {
+    Text,
+    Latex,
+    Tptp,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Sign {
+    True,
+    False,
+    Not,
+    And,
+    Or,
+    Implies,
+    Iff,
+    Equal,
+    Unequal,
+}
+
+impl Language {
+    pub(crate) fn spell(self, sign: Sign) -> &'static str {
+        let in_each_language = match sign {
+            Sign::True => ["⊤", r"\top", "$true"],
+            Sign::False => ["⊥", r"\bot", "$false"],
+            Sign::Not => ["¬", r"\lnot ", "~"],
+            Sign::And => [" ∧ ", r" \land ", " & "],
+            Sign::Or => [" ∨ ", r" \lor ", " | "],
+            Sign::Implies => [" → ", r" \rightarrow ", " => "],
+            Sign::Iff => [" ↔ ", r" \leftrightarrow ", " <=> "],
+            Sign::Equal => [" = ", " = ", " = "],
+            Sign::Unequal => [" ≠ ", r" \neq ", " != "],
+        };
+        in_each_language[self as usize]
+    }
+
     /// Whether `∧` and `∨` bind tighter than `→` and `↔`.
-    const HAS_PRECEDENCE: bool = true;
+    pub(crate) fn has_precedence(self) -> bool {
+        self != Language::Tptp
+    }
+}
+
+/// The spelling of terms, atoms and quantifiers. `names` gives each variable's name, by number.
+pub(crate) trait Syntax {
+    const LANGUAGE: Language;
 
     fn term(&self, names: &[Symbol], term: &Term) -> String;
     fn atom(&self, names: &[Symbol], atom: &Atom) -> String;
@@ -33,7 +65,7 @@ pub(crate) fn write<S: Syntax>(syntax: &S, names: &[Symbol], formula: &Formula) 
         _ => plain(part),
     };
     let side = |part: &Formula| match part {
-        Formula::And(_) | Formula::Or(_) if S::HAS_PRECEDENCE => plain(part),
+        Formula::And(_) | Formula::Or(_) if S::LANGUAGE.has_precedence() => plain(part),
         _ => operand(part),
     };
     let scope = |part: &Formula| match part {
@@ -45,17 +77,18 @@ pub(crate) fn write<S: Syntax>(syntax: &S, names: &[Symbol], formula: &Formula) 
         let variables: Vec<_> = variables.iter().map(|var| names[var.index()].clone()).collect();
         syntax.quantifier(universal, &variables) + &scope(part)
     };
+    let spell = |sign| S::LANGUAGE.spell(sign);
     let term = |term| syntax.term(names, term);
     match formula {
-        Formula::True => S::TRUE.to_owned(),
-        Formula::False => S::FALSE.to_owned(),
+        Formula::True => spell(Sign::True).to_owned(),
+        Formula::False => spell(Sign::False).to_owned(),
         Formula::Atom(atom) => syntax.atom(names, atom),
-        Formula::Equal(left, right) => [term(left), term(right)].join(S::EQUAL),
-        Formula::Unequal(left, right) => [term(left), term(right)].join(S::UNEQUAL),
-        Formula::Not(part) => S::NOT.to_owned() + &scope(part),
-        Formula::And(parts) => parts.iter().map(operand).collect::<Vec<_>>().join(S::AND),
-        Formula::Or(parts) => parts.iter().map(operand).collect::<Vec<_>>().join(S::OR),
-        Formula::Implies(left, right) => [side(left), side(right)].join(S::IMPLIES),
+        Formula::Equal(left, right) => [term(left), term(right)].join(spell(Sign::Equal)),
+        Formula::Unequal(left, right) => [term(left), term(right)].join(spell(Sign::Unequal)),
+        Formula::Not(part) => spell(Sign::Not).to_owned() + &scope(part),
+        Formula::And(parts) => parts.iter().map(operand).collect::<Vec<_>>().join(spell(Sign::And)),
+        Formula::Or(parts) => parts.iter().map(operand).collect::<Vec<_>>().join(spell(Sign::Or)),
+        Formula::Implies(left, right) => [side(left), side(right)].join(spell(Sign::Implies)),
         Formula::Exists(variables, part) => quantified(false, variables, part),
         Formula::ForAll(variables, part) => quantified(true, variables, part),
     }
@@ -80,15 +113,7 @@ impl Spelling<'_> {
 }
 
 impl Syntax for Spelling<'_> {
-    const TRUE: &'static str = "⊤";
-    const FALSE: &'static str = "⊥";
-    const NOT: &'static str = "¬";
-    const AND: &'static str = " ∧ ";
-    const OR: &'static str = " ∨ ";
-    const IMPLIES: &'static str = " → ";
-    const IFF: &'static str = " ↔ ";
-    const EQUAL: &'static str = " = ";
-    const UNEQUAL: &'static str = " ≠ ";
+    const LANGUAGE: Language = Language::Text;
 
     fn term(&self, names: &[Symbol], term: &Term) -> String {
         self.printer.named(names).spaced().at_priority(699).print(term)

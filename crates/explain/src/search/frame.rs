@@ -5,7 +5,8 @@ use herbrand_logic::{Bindings, Term};
 
 use crate::{
     condition::Literal,
-    oracle::{Oracle, Renumbering, open_size},
+    oracle::{Oracle, Renumbering},
+    size::open_size,
 };
 
 /// Its free variables are numbered from 0 as they first occur, so that equal frames are variants.

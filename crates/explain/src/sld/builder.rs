@@ -13,6 +13,7 @@ use crate::{
     condition::Conditions,
     definitions::Definitions,
     oracle::{Allowance, Oracle},
+    size::printed_size,
 };
 
 pub(super) struct Bounds {
@@ -174,7 +175,8 @@ impl<'a> Builder<'a> {
             return Ok(None);
         };
         let terms = state.goals.iter().map(|it| &it.goal).chain(mgu.iter().map(|(_, it)| it));
-        self.oracle.charge(STEPS_PER_NODE * terms.map(|it| u64::from(it.size())).sum::<u64>())?;
+        let answer = state.values.iter().filter(|_| state.goals.is_empty());
+        self.oracle.charge(STEPS_PER_NODE * terms.chain(answer).map(printed_size).sum::<u64>())?;
         let mut child = self.node(step, mgu, &state);
         if pruning.certain <= depth {
             child.outcome = Some(Outcome::Pruned);

@@ -186,6 +186,7 @@ impl Builder<'_> {
         let allowance = Allowance { steps, answers: MAX_ANSWERS };
         let constrained = Term::conjunction(state.residue.iter().chain([goal]).cloned());
         let reply = self.oracle.ask(Strategy::Prolog, module, &constrained, allowance)?;
+        self.oracle.charge(reply.output.len() as u64)?;
         let answers = reply.instances.iter().zip(reply.residues);
         let alternatives = answers.map(|(instance, residue)| {
             let goal = state.residue.iter().fold(instance, |rest, _| &rest.args()[1]);

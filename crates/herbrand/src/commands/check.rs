@@ -14,6 +14,7 @@ use herbrand_db::{Database, Db, File, STACK_SIZE, programs_of};
 use herbrand_diagnostics::{self as diagnostics, Diagnostic, Severity};
 use herbrand_logic::FxIndexSet;
 
+use self::records::Record;
 use crate::{
     options::Options,
     output::{self, Outcome},
@@ -35,6 +36,7 @@ pub(crate) struct Args {
     /// Exit with status 1 on warnings too
     #[arg(long, value_enum, value_name = "WHAT")]
     deny: Option<Deny>,
+    /// How to print the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     #[command(flatten)]
@@ -75,18 +77,22 @@ impl Args {
         found.extend(self.errors_in_loaded_files(&session, &files));
 
         session.report_doubts();
+        let records = found.iter().map(|diagnostic| Record::of(&session, diagnostic));
         match self.format {
             Format::Text if files.is_empty() && !problems.is_empty() => {}
-            Format::Text => text::print(&session, &found, files.len())?,
-            Format::Concise => lines::print(&session, &found, lines::concise)?,
-            Format::Github => lines::print(&session, &found, lines::github)?,
-            Format::Json => output::json(&records::Report::of(&session, &found))?,
-            Format::Sarif => output::json(&sarif::log(&records::Report::of(&session, &found)))?,
+            Format::Text => output::styled(|out| text::write(out, &session, &found, files.len()))?,
+            Format::Concise => lines::print(records, lines::concise)?,
+            Format::Github => {
+                let folder = lines::folder_in_workspace(&session.folder);
+                lines::print(records, |record| lines::github(record, &folder))?;
+            }
+            Format::Json => output::json(&records::Report { diagnostics: records.collect() })?,
+            Format::Sarif => {
+                let records: Vec<_> = records.collect();
+                output::json(&sarif::Log::new(&session.folder, &records, &problems))?;
+            }
         }
-        if let Some(last) = problems.pop() {
-            problems.iter().for_each(|problem| output::error(format_args!("{problem:#}")));
-            return Err(last);
-        }
+        output::fail_with(problems)?;
         let least = if self.deny.is_some() { Severity::Warning } else { Severity::Error };
         Ok(Outcome::failed_if(found.iter().any(|diagnostic| diagnostic.severity >= least)))
     }

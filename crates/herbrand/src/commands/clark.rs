@@ -2,19 +2,18 @@ use std::path::PathBuf;
 
 use herbrand_views::{ClarkRequest, Format, Request};
 
-use crate::{options::Options, output::Outcome, session::Session};
+use crate::{output::Outcome, view::View};
 
 /// Show Clark's completion of each predicate, and the axioms of equality
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// The program
     file: PathBuf,
     /// Complete only this predicate
     #[arg(long, value_name = "NAME/ARITY", allow_hyphen_values = true)]
     pred: Option<String>,
-    #[arg(long, value_enum, default_value_t)]
-    format: Notation,
     #[command(flatten)]
-    options: Options,
+    view: View<Notation>,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -28,13 +27,17 @@ enum Notation {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Outcome> {
-        let format = match self.format {
+        self.view.show(&[self.file], &Request::Clark(ClarkRequest { pred: self.pred }))
+    }
+}
+
+impl From<Notation> for Format {
+    fn from(notation: Notation) -> Format {
+        match notation {
             Notation::Text => Format::Text,
             Notation::Json => Format::Json,
             Notation::Latex => Format::Latex,
             Notation::Tptp => Format::Tptp,
-        };
-        let request = ClarkRequest { pred: self.pred };
-        Session::for_views(&self.options)?.show(&[self.file], &Request::Clark(request), format)
+        }
     }
 }

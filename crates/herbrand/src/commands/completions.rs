@@ -8,6 +8,7 @@ use crate::{
 /// Print the completions for a shell
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// The shell to complete in
     shell: clap_complete::Shell,
 }
 

@@ -13,6 +13,7 @@ use herbrand_views::wording::count;
 use crate::{
     options::Options,
     output::{self, Outcome},
+    reading,
     session::Session,
 };
 
@@ -93,10 +94,7 @@ impl Args {
             }
             changed += 1;
         }
-        if let Some(last) = failures.pop() {
-            failures.iter().for_each(|error| output::error(format_args!("{error:#}")));
-            return Err(last);
-        }
+        output::fail_with(failures)?;
         let verb = if self.check { "Would change" } else { "Changed" };
         output::aside(format_args!("{verb} {changed} of {}.", count(files.len(), "file")));
         Ok(Outcome::failed_if(has_errors || (self.check && changed > 0)))
@@ -106,7 +104,7 @@ impl Args {
 fn format(session: &Session, file: File) -> Formatted {
     let db = &*session.db;
     let (program, old) = (programs_of(db, file)[0].view(db), file.text(db));
-    let has_errors = session.report_syntax_errors(program, file);
+    let has_errors = reading::report_syntax(session, program, file);
     match herbrand_format::format(old, |offset| program.notation_at(file, offset).clone()) {
         Ok(new) => Formatted { text: (new != old).then_some(new), has_errors },
         Err(error) => {
@@ -126,8 +124,8 @@ fn read_input() -> anyhow::Result<Source> {
     Source::decode(bytes).map_err(|why| anyhow!(why))
 }
 
-fn show_changes(name: &str, old: &str, new: &str) -> io::Result<()> {
+fn show_changes(name: &str, old: &str, new: &str) -> anyhow::Result<()> {
     // Past the timeout the difference is still right, but may not be the shortest.
     let diff = similar::TextDiff::configure().timeout(Duration::from_secs(1)).diff_lines(old, new);
-    output::plain(diff.unified_diff().header(name, name).to_string().as_bytes())
+    output::print(|out| diff.unified_diff().header(name, name).to_writer(out))
 }

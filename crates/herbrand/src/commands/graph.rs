@@ -3,24 +3,22 @@ use std::path::PathBuf;
 use herbrand_views::{GraphRequest, Request};
 
 use crate::{
-    options::{Options, TextJsonOrSvg},
     output::Outcome,
-    session::Session,
+    view::{TextJsonOrSvg, View},
 };
 
 /// Show which predicate calls which, with negative edges and strata
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// The program
     file: PathBuf,
-    #[arg(long, value_enum, default_value_t)]
-    format: TextJsonOrSvg,
     #[command(flatten)]
-    options: Options,
+    view: View<TextJsonOrSvg>,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Outcome> {
         let request = GraphRequest {};
-        Session::for_views(&self.options)?.show(&[self.file], &Request::Graph(request), self.format)
+        self.view.show(&[self.file], &Request::Graph(request))
     }
 }

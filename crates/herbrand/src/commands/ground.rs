@@ -2,15 +2,12 @@ use std::path::PathBuf;
 
 use herbrand_views::{GroundRequest, Request};
 
-use crate::{
-    options::{Options, TextOrJson},
-    output::Outcome,
-    session::Session,
-};
+use crate::{options::TextOrJson, output::Outcome, view::View};
 
 /// List the Herbrand universe and base, and the ground instances of the clauses
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// The program
     file: PathBuf,
     /// Add the symbols of this goal to the universe
     #[arg(long)]
@@ -18,20 +15,14 @@ pub(crate) struct Args {
     /// How deep terms are nested; a constant has depth 0 [default: 2]
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
-    #[arg(long, value_enum, default_value_t)]
-    format: TextOrJson,
     #[command(flatten)]
-    options: Options,
+    view: View<TextOrJson>,
 }
 
 impl Args {
     pub(crate) fn run(mut self) -> anyhow::Result<Outcome> {
         let request =
-            GroundRequest { goal: self.goal, depth: self.depth, limit: self.options.take_limit() };
-        Session::for_views(&self.options)?.show(
-            &[self.file],
-            &Request::Ground(request),
-            self.format,
-        )
+            GroundRequest { goal: self.goal, depth: self.depth, limit: self.view.take_limit() };
+        self.view.show(&[self.file], &Request::Ground(request))
     }
 }

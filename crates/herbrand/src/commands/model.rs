@@ -2,11 +2,7 @@ use std::path::PathBuf;
 
 use herbrand_views::{ModelRequest, Request};
 
-use crate::{
-    options::{Options, TextOrJson},
-    output::Outcome,
-    session::Session,
-};
+use crate::{options::TextOrJson, output::Outcome, view::View};
 
 /// List the facts of each predicate in the least Herbrand model
 #[derive(clap::Args)]
@@ -20,15 +16,13 @@ pub(crate) struct Args {
     /// Count the facts, and do not list them
     #[arg(long)]
     count: bool,
-    #[arg(long, value_enum, default_value_t)]
-    format: TextOrJson,
     #[command(flatten)]
-    options: Options,
+    view: View<TextOrJson>,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Outcome> {
         let request = ModelRequest { pred: self.pred, count: self.count, ..Default::default() };
-        Session::for_views(&self.options)?.show(&self.files, &Request::Model(request), self.format)
+        self.view.show(&self.files, &Request::Model(request))
     }
 }

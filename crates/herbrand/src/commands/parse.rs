@@ -7,6 +7,7 @@ use herbrand_syntax::{Located, ReadTerm, Reader, TextRange, TextSize, read_locat
 use crate::{
     options::{Options, TextOrJson},
     output::{self, Outcome},
+    reading,
     session::Session,
 };
 
@@ -15,6 +16,7 @@ use crate::{
 pub(crate) struct Args {
     /// The file; those that it loads lend only their operators
     file: PathBuf,
+    /// How to print the result
     #[arg(long, value_enum, default_value_t)]
     format: TextOrJson,
     #[command(flatten)]
@@ -26,7 +28,7 @@ impl Args {
         let session = Session::new(&self.options)?;
         let (db, file) = (&*session.db, session.open(&self.file)?);
         let (program, text) = (session.db.program(&[file]).view(db), file.text(db));
-        let has_errors = session.report_syntax_errors(program, file);
+        let has_errors = reading::report_syntax(&session, program, file);
         session.report_doubts();
 
         let mut terms = Vec::new();

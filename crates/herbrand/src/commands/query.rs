@@ -2,25 +2,20 @@ use std::path::PathBuf;
 
 use herbrand_views::{QueriesRequest, QueryRequest, Request, StrategyName};
 
-use crate::{
-    options::{Options, TextOrJson},
-    output::Outcome,
-    session::Session,
-};
+use crate::{options::TextOrJson, output::Outcome, view::View};
 
 /// Answer a query, or every query that is written in the file
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// The program
     file: PathBuf,
     /// A goal, such as 'ancestor(ann, X)'
     goal: Option<String>,
     /// How to search [default: logic where the goal has a model, else prolog]
     #[arg(long, value_enum)]
     strategy: Option<Strategy>,
-    #[arg(long, value_enum, default_value_t)]
-    format: TextOrJson,
     #[command(flatten)]
-    options: Options,
+    view: View<TextOrJson>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -37,13 +32,11 @@ impl Args {
             Strategy::Logic => StrategyName::Logic,
             Strategy::Prolog => StrategyName::Prolog,
         });
-        // The limit is on the answers, and must not cut short the relations that they come from.
-        let limit = self.options.take_limit();
-        let options = QueriesRequest { strategy, limit };
+        let options = QueriesRequest { strategy, limit: self.view.take_limit() };
         let request = match self.goal {
             Some(goal) => Request::RunQuery(QueryRequest { goal, options }),
             None => Request::RunQueries(options),
         };
-        Session::for_views(&self.options)?.show(&[self.file], &request, self.format)
+        self.view.show(&[self.file], &request)
     }
 }

@@ -13,6 +13,7 @@ use crate::{
 pub(crate) struct Args {
     /// A code, such as `singleton`
     code: Option<String>,
+    /// How to print the result
     #[arg(long, value_enum, default_value_t)]
     format: TextOrJson,
 }

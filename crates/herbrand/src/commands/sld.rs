@@ -3,14 +3,14 @@ use std::path::PathBuf;
 use herbrand_views::{Request, SelectionName, SldRequest};
 
 use crate::{
-    options::{Options, TextJsonOrSvg},
     output::Outcome,
-    session::Session,
+    view::{TextJsonOrSvg, View},
 };
 
 /// Draw the SLD tree of a goal
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// The program
     file: PathBuf,
     /// A goal, such as 'ancestor(ann, X)'
     goal: String,
@@ -20,10 +20,8 @@ pub(crate) struct Args {
     /// The most steps on a branch, up to 400 [default: all of a finite tree, else 8]
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
-    #[arg(long, value_enum, default_value_t)]
-    format: TextJsonOrSvg,
     #[command(flatten)]
-    options: Options,
+    view: View<TextJsonOrSvg>,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -42,6 +40,6 @@ impl Args {
             Selection::Rightmost => SelectionName::Rightmost,
         });
         let request = SldRequest { goal: self.goal, select, depth: self.depth };
-        Session::for_views(&self.options)?.show(&[self.file], &Request::Sld(request), self.format)
+        self.view.show(&[self.file], &Request::Sld(request))
     }
 }

@@ -1,10 +1,6 @@
 use herbrand_views::{Request, UnifyRequest};
 
-use crate::{
-    options::{Options, TextOrJson},
-    output::Outcome,
-    session::Session,
-};
+use crate::{options::TextOrJson, output::Outcome, view::View};
 
 /// Unify two terms, step by step
 #[derive(clap::Args)]
@@ -15,15 +11,13 @@ pub(crate) struct Args {
     /// Another. A variable of the same name is the same variable
     #[arg(value_name = "TERM", allow_hyphen_values = true)]
     right: String,
-    #[arg(long, value_enum, default_value_t)]
-    format: TextOrJson,
     #[command(flatten)]
-    options: Options,
+    view: View<TextOrJson>,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Outcome> {
         let request = UnifyRequest { left: self.left, right: self.right };
-        Session::for_views(&self.options)?.show(&[], &Request::Unify(request), self.format)
+        self.view.show(&[], &Request::Unify(request))
     }
 }

@@ -1,22 +1,20 @@
 //! The formats that give each diagnostic one line.
 
-use std::io::{self, BufWriter, Write};
+use std::{
+    io::Write,
+    path::{MAIN_SEPARATOR, Path, PathBuf},
+};
 
-use herbrand_diagnostics::{Diagnostic, Severity};
+use herbrand_diagnostics::Severity;
 
 use super::records::{Record, Remark};
-use crate::session::Session;
+use crate::output;
 
-pub(super) fn print(
-    session: &Session,
-    diagnostics: &[Diagnostic],
-    line: fn(&Record<'_>) -> String,
-) -> io::Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    for diagnostic in diagnostics {
-        writeln!(out, "{}", line(&Record::of(session, diagnostic)))?;
-    }
-    out.flush()
+pub(super) fn print<'a>(
+    mut records: impl Iterator<Item = Record<'a>>,
+    line: impl Fn(&Record<'a>) -> String,
+) -> anyhow::Result<()> {
+    output::print(|out| records.try_for_each(|record| writeln!(out, "{}", line(&record))))
 }
 
 pub(super) fn concise(Record { code, severity, remark, .. }: &Record<'_>) -> String {
@@ -27,7 +25,7 @@ pub(super) fn concise(Record { code, severity, remark, .. }: &Record<'_>) -> Str
 }
 
 /// A workflow command. GitHub takes columns only for an annotation within one line.
-pub(super) fn github(Record { code, severity, remark, .. }: &Record<'_>) -> String {
+pub(super) fn github(Record { code, severity, remark, .. }: &Record<'_>, folder: &Path) -> String {
     let Remark { message, file, start, end } = remark;
     let command = match severity {
         Severity::Error => "error",
@@ -35,7 +33,7 @@ pub(super) fn github(Record { code, severity, remark, .. }: &Record<'_>) -> Stri
         Severity::Information | Severity::Hint => "notice",
     };
     let escape = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
-    let file = escape(&file.replace(std::path::MAIN_SEPARATOR, "/"))
+    let file = escape(&folder.join(file).display().to_string().replace(MAIN_SEPARATOR, "/"))
         .replace(':', "%3A")
         .replace(',', "%2C");
     let mut place = format!("file={file},line={},endLine={}", start.line, end.line);
@@ -43,4 +41,14 @@ pub(super) fn github(Record { code, severity, remark, .. }: &Record<'_>) -> Stri
         place += &format!(",col={},endColumn={}", start.column, end.column);
     }
     format!("::{command} {place},title={code}::{}", escape(message))
+}
+
+/// GitHub takes a relative path to start at the top of the repository, wherever the step runs.
+pub(super) fn folder_in_workspace(folder: &Path) -> PathBuf {
+    let workspace = std::env::var_os("GITHUB_WORKSPACE");
+    let within = || {
+        let (workspace, folder) = (Path::new(&workspace?).canonicalize(), folder.canonicalize());
+        Some(folder.ok()?.strip_prefix(workspace.ok()?).ok()?.to_owned())
+    };
+    within().unwrap_or_default()
 }

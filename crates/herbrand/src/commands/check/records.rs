@@ -40,12 +40,6 @@ pub(super) struct Position {
     pub(super) column: u32,
 }
 
-impl<'a> Report<'a> {
-    pub(super) fn of(session: &Session, diagnostics: &'a [Diagnostic]) -> Report<'a> {
-        Report { diagnostics: diagnostics.iter().map(|it| Record::of(session, it)).collect() }
-    }
-}
-
 impl<'a> Record<'a> {
     pub(super) fn of(session: &Session, diagnostic: &'a Diagnostic) -> Record<'a> {
         let related =

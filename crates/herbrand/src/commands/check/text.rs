@@ -9,8 +9,12 @@ use super::{lines, records::Record};
 use crate::session::Session;
 
 /// Errors and warnings get an excerpt, and come last, where they stay in view.
-pub(super) fn print(session: &Session, diagnostics: &[Diagnostic], files: usize) -> io::Result<()> {
-    let mut out = anstream::stdout().lock();
+pub(super) fn write(
+    out: &mut impl Write,
+    session: &Session,
+    diagnostics: &[Diagnostic],
+    files: usize,
+) -> io::Result<()> {
     let (serious, minor): (Vec<_>, Vec<_>) =
         diagnostics.iter().partition(|it| it.severity >= Severity::Warning);
     for diagnostic in &minor {
@@ -53,13 +57,13 @@ fn render(session: &Session, diagnostic: &Diagnostic) -> String {
         related.place.file == diagnostic.file && excerpt.is_near(related.place.range.into())
     });
     let labels = near.iter().map(|it| (it.place.range.into(), it.message.as_str()));
-    let far = far
-        .iter()
-        .map(|it| session.excerpt(it.place).snippet(AnnotationKind::Context, Some(&it.message)));
+    let far = far.iter().flat_map(|it| {
+        session.excerpt(it.place).snippet(AnnotationKind::Context, Some(&it.message))
+    });
     let group = level
         .primary_title(title)
         .id(diagnostic.code)
-        .element(excerpt.labelled(labels.collect()))
+        .elements(excerpt.labelled(labels.collect()))
         .elements(far)
         .elements(help.map(|help| Level::HELP.message(help)));
     Renderer::styled().render(&[group])

@@ -1,0 +1,92 @@
+//! What the subcommands share that print a view of a program.
+
+use std::{mem::ManuallyDrop, path::PathBuf};
+
+use clap::ValueEnum;
+use herbrand_db::Db;
+use herbrand_views::{Format, Request, Viewer};
+
+use crate::{
+    options::{Options, TextOrJson},
+    output::{self, Outcome},
+    reading,
+    session::Session,
+};
+
+/// The flags of a view, where `F` lists the formats that it has.
+#[derive(clap::Args)]
+pub(crate) struct View<F: ValueEnum + Default + Send + Sync + 'static> {
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: F,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub(crate) enum TextJsonOrSvg {
+    #[default]
+    Text,
+    Json,
+    Svg,
+}
+
+impl<F: ValueEnum + Default + Send + Sync + Into<Format>> View<F> {
+    /// Prints a view of the program made of `paths`, after what is wrong with its text.
+    pub(crate) fn show(self, paths: &[PathBuf], request: &Request) -> anyhow::Result<Outcome> {
+        let session = self.session()?;
+        self.show_in(&session, paths, request)
+    }
+
+    pub(crate) fn session(&self) -> anyhow::Result<Session> {
+        Session::for_views(&self.options)
+    }
+
+    pub(crate) fn show_in(
+        self,
+        session: &Session,
+        paths: &[PathBuf],
+        request: &Request,
+    ) -> anyhow::Result<Outcome> {
+        let db = &*session.db;
+        let mut roots =
+            paths.iter().map(|path| session.open(path)).collect::<Result<Vec<_>, _>>()?;
+        if roots.is_empty() {
+            // A view of no file, such as `unify`, still takes its dialect from this folder.
+            roots.push(db.file(&session.folder.join("(no file)")));
+        }
+        let program = db.program(&roots).view(db);
+        let has_errors = reading::report_program(session, program);
+        session.report_doubts();
+        let viewer = Viewer::new(program, roots[0], Some(&session.folder));
+        let report = request.run(&viewer, self.format.into());
+        session.hide_progress();
+        let report = ManuallyDrop::new(report?);
+        output::report(&report)?;
+        Ok(Outcome::failed_if(has_errors || report.failed))
+    }
+
+    /// Takes `--limit` for the view's own results, so that it cuts short no model that they rest on.
+    pub(crate) fn take_limit(&mut self) -> Option<usize> {
+        self.options.limit.take().map(|limit| limit.try_into().unwrap_or(usize::MAX))
+    }
+}
+
+impl From<TextOrJson> for Format {
+    fn from(format: TextOrJson) -> Format {
+        match format {
+            TextOrJson::Text => Format::Text,
+            TextOrJson::Json => Format::Json,
+        }
+    }
+}
+
+impl From<TextJsonOrSvg> for Format {
+    fn from(format: TextJsonOrSvg) -> Format {
+        match format {
+            TextJsonOrSvg::Text => Format::Text,
+            TextJsonOrSvg::Json => Format::Json,
+            TextJsonOrSvg::Svg => Format::Svg,
+        }
+    }
+}
