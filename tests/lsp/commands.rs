@@ -83,6 +83,18 @@ fn a_wrong_command_gets_a_plain_error() {
 }
 
 #[test]
+fn a_result_too_large_to_send_asks_for_a_limit() {
+    let name = "X".repeat(100_000);
+    let mut client = Client::editing("n(N) :- between(1, 200, N).");
+    let goal = format!("n({name})");
+    let whole = client.command("runQuery", json!({"goal": goal}));
+    let error = client.refusal("workspace/executeCommand", whole);
+    assert!(error["message"].as_str().unwrap().contains("give a `limit`"), "{error}");
+    let part = client.execute("runQuery", json!({"goal": goal, "limit": 2}));
+    assert_eq!(part["answers"][1][name], "2");
+}
+
+#[test]
 fn a_fix_is_a_code_action() {
     let mut client = taking_literals(&[]);
     client.open("a.pl", "q(a).\np :- q(Lonely).\n");

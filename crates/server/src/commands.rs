@@ -1,8 +1,10 @@
 //! The views, as commands. Each gives what the command line gives, with URIs for its files.
 
+use std::io;
+
 use herbrand_db::{Db, File};
 use herbrand_ide::program_of;
-use herbrand_views::{Content, Format, Request, Text, Viewer};
+use herbrand_views::{Content, Format, Json, Request, Text, Viewer};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use tower_lsp::{
@@ -10,11 +12,13 @@ use tower_lsp::{
     lsp_types::{ExecuteCommandParams, Url},
 };
 
-use crate::snapshot::Snapshot;
+use crate::{snapshot::Snapshot, to_proto};
 
 const PREFIX: &str = "herbrand.";
 const MESSAGE_LINES: usize = 30;
 const MESSAGE_BYTES: usize = 3_000;
+/// On its way to the client, JSON takes up to twenty times its length in memory.
+const MAX_RESULT_MIB: usize = 16;
 
 pub(crate) struct Outcome {
     pub(crate) result: Value,
@@ -59,6 +63,11 @@ pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Res
     let viewer = Viewer::new(program_of(&snapshot.db, file), file, Some(&snapshot.home));
     let run = |format| request.run(&viewer, format).map(|report| report.content).map_err(wrong);
     let content = run(common.format)?;
+    if matches!(&content, Content::Json(report) if is_too_large(report)) {
+        return Err(to_proto::failure(format!(
+            "the result is larger than {MAX_RESULT_MIB} MiB; give a `limit`, or use the command line"
+        )));
+    }
     let message = match &content {
         _ if snapshot.offers.own_views => None,
         Content::Text(text) if common.format == Format::Text => Some(message(text)),
@@ -92,6 +101,24 @@ fn wrong(reason: impl ToString) -> Error {
 
 fn existing(snapshot: &Snapshot, uri: &Url) -> Result<File> {
     snapshot.file(uri).ok_or_else(|| wrong(format!("`{uri}` is neither open nor a file")))
+}
+
+fn is_too_large(report: &Json) -> bool {
+    /// Keeps nothing, and fails once its bytes are used up.
+    struct Room(usize);
+
+    impl io::Write for Room {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0 = self.0.checked_sub(bytes.len()).ok_or(io::ErrorKind::FileTooLarge)?;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    report.write(&mut Room(MAX_RESULT_MIB << 20)).is_err()
 }
 
 /// Puts a `uri` beside every `file`.
