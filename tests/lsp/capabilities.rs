@@ -1,4 +1,4 @@
-//! A client gets only what it says that it can take.
+//! A client that describes a feature gets only what it says that it can take.
 
 use serde_json::{Value, json};
 
@@ -18,8 +18,24 @@ fn result_at(client: &mut Client, method: &str, needle: &str) -> Value {
 }
 
 #[test]
+fn a_client_that_describes_nothing_gets_answers_in_full() {
+    let mut client = Client::editing(LONELY);
+    let fix = result_at(&mut client, "codeAction", "Lonely")[0].take();
+    assert_eq!(client.edited("a.pl", &fix["edit"]), "q(a).\np :- q(_Lonely).\n");
+
+    let found = Client::editing("p(a).\np(a).\n").expect_codes("a.pl", &["redundant-clause"]);
+    assert!(found[0]["tags"].is_array() && found[0]["relatedInformation"].is_array());
+
+    let mut client = Client::editing("% Is `good`.\nqux(a).\np :- qux(), qux .");
+    assert_eq!(result_at(&mut client, "completion", "), q")["items"][0]["kind"], 21);
+    let list = result_at(&mut client, "completion", " .");
+    assert_eq!(list["items"][0]["documentation"]["kind"], "markdown");
+}
+
+#[test]
 fn without_literals_a_fix_is_a_command_that_has_the_client_edit() {
-    let mut client = editing(json!({"workspace": {"applyEdit": true}}), LONELY);
+    let offers = json!({"workspace": {"applyEdit": true}, "textDocument": {"codeAction": {}}});
+    let mut client = editing(offers, LONELY);
     assert_eq!(client.capabilities["codeActionProvider"], true);
     let actions = result_at(&mut client, "codeAction", "Lonely");
     let commands = strings(&actions, "/command");
@@ -37,7 +53,8 @@ fn without_literals_a_fix_is_a_command_that_has_the_client_edit() {
 
 #[test]
 fn a_client_that_can_make_no_edit_gets_views_and_no_fix() {
-    let actions = result_at(&mut Client::editing(LONELY), "codeAction", "Lonely");
+    let offers = json!({"textDocument": {"codeAction": {}}});
+    let actions = result_at(&mut editing(offers, LONELY), "codeAction", "Lonely");
     let commands = strings(&actions, "/command");
     assert!(commands.contains(&"herbrand.sld") && !commands.contains(&"herbrand.applyFix"));
 }

@@ -18,11 +18,6 @@ fn run(client: &mut Client, command: &Value) -> Value {
     client.request("workspace/executeCommand", params)
 }
 
-fn taking_literals(files: &[(&str, &str)]) -> Client {
-    let literals = json!({"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}});
-    Client::offering(json!({"textDocument": {"codeAction": literals}}), files)
-}
-
 fn actions(client: &mut Client, needle: &str, only: Value) -> Value {
     let mut params = client.at("a.pl", needle);
     params["range"] = json!({"start": params["position"], "end": params["position"]});
@@ -96,8 +91,7 @@ fn a_result_too_large_to_send_asks_for_a_limit() {
 
 #[test]
 fn a_fix_is_a_code_action() {
-    let mut client = taking_literals(&[]);
-    client.open("a.pl", "q(a).\np :- q(Lonely).\n");
+    let mut client = Client::editing("q(a).\np :- q(Lonely).\n");
     let fixes = actions(&mut client, "Lonely", json!(["quickfix"]));
     assert_eq!(strings(&fixes, "/diagnostics/0/code"), ["singleton", "singleton"]);
     assert_eq!(client.edited("a.pl", &fixes[0]["edit"]), "q(a).\np :- q(_Lonely).\n");
@@ -108,7 +102,7 @@ fn a_fix_is_a_code_action() {
 
 #[test]
 fn every_view_is_a_code_action_that_runs() {
-    let mut client = taking_literals(&[("a_spec.pl", "ancestor(ann, bob).")]);
+    let mut client = Client::new(&[("a_spec.pl", "ancestor(ann, bob).")]);
     client.open("a.pl", &format!("{FAMILY}% ?- f(A, b) = f(a, B), ancestor(bob, dan).\n"));
     let mut commands = Vec::new();
     for needle in ["ancestor(X, Y)", "ancestor(bob", "= f"] {

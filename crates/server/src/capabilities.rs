@@ -6,7 +6,10 @@ use tower_lsp::lsp_types::*;
 
 use crate::{code_actions, commands, lines::Encoding, to_proto};
 
-/// What a client says that it can do. Whatever it does not say, it cannot.
+/// What a client says that it can do.
+///
+/// A client that does not describe a feature at all, as a script with `{}` does not, gets that
+/// feature's answers in full. One that describes it gets only what it lists.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Offers {
     pub(crate) encoding: Encoding,
@@ -44,6 +47,7 @@ impl Offers {
         let gives = |path: &str| all.pointer(path).is_some_and(|it| !it.is_null());
         let has = |path: &str| all.pointer(path) == Some(&Value::Bool(true));
         let list = |path: &str| all.pointer(path).and_then(Value::as_array).into_iter().flatten();
+        let omits = |feature: &str| !gives(&format!("/textDocument/{feature}"));
         let prefers_markdown = |path: &str| {
             list(path).find_map(|format| match format.as_str()? {
                 "markdown" => Some(true),
@@ -71,17 +75,21 @@ impl Offers {
             registers_settings: has("/workspace/didChangeConfiguration/dynamicRegistration"),
             registers_watchers: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             progress: has("/window/workDoneProgress"),
-            related_information: has("/textDocument/publishDiagnostics/relatedInformation"),
-            diagnostic_tags: gives("/textDocument/publishDiagnostics/tagSupport"),
-            action_literals: gives("/textDocument/codeAction/codeActionLiteralSupport"),
+            related_information: omits("publishDiagnostics")
+                || has("/textDocument/publishDiagnostics/relatedInformation"),
+            diagnostic_tags: omits("publishDiagnostics")
+                || gives("/textDocument/publishDiagnostics/tagSupport"),
+            action_literals: omits("codeAction")
+                || gives("/textDocument/codeAction/codeActionLiteralSupport"),
             applies_edits: has("/workspace/applyEdit"),
             // Hovers were Markdown before there was a choice.
             markdown_hovers: prefers_markdown("/textDocument/hover/contentFormat") != Some(false),
             markdown_completions: prefers_markdown(&format!("{item}/documentationFormat"))
-                == Some(true),
+                .unwrap_or(omits("completion")),
             markdown_signatures: prefers_markdown(&format!("{signature}/documentationFormat"))
-                == Some(true),
-            later_completion_kinds: gives("/textDocument/completion/completionItemKind/valueSet"),
+                .unwrap_or(omits("signatureHelp")),
+            later_completion_kinds: omits("completion")
+                || gives("/textDocument/completion/completionItemKind/valueSet"),
             snippets: has(&format!("{item}/snippetSupport")),
             parameter_offsets: has(&format!("{signature}/parameterInformation/labelOffsetSupport")),
             nested_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
