@@ -229,7 +229,7 @@ fn may_have_endless_answers(builtin: &Builtin, args: &[Term]) -> bool {
     }
 }
 
-fn picks_from_ground_list(builtin: &Builtin, args: &[Term]) -> bool {
+pub(crate) fn picks_from_ground_list(builtin: &Builtin, args: &[Term]) -> bool {
     builtin.name == "member" && args.get(1).is_some_and(Term::is_ground)
 }
 

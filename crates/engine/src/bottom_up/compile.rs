@@ -18,7 +18,11 @@ use super::{
     table::{Picks, Table, TableId, TableKind},
 };
 use crate::{
-    Callee, Context, Model, arithmetic::Comparison, relation::Rows, resolve, survey::is_pattern,
+    Callee, Context, Model,
+    arithmetic::Comparison,
+    relation::Rows,
+    resolve,
+    survey::{is_pattern, picks_from_ground_list},
 };
 
 /// The tables are still empty. Those of member `m` are `2 * m` and, for recent facts, `2 * m + 1`.
@@ -191,7 +195,9 @@ impl Compiler<'_> {
         scope: Scope<'_>,
         literals: &mut Vec<Literal>,
     ) -> Option<()> {
-        if !matches!(builtin.meaning, Meaning::Primitive | Meaning::Control) {
+        if !matches!(builtin.meaning, Meaning::Primitive | Meaning::Control)
+            && !picks_from_ground_list(builtin, goal.args())
+        {
             return None;
         }
         let slots = Slots::of(goal);
@@ -212,6 +218,14 @@ impl Compiler<'_> {
                 equate(left, right, &mut equations);
                 (equations.len() <= MOST_CONJUNCTS).then_some(())?;
                 Literal { kind: Kind::Not(equations), slots: slots & scope.outside }
+            }
+            ("member", [item, list]) => {
+                let (choices, _) = list.list_parts();
+                self.goals += choices.len();
+                (self.goals <= MOST_GOALS).then_some(())?;
+                let branch = |choice: &Term| vec![plain(Kind::Equal(item.clone(), choice.clone()))];
+                let kind = Kind::Any(choices.into_iter().map(branch).collect());
+                Literal { kind, slots: slots & scope.outside }
             }
             ("is", [result, expression]) => plain(Kind::Is(result.clone(), expression.clone())),
             ("between", [low, high, value]) => {

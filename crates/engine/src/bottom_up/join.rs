@@ -104,6 +104,7 @@ impl<'j> Join<'j, '_, '_> {
                 }
                 Step::Lookup { probe, loads } => return self.lookup(probe, loads, next),
                 Step::Intersect { sets, slot } => return self.intersect(sets, *slot, next),
+                Step::Unseen { sets, slot } => return self.unseen(sets, *slot, next),
                 Step::Union { sets, slot } => return self.union(sets, *slot, next),
                 Step::Contains { set, slot, expected } => {
                     let id = self.machine.registers[*slot];
@@ -199,6 +200,24 @@ impl<'j> Join<'j, '_, '_> {
                 self.machine.registers[slot] = id;
                 self.step(next)?;
             }
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn unseen(&mut self, probes: &[Probe], slot: Slot, next: usize) -> Flow {
+        let Step::Memo { memo, live } = &self.steps[next] else { unreachable!("a memo follows") };
+        let (prefix, _) = self.machine.tuple(live).split();
+        let Some(seen) = self.memos[*memo].as_ref().and_then(|it| it.get(prefix)) else {
+            return self.intersect(probes, slot, next);
+        };
+        let (mut others, mut ids) = (SmallVec::new(), Vec::new());
+        let Some(smallest) = self.smallest(probes, &mut others) else { return Ok(()) };
+        let steps = smallest.difference(seen, &mut ids);
+        self.machine.allowance.spend(steps + ids.len() * others.len() / 8)?;
+        for id in ids.into_iter().filter(|&id| others.iter().all(|set| set.contains(id))) {
+            self.machine.registers[slot] = id;
+            self.step(next)?;
         }
         Ok(())
     }

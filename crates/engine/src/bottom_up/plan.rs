@@ -44,6 +44,12 @@ pub(super) enum Step {
         sets: Vec<Probe>,
         slot: Slot,
     },
+    /// As `Intersect`, right before a `Memo` whose last live variable is `slot`. The ids that the
+    /// memo has seen are dropped a whole set at a time.
+    Unseen {
+        sets: Vec<Probe>,
+        slot: Slot,
+    },
     /// As `Intersect`, where `slot` is all that the head lacks, and its last column. The facts that
     /// are already known are dropped a whole set at a time.
     Union {

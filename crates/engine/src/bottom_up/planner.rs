@@ -14,10 +14,13 @@ use super::{
     pattern::Pattern,
     plan::{Plan, Step},
     rule::{Atom, Kind, Literal, Rule, Slot, Slots, Test},
-    table::{Table, TableKind},
+    table::{Picks, Table, TableKind},
 };
 
 type Pending<'r> = SmallVec<[&'r Literal; 8]>;
+
+/// About how many ids a difference of sets drops for the cost of one step.
+const IDS_AT_ONCE: f64 = 16.0;
 
 /// `once` says that the plan will run only once, so that its indexes must pay for themselves.
 pub(super) fn plan(
@@ -238,8 +241,17 @@ impl<'r> Planner<'r, '_> {
         if pending.iter().filter(is_loop).count() < 3 && self.rows < 4.0 * states + 16.0 {
             return false;
         }
+        let mut picks: Picks = live.iter().collect();
+        if let Some(last) = self.plan.steps.last_mut()
+            && let Step::Intersect { sets, slot } = last
+            && live.contains(*slot)
+        {
+            picks.sort_by_key(|it| it == slot);
+            *last = Step::Unseen { sets: std::mem::take(sets), slot: *slot };
+            self.rows = (self.rows / IDS_AT_ONCE).max(states.min(self.rows));
+        }
         self.plan.cost += self.rows;
-        let step = Step::Memo { memo: self.plan.memos, live: live.iter().collect() };
+        let step = Step::Memo { memo: self.plan.memos, live: picks };
         self.plan.memos += 1;
         self.push(step, (states / self.rows.max(1.0)).min(1.0));
         true

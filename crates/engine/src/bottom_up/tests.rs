@@ -184,6 +184,23 @@ fn thirty_disjunctions_or_joins_take_few_steps() {
 }
 
 #[test]
+fn a_chain_of_dense_joins_drops_repeated_states_a_set_at_a_time() {
+    let same_parity = "e(X, Y) :- between(1, 300, X), between(1, 300, Y), 0 is (X + Y) mod 2.";
+    let text = format!("{same_parity} p(A, D) :- e(A, B), e(B, C), e(C, D).");
+    let budget = Budget { steps: 2_000_000, ..Budget::default() };
+    let model = evaluate(&text, budget, &Unobserved).model(&PredicateId::user("p", 2));
+    assert_eq!((&model.status, model.facts.len()), (&Status::Complete, 45_000));
+}
+
+#[test]
+fn a_member_of_a_ground_list_is_a_disjunction() {
+    check("p(X) :- member(f(X), [f(a), g(b), f(c), f(a)]).", expect!["p(a) p(c) (2)"]);
+    check("p(X) :- n(X), \\+ member(X, [1, 3]). n(1). n(2).", expect!["p(2) (1)"]);
+    check("p(X) :- n(X), \\+ member(X-_, [1-a]). n(1). n(2).", expect!["p(2) (1)"]);
+    check("p(X) :- n(Y), member(X, [a|Y]). n([b]).", expect!["declined"]);
+}
+
+#[test]
 fn a_ring_of_predicates_costs_a_little_for_each() {
     let ring = joined(3000, " ", |n| format!("q{}(X) :- q{n}(X).", n + 1));
     check(&format!("{ring} q0(a). q0(X) :- p(X). p(X) :- q3000(X)."), expect!["p(a) (1)"]);

@@ -1,6 +1,6 @@
 //! Chooses how an atom reads its table, and declares the indexes for that.
 
-use super::{Pending, Planner, atom};
+use super::{IDS_AT_ONCE, Pending, Planner, atom};
 use crate::bottom_up::{
     plan::{Loads, Probe, Step},
     rule::{Atom, Literal, Slot, Slots},
@@ -42,7 +42,7 @@ impl<'r> Planner<'r, '_> {
         });
         if self.completes_head(slot) {
             // Each fact is new only once, under any plan; what differs is the cost of duplicates.
-            self.push(Step::Union { sets, slot }, solutions / 16.0);
+            self.push(Step::Union { sets, slot }, solutions / IDS_AT_ONCE);
         } else {
             let kept = 0.5f64.powi(sets.len() as i32 - 1);
             self.push(Step::Intersect { sets, slot }, solutions * kept);

@@ -77,6 +77,9 @@ impl Naive {
             ("between", [Term::Int(low), Term::Int(high), result]) => {
                 (*low..=*high).filter_map(|it| unified(result, &Term::Int(it))).collect()
             }
+            ("member", [item, list]) => {
+                list.as_list()?.into_iter().filter_map(|it| unified(item, it)).collect()
+            }
             _ => {
                 let relation = self.facts.get(&PredicateId::of(&names::USER, goal)?);
                 let atoms = relation.into_iter().flat_map(|relation| relation.matching(goal));

@@ -57,7 +57,7 @@ impl Generator {
     fn goal(&mut self, bound: &mut Vec<String>, depth: u32, negated: bool) -> Program {
         let mut goal = Program { in_order: String::new(), shuffled: String::new() };
         let (left, right) = (self.known(bound), self.known(bound));
-        match self.random.u32(0..if bound.is_empty() { 14 } else { 25 }) {
+        match self.random.u32(0..if bound.is_empty() { 14 } else { 26 }) {
             0 if depth < 2 => {
                 let shared = self.fresh();
                 let binds = self.random.bool();
@@ -86,6 +86,10 @@ impl Generator {
             21 => goal.push(&format!("between(1, 3, {})", self.argument(bound))),
             22 => goal.push(&format!("{left} = {}", self.argument(bound))),
             23 => goal.push(&format!("{left} \\= f(_)")),
+            24 => {
+                let list = Vec::from_iter((0..self.random.u32(0..4)).map(|_| self.constant()));
+                goal.push(&format!("member({}, [{}])", self.argument(bound), list.join(", ")));
+            }
             _ => {
                 let visible = |name: &str| {
                     if negated { name < self.stratum } else { &name[..1] <= self.stratum }
