@@ -16,6 +16,7 @@ mod dynamic;
 mod error;
 mod fuel;
 mod functions;
+mod guard;
 mod heap;
 mod machine;
 mod procedures;

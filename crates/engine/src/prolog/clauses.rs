@@ -8,7 +8,6 @@ use std::{ops::Range, sync::Arc};
 use herbrand_logic::{FxIndexMap, Predicate, Term};
 
 use super::{
-    atoms::Atom,
     cell::Cell,
     code::{Address, Code, Instruction, Origin},
     error::Stop,
@@ -63,7 +62,7 @@ impl Machine<'_> {
             &self.procedures.candidates[candidates.first as usize..candidates.end as usize];
         let mut matches = (candidates.first..).zip(listed).filter(|(_, it)| it.key.admits(key));
         let Some((chosen, &Candidate { code, .. })) = matches.next() else { return Ok(Code::FAIL) };
-        if let Some((first, _)) = matches.next() {
+        if let Some((first, _)) = matches.find(|(_, it)| !self.is_ruled_out(procedure, it.clause)) {
             let rest = Alternative::Clauses(procedure, Candidates { first, ..candidates });
             self.push_choice(rest, self.procedures[procedure].arity);
         }
@@ -83,7 +82,10 @@ impl Machine<'_> {
     ) -> Result<Address, Stop> {
         self.barrier = self.choices.len() - 1;
         let key = self.call_key(candidates.key_argument as usize);
-        let admits = |&at: &u32| self.procedures.candidates[at as usize].key.admits(key);
+        let admits = |&at: &u32| {
+            let candidate = &self.procedures.candidates[at as usize];
+            candidate.key.admits(key) && !self.is_ruled_out(procedure, candidate.clause)
+        };
         match (candidates.first + 1..candidates.end).find(admits) {
             Some(first) => {
                 self.choices[self.barrier].alternative =
@@ -137,11 +139,11 @@ impl Machine<'_> {
         let mut code = clauses.compiled[index];
         if code == Code::FAIL {
             let clause = clauses.predicate.clauses[index].clone();
-            let (module, origin) = match procedure.source {
-                Some(_) => (procedure.module, Origin::Clause(clauses.predicate.id.clause(index))),
-                None => (Atom::LIBRARY, Origin::Hidden),
+            let origin = match procedure.source {
+                Some(_) => Origin::Clause(clauses.predicate.id.clause(index)),
+                None => Origin::Hidden,
             };
-            code = self.compile(clause.head().args(), clause.body(), module, origin)?;
+            code = self.compile(clause.head().args(), clause.body(), procedure.home(), origin)?;
         }
         if let Some(clauses) = &mut self.procedures[id].clauses {
             clauses.compiled[index] = code;
@@ -176,7 +178,12 @@ impl Machine<'_> {
         }
         let end = self.procedures.candidates.len() as u32;
         let all = Candidates { first, end, key_argument: key_argument as u32 };
-        self.procedures[procedure].direct = (all.len() <= LONGEST_SCAN).then_some(all);
+        if all.len() <= LONGEST_SCAN {
+            let home = self.procedures[procedure].home();
+            let guards = predicate.clauses.iter().map(|it| self.guard_of(it, home)).collect();
+            let procedure = &mut self.procedures[procedure];
+            (procedure.direct, procedure.guards) = (Some(all), guards);
+        }
         let compiled = vec![Code::FAIL; predicate.clauses.len()];
         let indexes = (0..arity).map(|_| None).collect();
         Some(Box::new(StaticClauses { predicate, all, compiled, indexes }))

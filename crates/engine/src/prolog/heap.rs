@@ -37,6 +37,7 @@ pub(super) struct Heap {
     pub(super) fuel: Fuel,
     /// Lists of the goals whose variables were bound, to run before anything else does.
     pub(super) woken: Vec<Cell>,
+    pub(super) has_suspended_goals: bool,
     pub(super) occurs_check_mattered: bool,
     /// A traversal gave up, so its result means nothing, and the query must stop.
     pub(super) has_overrun: bool,
@@ -271,6 +272,7 @@ impl Heap {
 
     /// Makes a suspension `IsDone-Goal` wake when the unbound variable is bound.
     pub(super) fn suspend(&mut self, variable: Cell, goal: Cell) {
+        self.has_suspended_goals = true;
         let goals = self.list_with_tail(&[goal], self.suspended_on(variable));
         if variable.is_suspended() {
             return self.assign(variable.address() + 1, goals);

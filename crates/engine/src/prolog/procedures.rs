@@ -17,6 +17,7 @@ use super::{
     code::{Address, Code, Instruction},
     dynamic::{Purpose, Store},
     error::{self, Stop},
+    guard::Guard,
     machine::Machine,
 };
 use crate::{Callee, Ending, Reason, library, resolve};
@@ -36,6 +37,8 @@ pub(super) struct Procedures {
 pub(super) struct Procedure {
     /// Its clauses, if they are loaded and so few that a call just looks through them.
     pub(super) direct: Option<Candidates>,
+    /// One for each of those clauses.
+    pub(super) guards: Vec<Option<Guard>>,
     /// The module that defines it; for a built-in, the one that calls it.
     pub(super) module: Atom,
     pub(super) name: Atom,
@@ -226,6 +229,7 @@ impl Machine<'_> {
         self.heap.fuel.spend(16);
         self.procedures.all.push(Procedure {
             direct: None,
+            guards: Vec::new(),
             module,
             name,
             arity,
@@ -247,6 +251,13 @@ pub(super) fn implementation(name: &str, arity: usize) -> Definition {
         .or_else(|| builtins::control(name, arity).map(Definition::Control))
         .or_else(|| library::procedure(name, arity).map(Definition::Static))
         .unwrap_or(Definition::Undefined)
+}
+
+impl Procedure {
+    /// Where the goals of its clauses are looked up.
+    pub(super) fn home(&self) -> Atom {
+        if self.source.is_some() { self.module } else { Atom::LIBRARY }
+    }
 }
 
 impl Procedures {

@@ -96,7 +96,7 @@ impl Machine<'_> {
                     let (left, right) = (self.operand(left), self.operand(right));
                     match (left.as_int(), right.as_int()) {
                         (Some(left), Some(right)) if comparison.holds(Some(left.cmp(&right))) => {}
-                        (Some(_), Some(_)) => next = otherwise,
+                        (Some(_), Some(_)) if self.heap.woken.is_empty() => next = otherwise,
                         _ => {
                             next =
                                 self.compare_values(here, comparison, [left, right], otherwise)?

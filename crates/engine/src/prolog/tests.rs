@@ -219,6 +219,35 @@ fn every_resource_is_bounded() {
 }
 
 #[test]
+fn clauses_that_comparisons_tell_apart_leave_no_choice() {
+    let text = "down(N) :- N > 0, M is N - 1, down(M). down(N) :- N =< 0.
+        walk(A, B) :- A > B, C is A - 1, walk(C, B).
+        walk(A, B) :- A < B, C is A + 1, walk(C, B).
+        walk(A, B) :- A =:= B.";
+    let budget = Budget { memory: 1 << 20, ..Budget::default() };
+    check_succeeds_within(text, "down(200000), walk(200000, 0), walk(0, 200000)", budget);
+}
+
+#[test]
+fn a_clause_is_passed_over_only_if_nothing_could_tell() {
+    let text = "p(first, _). p(second, N) :- N > 5.";
+    let goals = ["p(X, 5)", "p(X, 6)", "p(X, 5.5)", "p(X, 3 + 3)", "freeze(X, write(X)), p(X, 5)"];
+    let expected = expect![[r#"
+        p(X, 5): {first} Complete
+        p(X, 6): {first} {second} Complete
+        p(X, 5.5): {first} {second} Complete
+        p(X, 3 + 3): {first} {second} Complete
+        freeze(X, write(X)), p(X, 5): {first} firstsecondComplete
+    "#]];
+    check(text, &goals, expected);
+    let own = expect![[r#"
+        p(X, 5): {first} {second} Complete
+    "#]];
+    check(&format!("{text} _ > _."), &["p(X, 5)"], own);
+    assert!(matches!(run(&program(text), "p(X, _)", steps(10_000)).ending, Ending::Error(_)));
+}
+
+#[test]
 fn garbage_is_collected_while_choices_and_constraints_live() {
     let text = "churn(0) :- !. churn(N) :- length(L, 50), atom_string(abc, _), L = [_|_], M is N - 1, churn(M).
         count(0) :- !. count(N) :- retract(c(K)), J is K + 1, assertz(c(J)), M is N - 1, count(M).
