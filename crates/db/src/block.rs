@@ -7,7 +7,7 @@ use std::{
     sync::Arc,
 };
 
-use herbrand_logic::{Notation, PredicateId, Statement, Symbol, Term, strip_module, symbol};
+use herbrand_logic::{Notation, PredicateId, Statement, Symbol, Term, strip_module};
 use herbrand_syntax::{LocatedTerm, ReadTerm, Repair, SyntaxError};
 
 use crate::{Activity, Db, File, Program, TextRange, TextSize, mention::Mentions};
@@ -214,7 +214,7 @@ impl Hash for SharedBlock {
 fn lower(read: ReadTerm, scope: &Scope) -> Statement {
     let is_rule = matches!(read.term.shape(), Some(("<=>" | "==>" | "@" | "pragma", [_, _])));
     if is_rule && scope.notation.operators.is_operator("chr_constraint") {
-        return Statement::Unsupported(Box::new((Term::var(0), symbol!("CHR rules"))));
+        return Statement::Unsupported(Box::new((Term::var(0), "CHR rules".into())));
     }
     let statement = Statement::new(read.term, read.variables);
     let Some(what) = read.unsupported else { return statement };

@@ -2,7 +2,7 @@
 
 use herbrand_logic::{
     Dialect, Directive, FxIndexMap, LoadKind, Notation, Property, Subterms, Symbol, Term,
-    conjuncts, deep, names, strip_module, symbol,
+    conjuncts, deep, names, strip_module,
 };
 use herbrand_syntax::Located;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -267,5 +267,5 @@ impl<'db> Loader<'db> {
 }
 
 fn is_global(module: Option<&Symbol>) -> bool {
-    module.is_some_and(|module| [names::USER, symbol!("system")].contains(module))
+    module.is_some_and(|module| [names::USER, "system".into()].contains(module))
 }

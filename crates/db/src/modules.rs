@@ -1,9 +1,7 @@
 //! What each module exports and imports.
 
 use herbrand_catalog as catalog;
-use herbrand_logic::{
-    FxIndexMap, Notation, PredicateId, Symbol, Term, indicators, listed, names, symbol,
-};
+use herbrand_logic::{FxIndexMap, Notation, PredicateId, Symbol, Term, indicators, listed, names};
 use rustc_hash::FxHashMap;
 
 /// What a name in one module stands for in another.
@@ -116,7 +114,7 @@ impl Modules {
                 Some(Origin::Module(next)) => id = next.clone(),
                 Some(library) => return Some(library.clone()),
                 None if id.module == "system" => break,
-                None if id.module == names::USER => id.module = symbol!("system"),
+                None if id.module == names::USER => id.module = "system".into(),
                 None if self.is_library_export(&id) => {
                     return Some(Origin::Library { library: id.module, original: id.name });
                 }

@@ -9,7 +9,7 @@ use herbrand_db::{Block, Component, Db, Definition, ProgramView};
 use herbrand_engine::{self as engine, Answers, Budget, Context, Ending, Model, Models, Strategy};
 use herbrand_logic::{
     FxIndexMap, FxIndexSet, Lookup, Notation, Predicate, PredicateId, Printer, Program, Query,
-    Symbol, Term, symbol,
+    Symbol, Term,
 };
 
 use crate::{finding::Finding, standing::Standing};
@@ -211,5 +211,5 @@ pub(crate) fn file_budget(view: ProgramView<'_>) -> u64 {
 /// A query whose answers give a value to each of the first `variables` variables, none of which
 /// is local to a negation.
 pub(crate) fn open_query(module: &Symbol, goal: Term, variables: usize) -> Query {
-    Query { module: module.clone(), goal, variables: vec![symbol!("X"); variables] }
+    Query { module: module.clone(), goal, variables: vec!["X".into(); variables] }
 }

@@ -134,8 +134,6 @@ impl fmt::Debug for Relation {
 
 #[cfg(test)]
 mod tests {
-    use herbrand_logic::symbol;
-
     use super::*;
 
     fn random_term(random: &mut fastrand::Rng, depth: u32) -> Term {
@@ -158,7 +156,7 @@ mod tests {
             let mut atom = || Term::apply("p", (0..arity).map(|_| random_term(random, 2)));
             let atoms: FxIndexSet<_> = (0..count).map(|_| atom().canonical()).collect();
             let atoms = Vec::from_iter(atoms);
-            let relation = Relation::from_atoms(&symbol!("p"), arity, atoms.clone());
+            let relation = Relation::from_atoms(&"p".into(), arity, atoms.clone());
             assert_eq!(Vec::from_iter(relation.atoms()), atoms);
             assert_eq!(relation.is_ground(), atoms.iter().all(Term::is_ground));
             for goal in (0..20).map(|_| atom()).chain([Term::atom("q")]) {
@@ -173,7 +171,7 @@ mod tests {
     fn relations_are_equal_when_their_atoms_are() {
         let of = |numbers: &[i64]| {
             let atoms = numbers.iter().map(|&n| Term::compound("p", [Term::Int(n)]));
-            Relation::from_atoms(&symbol!("p"), 1, atoms.collect())
+            Relation::from_atoms(&"p".into(), 1, atoms.collect())
         };
         assert_eq!(of(&[1, 2]), of(&[1, 2]));
         assert_ne!(of(&[1, 2]), of(&[1, 3]));

@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use herbrand_engine::{Budget, Context, Ending, Limit, Meter, Model, Reason, Strategy, solve};
-use herbrand_logic::{
-    Bindings, FxIndexSet, Goal, GoalRef, PredicateId, Query, Symbol, Term, Var, symbol,
-};
+use herbrand_logic::{Bindings, FxIndexSet, Goal, GoalRef, PredicateId, Query, Symbol, Term, Var};
 use rustc_hash::FxHashMap;
 
 use crate::{definitions::defined, size::open_size};
@@ -109,7 +107,7 @@ impl<'a> Oracle<'a> {
         let own_variables = goal.variables();
         let goal = goal.canonical();
         // Named, so that the answers are told apart by all of them.
-        let variables = vec![symbol!("V"); goal.variable_bound() as usize];
+        let variables = vec!["V".into(); goal.variable_bound() as usize];
         let query = Query { module: module.clone(), goal, variables };
         let steps = allowance.steps.min(self.meter.remaining()).min(self.context.budget.steps);
         let budget = Budget {

@@ -1,6 +1,6 @@
 //! The standard translation of grammar rules into clauses.
 
-use crate::{Clause, Goal, Symbol, Term, deep, strip_module, symbol};
+use crate::{Clause, Goal, Symbol, Term, deep, strip_module};
 
 /// The part of a grammar rule that cannot be translated.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -134,7 +134,7 @@ fn terminals(list: &Term, start: &Term, end: &Term) -> Result<Term, Untranslatab
 }
 
 fn equal(left: &Term, right: Term) -> Term {
-    Term::compound(symbol!("="), [left.clone(), right])
+    Term::compound("=", [left.clone(), right])
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::{fmt, sync::Arc};
 
 use crate::{
     Clause, ClauseRef, Directive, FxIndexMap, Notation, Property, Statement, Symbol, Term,
-    conjuncts, names, quote_atom, strip_module, symbol,
+    conjuncts, names, quote_atom, strip_module,
 };
 
 /// A file and all that it loads, as the engines see it.
@@ -155,7 +155,7 @@ impl Predicate {
         match property {
             Property::Dynamic | Property::Multifile => self.dynamic = true,
             Property::Table if args.clone().any(|arg| arg.as_var().is_none()) => {
-                self.add_gap(Gap::Unsupported(symbol!("mode-directed tabling")));
+                self.add_gap(Gap::Unsupported("mode-directed tabling".into()));
             }
             Property::Table => self.tabled = true,
             Property::Meta => {

@@ -1,6 +1,6 @@
 //! What a term read from a file stands for.
 
-use crate::{Clause, Goal, Symbol, Term, conjuncts, disjuncts, grammar, strip_module, symbol};
+use crate::{Clause, Goal, Symbol, Term, conjuncts, disjuncts, grammar, strip_module};
 
 /// All but clauses are boxed, which keeps a table of facts small.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -35,9 +35,9 @@ impl Statement {
                 _ => Statement::Invalid(nonterminal(head).into()),
             },
             Some(("=>", [head, _])) => {
-                unsupported(without_guard(head).clone(), symbol!("`=>` rules"))
+                unsupported(without_guard(head).clone(), "`=>` rules".into())
             }
-            Some(("==>", [head, _])) => unsupported(nonterminal(head), symbol!("`==>` rules")),
+            Some(("==>", [head, _])) => unsupported(nonterminal(head), "`==>` rules".into()),
             Some((":", [Term::Atom(_), inner])) if inner.is(":-", 2) => {
                 let within =
                     |part: &Term| Term::compound(":", [term.args()[0].clone(), part.clone()]);

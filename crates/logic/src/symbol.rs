@@ -34,13 +34,6 @@ pub mod names {
     pub const USER: Symbol = Symbol::short("user");
 }
 
-#[macro_export]
-macro_rules! symbol {
-    ($text:expr) => {
-        $crate::Symbol::from($text)
-    };
-}
-
 impl Symbol {
     /// The most bytes of a symbol that needs no allocation.
     pub const SHORT: usize = size_of::<usize>();

@@ -1,6 +1,6 @@
 //! The sink that turns events into a term, with or without the places of its subterms.
 
-use herbrand_logic::{Dialect, Fixity, Notation, Quotes, Symbol, Term, names, symbol};
+use herbrand_logic::{Dialect, Fixity, Notation, Quotes, Symbol, Term, names};
 use rustc_hash::FxHashMap;
 use text_size::TextRange;
 
@@ -192,7 +192,7 @@ impl<const LOCATED: bool> Sink for TermSink<'_, '_, LOCATED> {
             }
             Event::Block { name } => self.block(name, range),
             Event::List { items, has_tail } => self.list(items, has_tail, range),
-            Event::Braces => self.compound(symbol!("{}"), 1, range, unwritten),
+            Event::Braces => self.compound("{}".into(), 1, range, unwritten),
             Event::Parens => self.spans.last_mut().into_iter().for_each(|span| span.outer = range),
             Event::Dict { entries } => {
                 self.unsupported = Some("dicts");

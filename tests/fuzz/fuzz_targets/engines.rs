@@ -1,7 +1,7 @@
 #![no_main]
 
 use herbrand_engine::{Budget, Ending, ModelCache, Models, Strategy, solve};
-use herbrand_logic::{Program, Query, Term, names, subsumes, symbol};
+use herbrand_logic::{Program, Query, Term, names, subsumes};
 use herbrand_syntax::read_program;
 
 /// Asking for a number of results makes a query start from its goal, and not read the model.
@@ -11,7 +11,7 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(program) = read_program(text, &names::USER) else { return };
     let cache = ModelCache::new(&program, BUDGET);
     for id in program.predicates().into_iter().take(6) {
-        let variables = vec![symbol!("X"); id.arity as usize];
+        let variables = vec!["X".into(); id.arity as usize];
         let query = Query { module: id.module.clone(), goal: id.open_goal(), variables };
         solve(cache.context(), &query, Some(Strategy::Prolog));
 

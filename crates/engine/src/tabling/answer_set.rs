@@ -3,7 +3,7 @@
 use std::{hash::BuildHasher, ops::Deref, rc::Rc};
 
 use hashbrown::HashTable;
-use herbrand_logic::{Term, subsumes, symbol};
+use herbrand_logic::{Term, subsumes};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{branch::Residual, clause_index::Key};
@@ -49,7 +49,7 @@ const FEW: usize = 8;
 pub(super) fn pack(mut values: impl ExactSizeIterator<Item = Term>) -> Term {
     match values.len() {
         0 | 1 => values.next().unwrap_or(Term::NIL),
-        _ => Term::compound(symbol!(""), values),
+        _ => Term::compound("", values),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use herbrand_catalog::Impurity;
-use herbrand_logic::{GoalRef, Term, Var, symbol};
+use herbrand_logic::{GoalRef, Term, Var};
 use smallvec::SmallVec;
 
 use super::{
@@ -199,8 +199,7 @@ impl Solver<'_> {
         let fresh = (branch.next_variable..).take(args.len()).map(Term::var);
         let open = Term::apply(call.goal.name().cloned().unwrap_or_default(), fresh);
         branch.next_variable += args.len() as u32;
-        let goal =
-            Term::compound(symbol!("="), [open.clone(), std::mem::replace(&mut call.goal, open)]);
+        let goal = Term::compound("=", [open.clone(), std::mem::replace(&mut call.goal, open)]);
         let equation =
             Literal { kind: Kind::Primitive(Primitive::Unify), goal: goal.clone(), source: None };
         branch.residue.push(Residual::new(Rc::new(equation), goal, call.blame.clone()));

@@ -5,7 +5,7 @@ use std::{rc::Rc, sync::Arc};
 use herbrand_catalog::{Builtin, Meaning};
 use herbrand_logic::{
     FxIndexMap, FxIndexSet, Goal, MetaArgument, Predicate, PredicateId, Symbol, Term, Var,
-    disjuncts, grammar, strip_module, symbol,
+    disjuncts, grammar, strip_module,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -310,18 +310,18 @@ fn group(goals: &[(Term, Origin)], around: &Origin) -> Vec<(Term, Origin)> {
 }
 
 fn part_head(variables: impl IntoIterator<Item = Var>) -> Term {
-    Term::apply(symbol!("part"), variables.into_iter().map(Term::Var))
+    Term::apply("part", variables.into_iter().map(Term::Var))
 }
 
 fn not(goal: &Term) -> Term {
-    Term::compound(symbol!("\\+"), [goal.clone()])
+    Term::compound("\\+", [goal.clone()])
 }
 
 fn qualified(module: &Symbol, goal: &Term) -> Term {
     if strip_module(goal).0.is_some() {
         return goal.clone();
     }
-    Term::compound(symbol!(":"), [Term::Atom(module.clone()), goal.clone()])
+    Term::compound(":", [Term::Atom(module.clone()), goal.clone()])
 }
 
 /// A library's predicate may be imported under another name.

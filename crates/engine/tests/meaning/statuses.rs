@@ -2,9 +2,7 @@
 
 use expect_test::expect;
 use herbrand_engine::{ModelCache, Models, Reason, may_build_terms, obstacle};
-use herbrand_logic::{
-    Gap, Lookup, MemoryProgram, Notation, PredicateId, Program, Symbol, names, symbol,
-};
+use herbrand_logic::{Gap, Lookup, MemoryProgram, Notation, PredicateId, Program, Symbol, names};
 
 use crate::{BUDGET, check_answers_within, check_model, check_model_within, query, read};
 
@@ -71,7 +69,7 @@ fn a_file_that_was_not_read_may_define_anything() {
         }
 
         fn unread(&self) -> Option<Symbol> {
-            Some(symbol!("lost.pl"))
+            Some("lost.pl".into())
         }
 
         fn notation(&self) -> Notation {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use herbrand_catalog::{Builtin, Impurity, Meaning};
 use herbrand_engine::{Callee, Ending, Limit, Reason, Strategy, calls};
 use herbrand_logic::{
-    Gap, Goal, MetaArgument, Predicate, PredicateId, Symbol, Term, Var, disjuncts, symbol,
+    Gap, Goal, MetaArgument, Predicate, PredicateId, Symbol, Term, Var, disjuncts,
 };
 use rustc_hash::FxHashSet;
 
@@ -100,7 +100,7 @@ impl Builder<'_> {
             }
             Alternative::Answer(instance, residue) => {
                 let count = residue.iter().chain([&instance]).map(Term::variable_bound).max();
-                self.names.introduce(&vec![symbol!("_"); count.unwrap_or(0) as usize], depth + 1);
+                self.names.introduce(&vec!["_".into(); count.unwrap_or(0) as usize], depth + 1);
                 let mut next = state.replacing(selected, Vec::new());
                 next.residue.extend(residue.iter().map(|goal| goal.shifted(apart)));
                 (Step::Builtin, instance, next)
@@ -159,7 +159,7 @@ impl Builder<'_> {
             Callee::Builtin(_) | Callee::Unread(_) => {
                 let mut next = self.names.next();
                 let inner = called(self.oracle.context.program, module, goal, &mut next);
-                let new = vec![symbol!("S"); (next - self.names.next()) as usize];
+                let new = vec!["S".into(); (next - self.names.next()) as usize];
                 self.names.introduce(&new, depth + 1);
                 let goals = |inner| Pending::list(module, &with_explicit_calls(&inner), depth + 1);
                 return Ok(inner.map(|inner| control(vec![goals(inner)])));

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use herbrand_db::Db;
-use herbrand_logic::{Dialect, Notation, Printer, Term, deep, is_symbol_char, symbol};
+use herbrand_logic::{Dialect, Notation, Printer, Term, deep, is_symbol_char};
 use herbrand_syntax::{Located, ReadTerm, Reader, TextRange, TextSize, read_located};
 
 use crate::{
@@ -59,7 +59,7 @@ fn functional(text: &str, range: TextRange, read: ReadTerm, notation: &Notation)
         && let Some(located) = read_located(text, range.start(), notation)
     {
         term = replace_quoted_nil(text, located.root(), &Term::var(variables.len() as u32));
-        variables.push(symbol!("'[]'"));
+        variables.push("'[]'".into());
     }
     let printer = Printer { ignore_operators: true, ..Printer::new(notation) };
     printer.named(&variables).up_to(usize::MAX).print(&term)

@@ -1,7 +1,7 @@
 //! The values that a variable takes in the instances of its clause whose body holds.
 
 use herbrand_engine::{Answer, Ending, Strategy};
-use herbrand_logic::{Clause, FxIndexSet, Query, Statement, Term, Var, compare, symbol};
+use herbrand_logic::{Clause, FxIndexSet, Query, Statement, Term, Var, compare};
 use herbrand_views::{Viewer, answer_text, wording};
 
 use super::facts::more;
@@ -29,8 +29,8 @@ pub(super) fn write(
     }
     // Answers are told apart by the variables that they show, so only this one is shown.
     let name = &clause.variables()[variable.index()];
-    let name = if name.starts_with('_') { symbol!("Value") } else { name.clone() };
-    let mut variables = vec![symbol!("_"); clause.variables().len()];
+    let name = if name.starts_with('_') { "Value".into() } else { name.clone() };
+    let mut variables = vec!["_".into(); clause.variables().len()];
     variables[variable.index()] = name.clone();
     let query = Query { module: passage.module().clone(), goal: clause.body().clone(), variables };
     // Prolog would run a rule's body with the arguments of a call, so only a query is run its way.

@@ -1,6 +1,6 @@
 //! Adding, removing and inspecting clauses.
 
-use herbrand_logic::{PredicateId, Term, names, symbol};
+use herbrand_logic::{PredicateId, Term, names};
 
 use super::{Native, Outcome, meta_call::is_construct};
 use crate::prolog::{
@@ -181,8 +181,8 @@ fn predicates(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     });
     let all = machine.program.predicates().into_iter().chain(made).map(
         |PredicateId { module, name, arity }| {
-            let plain = Term::compound(symbol!("/"), [Term::Atom(name), Term::Int(arity.into())]);
-            Term::compound(symbol!(":"), [Term::Atom(module), plain])
+            let plain = Term::compound("/", [Term::Atom(name), Term::Int(arity.into())]);
+            Term::compound(":", [Term::Atom(module), plain])
         },
     );
     let all = Term::list(all.collect::<Vec<_>>());

@@ -1,6 +1,6 @@
 //! Writing terms into the query's output, which is all that a query can write to.
 
-use herbrand_logic::{Printer, Symbol, Term, Var, VariableNames, letter_name, symbol};
+use herbrand_logic::{Printer, Symbol, Term, Var, VariableNames, letter_name};
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -209,10 +209,7 @@ fn variable_names(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let mut letters = (0..).map(letter_name);
     let bindings = (0..).zip(counts).map(|(number, count)| {
         let name = if count > 1 { letters.next() } else { None };
-        Term::compound(
-            symbol!("="),
-            [Term::atom(name.as_deref().unwrap_or("_")), Term::var(number)],
-        )
+        Term::compound("=", [Term::atom(name.as_deref().unwrap_or("_")), Term::var(number)])
     });
     let bindings = Term::list(bindings.collect::<Vec<_>>());
     let bindings =

@@ -1,6 +1,6 @@
 //! Reading numbers and terms from text, the operators that this depends on, and grammar rules.
 
-use herbrand_logic::{OperatorError, Quotes, Term, grammar, symbol};
+use herbrand_logic::{OperatorError, Quotes, Term, grammar};
 
 use super::{Native, Outcome, text::Form};
 use crate::{
@@ -131,7 +131,7 @@ fn operators(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let operators = machine.notation.operators.to_vec().into_iter().map(|(name, operator)| {
         let (priority, specifier) =
             (Term::Int(operator.priority.into()), Term::atom(operator.specifier.name()));
-        Term::compound(symbol!("op"), [priority, specifier, Term::Atom(name)])
+        Term::compound("op", [priority, specifier, Term::Atom(name)])
     });
     machine.unify_term(args[0], &Term::list(operators))
 }
@@ -180,7 +180,7 @@ fn grammar_rule(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let rule = exporter.export(&mut machine.heap, &machine.atoms, args[0])?;
     let Some(("-->", [head, body])) = rule.shape() else { return Ok(false) };
     let mut variables = exporter.variable_cells();
-    let clause = grammar::translate_rule(head, body, &vec![symbol!("_"); variables.len()])
+    let clause = grammar::translate_rule(head, body, &vec!["_".into(); variables.len()])
         .map_err(untranslatable)?;
     let clause = machine.heap.import(&mut machine.atoms, &clause.to_term(), &mut variables);
     machine.unify(args[1], clause)
