@@ -47,6 +47,17 @@ fn a_relation_that_cannot_be_finished_is_not_kept_whole() {
 }
 
 #[test]
+fn dense_relations_are_compared_whole() {
+    let numbers = "n(X) :- between(1, 300, X).\n";
+    let folder = Folder::of(format!("{numbers}p(A, B) :- n(A), n(B), A * B =\\= 90000.\n"))
+        .with("spec.pl", format!("{numbers}p(A, B) :- n(B), n(A).\n"));
+    let report =
+        folder.run(&["verify", "main.pl", "--against", "spec.pl", "--format", "json"]).json();
+    assert_eq!(report["correct"], true);
+    assert_eq!(report["missing"], serde_json::json!(["p(300,300)"]));
+}
+
+#[test]
 fn long_atoms_and_output_are_paid_for_by_their_length() {
     let folder = Folder::of(format!(
         "p(f('{}')).\np(g(X, X)) :- p(X).\nloud :- repeat, format('~*c', [100000, 0'x]), fail.\n",

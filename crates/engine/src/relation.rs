@@ -96,11 +96,15 @@ impl Relation {
         const FEW: usize = 8;
         let fits = goal.is(&self.name, self.rows.width());
         let lookup = || self.lookup.get_or_init(|| Box::new(Lookup::new(self)));
-        let columns = goal.args().iter().enumerate();
-        let selections = columns
-            .filter(|(_, wanted)| fits && self.len() > FEW && wanted.as_var().is_none())
-            .map(|(column, wanted)| lookup().select(self, column, wanted));
-        let narrowest = selections.min_by_key(|selection| selection.len());
+        let narrowest = if !fits || self.len() <= FEW {
+            None
+        } else if goal.is_ground() && self.is_ground() {
+            Some(lookup().find(self, goal.args()))
+        } else {
+            let bound = goal.args().iter().enumerate().filter(|(_, it)| it.as_var().is_none());
+            let selections = bound.map(|(column, wanted)| lookup().select(self, column, wanted));
+            selections.min_by_key(|selection| selection.len())
+        };
         let everything = if fits && narrowest.is_none() { 0..self.len() } else { 0..0 };
         everything.chain(narrowest.into_iter().flatten()).filter(|&position| {
             goal.args().iter().zip(self.arguments(position)).all(|(a, b)| may_unify(a, b))
@@ -150,12 +154,12 @@ mod tests {
 
     #[test]
     fn matching_equals_unifying_with_every_atom() {
-        for seed in 0..300 {
+        for seed in 0..400 {
             let random = &mut fastrand::Rng::with_seed(seed);
             let (arity, count) = (random.u32(0..4), random.usize(0..60));
             let mut atom = || Term::apply("p", (0..arity).map(|_| random_term(random, 2)));
             let atoms: FxIndexSet<_> = (0..count).map(|_| atom().canonical()).collect();
-            let atoms = Vec::from_iter(atoms);
+            let atoms = Vec::from_iter(atoms.into_iter().filter(|it| seed < 200 || it.is_ground()));
             let relation = Relation::from_atoms(&"p".into(), arity, atoms.clone());
             assert_eq!(Vec::from_iter(relation.atoms()), atoms);
             assert_eq!(relation.is_ground(), atoms.iter().all(Term::is_ground));

@@ -1,9 +1,11 @@
-//! Finds the rows of a relation by one argument. Each column is indexed when first asked about.
+//! Finds the rows of a relation by one argument, or by all. Each index is built when first needed.
 
-use std::sync::OnceLock;
+use std::{hash::BuildHasher, sync::OnceLock};
 
+use hashbrown::HashTable;
 use herbrand_logic::{Symbol, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 use super::{Groups, Id, Relation};
 
@@ -11,6 +13,8 @@ use super::{Groups, Id, Relation};
 pub(super) struct Lookup {
     ground_terms: FxHashMap<Term, Id>,
     columns: Vec<OnceLock<Column>>,
+    /// Every position, under the hash of its row.
+    whole_rows: OnceLock<HashTable<u32>>,
 }
 
 /// Row positions, merged in ascending order from lists that share none.
@@ -36,7 +40,26 @@ impl Lookup {
         Lookup {
             ground_terms: numbered.filter(|(term, _)| term.is_ground()).collect(),
             columns: vec![OnceLock::new(); relation.rows.width()],
+            whole_rows: OnceLock::new(),
         }
+    }
+
+    /// The row that holds just these ground arguments.
+    pub(super) fn find(&self, relation: &Relation, arguments: &[Term]) -> Selection<'_> {
+        let hash = |row: &[Id]| FxBuildHasher.hash_one(row);
+        let row_at = |position: &u32| relation.rows.get(*position as usize);
+        let index = || {
+            let mut table = HashTable::with_capacity(relation.len());
+            for position in 0..relation.len() as u32 {
+                table.insert_unique(hash(row_at(&position)), position, |it| hash(row_at(it)));
+            }
+            table
+        };
+        let ids = arguments.iter().map(|argument| self.ground_terms.get(argument).copied());
+        let found = ids.collect::<Option<SmallVec<[Id; 8]>>>().and_then(|row| {
+            self.whole_rows.get_or_init(index).find(hash(&row), |it| *row_at(it) == *row)
+        });
+        Selection([found.map(std::slice::from_ref).unwrap_or_default(), &[], &[]])
     }
 
     /// The rows whose argument in `column` may unify with `wanted`, which is no variable.

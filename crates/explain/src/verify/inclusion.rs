@@ -58,6 +58,10 @@ impl Side {
         self.model.as_ref().is_none_or(|model| model.status.is_complete())
     }
 
+    fn lacks_what_it_does_not_list(&self) -> bool {
+        self.is_listed() && self.model.iter().all(|model| model.undefined.is_empty())
+    }
+
     fn lists(&self, atom: &Term) -> bool {
         let lists = |model: &Arc<Model>| model.facts.matching(atom).any(|it| subsumes(&it, atom));
         self.model.as_ref().is_some_and(lists)
@@ -116,15 +120,20 @@ impl Check<'_, '_> {
             return self.all_instances(&self.inner.id.open_goal());
         }
         let Some(model) = self.inner.model.clone() else { return Ok(()) };
-        for atom in model.facts.atoms().chain(model.undefined.iter().cloned()) {
+        let is_same = self.outer.model.as_ref().is_some_and(|outer| outer.facts == model.facts);
+        let facts = model.facts.atoms().take_while(|_| !is_same).map(|it| (it, true));
+        for (atom, is_true) in facts.chain(model.undefined.iter().map(|it| (it.clone(), false))) {
             // The models are paid for, so comparing them takes no steps.
             if self.oracle.context.observer.poll(self.oracle.meter.used()).is_break() {
                 return Err(Limit::Interrupted);
             }
             match self.outer.lists(&atom) {
                 true => {}
-                false if atom.is_ground() => self.compare(atom)?,
-                false => self.all_instances(&atom)?,
+                false if !atom.is_ground() => self.all_instances(&atom)?,
+                false if is_true && self.outer.lacks_what_it_does_not_list() => {
+                    self.finding.outside.insert(atom);
+                }
+                false => self.compare(atom)?,
             }
         }
         Ok(())
