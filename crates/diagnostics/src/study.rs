@@ -123,8 +123,8 @@ impl<'db> Study<'db> {
     /// The proof that Prolog's search for all answers never ends, if one is found.
     pub(crate) fn cycle(&self, query: &Query, effort: Effort) -> Option<engine::prolog::Cycle> {
         let context = self.context(usize::MAX, effort)?;
-        let cycle = engine::prolog::find_cycle(context, query);
-        self.charge(context.budget.steps / 8);
+        let (cycle, steps) = engine::prolog::find_cycle(context, query);
+        self.charge(steps);
         cycle.filter(|cycle| !cycle.rests_on_dynamic)
     }
 

@@ -70,19 +70,19 @@ pub fn solve(context: Context<'_>, query: &Query) -> Answers {
     }
 }
 
-/// Proves, if it can, that Prolog's search for all answers never ends. It stops at the proof.
-pub fn find_cycle(context: Context<'_>, query: &Query) -> Option<Cycle> {
+/// Proves, if it can, that Prolog's search for all answers never ends. It stops at the proof,
+/// and also gives the steps that it took.
+pub fn find_cycle(context: Context<'_>, query: &Query) -> (Option<Cycle>, u64) {
     let mut search = Search::new(context, query, Watches::intent());
     let mut answers_before = 0;
     while let Ok(true) = search.advance() {
         answers_before += 1;
     }
+    let steps = search.machine.steps();
     let Machine { watches, heap, .. } = search.machine;
     // Without the occurs check a Prolog system takes other branches, and may well end.
-    watches
-        .proof
-        .filter(|_| !heap.occurs_check_mattered)
-        .map(|cycle| Cycle { answers_before, ..cycle })
+    let proof = watches.proof.filter(|_| !heap.occurs_check_mattered);
+    (proof.map(|cycle| Cycle { answers_before, ..cycle }), steps)
 }
 
 /// A chain of calls whose last is a variant of the call that it started from.

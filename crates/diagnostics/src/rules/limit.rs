@@ -61,4 +61,16 @@ mod tests {
         let settings = Settings { steps: Some(5_000), ..Settings::default() };
         assert_eq!(codes(&Fixture::with_settings(&format!("e(a).\n{rules}"), settings)), ["limit"]);
     }
+
+    #[test]
+    fn a_search_for_a_loop_pays_for_the_steps_that_it_takes() {
+        let has_limit = |rules: &str| {
+            let queries: String = (0..5).map(|n| format!("% ?- q({n}, _).\n")).collect();
+            let settings = Settings { steps: Some(40_000), ..Settings::default() };
+            codes(&Fixture::with_settings(&format!("{rules}{queries}"), settings))
+                .contains(&"limit")
+        };
+        assert!(has_limit("q(X, Y) :- q(s(X), Y).\n"));
+        assert!(!has_limit("q(0, 0).\nq(s(X), Y) :- q(X, Y).\n"));
+    }
 }

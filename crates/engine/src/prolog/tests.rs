@@ -318,7 +318,7 @@ fn endless_is_said_only_when_proved() {
 fn a_cycle_names_its_goals() {
     let program = program("a(X) :- n(X), b(X). b(Y) :- a(Y). n(1).");
     let cycle =
-        find_cycle(ModelCache::new(&program, steps(1000)).context(), &query("a(1)")).unwrap();
+        find_cycle(ModelCache::new(&program, steps(1000)).context(), &query("a(1)")).0.unwrap();
     let calls = cycle.calls.iter().map(|it| {
         format!(
             "{:?} {} {}",

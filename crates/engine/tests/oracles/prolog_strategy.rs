@@ -65,7 +65,7 @@ fn a_search_that_is_called_endless_does_not_end_and_a_silent_one_gives_no_more()
         let read = herbrand_syntax::read_term(&goal, &program.notation).unwrap();
         let query = Query { module: names::USER, goal: read.term, variables: read.variables };
         let models = ModelCache::new(&program, Budget { steps: 20_000, ..Budget::default() });
-        if let Some(cycle) = prolog::find_cycle(models.context(), &query) {
+        if let (Some(cycle), _) = prolog::find_cycle(models.context(), &query) {
             text += &format!("{clauses}case({goal}).\n");
             cycles.push((clauses + &goal, cycle));
         }
