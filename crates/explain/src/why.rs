@@ -65,7 +65,9 @@ pub fn why(context: Context<'_>, query: &Query) -> Why {
         Ok(reply) => reply.truth(),
         Err(limit) => Truth::Unknown(Reason::Limit(limit)),
     };
-    search.oracle = Oracle::new(context);
+    // The goals that blocked a search which was cut short are likely to use up any budget too.
+    let steps = context.budget.steps / if found.is_err() { 8 } else { 1 };
+    search.oracle = Oracle::with_steps(context, steps);
     let attempts = if truth == Truth::True { Vec::new() } else { attempts::list(&mut search) };
     Why { attempts, stopped: found.err(), ..unexplained(truth) }
 }

@@ -1,7 +1,7 @@
 //! What a partial proof of a clause has found out so far.
 
 use herbrand_engine::Limit;
-use herbrand_logic::{Bindings, Term};
+use herbrand_logic::{Bindings, FxIndexSet, Term};
 
 use crate::{
     condition::Literal,
@@ -52,15 +52,10 @@ impl Frame {
             if admitted.is_ok() { numbers.apply(&term) } else { Term::NIL }
         };
         let values = self.values.iter().map(&mut refine).collect();
-        let mut waiting = Vec::new();
-        for literal in self.waiting.iter().chain(more) {
-            let literal = literal.map(&mut refine);
-            if !waiting.contains(&literal) {
-                waiting.push(literal);
-            }
-        }
+        let waiting: FxIndexSet<_> =
+            self.waiting.iter().chain(more).map(|literal| literal.map(&mut refine)).collect();
         admitted?;
-        Ok(Some(Frame { values, waiting, free: numbers.count() }))
+        Ok(Some(Frame { values, waiting: Vec::from_iter(waiting), free: numbers.count() }))
     }
 
     /// Roughly what it takes to keep it, in bytes. Ground values are shared with their source.
