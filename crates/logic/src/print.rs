@@ -2,6 +2,8 @@
 
 use std::{borrow::Cow, sync::LazyLock};
 
+use num_bigint::BigInt;
+
 use crate::{
     Dialect, Fixity, Notation, Operator, Symbol, Term, Var, deep, format_float, is_identifier_char,
     is_symbol_char, names, quote_atom, token::quote,
@@ -119,8 +121,12 @@ impl Writer<'_> {
             Term::Var(var) => self.variable(*var),
             Term::Atom(name) => self.token(&self.atom(name)),
             Term::Int(value) => self.token(&value.to_string()),
-            Term::BigInt(value) => self.token(&value.to_string()),
-            Term::Rational(value) => self.token(&format!("{}r{}", value.numer(), value.denom())),
+            Term::BigInt(value) => self.token(&self.digits(value)),
+            Term::Rational(value) => self.token(&format!(
+                "{}r{}",
+                self.digits(value.numer()),
+                self.digits(value.denom())
+            )),
             Term::Float(value) => self.token(&format_float(value.0)),
             Term::String(text) if self.printer.quoted => {
                 self.token(&quote(text, '"', self.printer.notation.dialect))
@@ -128,6 +134,13 @@ impl Writer<'_> {
             Term::String(text) => self.token(text),
             Term::Compound(compound) => deep(|| self.compound(term, compound.name(), priority)),
         }
+    }
+
+    /// A number that will be cut off loses its last digits first, as converting them is slow.
+    fn digits(&self, value: &BigInt) -> String {
+        let at_least = (value.bits() * 301 / 1000) as usize;
+        let unseen = at_least.saturating_sub(self.printer.max_length).saturating_sub(2);
+        (value / num_traits::pow(BigInt::from(10), unseen)).to_string()
     }
 
     fn variable(&mut self, var: Var) -> Written {
@@ -384,5 +397,18 @@ mod tests {
     fn an_exponential_term_is_cut_off() {
         let doubled = (0..99).fold(Term::NIL, |term, _| op("f", [term.clone(), term]));
         assert_eq!(Printer::default().up_to(6).print(&doubled), "f(f(f(…");
+    }
+
+    #[test]
+    fn a_long_number_is_cut_off_like_any_other_text() {
+        for (base, exponent) in [(10, 300), (-7, 401), (2, 999)] {
+            let number = BigInt::from(base).pow(exponent) - 1u8;
+            let (whole, term) = (number.to_string(), Term::integer(number));
+            for length in 0..whole.len() {
+                let printed = Printer::default().up_to(length).print(&term);
+                assert_eq!(printed, format!("{}…", &whole[..length]));
+            }
+            assert_eq!(Printer::default().up_to(whole.len()).print(&term), whole);
+        }
     }
 }
