@@ -42,7 +42,10 @@ export class Editor {
   constructor(page: Page, folder: string) {
     this.page = page;
     this.folder = folder;
-    this.panel = page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
+    // A walkthrough has a webview too.
+    this.panel = page
+      .frameLocator('iframe.webview.ready[src*="extensionId=herbrand"]')
+      .frameLocator("#active-frame");
     this.code = page.locator(".editor-instance .monaco-editor[data-uri]").first();
     this.squiggles = this.code.locator(".squiggly-error, .squiggly-warning");
   }
@@ -61,11 +64,14 @@ export class Editor {
   async reset(): Promise<void> {
     await this.page.keyboard.press("Escape");
     const tabs = this.page.locator(".tabs-container .tab");
-    for (let open = await tabs.count(); open > 0; open--) {
-      await tabs.first().click();
-      await this.run("View: Revert and Close Editor");
-      await eventually(async () => assert((await tabs.count()) < open));
-    }
+    // A panel that is still loading takes the focus, and so may dismiss the palette.
+    await eventually(async () => {
+      for (let open = await tabs.count(); open > 0; open--) {
+        await tabs.first().click(ATTEMPT);
+        await this.run("View: Revert and Close Editor");
+        await tabs.nth(open - 1).waitFor({ state: "detached", ...ATTEMPT });
+      }
+    });
   }
 
   /** Replaces the settings, in the editor: this VS Code does not watch their file. */

@@ -48,12 +48,14 @@ const result = (text: string | RegExp) => panel.locator("main[aria-busy=false]",
 /** A test that starts with no editor open, and with these settings. */
 function scenario(name: string, run: () => Promise<void>, settings = {}): void {
   test(name, async () => {
-    await editor.reset();
-    await editor.configure(settings);
-    await run().catch(async (error: unknown) => {
+    try {
+      await editor.reset();
+      await editor.configure(settings);
+      await run();
+    } catch (error) {
       await editor.screenshot(`failed ${name}`, { width: 1192, height: 645 });
       throw error;
-    });
+    }
   });
 }
 
@@ -238,7 +240,7 @@ scenario("the walkthrough opens the panel beside the example, not over it", asyn
   await editor.lens("▶ 3 answers").waitFor();
   await page.getByText("See what is true").click();
   await page.getByRole("button", { name: "Show the least model", exact: true }).click();
-  await page.locator(".tab.active", { hasText: "Herbrand:" }).waitFor();
+  await result("ancestor").waitFor();
   assert.equal(await page.locator(".tab.active", { hasText: "A family tree" }).count(), 1);
 });
 
