@@ -39,9 +39,8 @@ impl Between<'_> {
                 space = token.text(self.text);
                 continue;
             }
-            let next = tokens.get(index + 1).map(|next| next.text(self.text));
-            let ends_line = next.map_or(self.next == Next::End, |next| {
-                has_line_break(next) && next.trim().is_empty()
+            let ends_line = tokens.get(index + 1).map_or(self.next == Next::End, |next| {
+                next.kind == SyntaxKind::Whitespace && has_line_break(next.text(self.text))
             });
             if is_first && output.is_empty() {
                 output.push_str(indentation(space));

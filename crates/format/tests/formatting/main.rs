@@ -184,6 +184,13 @@ fn line_ends_are_kept() {
 }
 
 #[test]
+fn all_that_prolog_skips_counts_as_space() {
+    for space in ['\x1a', '\x0c', '\u{a0}', '\u{2028}'] {
+        assert_eq!(format(&format!("a.% one\n{space}b.\n")), "a. % one\nb.\n", "{space:?}");
+    }
+}
+
+#[test]
 fn a_range_formats_the_clauses_that_it_meets() {
     check_range("a:-b.\n$c:-d.\n$e:-f.", "a:-b.\nc :-\n    d.\ne:-f.");
     check_range("a:-b.\n  c:-$$d.\ne:-f.", "a:-b.\nc :-\n    d.\ne:-f.");
