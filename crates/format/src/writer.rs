@@ -24,6 +24,8 @@ pub(crate) struct Writer<'t> {
     output: String,
     /// The end of what has been copied.
     offset: TextSize,
+    /// The last token is a `.`, which any space after it would make a full stop.
+    follows_dot: bool,
     /// The comments and the line break that stood before a comma, and now go after it.
     deferred: Option<Vec<Comment<'t>>>,
     pub(crate) column: usize,
@@ -57,6 +59,7 @@ impl<'t> Writer<'t> {
             newline,
             output: String::new(),
             offset,
+            follows_dot: false,
             deferred: None,
             column,
             margin: 0,
@@ -72,6 +75,7 @@ impl<'t> Writer<'t> {
     pub(crate) fn copy(&mut self, range: TextRange) {
         self.insert(&self.text[range]);
         self.offset = range.end();
+        self.follows_dot = &self.text[range] == ".";
     }
 
     pub(crate) fn insert(&mut self, text: &str) {
@@ -110,6 +114,9 @@ impl<'t> Writer<'t> {
 
     /// Writes all that goes before the token at `next`. A new line starts at `indent`.
     pub(crate) fn gap(&mut self, next: TextSize, wanted: Gap, indent: usize) {
+        if self.follows_dot {
+            return;
+        }
         let (source, indent) = (self.source(next), indent.min(MAX_INDENT));
         let mut comments = self.deferred.take().unwrap_or_default();
         let (own, breaks_after) = self.comments(next);

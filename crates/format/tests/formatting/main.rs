@@ -168,6 +168,18 @@ fn spaces_that_decide_the_term_are_kept() {
 }
 
 #[test]
+fn a_bare_dot_does_not_become_a_full_stop() {
+    assert_eq!(format("a:-b,.;c."), "a :-\n    (   b,\n        .;   c\n    ).\n");
+    for text in ["a:-(b,.).", "a-->{.}.", "a:- .is 1.", "p({ .}).", "p((a,\n.)).", "p(.;a)."] {
+        assert_ne!(format(text), text);
+    }
+    for operator in ["op(700,xfx,'.')", "op(200,xf,'.')"] {
+        invariants::check(&format!(":-{operator}.\np:-a.b.\n"), Dialect::Iso);
+        invariants::check(&format!(":-{operator}.\np:-a.;b.\n"), Dialect::Iso);
+    }
+}
+
+#[test]
 fn what_is_not_read_is_left_as_it_is() {
     assert_eq!(format("p(a,b).\n  q( a b ):-c.\nr(a,b)."), "p(a, b).\n  q( a b ):-c.\nr(a, b).\n");
     check_unchanged("#!/bin/swipl\np('two\n  lines', {|a|| x,y |}).\nend_of_file.\n  x,y");
