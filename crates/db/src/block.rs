@@ -10,7 +10,7 @@ use std::{
 use herbrand_logic::{Notation, PredicateId, Statement, Symbol, Term, strip_module};
 use herbrand_syntax::{LocatedTerm, ReadTerm, Repair, SyntaxError};
 
-use crate::{Activity, Db, File, Program, TextRange, TextSize, mention::Mentions};
+use crate::{Activity, Db, File, Program, TextRange, TextSize, index::BlockIndex};
 
 /// A stretch of a file, as one program reads it. All its offsets count from its own start, so it
 /// keeps its identity, and all that is memoised of it, while the text around it changes.
@@ -57,7 +57,7 @@ pub(crate) struct BlockData {
     pub(crate) text: BlockText,
     pub(crate) items: Box<[Item]>,
     runs: Vec<Run>,
-    mentions: Mentions,
+    index: BlockIndex,
     has_errors: bool,
     pub(crate) surroundings: Option<Surroundings>,
 }
@@ -117,8 +117,8 @@ impl<'db> Block<'db> {
         herbrand_syntax::comments(text, whole, &self.scope(db).notation)
     }
 
-    pub(crate) fn mentions(self, db: &'db dyn Db) -> &'db Mentions {
-        &self.data(db).0.mentions
+    pub(crate) fn index(self, db: &'db dyn Db) -> &'db BlockIndex {
+        &self.data(db).0.index
     }
 }
 
@@ -162,8 +162,8 @@ impl BlockData {
     ) -> BlockData {
         let runs = runs(&scope.module, &items);
         let has_errors = items.iter().any(|item| item.statement.is_err());
-        let mentions = Mentions::new(&scope, &text, &items, &runs);
-        BlockData { scope, text, items: items.into(), runs, mentions, has_errors, surroundings }
+        let index = BlockIndex::new(&scope, &text, &items, &runs);
+        BlockData { scope, text, items: items.into(), runs, index, has_errors, surroundings }
     }
 
     pub(crate) fn located(&self, item: &Item) -> Option<LocatedTerm> {

@@ -1,7 +1,7 @@
 //! The incremental database: from the text of files to the models of their predicates.
 //!
 //! ```text
-//! text → blocks of sentences → their mentions → predicates, free of positions → components → models
+//! text → blocks of sentences → their indexes → predicates, free of positions → components → models
 //! ```
 //!
 //! This crate knows neither LSP nor the disk. It asks a [`Host`] for each file that a program loads.
@@ -12,10 +12,10 @@ mod block;
 mod condition;
 mod database;
 mod definition;
+mod index;
 mod lines;
 mod link;
 mod load;
-mod mention;
 mod models;
 mod modules;
 mod outline;

@@ -1,6 +1,6 @@
 //! Gathers what the blocks say of each predicate into its [`Definition`].
 //!
-//! Predicates are dealt out to shards by their names, and each shard is linked by itself. So an
+//! Predicates are by_shard out to shards by their names, and each shard is linked by itself. So an
 //! edit links again only the shards of the names in the block that it touched.
 
 use std::{hash::BuildHasher, sync::Arc};
@@ -15,8 +15,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use crate::{
     Block, Db, Declarations, Definition, LoadOutcome, Program,
     definition::{Part, outline},
+    index::{EntryKind, IndexEntry},
     load::load,
-    mention::{Claim, Mention},
 };
 
 /// The predicates of one shard. A new fact does not change it.
@@ -37,12 +37,12 @@ struct Shard<'db> {
     number: usize,
     #[tracked]
     #[returns(deref)]
-    mentions: Vec<PlacedMention<'db>>,
+    entries: Vec<EntryRef<'db>>,
 }
 
-/// A mention of a block, by its number.
+/// An entry of a block's index, by its position there.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, salsa::SalsaValue)]
-struct PlacedMention<'db> {
+struct EntryRef<'db> {
     block: Block<'db>,
     number: u32,
 }
@@ -74,12 +74,12 @@ pub(crate) fn all_shards(db: &dyn Db, program: Program) -> impl Iterator<Item = 
     shards(db, program).iter().flatten().map(move |&shard| link(db, shard))
 }
 
-/// In order of first mention.
+/// In order of first appearance.
 #[salsa::tracked(returns(deref))]
 pub(crate) fn definitions<'db>(db: &'db dyn Db, program: Program) -> Vec<Definition<'db>> {
     let linked: Vec<_> = shards(db, program).iter().map(|it| it.map(|it| link(db, it))).collect();
-    let mentions = load(db, program).blocks.iter().flat_map(|block| &block.mentions(db).list);
-    let certain = mentions.filter(|it| !matches!(it.claim, Claim::BrokenNamesake));
+    let entries = load(db, program).blocks.iter().flat_map(|block| &block.index(db).entries);
+    let certain = entries.filter(|it| !matches!(it.kind, EntryKind::BrokenClauseOfUnknownArity));
     let defined = certain.filter_map(|it| linked[usize::from(it.shard)]?.get(&it.predicate));
     defined.collect::<FxIndexSet<_>>().into_iter().collect()
 }
@@ -92,7 +92,7 @@ pub(crate) fn unread(db: &dyn Db, program: Program) -> Option<Symbol> {
     if let Some(load) = loaded.loads.iter().find(|load| !is_read(&load.outcome)) {
         return Some(format!("`{}`", load.source).into());
     }
-    let in_text = loaded.blocks.iter().find_map(|block| block.mentions(db).unread.clone());
+    let in_text = loaded.blocks.iter().find_map(|block| block.index(db).unread.clone());
     in_text.or_else(|| (!expanded_heads(db, program).is_empty()).then(|| "term expansion".into()))
 }
 
@@ -121,14 +121,14 @@ fn shard<'db>(db: &'db dyn Db, program: Program, name: &str) -> Option<Shard<'db
 
 #[salsa::tracked(returns(deref))]
 fn shards<'db>(db: &'db dyn Db, program: Program) -> Vec<Option<Shard<'db>>> {
-    let mut dealt = vec![Vec::new(); SHARDS];
+    let mut by_shard = vec![Vec::new(); SHARDS];
     for &block in &load(db, program).blocks {
-        for (mention, number) in block.mentions(db).list.iter().zip(0..) {
-            dealt[usize::from(mention.shard)].push(PlacedMention { block, number });
+        for (entry, number) in block.index(db).entries.iter().zip(0..) {
+            by_shard[usize::from(entry.shard)].push(EntryRef { block, number });
         }
     }
-    let shards = dealt.into_iter().enumerate().map(|(number, mentions)| {
-        (!mentions.is_empty()).then(|| Shard::new(db, program, number, mentions))
+    let shards = by_shard.into_iter().enumerate().map(|(number, entries)| {
+        (!entries.is_empty()).then(|| Shard::new(db, program, number, entries))
     });
     shards.collect()
 }
@@ -137,16 +137,20 @@ fn shards<'db>(db: &'db dyn Db, program: Program) -> Vec<Option<Shard<'db>>> {
 fn link<'db>(db: &'db dyn Db, shard: Shard<'db>) -> Linked<'db> {
     let mut linked = Linked::default();
     let mut drafts: FxIndexMap<&PredicateId, Draft<'db>> = FxIndexMap::default();
-    for placed in shard.mentions(db) {
-        let Mention { predicate: id, claim, .. } = placed.mention(db);
-        match claim {
-            &Claim::Run(run) => drafts.entry(id).or_default().add_run(db, placed.block, run),
-            Claim::Property(property, written) => {
+    for placed in shard.entries(db) {
+        let IndexEntry { predicate: id, kind, .. } = placed.entry(db);
+        match kind {
+            &EntryKind::Run(run) => drafts.entry(id).or_default().add_run(db, placed.block, run),
+            EntryKind::Property(property, written) => {
                 let properties = &mut drafts.entry(id).or_default().declarations.properties;
                 properties.push((*property, written.clone()));
             }
-            Claim::Gap(gap) => drafts.entry(id).or_default().declarations.gaps.push(gap.clone()),
-            Claim::BrokenNamesake => _ = linked.broken.insert((id.module.clone(), id.name.clone())),
+            EntryKind::Gap(gap) => {
+                drafts.entry(id).or_default().declarations.gaps.push(gap.clone())
+            }
+            EntryKind::BrokenClauseOfUnknownArity => {
+                _ = linked.broken.insert((id.module.clone(), id.name.clone()))
+            }
         }
     }
     let program = shard.program(db);
@@ -172,9 +176,9 @@ fn link<'db>(db: &'db dyn Db, shard: Shard<'db>) -> Linked<'db> {
 /// The heads that term expansion matches. Such a clause no longer means what it says.
 #[salsa::tracked(returns(deref))]
 fn expanded_heads(db: &dyn Db, program: Program) -> Vec<Term> {
-    let mentions = shard(db, program, EXPANSION_HOOK).map_or(&[][..], |it| it.mentions(db));
-    let parts = mentions.iter().filter_map(|placed| match placed.mention(db) {
-        Mention { predicate, claim: Claim::Run(run), .. } if is_expansion_hook(predicate) => {
+    let entries = shard(db, program, EXPANSION_HOOK).map_or(&[][..], |it| it.entries(db));
+    let parts = entries.iter().filter_map(|placed| match placed.entry(db) {
+        IndexEntry { predicate, kind: EntryKind::Run(run), .. } if is_expansion_hook(predicate) => {
             Some(Part { block: placed.block, run: *run, clauses_before: 0 })
         }
         _ => None,
@@ -197,9 +201,9 @@ fn may_expand(pattern: &Term, id: &PredicateId) -> bool {
     }
 }
 
-impl<'db> PlacedMention<'db> {
-    fn mention(self, db: &'db dyn Db) -> &'db Mention {
-        &self.block.mentions(db).list[self.number as usize]
+impl<'db> EntryRef<'db> {
+    fn entry(self, db: &'db dyn Db) -> &'db IndexEntry {
+        &self.block.index(db).entries[self.number as usize]
     }
 }
 
@@ -214,11 +218,11 @@ impl<'db> Draft<'db> {
     /// Stray goals and declarations such as `meta_predicate` define nothing by themselves.
     fn exists(&self, id: &PredicateId) -> bool {
         use Property::{Discontiguous, Dynamic, Multifile, Table};
-        let is_mentioned = !self.parts.is_empty() || !self.declarations.gaps.is_empty();
+        let has_entries = !self.parts.is_empty() || !self.declarations.gaps.is_empty();
         self.clauses > 0
             || [Dynamic, Multifile, Discontiguous, Table]
                 .into_iter()
                 .any(|it| self.declarations.has(it))
-            || (is_mentioned && !is_protected(&id.name, id.arity))
+            || (has_entries && !is_protected(&id.name, id.arity))
     }
 }

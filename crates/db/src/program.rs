@@ -52,7 +52,7 @@ impl<'db> ProgramView<'db> {
         &load(self.db, self.program).loads
     }
 
-    /// Its own predicates, in order of first mention.
+    /// Its own predicates, in order of first appearance.
     pub fn definitions(self) -> &'db [Definition<'db>] {
         definitions(self.db, self.program)
     }

@@ -1,4 +1,4 @@
-//! What a block says of predicates, worked out once, when it is read.
+//! The index of a block: the predicates that it defines or declares, computed once when it is read.
 
 use std::ops::Range;
 
@@ -8,54 +8,54 @@ use herbrand_logic::{
 
 use crate::{Activity, Item, Run, Scope, link::shard_of};
 
-/// In the order of the text, so that it does not show where blocks happen to end.
+/// Entries are in source order, so that no result depends on where blocks end.
 #[derive(Debug, Default)]
-pub(crate) struct Mentions {
-    pub(crate) list: Vec<Mention>,
+pub(crate) struct BlockIndex {
+    pub(crate) entries: Vec<IndexEntry>,
     /// The first thing that may define predicates unseen, as a noun phrase.
     pub(crate) unread: Option<Symbol>,
 }
 
 #[derive(Debug)]
-pub(crate) struct Mention {
+pub(crate) struct IndexEntry {
     pub(crate) predicate: PredicateId,
     pub(crate) shard: u8,
-    pub(crate) claim: Claim,
+    pub(crate) kind: EntryKind,
 }
 
 #[derive(Debug)]
-pub(crate) enum Claim {
-    /// It is the subject of the block's run with this number.
+pub(crate) enum EntryKind {
+    /// The block's run with this number holds clauses of the predicate.
     Run(u32),
-    /// With the indicator's name or head, as written.
+    /// A declaration, with the name or head as it was written there.
     Property(Property, Term),
     Gap(Gap),
-    /// A broken clause has its module and name, and an arity that is unclear.
-    BrokenNamesake,
+    /// A clause with a syntax error has this module and name; its arity could not be determined.
+    BrokenClauseOfUnknownArity,
 }
 
-impl Mentions {
-    pub(crate) fn new(scope: &Scope, text: &str, items: &[Item], runs: &[Run]) -> Mentions {
-        let mut mentions = Mentions::default();
+impl BlockIndex {
+    pub(crate) fn new(scope: &Scope, text: &str, items: &[Item], runs: &[Run]) -> BlockIndex {
+        let mut index = BlockIndex::default();
         if scope.activity == Activity::Skipped {
-            return mentions;
+            return index;
         }
-        mentions.list.reserve_exact(runs.len());
-        let add_between = |mentions: &mut Mentions, between: Range<usize>| {
+        index.entries.reserve_exact(runs.len());
+        let add_between = |index: &mut BlockIndex, between: Range<usize>| {
             let between = items.get(between).unwrap_or_default();
-            between.iter().for_each(|item| mentions.add_item(&scope.module, text, item));
+            between.iter().for_each(|item| index.add_item(&scope.module, text, item));
         };
         let mut done = 0;
         for (run, number) in runs.iter().zip(0..) {
-            add_between(&mut mentions, done..run.items.start);
+            add_between(&mut index, done..run.items.start);
             done = run.items.end;
-            mentions.add(run.predicate.clone(), Claim::Run(number));
+            index.add(run.predicate.clone(), EntryKind::Run(number));
             if scope.activity == Activity::Undecided {
-                mentions.add_unsupported(run.predicate.clone(), "a `:- if` condition");
+                index.add_unsupported(run.predicate.clone(), "a `:- if` condition");
             }
         }
-        add_between(&mut mentions, done..items.len());
-        mentions
+        add_between(&mut index, done..items.len());
+        index
     }
 
     fn add_item(&mut self, module: &Symbol, text: &str, item: &Item) {
@@ -65,11 +65,10 @@ impl Mentions {
         }
         let Err(error) = &item.statement else { return };
         for (name, arity) in error.seems_to_define.iter().cloned() {
-            let claim = arity.map_or(Claim::BrokenNamesake, |_| Claim::Gap(Gap::BrokenClause));
-            self.add(
-                PredicateId { module: module.clone(), name, arity: arity.unwrap_or(0) },
-                claim,
-            );
+            let kind = arity.map_or(EntryKind::BrokenClauseOfUnknownArity, |_| {
+                EntryKind::Gap(Gap::BrokenClause)
+            });
+            self.add(PredicateId { module: module.clone(), name, arity: arity.unwrap_or(0) }, kind);
         }
         if may_load(&text[item.range]) {
             self.unread.get_or_insert_with(|| "a directive with a syntax error".into());
@@ -81,7 +80,7 @@ impl Mentions {
             for indicator in indicators {
                 self.add(
                     indicator.id(module),
-                    Claim::Property(property, indicator.written.clone()),
+                    EntryKind::Property(property, indicator.written.clone()),
                 );
             }
         }
@@ -105,11 +104,11 @@ impl Mentions {
     }
 
     fn add_unsupported(&mut self, predicate: PredicateId, what: &str) {
-        self.add(predicate, Claim::Gap(Gap::Unsupported(what.into())));
+        self.add(predicate, EntryKind::Gap(Gap::Unsupported(what.into())));
     }
 
-    fn add(&mut self, predicate: PredicateId, claim: Claim) {
-        self.list.push(Mention { shard: shard_of(&predicate.name), predicate, claim });
+    fn add(&mut self, predicate: PredicateId, kind: EntryKind) {
+        self.entries.push(IndexEntry { shard: shard_of(&predicate.name), predicate, kind });
     }
 }
 
