@@ -1,10 +1,8 @@
 //! Explains a program's meaning: stages, proofs, SLD trees, unifiers, ground instances and the
-//! completion, with their text and SVG forms.
+//! completion.
 //!
 //! Results are plain data that name clauses by [`herbrand_logic::ClauseRef`]. This crate knows no
 //! salsa, no LSP and no positions, and it evaluates no built-in itself: the engines do.
-
-pub mod draw;
 
 mod clark;
 mod condition;

@@ -1,10 +1,12 @@
 //! What the explanations share: labels, links to clauses, and the way from cards to a report.
 
-use herbrand_explain::draw::{Card, Frame, Outline, tree_rows};
 use herbrand_logic::{ClauseRef, PredicateId, Printer, Term};
 use serde::Serialize;
 
-use crate::{Report, Text, Viewer};
+use crate::{
+    Report, Text, Viewer,
+    draw::{Card, Frame, Outline, tree_rows},
+};
 
 /// The `file` and `line` of a clause in JSON.
 #[derive(Default, Serialize)]

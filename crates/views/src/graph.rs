@@ -1,12 +1,13 @@
 //! The predicate dependency graph.
 
-use herbrand_explain::{
-    Edge, Graph,
-    draw::{Card, Outline, Tone, graph_svg},
-};
+use herbrand_explain::{Edge, Graph};
 use serde::{Deserialize, Serialize};
 
-use crate::{BadRequest, Format, Report, Text, Viewer, drawing::write_notes};
+use crate::{
+    BadRequest, Format, Report, Text, Viewer,
+    draw::{Card, Outline, Tone, graph_svg},
+    drawing::write_notes,
+};
 
 #[derive(Debug, Clone, Default, Deserialize)]
 pub struct GraphRequest {}

@@ -6,6 +6,7 @@
 pub mod wording;
 
 mod clark;
+mod draw;
 mod drawing;
 mod extent;
 mod graph;

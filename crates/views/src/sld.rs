@@ -1,15 +1,13 @@
 //! The SLD tree of a goal.
 
 use herbrand_engine::Answer;
-use herbrand_explain::{
-    Open, Outcome, Selection, SldNode, SldTree, Step,
-    draw::{Card, Fold, Outline, Tone, tree_svg},
-};
+use herbrand_explain::{Open, Outcome, Selection, SldNode, SldTree, Step};
 use herbrand_logic::{ClauseRef, FxIndexMap, FxIndexSet, Printer, Query, Term};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     BadRequest, Format, Report, Text, Viewer, answer_text,
+    draw::{Card, Fold, Outline, Tone, tree_svg},
     drawing::{Source, goal_list, joined, write_notes},
     json::Rows,
     wording::{self, count},

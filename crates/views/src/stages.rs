@@ -1,15 +1,13 @@
 //! What each application of T_P adds.
 
 use herbrand_engine::Limit;
-use herbrand_explain::{
-    Derived, Stages,
-    draw::{Band, Card, Fold, Outline, Tone, bands_svg},
-};
+use herbrand_explain::{Derived, Stages};
 use herbrand_logic::{Term, quote_atom};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
+    draw::{Band, Card, Fold, Outline, Tone, bands_svg},
     drawing::{Source, goal_list, write_notes},
     extent,
     viewer::LostPredicate,

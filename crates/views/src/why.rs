@@ -1,15 +1,13 @@
 //! A lowest proof of an atom, or how far each clause gets.
 
 use herbrand_engine::Limit;
-use herbrand_explain::{
-    Attempt, Basis, Proof, Truth, Why,
-    draw::{Card, Fold, Outline, Tone, tree_svg},
-};
+use herbrand_explain::{Attempt, Basis, Proof, Truth, Why};
 use herbrand_logic::{ClauseRef, Query, Term};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
+    draw::{Card, Fold, Outline, Tone, tree_svg},
     drawing::{Source, write_notes},
     extent::MAX_BYTES,
     wording,

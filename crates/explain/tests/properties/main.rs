@@ -1,7 +1,6 @@
 //! The views against their definitions, on seeded random programs.
 
 mod model;
-mod pictures;
 mod programs;
 mod sld;
 mod unify;

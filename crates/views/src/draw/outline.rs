@@ -4,35 +4,35 @@ use std::ops::Range;
 
 /// How much of a tree is shown.
 #[derive(Debug, Clone, Copy)]
-pub struct Fold {
-    pub nodes: usize,
+pub(crate) struct Fold {
+    pub(crate) nodes: usize,
     /// Counting the root.
-    pub levels: usize,
+    pub(crate) levels: usize,
 }
 
 impl Fold {
-    pub const PICTURE: Fold = Fold { nodes: 60, levels: 16 };
-    pub const TEXT: Fold = Fold { nodes: 1_000, levels: 100 };
+    pub(crate) const PICTURE: Fold = Fold { nodes: 60, levels: 16 };
+    pub(crate) const TEXT: Fold = Fold { nodes: 1_000, levels: 100 };
 }
 
 /// The nodes level by level, so the root is the first.
 #[derive(Debug, Clone)]
-pub struct Outline<T> {
-    pub nodes: Vec<OutlineNode<T>>,
+pub(crate) struct Outline<T> {
+    pub(crate) nodes: Vec<OutlineNode<T>>,
 }
 
 #[derive(Debug, Clone)]
-pub struct OutlineNode<T> {
-    pub item: T,
-    pub children: Range<usize>,
+pub(crate) struct OutlineNode<T> {
+    pub(crate) item: T,
+    pub(crate) children: Range<usize>,
     /// How many more children it has.
-    pub hidden: usize,
+    pub(crate) hidden: usize,
     level: usize,
 }
 
 impl<'a, T> Outline<Option<&'a T>> {
     /// The first `most` items, under a root that is `None`.
-    pub fn list(items: &'a [T], most: usize) -> Self {
+    pub(crate) fn list(items: &'a [T], most: usize) -> Self {
         let fold = Fold { nodes: most.saturating_add(1), levels: 2 };
         Outline::new(None, fold, |item| match item {
             None => items.iter().map(Some).collect(),
@@ -43,7 +43,11 @@ impl<'a, T> Outline<Option<&'a T>> {
 
 impl<T> Outline<T> {
     /// Unfolds breadth first, so that what is left out is the deepest.
-    pub fn new(root: T, fold: Fold, mut children: impl FnMut(&mut T) -> Vec<T>) -> Outline<T> {
+    pub(crate) fn new(
+        root: T,
+        fold: Fold,
+        mut children: impl FnMut(&mut T) -> Vec<T>,
+    ) -> Outline<T> {
         let node = |item, level| OutlineNode { item, children: 0..0, hidden: 0, level };
         let mut nodes = vec![node(root, 1)];
         let mut next = 0;
@@ -59,11 +63,11 @@ impl<T> Outline<T> {
         Outline { nodes }
     }
 
-    pub fn is_folded(&self) -> bool {
+    pub(crate) fn is_folded(&self) -> bool {
         self.nodes.iter().any(|node| node.hidden > 0)
     }
 
-    pub fn map<U>(self, mut change: impl FnMut(T) -> U) -> Outline<U> {
+    pub(crate) fn map<U>(self, mut change: impl FnMut(T) -> U) -> Outline<U> {
         let nodes = self.nodes.into_iter().map(|OutlineNode { item, children, hidden, level }| {
             OutlineNode { item: change(item), children, hidden, level }
         });

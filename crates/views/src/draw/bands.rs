@@ -5,16 +5,16 @@ use super::{
     canvas::{Block, Canvas, MARGIN, Point},
 };
 
-pub struct Band {
-    pub title: String,
-    pub cards: Vec<Card>,
+pub(crate) struct Band {
+    pub(crate) title: String,
+    pub(crate) cards: Vec<Card>,
 }
 
 const ROW_WIDTH: f64 = 800.0;
 const GAP: f64 = 8.0;
 
 /// Each band has its title on the left, and its cards in as many rows as they need.
-pub fn bands_svg(bands: &[Band], frame: &Frame<'_>) -> String {
+pub(crate) fn bands_svg(bands: &[Band], frame: &Frame<'_>) -> String {
     let titles: Vec<_> = bands.iter().map(|band| Block::tag(&band.title)).collect();
     let left = MARGIN + 3.0 * GAP + titles.iter().map(|title| title.width).fold(0.0, f64::max);
     let flows: Vec<_> = bands.iter().map(|band| Flow::new(&band.cards)).collect();

@@ -10,13 +10,13 @@ use super::{
 
 /// A line of text, and the clause that it is about.
 #[derive(Debug, Clone)]
-pub struct Row {
-    pub text: String,
-    pub clause: Option<ClauseRef>,
+pub(crate) struct Row {
+    pub(crate) text: String,
+    pub(crate) clause: Option<ClauseRef>,
 }
 
 /// One row for each node, with its edge and its note in a comment.
-pub fn tree_rows(outline: &Outline<Card>) -> Vec<Row> {
+pub(crate) fn tree_rows(outline: &Outline<Card>) -> Vec<Row> {
     /// Comments line up, apart from those after a label that goes past this column.
     const LAST_COLUMN: usize = 60;
     let root = Branch::new(outline, 0);
@@ -44,7 +44,7 @@ pub fn tree_rows(outline: &Outline<Card>) -> Vec<Row> {
 }
 
 /// Parents are centred over their children, and subtrees stand as close as their contours allow.
-pub fn tree_svg(outline: &Outline<Card>, frame: &Frame<'_>) -> String {
+pub(crate) fn tree_svg(outline: &Outline<Card>, frame: &Frame<'_>) -> String {
     let root = Branch::new(outline, 0);
     let placed = Placed::new(&root);
     let mut heights = Vec::new();

@@ -1,11 +1,12 @@
 //! The dependency graph as a picture: callers above callees, and each stratum in a band.
 
+use herbrand_explain::{Edge, Graph};
+
 use super::{
     Card, Frame,
     canvas::{Block, Canvas, LINE, MARGIN, MARKED_LINE, Point},
     layers::{Slot, arrange},
 };
-use crate::{Edge, Graph};
 
 const MAX_NODES: usize = 60;
 const MAX_EDGES: usize = 150;
@@ -15,7 +16,7 @@ const LOOP: f64 = 22.0;
 const PADDING: f64 = 12.0;
 
 /// `card` gives the card of the node at an index. A large graph is shown by its first nodes.
-pub fn graph_svg(graph: &Graph, card: &dyn Fn(usize) -> Card, frame: &Frame<'_>) -> String {
+pub(crate) fn graph_svg(graph: &Graph, card: &dyn Fn(usize) -> Card, frame: &Frame<'_>) -> String {
     let count = graph.nodes.len().min(MAX_NODES);
     let shown = graph.edges.iter().filter(|edge| edge.from < count && edge.to < count);
     let edges: Vec<Edge> = shown.take(MAX_EDGES).copied().collect();

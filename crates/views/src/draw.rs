@@ -9,33 +9,35 @@ mod canvas;
 mod layers;
 mod network;
 mod outline;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use herbrand_logic::ClauseRef;
 
-pub use self::{
+pub(crate) use self::{
     bands::{Band, bands_svg},
     network::graph_svg,
-    outline::{Fold, Outline, OutlineNode},
-    tree::{Row, tree_rows, tree_svg},
+    outline::{Fold, Outline},
+    tree::{tree_rows, tree_svg},
 };
 
 /// One node of a picture.
 #[derive(Debug, Clone, Default)]
-pub struct Card {
-    pub label: String,
+pub(crate) struct Card {
+    pub(crate) label: String,
     /// A remark under the label.
-    pub note: Option<String>,
+    pub(crate) note: Option<String>,
     /// The label of the edge that leads here.
-    pub edge: Option<String>,
-    pub tone: Tone,
+    pub(crate) edge: Option<String>,
+    pub(crate) tone: Tone,
     /// The edge that leads here stands out.
-    pub marked: bool,
-    pub clause: Option<ClauseRef>,
+    pub(crate) marked: bool,
+    pub(crate) clause: Option<ClauseRef>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub enum Tone {
+pub(crate) enum Tone {
     #[default]
     Plain,
     Good,
@@ -47,17 +49,17 @@ pub enum Tone {
 }
 
 /// What a picture needs beside its cards.
-pub struct Frame<'a> {
+pub(crate) struct Frame<'a> {
     /// For screen readers.
-    pub title: &'a str,
+    pub(crate) title: &'a str,
     /// Lines under the picture.
-    pub captions: Vec<String>,
+    pub(crate) captions: Vec<String>,
     /// The file and line of a clause, for `data-file` and `data-line`.
-    pub locate: &'a dyn Fn(&ClauseRef) -> Option<(String, u32)>,
+    pub(crate) locate: &'a dyn Fn(&ClauseRef) -> Option<(String, u32)>,
 }
 
 impl Card {
-    pub fn new(label: impl Into<String>, tone: Tone) -> Card {
+    pub(crate) fn new(label: impl Into<String>, tone: Tone) -> Card {
         Card { label: label.into(), tone, ..Card::default() }
     }
 }

@@ -1,10 +1,9 @@
 use fastrand::Rng;
-use herbrand_explain::{
-    draw::{Band, Card, Fold, Frame, Outline, Tone, bands_svg, graph_svg, tree_svg},
-    graph,
-};
+use herbrand_engine::{Budget, ModelCache};
+use herbrand_explain::graph;
+use herbrand_logic::names;
 
-use crate::with_context;
+use super::{Band, Card, Fold, Frame, Outline, Tone, bands_svg, graph_svg, tree_svg};
 
 fn card(rng: &mut Rng) -> Card {
     let mut text = |most| {
@@ -78,7 +77,9 @@ fn no_labels_overlap_in_a_graph() {
             let sign = if rng.u8(..8) == 0 { "\\+" } else { "" };
             format!("p{} :- {sign} p{}.\n", rng.usize(..count), rng.usize(..count))
         };
-        let graph = with_context(&(0..count * 3 / 2).map(clause).collect::<String>(), graph);
+        let text: String = (0..count * 3 / 2).map(clause).collect();
+        let program = herbrand_syntax::read_program(&text, &names::USER).unwrap();
+        let graph = graph(ModelCache::new(&program, Budget::default()).context());
         check(|frame| {
             graph_svg(&graph, &|node| Card::new("p".repeat(1 + node % 20), Tone::Plain), frame)
         });
