@@ -28,7 +28,7 @@ jobs:
       - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.os }}
-          path: target/dist/
+          path: target/packages/
           if-no-files-found: error
 
   release:

@@ -13,11 +13,11 @@ mod workloads;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use xshell::{Shell, cmd};
+use xshell::Shell;
 
 use self::report::Report;
 use self::workloads::{MODELS, Workload};
-use crate::{announce, target_dir, tools};
+use crate::{announce, dist, target_dir, tools};
 
 const USAGE: &str = "\
 Usage: cargo xtask bench [ROW…] [--seed N] [--runs N] [--slow-peers] [--binary PATH]
@@ -27,7 +27,7 @@ Usage: cargo xtask bench [ROW…] [--seed N] [--runs N] [--slow-peers] [--binary
   --seed N       Seeds the generated programs (default: 1)
   --runs N       Keeps the best of this many runs of each process (default: 5)
   --slow-peers   Also runs SWI-Prolog and clingo on every model, for up to two minutes each
-  --binary PATH  Measures this binary instead of a fresh release build
+  --binary PATH  Measures this binary instead of a fresh `dist` build
 ";
 
 /// The rows that are not models.
@@ -97,6 +97,5 @@ impl Bench<'_> {
 
 fn build_herbrand(sh: &Shell) -> Result<PathBuf> {
     announce("Building Herbrand");
-    cmd!(sh, "cargo build --release --package herbrand").run()?;
-    Ok(target_dir().join("release/herbrand"))
+    dist::optimised_binary(sh)
 }

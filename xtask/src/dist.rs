@@ -10,8 +10,8 @@ use crate::{announce, extension, project_root, target_dir};
 
 pub(crate) fn run(sh: &Shell) -> Result<()> {
     announce("Building the server");
-    let server = release_binary(sh)?;
-    let destination = target_dir().join("dist");
+    let server = optimised_binary(sh)?;
+    let destination = packages_dir();
     sh.remove_path(&destination)?;
     announce("Making the archive");
     let archive = archive(sh, &server, &destination)?;
@@ -21,9 +21,15 @@ pub(crate) fn run(sh: &Shell) -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn release_binary(sh: &Shell) -> Result<PathBuf> {
-    cmd!(sh, "cargo build --locked --release --package herbrand").run()?;
-    Ok(target_dir().join(format!("release/herbrand{EXE_SUFFIX}")))
+/// The server for this machine.
+pub(crate) fn optimised_binary(sh: &Shell) -> Result<PathBuf> {
+    cmd!(sh, "cargo build --locked --profile dist --package herbrand").run()?;
+    Ok(target_dir().join(format!("dist/herbrand{EXE_SUFFIX}")))
+}
+
+/// Where the archive and the `.vsix` go. `target/dist` is cargo's, for the profile of that name.
+pub(crate) fn packages_dir() -> PathBuf {
+    target_dir().join("packages")
 }
 
 /// The name of the archive, and of the one folder in it.

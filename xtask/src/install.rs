@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use xshell::{Shell, cmd};
 
-use crate::{Part, dist, extension, run_parts, target_dir, tools};
+use crate::{Part, dist, extension, run_parts, tools};
 
 const PARTS: &[Part] = &[
     Part { name: "server", title: "Installing the `herbrand` command", run: server },
@@ -20,7 +20,7 @@ pub(crate) fn run(sh: &Shell, parts: &[String]) -> Result<()> {
 }
 
 fn server(sh: &Shell) -> Result<()> {
-    Ok(cmd!(sh, "cargo install --locked --force --path crates/herbrand").run()?)
+    Ok(cmd!(sh, "cargo install --locked --force --profile dist --path crates/herbrand").run()?)
 }
 
 fn neovim(sh: &Shell) -> Result<()> {
@@ -43,7 +43,7 @@ fn vscode(sh: &Shell) -> Result<()> {
         eprintln!("Skipped: none of {} is on the PATH.", VSCODE_COMMANDS.join(", "));
         return Ok(());
     }
-    let vsix = extension::package(sh, &dist::release_binary(sh)?, &target_dir().join("dist"))?;
+    let vsix = extension::package(sh, &dist::optimised_binary(sh)?, &dist::packages_dir())?;
     for editor in editors {
         cmd!(sh, "{editor} --install-extension {vsix} --force").run()?;
     }

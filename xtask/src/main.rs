@@ -27,7 +27,7 @@ Usage: cargo xtask TASK
   bench [ROW…]       Measure speed and memory against Ascent and SWI-Prolog, and print Markdown
   codegen            Update the generated files
   catalog            Update the names of built-ins and libraries from the installed SWI-Prolog
-  dist               Make the archive and the .vsix for this platform, in target/dist
+  dist               Make the archive and the .vsix for this platform, in target/packages
   install [PART…]    Install from source. Parts: server vscode neovim
 ";
 

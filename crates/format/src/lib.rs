@@ -4,6 +4,7 @@
 
 mod between;
 mod clause;
+mod diff;
 mod document;
 mod flat;
 mod reading;
@@ -17,6 +18,7 @@ use std::fmt;
 use herbrand_logic::Notation;
 use herbrand_syntax::{TextRange, TextSize};
 
+pub use crate::diff::Diff;
 use crate::document::Document;
 
 /// Text to put in the place of a range of the original.

@@ -1,7 +1,6 @@
 use std::{
-    io::{self, Read},
+    io::{self, Read, Write},
     path::{Path, PathBuf},
-    time::Duration,
 };
 
 use annotate_snippets::Level;
@@ -125,7 +124,5 @@ fn read_input() -> anyhow::Result<Source> {
 }
 
 fn show_changes(name: &str, old: &str, new: &str) -> anyhow::Result<()> {
-    // Past the timeout the difference is still right, but may not be the shortest.
-    let diff = similar::TextDiff::configure().timeout(Duration::from_secs(1)).diff_lines(old, new);
-    output::print(|out| diff.unified_diff().header(name, name).to_writer(out))
+    output::print(|out| write!(out, "{}", herbrand_format::Diff { name, old, new }))
 }
