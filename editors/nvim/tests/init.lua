@@ -9,6 +9,12 @@ vim.env.PATH = vim.fn.fnamemodify(vim.env.HERBRAND_SERVER, ':h') .. ':' .. vim.e
 package.path = here .. '/?.lua;' .. package.path
 vim.opt.shortmess:append('FW')
 
+--- What this test has called that Neovim is going to remove, however far off that is.
+local deprecated = {}
+vim.deprecate = function(name)
+  deprecated[#deprecated + 1] = name
+end
+
 ---@return integer failed
 local function run_tests()
   local editor = require('editor')
@@ -23,8 +29,10 @@ local function run_tests()
   for _, test in ipairs(editor.tests) do
     local passed, failure = xpcall(function()
       editor.reset()
+      deprecated = {}
       test.run()
       assert(vim.v.errmsg == '', vim.v.errmsg)
+      assert(#deprecated == 0, 'deprecated: ' .. table.concat(deprecated, ', '))
     end, debug.traceback)
     failed = failed + (passed and 0 or 1)
     io.stdout:write(passed and 'ok      ' or 'FAILED  ', test.name, '\n')

@@ -27,8 +27,12 @@ function M.config()
     commands = commands,
     handlers = {
       ['textDocument/publishDiagnostics'] = require('herbrand.unnamed').on_diagnostics,
-      ['workspace/codeLens/refresh'] = function()
+      ['workspace/codeLens/refresh'] = function(...)
         require('herbrand.refresh').soon({ results = true })
+        -- For the user who has Neovim 0.12 draw the lenses.
+        if vim.lsp.codelens.on_refresh then
+          vim.lsp.codelens.on_refresh(...)
+        end
         return vim.NIL
       end,
     },
@@ -36,6 +40,12 @@ function M.config()
       parameters.initializationOptions = config.settings.herbrand
       local capabilities = vim.tbl_deep_extend('force', vim.deepcopy(parameters.capabilities), {
         workspace = { codeLens = { refreshSupport = true } },
+        -- Neovim takes these offsets for bytes, and the protocol has them in UTF-16.
+        textDocument = {
+          signatureHelp = {
+            signatureInformation = { parameterInformation = { labelOffsetSupport = false } },
+          },
+        },
         experimental = { herbrandViews = true },
       })
       -- Neovim does not pull again when another file changes, so have diagnostics pushed.

@@ -3,6 +3,7 @@
 --- `vim.lsp.codelens.refresh` would evaluate every query of a long file, and it drops a call that
 --- comes while another is under way, which would leave a stale count.
 local client = require('herbrand.client')
+local show = require('herbrand.lens_display').show
 
 local M = {}
 
@@ -26,19 +27,6 @@ local function is_near_screen(lens, buffer)
     end
   end
   return false
-end
-
----@param client_id integer
----@param buffer integer
----@param lenses lsp.CodeLens[]
-local function show(client_id, buffer, lenses)
-  if #lenses == 0 and not vim.lsp.codelens.clear then
-    -- Neovim 0.7 leaves the old lenses up when there are no new ones.
-    local namespace = vim.api.nvim_create_namespace('vim_lsp_codelens:' .. client_id)
-    vim.api.nvim_buf_clear_namespace(buffer, namespace, 0, -1)
-  end
-  vim.lsp.codelens.save(lenses, buffer, client_id)
-  vim.lsp.codelens.display(lenses, buffer, client_id)
 end
 
 ---@param server vim.lsp.Client
@@ -103,7 +91,7 @@ end
 ---@param client_id integer
 function M.clear(client_id)
   for _, buffer in ipairs(vim.api.nvim_list_bufs()) do
-    if vim.api.nvim_buf_is_loaded(buffer) and #vim.lsp.codelens.get(buffer) > 0 then
+    if vim.api.nvim_buf_is_loaded(buffer) then
       show(client_id, buffer, {})
     end
   end
