@@ -4,6 +4,7 @@ mod abuse;
 mod cases;
 mod check;
 mod docs;
+mod fixes;
 #[path = "../hostile.rs"]
 mod hostile;
 mod pictures;

@@ -47,8 +47,8 @@ impl Diagnostic {
         Place { file: self.file, range: self.range }
     }
 
-    pub fn has_safe_fix(&self) -> bool {
-        self.remedies.iter().any(|remedy| remedy.is_safe)
+    pub fn has_safe_fix(&self, db: &dyn Db) -> bool {
+        fix::safe_remedy(db, self).is_some()
     }
 
     /// The ways to mend it, the likeliest first. The text must be that which was checked.

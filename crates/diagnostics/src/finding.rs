@@ -1,7 +1,7 @@
 //! What a check gives: a diagnostic that has no severity and no final place yet.
 
 use herbrand_db::TextRange;
-use herbrand_logic::{ClauseRef, GoalRef};
+use herbrand_logic::{ClauseRef, GoalRef, Symbol};
 use herbrand_syntax::Located;
 
 use crate::{Rule, Tag, rule::Levels};
@@ -34,8 +34,17 @@ pub(crate) enum Spot {
 pub(crate) struct Remedy<At> {
     pub(crate) label: String,
     pub(crate) changes: Vec<(At, Change)>,
-    /// It cannot change what a working program means.
-    pub(crate) is_safe: bool,
+    pub(crate) safety: Safety,
+}
+
+/// Whether a fix may be applied unasked: it must neither change a result nor hide a likely slip.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Safety {
+    Unsafe,
+    Safe,
+    /// Safe if the program has no constant that this variable may be a slip for. That takes a look
+    /// at every clause, so it is decided only when fixes are applied.
+    UnlessConstant(Symbol),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -78,7 +87,7 @@ impl Finding {
 
 impl Remedy<Spot> {
     pub(crate) fn new(label: impl Into<String>, spot: impl Into<Spot>, change: Change) -> Self {
-        Remedy { label: label.into(), changes: vec![(spot.into(), change)], is_safe: false }
+        Remedy { label: label.into(), changes: vec![(spot.into(), change)], safety: Safety::Unsafe }
     }
 
     pub(crate) fn respell(spot: impl Into<Spot>, name: &str) -> Self {
@@ -91,7 +100,7 @@ impl Remedy<Spot> {
     }
 
     pub(crate) fn safe_if(self, is_safe: bool) -> Self {
-        Remedy { is_safe, ..self }
+        Remedy { safety: if is_safe { Safety::Safe } else { Safety::Unsafe }, ..self }
     }
 }
 

@@ -1,11 +1,14 @@
 //! Works out the edits of a fix, in the layout and with the line ends of its file.
 
-use herbrand_db::{Db, File, ProgramView, Sentence, TextRange, TextSize, line_index, programs_of};
-use herbrand_logic::Directive;
+use herbrand_db::{
+    Db, File, Program, ProgramView, Sentence, TextRange, TextSize, line_index, programs_of,
+};
+use herbrand_logic::{Directive, Term};
+use rustc_hash::FxHashSet;
 
 use crate::{
     Diagnostic,
-    finding::{Change, Remedy},
+    finding::{Change, Remedy, Safety},
     rules::{internal_error, syntax_error},
     silence::MARKER,
 };
@@ -15,8 +18,6 @@ pub struct Fix {
     pub label: String,
     /// In the diagnostic's file. They are in order, and do not overlap.
     pub edits: Vec<Edit>,
-    /// It cannot change what a working program means, so it may be applied unasked.
-    pub is_safe: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -40,7 +41,7 @@ pub fn apply(text: &str, edits: &[Edit]) -> String {
 /// The diagnostics are those of one file. Checking the result may offer more.
 pub fn safe_edits(db: &dyn Db, diagnostics: &[Diagnostic]) -> (Vec<Edit>, usize) {
     let safe = diagnostics.iter().filter_map(|diagnostic| {
-        let remedy = diagnostic.remedies.iter().find(|remedy| remedy.is_safe)?;
+        let remedy = safe_remedy(db, diagnostic)?;
         let edits = of_remedy(db, diagnostic.file, remedy).edits;
         Some((edits.first()?.range.cover(edits.last()?.range), edits))
     });
@@ -51,12 +52,47 @@ pub fn safe_edits(db: &dyn Db, diagnostics: &[Diagnostic]) -> (Vec<Edit>, usize)
     (safe.into_iter().flat_map(|(_, edits)| edits).collect(), count)
 }
 
+pub(crate) fn safe_remedy<'d>(
+    db: &dyn Db,
+    diagnostic: &'d Diagnostic,
+) -> Option<&'d Remedy<TextRange>> {
+    diagnostic.remedies.iter().find(|remedy| match &remedy.safety {
+        Safety::Unsafe => false,
+        Safety::Safe => true,
+        Safety::UnlessConstant(name) => {
+            let (name, programs) = (name.to_lowercase(), programs_of(db, diagnostic.file));
+            !programs.iter().any(|&program| constants(db, program).contains(&name))
+        }
+    })
+}
+
+/// The atoms in a program's clauses, in small letters. A word such as the `Tom` of `male(Tom).`
+/// counts too.
+#[salsa::tracked]
+fn constants(db: &dyn Db, program: Program) -> FxHashSet<String> {
+    let mut names = FxHashSet::default();
+    for definition in program.view(db).definitions() {
+        db.unwind_if_revision_cancelled();
+        for clause in definition.predicate(db).clauses.iter() {
+            let arguments = clause.head().args();
+            let terms = arguments.iter().chain(clause.body().args()).flat_map(Term::subterms);
+            names.extend(terms.filter_map(Term::as_atom));
+            if clause.is_fact() {
+                let variables = arguments.iter().filter_map(Term::as_var);
+                let variables = variables.map(|var| &clause.variables()[var.index()]);
+                names.extend(variables.filter(|name| name.len() > 2));
+            }
+        }
+    }
+    names.into_iter().map(|name| name.to_lowercase()).collect()
+}
+
 pub(crate) fn of_remedy(db: &dyn Db, file: File, remedy: &Remedy<TextRange>) -> Fix {
     let layout = Layout::of(db, file);
     let changes = remedy.changes.iter();
     let mut edits: Vec<_> = changes.flat_map(|(at, change)| layout.edits(*at, change)).collect();
     edits.sort_by_key(|edit| edit.range.start());
-    Fix { label: remedy.label.clone(), edits, is_safe: remedy.is_safe }
+    Fix { label: remedy.label.clone(), edits }
 }
 
 pub(crate) fn silencer(db: &dyn Db, diagnostic: &Diagnostic) -> Option<Fix> {
@@ -72,7 +108,7 @@ pub(crate) fn silencer(db: &dyn Db, diagnostic: &Diagnostic) -> Option<Fix> {
         }
         _ => ("in this file", layout.add_at_top(&format!("% {MARKER} allow-file({code})"))),
     };
-    Some(Fix { label: format!("Silence `{code}` {label}"), edits: vec![edit], is_safe: false })
+    Some(Fix { label: format!("Silence `{code}` {label}"), edits: vec![edit] })
 }
 
 struct Layout<'db> {

@@ -81,9 +81,9 @@ impl Placer<'_> {
     }
 
     fn remedy(&self, remedy: Remedy<Spot>) -> Option<Remedy<TextRange>> {
-        let Remedy { label, changes, is_safe } = remedy;
+        let Remedy { label, changes, safety } = remedy;
         let changes = changes.into_iter().map(|(at, it)| Some((self.place_here(&at)?.range, it)));
-        Some(Remedy { label, changes: changes.collect::<Option<_>>()?, is_safe })
+        Some(Remedy { label, changes: changes.collect::<Option<_>>()?, safety })
     }
 
     fn place_here(&self, spot: &Spot) -> Option<Place> {

@@ -1,14 +1,15 @@
 use herbrand_catalog::is_protected;
 use herbrand_db::{Activity, File, PlacedBlock, ProgramView, Run, Sentence};
-use herbrand_logic::{Directive, PredicateId, Property, Statement, conjuncts};
+use herbrand_logic::{Clause, Directive, PredicateId, Property, Statement, conjuncts, is_variant};
 use herbrand_settings::Level;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     finding::{Change, Finding, Remedy},
     report::head_range,
     rule::{Check, Levels, Rule},
     site::declaration,
+    spelling::nearest,
     survey::{first_macro, is_rewritten},
 };
 
@@ -38,7 +39,7 @@ fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
     let stretches = stretches(view, file);
     let mut seen = FxHashMap::with_capacity_and_hasher(stretches.len(), Default::default());
     let mut declared_late = None;
-    let mut findings = Vec::new();
+    let (mut returns, mut suspects) = (Vec::new(), FxHashSet::default());
     for (index, stretch) in stretches.iter().enumerate() {
         let id = stretch.predicate;
         let (opening, latest) = seen.entry(id).or_insert((index, index));
@@ -63,14 +64,64 @@ fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
             }
         }
         let places = [&stretches[opening], &stretches[earlier], between, stretch];
-        findings.push(finding(view, places, is_declared));
+        if suggests_slip(view, [&stretches[earlier], &stretches[earlier + 1], between, stretch]) {
+            suspects.insert(id);
+        }
+        returns.push((places, is_declared));
     }
-    findings
+    // One declaration silences every return to its predicate, so all of them must look intended.
+    let findings = returns.into_iter().map(|(places, is_declared)| {
+        finding(view, places, is_declared, !suspects.contains(places[0].predicate))
+    });
+    findings.collect()
+}
+
+/// Whether the clauses may have come apart by a mistake that a declaration would hide.
+fn suggests_slip(view: ProgramView<'_>, stretches: [&Stretch<'_>; 4]) -> bool {
+    let [earlier, after_earlier, before_this, this] = stretches;
+    let id = this.predicate;
+    let is_misspelt = |other: &Stretch<'_>| nearest(&id.name, [&other.predicate.name]).is_some();
+    let is_refused = |it: &Stretch<'_>| is_protected(&it.predicate.name, it.predicate.arity);
+    // A second version of the predicate starts as the first did.
+    let is_repeated = |new: &Clause| {
+        let ((opening, first), (closing, last)) = (earlier.first, earlier.last);
+        let count = if opening.block == closing.block { last + 1 - first } else { usize::MAX };
+        let mut old = opening.block.items(view.db)[first..].iter().take(count);
+        old.any(|item| {
+            matches!(&item.statement, Ok(Statement::Clause(old)) if is_variant(old.head(), new.head()))
+        })
+    };
+    view.namesakes(&id.name).any(|other| other.arity != id.arity)
+        || [after_earlier, before_this].into_iter().any(|it| is_misspelt(it) || is_refused(it))
+        || follows_early_full_stop(view, earlier, after_earlier)
+        || follows_early_full_stop(view, before_this, this)
+        || clause(view, this.first).is_none_or(is_repeated)
+}
+
+/// Whether a stretch starts with what may be the last goal of the rule before it.
+fn follows_early_full_stop(
+    view: ProgramView<'_>,
+    before: &Stretch<'_>,
+    stretch: &Stretch<'_>,
+) -> bool {
+    let (Some(rule), Some(fact)) = (clause(view, before.last), clause(view, stretch.first)) else {
+        return false;
+    };
+    let start = sentence(view, stretch.first).range().start();
+    let text = stretch.first.0.block.file(view.db).text(view.db);
+    let is_indented = text[..start.into()].ends_with([' ', '\t']);
+    let is_shared = |name| name != "_" && rule.variables().iter().take(100).any(|it| it == name);
+    !rule.is_fact() && fact.is_fact() && (is_indented || fact.variables().iter().any(is_shared))
 }
 
 const EXCUSES: [Property; 2] = [Property::Discontiguous, Property::Multifile];
 
-fn finding(view: ProgramView<'_>, places: [&Stretch<'_>; 4], is_declared_late: bool) -> Finding {
+fn finding(
+    view: ProgramView<'_>,
+    places: [&Stretch<'_>; 4],
+    is_declared_late: bool,
+    is_intended: bool,
+) -> Finding {
     let [opening, earlier, between, this] = places;
     let (db, id) = (view.db, this.predicate);
     let at = |place| sentence(view, place);
@@ -91,7 +142,7 @@ fn finding(view: ProgramView<'_>, places: [&Stretch<'_>; 4], is_declared_late: b
     let scope = opening.first.0.block.scope(db);
     let declare = Change::AddAbove(declaration(&scope.notation, "discontiguous", id));
     let label = format!("Declare `{id}` discontiguous");
-    let declare = Remedy::new(label, at(opening.first).range(), declare).safe_if(true);
+    let declare = Remedy::new(label, at(opening.first).range(), declare).safe_if(is_intended);
     Finding::new(&RULE, head_range(db, at(this.first)), message)
         .related(head_range(db, at(earlier.last)), format!("the previous clause of `{id}`"))
         .remedies([gather])
@@ -133,6 +184,13 @@ fn declarations(view: ProgramView<'_>, file: File) -> FxHashMap<PredicateId, Pla
         }
     }
     found
+}
+
+fn clause<'db>(view: ProgramView<'db>, place: (PlacedBlock<'db>, usize)) -> Option<&'db Clause> {
+    match &sentence(view, place).item.statement {
+        Ok(Statement::Clause(clause)) => Some(clause),
+        _ => None,
+    }
 }
 
 fn sentence<'db>(

@@ -85,12 +85,10 @@ fn conjunction(site: &Site<'_>, head: Located<'_>, body: Option<Located<'_>>) ->
              write `:-` after the first if this is a rule."
         )
     };
-    // A comma at the end of a line may be a slip for a full stop or for `:-`.
-    let is_one_line = !site.source(head.range()).contains(['\n', '\r']);
     let as_rule = (body.is_none() && is_call(head.arg(0)) && head.range() == head.span().outer)
         .then(|| Remedy::new("Make it a rule", comma, Change::Replace(" :-".to_owned())));
     Finding::new(&RULE, if comma.is_empty() { head.range() } else { comma }, message)
-        .remedies(split.map(|split| split.safe_if(body.is_some() && is_one_line)))
+        .remedies(split)
         .remedies(as_rule)
 }
 

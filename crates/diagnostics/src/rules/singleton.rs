@@ -1,13 +1,17 @@
 mod branches;
+mod place;
 
 use herbrand_db::TextRange;
-use herbrand_logic::{Statement, Symbol, Var};
+use herbrand_logic::{Statement, Symbol, Var, quote_atom};
 use herbrand_settings::Level;
 use rustc_hash::FxHashSet;
 
-use self::branches::{Enclosure, Usage};
+use self::{
+    branches::{Enclosure, Usage},
+    place::Place,
+};
 use crate::{
-    finding::{Change, Finding, Remedy, Spot},
+    finding::{Change, Finding, Remedy, Safety, Spot},
     rule::{Check, Levels, Rule},
     site::Site,
     spelling::nearest,
@@ -21,7 +25,8 @@ A variable connects the places where it stands, so one that stands alone is usua
 constant with a capital letter. If its value does not matter, write `_`, or a name such as `_Rest`.
 
 As in SWI-Prolog, a variable is also reported if it stands alone in a branch of `;` and is not used
-after it, or first stands alone under `\\+`; and so is a name such as `_Rest` that is used twice.",
+after it, or first stands alone under `\\+`; and so is a name such as `_Rest` that is used twice.
+The variables of a `?-` query are its answers, and are never reported.",
     examples: Some((
         "owns(kim, kite).\nhas_toy(Child) :- owns(Chlid, _).\n",
         "owns(kim, kite).\nhas_toy(Child) :- owns(Child, _).\n",
@@ -43,7 +48,7 @@ enum Naming {
 /// The variables that this rule reports as two spellings of one name, which explains any other
 /// trouble with them.
 pub(crate) fn misspelt(site: &Site<'_>) -> FxHashSet<Var> {
-    if !RULE.is_on(site.settings) {
+    if !RULE.is_on(site.settings) || is_query(site) {
         return FxHashSet::default();
     }
     let places = places(site);
@@ -54,7 +59,8 @@ pub(crate) fn misspelt(site: &Site<'_>) -> FxHashSet<Var> {
 fn check(site: &Site<'_>) -> Vec<Finding> {
     // A quasi quotation uses variables in its own syntax.
     let is_quoted = || site.source(site.root.range()).contains("{|");
-    if site.variables.is_empty() || matches!(site.statement, Statement::Invalid(_)) || is_quoted() {
+    let is_invalid = matches!(site.statement, Statement::Invalid(_));
+    if site.variables.is_empty() || is_invalid || is_query(site) || is_quoted() {
         return Vec::new();
     }
     let (places, usages) = (places(site), branches::usages(site));
@@ -77,7 +83,7 @@ fn alone(site: &Site<'_>, places: &[Vec<TextRange>], var: Var) -> Option<Finding
             "`{name}` is used only once. Write `_` if its value does not matter, or start it with \
              a small letter if it is a constant."
         );
-        return Some(Finding::new(&RULE, place, message).remedies([underscore(site, var, place)]));
+        return Some(Finding::new(&RULE, place, message).remedies(remedies(site, places, var)));
     };
     let (other_name, other_places) = (site.name(other), &places[other.index()]);
     let is_mutual = meant(site, places, other) == Some(var);
@@ -93,7 +99,7 @@ fn alone(site: &Site<'_>, places: &[Vec<TextRange>], var: Var) -> Option<Finding
         .remedies([Remedy::respell(place, other_name)]);
     Some(match is_mutual {
         true => finding.remedies([Remedy::respell(other_places[0], name)]),
-        false => finding.remedies([underscore(site, var, place).safe_if(false)]),
+        false => finding.remedies([underscore(site, var, place)]),
     })
 }
 
@@ -110,11 +116,10 @@ fn alone_in_part(site: &Site<'_>, var: Var, own: &[TextRange], usage: &Usage) ->
              none. Write `_` here, or bind it first."
         ),
     };
-    let is_safe = lone.len() == own.len();
     // A single other use would be left alone in turn.
     let lone = if own.len() == lone.len() + 1 { own } else { lone };
     let blank = || Change::Replace("_".to_owned());
-    let first = Remedy::new("Write `_`", lone[0], blank()).safe_if(is_safe);
+    let first = Remedy::new("Write `_`", lone[0], blank());
     let remedy = lone[1..].iter().fold(first, |remedy, &place| remedy.and(place, blank()));
     Some(Finding::new(&RULE, place, message).remedies([remedy]))
 }
@@ -132,10 +137,50 @@ fn marked_but_repeated(site: &Site<'_>, var: Var, own: &[TextRange]) -> Finding 
     Finding::new(&RULE, own[1], message).related(own[0], "its first use").remedies(remedy)
 }
 
+/// For a singleton that looks like no other variable, the likeliest first.
+fn remedies(site: &Site<'_>, places: &[Vec<TextRange>], var: Var) -> Vec<Remedy<Spot>> {
+    let (name, range) = (site.name(var), places[var.index()][0]);
+    let mut mark = underscore(site, var, range);
+    let Some(place) = (!is_crowded(site)).then(|| Place::of(site, range)).flatten() else {
+        return vec![mark];
+    };
+    let is_lone =
+        |it: &Var| places[it.index()].len() == 1 && naming(site.name(*it)) == Naming::Ordinary;
+    let lone: Vec<_> = variables(site).filter(is_lone).map(|it| places[it.index()][0]).collect();
+    let is_ignorable = place.is_ignorable(site, &lone);
+    if is_ignorable {
+        mark.safety = Safety::UnlessConstant(name.into());
+    }
+    let mut remedies = Vec::new();
+    if name.starts_with(char::is_uppercase) && place.admits_constant(site) {
+        remedies.extend(constants(site, name).map(|constant| Remedy::respell(range, &constant)));
+    }
+    let is_constant_likelier = !is_ignorable && place.suggests_constant(site);
+    remedies.insert(if is_constant_likelier { remedies.len() } else { 0 }, mark);
+    remedies
+}
+
+/// `tom` and `'Tom'`.
+fn constants(site: &Site<'_>, name: &str) -> [String; 2] {
+    let small: String = if name.contains(char::is_lowercase) {
+        let mut letters = name.chars();
+        letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
+    } else {
+        name.to_lowercase()
+    };
+    let is_operator = site.scope.notation.operators.is_operator(&small);
+    let small = if is_operator { format!("({small})") } else { quote_atom(&small).into_owned() };
+    [small, quote_atom(name).into_owned()]
+}
+
 fn underscore(site: &Site<'_>, var: Var, place: TextRange) -> Remedy<Spot> {
     let marked = format!("_{}", site.name(var));
     let is_fit = site.name(var).starts_with(char::is_uppercase) && !is_taken(site, &marked);
-    Remedy::respell(place, if is_fit { &marked } else { "_" }).safe_if(true)
+    Remedy::respell(place, if is_fit { &marked } else { "_" })
+}
+
+fn is_query(site: &Site<'_>) -> bool {
+    site.root.term.is("?-", 1)
 }
 
 /// The variable that a singleton looks like.
@@ -242,5 +287,17 @@ more(N) :- owns(_, Count), Count > 0, N is Cuont + 1.
     fn an_underscore_captures_no_other_variable() {
         check_fix("singleton", "p(X).", "p(_X).");
         check_fix("singleton", "p(X, _X).", "p(_, _X).");
+    }
+
+    #[test]
+    fn a_capitalised_name_becomes_a_constant() {
+        check_fix("singleton", "male(Tom).", "male(tom).");
+        check_fix("singleton", "in(USA).", "in(usa).");
+        check_fix("singleton", "p(X) :- X = Table, q.", "p(X) :- X = (table), q.");
+    }
+
+    #[test]
+    fn the_variables_of_a_query_are_its_answers() {
+        check("singleton", "p(a, b).\n?- p(Child, Chlid), p(X, _).\n");
     }
 }

@@ -93,7 +93,11 @@ pub(super) fn detached_arguments(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
     );
     let error = SyntaxError::new(name.range.cover(token.range), message);
     let is_goal_by_itself = matches!(written, "nl" | "true" | "fail" | "repeat" | "not");
-    Some(error.with_edit("Remove the space", gap, "").certain_if(!is_goal_by_itself))
+    // In `start (a ; b)`, a comma is missing.
+    let mut rest = spoilt.tokens[spoilt.failed..].iter().map(|&token| spoilt.source.text(token));
+    let may_open_goal = spoilt.is_in_body() && rest.any(|text| matches!(text, ";" | "->"));
+    let is_certain = !is_goal_by_itself && !may_open_goal && written != "if";
+    Some(error.with_edit("Remove the space", gap, "").certain_if(is_certain))
 }
 
 pub(super) fn dict(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {

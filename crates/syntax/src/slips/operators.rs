@@ -74,9 +74,10 @@ pub(super) fn foreign_operator(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
     {
         let message =
             format!("a rule is written `Head :- Body`: write `:-` instead of `{written}`");
-        return Some(
-            SyntaxError::new(range, message).with_replacement(":-").certain_if(is_after_head),
-        );
+        // In `rule if a then b`, the words are operators that lack their declaration.
+        let has_then = spoilt.tokens.iter().any(|&token| spoilt.source.text(token) == "then");
+        let error = SyntaxError::new(range, message).with_replacement(":-");
+        return Some(error.certain_if(is_after_head && !has_then));
     }
     let (_, meaning, spelling) = FOREIGN.iter().find(|(foreign, ..)| foreign.contains(&written))?;
     let hint = if *spelling == "\\=" { ", or `=\\=` to compare numbers" } else { "" };
@@ -98,7 +99,10 @@ pub(super) fn split_operator(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
             && source.notation.operators.is_operator(&joined);
         let range = first.range.cover(second.range);
         let message = format!("{} is one operator: write it without a space", shown(&joined));
-        is_split.then(|| SyntaxError::new(range, message).with_replacement(&joined).certain())
+        // `X = = Y` may be a doubled `=`, and `X = > 1` is meant as `>=`.
+        let is_certain = source.text(first) != source.text(second) && joined != "=>";
+        let error = || SyntaxError::new(range, message).with_replacement(&joined);
+        is_split.then(|| error().certain_if(is_certain))
     })
 }
 
@@ -133,11 +137,19 @@ pub(super) fn negation_by_word(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
         return None;
     }
     let range = spoilt.near(-1).range;
+    // As an argument, `not` is the user's own operator.
+    let is_argument = spoilt.open_bracket().is_some_and(|index| {
+        let open = spoilt.tokens[index];
+        let is_functor = |name: &Token| name.kind.is_name() && name.end() == open.start();
+        open.kind != SyntaxKind::OpenParen || spoilt.tokens[..index].last().is_some_and(is_functor)
+    });
+    let starts_goal =
+        !is_argument && matches!(spoilt.text_near(-2), ":-" | "?-" | "," | ";" | "->" | "(");
     let (message, is_certain) = match spoilt.text_near(-1) {
         "not" => (
             "`not` is not an operator here: write `\\+ Goal` or `not(Goal)`, or declare it first \
              with `:- op(900, fy, not).`",
-            spoilt.is_in_body(),
+            spoilt.is_in_body() && starts_goal,
         ),
         "¬" => ("`¬` is not an operator: for negation, write `\\+`", false),
         "!" if spoilt.is_attached(0) => {
@@ -195,7 +207,10 @@ pub(super) fn glued_operators(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
     );
     let between = token.range.start() + TextSize::of(first);
     let error = SyntaxError::new(token.range, message).with_insertion("Add a space", between, " ");
-    Some(error.certain_if(second == "\\+" || (second == "-" && first != "-")))
+    // `H<-B` is an arrow, and `:--` a neck with a dash too many.
+    let is_arrow = first == "<" && spoilt.near(1).kind != SyntaxKind::Number;
+    let is_minus = second == "-" && !first.ends_with('-') && !is_arrow;
+    Some(error.certain_if(second == "\\+" || is_minus))
 }
 
 pub(super) fn priorities(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
@@ -324,5 +339,9 @@ fn loose_argument(spoilt: &Spoilt<'_>, argument: TextRange) -> SyntaxError {
     // An earlier line of the argument may have been taken for the end of the clause.
     let argument = TextRange::new(argument.start(), argument.end().min(spoilt.last().range.end()));
     let wrapped = format!("({})", &spoilt.source.text[argument]);
-    SyntaxError::new(argument, message).with_edit("Add parentheses", argument, &wrapped).certain()
+    // In `assertz(a :- b, c)`, the parentheses probably belong around `c` too.
+    let next = spoilt.tokens.iter().find(|token| token.range.start() >= argument.end());
+    let is_last = next.is_none_or(|token| token.kind != SyntaxKind::Comma);
+    let error = SyntaxError::new(argument, message);
+    error.with_edit("Add parentheses", argument, &wrapped).certain_if(is_last)
 }

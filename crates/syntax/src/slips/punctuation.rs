@@ -72,8 +72,10 @@ pub(super) fn unfinished_clause(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
     if spoilt.fault != Fault::ExpectedTerm {
         let error =
             SyntaxError::new(last.range, "a full stop is missing at the end of this clause");
-        // A term in column 1 may also be a goal that was not indented.
-        let is_certain = !spoilt.runs_into_clause || !spoilt.is_in_body();
+        // A term in column 1 may also be a goal that was not indented, and a head with variables
+        // may lack its `:-`.
+        let has_variables = spoilt.tokens.iter().any(|token| token.kind == SyntaxKind::Variable);
+        let is_certain = !spoilt.runs_into_clause || !(spoilt.is_in_body() || has_variables);
         let error = error.with_insertion("Add the full stop", last.range.end(), ".");
         return Some(error.certain_if(is_certain && spoilt.failed > 1));
     }

@@ -24,7 +24,12 @@ pub(super) fn foreign_comment(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
     let starts_line = spoilt.failed == 0 || !spoilt.source.on_one_line(spoilt.near(-1), comment);
     let error =
         SyntaxError::new(range, message).with_edit("Start the comment with `%`", range, "%");
-    Some(error.certain_if(starts_line && !text.starts_with("#!")))
+    // `#show p/1.` and `#include` are meant for another tool, and are no comments.
+    let is_prose = text[mark.len()..]
+        .chars()
+        .next()
+        .is_none_or(|next| mark == "//" || next == '#' || next.is_whitespace());
+    Some(error.certain_if(starts_line && is_prose))
 }
 
 pub(super) fn curly_quotes(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
@@ -49,7 +54,10 @@ pub(super) fn curly_quotes(spoilt: &Spoilt<'_>) -> Option<SyntaxError> {
         let range = pair.unwrap_or(open);
         let text = spoilt.source.text[range].replace(marks, &straight.to_string());
         let error = SyntaxError::new(range, message).with_edit("Use straight quotes", range, &text);
-        Some(error.certain_if(pair.is_some()))
+        // In `‘don’t’` the second mark closes nothing, and a backslash would start an escape.
+        let is_closed =
+            !spoilt.source.text[range.end().into()..].starts_with(char::is_alphanumeric);
+        Some(error.certain_if(pair.is_some() && is_closed && !text.contains('\\')))
     })
 }
 

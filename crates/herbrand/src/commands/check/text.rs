@@ -34,7 +34,7 @@ pub(super) fn write(
         counted(count(Severity::Error), "error", "errors"),
         counted(count(Severity::Warning), "warning", "warnings"),
     )?;
-    match diagnostics.iter().filter(|it| it.has_safe_fix()).count() {
+    match diagnostics.iter().filter(|it| it.has_safe_fix(&*session.db)).count() {
         0 => Ok(()),
         fixable => writeln!(out, "`--fix` can mend {fixable} of them."),
     }
