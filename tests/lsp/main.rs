@@ -10,3 +10,5 @@ mod features;
 mod hostile;
 mod incremental;
 mod protocol;
+mod rename;
+mod same_answers;

@@ -10,10 +10,21 @@ use crate::{Db, File, LoadOutcome, Program, TextSize, database::workspace, paths
 /// A helper that a hundred exercises load is judged by this many of them.
 const MAX_PROGRAMS: usize = 16;
 
-/// The programs of the outermost workspace files that load this one, or else its own. Never empty.
+/// The programs by which a file is judged: the first few of [`File::all_programs`]. Never empty.
 #[salsa::tracked(returns(deref))]
 pub fn programs_of(db: &dyn Db, file: File) -> Vec<Program> {
-    let roots = outermost_loaders(db, file).into_iter().take(MAX_PROGRAMS);
+    first_programs(db, file, MAX_PROGRAMS)
+}
+
+impl File {
+    /// The programs of the outermost workspace files that load this one, or else its own.
+    pub fn all_programs(self, db: &dyn Db) -> Vec<Program> {
+        first_programs(db, self, usize::MAX)
+    }
+}
+
+fn first_programs(db: &dyn Db, file: File, count: usize) -> Vec<Program> {
+    let roots = outermost_loaders(db, file).into_iter().take(count);
     let programs = roots.map(|root| db.program(&[root]));
     let mut programs: Vec<_> = programs.filter(|it| it.view(db).files().contains(&file)).collect();
     if programs.is_empty() {

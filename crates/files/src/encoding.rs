@@ -82,6 +82,15 @@ impl Encoding {
         })
     }
 
+    pub fn name(self) -> &'static str {
+        self.scheme.name()
+    }
+
+    /// Whether a program that takes this text's file for UTF-8 reads and writes it rightly.
+    pub fn passes_for_utf8(self, text: &str) -> bool {
+        matches!(self.scheme, Scheme::Bytes(encoding) if encoding == UTF_8 || text.is_ascii())
+    }
+
     /// The error says why the text cannot be written in this encoding.
     pub fn encode(self, text: &str) -> Result<Vec<u8>, String> {
         let mark = MARKS.iter().find(|(_, scheme)| self.has_mark && *scheme == self.scheme);

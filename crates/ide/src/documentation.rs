@@ -174,7 +174,7 @@ fn lines(comment: &str) -> impl Iterator<Item = Line<'_>> {
 }
 
 /// The arguments of a line such as `append(+Front, +Back, -Whole) is det.`
-fn template<'a>(line: &'a str, name: &Symbol) -> Option<Vec<&'a str>> {
+pub(crate) fn template<'a>(line: &'a str, name: &Symbol) -> Option<Vec<&'a str>> {
     let arguments = line.trim_start().strip_prefix(&*quote_atom(name))?.strip_prefix('(')?;
     let (mut found, mut start, mut depth) = (Vec::new(), 0, 0);
     for (at, character) in arguments.char_indices() {

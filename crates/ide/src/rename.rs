@@ -1,15 +1,22 @@
 //! Renames a variable, a predicate or a constant, unless that would change what the program means.
 
+mod builtins;
+mod classes;
+mod comments;
+mod flow;
+mod meaning;
+
 use std::fmt;
 
 use herbrand_db::{Db, Place, TextRange, TextSize};
 use herbrand_logic::{
-    FxIndexMap, Goal, Notation, Operator, PredicateId, Symbol, Term, is_identifier_char,
-    is_variable_start, quote_atom,
+    FxIndexMap, FxIndexSet, Goal, Notation, Operator, PredicateId, Symbol, Term,
+    is_identifier_char, is_variable_start, quote_atom,
 };
 use herbrand_syntax::read_term;
 use herbrand_views::{Viewer, wording};
 
+use self::meaning::Meaning;
 use crate::{
     MAX_LISTED, Position,
     navigation::name_at,
@@ -17,6 +24,22 @@ use crate::{
     passage::Passage,
     search::{self, Usages},
 };
+
+/// The predicates that Prolog or one of its libraries calls by name.
+const HOOKS: &[(&str, &[u32])] = &[
+    ("term_expansion", &[2, 4]),
+    ("goal_expansion", &[2, 4]),
+    ("portray", &[1]),
+    ("message", &[3]),
+    ("message_hook", &[3]),
+    ("exception", &[3]),
+    ("file_search_path", &[2]),
+    ("library_directory", &[1]),
+    ("attr_unify_hook", &[2]),
+    ("attribute_goals", &[3]),
+    ("verify_attributes", &[3]),
+    ("end_of_file", &[0]),
+];
 
 /// The same text for each of some places.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -36,29 +59,76 @@ pub fn prepare_rename(db: &dyn Db, position: Position) -> Result<TextRange, Refu
 
 /// An atom may be given with or without its quotes.
 pub fn rename(db: &dyn Db, position: Position, new_name: &str) -> Result<Renaming, Refusal> {
-    let (passage, target) = renamable(db, position)?;
-    let mut usages = search::everywhere(passage, &target);
+    let (passage, mut target) = renamable(db, position)?;
+    let (new_name, usages) = (new_name.trim(), own(search::everywhere(passage, &target), &target)?);
+    if let Name::Variable(old) = &target.name {
+        check_variable(passage, &usages, old, new_name)?;
+        return Ok(Renaming {
+            places: places(&usages).into_iter().collect(),
+            text: new_name.to_owned(),
+        });
+    }
+    let new = atom(new_name, passage.notation())?;
+    let text = quote_atom(&new).into_owned();
+    if new == target.spelling {
+        return Ok(Renaming { places: places(&usages).into_iter().collect(), text });
+    }
+    let mut usages = follow(passage, &mut target, &new, usages)?;
+    check_atom(passage, &mut usages, &target, &new)?;
+    let mut places = places(&usages);
+    if let Name::Predicate(id) = &target.name {
+        let files: FxIndexMap<_, _> =
+            usages.found.iter().map(|(it, _)| (it.file(), it.view)).collect();
+        places.extend(files.iter().flat_map(|(&file, &view)| comments::mentions(view, file, id)));
+    }
+    let mut places: Vec<_> = places.into_iter().collect();
+    places.sort_by_key(|place| (place.file.path(db), place.range.start()));
+    Ok(Renaming { places, text })
+}
+
+/// Without the other names under which a predicate is imported.
+fn own<'db>(mut usages: Usages<'db>, target: &Occurrence) -> Result<Usages<'db>, Refusal> {
     if usages.found.len() > MAX_LISTED {
         let limit = wording::count(MAX_LISTED, "time");
         return refuse(format!("This name occurs more than {limit}, which is too many to rename."));
     }
     usages.found.retain(|(_, it)| it.spelling == target.spelling);
-    let new_name = new_name.trim();
-    let text = match target.name {
-        Name::Variable(_) => {
-            check_variable(passage, &usages, &target.spelling, new_name)?;
-            new_name.to_owned()
-        }
-        _ => {
-            let new = atom(new_name, passage.notation())?;
-            if new != target.spelling {
-                check_atom(passage, &mut usages, &target, &new)?;
+    Ok(usages)
+}
+
+fn places(usages: &Usages<'_>) -> FxIndexSet<Place> {
+    usages.found.iter().map(|(passage, it)| passage.place(it.range)).collect()
+}
+
+/// Follows the name through the program's data. A term that is only ever a call of one predicate
+/// makes that predicate the target.
+fn follow<'db>(
+    origin: Passage<'db>,
+    target: &mut Occurrence,
+    new: &Symbol,
+    mut usages: Usages<'db>,
+) -> Result<Usages<'db>, Refusal> {
+    let (db, old) = (origin.view.db, target.spelling.clone());
+    let (viewer, cursor) =
+        (Viewer::new(origin.view, origin.file(), None), origin.place(target.range));
+    loop {
+        let meaning = Meaning::new(&viewer, &usages, &old, new);
+        let mut programs: FxIndexSet<_> = usages.programs.iter().map(|it| it.program).collect();
+        if let Name::Predicate(id) = &target.name {
+            meaning.complete_predicate(id, &mut usages)?;
+            // A file that holds the name only as data may be shared with further programs.
+            let files: FxIndexSet<_> = usages.found.iter().map(|(it, _)| it.file()).collect();
+            programs.extend(files.into_iter().flat_map(|file| file.all_programs(db)));
+            if programs.len() == usages.programs.len() {
+                return Ok(usages);
             }
-            quote_atom(&new).into_owned()
+        } else if let Some(id) = meaning.predicate_at(cursor).filter(|id| id.name == old) {
+            target.name = Name::Predicate(id);
+        } else {
+            return meaning.narrow_constant(cursor, &mut usages).map(|()| usages);
         }
-    };
-    let places = usages.found.iter().map(|(passage, it)| passage.place(it.range)).collect();
-    Ok(Renaming { places, text })
+        usages = own(search::starting_from(db, programs, target), target)?;
+    }
 }
 
 impl fmt::Display for Refusal {
@@ -138,6 +208,8 @@ fn check_atom<'db>(
     match &target.name {
         Name::Predicate(id) => {
             check_builtin(usages, id, new)?;
+            check_hook(usages, id)?;
+            check_hook(usages, &PredicateId { name: new.clone(), ..id.clone() })?;
             if let Some(clash) = taken.iter().find(|it| clashes(it, id)) {
                 let (arity, line) = (id.arity, line(clash));
                 return refuse(match clash.1.role {
@@ -217,6 +289,28 @@ fn check_builtin(usages: &Usages<'_>, id: &PredicateId, new: &Symbol) -> Result<
         return refuse(format!("`{renamed}` is built in, and Prolog would refuse its clauses."));
     }
     Ok(())
+}
+
+fn check_hook(usages: &Usages<'_>, id: &PredicateId) -> Result<(), Refusal> {
+    let says = |word: &str| {
+        usages
+            .programs
+            .iter()
+            .any(|view| view.files().iter().any(|it| it.text(view.db).contains(word)))
+    };
+    let is_hook = match (id.name.as_str(), id.arity) {
+        ("test", 1 | 2) => says("begin_tests"),
+        // Unless the program defines it, `main/0` is the library's, which calls `main/1`.
+        ("main", 1) => {
+            spelt(usages, &id.name).iter().any(|(_, it)| matches!(it.name, Name::Builtin(_)))
+        }
+        ("message", _) if id.module != "prolog" => false,
+        (name, arity) => HOOKS.iter().any(|hook| hook.0 == name && hook.1.contains(&arity)),
+    };
+    match is_hook {
+        true => refuse(format!("Prolog itself calls a predicate that is named `{id}`.")),
+        false => Ok(()),
+    }
 }
 
 /// Whether a use of the new name has the arity of `id`, and stands where `id` can be reached.
@@ -345,6 +439,89 @@ mod tests {
         );
         check_refused(":- op(700, xfx, likes). a $0likes b. p(c likes d).", "loves", "differently");
         check_refused("p(a $0- b).", "pair", "does not declare");
+    }
+
+    /// Every `«old»` is renamed, and nothing else.
+    #[track_caller]
+    fn check_marked(text: &str) {
+        crate::fixture::check_places(text, |fixture, at| {
+            rename(&fixture.db, at, "zz").unwrap().places
+        });
+    }
+
+    #[test]
+    fn a_term_that_becomes_a_goal_is_renamed_with_its_predicate() {
+        check_marked("«$0p»(a). q(X) :- G = «p»(X), G. r(p(b)).");
+        check_marked("«p»(a). q(X) :- G = «$0p»(X), G. r(p(b)).");
+        check_marked("«$0p»(a). q :- forall(member(G, [«p»(a), true]), G).");
+        check_marked("«$0p»(a). check(«p»). q :- check(C), maplist(C, [a]).");
+        check_marked("«$0p»(a). q(X) :- G =.. [«p», X], call(G).");
+        check_marked("«$0p»(a). q(G) :- functor(G, «p», 1), \\+ G.");
+        check_marked(":- dynamic «p»/1. add :- F = «p»(a), assertz(F). q :- «$0p»(_).");
+        check_marked(
+            "«$0p»(a). s(true). s((A, B)) :- s(A), s(B). s(G) :- clause(G, B), s(B).\n?- s(«p»(_)).",
+        );
+        check_marked("«$0n» --> [n]. q :- B = («n», [n]), phrase(B, _).");
+        check_marked("«$0p»(a). q :- L = [X]>>«p»(X), call(L, a), call([Y]>>Y, «p»(a)).");
+        check_marked("«$0p»(a). q :- nb_setval(k, «p»(a)), nb_getval(k, G), G.");
+        check_marked("«$0p»(a). q :- catch(throw(«p»(a)), G, G).");
+        check_marked("term_expansion(old(X), «p»(X)). q :- «$0p»(_).");
+    }
+
+    #[test]
+    fn a_predicate_is_renamed_where_a_built_in_takes_its_name() {
+        check_marked("«$0p»(a). q :- listing(«p»), current_predicate(«p»/_), abolish(«p», 1).");
+        check_marked(":- table d(_, lattice(«j»/3)). «$0j»(A, _, A).");
+        check_marked(
+            "«$0p».\n:- begin_tests(u, [setup(«p»)]).\ntest(p, [cleanup(«p»)]).\n:- end_tests(u).",
+        );
+    }
+
+    #[test]
+    fn a_goal_that_cannot_be_followed_is_refused() {
+        check_refused(
+            "$0do_a. run(X) :- atom_concat(do_, X, G), G.",
+            "b",
+            "`atom_concat/3` on line 1",
+        );
+        check_refused("$0p(a). run(T) :- term_to_atom(G, T), G.", "q", "made from text");
+        check_refused("$0p(a). p(a, b). run(As) :- G =.. [p|As], G.", "q", "another predicate");
+        check_refused("$0p(a). run :- G = q(a), catch(G, _, true).", "q", "captured");
+        check_refused(":- [absent]. $0p(a). run :- later(p).", "q", "cannot be followed");
+        check_refused("$0portray(a).", "show", "Prolog itself");
+        check_refused("$0p(a, b).", "term_expansion", "Prolog itself");
+    }
+
+    #[test]
+    fn a_built_ins_own_word_is_left_alone() {
+        check_marked("p(«$0count»). n(N) :- aggregate_all(count, p(«count»), N).");
+        check_marked("p(«$0inf»). n(N) :- between(1, inf, N), write(«inf»).");
+        check_marked("p(«$0sum»(1)). n(N) :- aggregate_all(r(sum(X)), p(«sum»(X)), r(N)).");
+        check_marked("p(«$0digit»). d(C) :- char_type(C, digit).");
+        check_marked("p(«$0read»). o(S) :- open(f, read, S).");
+        check_marked("p(«$0go»). go. q :- G = go, G.");
+        check_refused("n(N) :- aggregate_all($0count, n(_), N).", "total", "a meaning of its own");
+    }
+
+    #[test]
+    fn a_constant_whose_name_matters_is_refused() {
+        check_refused("top($0inf). n(N) :- top(T), between(1, T, N).", "most", "`between/3`");
+        check_refused("c($0half). n(N) :- c(C), N is C.", "pi", "arithmetic function");
+        check_refused("p($0ann). n(N) :- p(A), atom_length(A, N).", "anna", "spelling");
+        check_refused("p($0ann). n(T) :- p(A), format(atom(T), '~w', [A]).", "anna", "spelling");
+        check_refused("p($0ann, bob). q :- p(A, B), A @< B.", "zoe", "other side of `bob`");
+        check_marked("p(«$0yves», bob). q :- p(A, B), A @< B.");
+        check_refused("p($0f(a)). q :- p(T), functor(T, f, _).", "g", "taken apart");
+        check_refused("p($0go). stop. q :- p(G), G.", "stop", "names a predicate");
+    }
+
+    #[test]
+    fn comments_follow_a_predicate() {
+        check_marked(
+            "%! «p»(+X) is det.\n%! p(+X, -Y) is det.\n% Unlike p/2, «p»/1 has p in it.\n«$0p»(a).\n% ?- «p»(X).",
+        );
+        check_marked("/** «go» is det. */\n% go on\n«$0go».");
+        check_marked("%! «n»(-Tree)// is det.\n% See «n»//1.\n«$0n»(t) --> [].");
     }
 
     #[test]

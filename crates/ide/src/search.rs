@@ -1,6 +1,6 @@
 //! Finds every occurrence of a name, in all the programs that share it.
 
-use herbrand_db::{Db, File, Program, ProgramView, programs_of};
+use herbrand_db::{Db, File, Program, ProgramView};
 use herbrand_logic::{FxIndexSet, Symbol};
 use rustc_hash::FxHashSet;
 
@@ -18,19 +18,26 @@ pub(crate) struct Usages<'db> {
 
 /// A file that holds the name ties together all the programs that load it.
 pub(crate) fn everywhere<'db>(passage: Passage<'db>, target: &Occurrence) -> Usages<'db> {
-    let db: &dyn Db = passage.view.db;
     if matches!(target.name, Name::Variable(_)) {
         return Usages { found: in_file(passage, target), programs: vec![passage.view] };
     }
-    let mut programs: FxIndexSet<Program> = [passage.view.program].into_iter().collect();
-    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    starting_from(passage.view.db, [passage.view.program].into_iter().collect(), target)
+}
+
+pub(crate) fn starting_from<'db>(
+    db: &'db dyn Db,
+    mut programs: FxIndexSet<Program>,
+    target: &Occurrence,
+) -> Usages<'db> {
+    let (mut found, mut seen, mut holders) =
+        (Vec::new(), FxHashSet::default(), FxHashSet::default());
     let mut next = 0;
     while let Some(view) = programs.get_index(next).map(|program| program.view(db)) {
         let spellings = spellings(view, target);
         for &file in view.files() {
             let here = matching(view, file, &spellings, |it| target.is_same(it));
-            if !here.is_empty() {
-                programs.extend(programs_of(db, file));
+            if !here.is_empty() && holders.insert(file) {
+                programs.extend(file.all_programs(db));
             }
             found.extend(here.into_iter().filter(|(_, it)| seen.insert((file, it.range))));
         }

@@ -326,6 +326,8 @@ impl LanguageServer for Backend {
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        // However many files there are, none may be missed.
+        self.0.change(|state| state.reload(state.disk.changed()));
         self.read_at(params.text_document_position, move |it, at| {
             handlers::rename(it, at, &params.new_name)
         })

@@ -67,6 +67,9 @@ pub(crate) fn outgoing_calls(
 
 pub(crate) fn rename(snapshot: &Snapshot, position: Position, name: &str) -> Result<WorkspaceEdit> {
     let renaming = ide::rename(&snapshot.db, position, name).map_err(to_proto::failure)?;
+    for places in renaming.places.chunk_by(|one, other| one.file == other.file) {
+        snapshot.check_editable(places[0].file, &renaming.text).map_err(to_proto::failure)?;
+    }
     let edits = renaming.places.iter().map(|&place| (place, renaming.text.as_str()));
     Ok(to_proto::workspace_edit(snapshot, edits))
 }

@@ -2,6 +2,7 @@
 
 use std::{
     cell::RefCell,
+    fs,
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -51,6 +52,35 @@ impl Snapshot {
 
     pub(crate) fn lines(&self, file: File) -> Arc<Lines> {
         self.with_spelling(file, |(_, lines)| lines.clone())
+    }
+
+    /// Why the editor must not be told to write `inserted` into a file. It opens a closed file as
+    /// UTF-8, and saving that would destroy the letters of any other encoding.
+    pub(crate) fn check_editable(&self, file: File, inserted: &str) -> Result<(), String> {
+        let path = file.path(&self.db);
+        if self.documents.contains_key(path) {
+            return Ok(());
+        }
+        let name = path.strip_prefix(&self.home).unwrap_or(path).display();
+        let source =
+            herbrand_files::read(path).map_err(|why| format!("`{name}` cannot be read: {why}."))?;
+        if source.text != file.text(&self.db) {
+            return Err(format!("`{name}` has just changed on disk. Try again."));
+        }
+        if ![source.text.as_str(), inserted]
+            .into_iter()
+            .all(|it| source.encoding.passes_for_utf8(it))
+        {
+            return Err(format!(
+                "`{name}` is in {}, and the editor would damage it by editing it as UTF-8. Open it in \
+                 its encoding, or save it as UTF-8, and try again.",
+                source.encoding.name()
+            ));
+        }
+        if fs::metadata(path).is_ok_and(|it| it.permissions().readonly()) {
+            return Err(format!("`{name}` would have to change, and it is read-only."));
+        }
+        Ok(())
     }
 
     fn with_spelling<T>(&self, file: File, pick: impl FnOnce(&(Url, Arc<Lines>)) -> T) -> T {

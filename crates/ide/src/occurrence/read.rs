@@ -116,7 +116,9 @@ impl Finder<'_> {
         let module = module.unwrap_or(&call.id.module);
         if argument.term.is("/", 2) || argument.term.is("//", 2) {
             self.mention(module, argument);
-        } else if builtin.meaning == Meaning::Impure(Impurity::Database) {
+        } else if builtin.meaning == Meaning::Impure(Impurity::Database)
+            && builtin.name != "abolish"
+        {
             let is_rule = argument.term.is(":-", 2);
             self.mention(module, if is_rule { argument.arg(0) } else { argument });
             if is_rule {
