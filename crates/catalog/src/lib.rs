@@ -2,12 +2,13 @@
 //!
 //! It says what exists and what kind of thing each is. It evaluates nothing, and knows no program.
 
+mod dialects;
 mod symbols;
 mod table;
 #[cfg(test)]
 mod tests;
 
-use herbrand_logic::{MetaArgument, Operator};
+use herbrand_logic::{Dialect, MetaArgument, Operator};
 
 pub use crate::symbols::{Function, function, functions, operator_doc};
 use crate::table::TABLE;
@@ -27,7 +28,7 @@ pub struct Builtin {
     /// One for each argument; empty where only its name is known and it calls no goal.
     pub parameters: Vec<Parameter>,
     /// The directions in which a `Function` runs, with `+` for each argument that must be ground.
-    /// Empty where its parameters say it all. See [`Builtin::is_ready`].
+    /// Empty where the `+` marks of its parameters are the only mode. See [`Builtin::is_ready`].
     pub modes: Vec<&'static str>,
     /// One line; empty where only its name is known.
     pub doc: &'static str,
@@ -63,9 +64,9 @@ pub enum Meaning {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Impurity {
-    /// `!`, and what hides one, as `once/1` does.
+    /// `!`, and predicates that cut internally, as `once/1` does.
     Cut,
-    /// It looks at how far a term is bound.
+    /// It tests how far a term is instantiated.
     VariableTest,
     /// The clause database, global variables, flags and operators.
     Database,
@@ -74,10 +75,15 @@ pub enum Impurity {
     Exception,
 }
 
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Library {
+    /// As written in `library(Name)`.
     pub name: &'static str,
+    /// Identifies it among the libraries of all dialects. For SWI-Prolog's it is the name.
+    pub key: &'static str,
     pub operators: Vec<(&'static str, Operator)>,
+    /// False if only its name is known, so that it may export anything.
+    pub is_listed: bool,
 }
 
 /// The predicate that needs no library to be loaded: the system's, or an autoloaded one.
@@ -85,13 +91,28 @@ pub fn find(name: &str, arity: u32) -> Option<&'static Builtin> {
     named(name).iter().find(|builtin| builtin.arity == arity && builtin.autoloaded)
 }
 
-/// Whether Prolog refuses a program's own clauses for this predicate.
+/// Whether SWI-Prolog refuses a program's own clauses for this predicate.
 pub fn is_protected(name: &str, arity: u32) -> bool {
     find(name, arity).is_some_and(|builtin| builtin.protected)
 }
 
-/// The export of one library.
+/// As [`is_protected`], in any dialect. The other systems protect all their built-ins.
+pub fn is_protected_in(dialect: Dialect, name: &str, arity: u32) -> bool {
+    match system(dialect) {
+        // Scryer Prolog lets a program override what it does not compile in line.
+        Some(system) if dialect == Dialect::Scryer => {
+            is_protected(name, arity) && find_in(system.key, name, arity).is_some()
+        }
+        Some(system) => find_in(system.key, name, arity).is_some(),
+        None => is_protected(name, arity),
+    }
+}
+
+/// The export of one library, given by its key.
 pub fn find_in(library: &str, name: &str, arity: u32) -> Option<&'static Builtin> {
+    if let Some(section) = dialects::section(library) {
+        return section.predicates.get(&(name.into(), arity)).copied();
+    }
     named(name).iter().find(|builtin| builtin.arity == arity && builtin.library == Some(library))
 }
 
@@ -104,12 +125,39 @@ pub fn all() -> impl Iterator<Item = &'static Builtin> {
     TABLE.predicates.values().flatten()
 }
 
+/// A library of SWI-Prolog.
 pub fn library(name: &str) -> Option<&'static Library> {
     TABLE.libraries.get(name)
 }
 
-pub fn libraries() -> impl Iterator<Item = &'static Library> {
-    TABLE.libraries.values()
+/// What `library(name)` means in a dialect. `iso` has SWI-Prolog's libraries.
+pub fn library_in(dialect: Dialect, name: &str) -> Option<&'static Library> {
+    match dialects::system_key(dialect) {
+        Some(system) => Some(&dialects::section(&format!("{system}:{name}"))?.library),
+        None => library(name),
+    }
+}
+
+pub fn libraries(dialect: Dialect) -> Vec<&'static Library> {
+    let Some(system) = dialects::system_key(dialect) else {
+        return TABLE.libraries.values().collect();
+    };
+    let all = dialects::SECTIONS.values().map(|section| &section.library);
+    all.filter(|it| it.key.split_once(':').is_some_and(|(own, _)| own == system)).collect()
+}
+
+/// The built-ins of a dialect, as a library. `None` for those that have SWI-Prolog's.
+pub fn system(dialect: Dialect) -> Option<&'static Library> {
+    Some(&dialects::section(dialects::system_key(dialect)?)?.library)
+}
+
+/// Another dialect's library that SWI-Prolog has too, as a pack or in a recent version.
+pub fn add_on(name: &str) -> Option<&'static Library> {
+    match name {
+        "reif" | "lambda" | "ffi" => library_in(Dialect::Scryer, name),
+        "file_systems" | "json" => library_in(Dialect::Sicstus, name),
+        _ => None,
+    }
 }
 
 /// The documented predicates in the order of the table, each with its topic.
@@ -119,6 +167,19 @@ pub fn documented() -> impl Iterator<Item = (&'static str, &'static Builtin)> {
         let (name, arity, library) = (words.next()?, words.count() as u32, row.libraries().next()?);
         Some((row.topic, named(name).iter().find(|it| (it.arity, it.library) == (arity, library))?))
     })
+}
+
+impl Library {
+    fn new(name: &'static str) -> Library {
+        Library { name, key: name, operators: Vec::new(), is_listed: true }
+    }
+
+    pub fn exports(&self) -> Vec<&'static Builtin> {
+        match dialects::section(self.key) {
+            Some(section) => section.predicates.values().copied().collect(),
+            None => all().filter(|it| it.library == Some(self.name)).collect(),
+        }
+    }
 }
 
 impl Builtin {

@@ -21,7 +21,7 @@ pub(crate) static TABLE: LazyLock<Table> = LazyLock::new(|| {
             table.add_name(library, row.text).expect("names.txt is well formed");
         }
     }
-    // A library of hooks exports nothing, so it has no row, and can be loaded all the same.
+    // A library that only installs hooks has a heading but no rows, and can still be loaded.
     for section in names.lines().filter_map(|line| line.strip_prefix("== ")) {
         Row { section, topic: "", text: "" }.libraries().flatten().for_each(|name| {
             table.library(name);
@@ -100,7 +100,7 @@ impl Table {
     }
 
     fn library(&mut self, name: Text) -> &mut Library {
-        self.libraries.entry(name).or_insert_with(|| Library { name, operators: Vec::new() })
+        self.libraries.entry(name).or_insert_with(|| Library::new(name))
     }
 }
 
@@ -123,7 +123,7 @@ pub(crate) fn rows(text: Text) -> impl Iterator<Item = Row> {
     })
 }
 
-fn parameter(word: Text) -> Parameter {
+pub(crate) fn parameter(word: Text) -> Parameter {
     let (mark, name) = word.split_at(word.find(char::is_alphabetic).unwrap_or(word.len()));
     Parameter { name, input: mark == "+", meta: MetaArgument::parse(mark) }
 }

@@ -78,3 +78,15 @@ fn escaped(text: &str) -> String {
 fn a_library_that_exports_nothing_is_known() {
     assert!(crate::library("http/http_hook").is_some());
 }
+
+#[test]
+fn a_dialect_shares_only_the_predicates_that_mean_the_same() {
+    let lists = library_in(Dialect::Sicstus, "lists").unwrap().key;
+    assert_eq!(find_in(lists, "nth1", 3), find("nth1", 3));
+    // SICStus Prolog's `prefix/2` takes its arguments in the other order.
+    assert_eq!(find_in(lists, "prefix", 2).unwrap().meaning, Meaning::Unavailable);
+    let reif = library_in(Dialect::Scryer, "reif").unwrap().key;
+    assert_eq!(find_in(reif, "if_", 3).unwrap().parameters[0].meta, MetaArgument::Closure(1));
+    assert!(is_protected_in(Dialect::Gnu, "append", 3));
+    assert!(!is_protected_in(Dialect::Scryer, "length", 2));
+}

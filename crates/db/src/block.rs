@@ -7,7 +7,7 @@ use std::{
     sync::Arc,
 };
 
-use herbrand_logic::{Notation, PredicateId, Statement, Symbol, Term, strip_module};
+use herbrand_logic::{Dialect, Notation, PredicateId, Statement, Symbol, Term, strip_module};
 use herbrand_syntax::{LocatedTerm, ReadTerm, Repair, SyntaxError};
 
 use crate::{Activity, Db, File, Program, TextRange, TextSize, index::BlockIndex};
@@ -216,10 +216,29 @@ fn lower(read: ReadTerm, scope: &Scope) -> Statement {
     if is_rule && scope.notation.operators.is_operator("chr_constraint") {
         return Statement::Unsupported(Box::new((Term::var(0), "CHR rules".into())));
     }
+    if let Some(statement) = dialect_statement(&read.term, scope.notation.dialect) {
+        return statement;
+    }
     let statement = Statement::new(read.term, read.variables);
     let Some(what) = read.unsupported else { return statement };
     let head = statement.heads().first().map_or(Term::var(0), |&head| head.clone());
     Statement::Unsupported(Box::new((head, what.into())))
+}
+
+/// Terms that another Prolog takes for something other than a clause.
+fn dialect_statement(term: &Term, dialect: Dialect) -> Option<Statement> {
+    if !matches!(dialect, Dialect::Scryer | Dialect::Sicstus) {
+        return None;
+    }
+    let (head, what) = match (dialect, term.shape()?) {
+        // Scryer Prolog skips the answers that are pasted below a `?- Query.`
+        (Dialect::Scryer, ("=" | "," | ";" | "|", [_, _]) | ("true" | "false" | "...", [])) => {
+            (Term::var(0), "a recorded answer")
+        }
+        (Dialect::Sicstus, ("+:" | "-:" | "+?" | "-?", [head, _])) => (head.clone(), "indexicals"),
+        _ => return None,
+    };
+    Some(Statement::Unsupported(Box::new((head, what.into()))))
 }
 
 fn runs(module: &Symbol, items: &[Item]) -> Vec<Run> {

@@ -69,12 +69,16 @@ fn decide(condition: &Term, dialect: Dialect) -> Option<bool> {
     }
     match condition.shape()? {
         ("fail" | "false", []) => Some(false),
-        _ if dialect != Dialect::Swi => None,
         ("catch", [goal, _, _]) => inner(goal),
         ("current_prolog_flag", [Term::Atom(flag), Term::Atom(value)]) if flag == "dialect" => {
-            Some(value == "swi")
+            match dialect {
+                Dialect::Swi => Some(value == "swi"),
+                Dialect::Gnu => Some(value == "gprolog"),
+                Dialect::Sicstus => Some(value == "sicstus"),
+                Dialect::Iso | Dialect::Scryer => None,
+            }
         }
-        ("exists_source", [source]) if source.is("library", 1) => {
+        ("exists_source", [source]) if source.is("library", 1) && dialect == Dialect::Swi => {
             catalog::library(&file_name(&source.args()[0])?).map(|_| true)
         }
         _ => None,

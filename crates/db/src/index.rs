@@ -96,7 +96,10 @@ impl BlockIndex {
                     self.add_unsupported(id, "clauses that a directive asserts");
                 }
             }
-            Some((name @ ("record" | "persistent" | "use_foreign_library"), [_, ..])) => {
+            Some((
+                name @ ("record" | "persistent" | "use_foreign_library" | "load_foreign_resource"),
+                [_, ..],
+            )) => {
                 self.unread.get_or_insert_with(|| format!("the `{name}` directive").into());
             }
             _ => {}

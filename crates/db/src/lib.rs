@@ -12,6 +12,8 @@ mod block;
 mod condition;
 mod database;
 mod definition;
+mod dialect;
+mod emulation;
 mod index;
 mod lines;
 mod link;

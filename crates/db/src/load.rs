@@ -1,5 +1,6 @@
 //! Reads a program as Prolog would load it: file by file, depth first, obeying the declarations.
 
+use herbrand_catalog::{self as catalog, Library};
 use herbrand_logic::{
     Dialect, Directive, FxIndexMap, LoadKind, Notation, Property, Subterms, Symbol, Term,
     conjuncts, deep, names, strip_module,
@@ -11,6 +12,8 @@ use crate::{
     Activity, Block, Contents, Db, File, Program, Scope, TextRange, TextSize,
     block::SharedBlock,
     condition::Conditions,
+    dialect::dialect,
+    emulation::Emulation,
     modules::{Exports, Modules},
     paths::find_source,
     reread::Rereader,
@@ -41,15 +44,21 @@ pub struct Load {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum LoadOutcome {
     File(File),
-    /// A library of the catalog.
-    Library(&'static str),
+    Library(&'static Library),
     Missing,
     /// The text says why.
     Unreadable(String),
-    /// Only a running Prolog could find it, as with a search path alias.
+    /// Only a running Prolog could tell what it holds: it is named by a search path alias, or is a
+    /// library of which only the name is known.
     Unresolved,
     /// The program is already as large as we read.
     OverLimit,
+}
+
+impl LoadOutcome {
+    pub(crate) fn of_library(library: &'static Library) -> LoadOutcome {
+        if library.is_listed { LoadOutcome::Library(library) } else { LoadOutcome::Unresolved }
+    }
 }
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
@@ -68,7 +77,7 @@ pub(crate) struct Loaded<'db> {
 #[salsa::tracked(no_eq)]
 pub(crate) fn load<'db>(db: &'db dyn Db, program: Program) -> Loaded<'db> {
     let roots = program.roots(db);
-    let dialect = roots.first().map_or(Dialect::Swi, |root| root.settings(db).dialect);
+    let dialect = dialect(db, program);
     let mut loader = Loader {
         db,
         program,
@@ -78,7 +87,7 @@ pub(crate) fn load<'db>(db: &'db dyn Db, program: Program) -> Loaded<'db> {
             files: Vec::new(),
             offsets: FxHashMap::default(),
             loads: Vec::new(),
-            modules: Modules::default(),
+            modules: Modules { dialect, ..Modules::default() },
             top_level: (names::USER, Notation::new(dialect)),
         },
         notations: FxIndexMap::default(),
@@ -87,6 +96,7 @@ pub(crate) fn load<'db>(db: &'db dyn Db, program: Program) -> Loaded<'db> {
         open: Vec::new(),
         bytes: 0,
     };
+    loader.import(&"system".into(), &Exports::of_system(dialect));
     for &root in roots {
         let exports = loader.load_file(root, &names::USER, LoadKind::Load);
         loader.import(&names::USER, &exports);
@@ -117,6 +127,7 @@ struct Cursor {
     offset: TextSize,
     module: Symbol,
     conditions: Conditions,
+    emulation: Option<Emulation>,
 }
 
 impl<'db> Loader<'db> {
@@ -139,8 +150,8 @@ impl<'db> Loader<'db> {
         let readings = &db.shared().readings;
         self.bytes += text.len();
         let mut rereader = Rereader::new(text, &readings.get(self.program, file));
-        let (offset, conditions) = Default::default();
-        let mut cursor = Cursor { file, offset, module: into.clone(), conditions };
+        let (offset, conditions, emulation) = Default::default();
+        let mut cursor = Cursor { file, offset, module: into.clone(), conditions, emulation };
         let mut scope = self.scope(&cursor);
         while let Some((offset, data)) = rereader.next(&scope) {
             db.unwind_if_revision_cancelled();
@@ -217,13 +228,18 @@ impl<'db> Loader<'db> {
         let (inner, name) = strip_module(source.term);
         let module = inner.unwrap_or(module);
         let is_full = self.loaded.files.len() >= MAX_FILES || self.bytes >= MAX_BYTES;
-        let outcome =
-            if is_full { LoadOutcome::OverLimit } else { find_source(self.db, cursor.file, name) };
-        let exports = match outcome {
+        let mut outcome = match is_full {
+            true => LoadOutcome::OverLimit,
+            false => find_source(self.db, cursor.file, name, self.dialect),
+        };
+        let mut exports = match outcome {
             LoadOutcome::File(file) => self.load_file(file, module, kind),
             LoadOutcome::Library(library) => Exports::of_library(library),
             _ => Exports::default(),
         };
+        if let Some(emulation) = &cursor.emulation {
+            emulation.adjust(name, &mut outcome, &mut exports);
+        }
         let exports = exports.select(imports);
         self.import(module, &exports);
         if kind == LoadKind::Reexport {
@@ -251,8 +267,13 @@ impl<'db> Loader<'db> {
                 let notation = self.notation(module).clone();
                 self.notations.insert(unit.clone(), notation);
                 self.loaded.modules.parents.insert(unit.clone(), module.clone());
-                self.import(&unit, &Exports::of_library("plunit"));
+                let plunit = catalog::library("plunit").map(Exports::of_library);
+                self.import(&unit, &plunit.unwrap_or_default());
                 cursor.module = unit;
+            }
+            Some(("expects_dialect", [Term::Atom(name)])) => {
+                let emulation = cursor.emulation.insert(Emulation(name.clone()));
+                self.import(module, &emulation.built_ins());
             }
             Some(("end_tests", [_])) => {
                 cursor.module = self.loaded.modules.parents.get(module).unwrap_or(module).clone();

@@ -1,7 +1,9 @@
 //! What each module exports and imports.
 
-use herbrand_catalog as catalog;
-use herbrand_logic::{FxIndexMap, Notation, PredicateId, Symbol, Term, indicators, listed, names};
+use herbrand_catalog::{self as catalog, Library};
+use herbrand_logic::{
+    Dialect, FxIndexMap, Notation, PredicateId, Symbol, Term, indicators, listed, names,
+};
 use rustc_hash::FxHashMap;
 
 /// What a name in one module stands for in another.
@@ -20,6 +22,7 @@ pub(crate) struct Exports {
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Modules {
+    pub(crate) dialect: Dialect,
     pub(crate) exports: FxHashMap<Symbol, Exports>,
     pub(crate) imports: FxHashMap<PredicateId, Origin>,
     /// Where a module looks before `user`: a unit of tests sees the module around it.
@@ -27,21 +30,30 @@ pub(crate) struct Modules {
 }
 
 impl Exports {
-    pub(crate) fn of_library(name: &'static str) -> Exports {
-        let library = Symbol::from(name);
-        let predicates = catalog::all().filter(|it| it.library == Some(name)).map(|builtin| {
+    pub(crate) fn of_library(known: &Library) -> Exports {
+        let library = Symbol::from(known.key);
+        let predicates = known.exports().into_iter().map(|builtin| {
             let original = Symbol::from(builtin.name);
             (
                 (original.clone(), builtin.arity),
                 Origin::Library { library: library.clone(), original },
             )
         });
-        let operators = catalog::library(name).into_iter().flat_map(|it| &it.operators);
-        let operators = operators.map(|(name, operator)| {
+        let operators = known.operators.iter().map(|(name, operator)| {
             let (priority, specifier) = (operator.priority.into(), operator.specifier.name());
             Term::compound("op", [Term::Int(priority), Term::atom(specifier), Term::atom(*name)])
         });
         Exports { predicates: predicates.collect(), operators: operators.collect() }
+    }
+
+    /// The built-ins of a dialect that SWI-Prolog lacks, or has with another meaning.
+    pub(crate) fn of_system(dialect: Dialect) -> Exports {
+        let mut exports = catalog::system(dialect).map(Exports::of_library).unwrap_or_default();
+        exports.predicates.retain(|(name, arity), origin| {
+            matches!(origin, Origin::Library { library, .. }
+                if catalog::find_in(library, name, *arity) != catalog::find(name, *arity))
+        });
+        exports
     }
 
     /// Takes in an export list of `module`.
@@ -115,18 +127,23 @@ impl Modules {
                 Some(library) => return Some(library.clone()),
                 None if id.module == "system" => break,
                 None if id.module == names::USER => id.module = "system".into(),
-                None if self.is_library_export(&id) => {
-                    return Some(Origin::Library { library: id.module, original: id.name });
+                None => {
+                    if let Some(library) = self.exporting_library(&id) {
+                        return Some(Origin::Library { library, original: id.name });
+                    }
+                    id.module = self.parents.get(&id.module).cloned().unwrap_or(names::USER);
                 }
-                None => id.module = self.parents.get(&id.module).cloned().unwrap_or(names::USER),
             }
         }
         None
     }
 
     /// As in the call `lists:append(…)`.
-    fn is_library_export(&self, id: &PredicateId) -> bool {
-        !self.exports.contains_key(&id.module)
-            && catalog::find_in(&id.module, &id.name, id.arity).is_some()
+    fn exporting_library(&self, id: &PredicateId) -> Option<Symbol> {
+        if self.exports.contains_key(&id.module) {
+            return None;
+        }
+        let library = catalog::library_in(self.dialect, &id.module)?;
+        catalog::find_in(library.key, &id.name, id.arity).map(|_| library.key.into())
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use herbrand_catalog as catalog;
-use herbrand_logic::Term;
+use herbrand_logic::{Dialect, Term};
 
 use crate::{Contents, Db, File, LoadOutcome};
 
@@ -25,14 +25,12 @@ pub fn normalize(path: &Path) -> PathBuf {
 }
 
 /// Finds what `source` names in a directive of the file `from`.
-pub(crate) fn find_source(db: &dyn Db, from: File, source: &Term) -> LoadOutcome {
+pub(crate) fn find_source(db: &dyn Db, from: File, source: &Term, dialect: Dialect) -> LoadOutcome {
     if let Some(("library", [name])) = source.shape() {
         let Some(name) = file_name(name) else { return LoadOutcome::Unresolved };
         let folders = from.settings(db).library_paths.iter();
         let mut found = folders.filter_map(|folder| find_file(db, &folder.join(&name)));
-        let known = || {
-            catalog::library(name.trim_end_matches(".pl")).map(|it| LoadOutcome::Library(it.name))
-        };
+        let known = || known_library(dialect, name.trim_end_matches(".pl"));
         return found.next().or_else(known).unwrap_or(LoadOutcome::Missing);
     }
     match (file_name(source), from.path(db).parent()) {
@@ -41,6 +39,16 @@ pub(crate) fn find_source(db: &dyn Db, from: File, source: &Term) -> LoadOutcome
         }
         _ => LoadOutcome::Unresolved,
     }
+}
+
+fn known_library(dialect: Dialect, name: &str) -> Option<LoadOutcome> {
+    let library = catalog::library_in(dialect, name).or_else(|| match dialect {
+        Dialect::Swi => catalog::add_on(name),
+        // GNU Prolog has no libraries, and ignores the directive.
+        Dialect::Gnu => catalog::library(name).filter(|_| name == "lists"),
+        _ => None,
+    })?;
+    Some(LoadOutcome::of_library(library))
 }
 
 /// The text of `name`, `'name'`, `"name"` or `folder/name`.

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use herbrand_logic::{Lookup, Notation, PredicateId, Symbol};
+use herbrand_logic::{Dialect, Lookup, Notation, PredicateId, Symbol};
 use herbrand_settings::Settings;
 
 use crate::{
     Db, Definition, File, Load, PlacedBlock,
+    dialect::dialect,
     link::{all_shards, definitions, namesakes, unread},
     load::load,
     resolve::{Resolution, modules, resolve},
@@ -94,6 +95,11 @@ impl<'db> ProgramView<'db> {
     /// The operators and flags with which its queries are read and its terms printed.
     pub fn top_level_notation(self) -> &'db Notation {
         &top_level(self.db, self.program).1
+    }
+
+    /// The dialect of the settings, or else the one that its text shows.
+    pub fn dialect(self) -> Dialect {
+        dialect(self.db, self.program)
     }
 
     /// Those of its first root.

@@ -74,8 +74,9 @@ fn loaders(db: &dyn Db) -> FxHashMap<File, Vec<File>> {
 /// Reads only what looks like a directive, so that opening one file need not parse its neighbours.
 /// It may find one inside a comment; [`programs_of`] checks by loading.
 #[salsa::tracked(returns(deref))]
-fn seems_to_load(db: &dyn Db, file: File) -> Vec<File> {
-    let (text, notation) = (file.text(db), Notation::new(file.settings(db).dialect));
+pub(crate) fn seems_to_load(db: &dyn Db, file: File) -> Vec<File> {
+    let dialect = file.settings(db).dialect.unwrap_or_default();
+    let (text, notation) = (file.text(db), Notation::new(dialect));
     let mut loaded = Vec::new();
     let mut read_to = 0;
     for dash in memchr::memchr_iter(b'-', text.as_bytes()) {
@@ -93,7 +94,9 @@ fn seems_to_load(db: &dyn Db, file: File) -> Vec<File> {
         for goal in directive.term.args().iter().flat_map(conjuncts) {
             let Directive::Load { files, .. } = Directive::of(goal) else { continue };
             for source in files {
-                if let LoadOutcome::File(found) = find_source(db, file, strip_module(source).1) {
+                if let LoadOutcome::File(found) =
+                    find_source(db, file, strip_module(source).1, dialect)
+                {
                     loaded.push(found);
                 }
             }

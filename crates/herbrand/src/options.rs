@@ -7,7 +7,7 @@ use herbrand_settings::{DialectName, Layer};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading and limits")]
 pub(crate) struct Options {
-    /// The syntax to read [default: swi]
+    /// The Prolog that the program is written for [default: auto]
     #[arg(long, value_enum)]
     dialect: Option<Dialect>,
     /// What the program is meant to be [default: pure]
@@ -33,8 +33,12 @@ pub(crate) enum TextOrJson {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Dialect {
+    Auto,
     Swi,
     Iso,
+    Scryer,
+    Gnu,
+    Sicstus,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -47,8 +51,12 @@ enum Profile {
 impl Options {
     pub(crate) fn layer(&self) -> Layer {
         let dialect = self.dialect.map(|dialect| match dialect {
+            Dialect::Auto => DialectName::Auto,
             Dialect::Swi => DialectName::Swi,
             Dialect::Iso => DialectName::Iso,
+            Dialect::Scryer => DialectName::Scryer,
+            Dialect::Gnu => DialectName::Gnu,
+            Dialect::Sicstus => DialectName::Sicstus,
         });
         let profile = self.profile.map(|profile| match profile {
             Profile::Pure => herbrand_settings::Profile::Pure,

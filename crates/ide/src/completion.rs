@@ -129,7 +129,10 @@ impl<'db> List<'_, 'db> {
         let is_path = |it| herbrand_logic::is_identifier_char(it) || it == '/';
         let range = if self.typing.text[path].chars().all(is_path) { path } else { word };
         self.typed = &self.typing.text[range];
-        let mut names: Vec<_> = catalog::libraries().map(|library| library.name).collect();
+        let mut names: Vec<_> = catalog::libraries(self.typing.view.dialect())
+            .into_iter()
+            .map(|library| library.name)
+            .collect();
         names.sort_by_key(|name| (Match::of(self.typed, name), name.contains('/'), *name));
         for name in names {
             self.add(Completion::new(name, CompletionKind::Library, "library"));
@@ -161,7 +164,8 @@ impl<'db> List<'_, 'db> {
     fn predicates(&mut self, role: MetaArgument) {
         let (view, module) = (self.typing.view, &self.typing.scope.module);
         let own = view.definitions().iter().map(|it| it.id(view.db));
-        let mut imported: Vec<_> = view.imports(module).collect();
+        let system = "system".into();
+        let mut imported: Vec<_> = view.imports(module).chain(view.imports(&system)).collect();
         imported.sort();
         // The catalog has thousands of names, of which the undocumented ones are seldom wanted.
         let builtins = catalog::all().filter(|it| {

@@ -1,6 +1,6 @@
 //! The meaning of each goal of a directive.
 
-use crate::{PredicateId, Subterms, Symbol, Term, strip_module};
+use crate::{PredicateId, Subterms, Symbol, Term, conjuncts, strip_module};
 
 #[derive(Debug, Clone)]
 pub enum Directive<T> {
@@ -44,6 +44,8 @@ pub enum Property {
     Table,
     Meta,
     Export,
+    /// SICStus Prolog's `block`: calls wait until certain arguments are bound.
+    Block,
     /// `public` and others that name predicates and do not change their meaning.
     Other,
 }
@@ -88,6 +90,7 @@ impl<'a, T: Subterms<'a>> Directive<T> {
             ("table", 1) => declare(Property::Table),
             ("meta_predicate", 1) => declare(Property::Meta),
             ("export", 1) => declare(Property::Export),
+            ("block", 1) if is_block_specification(&args[0]) => declare(Property::Block),
             ("public" | "module_transparent" | "volatile" | "det" | "noprofile", 1) => {
                 declare(Property::Other)
             }
@@ -146,6 +149,13 @@ pub fn indicators<'a, T: Subterms<'a>>(specification: T) -> Vec<Indicator<T>> {
     found
 }
 
+/// Whether this has the form `p(-, ?), q(-)`. A program may also have a `block/1` of its own.
+fn is_block_specification(specification: &Term) -> bool {
+    let is_mark = |arg: &Term| matches!(arg.shape(), Some(("-" | "?" | "+", [])));
+    let is_pattern = |head: &Term| !head.args().is_empty() && head.args().iter().all(is_mark);
+    conjuncts(specification).into_iter().all(|head| is_pattern(strip_module(head).1))
+}
+
 /// The items of a list; any other term is a list of itself.
 pub fn listed<'a, T: Subterms<'a>>(mut list: T) -> Vec<T> {
     let mut items = Vec::new();
@@ -157,5 +167,5 @@ pub fn listed<'a, T: Subterms<'a>>(mut list: T) -> Vec<T> {
     items
 }
 
-/// A declaration costs no text for its arguments, so their number needs a bound of its own.
+/// Without a bound, a few bytes such as `p/999999999` would make us build a huge goal.
 const MAX_ARITY: u32 = 1024;

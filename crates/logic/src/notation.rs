@@ -2,11 +2,15 @@
 
 use crate::{Operators, Term, strip_module};
 
+/// The Prolog system that a program is written for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Dialect {
     #[default]
     Swi,
     Iso,
+    Scryer,
+    Gnu,
+    Sicstus,
 }
 
 /// What a quoted text such as `"ab"` is read as.
@@ -27,17 +31,39 @@ pub struct Notation {
     pub back_quotes: Quotes,
 }
 
+impl Dialect {
+    /// Whether its syntax, lists and arithmetic are those of the standard, give or take a few
+    /// extensions.
+    #[inline]
+    pub fn follows_iso(self) -> bool {
+        self != Dialect::Swi
+    }
+
+    /// Its name in messages.
+    pub fn title(self) -> &'static str {
+        match self {
+            Dialect::Swi => "SWI-Prolog",
+            Dialect::Iso => "ISO Prolog",
+            Dialect::Scryer => "Scryer Prolog",
+            Dialect::Gnu => "GNU Prolog",
+            Dialect::Sicstus => "SICStus Prolog",
+        }
+    }
+}
+
 impl Notation {
     pub fn new(dialect: Dialect) -> Notation {
         let double_quotes = match dialect {
             Dialect::Swi => Quotes::String,
-            Dialect::Iso => Quotes::Codes,
+            Dialect::Scryer => Quotes::Chars,
+            Dialect::Iso | Dialect::Gnu | Dialect::Sicstus => Quotes::Codes,
         };
+        let back_quotes = if dialect == Dialect::Gnu { Quotes::Atom } else { Quotes::Codes };
         let operators = Operators::standard(dialect);
-        Notation { dialect, operators, double_quotes, back_quotes: Quotes::Codes }
+        Notation { dialect, operators, double_quotes, back_quotes }
     }
 
-    /// Takes in one goal of a directive, if it is `op/3` or sets a flag that reading depends on.
+    /// Applies one goal of a directive, if it is `op/3` or sets a flag that reading depends on.
     /// A goal that Prolog would refuse changes nothing.
     pub fn apply(&mut self, goal: &Term) {
         match strip_module(goal).1.shape() {

@@ -1,6 +1,6 @@
 //! The operator table.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -39,7 +39,7 @@ pub enum Fixity {
 pub enum OperatorError {
     Priority,
     Specifier,
-    /// This is no atom.
+    /// The name is not an atom.
     Name(Term),
     /// This atom cannot be such an operator.
     Reserved(Symbol),
@@ -48,12 +48,15 @@ pub enum OperatorError {
 impl Operators {
     /// The operators that a program starts with.
     pub fn standard(dialect: Dialect) -> Operators {
-        static ISO_TABLE: LazyLock<Operators> = LazyLock::new(|| Operators::from_rows(&[ISO]));
-        static SWI_TABLE: LazyLock<Operators> = LazyLock::new(|| Operators::from_rows(&[ISO, SWI]));
-        match dialect {
-            Dialect::Iso => ISO_TABLE.clone(),
-            Dialect::Swi => SWI_TABLE.clone(),
-        }
+        static TABLES: [OnceLock<Operators>; 5] = [const { OnceLock::new() }; 5];
+        let additions = match dialect {
+            Dialect::Iso => &[],
+            Dialect::Swi => SWI,
+            Dialect::Scryer => SCRYER,
+            Dialect::Gnu => GNU,
+            Dialect::Sicstus => SICSTUS,
+        };
+        TABLES[dialect as usize].get_or_init(|| Operators::from_rows(&[ISO, additions])).clone()
     }
 
     /// The prefix, infix and postfix operators of a name, in one look-up.
@@ -207,4 +210,27 @@ const SWI: &[(u16, Specifier, &str)] = &[
     (400, Yfx, "xor rdiv"),
     (100, Yfx, "."),
     (1, Fx, "$"),
+];
+
+const SCRYER: &[(u16, Specifier, &str)] =
+    &[(700, Fx, "non_counted_backtracking"), (400, Yfx, "rdiv")];
+
+const GNU: &[(u16, Specifier, &str)] = &[
+    (1050, Xfy, "*->"),
+    (750, Xfy, "#<=> #\\<=>"),
+    (740, Xfy, "#==> #\\==>"),
+    (730, Xfy, "##"),
+    (730, Yfx, "#\\/ #\\\\/"),
+    (720, Yfx, "#/\\ #\\/\\"),
+    (710, Fy, "#\\"),
+    (700, Xfx, "#= #\\= #< #=< #> #>= #=# #\\=# #<# #=<# #># #>=#"),
+];
+
+const SICSTUS: &[(u16, Specifier, &str)] = &[
+    (1150, Fx, "block discontiguous dynamic initialization meta_predicate mode multifile"),
+    (1150, Fx, "public volatile"),
+    (1100, Xfy, "do"),
+    (900, Fy, "spy nospy"),
+    (550, Xfy, ":"),
+    (500, Yfx, "\\"),
 ];

@@ -323,7 +323,7 @@ impl Writer<'_> {
     }
 
     fn is_iso(&self) -> bool {
-        self.printer.notation.dialect == Dialect::Iso
+        self.printer.notation.dialect.follows_iso()
     }
 
     /// Appends a token, after a space if it would otherwise fuse with the last one.

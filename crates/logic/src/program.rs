@@ -21,7 +21,7 @@ pub trait Program {
     fn notation(&self) -> Notation;
 }
 
-/// What a program knows of a name. The built-ins come after it.
+/// What a program defines or imports under a name. If nothing, the built-ins are tried next.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Lookup {
     /// Its `id` names the defining module, which may differ from the calling one.
@@ -54,7 +54,7 @@ pub struct Predicate {
     pub gap: Option<Gap>,
 }
 
-/// Why the clauses are not the whole story of a predicate. Later variants say less.
+/// Why a predicate's clauses do not determine its meaning, from the mildest reason to the gravest.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Gap {
     /// A clause that seems to be its own was left out. The others still hold.
@@ -158,6 +158,7 @@ impl Predicate {
                 self.add_gap(Gap::Unsupported("mode-directed tabling".into()));
             }
             Property::Table => self.tabled = true,
+            Property::Block => self.add_gap(Gap::Unsupported("a `block` declaration".into())),
             Property::Meta => {
                 self.meta = args.map(|arg| MetaArgument::parse(&arg.to_string())).collect()
             }

@@ -77,7 +77,7 @@ pub(crate) fn quote(text: &str, mark: char, dialect: Dialect) -> String {
             '\x07'..='\r' => quoted.extend(['\\', char::from(b"abtnvfr"[c as usize - 7])]),
             _ if c == mark => quoted.extend(['\\', mark]),
             _ if !is_invisible(c) => quoted.push(c),
-            _ if dialect == Dialect::Iso => _ = write!(quoted, "\\{:o}\\", u32::from(c)),
+            _ if dialect.follows_iso() => _ = write!(quoted, "\\{:o}\\", u32::from(c)),
             _ => _ = write!(quoted, "\\x{:X}\\", u32::from(c)),
         }
     }

@@ -13,8 +13,9 @@ use crate::{Level, Profile, Trigger};
 #[derive(Debug, Clone, Default, PartialEq, Eq, JsonSchema)]
 #[schemars(title = "herbrand.toml", rename_all = "kebab-case", deny_unknown_fields)]
 pub struct Layer {
-    /// The syntax to read: that of SWI-Prolog, or exactly that of the ISO standard.
-    #[schemars(with = "DialectName", extend("default" = "swi"))]
+    /// The Prolog that programs are written for. `auto` is SWI-Prolog, unless a program uses a
+    /// library or built-in that only Scryer, GNU or SICStus Prolog has.
+    #[schemars(with = "DialectName", extend("default" = "auto"))]
     pub dialect: Option<DialectName>,
     /// What the program is meant to be. `pure` points out what is not Horn logic, `prolog` accepts
     /// all of Prolog, and `datalog` makes errors of all that is not Datalog.
@@ -46,8 +47,12 @@ pub struct Layer {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum DialectName {
+    Auto,
     Swi,
     Iso,
+    Scryer,
+    Gnu,
+    Sicstus,
 }
 
 /// The JSON schema of `herbrand.toml`, given the diagnostic codes.
@@ -69,11 +74,15 @@ pub fn schema(codes: &[&str]) -> Value {
     schema
 }
 
-impl From<DialectName> for Dialect {
-    fn from(name: DialectName) -> Dialect {
-        match name {
-            DialectName::Swi => Dialect::Swi,
-            DialectName::Iso => Dialect::Iso,
+impl DialectName {
+    pub(crate) fn dialect(self) -> Option<Dialect> {
+        match self {
+            DialectName::Auto => None,
+            DialectName::Swi => Some(Dialect::Swi),
+            DialectName::Iso => Some(Dialect::Iso),
+            DialectName::Scryer => Some(Dialect::Scryer),
+            DialectName::Gnu => Some(Dialect::Gnu),
+            DialectName::Sicstus => Some(Dialect::Sicstus),
         }
     }
 }

@@ -19,7 +19,8 @@ pub const FILE_NAME: &str = "herbrand.toml";
 /// The settings in force for one file. [`Layer`] documents each.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Settings {
-    pub dialect: Dialect,
+    /// `None` to infer it from the program.
+    pub dialect: Option<Dialect>,
     pub profile: Profile,
     /// Absolute.
     pub library_paths: Vec<PathBuf>,
@@ -64,7 +65,7 @@ impl Settings {
     pub fn from_layers<'a>(layers: impl IntoIterator<Item = &'a Layer>) -> Settings {
         let mut settings = Settings::default();
         for layer in layers {
-            settings.dialect = layer.dialect.map_or(settings.dialect, Dialect::from);
+            settings.dialect = layer.dialect.map_or(settings.dialect, DialectName::dialect);
             settings.profile = layer.profile.unwrap_or(settings.profile);
             settings.steps = layer.steps.or(settings.steps);
             settings.limit = layer.limit.or(settings.limit);

@@ -17,7 +17,7 @@ pub struct Problem {
     pub message: String,
 }
 
-/// What editors keep for themselves in our section.
+/// Keys of our section that only the editor plugins read.
 const EDITOR_KEYS: [&str; 2] = ["server", "trace"];
 
 static KEYS: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -74,7 +74,7 @@ impl Layer {
                         rules.iter().map(|(code, level)| layer.set_rule(code, level, codes)),
                     );
                 }
-                // Lua has one empty table for both.
+                // Lua encodes an empty table as an array.
                 ("rules", Value::Array(rules)) if rules.is_empty() => {}
                 (key, _) => outcomes.push(layer.set(key, value, codes)),
             }
@@ -123,7 +123,7 @@ impl Layer {
     }
 }
 
-/// The candidate that `word` is most likely a slip for, if any is near.
+/// The candidate that `word` is most likely a misspelling of, if any is close.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     let scored =
@@ -212,7 +212,7 @@ mod tests {
     }
 
     #[test]
-    fn a_line_that_is_not_toml_spoils_only_itself() {
+    fn a_line_that_is_not_toml_leaves_the_others_in_force() {
         let (layer, problems) = Layer::from_toml("dialect = iso\nsteps = 5\n", Path::new("/"), &[]);
         assert_eq!((problems.len(), layer.steps), (1, Some(5)));
     }

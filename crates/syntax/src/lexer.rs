@@ -207,7 +207,9 @@ impl<'t> Lexer<'t> {
             ('"', _) => self.quoted(start, SyntaxKind::DoubleQuoted, 1),
             ('`', _) => self.quoted(start, SyntaxKind::BackQuoted, 2),
             ('%', _) => (SyntaxKind::LineComment, self.line_end(next)),
-            ('#', b'!') if start == 0 && swi => (SyntaxKind::LineComment, self.line_end(next)),
+            ('#', b'!') if start == 0 && self.dialect != Dialect::Iso => {
+                (SyntaxKind::LineComment, self.line_end(next))
+            }
             ('/', b'*') => self.block_comment(start),
             ('.', _) if self.ends_sentence(next) => (SyntaxKind::FullStop, next),
             _ if is_variable_start(first) => (SyntaxKind::Variable, self.identifier_end(next)),
@@ -271,7 +273,7 @@ impl<'t> Lexer<'t> {
             self.reach = self.text.len();
             return self.error(Flaw::OpenComment, self.line_end(start));
         };
-        if self.dialect == Dialect::Iso || !self.text[start + 2..first_end].contains("/*") {
+        if self.dialect.follows_iso() || !self.text[start + 2..first_end].contains("/*") {
             return (SyntaxKind::BlockComment, first_end);
         }
         if let Some(end) = self.nested_comment_end(start) {

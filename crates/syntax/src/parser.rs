@@ -153,7 +153,7 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         while let Some(&waiting) = self.waiting[floor..].last() {
             let fits_left = waiting.operator.priority <= operator.left();
             let fits_right = operator.priority <= waiting.operator.right();
-            // Where both fit, as in `fy 1 yf`, the two dialects choose differently.
+            // Where both fit, as in `fy 1 yf`, SWI-Prolog and ISO choose differently.
             if fits_right && (!fits_left || self.is_iso()) {
                 break;
             }
@@ -196,7 +196,11 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
                 (SyntaxKind::Variable, _) => Event::Variable(self.bump()),
                 (SyntaxKind::Number, _) => Event::Number { digits: self.bump(), negative: false },
                 (SyntaxKind::DoubleQuoted, _) => Event::Text(self.bump()),
-                (SyntaxKind::BackQuoted, _) if !self.is_iso() => Event::Text(self.bump()),
+                (SyntaxKind::BackQuoted, _)
+                    if matches!(self.notation.dialect, Dialect::Swi | Dialect::Gnu) =>
+                {
+                    Event::Text(self.bump())
+                }
                 (kind, _) if kind.is_opening() => self.bracketed()?,
                 _ => return Err(self.unexpected(Fault::ExpectedTerm)),
             };
@@ -225,7 +229,10 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
                 self.waiting.push(Waiting { name, operator, start: name.range.start() });
                 Ok(None)
             }
-            _ if self.is_iso() && operators != [None; 3] => {
+            _ if self.is_iso()
+                && self.notation.dialect != Dialect::Sicstus
+                && operators != [None; 3] =>
+            {
                 Err(Failure { fault: Fault::BareOperator, at: name })
             }
             _ => Ok(Some(Event::Atom(name))),
@@ -320,6 +327,6 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
 
     #[inline]
     fn is_iso(&self) -> bool {
-        self.notation.dialect == Dialect::Iso
+        self.notation.dialect.follows_iso()
     }
 }

@@ -1,6 +1,6 @@
 //! A broken sentence as recovery hands it to the wording of errors.
 
-use herbrand_logic::{Dialect, Fixity, Notation, is_symbol_char};
+use herbrand_logic::{Fixity, Notation, is_symbol_char};
 use text_size::TextRange;
 
 use crate::{SyntaxKind, Token, event::Fault};
@@ -70,7 +70,7 @@ impl<'a> Source<'a> {
     }
 
     pub(crate) fn is_iso(self) -> bool {
-        self.notation.dialect == Dialect::Iso
+        self.notation.dialect.follows_iso()
     }
 
     /// It parts a head from its body, or was meant to.

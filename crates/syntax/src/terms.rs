@@ -89,7 +89,7 @@ impl<'s, 't, const LOCATED: bool> TermSink<'s, 't, LOCATED> {
     fn written_compound(&mut self, token: Token, arity: usize, range: TextRange) {
         let mut name = self.name(token);
         match (arity, self.notation.dialect) {
-            (2, Dialect::Iso) if name == "." => name = names::CONS,
+            (2, dialect) if dialect.follows_iso() && name == "." => name = names::CONS,
             (2, Dialect::Swi) if name == "." => self.unsupported = Some("dicts"),
             _ => {}
         }

@@ -3,7 +3,9 @@ use std::sync::LazyLock;
 use herbrand_catalog as catalog;
 use herbrand_db::{Db, Program, ProgramView};
 use herbrand_engine::{Callee, resolve};
-use herbrand_logic::{Directive, PredicateId, Statement, Subterms, Symbol, indicators, quote_atom};
+use herbrand_logic::{
+    Dialect, Directive, PredicateId, Statement, Subterms, Symbol, indicators, quote_atom,
+};
 use herbrand_settings::Level;
 use herbrand_syntax::Located;
 
@@ -90,9 +92,7 @@ fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
         return with(format!("Did you mean `{near}`?")).remedies([respell]).remedies(declare);
     }
     let builtins = catalog::named(&id.name);
-    if let Some(library) =
-        builtins.iter().filter(|it| it.arity == id.arity).find_map(|it| it.library)
-    {
+    if let Some(library) = exporting_library(site.scope.notation.dialect, id) {
         return with(format!("`library({library})` has it, if you load that."))
             .remedies([load_library(library, place)])
             .remedies(declare);
@@ -105,6 +105,15 @@ fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
         others => format!("Check the number of arguments: Prolog has {others}."),
     };
     with(advice).remedies(declare)
+}
+
+fn exporting_library(dialect: Dialect, id: &PredicateId) -> Option<&'static str> {
+    if catalog::system(dialect).is_none() {
+        let builtins = catalog::named(&id.name).iter();
+        return builtins.filter(|it| it.arity == id.arity).find_map(|it| it.library);
+    }
+    let mut libraries = catalog::libraries(dialect).into_iter();
+    Some(libraries.find(|it| catalog::find_in(it.key, &id.name, id.arity).is_some())?.name)
 }
 
 /// Beginners write arithmetic and assignments where a goal must stand.

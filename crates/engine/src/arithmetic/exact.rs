@@ -22,7 +22,7 @@ pub(super) fn apply(
     let has_float = args.iter().any(|arg| matches!(arg, Term::Float(_)));
     let value = match (name, args) {
         ("+" | "-" | "*" | "/" | "**" | "^" | "abs" | "sign", _) if has_float => return Ok(None),
-        ("/" | "**", [_, _]) if dialect == Dialect::Iso => return Ok(None),
+        ("/" | "**", [_, _]) if dialect.follows_iso() => return Ok(None),
         ("/", &[Term::Int(left), Term::Int(right @ 1..)]) => {
             return Ok((left % right == 0).then(|| Term::Int(left / right)));
         }
@@ -200,7 +200,7 @@ fn power(
         return Ok(Some(base.clone()));
     }
     if exponent.is_negative() && value.is_integer() {
-        return if dialect == Dialect::Iso { Err(type_error("float", base)) } else { Ok(None) };
+        return if dialect.follows_iso() { Err(type_error("float", base)) } else { Ok(None) };
     }
     let log2 = |part: &BigInt| match part.to_i64() {
         Some(small) => (small as f64).abs().log2(),

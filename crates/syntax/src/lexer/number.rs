@@ -96,7 +96,7 @@ impl<'t> Scanner<'t> {
                 (end, Err(flaw)) => return Some((end, Err(flaw))),
             },
             ('\'', b'\'') => (offset + 2, c),
-            _ if self.dialect == Dialect::Iso && (c == '\'' || c.is_control()) => return None,
+            _ if self.dialect.follows_iso() && (c == '\'' || c.is_control()) => return None,
             ('\r', next) => (offset + 1 + usize::from(next == b'\n'), '\n'),
             _ => (offset + c.len_utf8(), c),
         };
@@ -139,16 +139,16 @@ impl<'t> Scanner<'t> {
         marked.then(|| self.some_digits_end(offset + 1 + usize::from(signed), 10))?
     }
 
-    /// SWI-Prolog goes on after `_` and any layout, or after a single space.
+    /// A digit group follows `_` and any layout; in SWI-Prolog also a single space.
     #[inline]
     fn groups_end(self, mut end: usize, radix: u32) -> usize {
-        if self.dialect == Dialect::Iso {
+        if !matches!(self.dialect, Dialect::Swi | Dialect::Scryer) {
             return end;
         }
         loop {
             let group = match self.byte(end) {
                 b'_' => self.text.len() - self.text[end + 1..].trim_start_matches(is_layout).len(),
-                b' ' if radix <= 10 => end + 1,
+                b' ' if radix <= 10 && self.dialect == Dialect::Swi => end + 1,
                 _ => return end,
             };
             let Some(group_end) = self.some_digits_end(group, radix) else { return end };

@@ -49,7 +49,7 @@ pub(super) fn scan(
                 emit('\n');
                 next = after_line_break(text, offset);
             }
-            _ if c.is_ascii_control() && dialect == Dialect::Iso => {
+            _ if c.is_ascii_control() && dialect.follows_iso() => {
                 flaw = flaw.or(Some(Flaw::Control(offset)));
             }
             _ => emit(c),
@@ -82,7 +82,8 @@ pub(crate) fn escape(
         'v' => '\x0b',
         'f' => '\x0c',
         'r' => '\r',
-        'e' if swi => '\x1b',
+        'e' if swi || dialect == Dialect::Sicstus => '\x1b',
+        'd' if dialect == Dialect::Sicstus => '\x7f',
         's' if swi => ' ',
         'c' if swi => return skip(end, is_layout),
         '\n' | '\r' if swi => {
@@ -111,7 +112,7 @@ fn numeric(
     let digits = &text[digits_start..text.len() - rest.len()];
     let closed = rest.starts_with('\\');
     let end = digits_start + digits.len() + usize::from(closed);
-    if digits.is_empty() || (!closed && dialect == Dialect::Iso) {
+    if digits.is_empty() || (!closed && dialect.follows_iso()) {
         return (end, Err(Flaw::Escape(start, end)));
     }
     (end, character(digits, radix).ok_or(Flaw::CharacterCode(start, end)).map(Some))

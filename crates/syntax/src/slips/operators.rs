@@ -18,7 +18,7 @@ pub(crate) fn library_of(name: &str) -> Option<(&'static str, [bool; 3])> {
     static OWNERS: LazyLock<FxHashMap<&str, (&str, [bool; 3])>> = LazyLock::new(|| {
         let rank =
             |name: &str| ["clpfd", "clpb", "chr"].iter().position(|it| *it == name).unwrap_or(3);
-        let mut libraries: Vec<_> = herbrand_catalog::libraries().collect();
+        let mut libraries: Vec<_> = herbrand_catalog::libraries(Dialect::Swi);
         libraries.retain(|library| !library.name.starts_with("dialect/"));
         libraries.sort_by_key(|library| rank(library.name));
         let mut owners = FxHashMap::default();

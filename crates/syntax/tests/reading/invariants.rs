@@ -89,7 +89,7 @@ fn check_content(text: &str, sentence: &Sentence, notation: &Notation) {
         Notation { operators: notation.operators.clone(), ..Notation::new(notation.dialect) };
     let has_string =
         read.term.subterms().any(|term| matches!(term, herbrand_logic::Term::String(_)));
-    if read.unsupported.is_none() && !(has_string && notation.dialect == Dialect::Iso) {
+    if read.unsupported.is_none() && !(has_string && notation.dialect.follows_iso()) {
         let printed = Printer::new(&notation).print(&read.term);
         let again = read_term(&format!("{printed} ."), &notation).map(|read| read.term.canonical());
         assert_eq!(again, Ok(read.term.canonical()), "{text:?} was printed as {printed:?}");

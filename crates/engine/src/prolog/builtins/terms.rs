@@ -2,8 +2,6 @@
 
 use std::cmp::Ordering;
 
-use herbrand_logic::Dialect;
-
 use super::{Native, Outcome};
 use crate::{
     Limit,
@@ -67,7 +65,7 @@ pub(super) const NATIVES: &[Native] = &[
 
 /// In SWI-Prolog the empty list is a constant of its own kind.
 fn is_atom(machine: &Machine<'_>, term: Cell) -> bool {
-    term.tag() == Tag::Atom && (term != Cell::NIL || machine.notation.dialect == Dialect::Iso)
+    term.tag() == Tag::Atom && (term != Cell::NIL || machine.notation.dialect.follows_iso())
 }
 
 fn is(machine: &Machine<'_>, term: Cell, kind: BlobKind) -> bool {
@@ -187,7 +185,7 @@ fn term_variables(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 
 fn name_of(machine: &mut Machine<'_>, compound: Cell) -> Result<Cell, Stop> {
     match machine.heap.functor(compound).filter(|_| compound.is_compound()) {
-        Some(Cell::CONS) if machine.notation.dialect == Dialect::Iso => Ok(machine.atom(".")),
+        Some(Cell::CONS) if machine.notation.dialect.follows_iso() => Ok(machine.atom(".")),
         Some(functor) => Ok(Cell::atom(functor.name())),
         None => Err(machine.type_error("compound", compound)),
     }
@@ -201,7 +199,7 @@ fn open_compound(machine: &mut Machine<'_>, name: Cell, arity: usize) -> Result<
     }
     machine.heap.fuel.spend_on_cells(arity);
     let is_iso_list =
-        machine.notation.dialect == Dialect::Iso && arity == 2 && machine.atoms[name] == ".";
+        machine.notation.dialect.follows_iso() && arity == 2 && machine.atoms[name] == ".";
     Ok(machine.heap.open_compound(if is_iso_list { Atom::CONS } else { name }, arity))
 }
 

@@ -142,7 +142,7 @@ impl Machine<'_> {
 
     /// ISO Prolog's `[]` is an atom, where SWI-Prolog's is an empty text.
     fn subject_text(&mut self, term: Cell) -> Result<Symbol, Stop> {
-        if self.notation.dialect == Dialect::Iso { self.atomic_text(term) } else { self.text(term) }
+        if self.notation.dialect.follows_iso() { self.atomic_text(term) } else { self.text(term) }
     }
 
     fn form(&self, name: Cell) -> Form {
