@@ -108,6 +108,11 @@ pub fn is_protected_in(dialect: Dialect, name: &str, arity: u32) -> bool {
     }
 }
 
+/// Whether SWI-Prolog accepts a program's clauses for this built-in, but compiles calls to its own.
+pub fn is_compiled_inline(name: &str, arity: u32) -> bool {
+    matches!((name, arity), ("string" | "rational", 1) | ("@", 2))
+}
+
 /// The export of one library, given by its key.
 pub fn find_in(library: &str, name: &str, arity: u32) -> Option<&'static Builtin> {
     if let Some(section) = dialects::section(library) {

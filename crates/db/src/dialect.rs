@@ -22,39 +22,67 @@ use crate::{
 /// In order of preference. SICStus comes before Scryer, as it accepts more text.
 const CANDIDATES: [Dialect; 4] = [Swi, Sicstus, Scryer, Gnu];
 
-/// Predicates that only some systems have.
-const PREDICATES: &[(&str, &[Dialect])] = &[
-    ("fd_domain", &[Gnu]),
-    ("fd_domain_bool", &[Gnu]),
-    ("fd_all_different", &[Gnu]),
-    ("fd_labeling", &[Gnu]),
-    ("fd_labelingff", &[Gnu]),
-    ("g_assign", &[Gnu]),
-    ("g_read", &[Gnu]),
-    ("domain", &[Sicstus]),
-    ("label", &[Swi, Scryer]),
+/// Names that only some systems have.
+struct Hint {
+    names: &'static [&'static str],
+    are_operators: bool,
+    /// The hint holds only in a program that loads this library.
+    library: Option<&'static str>,
+    dialects: &'static [Dialect],
+}
+
+/// For each name, the first hint that applies counts.
+#[rustfmt::skip]
+const HINTS: &[Hint] = &[
+    Hint::predicates(None, &[Gnu], &[
+        "fd_domain", "fd_domain_bool", "fd_all_different", "fd_labeling", "fd_labelingff",
+        "fd_set_vector_max", "g_assign", "g_read",
+    ]),
+    Hint::predicates(Some("clpfd"), &[Sicstus], &["domain"]),
+    Hint::predicates(Some("clpfd"), &[Swi], &["label"]),
+    Hint::predicates(Some("lists"), &[Sicstus], &[
+        "append_length", "prefix_length", "suffix_length", "subseq0", "subseq1", "keys_and_values",
+    ]),
+    Hint::operators(Some("clpfd"), &[Sicstus], &["#<=>", "#=>"]),
+    Hint::operators(Some("clpfd"), &[Swi], &["ins"]),
+    Hint::operators(None, &[Gnu], &["#=#", "#<=>"]),
+    Hint::operators(None, &[Sicstus], &["block", "do"]),
 ];
 
-/// Operators that only some systems have.
-const OPERATORS: &[(&str, &[Dialect])] = &[
-    ("#=#", &[Gnu]),
-    ("#<=>", &[Sicstus, Gnu]),
-    ("#=>", &[Sicstus]),
-    ("block", &[Sicstus]),
-    ("do", &[Sicstus]),
-    ("ins", &[Swi, Scryer]),
+/// Files are tokenised only if one of them has one of these strings, or loads a foreign library.
+#[rustfmt::skip]
+const TRIGGERS: &[&str] = &[
+    "fd_", "g_assign(", "g_read(", "#=#", "#<=>", "(clpfd)", "x_length(", "append_length(", "subseq",
+    "keys_and_values(", ":- block", ":-block", "foreach(", "fromto(",
 ];
 
-/// A file is tokenised only if the program has one of these strings, or loads a foreign library.
-const TRIGGERS: [&str; 8] =
-    ["fd_", "g_assign(", "g_read(", "#=#", ":- block ", ":-block ", "foreach(", "fromto("];
+/// Bounds the work for each occurrence of a name in a huge clause.
+const MAX_GOAL_OFFSET: usize = 2_000;
+
+impl Hint {
+    const fn predicates(
+        library: Option<&'static str>,
+        dialects: &'static [Dialect],
+        names: &'static [&'static str],
+    ) -> Hint {
+        Hint { names, are_operators: false, library, dialects }
+    }
+
+    const fn operators(
+        library: Option<&'static str>,
+        dialects: &'static [Dialect],
+        names: &'static [&'static str],
+    ) -> Hint {
+        Hint { names, are_operators: true, library, dialects }
+    }
+}
 
 /// What one file shows of the system that it is written for.
 #[derive(Debug, Default, PartialEq, Eq)]
 struct Evidence {
     /// The libraries that it loads unconditionally, apart from those in `library-paths`.
     libraries: FxIndexSet<String>,
-    /// The names of [`PREDICATES`] and [`OPERATORS`] that it uses unconditionally.
+    /// The names of [`HINTS`] that it uses unconditionally.
     used: FxIndexSet<String>,
     /// Those that it may define or declare itself.
     defined: FxIndexSet<String>,
@@ -98,12 +126,14 @@ fn infer(files: &[&Evidence]) -> Dialect {
             may_define_any = true;
         }
     }
-    let loads_clpfd = libraries().any(|it| it == "clpfd");
-    for (name, dialects) in PREDICATES.iter().chain(OPERATORS).filter(|_| !may_define_any) {
-        let is_used = files.iter().any(|it| it.used.contains(*name))
-            && !files.iter().any(|it| it.defined.contains(*name));
-        if is_used && (loads_clpfd || !matches!(*name, "domain" | "#=>" | "label")) {
-            candidates.retain(|it| dialects.contains(it));
+    let is_defined = |name| may_define_any || files.iter().any(|it| it.defined.contains(name));
+    for name in files.iter().flat_map(|it| &it.used).filter(|name| !is_defined(*name)) {
+        let applies = |hint: &&Hint| {
+            hint.names.contains(&name.as_str())
+                && hint.library.is_none_or(|wanted| libraries().any(|it| it == wanted))
+        };
+        if let Some(hint) = HINTS.iter().find(applies) {
+            candidates.retain(|it| hint.dialects.contains(it));
         }
     }
     candidates.first().copied().unwrap_or(Swi)
@@ -113,11 +143,14 @@ fn infer(files: &[&Evidence]) -> Dialect {
 #[salsa::tracked(returns(copy))]
 fn has_trigger(db: &dyn Db, file: File) -> bool {
     let text = file.text(db);
+    if memmem::find(text.as_bytes(), b":-").is_none() {
+        return false;
+    }
     let mut libraries = memmem::find_iter(text.as_bytes(), "library(").map(|at| {
         let rest = &text[at + "library(".len()..];
         rest[..rest.floor_char_boundary(64)].split(')').next().unwrap_or_default().trim()
     });
-    libraries.any(|name| name == "clpfd" || catalog::library(name).is_none())
+    libraries.any(|name| catalog::library(name).is_none())
         || TRIGGERS.iter().any(|it| memmem::find(text.as_bytes(), it.as_bytes()).is_some())
 }
 
@@ -155,13 +188,13 @@ impl Evidence {
             self.add_load(&words[1..], is_conditional);
         }
         for (at, &word) in words.iter().enumerate() {
-            let is_in = |names: &[(&str, _)]| names.iter().any(|(name, _)| *name == word);
-            let (is_defined, is_used) = if is_in(PREDICATES) {
-                (may_define(words, at), is_goal(words, at))
-            } else if is_in(OPERATORS) {
-                (words.contains(&"op"), is_operator(words, at))
-            } else {
-                continue;
+            let Some(hint) = HINTS.iter().find(|it| it.names.contains(&word)) else { continue };
+            let (is_defined, is_used) = match hint.are_operators {
+                true => (
+                    words.iter().take(MAX_GOAL_OFFSET).any(|it| *it == "op"),
+                    is_operator(words, at),
+                ),
+                false => (may_define(words, at), is_goal(words, at)),
             };
             if is_defined {
                 self.defined.insert(word.to_owned());
@@ -197,9 +230,6 @@ fn may_define(words: &[&str], at: usize) -> bool {
         || matches!(words.get(at + 1), Some(&("/" | "//")))
         || words[..at].iter().take(MAX_GOAL_OFFSET).any(|it| it.starts_with("assert"))
 }
-
-/// Bounds the work for each occurrence of a name in a huge clause.
-const MAX_GOAL_OFFSET: usize = 2_000;
 
 /// Whether the name at `at` starts a goal: it is in a body, and in no argument or list.
 fn is_goal(words: &[&str], at: usize) -> bool {

@@ -56,7 +56,7 @@ impl Bindings {
         &self.trail[mark.0..]
     }
 
-    /// Follows bindings until the term is no bound variable. Arguments are left as they are.
+    /// Follows bindings until the term is not a bound variable. Arguments are left as they are.
     pub fn walk<'a>(&'a self, mut term: &'a Term) -> &'a Term {
         while let Some(value) = term.as_var().and_then(|var| self.get(var)) {
             term = value;
@@ -77,7 +77,7 @@ impl Bindings {
         self.unify_pairs(left, right, true).inspect_err(|_| self.undo(mark))
     }
 
-    /// The [`unshared_size`] of the ground terms that were found equal since this was last asked.
+    /// The [`unshared_size`] of the ground terms that were found equal since the last call.
     pub fn take_compared(&mut self) -> u64 {
         std::mem::take(&mut self.compared)
     }
@@ -175,7 +175,7 @@ pub fn subsumes(general: &Term, specific: &Term) -> bool {
     true
 }
 
-/// About how many nodes it takes to find two terms equal: none, if they are small or shared.
+/// Estimates the nodes visited in comparing two equal terms: 0 if they are small or shared.
 #[inline]
 pub fn unshared_size(left: &Term, right: &Term) -> u64 {
     let is_shared = |left: &Term, right: &Term| std::ptr::eq(left.args(), right.args());

@@ -1,4 +1,4 @@
-//! The node of a compound term. Its layout counts, as a file may hold millions.
+//! The node of a compound term. Its size matters, as a file may hold millions.
 
 use std::hash::{Hash, Hasher};
 
@@ -7,7 +7,7 @@ use triomphe::Arc;
 
 use crate::{Symbol, Term, deep};
 
-/// A name applied to arguments, with the facts about it that would otherwise take a traversal.
+/// A name applied to arguments, with cached properties that would otherwise take a traversal.
 pub struct Compound {
     name: Symbol,
     args: Arguments,

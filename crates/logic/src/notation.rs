@@ -32,6 +32,8 @@ pub struct Notation {
 }
 
 impl Dialect {
+    pub const COUNT: usize = Dialect::Sicstus as usize + 1;
+
     /// Whether its syntax, lists and arithmetic are those of the standard, give or take a few
     /// extensions.
     #[inline]

@@ -48,7 +48,8 @@ pub enum OperatorError {
 impl Operators {
     /// The operators that a program starts with.
     pub fn standard(dialect: Dialect) -> Operators {
-        static TABLES: [OnceLock<Operators>; 5] = [const { OnceLock::new() }; 5];
+        static TABLES: [OnceLock<Operators>; Dialect::COUNT] =
+            [const { OnceLock::new() }; Dialect::COUNT];
         let additions = match dialect {
             Dialect::Iso => &[],
             Dialect::Swi => SWI,
@@ -213,7 +214,7 @@ const SWI: &[(u16, Specifier, &str)] = &[
 ];
 
 const SCRYER: &[(u16, Specifier, &str)] =
-    &[(700, Fx, "non_counted_backtracking"), (400, Yfx, "rdiv")];
+    &[(1199, Fx, "meta_predicate"), (700, Fx, "non_counted_backtracking"), (400, Yfx, "rdiv")];
 
 const GNU: &[(u16, Specifier, &str)] = &[
     (1050, Xfy, "*->"),

@@ -136,7 +136,7 @@ impl Writer<'_> {
         }
     }
 
-    /// A number that will be cut off loses its last digits first, as converting them is slow.
+    /// Converting a huge number is slow, so digits that will be cut off are dropped beforehand.
     fn digits(&self, value: &BigInt) -> String {
         let at_least = (value.bits() * 301 / 1000) as usize;
         let unseen = at_least.saturating_sub(self.printer.max_length).saturating_sub(2);

@@ -2,7 +2,7 @@
 
 use crate::{Clause, Goal, Symbol, Term, conjuncts, disjuncts, grammar, strip_module};
 
-/// All but clauses are boxed, which keeps a table of facts small.
+/// All variants but `Clause` are boxed, which keeps a table of facts small.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Statement {
     /// A fact, a rule or a translated grammar rule. Its head may be `module:head`.
@@ -15,7 +15,7 @@ pub enum Statement {
     Disjunctive(Box<Clause>),
     /// Valid, but not evaluated: its head, if it has one, and what it uses, as a noun phrase.
     Unsupported(Box<(Term, Symbol)>),
-    /// No Prolog takes it. This is the head or heads that were probably meant.
+    /// Not a valid clause. It holds the head or heads that were probably meant.
     Invalid(Box<Term>),
 }
 
@@ -98,7 +98,7 @@ fn nonterminal(head: &Term) -> Term {
     head.extended([Term::NIL, Term::NIL]).unwrap_or_else(|| head.clone())
 }
 
-/// Whether no number or string stands where a goal must.
+/// Whether every goal position holds a callable term or a variable.
 fn is_callable_body(body: &Term) -> bool {
     if !body.is_compound() {
         return !matches!(Goal::of(body), Goal::NotCallable(_));

@@ -9,10 +9,10 @@ use std::{
 
 use cold_string::ArcColdString;
 
-/// A string of one word that is cheap to clone.
+/// A string that takes one machine word and is cheap to clone.
 ///
-/// A short one lies in the word itself, so a table of facts can be read and hashed without following
-/// a pointer. A longer one is counted, not interned, so no global table outlives an edit.
+/// A short one is stored inline, so a table of facts can be read and hashed without following
+/// a pointer. A longer one is reference-counted, not interned, so no global table outlives an edit.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Symbol(ArcColdString);
 
@@ -22,7 +22,7 @@ pub mod names {
 
     /// The empty list.
     pub const NIL: Symbol = Symbol::short("[]");
-    /// The list constructor, in both dialects: the reader maps ISO's `'.'/2` to it.
+    /// The list constructor, in every dialect: the reader maps ISO's `'.'/2` to it.
     pub const CONS: Symbol = Symbol::short("[|]");
     pub const COMMA: Symbol = Symbol::short(",");
     pub const TRUE: Symbol = Symbol::short("true");

@@ -3,7 +3,7 @@
 use herbrand_logic::Operator;
 use text_size::TextRange;
 
-use crate::{Token, lexer::Flaw};
+use crate::{Token, lexer::LexError};
 
 /// A finished subterm. Its own subterms were reported just before it, from left to right.
 #[derive(Debug, Clone, Copy)]
@@ -52,29 +52,29 @@ pub(crate) trait Sink {
 /// The first place at which a text can no longer be a term.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Failure {
-    pub(crate) fault: Fault,
+    pub(crate) kind: ErrorKind,
     pub(crate) at: Token,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Fault {
-    Malformed(Flaw),
+pub(crate) enum ErrorKind {
+    Malformed(LexError),
     /// The token cannot start a term.
     ExpectedTerm,
     /// The token cannot follow a term.
     ExpectedOperator,
-    /// The priority of the operator does not go with that of this earlier one.
+    /// The operator's priority clashes with that of this earlier operator.
     Clash(Token),
     /// ISO wants parentheses around an operator that is an operand.
     BareOperator,
     /// ISO wants parentheses around this argument, because of the operator.
-    LooseArgument(TextRange),
+    ArgumentPriority(TextRange),
     /// A `,` or `|` after the tail of a list.
     AfterTail,
     /// No `key:value` follows the brace that directly follows this tag.
     DictEntry(Token),
     DuplicateKey,
     /// `p(a).p(b)`: the dot would look up a key in what cannot be a dict.
-    CrampedFullStop,
+    FullStopWithoutSpace,
     TooDeep,
 }

@@ -48,7 +48,7 @@ syntax_kinds! {
     SourceFile,
     /// A term and its full stop.
     Sentence,
-    /// The tokens that a syntax error spoils.
+    /// The tokens that are skipped after a syntax error.
     Broken,
     /// The tokens of a valid term that is nested too deeply to be held as nodes.
     Flat,

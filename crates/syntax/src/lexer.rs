@@ -58,7 +58,7 @@ impl Token {
 
 /// What is wrong with a [`SyntaxKind::Error`] token.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Flaw {
+pub(crate) enum LexError {
     OpenQuote,
     OpenComment,
     /// It has a `*/`, but that closes a comment within it.
@@ -82,7 +82,7 @@ pub(crate) struct Lexer<'t> {
     /// Whether a quote may close on a later line, as it may in SWI-Prolog.
     pub(crate) quotes_span_lines: bool,
     /// What is wrong with the last error token.
-    pub(crate) flaw: Flaw,
+    pub(crate) lex_error: LexError,
     offset: usize,
     /// The end of the furthest search beyond `offset`.
     reach: usize,
@@ -90,7 +90,7 @@ pub(crate) struct Lexer<'t> {
     unclosed: Unclosed,
 }
 
-/// What searches to the end of the text have shown. Repeating them would take quadratic time.
+/// Cached results of failed searches for a closing mark. Repeating them would take quadratic time.
 #[derive(Default)]
 struct Unclosed {
     /// For `'`, `"` and `` ` ``: one that is open past this offset never closes.
@@ -111,7 +111,7 @@ impl<'t> Lexer<'t> {
             text,
             dialect,
             quotes_span_lines: dialect == Dialect::Swi,
-            flaw: Flaw::Character,
+            lex_error: LexError::Character,
             offset: offset.into(),
             reach: 0,
             in_quasi_quotation: false,
@@ -119,7 +119,7 @@ impl<'t> Lexer<'t> {
         }
     }
 
-    /// Starts afresh at a sentence, forgetting how far the last one made it look.
+    /// Starts at a new sentence, and resets the horizon.
     #[inline]
     pub(crate) fn restart(&mut self, offset: usize, dialect: Dialect) {
         if self.dialect != dialect {
@@ -190,7 +190,7 @@ impl<'t> Lexer<'t> {
         match (first, self.byte(next)) {
             ('0'..='9', _) => match number::scan(self.text, start, self.dialect) {
                 (end, Ok(_)) => (SyntaxKind::Number, end),
-                (end, Err(flaw)) => self.error(flaw, end),
+                (end, Err(lex_error)) => self.error(lex_error, end),
             },
             ('[', _) => (SyntaxKind::OpenBracket, next),
             (']', _) => (SyntaxKind::CloseBracket, next),
@@ -216,7 +216,7 @@ impl<'t> Lexer<'t> {
             _ if is_layout(first) => (SyntaxKind::Whitespace, self.end_of(next, is_layout)),
             _ if is_symbol_char(first) => (SyntaxKind::Name, self.end_of(next, is_symbol_char)),
             _ if is_atom_start(first) => (SyntaxKind::Name, self.identifier_end(next)),
-            _ if is_invisible(first) => self.error(Flaw::Character, next),
+            _ if is_invisible(first) => self.error(LexError::Character, next),
             // Like `!`, a character such as `½` is an atom by itself.
             _ => (SyntaxKind::Name, next),
         }
@@ -243,18 +243,19 @@ impl<'t> Lexer<'t> {
             _ if !self.quotes_span_lines => 0,
             known => known.unwrap_or(usize::MAX),
         };
-        let (end, flaw) = quoted::scan(self.text, start, self.dialect, spans_lines_before, |_| ());
-        match flaw {
+        let (end, lex_error) =
+            quoted::scan(self.text, start, self.dialect, spans_lines_before, |_| ());
+        match lex_error {
             None => (kind, end),
-            Some(Flaw::OpenQuote) => {
+            Some(LexError::OpenQuote) => {
                 self.reach = self.reach.max(end);
                 if self.quotes_span_lines {
                     self.unclosed.quotes[mark] = Some(start.min(spans_lines_before));
                     self.reach = self.text.len();
                 }
-                self.error(Flaw::OpenQuote, self.line_end(start))
+                self.error(LexError::OpenQuote, self.line_end(start))
             }
-            Some(flaw) => self.error(flaw, end),
+            Some(lex_error) => self.error(lex_error, end),
         }
     }
 
@@ -264,14 +265,14 @@ impl<'t> Lexer<'t> {
             return (SyntaxKind::QuasiText, end);
         }
         self.reach = self.text.len();
-        self.error(Flaw::OpenQuasiQuotation, self.line_end(offset))
+        self.error(LexError::OpenQuasiQuotation, self.line_end(offset))
     }
 
     fn block_comment(&mut self, start: usize) -> (SyntaxKind, usize) {
         let Some(first_end) = search(self.text, start + 2, "*/", &mut self.unclosed.comments)
         else {
             self.reach = self.text.len();
-            return self.error(Flaw::OpenComment, self.line_end(start));
+            return self.error(LexError::OpenComment, self.line_end(start));
         };
         if self.dialect.follows_iso() || !self.text[start + 2..first_end].contains("/*") {
             return (SyntaxKind::BlockComment, first_end);
@@ -280,15 +281,15 @@ impl<'t> Lexer<'t> {
             return (SyntaxKind::BlockComment, end);
         }
         self.reach = self.text.len();
-        self.error(Flaw::OpenOuterComment, first_end)
+        self.error(LexError::OpenOuterComment, first_end)
     }
 
-    /// SWI-Prolog's comments nest, and a `*` serves both of its neighbours in `/*/` and `*/*`.
+    /// SWI-Prolog's comments nest, and in `/*/` and `*/*` the middle character counts twice.
     fn nested_comment_end(&mut self, start: usize) -> Option<usize> {
         if self.unclosed.outer_comments.binary_search(&start).is_ok() {
             return None;
         }
-        // Each `/*` on the way that would stay open too, unless the depth falls below its number.
+        // The inner `/*` seen so far, each with the depth below which it counts as closed.
         let mut open = vec![(start, 1)];
         let mut depth = 1usize;
         for (offset, pair) in (start + 2..).zip(self.text.as_bytes()[start + 2..].windows(2)) {
@@ -307,8 +308,8 @@ impl<'t> Lexer<'t> {
         None
     }
 
-    fn error(&mut self, flaw: Flaw, end: usize) -> (SyntaxKind, usize) {
-        self.flaw = flaw;
+    fn error(&mut self, lex_error: LexError, end: usize) -> (SyntaxKind, usize) {
+        self.lex_error = lex_error;
         (SyntaxKind::Error, end)
     }
 }

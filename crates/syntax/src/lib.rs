@@ -4,6 +4,7 @@
 
 pub mod ast;
 
+mod error_context;
 mod event;
 mod kind;
 mod lexer;
@@ -12,7 +13,7 @@ mod parser;
 mod reader;
 mod recovery;
 mod slips;
-mod spoilt;
+
 mod symbols;
 mod terms;
 mod tree;
@@ -33,7 +34,7 @@ pub const MAX_NESTING: usize = 10_000;
 /// The length of the longest numeral that is read, in characters.
 pub const MAX_NUMERAL_LENGTH: usize = 100_000;
 
-/// One clause or directive, or the stretch of text that a syntax error spoils.
+/// One clause or directive, or the text that is skipped after a syntax error.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Sentence {
     /// From its first token to its full stop, or to its last token if it has none.
@@ -61,11 +62,13 @@ pub struct SyntaxError {
     pub repair: Option<Repair>,
     /// The text may be right, but is past a stated limit.
     pub is_limit: bool,
-    /// The predicates that the spoilt text seems to define. An arity is `None` if it is unclear.
+    /// The text may be valid with operators that are not declared here.
+    pub depends_on_operators: bool,
+    /// The predicates that the skipped text seems to define. An arity is `None` if it is unclear.
     pub seems_to_define: Vec<(Symbol, Option<u32>)>,
 }
 
-/// An edit that mends a syntax error.
+/// An edit that fixes a syntax error.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Repair {
     /// `certain` says that no other reading is plausible, so it may be applied unasked.

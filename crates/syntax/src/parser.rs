@@ -1,7 +1,7 @@
 //! The one parser: operator precedence over a stack of operators that wait for their operand.
 //!
 //! Only brackets recurse, so a chain of operators may be of any length. The parser stops at the
-//! first fault; `recovery` decides how much that spoils.
+//! first error; `recovery` decides how much text to skip.
 
 mod brackets;
 
@@ -12,7 +12,7 @@ use text_size::{TextRange, TextSize};
 
 use crate::{
     SyntaxKind, Token,
-    event::{Event, Failure, Fault, Sink},
+    event::{ErrorKind, Event, Failure, Sink},
     lexer::Lexer,
 };
 
@@ -20,8 +20,8 @@ pub(crate) struct Parser<'p, 't, S> {
     lexer: &'p mut Lexer<'t>,
     notation: &'p Notation,
     sink: &'p mut S,
-    waiting: &'p mut Vec<Waiting>,
-    /// The first token that is not yet used. No later one has been read.
+    pending: &'p mut Vec<PendingOperator>,
+    /// The current token. The lexer has read no further.
     token: Token,
     previous_end: TextSize,
     depth: usize,
@@ -29,7 +29,7 @@ pub(crate) struct Parser<'p, 't, S> {
 
 /// A prefix or infix operator whose right operand is being read.
 #[derive(Clone, Copy)]
-pub(crate) struct Waiting {
+pub(crate) struct PendingOperator {
     name: Token,
     operator: Operator,
     start: TextSize,
@@ -54,18 +54,18 @@ enum Place {
 type Parsed<T> = Result<T, Failure>;
 
 impl<'p, 't, S: Sink> Parser<'p, 't, S> {
-    /// `first` is the token that the lexer gave last. `waiting` is only lent to save allocations.
+    /// `first` is the token that the lexer gave last. `pending` is reused to save allocations.
     #[inline]
     pub(crate) fn new(
         lexer: &'p mut Lexer<'t>,
         first: Token,
         notation: &'p Notation,
-        waiting: &'p mut Vec<Waiting>,
+        pending: &'p mut Vec<PendingOperator>,
         sink: &'p mut S,
     ) -> Self {
-        waiting.clear();
+        pending.clear();
         let previous_end = first.range.start();
-        Parser { lexer, notation, sink, waiting, token: first, previous_end, depth: 0 }
+        Parser { lexer, notation, sink, pending, token: first, previous_end, depth: 0 }
     }
 
     /// Reads a term and gives its full stop, or the end of the text if that may stand for one.
@@ -75,7 +75,7 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         match self.token.kind {
             SyntaxKind::FullStop => Ok(self.token),
             SyntaxKind::EndOfText if !needs_full_stop => Ok(self.token),
-            _ => Err(self.unexpected(Fault::ExpectedOperator)),
+            _ => Err(self.unexpected(ErrorKind::ExpectedOperator)),
         }
     }
 
@@ -88,15 +88,15 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
             self.bump();
             return Ok(self.finish(Event::Atom(first), first.range.start(), first));
         }
-        let floor = self.waiting.len();
+        let floor = self.pending.len();
         let operand = self.operand(place, floor)?;
-        if self.waiting.len() == floor && self.at_end(place) {
+        if self.pending.len() == floor && self.at_end(place) {
             return Ok(operand);
         }
         self.operations(place, floor, operand)
     }
 
-    /// Goes on from the first operand of a term. Operators below `floor` belong to outer terms.
+    /// Parses a term after its first operand. Operators below `floor` belong to outer terms.
     fn operations(&mut self, place: Place, floor: usize, mut operand: Operand) -> Parsed<Operand> {
         while !self.at_end(place) {
             let name = self.token;
@@ -104,7 +104,7 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
             operand = self.left_operand(floor, operand, name, operator)?;
             let start = operand.range.start();
             if operator.specifier.fixity() == Fixity::Infix {
-                self.waiting.push(Waiting { name, operator, start });
+                self.pending.push(PendingOperator { name, operator, start });
                 operand = self.operand(place, floor)?;
                 continue;
             }
@@ -116,12 +116,12 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
             };
             operand = Operand { priority: operator.priority, ..self.finish(event, start, name) };
         }
-        while self.waiting.len() > floor {
-            operand = self.apply_waiting(operand);
+        while self.pending.len() > floor {
+            operand = self.reduce(operand);
         }
         if self.is_iso() && place != Place::Whole && operand.priority > 999 {
-            let fault = Fault::LooseArgument(operand.range);
-            return Err(Failure { fault, at: operand.principal });
+            let kind = ErrorKind::ArgumentPriority(operand.range);
+            return Err(Failure { kind, at: operand.principal });
         }
         Ok(operand)
     }
@@ -130,19 +130,19 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
     fn operator(&mut self, place: Place, floor: usize, operand: Operand) -> Parsed<Operator> {
         let name = self.token;
         let [_, infix, postfix] = self.operators(name);
-        let none = self.unexpected(Fault::ExpectedOperator);
+        let none = self.unexpected(ErrorKind::ExpectedOperator);
         if name.kind.is_opening() {
             return postfix.ok_or(none);
         }
         let operator = infix.or(postfix).ok_or(none)?;
-        if self.is_cramped_full_stop(floor, operand, operator) {
-            return Err(Failure { fault: Fault::CrampedFullStop, at: name });
+        if self.is_full_stop_without_space(floor, operand, operator) {
+            return Err(Failure { kind: ErrorKind::FullStopWithoutSpace, at: name });
         }
         self.bump();
         Ok(postfix.filter(|_| !self.operand_follows(place, operator)).unwrap_or(operator))
     }
 
-    /// Applies the waiting operators that bind more tightly than the one that has just been read.
+    /// Applies the pending operators that bind more tightly than the one that has just been read.
     fn left_operand(
         &mut self,
         floor: usize,
@@ -150,26 +150,28 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         name: Token,
         operator: Operator,
     ) -> Parsed<Operand> {
-        while let Some(&waiting) = self.waiting[floor..].last() {
-            let fits_left = waiting.operator.priority <= operator.left();
-            let fits_right = operator.priority <= waiting.operator.right();
+        while let Some(&pending) = self.pending[floor..].last() {
+            let fits_left = pending.operator.priority <= operator.left();
+            let fits_right = operator.priority <= pending.operator.right();
             // Where both fit, as in `fy 1 yf`, SWI-Prolog and ISO choose differently.
             if fits_right && (!fits_left || self.is_iso()) {
                 break;
             }
             if !fits_left {
-                return Err(Failure { fault: Fault::Clash(waiting.name), at: name });
+                return Err(Failure { kind: ErrorKind::Clash(pending.name), at: name });
             }
-            operand = self.apply_waiting(operand);
+            operand = self.reduce(operand);
         }
         if operand.priority > operator.left() {
-            return Err(Failure { fault: Fault::Clash(operand.principal), at: name });
+            return Err(Failure { kind: ErrorKind::Clash(operand.principal), at: name });
         }
         Ok(operand)
     }
 
-    fn apply_waiting(&mut self, right: Operand) -> Operand {
-        let Some(Waiting { name, operator, start }) = self.waiting.pop() else { return right };
+    fn reduce(&mut self, right: Operand) -> Operand {
+        let Some(PendingOperator { name, operator, start }) = self.pending.pop() else {
+            return right;
+        };
         let range = TextRange::new(start, right.range.end());
         self.sink.event(Event::Operation { name, operator }, range);
         Operand { range, priority: operator.priority, principal: name }
@@ -202,17 +204,17 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
                     Event::Text(self.bump())
                 }
                 (kind, _) if kind.is_opening() => self.bracketed()?,
-                _ => return Err(self.unexpected(Fault::ExpectedTerm)),
+                _ => return Err(self.unexpected(ErrorKind::ExpectedTerm)),
             };
             return Ok(self.finish(event, first.range.start(), first));
         }
     }
 
-    /// Reads an atom or a negative number; or a prefix operator, which is left waiting.
+    /// Reads an atom or a negative number; or a prefix operator, which is left pending.
     #[inline]
     fn name(&mut self, place: Place, floor: usize) -> Parsed<Option<Event>> {
         let name = self.bump();
-        if self.waiting.len() == floor && self.at_end(place) {
+        if self.pending.len() == floor && self.at_end(place) {
             return Ok(Some(Event::Atom(name)));
         }
         if self.is_sign(name) {
@@ -221,19 +223,19 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         let operators = self.operators(name);
         match operators[Fixity::Prefix as usize] {
             Some(operator) if self.operand_follows(place, operator) => {
-                if let Some(outer) = self.waiting[floor..].last()
+                if let Some(outer) = self.pending[floor..].last()
                     && operator.priority > outer.operator.right()
                 {
-                    return Err(Failure { fault: Fault::Clash(outer.name), at: name });
+                    return Err(Failure { kind: ErrorKind::Clash(outer.name), at: name });
                 }
-                self.waiting.push(Waiting { name, operator, start: name.range.start() });
+                self.pending.push(PendingOperator { name, operator, start: name.range.start() });
                 Ok(None)
             }
             _ if self.is_iso()
                 && self.notation.dialect != Dialect::Sicstus
                 && operators != [None; 3] =>
             {
-                Err(Failure { fault: Fault::BareOperator, at: name })
+                Err(Failure { kind: ErrorKind::BareOperator, at: name })
             }
             _ => Ok(Some(Event::Atom(name))),
         }
@@ -246,8 +248,9 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
             && self.spelling(name) == "-"
     }
 
-    /// Whether the operator that has just been read applies to what comes next. SWI-Prolog takes
-    /// even an infix operator for the operand, unless that could hold the first as its own.
+    /// Whether the next token starts the operand of the operator just read. If that token is an
+    /// infix operator, SWI-Prolog reads it as an atom, unless its priority lets it take the first
+    /// operator as its left operand.
     fn operand_follows(&self, place: Place, operator: Operator) -> bool {
         if self.at_end(place) {
             return false;
@@ -261,7 +264,7 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         prefix.is_some() || !infix.into_iter().chain(postfix).any(takes_over)
     }
 
-    fn is_cramped_full_stop(&self, floor: usize, left: Operand, operator: Operator) -> bool {
+    fn is_full_stop_without_space(&self, floor: usize, left: Operand, operator: Operator) -> bool {
         const LOOKUP: Operator = Operator { priority: 100, specifier: Specifier::Yfx };
         let is_dot = |token: Token| token.text(self.lexer.text) == ".";
         operator == LOOKUP
@@ -270,14 +273,14 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
             && is_dot(self.token)
             && left.principal.kind.is_name()
             && self.lexer.byte(usize::from(left.range.end()) - 1) != b'}'
-            && !self.waiting[floor..].last().is_some_and(|waiting| is_dot(waiting.name))
+            && !self.pending[floor..].last().is_some_and(|pending| is_dot(pending.name))
     }
 
     /// The operators that a token may stand for, by fixity.
     fn operators(&self, token: Token) -> [Option<Operator>; 3] {
         use SyntaxKind::{Bar, Comma, Name, OpenBrace, OpenBracket, QuotedName};
         match token.kind {
-            QuotedName if self.is_disarmed(token) => [None; 3],
+            QuotedName if self.is_quoted_as_plain_atom(token) => [None; 3],
             Name | QuotedName | Comma | Bar | OpenBracket | OpenBrace => {
                 self.notation.operators.all(&self.spelling(token))
             }
@@ -285,10 +288,15 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         }
     }
 
-    /// SWI-Prolog takes needless quotes to mean a plain atom, and ISO those around punctuation.
-    fn is_disarmed(&self, quoted: Token) -> bool {
+    /// Whether quotes stop this name from being an operator: in SWI-Prolog any that are not needed,
+    /// and in ISO those of `','` and `'|'`.
+    fn is_quoted_as_plain_atom(&self, quoted: Token) -> bool {
         let name = self.spelling(quoted);
-        if self.is_iso() { matches!(&*name, "," | "|") } else { quote_atom(&name) == name }
+        match self.notation.dialect {
+            Dialect::Swi => quote_atom(&name) == name,
+            Dialect::Scryer => name == ",",
+            _ => matches!(&*name, "," | "|"),
+        }
     }
 
     #[inline]
@@ -301,7 +309,7 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         }
     }
 
-    /// Reports a subterm that ends with the token used last.
+    /// Reports a subterm that ends with the token consumed last.
     #[inline]
     fn finish(&mut self, event: Event, start: TextSize, principal: Token) -> Operand {
         let range = TextRange::new(start, self.previous_end);
@@ -315,10 +323,10 @@ impl<'p, 't, S: Sink> Parser<'p, 't, S> {
         std::mem::replace(&mut self.token, self.lexer.significant())
     }
 
-    fn unexpected(&self, fault: Fault) -> Failure {
+    fn unexpected(&self, kind: ErrorKind) -> Failure {
         let is_malformed = self.token.kind == SyntaxKind::Error;
-        let fault = if is_malformed { Fault::Malformed(self.lexer.flaw) } else { fault };
-        Failure { fault, at: self.token }
+        let kind = if is_malformed { ErrorKind::Malformed(self.lexer.lex_error) } else { kind };
+        Failure { kind, at: self.token }
     }
 
     fn spelling(&self, token: Token) -> Cow<'t, str> {

@@ -7,7 +7,7 @@ use crate::{
     LocatedTerm, ReadTerm, Sentence, SyntaxError, SyntaxKind, Token,
     event::{Failure, Sink},
     lexer::Lexer,
-    parser::{Parser, Waiting},
+    parser::{Parser, PendingOperator},
     recovery,
     terms::{TermSink, Workspace},
     tokens,
@@ -95,13 +95,13 @@ pub fn comments(text: &str, range: TextRange, notation: &Notation) -> Vec<TextRa
 /// Steps from sentence to sentence, whatever is made of them.
 pub(crate) struct Cursor<'t> {
     lexer: Lexer<'t>,
-    waiting: Vec<Waiting>,
+    pending: Vec<PendingOperator>,
     offset: TextSize,
 }
 
 impl<'t> Cursor<'t> {
     pub(crate) fn new(text: &'t str, offset: TextSize) -> Cursor<'t> {
-        Cursor { lexer: Lexer::new(text, offset, Dialect::Swi), waiting: Vec::new(), offset }
+        Cursor { lexer: Lexer::new(text, offset, Dialect::Swi), pending: Vec::new(), offset }
     }
 
     /// The first token of the next sentence, if there is one.
@@ -151,7 +151,7 @@ impl<'t> Cursor<'t> {
         sink: &mut impl Sink,
         needs_full_stop: bool,
     ) -> Result<Token, Failure> {
-        Parser::new(&mut self.lexer, first, notation, &mut self.waiting, sink)
+        Parser::new(&mut self.lexer, first, notation, &mut self.pending, sink)
             .sentence(needs_full_stop)
     }
 

@@ -1,8 +1,8 @@
-//! Decides how much text a syntax error spoils.
+//! Decides how much text to skip after a syntax error.
 //!
-//! Text that parses never comes here, so no guess made here can cause a false error. The guesses
-//! lean one way: a goal taken for a new clause would be a false fact, while a clause taken for
-//! part of the broken one only leaves its predicate partial.
+//! Text that parses never comes here, so no guess made here can cause a false error. When in doubt
+//! it skips more: a goal mistaken for a new clause would be a false fact, while a clause mistaken
+//! for part of the broken one only leaves its predicate partial.
 
 mod heads;
 mod window;
@@ -13,8 +13,8 @@ use text_size::TextSize;
 use self::window::Window;
 use crate::{
     SyntaxError, SyntaxKind, Token,
-    event::{Failure, Fault},
-    lexer::{Flaw, Lexer},
+    event::{ErrorKind, Failure},
+    lexer::{LexError, Lexer},
     slips,
 };
 
@@ -27,11 +27,12 @@ pub(crate) fn recover(
     failure: Failure,
 ) -> (TextSize, Box<SyntaxError>) {
     let mut window = Window::open(lexer, notation, first, failure);
-    let length = spoilt_length(&mut window);
+    let length = broken_length(&mut window);
     let seems_to_define = heads::heads(&mut window, length);
-    let spoilt = window.close(length);
-    let error = SyntaxError { seems_to_define, ..slips::explain(&spoilt) };
-    (spoilt.last().range.end(), Box::new(error))
+    let cx = window.close(length);
+    let depends_on_operators = cx.depends_on_operators();
+    let error = SyntaxError { seems_to_define, depends_on_operators, ..slips::explain(&cx) };
+    (cx.last().range.end(), Box::new(error))
 }
 
 /// What the tokens so far show of the clause that they belong to.
@@ -59,17 +60,17 @@ impl Progress {
 }
 
 /// The number of tokens in the broken sentence.
-fn spoilt_length(window: &mut Window<'_, '_>) -> usize {
+fn broken_length(window: &mut Window<'_, '_>) -> usize {
     let failed = window.failed;
     let is_only_comment = window.token(0).kind.is_comment()
-        || (failed == 0 && window.fault == Fault::Malformed(Flaw::OpenOuterComment));
+        || (failed == 0 && window.kind == ErrorKind::Malformed(LexError::OpenOuterComment));
     if is_only_comment {
         return 1;
     }
-    if window.fault == Fault::Malformed(Flaw::OpenComment) {
+    if window.kind == ErrorKind::Malformed(LexError::OpenComment) {
         return after_open_comment(window);
     }
-    // Of the new clauses that the parser ran into, the last is taken, so that none is read often.
+    // If the parser ran through several clause starts, take the last, so recovery stays linear.
     let (mut progress, mut new_clause) = (Progress::default(), None);
     for index in 0.. {
         let token = window.token(index);
@@ -92,7 +93,7 @@ fn spoilt_length(window: &mut Window<'_, '_>) -> usize {
     unreachable!("the text has an end")
 }
 
-/// Prose may hold anything, so only a whole clause in column 1 ends it.
+/// A comment may hold any text, so an unclosed one ends only at a whole clause in column 1.
 fn after_open_comment(window: &mut Window<'_, '_>) -> usize {
     let mut index = window.failed + 1;
     loop {
@@ -114,7 +115,7 @@ fn starts_clause(window: &mut Window<'_, '_>, index: usize, progress: Progress) 
     if !in_first_column && !stops_parser {
         return false;
     }
-    // Within a line, only the next fact of a table is plain enough.
+    // In the middle of a line, only a ground fact of the same predicate starts a new clause.
     let starts_line = window.starts_line(index);
     match window.source.text(token) {
         "?-" if starts_line => return true,
@@ -124,7 +125,7 @@ fn starts_clause(window: &mut Window<'_, '_>, index: usize, progress: Progress) 
         _ if !window.may_name_predicate(index) => return false,
         _ => {}
     }
-    let is_namesake = window.is_namesake_of_first(token);
+    let has_same_name = window.has_name_of_first(token);
     let Some(head) = window.head(index) else {
         return in_first_column && !progress.expects_term && !progress.is_unindented;
     };
@@ -132,11 +133,11 @@ fn starts_clause(window: &mut Window<'_, '_>, index: usize, progress: Progress) 
         return starts_line;
     }
     if !in_first_column {
-        return is_namesake && head.is_ground && head.arity > 0 && !progress.in_body;
+        return has_same_name && head.is_ground && head.arity > 0 && !progress.in_body;
     }
     if progress.expects_term {
         let is_stray_fact = progress.depth > 0 && head.is_ground && !progress.is_unindented;
-        return head.is_compound_fact() && (is_stray_fact || (is_namesake && !progress.in_body));
+        return head.is_compound_fact() && (is_stray_fact || (has_same_name && !progress.in_body));
     }
     !head.is_continued
         && (!progress.is_unindented || !progress.in_body || window.follows_blank_line(index))

@@ -1,6 +1,6 @@
-//! Says in plain words which slip most likely caused a syntax error, and how to mend it.
+//! Works out which mistake most likely caused a syntax error, and how to fix it.
 //!
-//! Each guess is a function that recognises one slip. The first that does gives the message.
+//! Each heuristic recognises one kind of mistake. The first that matches gives the message.
 
 mod brackets;
 mod operators;
@@ -12,12 +12,13 @@ use std::borrow::Cow;
 use text_size::{TextRange, TextSize};
 
 pub(crate) use self::operators::library_of;
-use crate::{Repair, SyntaxError, event::Fault, spoilt::Spoilt};
+use crate::{Repair, SyntaxError, error_context::ErrorContext, event::ErrorKind};
 
-type Guess = fn(&Spoilt<'_>) -> Option<SyntaxError>;
+type Heuristic = fn(&ErrorContext<'_>) -> Option<SyntaxError>;
 
-/// From the most telling evidence to the least.
-const GUESSES: &[Guess] = &[
+/// From the most specific to the least.
+const HEURISTICS: &[Heuristic] = &[
+    spelling::undecodable_bytes,
     spelling::foreign_comment,
     spelling::curly_quotes,
     spelling::apostrophe,
@@ -44,15 +45,22 @@ const GUESSES: &[Guess] = &[
     operators::undeclared_operator,
 ];
 
-pub(crate) fn explain(spoilt: &Spoilt<'_>) -> SyntaxError {
-    let guessed = GUESSES.iter().find_map(|guess| guess(spoilt));
-    guessed.unwrap_or_else(|| punctuation::missing_separator(spoilt))
+pub(crate) fn explain(cx: &ErrorContext<'_>) -> SyntaxError {
+    let guessed = HEURISTICS.iter().find_map(|guess| guess(cx));
+    guessed.unwrap_or_else(|| punctuation::missing_separator(cx))
 }
 
 impl SyntaxError {
     pub(crate) fn new(range: TextRange, message: impl Into<String>) -> SyntaxError {
         let (message, seems_to_define) = (message.into(), Vec::new());
-        SyntaxError { range, message, repair: None, is_limit: false, seems_to_define }
+        SyntaxError {
+            range,
+            message,
+            repair: None,
+            is_limit: false,
+            depends_on_operators: false,
+            seems_to_define,
+        }
     }
 
     fn with_repair(self, repair: Repair) -> SyntaxError {
@@ -90,10 +98,10 @@ impl SyntaxError {
     }
 }
 
-impl Spoilt<'_> {
+impl ErrorContext<'_> {
     /// Two terms stand side by side, with no operator between them.
     fn lacks_operator(&self) -> bool {
-        self.fault == Fault::ExpectedOperator && self.failed < self.tokens.len()
+        self.kind == ErrorKind::ExpectedOperator && self.failed < self.tokens.len()
     }
 
     /// Whether the token at this distance directly follows the one before it.

@@ -37,7 +37,7 @@ impl<'s, 't, const LOCATED: bool> TermSink<'s, 't, LOCATED> {
     ) -> Self {
         workspace.finished.clear();
         if !workspace.numbers.is_empty() {
-            // Clearing takes as long as the table is large, so one huge clause must not leave it so.
+            // Clearing costs time in proportion to capacity, so shrink the table after a huge clause.
             workspace.numbers.clear();
             workspace.numbers.shrink_to(64);
         }

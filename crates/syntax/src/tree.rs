@@ -88,7 +88,7 @@ const MAX_HEIGHT: usize = 2000;
 /// The nodes of one sentence, children before their parents.
 #[derive(Default)]
 struct Outline {
-    /// A link of a chain is `None` once the next operator has taken it in.
+    /// A node of an operator chain becomes `None` when it is merged into the next one.
     nodes: Vec<Option<(SyntaxKind, TextRange)>>,
     /// The nodes that have no parent yet.
     roots: Vec<Root>,

@@ -1,6 +1,7 @@
 use std::cell::LazyCell;
 
 use herbrand_db::{Activity, File, Load, LoadOutcome, ProgramView, Sentence};
+use herbrand_logic::Dialect;
 use herbrand_settings::Level;
 use herbrand_syntax::{Repair, SyntaxError};
 
@@ -18,7 +19,8 @@ pub(crate) static RULE: Rule = Rule {
 The message names the likely slip, such as a missing full stop or comma, a space before `(`, or an
 operator whose library is not loaded. The clause is left out, and the rest of the file is still
 checked. Text that may be right is reported as `limit` instead: under a `:- if` whose condition is not
-known, and where a missing file or a goal run by a directive may declare its operators.",
+known, and where a missing file, an unknown library or a goal run by a directive may declare its
+operators.",
     examples: Some((
         "parent(ann, bob)\nparent(bob, cy).\n",
         "parent(ann, bob).\nparent(bob, cy).\n",
@@ -48,23 +50,34 @@ fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
     let first_macro = LazyCell::new(|| first_macro(view, file));
     let findings = errors.map(|(sentence, error)| {
         let range = error.range + sentence.offset;
-        let wants_operator = matches!(error.repair, Some(Repair::AddDirective(_)));
-        let is_missing = |load: &Load| load.outcome == LoadOutcome::Missing;
+        let is_unread = |load: &Load| {
+            !matches!(load.outcome, LoadOutcome::File(_) | LoadOutcome::Library(_))
+                && (load.file != file || load.range.start() < range.start())
+        };
         let doubt = if sentence.block.scope(view.db).activity == Activity::Undecided {
             "it may be meant for another Prolog"
         } else if first_macro.is_some_and(|start| start < range.start()) {
             "an earlier directive may declare operators for it"
-        } else if wants_operator && view.loads().iter().any(is_missing) {
-            "a file that is not found may declare operators for it"
+        } else if error.depends_on_operators && view.loads().iter().any(is_unread) {
+            "a file or library that could not be read may declare operators for it"
         } else {
             let remedy = error.repair.as_ref().map(|repair| remedy(repair, sentence));
-            return Finding::new(&RULE, range, &error.message).remedies(remedy);
+            let message = error.message.clone() + &inferred_dialect(view);
+            return Finding::new(&RULE, range, message).remedies(remedy);
         };
         let message =
             format!("This clause is left out, as {doubt}. As it stands: {}", error.message);
         Finding::new(&limit::RULE, range, message)
     });
     findings.collect()
+}
+
+/// Nobody asked for an inferred dialect, so an error that may follow from it says what it is.
+fn inferred_dialect(view: ProgramView<'_>) -> String {
+    if view.dialect() == Dialect::Swi || view.settings().dialect.is_some() {
+        return String::new();
+    }
+    format!(" (read as {}; the setting `dialect` changes that)", view.dialect().title())
 }
 
 fn remedy(repair: &Repair, sentence: Sentence<'_>) -> Remedy<Spot> {

@@ -110,7 +110,8 @@ fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
 fn exporting_library(dialect: Dialect, id: &PredicateId) -> Option<&'static str> {
     if catalog::system(dialect).is_none() {
         let builtins = catalog::named(&id.name).iter();
-        return builtins.filter(|it| it.arity == id.arity).find_map(|it| it.library);
+        let mut libraries = builtins.filter(|it| it.arity == id.arity).filter_map(|it| it.library);
+        return libraries.find(|it| !it.starts_with("dialect/"));
     }
     let mut libraries = catalog::libraries(dialect).into_iter();
     Some(libraries.find(|it| catalog::find_in(it.key, &id.name, id.arity).is_some())?.name)

@@ -6,7 +6,7 @@ use num_rational::BigRational;
 
 use crate::{
     MAX_NUMERAL_LENGTH,
-    lexer::{Flaw, is_layout, quoted},
+    lexer::{LexError, is_layout, quoted},
 };
 
 /// A numeral taken apart. Its digits may still hold the separators of digit groups.
@@ -17,13 +17,13 @@ pub(crate) enum Numeral<'t> {
     Float(f64),
 }
 
-type Scanned<'t> = (usize, Result<Numeral<'t>, Flaw>);
+type Scanned<'t> = (usize, Result<Numeral<'t>, LexError>);
 
 /// Reads the numeral whose first digit is at `start`, and gives its end.
 #[inline]
 pub(crate) fn scan(text: &str, start: usize, dialect: Dialect) -> Scanned<'_> {
     let (end, numeral) = Scanner { text, dialect }.numeral(start);
-    (end, if end - start > MAX_NUMERAL_LENGTH { Err(Flaw::LongNumeral) } else { numeral })
+    (end, if end - start > MAX_NUMERAL_LENGTH { Err(LexError::LongNumeral) } else { numeral })
 }
 
 impl Numeral<'_> {
@@ -93,7 +93,7 @@ impl<'t> Scanner<'t> {
             ('\\', _) => match quoted::escape(self.text, offset, self.dialect) {
                 (end, Ok(Some(c))) => (end, c),
                 (_, Ok(None)) => (offset + 2, 'c'),
-                (end, Err(flaw)) => return Some((end, Err(flaw))),
+                (end, Err(lex_error)) => return Some((end, Err(lex_error))),
             },
             ('\'', b'\'') => (offset + 2, c),
             _ if self.dialect.follows_iso() && (c == '\'' || c.is_control()) => return None,
@@ -112,7 +112,7 @@ impl<'t> Scanner<'t> {
         let end = self.groups_end(self.some_digits_end(start, 10)?, 10);
         let denominator = &self.text[start..end];
         if !denominator.contains(|c| matches!(c, '1'..='9')) {
-            return Some((end, Err(Flaw::ZeroDenominator)));
+            return Some((end, Err(LexError::ZeroDenominator)));
         }
         Some((end, Ok(Numeral::Rational { numerator, denominator })))
     }
@@ -130,7 +130,7 @@ impl<'t> Scanner<'t> {
             self.exponent_end(whole_end).filter(|_| swi)?
         };
         let value = self.text[start..end].parse().ok().filter(|value: &f64| value.is_finite());
-        Some((end, value.map(Numeral::Float).ok_or(Flaw::FloatRange)))
+        Some((end, value.map(Numeral::Float).ok_or(LexError::FloatRange)))
     }
 
     fn exponent_end(self, offset: usize) -> Option<usize> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use herbrand_logic::Dialect;
 
-use crate::lexer::{Flaw, is_layout};
+use crate::lexer::{LexError, is_layout};
 
 /// The text that a well-formed quoted token stands for.
 pub(crate) fn value(token: &str, dialect: Dialect) -> Cow<'_, str> {
@@ -17,7 +17,7 @@ pub(crate) fn value(token: &str, dialect: Dialect) -> Cow<'_, str> {
     Cow::Owned(value)
 }
 
-/// Reads from the quote at `start` to its partner, and gives the offset reached and the first flaw.
+/// Reads from the quote at `start` to the closing one. Returns the end and the first error.
 /// A line break that is not escaped may stand only before the offset `spans_lines_before`.
 pub(super) fn scan(
     text: &str,
@@ -25,13 +25,13 @@ pub(super) fn scan(
     dialect: Dialect,
     spans_lines_before: usize,
     mut emit: impl FnMut(char),
-) -> (usize, Option<Flaw>) {
+) -> (usize, Option<LexError>) {
     let mark = char::from(text.as_bytes()[start]);
-    let (mut offset, mut flaw) = (start + 1, None);
+    let (mut offset, mut lex_error) = (start + 1, None);
     while let Some(c) = text[offset..].chars().next() {
         let mut next = offset + c.len_utf8();
         match c {
-            _ if c == mark && !text[next..].starts_with(mark) => return (next, flaw),
+            _ if c == mark && !text[next..].starts_with(mark) => return (next, lex_error),
             _ if c == mark => {
                 emit(mark);
                 next += 1;
@@ -41,7 +41,7 @@ pub(super) fn scan(
                 (next, escaped) = escape(text, offset, dialect);
                 match escaped {
                     Ok(escaped) => escaped.into_iter().for_each(&mut emit),
-                    Err(found) => flaw = flaw.or(Some(found)),
+                    Err(found) => lex_error = lex_error.or(Some(found)),
                 }
             }
             '\n' | '\r' if offset >= spans_lines_before => break,
@@ -50,13 +50,13 @@ pub(super) fn scan(
                 next = after_line_break(text, offset);
             }
             _ if c.is_ascii_control() && dialect.follows_iso() => {
-                flaw = flaw.or(Some(Flaw::Control(offset)));
+                lex_error = lex_error.or(Some(LexError::Control(offset)));
             }
             _ => emit(c),
         }
         offset = next;
     }
-    (offset, Some(Flaw::OpenQuote))
+    (offset, Some(LexError::OpenQuote))
 }
 
 /// Reads the escape sequence whose backslash is at `start`. Some stand for no character.
@@ -64,9 +64,9 @@ pub(crate) fn escape(
     text: &str,
     start: usize,
     dialect: Dialect,
-) -> (usize, Result<Option<char>, Flaw>) {
+) -> (usize, Result<Option<char>, LexError>) {
     let Some(letter) = text[start + 1..].chars().next() else {
-        return (start + 1, Err(Flaw::Escape(start, start + 1)));
+        return (start + 1, Err(LexError::Escape(start, start + 1)));
     };
     let end = start + 1 + letter.len_utf8();
     let skip = |from: usize, skipped: fn(char) -> bool| {
@@ -95,7 +95,7 @@ pub(crate) fn escape(
         'x' => return numeric(text, start, end, 16, dialect),
         'u' if swi => return unicode(text, start, 4),
         'U' if swi => return unicode(text, start, 8),
-        _ => return (end, Err(Flaw::Escape(start, end))),
+        _ => return (end, Err(LexError::Escape(start, end))),
     };
     (end, Ok(Some(escaped)))
 }
@@ -107,24 +107,24 @@ fn numeric(
     digits_start: usize,
     radix: u32,
     dialect: Dialect,
-) -> (usize, Result<Option<char>, Flaw>) {
+) -> (usize, Result<Option<char>, LexError>) {
     let rest = text[digits_start..].trim_start_matches(|c: char| c.is_digit(radix));
     let digits = &text[digits_start..text.len() - rest.len()];
     let closed = rest.starts_with('\\');
     let end = digits_start + digits.len() + usize::from(closed);
     if digits.is_empty() || (!closed && dialect.follows_iso()) {
-        return (end, Err(Flaw::Escape(start, end)));
+        return (end, Err(LexError::Escape(start, end)));
     }
-    (end, character(digits, radix).ok_or(Flaw::CharacterCode(start, end)).map(Some))
+    (end, character(digits, radix).ok_or(LexError::CharacterCode(start, end)).map(Some))
 }
 
-fn unicode(text: &str, start: usize, length: usize) -> (usize, Result<Option<char>, Flaw>) {
+fn unicode(text: &str, start: usize, length: usize) -> (usize, Result<Option<char>, LexError>) {
     let found = text[start + 2..].bytes().take(length).take_while(u8::is_ascii_hexdigit).count();
     let end = start + 2 + found;
     if found < length {
-        return (end, Err(Flaw::Escape(start, end)));
+        return (end, Err(LexError::Escape(start, end)));
     }
-    (end, character(&text[start + 2..end], 16).ok_or(Flaw::CharacterCode(start, end)).map(Some))
+    (end, character(&text[start + 2..end], 16).ok_or(LexError::CharacterCode(start, end)).map(Some))
 }
 
 fn character(digits: &str, radix: u32) -> Option<char> {

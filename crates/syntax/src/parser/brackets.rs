@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::{
     MAX_NESTING, SyntaxKind, Token,
-    event::{Event, Failure, Fault, Sink},
+    event::{ErrorKind, Event, Failure, Sink},
     parser::{Parsed, Parser, Place},
 };
 
@@ -50,7 +50,7 @@ impl<S: Sink> Parser<'_, '_, S> {
                 }
                 let key = this.dict_entry(tag)?;
                 if !keys.insert((key.kind.is_name(), this.spelling(key))) {
-                    return Err(Failure { fault: Fault::DuplicateKey, at: key });
+                    return Err(Failure { kind: ErrorKind::DuplicateKey, at: key });
                 }
             }
             this.bump();
@@ -61,7 +61,7 @@ impl<S: Sink> Parser<'_, '_, S> {
     /// Reads `key:value`, and gives the key.
     fn dict_entry(&mut self, tag: Token) -> Parsed<Token> {
         if !self.token.kind.is_name() && self.token.kind != SyntaxKind::Number {
-            return Err(self.unexpected(Fault::DictEntry(tag)));
+            return Err(self.unexpected(ErrorKind::DictEntry(tag)));
         }
         let first = self.bump();
         let event = match first.kind {
@@ -71,7 +71,7 @@ impl<S: Sink> Parser<'_, '_, S> {
         };
         let key = Token { range: self.finish(event, first.range.start(), first).range, ..first };
         if self.token.text(self.lexer.text) != ":" {
-            return Err(self.unexpected(Fault::DictEntry(tag)));
+            return Err(self.unexpected(ErrorKind::DictEntry(tag)));
         }
         let name = self.bump();
         self.term(Place::Argument)?;
@@ -97,7 +97,7 @@ impl<S: Sink> Parser<'_, '_, S> {
             self.bump();
             self.term(Place::Item)?;
             if matches!(self.token.kind, SyntaxKind::Comma | SyntaxKind::Bar) {
-                return Err(self.unexpected(Fault::AfterTail));
+                return Err(self.unexpected(ErrorKind::AfterTail));
             }
         }
         self.expect(SyntaxKind::CloseBracket)?;
@@ -126,7 +126,7 @@ impl<S: Sink> Parser<'_, '_, S> {
     #[inline]
     fn nested(&mut self, inside: impl FnOnce(&mut Self) -> Parsed<Event>) -> Parsed<Event> {
         if self.depth == MAX_NESTING {
-            return Err(self.unexpected(Fault::TooDeep));
+            return Err(self.unexpected(ErrorKind::TooDeep));
         }
         self.bump();
         self.depth += 1;
@@ -139,7 +139,7 @@ impl<S: Sink> Parser<'_, '_, S> {
     #[inline]
     fn expect(&mut self, kind: SyntaxKind) -> Parsed<Token> {
         if self.token.kind != kind {
-            return Err(self.unexpected(Fault::ExpectedOperator));
+            return Err(self.unexpected(ErrorKind::ExpectedOperator));
         }
         Ok(self.bump())
     }

@@ -1,14 +1,14 @@
 //! Guesses which predicates a broken sentence was meant to define.
 //!
-//! A predicate that is missed here would be shown as complete without one of its clauses, so a
-//! doubtful one is named.
+//! A predicate that is missed here would be shown as complete without one of its clauses, so
+//! doubtful ones are included.
 
 use herbrand_logic::{FxIndexSet, Operators, Symbol};
 
 use crate::{
     SyntaxKind, Token,
-    event::Fault,
-    lexer::Flaw,
+    event::ErrorKind,
+    lexer::LexError,
     recovery::{Progress, Window, window::Head},
 };
 
@@ -17,7 +17,7 @@ pub(super) fn heads(window: &mut Window<'_, '_>, length: usize) -> Vec<(Symbol, 
     let mut found = FxIndexSet::default();
     let mut progress = Progress::default();
     let is_grammar = (0..length).any(|index| window.source.text(window.token(index)) == "-->");
-    let has_open_comment = window.fault == Fault::Malformed(Flaw::OpenComment);
+    let has_open_comment = window.kind == ErrorKind::Malformed(LexError::OpenComment);
     for index in 0..length {
         let is_in_comment = has_open_comment && index > window.failed;
         let token = window.token(index);
@@ -26,7 +26,7 @@ pub(super) fn heads(window: &mut Window<'_, '_>, length: usize) -> Vec<(Symbol, 
         if !is_prose && is_head(window, index, progress) {
             let (name, head) = (name(window, token), window.head(index));
             let arity = head.and_then(|head| arity(window, index, head, is_grammar));
-            // After the first head, `nl` is a goal that has come loose, and not a definition.
+            // After the first head, `nl` is a goal cut off from its clause, not a definition.
             if index == 0 || !is_protected(&name, head) {
                 found.insert((name, arity));
             }
@@ -62,7 +62,7 @@ fn is_head(window: &mut Window<'_, '_>, index: usize, progress: Progress) -> boo
             && !progress.expects_term
             && window.head(index).is_none_or(|head| !head.is_continued);
     }
-    // In `:- record point(x).` the fault is an operator that is not declared.
+    // In `:- record point(x).` the error is an operator that is not declared.
     let may_follow_clause = !progress.expects_term && (index > 2 || window.starts_line(index));
     match window.head(index) {
         Some(head) if in_first_column => head.is_rule || head.is_fact,
@@ -86,14 +86,14 @@ fn name(window: &Window<'_, '_>, token: Token) -> Symbol {
         .into()
 }
 
-/// The arity, if the head is sound and so is its way of ending.
+/// The arity, if the head is well formed and is followed by what may follow a head.
 fn arity(window: &mut Window<'_, '_>, index: usize, head: Head, is_grammar: bool) -> Option<u32> {
     let is_capitalised = window.token(index).kind == SyntaxKind::Variable;
-    let holds_fault = (index + 1 + usize::from(is_capitalised)..head.end).contains(&window.failed);
+    let holds_error = (index + 1 + usize::from(is_capitalised)..head.end).contains(&window.failed);
     let next = window.token(head.end);
     let is_bare_word = head.arity == 0 && !head.is_rule && !(head.is_fact && index == 0);
     match window.source.text(next) {
-        _ if holds_fault || is_bare_word => None,
+        _ if holds_error || is_bare_word => None,
         "-->" | "==>" => Some(head.arity + 2),
         _ if is_grammar && !head.is_rule => None,
         // `p(a), b).` has one bracket too many, and `p(a), b.` may be a grammar rule.

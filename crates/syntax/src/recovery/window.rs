@@ -1,13 +1,13 @@
 //! The tokens around a syntax error, read as far as recovery asks for them.
 
-use herbrand_logic::{Fixity, Notation};
+use herbrand_logic::{Dialect, Fixity, Notation};
 
 use crate::{
     SyntaxKind, Token,
-    event::{Failure, Fault},
-    lexer::{Flaw, Lexer, range},
+    error_context::{ErrorContext, Source},
+    event::{ErrorKind, Failure},
+    lexer::{LexError, Lexer, range},
     slips::library_of,
-    spoilt::{Source, Spoilt},
 };
 
 /// How many tokens a guess may look at. The bound keeps recovery linear.
@@ -15,9 +15,9 @@ pub(super) const LOOKAHEAD: usize = 256;
 
 pub(super) struct Window<'w, 't> {
     pub(super) source: Source<'w>,
-    /// The index of the token at fault, which may come before the one where the parser stopped.
+    /// The index of the offending token, which may come before the one where the parser stopped.
     pub(super) failed: usize,
-    pub(super) fault: Fault,
+    pub(super) kind: ErrorKind,
     lexer: &'w mut Lexer<'t>,
     tokens: Vec<Token>,
     /// The index of each quote that is left open. The rest of its line is read as tokens.
@@ -61,40 +61,40 @@ impl<'w, 't> Window<'w, 't> {
         let mut window = Window {
             source: Source { text: lexer.text, notation },
             failed: tokens.len() - 1,
-            fault: failure.fault,
+            kind: failure.kind,
             lexer,
             tokens,
             open_quotes: Vec::new(),
             open_quote_line_end: 0,
         };
         if let Some(index) = window.foreign_comment() {
-            let start = window.blame(index, Fault::ExpectedTerm);
+            let start = window.blame(index, ErrorKind::ExpectedTerm);
             window.push_foreign_comment(start);
         } else if let Some(index) = window.runaway_quote() {
-            let start = window.blame(index, Fault::Malformed(Flaw::OpenQuote));
+            let start = window.blame(index, ErrorKind::Malformed(LexError::OpenQuote));
             window.push_open_quote(start);
         }
         window
     }
 
-    /// Keeps the first `length` tokens. If the fault lies beyond them, the clause breaks off.
-    pub(super) fn close(mut self, length: usize) -> Spoilt<'w> {
+    /// Keeps the first `length` tokens. If the error is beyond them, the clause lacks its end.
+    pub(super) fn close(mut self, length: usize) -> ErrorContext<'w> {
         let runs_into_clause = self.token(length).kind != SyntaxKind::EndOfText;
-        let Window { source, mut tokens, mut failed, mut fault, .. } = self;
+        let Window { source, mut tokens, mut failed, mut kind, .. } = self;
         tokens.truncate(length);
         if failed >= length {
             let expects_term = source.expects_term(tokens[length - 1]);
             failed = length;
-            fault = if expects_term { Fault::ExpectedTerm } else { Fault::ExpectedOperator };
+            kind = if expects_term { ErrorKind::ExpectedTerm } else { ErrorKind::ExpectedOperator };
         }
-        Spoilt { source, tokens, failed, fault, runs_into_clause }
+        ErrorContext { source, tokens, failed, kind, runs_into_clause }
     }
 
     pub(super) fn token(&mut self, index: usize) -> Token {
         while self.tokens.len() <= index {
             let token = self.lexer.significant();
             self.tokens.push(token);
-            if token.kind == SyntaxKind::Error && self.lexer.flaw == Flaw::OpenQuote {
+            if token.kind == SyntaxKind::Error && self.lexer.lex_error == LexError::OpenQuote {
                 self.tokens.pop();
                 self.push_open_quote(token.start());
             } else if self.is_comment_mark(token) && self.starts_line(self.tokens.len() - 1) {
@@ -121,7 +121,7 @@ impl<'w, 't> Window<'w, 't> {
         gap.split(['\n', '\r']).skip(1).filter(|line| line.trim().is_empty()).count() > 1
     }
 
-    pub(super) fn is_namesake_of_first(&self, token: Token) -> bool {
+    pub(super) fn has_name_of_first(&self, token: Token) -> bool {
         self.source.text(token) == self.source.text(self.tokens[0])
     }
 
@@ -176,11 +176,11 @@ impl<'w, 't> Window<'w, 't> {
         Some(Head { arity, end, is_ground, is_rule, is_fact, is_continued })
     }
 
-    /// Lays the fault on an earlier token, which is dropped to be read anew. Gives its start.
-    fn blame(&mut self, index: usize, fault: Fault) -> usize {
+    /// Moves the error to an earlier token, which will be lexed again. Returns its start.
+    fn blame(&mut self, index: usize, kind: ErrorKind) -> usize {
         let start = self.tokens[index].start();
         self.tokens.truncate(index);
-        (self.failed, self.fault) = (index, fault);
+        (self.failed, self.kind) = (index, kind);
         start
     }
 
@@ -215,8 +215,10 @@ impl<'w, 't> Window<'w, 't> {
 
     fn is_comment_mark(&self, token: Token) -> bool {
         let text = self.source.text(token);
-        let is_other_operator =
-            || self.source.notation.operators.is_operator(text) || library_of(text).is_some();
+        let is_other_operator = || {
+            self.source.notation.operators.is_operator(text)
+                || library_of(Dialect::Swi, text).is_some()
+        };
         token.kind == SyntaxKind::Name
             && (matches!(text, "#" | "//")
                 || ((text.starts_with('#') || text.starts_with("//")) && !is_other_operator()))
@@ -247,7 +249,7 @@ impl<'w, 't> Window<'w, 't> {
             && words.first().is_some_and(|&word| !is_divisible || self.source.is_word(word))
     }
 
-    /// The quote that lacks its partner, and has therefore paired up with one on a later line.
+    /// An unclosed quote that the lexer has paired with a quote on a later line.
     fn runaway_quote(&self) -> Option<usize> {
         let candidates = (0..=self.failed).rev().filter_map(|index| {
             let text = self.source.text(self.tokens[index]);
@@ -257,13 +259,13 @@ impl<'w, 't> Window<'w, 't> {
             (is_quoted && first_line.len() < text.len() && !is_continued)
                 .then_some((index, first_line))
         });
-        // Once one quote is out of step, those after it are too. Going back only a few of them
+        // One unclosed quote mispairs all the later ones. Going back only a few of them
         // bounds how often a stretch of text is parsed.
         let suspects = candidates.take(8).filter(|&(index, first_line)| {
-            let closes_at_fault = (index + 1..=self.failed).all(|next| !self.starts_line(next));
-            closes_at_fault || first_line.trim_end().ends_with(['.', ',', ')', ';'])
+            let closes_at_error = (index + 1..=self.failed).all(|next| !self.starts_line(next));
+            closes_at_error || first_line.trim_end().ends_with(['.', ',', ')', ';'])
         });
-        let is_open = self.fault == Fault::Malformed(Flaw::OpenQuote);
+        let is_open = self.kind == ErrorKind::Malformed(LexError::OpenQuote);
         suspects.last().map(|(index, _)| index).or(is_open.then_some(self.failed))
     }
 }

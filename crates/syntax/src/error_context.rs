@@ -1,23 +1,23 @@
-//! A broken sentence as recovery hands it to the wording of errors.
+//! The tokens of a broken sentence, which `recovery` passes to `slips` to word the error.
 
 use herbrand_logic::{Fixity, Notation, is_symbol_char};
 use text_size::TextRange;
 
-use crate::{SyntaxKind, Token, event::Fault};
+use crate::{SyntaxKind, Token, event::ErrorKind};
 
-pub(crate) struct Spoilt<'a> {
+pub(crate) struct ErrorContext<'a> {
     pub(crate) source: Source<'a>,
     /// At least one. A comment in another language's style is among them, as a line comment.
     pub(crate) tokens: Vec<Token>,
-    /// The index of the token at fault: one past the last if the sentence breaks off.
+    /// The index of the offending token: one past the last if the sentence ends too early.
     pub(crate) failed: usize,
-    pub(crate) fault: Fault,
-    /// Another clause follows where this one breaks off.
+    pub(crate) kind: ErrorKind,
+    /// The sentence has no full stop, and another clause follows it.
     pub(crate) runs_into_clause: bool,
 }
 
-impl<'a> Spoilt<'a> {
-    /// The token this many places after the one at fault. Outside the sentence it is empty.
+impl<'a> ErrorContext<'a> {
+    /// The token this many places after the offending one. Outside the sentence it is empty.
     pub(crate) fn near(&self, distance: isize) -> Token {
         let index = self.failed.checked_add_signed(distance);
         index.and_then(|index| self.tokens.get(index)).copied().unwrap_or_else(|| {
@@ -39,7 +39,7 @@ impl<'a> Spoilt<'a> {
         &self.tokens[..self.failed]
     }
 
-    /// The index of the innermost bracket that is open at the fault.
+    /// The index of the innermost bracket that is open at the error.
     pub(crate) fn open_bracket(&self) -> Option<usize> {
         let mut closed = 0;
         self.before().iter().rposition(|token| {
@@ -48,12 +48,34 @@ impl<'a> Spoilt<'a> {
         })
     }
 
+    /// Whether some declaration of a prefix, infix or postfix operator would avoid the error.
+    pub(crate) fn depends_on_operators(&self) -> bool {
+        let (previous, token) = (self.near(-1), self.near(0));
+        match self.kind {
+            _ if self.failed >= self.tokens.len() => false,
+            ErrorKind::Clash(earlier) => {
+                ![earlier, token].iter().all(|it| self.source.text(*it) == ":-")
+            }
+            ErrorKind::ExpectedOperator => {
+                // A compound at the start of a line is far more likely to lack a comma.
+                let starts_goal = self.near(1).kind == SyntaxKind::OpenParen
+                    && token.end() == self.near(1).start()
+                    && !self.source.on_one_line(previous, token);
+                let is_name =
+                    |token: Token| token.kind == SyntaxKind::Name && self.source.text(token) != "!";
+                let is_operand = !token.kind.is_closing() && token.kind != SyntaxKind::FullStop;
+                (is_name(token) && !starts_goal) || (is_name(previous) && is_operand)
+            }
+            _ => false,
+        }
+    }
+
     pub(crate) fn is_in_body(&self) -> bool {
         self.before().iter().any(|&token| self.source.is_neck(token))
     }
 }
 
-/// The text and the notation: what it takes to judge a token by itself.
+/// The text and the notation, which are all that is needed to classify a single token.
 #[derive(Clone, Copy)]
 pub(crate) struct Source<'a> {
     pub(crate) text: &'a str,
@@ -73,7 +95,7 @@ impl<'a> Source<'a> {
         self.notation.dialect.follows_iso()
     }
 
-    /// It parts a head from its body, or was meant to.
+    /// Whether it separates a head from its body, as `:-` does, or is a common mistake for that.
     pub(crate) fn is_neck(self, token: Token) -> bool {
         let text = self.text(token);
         text.starts_with(":-")
