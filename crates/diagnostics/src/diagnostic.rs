@@ -53,7 +53,7 @@ impl Diagnostic {
 
     /// The ways to mend it, the likeliest first. The text must be that which was checked.
     pub fn fixes(&self, db: &dyn Db) -> Vec<Fix> {
-        self.remedies.iter().map(|remedy| fix::of_remedy(db, self.file, remedy)).collect()
+        fix::offered(db, self).map(|remedy| fix::of_remedy(db, self.file, remedy)).collect()
     }
 
     /// The comment that silences it. Errors in reading have none.

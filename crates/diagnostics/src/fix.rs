@@ -66,6 +66,22 @@ pub(crate) fn safe_remedy<'d>(
     })
 }
 
+/// Where marking a singleton depends on the program's constants, they also decide whether a
+/// constant is the likeliest fix or none at all.
+pub(crate) fn offered<'d>(
+    db: &dyn Db,
+    diagnostic: &'d Diagnostic,
+) -> impl Iterator<Item = &'d Remedy<TextRange>> + use<'d> {
+    let (first, last) = match diagnostic.remedies.split_first() {
+        Some((mark, constants)) if matches!(mark.safety, Safety::UnlessConstant(_)) => {
+            let is_safe = constants.is_empty() || safe_remedy(db, diagnostic).is_some();
+            (if is_safe { &[] } else { constants }, Some(mark))
+        }
+        _ => (diagnostic.remedies.as_slice(), None),
+    };
+    first.iter().chain(last)
+}
+
 /// The atoms in a program's clauses, in small letters. A word such as the `Tom` of `male(Tom).`
 /// counts too.
 #[salsa::tracked]

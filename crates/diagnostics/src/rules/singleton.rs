@@ -292,6 +292,7 @@ more(N) :- owns(_, Count), Count > 0, N is Cuont + 1.
     #[test]
     fn a_capitalised_name_becomes_a_constant() {
         check_fix("singleton", "male(Tom).", "male(tom).");
+        check_fix("singleton", "q(ann). p :- q(Ann).", "q(ann). p :- q(ann).");
         check_fix("singleton", "in(USA).", "in(usa).");
         check_fix("singleton", "p(X) :- X = Table, q.", "p(X) :- X = (table), q.");
     }
