@@ -5,10 +5,12 @@ mod capabilities;
 mod client;
 mod commands;
 mod diagnostics;
+mod fairness;
 mod features;
 #[path = "../hostile.rs"]
 mod hostile;
 mod incremental;
+mod one_file;
 mod protocol;
 mod rename;
 mod same_answers;

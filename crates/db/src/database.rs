@@ -28,7 +28,8 @@ pub struct Database {
 
 #[salsa::db]
 pub trait Db: salsa::Database {
-    /// The file at an absolute path. The host is asked for it the first time only.
+    /// The file at an absolute path. The host is asked for it the first time only. All the paths
+    /// that lead to one file give the same, under the first of them or the [preferred](Database::prefer).
     fn file(&self, path: &Path) -> File;
     /// The program made of these files and all that they load. See also [`crate::programs_of`].
     fn program(&self, roots: &[File]) -> Program;
@@ -41,6 +42,11 @@ pub trait Host: Send + Sync + RefUnwindSafe {
     fn read(&self, path: &Path) -> Contents;
 
     fn settings(&self, path: &Path) -> Arc<Settings>;
+
+    /// A key that is the same for all the paths that lead to one file.
+    fn identity(&self, _path: &Path) -> Option<String> {
+        None
+    }
 
     /// The budget of one model or query, before the settings. It must not change.
     fn budget(&self) -> Budget {
@@ -59,6 +65,9 @@ pub struct File {
     pub path: PathBuf,
     pub contents: Contents,
     pub settings: Arc<Settings>,
+    /// The file that stands for this one, as both paths lead to the same place.
+    #[returns(copy)]
+    same_as: Option<File>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -82,8 +91,16 @@ pub struct Shared {
     pub(crate) host: Arc<dyn Host>,
     pub(crate) readings: Readings,
     workspace: OnceLock<Workspace>,
-    files: Mutex<FxHashMap<PathBuf, File>>,
+    files: Mutex<Files>,
     programs: Mutex<FxHashMap<Vec<File>, Program>>,
+}
+
+#[derive(Default)]
+struct Files {
+    by_path: FxHashMap<PathBuf, File>,
+    identities: FxHashMap<File, String>,
+    /// The first of each stands for the others.
+    by_identity: FxHashMap<String, Vec<File>>,
 }
 
 impl Database {
@@ -102,13 +119,44 @@ impl Database {
         Database { storage, shared: Arc::new(shared) }
     }
 
-    /// Gives a file new contents, such as an unsaved buffer's, without asking the host for the old.
+    /// Gives a path new contents, such as an unsaved buffer's, without asking the host for the old.
+    /// The result is that path's own file, even if another stands for it.
     pub fn set_contents(&mut self, path: &Path, contents: Contents) -> File {
         let file = self.file_or_insert(path, |_| contents.clone());
         if *file.contents(self) != contents {
             file.set_contents(self).to(contents);
         }
         file
+    }
+
+    /// Lets a file stand for all the paths that lead to it. Tells whether another did before.
+    pub fn prefer(&mut self, file: File) -> bool {
+        let Some(other) = file.same_as(self) else { return false };
+        let mut files = lock(&self.shared.files);
+        let Some(identity) = files.identities.get(&other).cloned() else { return false };
+        let aliases = files.by_identity.entry(identity).or_default();
+        aliases.sort_by_key(|alias| *alias != file);
+        let aliases = aliases.clone();
+        drop(files);
+        self.link(&aliases);
+        true
+    }
+
+    /// Asks the host again where these paths lead. Tells whether any now gives another file.
+    pub fn refresh_identities(&mut self, paths: &[PathBuf]) -> bool {
+        let identities: Vec<_> = paths.iter().map(|path| self.shared.host.identity(path)).collect();
+        let mut files = lock(&self.shared.files);
+        let mut touched = Vec::new();
+        for (path, new) in paths.iter().zip(identities) {
+            let Some(&file) = files.by_path.get(path) else { continue };
+            if files.identities.get(&file) != new.as_ref() {
+                touched.extend(files.leave(file).into_iter().chain([file]));
+                files.join(file, new);
+            }
+        }
+        let groups: Vec<_> = touched.into_iter().map(|file| files.aliases(file)).collect();
+        drop(files);
+        groups.iter().fold(false, |has_changed, aliases| self.link(aliases) || has_changed)
     }
 
     /// Asks the host again for the settings of every known file.
@@ -134,20 +182,62 @@ impl Database {
 
     /// Every file that was asked for, the missing ones included.
     fn known_files(&self) -> Vec<File> {
-        lock(&self.shared.files).values().copied().collect()
+        lock(&self.shared.files).by_path.values().copied().collect()
+    }
+
+    /// Makes the first stand for the others, and tells whether that is a change.
+    fn link(&mut self, aliases: &[File]) -> bool {
+        let mut has_changed = false;
+        for (index, &alias) in aliases.iter().enumerate() {
+            let same_as = (index > 0).then(|| aliases[0]);
+            if alias.same_as(self) != same_as {
+                alias.set_same_as(self).to(same_as);
+                has_changed = true;
+            }
+        }
+        has_changed
     }
 
     fn file_or_insert(&self, path: &Path, read: impl FnOnce(&Path) -> Contents) -> File {
         let path = normalize(path);
-        if let Some(file) = lock(&self.shared.files).get(&path) {
+        if let Some(file) = lock(&self.shared.files).by_path.get(&path) {
             return *file;
         }
         // The disk is slow, so it is read outside the lock. Of two racing threads the first wins.
         let (contents, settings) = (read(&path), self.shared.host.settings(&path));
+        let identity = self.shared.host.identity(&path);
         let mut files = lock(&self.shared.files);
-        *files
-            .entry(path)
-            .or_insert_with_key(|path| File::new(self, path.clone(), contents, settings))
+        if let Some(file) = files.by_path.get(&path) {
+            return *file;
+        }
+        let same_as = identity.as_ref().and_then(|it| files.by_identity.get(it)?.first().copied());
+        let file = File::new(self, path.clone(), contents, settings, same_as);
+        files.by_path.insert(path, file);
+        files.join(file, identity);
+        file
+    }
+}
+
+impl Files {
+    fn join(&mut self, file: File, identity: Option<String>) {
+        let Some(identity) = identity else { return };
+        self.by_identity.entry(identity.clone()).or_default().push(file);
+        self.identities.insert(file, identity);
+    }
+
+    /// Gives one of the files that had the same identity.
+    fn leave(&mut self, file: File) -> Option<File> {
+        let identity = self.identities.remove(&file)?;
+        let mut aliases = self.by_identity.remove(&identity)?;
+        aliases.retain(|alias| *alias != file);
+        let other = *aliases.first()?;
+        self.by_identity.insert(identity, aliases);
+        Some(other)
+    }
+
+    fn aliases(&self, file: File) -> Vec<File> {
+        let aliases = self.identities.get(&file).and_then(|it| self.by_identity.get(it));
+        aliases.cloned().unwrap_or_else(|| vec![file])
     }
 }
 
@@ -157,7 +247,8 @@ impl salsa::Database for Database {}
 #[salsa::db]
 impl Db for Database {
     fn file(&self, path: &Path) -> File {
-        self.file_or_insert(path, |path| self.shared.host.read(path))
+        let file = self.file_or_insert(path, |path| self.shared.host.read(path));
+        file.same_as(self).unwrap_or(file)
     }
 
     fn program(&self, roots: &[File]) -> Program {

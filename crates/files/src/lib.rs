@@ -4,12 +4,14 @@
 
 mod configuration;
 mod encoding;
+mod identity;
 mod source;
 mod walk;
 
 pub use crate::{
     configuration::{Configuration, SettingsFile},
     encoding::{Encoding, Source},
+    identity::identity,
     source::{MAX_FILE_SIZE, ReadError, read, write},
     walk::{is_prolog, walk},
 };

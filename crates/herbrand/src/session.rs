@@ -1,7 +1,7 @@
 //! One run over files on disk.
 
 use std::{
-    collections::BTreeMap,
+    collections::{BTreeMap, BTreeSet},
     mem::ManuallyDrop,
     ops::ControlFlow,
     path::{Path, PathBuf},
@@ -67,6 +67,8 @@ impl Session {
                 false => _ = files.insert(path),
             }
         }
+        let mut seen = BTreeSet::new();
+        files.retain(|path| herbrand_files::identity(path).is_none_or(|it| seen.insert(it)));
         files.iter().map(|path| self.relative(path).to_owned()).collect()
     }
 
@@ -148,6 +150,10 @@ impl Host for Disk {
 
     fn settings(&self, path: &Path) -> Arc<Settings> {
         Arc::new(self.configuration.settings(path))
+    }
+
+    fn identity(&self, path: &Path) -> Option<String> {
+        herbrand_files::identity(path)
     }
 
     fn budget(&self) -> Budget {

@@ -4,9 +4,10 @@
 
 use std::{
     fs,
+    ops::ControlFlow,
     path::{Path, PathBuf},
     sync::{Arc, Mutex},
-    time::SystemTime,
+    time::{Duration, SystemTime},
 };
 
 use herbrand_db::{Contents, EXTENSIONS, Host};
@@ -14,11 +15,13 @@ use herbrand_files::{Configuration, ReadError};
 use herbrand_settings::{FILE_NAME, Layer, Settings};
 use rustc_hash::FxHashMap;
 
-use crate::lock;
+use crate::{admission, lock};
 
 const MAX_WORKSPACE_FILES: usize = 5_000;
 /// A larger file is data, and is read only when it is opened or loaded.
 const MAX_WORKSPACE_FILE_BYTES: u64 = 2 << 20;
+/// The coarsest clock of a file system. Two writes within one tick get the same time.
+const CLOCK_TICK: Duration = Duration::from_secs(2);
 
 pub(crate) struct Disk {
     configuration: Mutex<Arc<Configuration>>,
@@ -26,10 +29,15 @@ pub(crate) struct Disk {
     stamps: Mutex<FxHashMap<PathBuf, Option<Stamp>>>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 struct Stamp {
     modified: Option<SystemTime>,
     length: u64,
+    /// Unlike the time of modification, these are not kept by `cp -p`, `rsync` or `tar`.
+    changed: Option<SystemTime>,
+    inode: u64,
+    /// It may be written again with the same stamp, so it is read once more when this has passed.
+    is_recent: bool,
 }
 
 impl Disk {
@@ -65,7 +73,11 @@ impl Disk {
     pub(crate) fn walk(&self, folders: &[PathBuf]) -> Vec<PathBuf> {
         let configuration = self.configuration();
         let paths = folders.iter().flat_map(|folder| herbrand_files::walk(folder, &configuration));
-        paths.filter(|path| is_small(path)).take(MAX_WORKSPACE_FILES).collect()
+        let mut paths: Vec<_> =
+            paths.filter(|path| is_small(path)).take(MAX_WORKSPACE_FILES).collect();
+        // A file goes by the first of its paths that is met, and that should not be a link.
+        paths.sort_by_cached_key(|path| path.is_symlink());
+        paths
     }
 }
 
@@ -99,6 +111,16 @@ impl Host for Disk {
         }
         Arc::new(self.configuration().settings(path))
     }
+
+    fn identity(&self, path: &Path) -> Option<String> {
+        lock(&self.stamps).entry(path.to_owned()).or_insert_with_key(|it| stamp(it));
+        herbrand_files::identity(path)
+    }
+
+    fn poll(&self, steps: u64) -> ControlFlow<()> {
+        admission::poll(steps);
+        ControlFlow::Continue(())
+    }
 }
 
 fn configuration(editor: Vec<Layer>) -> Arc<Configuration> {
@@ -108,10 +130,26 @@ fn configuration(editor: Vec<Layer>) -> Arc<Configuration> {
 /// What is no regular file has a stamp that never changes, whatever passes through it.
 fn stamp(path: &Path) -> Option<Stamp> {
     let metadata = fs::metadata(path).ok()?;
-    Some(match metadata.is_file() {
-        true => Stamp { modified: metadata.modified().ok(), length: metadata.len() },
-        false => Stamp { modified: None, length: 0 },
-    })
+    if !metadata.is_file() {
+        return Some(Stamp::default());
+    }
+    let (modified, (changed, inode)) = (metadata.modified().ok(), change_and_inode(&metadata));
+    let age = changed.into_iter().chain(modified).filter_map(|time| time.elapsed().ok()).min();
+    let is_recent = age.is_some_and(|age| age < CLOCK_TICK) && !is_settings_file(path);
+    Some(Stamp { modified, length: metadata.len(), changed, inode, is_recent })
+}
+
+#[cfg(unix)]
+fn change_and_inode(metadata: &fs::Metadata) -> (Option<SystemTime>, u64) {
+    use std::os::unix::fs::MetadataExt;
+
+    let since = Duration::new(metadata.ctime().unsigned_abs(), metadata.ctime_nsec() as u32);
+    (SystemTime::UNIX_EPOCH.checked_add(since), metadata.ino())
+}
+
+#[cfg(not(unix))]
+fn change_and_inode(metadata: &fs::Metadata) -> (Option<SystemTime>, u64) {
+    (metadata.created().ok(), 0)
 }
 
 fn is_small(path: &Path) -> bool {

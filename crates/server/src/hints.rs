@@ -2,6 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
+use futures::{StreamExt, stream::FuturesUnordered};
 use herbrand_ide as ide;
 use tokio::time::{Instant, timeout_at};
 use tower_lsp::{
@@ -37,20 +38,18 @@ pub(crate) async fn list(
             Ok(answers.map(|it| to_proto::hint(position, &it)))
         }))
     };
-    let started: Vec<_> = queries.into_iter().map(start).collect();
+    let mut pending: FuturesUnordered<_> = queries.into_iter().map(start).collect();
 
     let can_refresh = server.offers().refreshes_hints;
     let deadline = Instant::now() + if can_refresh { WAIT_BEFORE_REFRESH } else { WAIT };
-    let (mut hints, mut late) = (Vec::new(), Vec::new());
-    for mut pending in started {
-        match timeout_at(deadline, &mut pending).await {
-            Ok(hint) => hints.extend(hint?),
-            Err(_) => late.push(pending),
-        }
+    let mut hints: Vec<InlayHint> = Vec::new();
+    while let Ok(Some(hint)) = timeout_at(deadline, pending.next()).await {
+        hints.extend(hint?);
     }
+    hints.sort_by_key(|hint| hint.position);
     let server = server.clone();
     tokio::spawn(async move {
-        let results = futures::future::join_all(late).await;
+        let results: Vec<_> = pending.collect().await;
         if can_refresh && results.iter().any(|result| matches!(result, Ok(Some(_)))) {
             server.ask::<InlayHintRefreshRequest>(());
         }

@@ -7,6 +7,7 @@
 //!
 //! This crate knows no Prolog. It alone knows LSP, and converts in `from_proto` and `to_proto`.
 
+mod admission;
 mod backend;
 mod capabilities;
 mod code_actions;

@@ -14,7 +14,13 @@ use tower_lsp::{
     lsp_types::Url,
 };
 
-use crate::{lock, pool::Pool, server::Server, snapshot::Snapshot};
+use crate::{
+    admission::{Admission, Gates},
+    lock,
+    pool::Pool,
+    server::Server,
+    snapshot::Snapshot,
+};
 
 /// How long a request waits for evaluation before it is answered without: one that comes by
 /// itself while the user types, and one that the user has asked for.
@@ -33,19 +39,23 @@ pub(crate) enum Lane {
     Commands,
 }
 
-pub(crate) struct Lanes([Pool; 5]);
+pub(crate) struct Lanes {
+    pools: [Pool; 5],
+    gates: Gates,
+}
 
 impl Lanes {
     pub(crate) fn new() -> Lanes {
+        // A lane for requests has one more thread than its gates let costly jobs through.
         let lanes =
-            [("reading", 2), ("diagnostics", 1), ("hovers", 2), ("lenses", 2), ("commands", 3)];
-        Lanes(lanes.map(|(name, threads)| Pool::new(name, threads)))
+            [("reading", 2), ("diagnostics", 1), ("hovers", 2), ("lenses", 3), ("commands", 2)];
+        Lanes { pools: lanes.map(|(name, threads)| Pool::new(name, threads)), gates: Gates::new() }
     }
 }
 
 impl Server {
     /// Queues a job at once. It gets the state as it is when its turn comes, and starts again
-    /// whenever a change interrupts it.
+    /// whenever a change interrupts it, or it has had to wait for [admission](crate::admission).
     pub(crate) fn run<T, F>(
         self: &Arc<Self>,
         lane: Lane,
@@ -57,23 +67,50 @@ impl Server {
     {
         let (server, ticket) = (self.clone(), Arc::new(Ticket::default()));
         let claim = Claim(ticket.clone());
-        let outcome = self.lanes.0[lane as usize].run(move || {
-            loop {
-                let snapshot = server.state().snapshot();
-                let _running = ticket
-                    .start(snapshot.db.cancellation_token())
-                    .ok_or_else(Error::request_cancelled)?;
-                if let Ok(result) = Cancelled::catch(AssertUnwindSafe(|| job(&snapshot))) {
-                    return result;
-                }
-            }
-        });
+        let queue = move |job: F, admission| {
+            let (own, ticket) = (server.clone(), ticket.clone());
+            server.lanes.pools[lane as usize]
+                .run(move || own.attempt(lane, &ticket, job, admission))
+        };
+        let mut attempt = queue(job, self.lanes.gates.admission(lane));
         async move {
             let _claim = claim;
-            outcome.await.unwrap_or_else(|_| {
-                let message = "Herbrand failed on this request; please report it, with the program";
-                Err(Error { message: message.into(), ..Error::internal_error() })
-            })
+            while let Ok(outcome) = attempt.await {
+                match outcome {
+                    Attempt::Done(result) => return result,
+                    Attempt::MustWait(job, mut admission) => {
+                        admission.wait().await;
+                        attempt = queue(job, admission);
+                    }
+                }
+            }
+            let message = "Herbrand failed on this request; please report it, with the program";
+            Err(Error { message: message.into(), ..Error::internal_error() })
+        }
+    }
+
+    fn attempt<T, F>(
+        &self,
+        lane: Lane,
+        ticket: &Ticket,
+        job: F,
+        mut admission: Admission,
+    ) -> Attempt<T, F>
+    where
+        F: Fn(&Snapshot) -> Result<T>,
+    {
+        loop {
+            let snapshot = self.state().snapshot();
+            let Some(_running) = ticket.start(snapshot.db.cancellation_token()) else {
+                return Attempt::Done(Err(Error::request_cancelled()));
+            };
+            let work = || Cancelled::catch(AssertUnwindSafe(|| job(&snapshot)));
+            match admission.during(snapshot.db.cancellation_token(), work) {
+                (_, Ok(result)) => return Attempt::Done(result),
+                (same, Err(_)) if same.must_wait() => return Attempt::MustWait(job, same),
+                // On the new text it may be cheap, and others may come first.
+                (_, Err(_)) => admission = self.lanes.gates.admission(lane),
+            }
         }
     }
 
@@ -126,6 +163,11 @@ impl Server {
         }
         self.run_on(Lane::Reading, uri, skipping).await
     }
+}
+
+enum Attempt<T, F> {
+    Done(Result<T>),
+    MustWait(F, Admission),
 }
 
 /// What a job shares with whoever waits for it.

@@ -36,7 +36,8 @@ impl Snapshot {
 
     /// An open document, or a file on disk.
     pub(crate) fn file(&self, uri: &Url) -> Option<File> {
-        let file = self.db.file(&from_proto::path(uri, &self.home));
+        let path = from_proto::path(uri, &self.home);
+        let file = self.documents.get(&path).map_or_else(|| self.db.file(&path), |it| it.file);
         (*file.contents(&self.db) != Contents::Missing).then_some(file)
     }
 
@@ -58,10 +59,13 @@ impl Snapshot {
     /// UTF-8, and saving that would destroy the letters of any other encoding.
     pub(crate) fn check_editable(&self, file: File, inserted: &str) -> Result<(), String> {
         let path = file.path(&self.db);
+        let name = path.strip_prefix(&self.home).unwrap_or(path).display();
+        if self.db.file(path) != file {
+            return Err(format!("`{name}` is also open under another name. Close one of the two."));
+        }
         if self.documents.contains_key(path) {
             return Ok(());
         }
-        let name = path.strip_prefix(&self.home).unwrap_or(path).display();
         let source =
             herbrand_files::read(path).map_err(|why| format!("`{name}` cannot be read: {why}."))?;
         if source.text != file.text(&self.db) {

@@ -87,6 +87,7 @@ impl State {
         }
         let lines = Arc::new(Lines::new(Arc::new(item.text), self.offers.encoding));
         let file = self.db.set_contents(&path, contents(&lines));
+        self.db.prefer(file);
         self.revision += 1;
         self.reports.open(file);
         let document =
@@ -105,6 +106,9 @@ impl State {
         self.revision += 1;
         (document.version, document.touched) = (params.text_document.version, self.revision);
         let file = self.db.set_contents(&path, contents(&document.lines));
+        if self.db.prefer(file) {
+            self.update_workspace();
+        }
         if file.settings(&self.db).diagnostics_trigger == Trigger::Save {
             self.reports.hold();
         }
@@ -128,17 +132,24 @@ impl State {
         let contents =
             if uri.scheme() == "file" { self.disk.read(&path) } else { Contents::Missing };
         self.db.set_contents(&path, contents);
-        self.update_workspace();
+        self.prefer_documents();
     }
 
     /// Reads again those of these files that were read before and are not open.
     pub(crate) fn reload(&mut self, mut paths: Vec<PathBuf>) {
-        paths.retain(|path| self.disk.acknowledge(path) && !self.documents.contains_key(path));
+        paths.retain(|path| self.disk.acknowledge(path));
+        if self.db.refresh_identities(&paths) {
+            self.prefer_documents();
+            self.revision += 1;
+        }
+        paths.retain(|path| !self.documents.contains_key(path));
         let (settings, sources): (Vec<_>, Vec<_>) =
             paths.into_iter().partition(|it| disk::is_settings_file(it));
         for path in sources {
-            self.db.set_contents(&path, self.disk.read(&path));
-            self.revision += 1;
+            let (file, contents) = (self.db.file(&path), self.disk.read(&path));
+            let is_news = *file.contents(&self.db) != contents;
+            let is_in_use = self.db.set_contents(&path, contents) == file;
+            self.revision += u64::from(is_news && is_in_use);
         }
         if !settings.is_empty() {
             self.reconfigure();
@@ -167,6 +178,16 @@ impl State {
         self.update_workspace();
     }
 
+    /// Of the paths that lead to one file, the document that was touched last gives its text.
+    fn prefer_documents(&mut self) {
+        let mut documents: Vec<_> = self.documents.values().collect();
+        documents.sort_by_key(|document| document.touched);
+        for document in documents {
+            self.db.prefer(document.file);
+        }
+        self.update_workspace();
+    }
+
     /// The workspace is the folders' files, the open files, and those beside an open file that
     /// lies in no folder. An untitled buffer is left out: what it loads does not become its part.
     fn update_workspace(&mut self) {
@@ -179,8 +200,10 @@ impl State {
             herbrand_files::is_prolog(&text[..text.floor_char_boundary(4096)])
         };
         let beside: Vec<_> = loose.into_iter().flat_map(disk::list).filter(is_prolog).collect();
-        let paths: BTreeSet<_> = self.found.iter().chain(&open).chain(&beside).collect();
-        let files: Vec<_> = paths.into_iter().map(|path| self.db.file(path)).collect();
+        let paths = self.found.iter().chain(&open).chain(&beside);
+        let mut files: Vec<_> = paths.map(|path| self.db.file(path)).collect();
+        files.sort_by_key(|file| file.path(&self.db));
+        files.dedup();
         if files != self.db.workspace_files() {
             self.db.set_workspace(files);
             self.revision += 1;
