@@ -31,9 +31,9 @@ fn parse_goes_on_after_a_syntax_error_and_fails() {
 
 #[test]
 fn fmt_keeps_the_encoding_and_the_line_ends() {
-    let folder = Folder::of(b"p(caf\xE9):-q.\r\n").with("wide.pl", b"\xFF\xFEp\0(\0 \0a\0)\0.\0");
+    let folder = Folder::of(b"p(caf\xE9):-q,r.\r\n").with("wide.pl", b"\xFF\xFEp\0(\0 \0a\0)\0.\0");
     assert_eq!(folder.run(&["fmt"]).status, 0);
-    assert_eq!(folder.bytes("main.pl"), b"p(caf\xE9) :-\r\n    q.\r\n");
+    assert_eq!(folder.bytes("main.pl"), b"p(caf\xE9) :-\r\n    q,\r\n    r.\r\n");
     assert_eq!(folder.bytes("wide.pl"), b"\xFF\xFEp\0(\0a\0)\0.\0\n\0");
 }
 

@@ -3,8 +3,9 @@
 use herbrand_logic::Dialect;
 use herbrand_syntax::{SyntaxKind, TextRange, TextSize, Token, tokens};
 
-use crate::whitespace::{
-    LINE_BREAKS, advance, before_trailing_comment, column_at, has_line_break, line_breaks,
+use crate::{
+    comments::TrailingComments,
+    whitespace::{LINE_BREAKS, advance, column_at, has_line_break, line_breaks},
 };
 
 const MAX_BLANK_LINES: usize = 2;
@@ -14,6 +15,7 @@ pub(crate) struct Between<'t> {
     pub(crate) range: TextRange,
     pub(crate) dialect: Dialect,
     pub(crate) newline: &'t str,
+    pub(crate) trailing: &'t TrailingComments<'t>,
     /// Where the previous sentence now ends.
     pub(crate) column: usize,
     pub(crate) next: Next,
@@ -34,6 +36,8 @@ impl Between<'_> {
         let tokens: Vec<Token> = tokens(self.text, self.range, self.dialect).collect();
         let is_first = self.range.start() == TextSize::new(0);
         let (mut output, mut space) = (String::new(), "");
+        // The old and the new column of a comment that has moved, which those below may continue.
+        let mut moved = None;
         for (index, token) in tokens.iter().enumerate() {
             if token.kind == SyntaxKind::Whitespace {
                 space = token.text(self.text);
@@ -45,12 +49,21 @@ impl Between<'_> {
             if is_first && output.is_empty() {
                 output.push_str(indentation(space));
             } else if has_line_break(space) {
-                output.extend(breaks(space).chain([indentation(space)]));
+                output.extend(breaks(space));
+                let continues =
+                    breaks(space).count() == 1 && !has_line_break(token.text(self.text));
+                moved = moved.filter(|&(old, _)| continues && old == advance(0, space));
+                match moved {
+                    Some((_, new)) => output.push_str(&" ".repeat(new)),
+                    None => output.push_str(indentation(space)),
+                }
             } else if ends_line && index < 2 {
-                let old_column = column_at(self.text, token.range.start());
-                let spaces = before_trailing_comment(space, old_column, self.column);
-                let moved = advance(self.column, space) != self.column + spaces;
-                output.push_str(&if moved { " ".repeat(spaces) } else { space.to_owned() });
+                let start = token.range.start();
+                let spaces = self.trailing.spaces_before(start, space, self.column, 1);
+                let (old, new) = (column_at(self.text, start), self.column + spaces);
+                moved = (old != new).then_some((old, new));
+                let is_in_place = advance(self.column, space) == new;
+                output.push_str(&if is_in_place { space.to_owned() } else { " ".repeat(spaces) });
             } else {
                 output.push_str(space);
             }

@@ -7,11 +7,13 @@ use herbrand_syntax::{
 };
 
 use crate::{
-    whitespace::has_line_break,
+    whitespace::{advance, has_line_break},
     writer::{Gap, Writer},
 };
 
 pub(crate) const INDENT: usize = 4;
+/// A rule that would end past this column does not stay on one line.
+const SHORT_RULE: usize = 72;
 
 /// Walks the tree of one sentence, and tells the writer what it wants in each gap.
 pub(crate) struct Layout<'t> {
@@ -21,6 +23,8 @@ pub(crate) struct Layout<'t> {
     /// Where the tree starts in the text.
     offset: TextSize,
     is_grammar_rule: bool,
+    /// The body is to stay on the line of the head.
+    is_one_line: bool,
 }
 
 /// What a sentence's outermost operator makes of it.
@@ -56,40 +60,49 @@ pub(crate) fn lay_out(
 ) -> Option<String> {
     let sentence = parse.tree().sentences().next()?;
     let full_stop = sentence.syntax().last_child_or_token()?;
-    let mut layout =
-        Layout { text, notation, writer, offset: parse.offset, is_grammar_rule: false };
-    layout.sentence(Shape::of(sentence.term()?), layout.range(&full_stop));
-    Some(layout.writer.finish())
+    let (shape, offset, column) = (Shape::of(sentence.term()?), parse.offset, writer.column);
+    let range = sentence.term()?.syntax().text_range().cover(full_stop.text_range()) + offset;
+    let write = |is_one_line| {
+        let writer = writer.clone();
+        let mut layout =
+            Layout { text, notation, writer, offset, is_grammar_rule: false, is_one_line };
+        layout.sentence(&shape, layout.range(&full_stop));
+        layout.writer.finish()
+    };
+    let is_simple = matches!(&shape, Shape::Rule { body, .. } if is_one_goal(body));
+    let one_line = (is_simple && !has_line_break(&text[range])).then(|| write(true));
+    let is_short = |line: &String| !has_line_break(line) && advance(column, line) <= SHORT_RULE;
+    Some(one_line.filter(is_short).unwrap_or_else(|| write(false)))
 }
 
 impl Layout<'_> {
-    fn sentence(&mut self, shape: Shape, full_stop: TextRange) {
+    fn sentence(&mut self, shape: &Shape, full_stop: TextRange) {
         match shape {
             Shape::Rule { head, neck, body } => {
-                self.is_grammar_rule = is(&neck, &["-->", "==>"]);
-                self.term(&head);
-                self.token(&neck, Gap::Space, INDENT);
+                self.is_grammar_rule = is(neck, &["-->", "==>"]);
+                self.term(head);
+                self.token(neck, Gap::Space, INDENT);
                 // A word of a lexicon reads best on the line of its category.
                 let is_word = self.is_grammar_rule
                     && matches!(body, ast::Term::List(_) | ast::Term::Literal(_))
-                    && !self.writer.has_break(self.start(&body));
+                    && !self.writer.has_break(self.start(body));
                 self.writer.gap(
-                    self.start(&body),
-                    if is_word { Gap::Space } else { Gap::Line },
+                    self.start(body),
+                    if is_word || self.is_one_line { Gap::Space } else { Gap::Line },
                     INDENT,
                 );
-                self.body(&body, full_stop.start());
+                self.body(body, full_stop.start());
             }
             Shape::Directive { operator, goal } => {
-                self.writer.copy(self.range(&operator));
-                self.writer.soft_gap(self.start(&goal), Gap::Space, INDENT);
-                if self.is_broken_control(&goal) {
-                    self.body(&goal, full_stop.start());
+                self.writer.copy(self.range(operator));
+                self.writer.soft_gap(self.start(goal), Gap::Space, INDENT);
+                if self.is_broken_control(goal) {
+                    self.body(goal, full_stop.start());
                 } else {
-                    self.simple_goal(&goal);
+                    self.simple_goal(goal);
                 }
             }
-            Shape::Fact(fact) => self.term(&fact),
+            Shape::Fact(fact) => self.term(fact),
         }
         let gap = if self.writer.ends_with(is_symbol_char) { Gap::Space } else { Gap::Tight };
         self.writer.gap(full_stop.start(), gap, INDENT);
@@ -118,7 +131,8 @@ impl Layout<'_> {
                         continue;
                     };
                     if part.prev_sibling_or_token().is_some() {
-                        self.writer.gap(self.start(&goal), Gap::Line, column);
+                        let gap = if self.is_one_line { Gap::Space } else { Gap::Line };
+                        self.writer.gap(self.start(&goal), gap, column);
                     }
                     self.goal(&goal);
                 }
@@ -251,5 +265,15 @@ fn has_choice(goals: &ast::Term) -> bool {
     match goals {
         ast::Term::Infix(chain) if is_conjunction(goals) => chain.operands().any(is_choice),
         _ => is_choice(goals.clone()),
+    }
+}
+
+/// Whether a body has no more than one goal besides its cuts.
+fn is_one_goal(body: &ast::Term) -> bool {
+    match body {
+        ast::Term::Infix(chain) if is_conjunction(body) => {
+            chain.operands().filter(|goal| goal.syntax().text() != "!").nth(1).is_none()
+        }
+        _ => !is_choice(body),
     }
 }

@@ -1,12 +1,14 @@
 //! A text as sentences and the gaps between them, each of which is kept or laid out anew.
 
 use herbrand_logic::Notation;
-use herbrand_syntax::{TextRange, TextSize, parse_range, tokens};
+use herbrand_syntax::{TextRange, TextSize, comments, parse_range, tokens};
 
 use crate::{
     Edit, FormatError,
     between::{Between, Next},
-    clause, flat,
+    clause,
+    comments::TrailingComments,
+    flat,
     reading::Reading,
     tables::{self, Row},
     whitespace::{advance, has_line_break, line_breaks},
@@ -63,10 +65,33 @@ impl<'t> Document<'t> {
     }
 
     pub(crate) fn edits(&self, wanted: TextRange) -> Vec<Edit> {
+        let (in_table, trailing) = (tables::find(self), self.trailing_comments());
+        let edits = self.draft(wanted, &in_table, &trailing);
+        // A shared column is known only once all the code before its comments has been laid out.
+        if trailing.has_moved() { self.draft(wanted, &in_table, &trailing) } else { edits }
+    }
+
+    fn trailing_comments(&self) -> TrailingComments<'t> {
+        let found = (0..=self.sentences.len()).flat_map(|index| {
+            (self.poll)();
+            let (gap, sentence) = (self.gap_before(index), self.sentences.get(index));
+            let range = sentence.map_or(gap, |sentence| gap.cover(sentence.range));
+            let notation = sentence.map_or(&self.notation, |sentence| &sentence.notation);
+            let may_have_one = self.text[range].contains(['%', '*']);
+            if may_have_one { comments(self.text, range, notation) } else { Vec::new() }
+        });
+        TrailingComments::find(self.text, found)
+    }
+
+    fn draft(
+        &self,
+        wanted: TextRange,
+        in_table: &[bool],
+        trailing: &TrailingComments<'_>,
+    ) -> Vec<Edit> {
         let meets = |range: TextRange| {
             wanted.intersect(range).is_some_and(|common| wanted.is_empty() || !common.is_empty())
         };
-        let in_table = tables::find(self);
         let mut output = Output::new(self.text);
         for index in 0..=self.sentences.len() {
             (self.poll)();
@@ -76,13 +101,15 @@ impl<'t> Document<'t> {
                 || is_wanted && !self.text[..gap.end().into()].ends_with(['\n', '\r']);
             let is_tidied = wanted.contains_range(gap) || is_indented();
             let newline = output.newline_at(gap.start());
-            let between = is_tidied.then(|| self.between(index, &in_table, newline, output.column));
+            let between =
+                is_tidied.then(|| self.between(index, in_table, newline, output.column, trailing));
             output.put(gap, between.flatten().map(|between| between.lay_out()));
 
             let Some(sentence) = sentence else { break };
             let newline = output.newline_at(sentence.range.start());
             let is_laid_out = is_wanted && !sentence.is_broken && !in_table[index];
-            let laid_out = is_laid_out.then(|| self.lay_out(sentence, newline, output.column));
+            let laid_out =
+                is_laid_out.then(|| self.lay_out(sentence, newline, output.column, trailing));
             output.put(sentence.range, laid_out.flatten());
         }
         output.edits
@@ -105,24 +132,32 @@ impl<'t> Document<'t> {
         Ok(())
     }
 
-    fn lay_out(&self, sentence: &Sentence, newline: &str, column: usize) -> Option<String> {
+    fn lay_out(
+        &self,
+        sentence: &Sentence,
+        newline: &str,
+        column: usize,
+        trailing: &TrailingComments<'_>,
+    ) -> Option<String> {
         let Sentence { range, notation, .. } = sentence;
         if let Some(fact) = flat::lay_out(self.text, *range, notation.dialect) {
             return Some(fact);
         }
         let parse = parse_range(self.text, *range, |_| notation.clone());
-        let writer = Writer::new(self.text, range.start(), column, notation.dialect, newline);
+        let writer =
+            Writer::new(self.text, range.start(), column, notation.dialect, newline, trailing);
         clause::lay_out(self.text, &parse, notation, writer)
     }
 
     /// How to lay out the gap before a sentence, unless it is to stay as it is.
-    fn between(
-        &self,
+    fn between<'a>(
+        &'a self,
         index: usize,
         in_table: &[bool],
-        newline: &'t str,
+        newline: &'a str,
         column: usize,
-    ) -> Option<Between<'t>> {
+        trailing: &'a TrailingComments<'a>,
+    ) -> Option<Between<'a>> {
         let range = self.gap_before(index);
         let (previous, sentence) = (self.sentences[..index].last(), self.sentences.get(index));
         // The layout around a syntax error decides how much it spoils.
@@ -143,6 +178,7 @@ impl<'t> Document<'t> {
             range,
             dialect,
             newline,
+            trailing,
             column,
             next,
         })

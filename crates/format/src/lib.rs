@@ -4,6 +4,7 @@
 
 mod between;
 mod clause;
+mod comments;
 mod diff;
 mod document;
 mod flat;

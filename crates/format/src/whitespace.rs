@@ -36,13 +36,3 @@ pub(crate) fn line_breaks(text: &str) -> impl Iterator<Item = (usize, &str)> {
         _ => Some((offset, single)),
     })
 }
-
-/// How many spaces go before a comment that ends a line, when its code now ends at `column`.
-///
-/// One that the `gap` before it set well apart stays in its column, to keep in line with its neighbours.
-pub(crate) fn before_trailing_comment(gap: &str, old_column: usize, column: usize) -> usize {
-    if gap.len() <= 3 && !gap.contains('\t') {
-        return gap.len().max(1);
-    }
-    old_column.saturating_sub(column).max(2)
-}

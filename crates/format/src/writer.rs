@@ -5,7 +5,10 @@
 use herbrand_logic::Dialect;
 use herbrand_syntax::{SyntaxKind, TextRange, TextSize, tokens};
 
-use crate::whitespace::{advance, before_trailing_comment, column_at, has_line_break, line_breaks};
+use crate::{
+    comments::TrailingComments,
+    whitespace::{advance, column_at, has_line_break, line_breaks},
+};
 
 /// What is wanted between two tokens. A comment there may force a line break all the same.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,10 +20,12 @@ pub(crate) enum Gap {
     Line,
 }
 
+#[derive(Clone)]
 pub(crate) struct Writer<'t> {
     text: &'t str,
     dialect: Dialect,
     newline: &'t str,
+    trailing: &'t TrailingComments<'t>,
     output: String,
     /// The end of what has been copied.
     offset: TextSize,
@@ -52,11 +57,13 @@ impl<'t> Writer<'t> {
         column: usize,
         dialect: Dialect,
         newline: &'t str,
+        trailing: &'t TrailingComments<'t>,
     ) -> Writer<'t> {
         Writer {
             text,
             dialect,
             newline,
+            trailing,
             output: String::new(),
             offset,
             follows_dot: false,
@@ -167,10 +174,9 @@ impl<'t> Writer<'t> {
                 continued = None;
                 self.line(false, indent);
             } else if comment.ends_line {
-                let old = column_at(self.text, start);
-                let spaces = before_trailing_comment(comment.space_before, old, self.column);
-                self.spaces(spaces.max(self.least_spaces(wanted)));
-                continued = Some((old, self.column));
+                let (space, least) = (comment.space_before, self.least_spaces(wanted));
+                self.spaces(self.trailing.spaces_before(start, space, self.column, least));
+                continued = Some((column_at(self.text, start), self.column));
             } else if wanted != Gap::Tight || !self.output.ends_with(['(', '[', '{']) {
                 self.spaces(self.least_spaces(wanted));
             }

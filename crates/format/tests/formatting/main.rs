@@ -52,6 +52,44 @@ fn each_goal_gets_a_line() {
 }
 
 #[test]
+fn a_short_rule_of_one_goal_and_its_cuts_stays_on_its_line() {
+    check_unchanged(
+        "day(1, mon) :- !.\nday(_, D) :- !, other(D), !.\nnp --> { a, b }.\nq :-\n    r.\n",
+    );
+    assert_eq!(
+        format("p(X):- \\+q(X,a).\nr(X):-X>0,!."),
+        "p(X) :- \\+ q(X, a).\nr(X) :- X > 0, !.\n"
+    );
+    assert_eq!(format("p :- !, (a, b)."), "p :-\n    !,\n    ( a,\n      b\n    ).\n");
+    // The length that counts is the one after formatting.
+    let (fits, long) = ("q".repeat(66), "q".repeat(67));
+    assert_eq!(format(&format!("p:-{fits}.")), format!("p :- {fits}.\n"));
+    assert_eq!(format(&format!("p:-{long}.")), format!("p :-\n    {long}.\n"));
+}
+
+#[test]
+fn trailing_comments_keep_their_shared_column() {
+    check(
+        "p(a).       % one\np(a,b,c,d). % two\n            % more\nq :-\n  a(X,Y),  % three\n  b,\n  c(X).    % four\n",
+        expect![[r#"
+            p(a).          % one
+            p(a, b, c, d). % two
+                           % more
+            q :-
+                a(X, Y),  % three
+                b,
+                c(X).     % four
+        "#]],
+    );
+    assert_eq!(
+        format("p( a , b ).  % one\nq.           % two\n"),
+        "p(a, b).     % one\nq.           % two\n"
+    );
+    // Lines that are merely as long as each other share no column.
+    assert_eq!(format("p(a,b). % one\np(abc). % two\n"), "p(a, b). % one\np(abc). % two\n");
+}
+
+#[test]
 fn control_constructs_are_laid_out_as_blocks() {
     check(
         "p:-(a->b,c;d*->e;f),\\+ (g,h),\\+ (i;(j;k)).\nq:-a;b.\n",
@@ -189,10 +227,10 @@ fn what_is_not_read_is_left_as_it_is() {
 #[test]
 fn line_ends_are_kept() {
     assert_eq!(
-        format("a:-b.\r\n\r\n\r\n\r\n\r\nc:-d."),
-        "a :-\r\n    b.\r\n\r\n\r\nc :-\r\n    d.\r\n"
+        format("a:-\r\nb.\r\n\r\n\r\n\r\n\r\nc:-d,e."),
+        "a :-\r\n    b.\r\n\r\n\r\nc :-\r\n    d,\r\n    e.\r\n"
     );
-    assert_eq!(format("a:-b.\rc:-d.\n"), "a :-\r    b.\rc :-\n    d.\n");
+    assert_eq!(format("a:-b,c.\rd:-e,f.\n"), "a :-\r    b,\r    c.\rd :-\n    e,\n    f.\n");
 }
 
 #[test]
@@ -204,9 +242,9 @@ fn all_that_prolog_skips_counts_as_space() {
 
 #[test]
 fn a_range_formats_the_clauses_that_it_meets() {
-    check_range("a:-b.\n$c:-d.\n$e:-f.", "a:-b.\nc :-\n    d.\ne:-f.");
-    check_range("a:-b.\n  c:-$$d.\ne:-f.", "a:-b.\nc :-\n    d.\ne:-f.");
-    check_range("a:-$b. c$:-d.\ne:-f.", "a :-\n    b.\nc :-\n    d.\ne:-f.");
+    check_range("a:-b.\n$c:-d.\n$e:-f.", "a:-b.\nc :- d.\ne:-f.");
+    check_range("a:-b.\n  c:-$$d.\ne:-f.", "a:-b.\nc :- d.\ne:-f.");
+    check_range("a:-$b. c$:-d.\ne:-f.", "a :- b.\nc :- d.\ne:-f.");
 }
 
 #[test]

@@ -21,6 +21,32 @@ fn terms_and_comments_are_kept_and_a_second_run_changes_nothing() {
 }
 
 #[test]
+fn comments_that_share_a_column_still_do() {
+    let mut rng = Rng::with_seed(3);
+    let clauses: &[&[&str]] = &[
+        &["p(a,b,c,d,e)."],
+        &["p( a )."],
+        &["p('日本')."],
+        &["q(X):-!."],
+        &["q(X):-a(X),b."],
+        &["q(X):-", "a(X,Y,Z,W),", "      b."],
+        &["q:-(a", ";b(1,2,3,4)", ")."],
+    ];
+    let width = |text: &str| text.chars().map(|c| 1 + usize::from(!c.is_ascii())).sum::<usize>();
+    for _ in 0..300 {
+        let mut lines = vec!["t."];
+        (0..rng.usize(1..5)).for_each(|_| lines.extend(clauses[rng.usize(..clauses.len())]));
+        let column = lines.iter().map(|it| width(it)).max().unwrap() + rng.usize(1..4);
+        let commented = |code: &&str| format!("{code}{}% c\n", " ".repeat(column - width(code)));
+        let text: String = lines.iter().map(commented).collect();
+        invariants::check(&text, Dialect::Swi);
+        let formatted = invariants::format(&text, Dialect::Swi).unwrap();
+        let columns = formatted.lines().filter_map(|line| Some(width(line.split_once('%')?.0)));
+        assert!(columns.clone().min() == columns.max(), "{text}became\n{formatted}");
+    }
+}
+
+#[test]
 fn a_flat_fact_is_laid_out_as_it_would_be_within_a_term() {
     let mut rng = Rng::with_seed(2);
     let format = |text: String| invariants::format(&text, Dialect::Swi).unwrap();
