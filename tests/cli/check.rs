@@ -85,6 +85,32 @@ fn github_gets_paths_from_the_top_of_the_repository() {
 }
 
 #[test]
+fn sarif_gets_paths_from_the_top_of_the_repository() {
+    for has_git in [false, true] {
+        let marker = if has_git { ".git/HEAD" } else { "README" };
+        let folder =
+            Folder::new().with("week1/a.pl", MISSPELT).with("b.pl", MISSPELT).with(marker, "");
+        let arguments = ["check", "a.pl", "../b.pl", "--format", "sarif"];
+        let mut command = command(&folder.0.path().join("week1"), &arguments);
+        if !has_git {
+            command.env("GITHUB_WORKSPACE", folder.0.path());
+        }
+        let log: serde_json::Value =
+            serde_json::from_slice(&command.output().unwrap().stdout).unwrap();
+        let (run, name) = (&log["runs"][0], folder.0.path().file_name().unwrap().display());
+        let root = run["originalUriBaseIds"]["%SRCROOT%"]["uri"].as_str().unwrap();
+        assert!(root.ends_with(&format!("/{name}/")), "{root}");
+        let results = run["results"].as_array().unwrap().iter();
+        let mut files: Vec<_> =
+            results.map(|it| &it["locations"][0]["physicalLocation"]["artifactLocation"]).collect();
+        files.dedup();
+        let expected =
+            ["week1/a.pl", "b.pl"].map(|uri| json!({"uri": uri, "uriBaseId": "%SRCROOT%"}));
+        assert_eq!(files, expected.each_ref());
+    }
+}
+
+#[test]
 fn a_long_line_is_shown_only_around_the_fault() {
     let run = Folder::of(format!("{0}p(é b). {0}", "p(é). ".repeat(1000)))
         .with("herbrand.toml", "rules.redundant-clause = 'off'")

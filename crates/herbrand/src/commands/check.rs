@@ -1,5 +1,6 @@
 mod lines;
 mod records;
+mod repository;
 mod sarif;
 mod text;
 
@@ -14,7 +15,7 @@ use herbrand_db::{Database, Db, File, STACK_SIZE, programs_of};
 use herbrand_diagnostics::{self as diagnostics, Diagnostic, Severity};
 use herbrand_logic::FxIndexSet;
 
-use self::records::Record;
+use self::{records::Record, repository::Repository};
 use crate::{
     options::Options,
     output::{self, Outcome},
@@ -83,13 +84,14 @@ impl Args {
             Format::Text => output::styled(|out| text::write(out, &session, &found, files.len()))?,
             Format::Concise => lines::print(records, lines::concise)?,
             Format::Github => {
-                let folder = lines::folder_in_workspace(&session.folder);
-                lines::print(records, |record| lines::github(record, &folder))?;
+                let repository = Repository::around(&session.folder);
+                lines::print(records.map(|it| repository.rebase(it)), lines::github)?;
             }
             Format::Json => output::json(&records::Report { diagnostics: records.collect() })?,
             Format::Sarif => {
-                let records: Vec<_> = records.collect();
-                output::json(&sarif::Log::new(&session.folder, &records, &problems))?;
+                let repository = Repository::around(&session.folder);
+                let records: Vec<_> = records.map(|it| repository.rebase(it)).collect();
+                output::json(&sarif::Log::new(repository.root, &records, &problems))?;
             }
         }
         output::fail_with(problems)?;

@@ -1,9 +1,6 @@
 //! The formats that give each diagnostic one line.
 
-use std::{
-    io::Write,
-    path::{MAIN_SEPARATOR, Path, PathBuf},
-};
+use std::{io::Write, path::MAIN_SEPARATOR};
 
 use herbrand_diagnostics::Severity;
 
@@ -25,7 +22,7 @@ pub(super) fn concise(Record { code, severity, remark, .. }: &Record<'_>) -> Str
 }
 
 /// A workflow command. GitHub takes columns only for an annotation within one line.
-pub(super) fn github(Record { code, severity, remark, .. }: &Record<'_>, folder: &Path) -> String {
+pub(super) fn github(Record { code, severity, remark, .. }: &Record<'_>) -> String {
     let Remark { message, file, start, end } = remark;
     let command = match severity {
         Severity::Error => "error",
@@ -33,22 +30,10 @@ pub(super) fn github(Record { code, severity, remark, .. }: &Record<'_>, folder:
         Severity::Information | Severity::Hint => "notice",
     };
     let escape = |text: &str| text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A");
-    let file = escape(&folder.join(file).display().to_string().replace(MAIN_SEPARATOR, "/"))
-        .replace(':', "%3A")
-        .replace(',', "%2C");
+    let file = escape(&file.replace(MAIN_SEPARATOR, "/")).replace(':', "%3A").replace(',', "%2C");
     let mut place = format!("file={file},line={},endLine={}", start.line, end.line);
     if start.line == end.line {
         place += &format!(",col={},endColumn={}", start.column, end.column);
     }
     format!("::{command} {place},title={code}::{}", escape(message))
-}
-
-/// GitHub takes a relative path to start at the top of the repository, wherever the step runs.
-pub(super) fn folder_in_workspace(folder: &Path) -> PathBuf {
-    let workspace = std::env::var_os("GITHUB_WORKSPACE");
-    let within = || {
-        let (workspace, folder) = (Path::new(&workspace?).canonicalize(), folder.canonicalize());
-        Some(folder.ok()?.strip_prefix(workspace.ok()?).ok()?.to_owned())
-    };
-    within().unwrap_or_default()
 }

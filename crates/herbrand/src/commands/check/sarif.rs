@@ -12,7 +12,7 @@ use super::records::{Record, Remark};
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
-/// The name of the current folder, from which relative URIs start.
+/// The name of the top of the repository, from which relative URIs start.
 const ROOT: &str = "%SRCROOT%";
 
 #[derive(Serialize)]
@@ -34,7 +34,7 @@ struct Run<'a> {
 impl<'a> Log<'a> {
     /// `problems` are the files that could not be read or written.
     pub(super) fn new(
-        folder: &Path,
+        root: &Path,
         results: &'a [Record<'a>],
         problems: &[anyhow::Error],
     ) -> Log<'a> {
@@ -48,7 +48,7 @@ impl<'a> Log<'a> {
             "toolExecutionNotifications": problems.iter().map(notification).collect::<Value>(),
         });
         // The URI of a folder must end in a slash.
-        let root = uri(&folder.join("").display().to_string());
+        let root = uri(&root.join("").display().to_string());
         let circumstances = json!({
             "tool": { "driver": driver },
             "invocations": [invocation],
@@ -134,7 +134,7 @@ fn location(Remark { file, start, end, .. }: &Remark<'_>) -> Value {
     })
 }
 
-/// A relative reference for a file below the current folder, and else a `file:` URI.
+/// A relative reference for a file below the root, and else a `file:` URI.
 fn uri(file: &str) -> String {
     let is_absolute = Path::new(file).is_absolute();
     let mut uri = String::from(if is_absolute { "file:///" } else { "" });
