@@ -79,6 +79,20 @@ fn a_rename_edits_every_file_or_says_why_not() {
 }
 
 #[test]
+fn the_offsets_of_parameters_are_utf_16_even_if_positions_are_not() {
+    let offsets = json!({"parameterInformation": {"labelOffsetSupport": true}});
+    let offers = json!({
+        "general": {"positionEncodings": ["utf-8"]},
+        "textDocument": {"signatureHelp": {"signatureInformation": offsets}},
+    });
+    let mut client = Client::offering(offers, &[]);
+    client.open("a.pl", "'😀'(Äb, C) :- Äb = C.\np :- '😀'(\n  a, b).\n");
+    let help = client.request("textDocument/signatureHelp", client.at("a.pl", "b)."));
+    assert_eq!(help["signatures"][0]["label"], "😀(Äb, C)");
+    assert_eq!(help["signatures"][0]["parameters"], json!([{"label": [3, 5]}, {"label": [7, 8]}]));
+}
+
+#[test]
 fn snippets_and_offsets_are_for_clients_that_read_them() {
     let completion = json!({"completionItem": {"snippetSupport": true}});
     let offsets =
@@ -178,10 +192,7 @@ fn a_document_or_a_range_of_it_is_formatted() {
         client.edited("a.pl", &json!({"changes": {client.uri("a.pl"): edits}}))
     };
     let whole = format("textDocument/formatting", params.clone());
-    assert!(
-        whole.starts_with("p(X) :-\n    q(X).\n") && whole.contains("\nq(a,b c).\n"),
-        "{whole}"
-    );
+    assert!(whole.starts_with("p(X) :- q(X).\n") && whole.contains("\nq(a,b c).\n"), "{whole}");
     let part = format("textDocument/rangeFormatting", with(params, "range", span(2, 1, 2)));
-    assert_eq!(part, "p(X):-q(X).\nq(a,b c).\nr(X) :-\n    q(X).\n");
+    assert_eq!(part, "p(X):-q(X).\nq(a,b c).\nr(X) :- q(X).\n");
 }

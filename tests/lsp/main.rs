@@ -10,7 +10,9 @@ mod features;
 #[path = "../hostile.rs"]
 mod hostile;
 mod incremental;
+mod move_files;
 mod one_file;
 mod protocol;
 mod rename;
+mod results;
 mod same_answers;

@@ -40,7 +40,7 @@ pub use crate::{
     load::{Load, LoadOutcome, PlacedBlock},
     models::Component,
     outline::Outline,
-    paths::{EXTENSIONS, normalize},
+    paths::{EXTENSIONS, file_name, normalize},
     program::{Program, ProgramView},
     queries::{QueryOrigin, WrittenQuery},
     sentence::{Place, Sentence},

@@ -52,7 +52,7 @@ fn known_library(dialect: Dialect, name: &str) -> Option<LoadOutcome> {
 }
 
 /// The text of `name`, `'name'`, `"name"` or `folder/name`.
-pub(crate) fn file_name(mut source: &Term) -> Option<String> {
+pub fn file_name(mut source: &Term) -> Option<String> {
     let text = |term: &Term| match term {
         Term::Atom(text) | Term::String(text) => Some(text.to_string()),
         _ => None,

@@ -16,6 +16,7 @@ mod fuzzy;
 mod hover;
 mod lenses;
 mod markup;
+mod move_files;
 mod navigation;
 mod nesting;
 mod occurrence;
@@ -38,6 +39,7 @@ pub use crate::{
     hover::{Hover, hover},
     lenses::{Lens, Subject, answers_hint, lens_action, lenses, queries},
     markup::Markup,
+    move_files::{Move, move_files},
     navigation::{Reference, definitions, highlights, references},
     outline::{Symbol, SymbolKind, document_symbols, workspace_symbols},
     rename::{Refusal, Renaming, prepare_rename, rename},

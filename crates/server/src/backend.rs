@@ -18,7 +18,7 @@ use crate::{
     capabilities::{self, Offers},
     code_actions, commands,
     from_proto::{self, LensData},
-    handlers, hints,
+    handlers, hints, lock,
     scheduler::{GLANCE, Lane, WAIT},
     server::Server,
     snapshot::Snapshot,
@@ -30,6 +30,10 @@ pub(crate) struct Backend(Arc<Server>);
 impl Backend {
     pub(crate) fn new(client: Client) -> Backend {
         Backend(Arc::new(Server::new(client)))
+    }
+
+    pub(crate) fn shared(&self) -> Arc<Server> {
+        self.0.clone()
     }
 
     /// The server, having taken in what has changed on disk.
@@ -92,6 +96,8 @@ impl LanguageServer for Backend {
     }
 
     async fn shutdown(&self) -> Result<()> {
+        // The client may end the process as soon as it has the reply.
+        lock(&self.0.result_files).remove();
         Ok(())
     }
 
@@ -221,8 +227,8 @@ impl LanguageServer for Backend {
         let _progress = self.0.progress("Running");
         let job = move |snapshot: &Snapshot| commands::execute(snapshot, &params);
         let outcome = self.server().run(Lane::Commands, job).await?;
-        if let Some(message) = outcome.message {
-            self.0.client.show_message(MessageType::INFO, message).await;
+        if let Some(text) = outcome.text {
+            self.0.show_result(outcome.view, &text).await;
         }
         Ok(Some(outcome.result))
     }
@@ -332,6 +338,13 @@ impl LanguageServer for Backend {
             handlers::rename(it, at, &params.new_name)
         })
         .await
+    }
+
+    async fn will_rename_files(&self, params: RenameFilesParams) -> Result<Option<WorkspaceEdit>> {
+        // A file that was made a moment ago may be among those to edit.
+        _ = timeout(WAIT, self.0.clone().walk()).await;
+        let job = move |snapshot: &Snapshot| Ok(handlers::move_files(snapshot, &params.files));
+        self.server().run(Lane::Reading, job).await
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {

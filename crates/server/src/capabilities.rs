@@ -22,6 +22,7 @@ pub(crate) struct Offers {
     pub(crate) registers_settings: bool,
     pub(crate) registers_watchers: bool,
     pub(crate) progress: bool,
+    pub(crate) shows_documents: bool,
     pub(crate) related_information: bool,
     pub(crate) diagnostic_tags: bool,
     pub(crate) action_literals: bool,
@@ -75,6 +76,7 @@ impl Offers {
             registers_settings: has("/workspace/didChangeConfiguration/dynamicRegistration"),
             registers_watchers: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             progress: has("/window/workDoneProgress"),
+            shows_documents: has("/window/showDocument/support"),
             related_information: omits("publishDiagnostics")
                 || has("/textDocument/publishDiagnostics/relatedInformation"),
             diagnostic_tags: omits("publishDiagnostics")
@@ -130,6 +132,11 @@ pub(crate) fn of_server(offers: Offers) -> ServerCapabilities {
         supported: Some(true),
         change_notifications: Some(OneOf::Left(true)),
     };
+    // A directive can name any folder, and a file with any extension.
+    let any_file = FileOperationFilter {
+        scheme: Some("file".to_owned()),
+        pattern: FileOperationPattern { glob: "**/*".to_owned(), ..Default::default() },
+    };
     let views = Request::NAMES.iter().map(|view| commands::name(view));
     let apply_fix = (!offers.action_literals).then(|| code_actions::APPLY_FIX.to_owned());
     ServerCapabilities {
@@ -176,7 +183,10 @@ pub(crate) fn of_server(offers: Offers) -> ServerCapabilities {
         inlay_hint_provider: Some(OneOf::Left(true)),
         workspace: Some(WorkspaceServerCapabilities {
             workspace_folders: Some(folders),
-            file_operations: None,
+            file_operations: Some(WorkspaceFileOperationsServerCapabilities {
+                will_rename: Some(FileOperationRegistrationOptions { filters: vec![any_file] }),
+                ..Default::default()
+            }),
         }),
         ..Default::default()
     }

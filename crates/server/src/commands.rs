@@ -4,7 +4,7 @@ use std::io;
 
 use herbrand_db::{Db, File};
 use herbrand_ide::program_of;
-use herbrand_views::{Content, Format, Json, Request, Text, Viewer};
+use herbrand_views::{Content, Format, Json, Request, Viewer};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use tower_lsp::{
@@ -15,15 +15,14 @@ use tower_lsp::{
 use crate::{snapshot::Snapshot, to_proto};
 
 const PREFIX: &str = "herbrand.";
-const MESSAGE_LINES: usize = 30;
-const MESSAGE_BYTES: usize = 3_000;
 /// On its way to the client, JSON takes up to twenty times its length in memory.
 const MAX_RESULT_MIB: usize = 16;
 
 pub(crate) struct Outcome {
     pub(crate) result: Value,
-    /// For a client that has no view of its own.
-    pub(crate) message: Option<String>,
+    pub(crate) view: &'static str,
+    /// The result as text, for a client that has no view of its own.
+    pub(crate) text: Option<String>,
 }
 
 /// The arguments that are the server's business. The view reads the others.
@@ -41,7 +40,8 @@ pub(crate) fn name(view: &str) -> String {
 
 pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Result<Outcome> {
     let command = &params.command;
-    let view = command.strip_prefix(PREFIX).filter(|view| Request::NAMES.contains(view));
+    let view =
+        Request::NAMES.iter().copied().find(|&view| command.strip_prefix(PREFIX) == Some(view));
     let view = view.ok_or_else(|| wrong(format!("there is no command `{command}`")))?;
     let [arguments @ Value::Object(_)] = params.arguments.as_slice() else {
         return Err(wrong(format!("`{command}` takes one object as its argument")));
@@ -68,11 +68,11 @@ pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Res
             "the result is larger than {MAX_RESULT_MIB} MiB; give a `limit`, or use the command line"
         )));
     }
-    let message = match &content {
+    let text = match &content {
         _ if snapshot.offers.own_views => None,
-        Content::Text(text) if common.format == Format::Text => Some(message(text)),
+        Content::Text(text) if common.format == Format::Text => Some(text.text.clone()),
         _ => match run(Format::Text)? {
-            Content::Text(text) => Some(message(&text)),
+            Content::Text(text) => Some(text.text),
             Content::Json(_) => None,
         },
     };
@@ -92,7 +92,7 @@ pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Res
             json!({"text": text.text, "links": links.collect::<Value>(), "files": files})
         }
     };
-    Ok(Outcome { result, message })
+    Ok(Outcome { result, view, text })
 }
 
 fn wrong(reason: impl ToString) -> Error {
@@ -134,14 +134,5 @@ fn add_uris(report: &mut Value, files: &Map<String, Value>) {
             }
             _ => {}
         }
-    }
-}
-
-fn message(text: &Text) -> String {
-    let whole = text.text.trim_end();
-    let lines = whole.split_inclusive('\n').take(MESSAGE_LINES).map(str::len).sum::<usize>();
-    match &whole[..whole.floor_char_boundary(lines.min(MESSAGE_BYTES))] {
-        start if start.len() < whole.len() => format!("{start}…"),
-        _ => whole.to_owned(),
     }
 }

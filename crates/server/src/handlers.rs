@@ -74,6 +74,16 @@ pub(crate) fn rename(snapshot: &Snapshot, position: Position, name: &str) -> Res
     Ok(to_proto::workspace_edit(snapshot, edits))
 }
 
+pub(crate) fn move_files(snapshot: &Snapshot, renames: &[FileRename]) -> Option<WorkspaceEdit> {
+    let path = |uri: &str| from_proto::file_path(&uri.parse().ok()?);
+    let to_move =
+        |it: &FileRename| Some(ide::Move { from: path(&it.old_uri)?, to: path(&it.new_uri)? });
+    let moves: Vec<_> = renames.iter().filter_map(to_move).collect();
+    let edits = ide::move_files(&snapshot.db, snapshot.db.workspace_files(), &moves);
+    let edits = edits.iter().map(|(place, name)| (*place, name.as_str()));
+    (edits.len() > 0).then(|| to_proto::workspace_edit(snapshot, edits))
+}
+
 pub(crate) fn format(
     snapshot: &Snapshot,
     file: File,

@@ -24,6 +24,7 @@ mod lines;
 mod pool;
 mod publisher;
 mod reports;
+mod results;
 mod scheduler;
 mod server;
 mod snapshot;
@@ -52,8 +53,10 @@ pub fn run() -> io::Result<bool> {
         .enable_time()
         .build()?;
     let service = LspService::new(Backend::new);
+    let server = service.0.inner().shared();
     let shut_down = runtime.block_on(connection::serve(io::stdin(), io::stdout(), service));
     runtime.shutdown_background();
+    lock(&server.result_files).remove();
     Ok(shut_down)
 }
 

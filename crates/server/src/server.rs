@@ -23,7 +23,10 @@ use tower_lsp::{
     lsp_types::{notification::Progress, request::*, *},
 };
 
-use crate::{capabilities::Offers, editor_settings::SECTION, lock, scheduler::Lanes, state::State};
+use crate::{
+    capabilities::Offers, editor_settings::SECTION, lock, results::ResultFiles, scheduler::Lanes,
+    state::State,
+};
 
 /// Up to this many files are looked at before each request. More are left to the timer.
 const FEW_FILES: usize = 100;
@@ -41,6 +44,7 @@ pub(crate) struct Server {
     pub(crate) changes: watch::Sender<u64>,
     pub(crate) settings_changed: Notify,
     pub(crate) files_changed: Notify,
+    pub(crate) result_files: Mutex<ResultFiles>,
     state: Mutex<State>,
     /// The problems in the editor's settings that the user has been told of.
     warned: Mutex<FxHashSet<String>>,
@@ -56,6 +60,7 @@ impl Server {
             changes: watch::Sender::new(0),
             settings_changed: Notify::new(),
             files_changed: Notify::new(),
+            result_files: Mutex::default(),
             state: Mutex::new(State::new()),
             warned: Mutex::default(),
             last_token: AtomicI32::new(0),

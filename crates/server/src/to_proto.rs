@@ -184,10 +184,8 @@ pub(crate) fn completions(
 pub(crate) fn signatures(snapshot: &Snapshot, found: &Signatures) -> lsp::SignatureHelp {
     let offers = snapshot.offers;
     let signatures = found.all.iter().map(|signature| {
-        let column = |offset: usize| match offers.encoding {
-            Encoding::Utf8 => offset as u32,
-            Encoding::Utf16 => signature.label[..offset].encode_utf16().count() as u32,
-        };
+        // These are UTF-16, whatever encoding was agreed for positions.
+        let column = |offset: usize| signature.label[..offset].encode_utf16().count() as u32;
         let parameters = signature.parameters.iter().map(|bytes| {
             let label = match offers.parameter_offsets {
                 true => lsp::ParameterLabel::LabelOffsets([bytes.start, bytes.end].map(column)),

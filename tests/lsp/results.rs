@@ -1,0 +1,50 @@
+//! How results reach a client that has no views of its own.
+
+use std::{fs, path::PathBuf};
+
+use serde_json::{Value, json};
+
+use crate::client::Client;
+
+fn opening_documents() -> Client {
+    let mut client = Client::offering(json!({"window": {"showDocument": {"support": true}}}), &[]);
+    // The tests answer the server's requests themselves.
+    client.settings = None;
+    client.open("a.pl", "n(N) :- between(1, 50, N).\n");
+    client
+}
+
+fn shown_file(client: &mut Client, success: bool) -> PathBuf {
+    let request = client.told("window/showDocument");
+    client.answer(&request, json!({"success": success}));
+    let uri = request["params"]["uri"].as_str().unwrap();
+    uri.strip_prefix(if cfg!(windows) { "file:///" } else { "file://" }).unwrap().into()
+}
+
+#[test]
+fn a_long_result_opens_as_a_document_that_goes_with_the_server() {
+    let mut client = opening_documents();
+    client.execute("runQuery", json!({"goal": "n(N)"}));
+    let first = shown_file(&mut client, true);
+    assert!(fs::read_to_string(&first).unwrap().ends_with("N = 49 ;\nN = 50.\n"));
+    client.execute("runQuery", json!({"goal": "n(N), N < 3"}));
+    let second = shown_file(&mut client, true);
+    assert!(second != first && fs::read_to_string(second).unwrap() == "N = 1 ;\nN = 2.\n");
+    assert_eq!(client.drain("window/showMessage"), [] as [Value; 0]);
+
+    client.close_input();
+    client.exit_status();
+    assert!(!first.parent().unwrap().exists());
+}
+
+#[test]
+fn one_line_is_a_message_and_so_is_a_document_that_is_refused() {
+    let mut client = opening_documents();
+    client.execute("runQuery", json!({"goal": "n(7)"}));
+    assert_eq!(client.told("window/showMessage")["params"]["message"], "true.");
+    client.execute("runQuery", json!({"goal": "n(N), N < 3"}));
+    let file = shown_file(&mut client, false);
+    assert_eq!(client.told("window/showMessage")["params"]["message"], "N = 1 ;\nN = 2.");
+    client.request("shutdown", Value::Null);
+    assert!(!file.exists());
+}
