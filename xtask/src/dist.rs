@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use xshell::{Shell, cmd};
 
-use crate::{announce, extension, project_root, target_dir};
+use crate::{announce, extension, portable, project_root, target_dir};
 
 pub(crate) fn run(sh: &Shell) -> Result<()> {
     announce("Building the server");
-    let server = optimised_binary(sh)?;
+    let server = portable::binary(sh, "dist")?;
     let destination = packages_dir();
     sh.remove_path(&destination)?;
     announce("Making the archive");
@@ -54,7 +54,7 @@ pub(crate) fn archive(sh: &Shell, server: &Path, destination: &Path) -> Result<P
     ] {
         sh.write_file(share.join(path), cmd!(sh, "{server} completions {shell}").read()? + "\n")?;
     }
-    copy_neovim_plugin(sh, &share.join("nvim/site").join(NEOVIM_PACKAGE))?;
+    install_neovim_plugin(sh, &share.join("nvim/site"))?;
     for path in ["README.md", "LICENSE-APACHE", "LICENSE-MIT", "docs"] {
         copy_tree(sh, &project_root().join(path), &share.join("doc/herbrand").join(path))?;
     }
@@ -69,11 +69,18 @@ pub(crate) fn archive(sh: &Shell, server: &Path, destination: &Path) -> Result<P
 /// Where the plugin lies within a folder of Neovim's 'packpath'.
 pub(crate) const NEOVIM_PACKAGE: &str = "pack/herbrand/start/herbrand";
 
-/// Copies the plugin without its tests.
-pub(crate) fn copy_neovim_plugin(sh: &Shell, destination: &Path) -> Result<()> {
+/// Copies the plugin, without its tests, into Neovim's `site` folder.
+pub(crate) fn install_neovim_plugin(sh: &Shell, site: &Path) -> Result<()> {
+    const SOURCE: &str = "editors/nvim";
+    let package = site.join(NEOVIM_PACKAGE);
+    sh.remove_path(&package)?;
     for folder in ["doc", "ftdetect", "lsp", "lua", "plugin"] {
-        let source = project_root().join("editors/nvim").join(folder);
-        copy_tree(sh, &source, &destination.join(folder))?;
+        copy_tree(sh, &project_root().join(SOURCE).join(folder), &package.join(folder))?;
+    }
+    // lazy.nvim takes `site` off 'packpath', but leaves it on the runtime path.
+    for loader in ["lua/herbrand.lua", "plugin/herbrand.lua"] {
+        let text = sh.read_file(project_root().join(loader))?;
+        sh.write_file(site.join(loader), text.replace(SOURCE, NEOVIM_PACKAGE))?;
     }
     Ok(())
 }

@@ -30,10 +30,9 @@ fn neovim(sh: &Shell) -> Result<()> {
     };
     let print_folder = "lua io.write(vim.fn.stdpath('data'))";
     let data = cmd!(sh, "{neovim} --headless --clean -c {print_folder} -c quit").read()?;
-    let plugin = Path::new(&data).join("site").join(dist::NEOVIM_PACKAGE);
-    sh.remove_path(&plugin)?;
-    dist::copy_neovim_plugin(sh, &plugin)?;
-    eprintln!("Installed in {}", plugin.display());
+    let site = Path::new(&data).join("site");
+    dist::install_neovim_plugin(sh, &site)?;
+    eprintln!("Installed in {}", site.display());
     Ok(())
 }
 

@@ -9,6 +9,7 @@ mod dist;
 mod extension;
 mod install;
 mod lint;
+mod portable;
 mod test;
 mod tools;
 
@@ -23,7 +24,7 @@ const USAGE: &str = "\
 Usage: cargo xtask TASK
 
   test [PART…]       Run the tests, installing what they need. Parts: rust oracles neovim vscode archive
-  lint [PART…]       Run the formatters' checks and the linters. Parts: rust typescript lua
+  lint [PART…]       Run the formatters' checks and the linters. Parts: rust windows typescript lua workflows
   bench [ROW…]       Measure speed and memory against Ascent and SWI-Prolog, and print Markdown
   codegen            Update the generated files
   catalog            Update the names of built-ins and libraries from the installed SWI-Prolog

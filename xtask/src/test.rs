@@ -8,12 +8,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use xshell::{Shell, cmd};
 
-use crate::{Part, announce, dist, extension, project_root, run_parts, target_dir, tools};
+use crate::{
+    Part, announce, dist, extension, portable, project_root, run_parts, target_dir, tools,
+};
 
 const PARTS: &[Part] = &[
     Part { name: "rust", title: "Testing the crates and the binary", run: rust },
     Part { name: "oracles", title: "Comparing with SWI-Prolog and the E prover", run: oracles },
-    Part { name: "neovim", title: "Testing the plugin in two versions of Neovim", run: neovim },
+    Part { name: "neovim", title: "Testing the plugin in three versions of Neovim", run: neovim },
     Part { name: "vscode", title: "Testing the packaged extension in VS Code", run: vscode },
     Part { name: "archive", title: "Testing the archive outside the checkout", run: archive },
 ];
@@ -37,7 +39,7 @@ fn oracles(sh: &Shell) -> Result<()> {
 fn neovim(sh: &Shell) -> Result<()> {
     let server = debug_binary(sh)?;
     let plugin = project_root().join("editors/nvim");
-    for neovim in [tools::NEOVIM.require(sh)?, tools::recent_neovim(sh)?] {
+    for neovim in tools::neovims(sh)? {
         run_neovim_tests(sh, &neovim, &plugin, &server, "")?;
     }
     Ok(())
@@ -54,7 +56,7 @@ fn vscode(sh: &Shell) -> Result<()> {
 
 fn archive(sh: &Shell) -> Result<()> {
     let outside = sh.create_temp_dir()?;
-    let archive = dist::archive(sh, &debug_binary(sh)?, outside.path())?;
+    let archive = dist::archive(sh, &portable::binary(sh, "dev")?, outside.path())?;
     let _folder = sh.push_dir(outside.path());
     cmd!(sh, "tar -xzf {archive}").run()?;
     let root = outside.path().join(dist::archive_name());
@@ -95,6 +97,7 @@ fn run_neovim_tests(
         .env("HERBRAND_PLUGIN", plugin)
         .env("HERBRAND_SERVER", server)
         .env("HERBRAND_TESTS", filter)
+        .env("HERBRAND_XTASK", std::env::current_exe()?)
         .envs(["XDG_CACHE_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME"].map(|it| (it, home.path())))
         .run()?;
     Ok(())

@@ -81,6 +81,33 @@ editor.test('a lens follows an edit to a loaded file', function()
   editor.becomes(lens, '▶ 2 answers')
 end)
 
+-- Older versions give this highlight no namespace, so it cannot be read back.
+if vim.fn.has('nvim-0.11') == 1 then
+  editor.test('signature help marks the parameter after a name that is not ASCII', function()
+    editor.open('size.pl', 'größe(Äpfel, Maß) :- Äpfel = Maß.\np :- größe(a, bb).\n')
+    editor.go_to('bb')
+    vim.lsp.buf.signature_help()
+    editor.becomes(function()
+      local window = assert(editor.floating_window(), 'no help opened')
+      return editor.highlighted(vim.api.nvim_win_get_buf(window), 'LspSignatureActiveParameter')
+    end, 'Maß')
+  end)
+end
+
+if vim.lsp.codelens.enable then
+  editor.test('a lens is not drawn twice for a user who has Neovim draw them', function()
+    local buffer = editor.open('family.pl', editor.FAMILY)
+    editor.go_to('?-')
+    editor.becomes(editor.lens(), '▶ 3 answers')
+    vim.lsp.codelens.enable(true, { bufnr = buffer })
+    editor.press('ggOparent(di, ed).<Esc>')
+    editor.go_to('?-')
+    editor.becomes(editor.lens(), '')
+    vim.lsp.codelens.run()
+    editor.shows(editor.results, '4 answers')
+  end)
+end
+
 editor.test('subcommands and predicates complete', function()
   editor.open('family.pl', editor.FAMILY)
   local complete = require('herbrand.command').complete

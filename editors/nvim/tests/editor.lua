@@ -146,7 +146,7 @@ function M.diagnostics()
   return list
 end
 
---- A reader of the lenses drawn on the line that the cursor is on now.
+--- A reader of the lenses drawn at the end of the line that the cursor is on now.
 ---@return fun(): string
 function M.lens()
   local buffer = vim.api.nvim_get_current_buf()
@@ -163,28 +163,46 @@ function M.lens()
         { details = true }
       )
       for _, mark in ipairs(name:find('codelens') and marks or {}) do
-        text = text .. mark[4].virt_text[1][1]
+        text = text .. (mark[4].virt_text and mark[4].virt_text[1][1] or '')
       end
     end
     return text
   end
 end
 
+---@return integer?
+function M.floating_window()
+  return vim.tbl_filter(function(window)
+    return vim.api.nvim_win_get_config(window).relative ~= ''
+  end, vim.api.nvim_list_wins())[1]
+end
+
+--- The text that has this highlight group.
+---@param buffer integer
+---@param group string
+---@return string?
+function M.highlighted(buffer, group)
+  for _, namespace in pairs(vim.api.nvim_get_namespaces()) do
+    local marks = vim.api.nvim_buf_get_extmarks(buffer, namespace, 0, -1, { details = true })
+    for _, mark in ipairs(marks) do
+      local _, row, column, style = unpack(mark)
+      if style.hl_group == group then
+        return vim.api.nvim_buf_get_text(buffer, row, column, style.end_row, style.end_col, {})[1]
+      end
+    end
+  end
+end
+
 --- Presses K until the hover shows all the arguments, as it does once the model is ready.
 ---@param ... string
 function M.hover_shows(...)
-  local function floating_window()
-    return vim.tbl_filter(function(window)
-      return vim.api.nvim_win_get_config(window).relative ~= ''
-    end, vim.api.nvim_list_wins())[1]
-  end
   local is_asking = false
   M.shows(function()
     if not is_asking then
       is_asking = true
       M.press('K')
     end
-    local window = assert(floating_window(), 'no hover opened')
+    local window = assert(M.floating_window(), 'no hover opened')
     local text = M.text(vim.api.nvim_win_get_buf(window))
     vim.api.nvim_win_close(window, true)
     is_asking = false
