@@ -187,6 +187,12 @@ impl Library {
     }
 }
 
+impl std::hash::Hash for Builtin {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (self.name, self.arity).hash(state);
+    }
+}
+
 impl Builtin {
     /// Whether a `Function` can give an argument its value, as opposed to only testing.
     pub fn has_output(&self) -> bool {

@@ -14,10 +14,12 @@ mod database;
 mod definition;
 mod dialect;
 mod emulation;
+mod graph;
 mod index;
 mod lines;
 mod link;
 mod load;
+mod lowering;
 mod models;
 mod modules;
 mod outline;
@@ -36,9 +38,9 @@ pub use crate::{
     condition::Activity,
     database::{BACKGROUND_BUDGET, Contents, Database, Db, File, Host},
     definition::{Declarations, Definition},
+    graph::Component,
     lines::{LineIndex, Unit, line_index},
     load::{Load, LoadOutcome, PlacedBlock},
-    models::Component,
     outline::Outline,
     paths::{EXTENSIONS, file_name, normalize},
     program::{Program, ProgramView},

@@ -1,8 +1,8 @@
 //! The program as the checks that follow each keystroke see it.
 
-use herbrand_engine::calls;
+use herbrand_hir::{Body, calls_argument};
 use herbrand_logic::{
-    Lookup, MemoryProgram, MetaArgument, Notation, PredicateId, Program, Statement, Symbol,
+    FxIndexSet, Lookup, MemoryProgram, Notation, PredicateId, Program, Statement, Symbol,
 };
 use rustc_hash::FxHashMap;
 
@@ -53,19 +53,30 @@ fn outline(db: &dyn Db, program: crate::Program, call: PredicateId) -> Lookup {
     find_outline(db, program, &call)
 }
 
-/// It misses the goals that are passed to the program's own meta-predicates, which is only slower.
 #[salsa::tracked]
 fn called_by<'db>(db: &'db dyn Db, block: Block<'db>) -> FxHashMap<PredicateId, Lookup> {
-    let (program, module, nothing) =
-        (block.program(db), &block.scope(db).module, MemoryProgram::default());
+    let names = block_calls(db, block).names.iter();
+    names.map(|id| (id.clone(), find_outline(db, block.program(db), id))).collect()
+}
+
+/// What the rules of a block call, judged without the rest of the program.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub(crate) struct BlockCalls {
+    /// It misses the goals that are passed to the program's own predicates, which is only slower.
+    names: FxIndexSet<PredicateId>,
+    pub(crate) calls_argument: bool,
+}
+
+#[salsa::tracked]
+pub(crate) fn block_calls<'db>(db: &'db dyn Db, block: Block<'db>) -> BlockCalls {
+    let (nothing, mut calls) = (MemoryProgram::default(), BlockCalls::default());
     let statements = block.items(db).iter().flat_map(|item| &item.statement);
-    let mut called = FxHashMap::default();
     for rule in statements.filter_map(Statement::as_clause).filter(|clause| !clause.is_fact()) {
-        for call in calls(&nothing, module, rule.body(), MetaArgument::Closure(0)) {
-            called.entry(call.id).or_insert_with_key(|id| find_outline(db, program, id));
-        }
+        let body = Body::of_clause(&nothing, &block.scope(db).module, rule);
+        calls.names.extend(body.calls().filter_map(|(call, _)| call.name()));
+        calls.calls_argument |= calls_argument(rule, &body);
     }
-    called
+    calls
 }
 
 fn find_outline(db: &dyn Db, program: crate::Program, call: &PredicateId) -> Lookup {

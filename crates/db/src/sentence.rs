@@ -1,7 +1,8 @@
 //! The way back from clauses and goals to the text. All of it depends on every edit.
 
-use herbrand_logic::{ClauseRef, GoalRef, Notation, Subterms, Term};
-use herbrand_syntax::{Located, LocatedTerm};
+use herbrand_hir::Body;
+use herbrand_logic::{ClauseRef, GoalRef, Notation};
+use herbrand_syntax::LocatedTerm;
 
 use crate::{
     Block, Db, Definition, File, Item, PlacedBlock, ProgramView, TextRange, TextSize, line_index,
@@ -104,20 +105,23 @@ impl<'db> ProgramView<'db> {
 
     /// Where a goal is written, or else where its clause is.
     pub fn goal_place(self, goal: &GoalRef) -> Option<Place> {
-        let sentence = self.clause(goal.clause.as_ref()?)?;
-        let located = sentence.located(self.db);
-        let range = located.and_then(|clause| Some(find_goal(clause.root(), &goal.goal)?.range()));
+        let clause = goal.clause.as_ref()?;
+        let sentence = self.clause(clause)?;
+        let ranges = self.goal_ranges(sentence).unwrap_or_default();
+        let id = goal.id.or_else(|| {
+            let lowered = self.definition(&clause.predicate)?.lowered(self.db);
+            let mut goals = lowered.body(clause.index as usize)?.goals();
+            goals.find(|it| it.term == goal.goal || it.shown() == goal.goal).map(|it| it.id)
+        });
+        let range = id.and_then(|id| ranges.get(id.index()).copied());
         Some(sentence.place_of(self.db, range.unwrap_or(sentence.item.range)))
     }
-}
 
-/// A clause and its text number their variables alike, so a goal is found by equality. A closure
-/// or a non-terminal is written without its last arguments.
-fn find_goal<'a>(clause: Located<'a>, goal: &Term) -> Option<Located<'a>> {
-    let body = (clause.term.args().len() == 2).then(|| clause.arg(1))?;
-    let is_start = |written: &Located<'_>| {
-        written.term.name() == goal.name() && goal.args().starts_with(written.term.args())
-    };
-    let equal = body.subterms().find(|written| written.term == goal);
-    equal.or_else(|| body.subterms().filter(|it| it.term.is_callable()).find(is_start))
+    /// The source map of a clause: the range in its block of each goal of its body, by id.
+    pub fn goal_ranges(self, sentence: Sentence<'db>) -> Option<Vec<TextRange>> {
+        let (located, module) = (sentence.located(self.db)?, &sentence.block.scope(self.db).module);
+        let clause = sentence.item.statement.as_ref().ok()?.as_clause()?;
+        let (body, sources) = Body::of_sentence(&self, module, clause, located.root());
+        Some(body.goals().map(|goal| sources.whole(goal).range()).collect())
+    }
 }

@@ -1,6 +1,6 @@
 //! Finds the programs that a file is part of.
 
-use herbrand_engine::components;
+use herbrand_hir::components;
 use herbrand_logic::{Directive, FxIndexSet, Notation, conjuncts, strip_module};
 use herbrand_syntax::Reader;
 use rustc_hash::FxHashMap;

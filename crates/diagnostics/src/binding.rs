@@ -1,14 +1,13 @@
 //! Which variables a body binds, whatever the order of its goals.
 
-use herbrand_logic::{Subterms, Term, Var, deep};
-
-use crate::body::{Body, Form};
+use herbrand_hir::{Branch, Goal, GoalKind};
+use herbrand_logic::{Term, Var, deep};
 
 /// A way through a body that leaves some variables unbound.
-pub(crate) struct Escape<'b, T> {
+pub(crate) struct Escape<'b> {
     pub(crate) unbound: Vec<Var>,
     /// Each disjunction on the way, with the branch that is taken.
-    pub(crate) choices: Vec<(&'b Body<T>, &'b Body<T>)>,
+    pub(crate) choices: Vec<(Goal<'b>, Branch<'b>)>,
 }
 
 /// Finds, for each of `targets`, a choice of branches that leaves it unbound once `given` are
@@ -16,14 +15,14 @@ pub(crate) struct Escape<'b, T> {
 ///
 /// The choices are too many to try them all, so the search is cut short: an escape that it gives
 /// is real, and one that it misses is a warning lost.
-pub(crate) fn escapes<'a, 'b, T: Subterms<'a>>(
-    body: &'b Body<T>,
+pub(crate) fn escapes<'b>(
+    body: Goal<'b>,
     given: &[Var],
     mut targets: Vec<Var>,
-    binds: &mut dyn FnMut(&Body<T>) -> Vec<Var>,
-) -> Vec<Escape<'b, T>> {
+    binds: &mut dyn FnMut(Goal<'b>) -> Vec<Var>,
+) -> Vec<Escape<'b>> {
     let bounds = given.iter().chain(&targets).map(|var| var.0 + 1);
-    let variables = bounds.fold(body.term().variable_bound(), u32::max) as usize;
+    let variables = bounds.fold(body.body.variable_bound(), u32::max) as usize;
     let mut search = Search {
         flow: Flow::new(variables),
         binds,
@@ -33,7 +32,7 @@ pub(crate) fn escapes<'a, 'b, T: Subterms<'a>>(
     };
     search.flow.bind(given.to_vec());
     let mut found = Vec::new();
-    if search.take(body).is_none() {
+    if search.take(Branch { condition: None, goal: body }).is_none() {
         return found;
     }
     while let Some(escape) = search.choose(0, &targets) {
@@ -45,24 +44,24 @@ pub(crate) fn escapes<'a, 'b, T: Subterms<'a>>(
     found
 }
 
-struct Search<'s, 'b, T> {
+struct Search<'s, 'b> {
     flow: Flow,
-    binds: &'s mut dyn FnMut(&Body<T>) -> Vec<Var>,
+    binds: &'s mut dyn FnMut(Goal<'b>) -> Vec<Var>,
     /// The disjunctions met so far.
-    open: Vec<&'b Body<T>>,
-    choices: Vec<(&'b Body<T>, &'b Body<T>)>,
+    open: Vec<Goal<'b>>,
+    choices: Vec<(Goal<'b>, Branch<'b>)>,
     fuel: usize,
 }
 
-impl<'a, 'b, T: Subterms<'a>> Search<'_, 'b, T> {
+impl<'b> Search<'_, 'b> {
     /// Tries the branches of the open disjunctions from `next` on, and leaves all as it was.
-    fn choose(&mut self, next: usize, targets: &[Var]) -> Option<Escape<'b, T>> {
+    fn choose(&mut self, next: usize, targets: &[Var]) -> Option<Escape<'b>> {
         targets.iter().find(|var| !self.flow.bound[var.index()])?;
         let Some(&disjunction) = self.open.get(next) else {
             let unbound = targets.iter().copied().filter(|var| !self.flow.bound[var.index()]);
             return Some(Escape { unbound: unbound.collect(), choices: self.choices.clone() });
         };
-        disjunction.parts.iter().find_map(|branch| {
+        disjunction.branches().into_iter().find_map(|branch| {
             let (mark, open) = (self.flow.trail.len(), self.open.len());
             self.choices.push((disjunction, branch));
             let escape = self.take(branch).and_then(|()| deep(|| self.choose(next + 1, targets)));
@@ -74,15 +73,15 @@ impl<'a, 'b, T: Subterms<'a>> Search<'_, 'b, T> {
     }
 
     /// Takes in the goals of a branch. It is `None` if the branch cannot hold, or fuel is out.
-    fn take(&mut self, branch: &'b Body<T>) -> Option<()> {
-        for goal in branch.walk_where(|it| matches!(it.form, Form::All | Form::Guarded)) {
+    fn take(&mut self, branch: Branch<'b>) -> Option<()> {
+        for goal in branch.goals().flat_map(Goal::conjuncts) {
             self.fuel = self.fuel.checked_sub(1)?;
-            match (&goal.form, goal.builtin_name(), goal.term().args()) {
-                (Form::All | Form::Guarded | Form::Not | Form::Cut, ..) => {}
-                (Form::Any, ..) => self.open.push(goal),
+            match (goal.kind, goal.builtin_name(), goal.args()) {
+                (GoalKind::Not(_) | GoalKind::NotUnifiable | GoalKind::Cut, ..) => {}
+                (GoalKind::Or | GoalKind::If { .. }, ..) => self.open.push(goal),
                 (_, "=", [left, right]) => self.flow.equate(left, right),
                 (_, "is", [value, expression]) => self.flow.link(expression, value),
-                (_, "\\=" | "dif", _) => {}
+                (_, "dif", _) => {}
                 _ if goal.is_comparison() => {}
                 _ if goal.is_dead_end() => return None,
                 _ => self.flow.bind((self.binds)(goal)),

@@ -8,22 +8,22 @@
 //! are memoised by block or by group of recursive predicates; `report` places and filters them.
 
 mod binding;
-mod body;
-mod cycles;
+mod cuts;
 mod diagnostic;
+mod effects;
 mod finding;
 mod fix;
 #[cfg(test)]
 mod fixture;
 mod order;
 mod passes;
+mod reorder;
 mod report;
 mod rule;
 mod rules;
 mod silence;
 mod site;
 mod spelling;
-mod standing;
 mod study;
 mod survey;
 

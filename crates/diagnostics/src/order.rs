@@ -1,16 +1,9 @@
 //! Follows a body in Prolog's order, and knows which variables no goal has had a chance to bind.
 
-use herbrand_db::TextRange;
+use herbrand_hir::{Goal, GoalKind};
 use herbrand_logic::{Term, Var, deep};
-use herbrand_syntax::Located;
 
-use crate::{
-    body::{Body, Form},
-    finding::{Change, Remedy, Spot},
-    site::Site,
-};
-
-type Goal<'a> = &'a Body<Located<'a>>;
+use crate::site::Site;
 
 /// What the goals so far, on any path to this point, have done with each variable.
 pub(crate) struct Progress<'a> {
@@ -33,33 +26,11 @@ pub(crate) fn for_each_call<'a>(
     site: &'a Site<'a>,
     mut visit: impl FnMut(Goal<'a>, &Progress<'a>),
 ) {
-    let Some(body) = &site.body else { return };
-    let uses = vec![Use::None; site.variables.len()];
+    let Some(body) = site.body() else { return };
+    let mut uses = vec![Use::None; site.variables.len()];
+    // The others are the lists of a grammar rule and the arguments of closures.
+    uses.resize(uses.len().max(body.body.variable_bound() as usize), Use::MaybeBound);
     Progress { uses, trail: Vec::new(), depth: 0 }.follow(body, &mut visit);
-}
-
-/// The fix that moves a goal to follow another, if both are in one conjunction.
-pub(crate) fn move_after(
-    site: &Site<'_>,
-    goal: Goal<'_>,
-    anchor: Goal<'_>,
-) -> Option<Remedy<Spot>> {
-    let position = |parts: &[Body<Located<'_>>], of: Goal<'_>| {
-        parts.iter().position(|part| part.goal.range() == of.goal.range())
-    };
-    let mut conjunctions = site.body.as_ref()?.walk().filter(|it| matches!(it.form, Form::All));
-    let goals = conjunctions.find_map(|all| {
-        all.parts.get(position(&all.parts, goal)?..=position(&all.parts, anchor)?)
-    })?;
-    let (moved, next) = (goal.goal.span().outer, goals.get(1)?.goal.span().outer);
-    let (gap, end) = (TextRange::new(moved.end(), next.start()), anchor.goal.span().outer.end());
-    // Anything more than a comma here is a comment or a bracket, which must not be moved.
-    let gap = Some(site.source(gap)).filter(|gap| gap.trim() == "," && !site.is_grammar_rule())?;
-    let label = format!("Move after {}", site.quote(anchor.goal));
-    let removal = Change::Replace(String::new());
-    let insertion = Change::Replace(format!("{gap}{}", site.source(moved)));
-    let old_place = TextRange::new(moved.start(), next.start());
-    Some(Remedy::new(label, old_place, removal).and(TextRange::empty(end), insertion))
 }
 
 impl<'a> Progress<'a> {
@@ -77,38 +48,40 @@ impl<'a> Progress<'a> {
     }
 
     fn follow(&mut self, goal: Goal<'a>, visit: &mut impl FnMut(Goal<'a>, &Progress<'a>)) {
-        deep(|| match goal.form {
-            Form::All | Form::Guarded => goal.parts.iter().for_each(|it| self.follow(it, visit)),
-            Form::Any => self.follow_branches(goal, visit),
-            Form::Not => {
+        deep(|| match goal.kind {
+            GoalKind::And | GoalKind::Apply => goal.parts().for_each(|it| self.follow(it, visit)),
+            GoalKind::Or | GoalKind::If { .. } => self.follow_branches(goal, visit),
+            GoalKind::Not(_) => {
                 self.follow_apart(goal, visit);
                 self.test(goal);
             }
-            Form::Cut => {}
-            Form::Opaque => self.touch(goal.term()),
-            Form::Call(_) => self.follow_call(goal, visit),
+            GoalKind::Cut => {}
+            GoalKind::Dynamic | GoalKind::Lambda | GoalKind::NotCallable => self.touch(&goal.term),
+            GoalKind::Call | GoalKind::NotUnifiable | GoalKind::Aggregate { .. } => {
+                self.follow_call(goal, visit);
+            }
         });
     }
 
     fn follow_call(&mut self, goal: Goal<'a>, visit: &mut impl FnMut(Goal<'a>, &Progress<'a>)) {
         visit(goal, self);
-        match (goal.builtin_name(), goal.term().args()) {
-            ("\\=", _) | ("\\==", [Term::Var(_), Term::Var(_)]) => self.test(goal),
-            ("findall" | "aggregate_all", [_, _, result]) => {
+        match (goal.kind, goal.builtin_name(), goal.args()) {
+            (GoalKind::NotUnifiable, ..) | (_, "\\==", [Term::Var(_), Term::Var(_)]) => {
+                self.test(goal);
+            }
+            (GoalKind::Aggregate { is_grouped: false }, _, [_, _, result]) => {
                 self.follow_apart(goal, visit);
                 self.touch(result);
             }
-            ("once" | "ignore" | "call", [_]) => {
-                goal.parts.iter().for_each(|part| self.follow(part, visit));
-            }
-            _ => self.touch(goal.term()),
+            (_, "once" | "ignore", _) => goal.parts().for_each(|part| self.follow(part, visit)),
+            _ => self.touch(&goal.term),
         }
     }
 
     fn follow_branches(&mut self, goal: Goal<'a>, visit: &mut impl FnMut(Goal<'a>, &Progress<'a>)) {
         let (mark, mut changes) = (self.trail.len(), Vec::new());
-        for branch in &goal.parts {
-            self.follow(branch, visit);
+        for branch in goal.branches() {
+            branch.goals().for_each(|goal| self.follow(goal, visit));
             changes
                 .extend(self.trail[mark..].iter().map(|(var, _)| (*var, self.uses[var.index()])));
             self.undo(mark);
@@ -122,7 +95,7 @@ impl<'a> Progress<'a> {
     fn follow_apart(&mut self, goal: Goal<'a>, visit: &mut impl FnMut(Goal<'a>, &Progress<'a>)) {
         let mark = self.trail.len();
         self.depth += 1;
-        goal.parts.iter().for_each(|part| self.follow(part, visit));
+        goal.parts().for_each(|part| self.follow(part, visit));
         self.depth -= 1;
         self.undo(mark);
     }

@@ -1,15 +1,18 @@
 //! One sentence, taken apart for the rules that need no evaluation.
 
 use herbrand_db::{Activity, Block, Db, Outline, ProgramView, Scope, TextRange};
-use herbrand_engine::{Call, calls};
+use herbrand_hir::{Body, Callee, Goal, GoalKind, SourceMap, goals_in};
 use herbrand_logic::{
-    Directive, Fixity, MetaArgument, Notation, PredicateId, Statement, Subterms, Symbol, Var,
+    Directive, Fixity, MetaArgument, Notation, PredicateId, Statement, Subterms, Symbol, Term, Var,
     conjuncts, quote_atom, strip_module,
 };
 use herbrand_settings::Settings;
 use herbrand_syntax::{Located, LocatedTerm};
 
-use crate::{body::Body, survey::is_rewritten};
+use crate::survey::is_rewritten;
+
+/// Rules go over all that a negation or a call encloses, which takes time quadratic in this.
+const MAX_NESTING: u32 = 64;
 
 pub(crate) struct Site<'a> {
     pub(crate) program: Outline<'a>,
@@ -20,10 +23,8 @@ pub(crate) struct Site<'a> {
     pub(crate) variables: &'a [Symbol],
     /// As written, with any guard or pushback left off. A directive has none.
     pub(crate) head: Option<Located<'a>>,
-    /// Absent for a fact, and wherever the text may not mean what it says.
-    pub(crate) body: Option<Body<Located<'a>>>,
-    /// Every call that can be seen, those of closures included.
-    pub(crate) calls: Vec<Call<Located<'a>>>,
+    /// Absent for a fact, and for a directive that only declares.
+    lowered: Option<(Body, SourceMap<Located<'a>>)>,
     /// It is loaded as it stands, and is of a kind that we can evaluate.
     pub(crate) is_plain: bool,
     text: &'a str,
@@ -45,14 +46,13 @@ impl<'a> Site<'a> {
             root,
             variables: &located.variables,
             head: written_head(root),
-            body: None,
-            calls: Vec::new(),
+            lowered: None,
             is_plain: !matches!(statement, Statement::Unsupported(_) | Statement::Invalid(_)),
             text: block.text(db),
         };
         site.is_plain &= site.predicate().is_none_or(|id| !is_rewritten(view, &id));
         if !matches!(statement, Statement::Invalid(_)) {
-            site.read_body();
+            site.lowered = site.lower();
         }
         site
     }
@@ -98,25 +98,61 @@ impl<'a> Site<'a> {
         quote(self.source(term.range()))
     }
 
-    fn read_body(&mut self) {
-        let (module, sentence) = strip_module(self.root);
-        let module = module.unwrap_or(&self.scope.module);
-        let goals = match sentence.term.shape() {
-            Some((":-" | "-->" | "=>", [_, _])) => vec![sentence.arg(1)],
-            Some((":-" | "?-", [_])) => {
-                conjuncts(sentence.arg(0)).into_iter().filter_map(goal_to_run).collect()
+    /// Absent for a fact, and wherever the text may not mean what it says.
+    pub(crate) fn body(&self) -> Option<Goal<'_>> {
+        self.body_as_written().filter(|it| self.is_plain && it.body.nesting() <= MAX_NESTING)
+    }
+
+    pub(crate) fn body_as_written(&self) -> Option<Goal<'_>> {
+        self.lowered.as_ref().map(|(body, _)| body.root())
+    }
+
+    /// Every call that can be seen, those of closures included. A declaration is none.
+    pub(crate) fn calls(&self) -> impl Iterator<Item = (Goal<'_>, &Callee)> {
+        let calls = self.lowered.iter().flat_map(|(body, _)| body.calls());
+        calls.filter(|&(call, _)| !self.is_directive() || self.is_run(call))
+    }
+
+    /// The text that a goal of the body comes from. That of a closure lacks its last arguments.
+    pub(crate) fn located(&self, goal: Goal<'_>) -> Located<'a> {
+        self.lowered.as_ref().map_or(self.root, |(_, sources)| sources[goal])
+    }
+
+    /// As [`Site::located`], with the `call/N` that completes a closure.
+    pub(crate) fn written(&self, goal: Goal<'_>) -> Located<'a> {
+        self.lowered.as_ref().map_or(self.root, |(_, sources)| sources.whole(goal))
+    }
+
+    /// The arguments that are written with the name of a goal.
+    pub(crate) fn arguments(&self, goal: Goal<'_>) -> impl Iterator<Item = Located<'a>> + use<'a> {
+        self.located(goal).args().take(if goal.is_written { usize::MAX } else { 0 })
+    }
+
+    fn lower(&self) -> Option<(Body, SourceMap<Located<'a>>)> {
+        let (inner, sentence) = strip_module(self.root);
+        let (program, module) = (&self.program, &self.scope.module);
+        match (sentence.term.shape()?, self.statement.as_clause()) {
+            ((":-" | "-->", [_, _]), Some(clause)) => {
+                Some(Body::of_sentence(program, module, clause, self.root))
             }
-            _ => return,
-        };
-        let is_grammar = self.is_grammar_rule();
-        let role = if is_grammar { MetaArgument::Grammar } else { MetaArgument::Closure(0) };
-        for &goal in &goals {
-            self.calls.extend(calls(&self.program, module, goal, role));
+            ((":-" | "?-", [goal]), Some(clause)) => {
+                let runs = conjuncts(goal).into_iter().any(is_run);
+                runs.then(|| Body::of_sentence(program, module, clause, self.root))
+            }
+            ((neck @ (":-" | "-->" | "=>"), [_, _]), None) => {
+                let role =
+                    if neck == "-->" { MetaArgument::Grammar } else { MetaArgument::Closure(0) };
+                Some(goals_in(program, inner.unwrap_or(module), sentence.arg(1), role))
+            }
+            _ => None,
         }
-        if self.is_plain && !goals.is_empty() {
-            let build = if is_grammar { Body::of_grammar } else { Body::of };
-            self.body = sentence.args().last().map(|body| build(&self.program, module, body));
-        }
+    }
+
+    /// Whether a goal of a directive belongs to a part that is run, and not to a declaration.
+    fn is_run(&self, goal: Goal<'_>) -> bool {
+        let around = std::iter::successors(Some(goal), |it| it.parent());
+        let outermost = around.filter(|it| it.kind != GoalKind::And).last();
+        outermost.is_none_or(|it| is_run(&it.term))
     }
 }
 
@@ -168,10 +204,6 @@ fn is_word_end(last: char) -> bool {
     last.is_alphanumeric() || matches!(last, '_' | '\'')
 }
 
-fn goal_to_run(goal: Located<'_>) -> Option<Located<'_>> {
-    match Directive::of(goal) {
-        Directive::Goal => Some(goal),
-        Directive::Initialization(inner) => Some(inner),
-        _ => None,
-    }
+fn is_run(goal: &Term) -> bool {
+    matches!(Directive::of(goal), Directive::Goal | Directive::Initialization(_))
 }

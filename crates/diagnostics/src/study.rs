@@ -7,18 +7,19 @@ use std::{
 
 use herbrand_db::{Block, Component, Db, Definition, ProgramView};
 use herbrand_engine::{self as engine, Answers, Budget, Context, Ending, Model, Models, Strategy};
+use herbrand_hir::{ArgumentUse, Effects, Lowered, Semantics};
 use herbrand_logic::{
     FxIndexMap, FxIndexSet, Lookup, Notation, Predicate, PredicateId, Printer, Program, Query,
     Symbol, Term,
 };
 
-use crate::{finding::Finding, standing::Standing};
+use crate::{effects, finding::Finding};
 
 /// A group of mutually recursive predicates, or a single one that is not recursive.
 pub(crate) struct Group<'db> {
     pub(crate) study: Study<'db>,
-    pub(crate) members: FxIndexMap<&'db PredicateId, &'db Predicate>,
-    pub(crate) standing: Standing,
+    pub(crate) members: FxIndexMap<&'db PredicateId, &'db Arc<Predicate>>,
+    pub(crate) effects: Effects,
     pub(crate) is_recursive: bool,
 }
 
@@ -55,8 +56,8 @@ pub(crate) enum Effort {
 }
 
 impl Effort {
-    pub(crate) fn for_standing(standing: Standing) -> Effort {
-        if standing.builds_terms { Effort::Glance } else { Effort::Thorough }
+    pub(crate) fn for_effects(effects: Effects) -> Effort {
+        if effects.contains(Effects::BUILDS_TERMS) { Effort::Glance } else { Effort::Thorough }
     }
 }
 
@@ -65,8 +66,8 @@ impl<'db> Group<'db> {
         let members = component.members(db);
         Group {
             study: Study::new(members[0].program(db).view(db)),
-            members: members.iter().map(|it| (it.id(db), &**it.predicate(db))).collect(),
-            standing: Standing::of(db, members[0]),
+            members: members.iter().map(|it| (it.id(db), it.predicate(db))).collect(),
+            effects: effects::of_predicate(db, members[0]),
             is_recursive: component.is_recursive(db),
         }
     }
@@ -182,14 +183,24 @@ impl Program for Study<'_> {
     }
 }
 
+impl Semantics for Study<'_> {
+    fn lowered(&self, predicate: &Arc<Predicate>) -> Arc<Lowered> {
+        self.view.lowered(predicate)
+    }
+
+    fn argument_uses(&self, predicate: &Predicate) -> Arc<[ArgumentUse]> {
+        self.view.argument_uses(predicate)
+    }
+}
+
 /// Knows no facts of a relation that may be infinite, as listing one takes a whole budget.
 struct FiniteOnly<'s, 'db>(&'s Study<'db>);
 
 impl Models for FiniteOnly<'_, '_> {
     fn model(&self, id: &PredicateId) -> Arc<Model> {
         let view = self.0.view;
-        let standing = view.definition(id).map(|it| Standing::of(view.db, it)).unwrap_or_default();
-        if !(standing.builds_terms && standing.recurses) {
+        let effects = view.definition(id).map(|it| effects::of_predicate(view.db, it));
+        if !effects.is_some_and(|it| it.contains(Effects::BUILDS_TERMS | Effects::RECURSIVE)) {
             return self.0.model(id);
         }
         Arc::new(Model::unlisted())

@@ -1,6 +1,6 @@
 //! Evaluation: least models bottom-up and with tables, and Prolog's own search.
 //!
-//! The engines see a program only through [`Program`]. They know no positions and no salsa, and
+//! The engines see a program only through [`Semantics`]. They know no positions and no salsa, and
 //! have no way to reach files, processes, the network or the environment.
 
 pub mod prolog;
@@ -9,40 +9,35 @@ mod answers;
 mod arithmetic;
 mod bottom_up;
 mod budget;
-mod callee;
-mod calls;
-mod dependencies;
+mod delay;
 mod library;
 mod model;
 mod model_cache;
 mod query;
 mod relation;
 mod status;
-mod survey;
 mod tabling;
 
 use std::sync::Arc;
 
-use herbrand_logic::{PredicateId, Program};
+use herbrand_hir::Semantics;
+use herbrand_logic::PredicateId;
 
 pub use crate::{
     answers::{Answer, Answers, Ending, Strategy},
     budget::{Budget, Limit, Meter, Observer, Unobserved},
-    callee::{Callee, resolve},
-    calls::{Call, calls},
-    dependencies::{Dependency, components, dependencies},
+    delay::Delay,
     model::{ComponentModel, Model, evaluate_component},
     model_cache::ModelCache,
     query::solve,
     relation::Relation,
     status::{Reason, Status},
-    survey::{may_build_terms, obstacle, obstacles},
 };
 
 /// All that an evaluation is given.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
-    pub program: &'a dyn Program,
+    pub program: &'a dyn Semantics,
     pub models: &'a dyn Models,
     pub budget: Budget,
     pub observer: &'a dyn Observer,

@@ -1,26 +1,10 @@
-//! The library predicates that are written in Prolog.
-//!
-//! Those in `pure/` are the meaning of the built-ins that the catalog marks `Clauses`. Those in
-//! `procedural/` may use cuts and the machine's helpers, and only Prolog's own search runs them.
+//! The library predicates that only Prolog's own search runs. They may use cuts and the machine's
+//! helpers. The pure ones, which also have a model, are in [`herbrand_hir::library`].
 
 use std::sync::{Arc, LazyLock};
 
-use herbrand_catalog::Builtin;
-use herbrand_logic::{MemoryProgram, Predicate, PredicateId, Symbol};
-
-/// The module of all these predicates. A goal in it reaches them and the built-ins, never a
-/// program's own. Their closure arguments arrive qualified with the caller's module.
-pub(crate) const MODULE: Symbol = Symbol::short("$library");
-
-/// The clauses of a built-in whose meaning is `Clauses`.
-pub(crate) fn definition(builtin: &Builtin) -> Option<Arc<Predicate>> {
-    find(&PredicateId::new(MODULE, builtin.name, builtin.arity as usize))
-}
-
-/// A pure predicate of [`MODULE`], helpers included.
-pub(crate) fn find(id: &PredicateId) -> Option<Arc<Predicate>> {
-    PURE.predicates.get(id).cloned()
-}
+use herbrand_hir::library::{MODULE, find, read};
+use herbrand_logic::{MemoryProgram, Predicate, PredicateId};
 
 /// The clauses that Prolog's own search runs for a built-in or a helper.
 pub(crate) fn procedure(name: &str, arity: usize) -> Option<Arc<Predicate>> {
@@ -40,11 +24,3 @@ pub(crate) static PROCEDURAL: LazyLock<MemoryProgram> = LazyLock::new(|| {
         include_str!("library/procedural/text.pl"),
     ))
 });
-
-pub(crate) static PURE: LazyLock<MemoryProgram> = LazyLock::new(|| {
-    read(concat!(include_str!("library/pure/lists.pl"), include_str!("library/pure/goals.pl")))
-});
-
-fn read(text: &str) -> MemoryProgram {
-    herbrand_syntax::read_program(text, &MODULE).expect("the library is valid Prolog")
-}

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use herbrand_logic::{Gap, Predicate, PredicateId, Term};
+use herbrand_hir::Effects;
+use herbrand_logic::{FxIndexSet, Gap, Predicate, PredicateId, Term};
 use rustc_hash::FxHashSet;
 
 use crate::{
     Budget, Context, Ending, Limit, Meter, Models, Reason, Relation, Status, bottom_up,
-    survey::{Survey, Traits},
     tabling::{Findings, Search, Setting},
 };
 
@@ -40,7 +40,7 @@ pub struct ComponentModel {
 /// What a model hands on to the predicates that call it, so that none needs to look further down.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Legacy {
-    traits: Traits,
+    effects: Effects,
     /// There is no model at all, as opposed to one that cannot be listed.
     is_refused: bool,
     /// It has all the facts that the clauses which could be read give.
@@ -66,7 +66,7 @@ const GLANCE: u64 = 100_000;
 pub(crate) const KEPT_OF_UNFINISHED: usize = 10_000;
 
 /// Evaluates a component. It asks `context.models` only for predicates that the members reach
-/// through [`crate::dependencies`], and never for a member.
+/// in the dependency graph, and never for a member.
 pub fn evaluate_component(context: Context<'_>, members: &[Arc<Predicate>]) -> ComponentModel {
     let uncut = Uncut(context.models);
     let mut component = Component::survey(Context { models: &uncut, ..context }, members);
@@ -163,8 +163,14 @@ impl Model {
 struct Component<'a> {
     context: Context<'a>,
     members: &'a [Arc<Predicate>],
-    /// Of the members and, through their models, of all below. Its callees are the lower ones.
-    survey: Survey,
+    /// Of the members and, through their models, of all below.
+    effects: Effects,
+    /// Why there is no model.
+    refusal: Option<Reason>,
+    /// The lower predicates that the members call.
+    callees: FxIndexSet<PredicateId>,
+    /// The members themselves have a negation or an if-then-else.
+    has_negation: bool,
     unlisted_below: u8,
     /// A broken clause, here or below.
     gap: Option<Reason>,
@@ -177,37 +183,46 @@ struct Component<'a> {
 
 impl<'a> Component<'a> {
     fn survey(context: Context<'a>, members: &'a [Arc<Predicate>]) -> Component<'a> {
-        let mut survey = Survey::default();
+        let (mut effects, mut refusal) = (Effects::empty(), None);
+        let mut callees = FxIndexSet::default();
         for member in members {
-            survey.add_predicate(context.program, member);
+            let summary = &context.program.lowered(member).summary;
+            effects |= summary.effects;
+            refusal = refusal.or_else(|| summary.no_model.clone().map(Reason::from));
+            callees.extend(summary.callees().cloned());
         }
+        let has_negation = effects.contains(Effects::NEGATION);
         let mut is_recursive = false;
         for member in members {
-            is_recursive |= survey.callees.swap_remove(&member.id).is_some();
+            is_recursive |= callees.swap_remove(&member.id);
         }
         let (mut unlisted_below, mut occurs_check_mattered) = (0, false);
         let mut gap = members.iter().find_map(|member| broken_clause(member));
-        for index in 0..survey.callees.len() {
-            if survey.refusal.is_some() {
+        for callee in &callees {
+            if refusal.is_some() {
                 break;
             }
-            let lower = context.models.model(&survey.callees[index].id);
-            survey.traits.include(lower.legacy.traits);
-            survey.rests_on_dynamic |= lower.rests_on_dynamic;
+            let lower = context.models.model(callee);
+            effects |= lower.legacy.effects;
             // A relation that is not complete is evaluated again, for just the calls that are made.
             occurs_check_mattered |= lower.occurs_check_mattered && lower.status.is_complete();
             if let Some(reason) = lower.status.reason() {
                 unlisted_below = unlisted_below.max(lower.legacy.unlisted_below + 1);
-                survey.refusal = lower.legacy.is_refused.then(|| reason.clone());
+                refusal = lower.legacy.is_refused.then(|| reason.clone());
                 gap = gap.or_else(|| Some(reason.clone()).filter(|_| lower.legacy.is_exhausted));
             }
         }
-        survey.traits.may_be_endless |= is_recursive && survey.traits.builds_terms;
+        if is_recursive && effects.contains(Effects::BUILDS_TERMS) {
+            effects |= Effects::MAY_BE_INFINITE;
+        }
         let unlisted_below = unlisted_below.min(MAX_UNLISTED);
         Component {
             context,
             members,
-            survey,
+            effects,
+            refusal,
+            callees,
+            has_negation,
             unlisted_below,
             gap,
             occurs_check_mattered,
@@ -217,21 +232,21 @@ impl<'a> Component<'a> {
     }
 
     fn evaluate(&mut self) -> Vec<Model> {
-        if let Some(reason) = &self.survey.refusal {
+        if let Some(reason) = &self.refusal {
             let unknown = |_| self.model(Status::Unknown(reason.clone()), Relation::default());
             return self.members.iter().map(unknown).collect();
         }
-        let is_finite = !self.survey.traits.may_be_endless;
+        let is_finite = self.is_finite();
         if is_finite && let Some(models) = self.evaluate_bottom_up(self.step_limit()) {
             return models;
         }
         let members: FxHashSet<_> = self.members.iter().map(|member| &member.id).collect();
-        let (context, builds_goals) = (self.context, self.survey.traits.builds_goals);
-        let callees = std::mem::take(&mut self.survey.callees);
+        let (context, builds_goals) = (self.context, self.effects.contains(Effects::BUILDS_GOALS));
+        let callees = std::mem::take(&mut self.callees);
         let listed = |predicate: &Predicate, is_open: bool| {
             // A goal that is built at run time may reach a predicate that waits for this model.
             let is_below = match builds_goals {
-                true => callees.contains_key(&predicate.id),
+                true => callees.contains(&predicate.id),
                 false => !members.contains(&predicate.id),
             };
             let model = is_below.then(|| context.models.model(&predicate.id))?;
@@ -256,11 +271,11 @@ impl<'a> Component<'a> {
         let mut meter = Meter::new(steps, self.context.observer);
         let (mut context, as_read) = (self.context, AsRead(self.context.models));
         // Without negation, what follows from some of the facts is true whatever the others are.
-        if !self.survey.has_negation {
+        if !self.has_negation {
             context.models = &as_read;
         }
         let shown = context.budget.results;
-        if !self.survey.traits.may_be_endless {
+        if self.is_finite() {
             context.budget.results = shown.max(WORTH_FINISHING);
         }
         let derived = bottom_up::evaluate(context, self.members, &mut meter);
@@ -292,7 +307,9 @@ impl<'a> Component<'a> {
             let findings = search.relation(member, steps);
             all_ended &= !matches!(findings.ending, Ending::Partial(Reason::Limit(_)));
             self.steps += findings.steps;
-            self.survey.rests_on_dynamic |= findings.rests_on_dynamic;
+            if findings.rests_on_dynamic {
+                self.effects |= Effects::DYNAMIC;
+            }
             self.occurs_check_mattered |= findings.occurs_check_mattered;
             self.spells_numbers |= findings.spells_numbers;
             models.push(self.model_from(member, findings));
@@ -320,18 +337,23 @@ impl<'a> Component<'a> {
     }
 
     fn model(&self, status: Status, facts: Relation) -> Model {
-        let Survey { traits, rests_on_dynamic, ref refusal, .. } = self.survey;
+        let Component { effects, ref refusal, .. } = *self;
+        let rests_on_dynamic = effects.contains(Effects::DYNAMIC);
         let unlisted_below = if status.is_complete() { 0 } else { self.unlisted_below };
         let Component { occurs_check_mattered, spells_numbers, .. } = *self;
         let is_refused = refusal.is_some();
         let legacy =
-            Legacy { traits, is_refused, is_exhausted: false, spells_numbers, unlisted_below };
+            Legacy { effects, is_refused, is_exhausted: false, spells_numbers, unlisted_below };
         Model { rests_on_dynamic, occurs_check_mattered, legacy, ..Model::new(status, facts) }
+    }
+
+    fn is_finite(&self) -> bool {
+        !self.effects.contains(Effects::MAY_BE_INFINITE)
     }
 
     fn step_limit(&self) -> u64 {
         let budget = self.context.budget;
-        let is_free = budget.finite_is_free && !self.survey.traits.may_be_endless;
+        let is_free = budget.finite_is_free && self.is_finite();
         if is_free { u64::MAX } else { budget.steps }
     }
 }

@@ -2,29 +2,27 @@
 
 use std::{cell::RefCell, sync::Arc};
 
-use herbrand_logic::{FxIndexMap, Lookup, Predicate, PredicateId, Program};
+use herbrand_hir::{DependencyGraph, Semantics, defined};
+use herbrand_logic::{Predicate, PredicateId};
 use rustc_hash::FxHashMap;
 
-use crate::{
-    Budget, Context, Model, Models, Observer, Unobserved, components, dependencies,
-    evaluate_component,
-};
+use crate::{Budget, Context, Model, Models, Observer, Unobserved, evaluate_component};
 
 /// The models of a program that does not change, each computed once, in plain loops.
 pub struct ModelCache<'a> {
-    program: &'a dyn Program,
+    program: &'a dyn Semantics,
     budget: Budget,
     observer: &'a dyn Observer,
     models: RefCell<FxHashMap<PredicateId, Arc<Model>>>,
 }
 
 impl<'a> ModelCache<'a> {
-    pub fn new(program: &'a dyn Program, budget: Budget) -> ModelCache<'a> {
+    pub fn new(program: &'a dyn Semantics, budget: Budget) -> ModelCache<'a> {
         ModelCache::observed(program, budget, &Unobserved)
     }
 
     pub fn observed(
-        program: &'a dyn Program,
+        program: &'a dyn Semantics,
         budget: Budget,
         observer: &'a dyn Observer,
     ) -> ModelCache<'a> {
@@ -41,20 +39,12 @@ impl<'a> ModelCache<'a> {
     }
 
     /// Evaluates a predicate and all below it that has no model yet, the lowest first.
-    fn evaluate(&self, top: Arc<Predicate>) {
-        let mut missing = FxIndexMap::from_iter([(top.id.clone(), top)]);
-        let (mut edges, mut caller) = (Vec::new(), 0);
-        while let Some((_, predicate)) = missing.get_index(caller) {
-            for dependency in dependencies(self.program, predicate) {
-                if !self.models.borrow().contains_key(&dependency.predicate) {
-                    let callee = self.predicate(&dependency.predicate);
-                    edges.push((caller, missing.insert_full(dependency.predicate, callee).0));
-                }
-            }
-            caller += 1;
-        }
-        for group in components(missing.len(), edges) {
-            let mut members: Vec<_> = group.into_iter().map(|it| missing[it].clone()).collect();
+    fn evaluate(&self, top: PredicateId) {
+        let is_missing = |id: &PredicateId| !self.models.borrow().contains_key(id);
+        let graph = DependencyGraph::below(self.program, [top], is_missing);
+        for component in &graph.components {
+            let members = component.iter().map(|&node| self.predicate(graph.predicate(node)));
+            let mut members: Vec<_> = members.collect();
             // What a budget is spent on must not depend on which member was asked for first.
             members.sort_by(|left, right| left.id.cmp(&right.id));
             let models = evaluate_component(self.context(), &members).models;
@@ -64,10 +54,7 @@ impl<'a> ModelCache<'a> {
     }
 
     fn predicate(&self, id: &PredicateId) -> Arc<Predicate> {
-        match self.program.lookup(id) {
-            Lookup::Defined(predicate) => predicate,
-            _ => Arc::new(Predicate::new(id.clone())),
-        }
+        defined(self.program, id).unwrap_or_else(|| Arc::new(Predicate::new(id.clone())))
     }
 }
 
@@ -78,7 +65,7 @@ impl Models for ModelCache<'_> {
         }
         let predicate = self.predicate(id);
         if !self.models.borrow().contains_key(&predicate.id) {
-            self.evaluate(predicate.clone());
+            self.evaluate(predicate.id.clone());
         }
         self.models.borrow()[&predicate.id].clone()
     }

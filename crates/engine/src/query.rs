@@ -1,13 +1,13 @@
 //! Answers a query by either strategy.
 
 use herbrand_catalog::Meaning;
-use herbrand_logic::{Clause, GoalRef, MetaArgument, Predicate, PredicateId, Query, Term};
+use herbrand_hir::{Body, Effects, Goal, Reach, Summary, defined};
+use herbrand_logic::{Clause, GoalRef, Predicate, PredicateId, Query, Term};
 
 use crate::{
-    Answer, Answers, Callee, Context, Ending, Limit, Reason, Strategy, calls,
+    Answer, Answers, Context, Ending, Limit, Reason, Strategy,
     model::{KEPT_OF_UNFINISHED, Uncut},
-    prolog, resolve,
-    survey::Survey,
+    prolog,
     tabling::{Findings, Listed, Search, Setting},
 };
 
@@ -29,14 +29,13 @@ pub fn solve(context: Context<'_>, query: &Query, strategy: Option<Strategy>) ->
 const MANY_FACTS: usize = 256;
 
 fn solve_by_logic(context: Context<'_>, query: &Query) -> Answers {
-    let mut survey = Survey::of_goal(context.program, &query.module, &query.goal);
-    let called: Vec<_> = survey.callees.keys().cloned().collect();
+    let mut summary = Summary::of([Body::of_query(context.program, query).root()]);
     // The query is not recursive, so what it builds itself cannot make it endless.
-    survey.traits.builds_terms = false;
-    survey.follow_callees(context.program);
-    let findings = match survey.refusal.take() {
-        Some(reason) => Findings::none(Ending::Refused(reason)),
-        None => search(context, query, &survey, &called),
+    summary.effects -= Effects::BUILDS_TERMS;
+    let Reach { effects, no_model, .. } = Reach::of(context.program, &summary);
+    let findings = match no_model {
+        Some(reason) => Findings::none(Ending::Refused(reason.into())),
+        None => search(context, query, effects, &Vec::from_iter(summary.callees())),
     };
     let answers = |rows: Vec<Vec<Term>>| {
         rows.into_iter().map(|values| Answer { values, residue: Vec::new() }).collect()
@@ -48,7 +47,7 @@ fn solve_by_logic(context: Context<'_>, query: &Query) -> Answers {
         output: String::new(),
         ending: findings.ending,
         occurs_check_mattered: findings.occurs_check_mattered,
-        rests_on_dynamic: survey.rests_on_dynamic || findings.rests_on_dynamic,
+        rests_on_dynamic: effects.contains(Effects::DYNAMIC) || findings.rests_on_dynamic,
         steps: findings.steps,
     }
 }
@@ -57,11 +56,11 @@ fn solve_by_logic(context: Context<'_>, query: &Query) -> Answers {
 fn search(
     context: Context<'_>,
     query: &Query,
-    survey: &Survey,
-    called: &[PredicateId],
+    effects: Effects,
+    called: &[&PredicateId],
 ) -> Findings {
-    let (budget, builds_goals) = (context.budget, survey.traits.builds_goals);
-    let is_finite = !survey.traits.builds_terms && !survey.traits.may_be_endless;
+    let (budget, builds_goals) = (context.budget, effects.contains(Effects::BUILDS_GOALS));
+    let is_finite = !effects.intersects(Effects::BUILDS_TERMS | Effects::MAY_BE_INFINITE);
     let complete = |id: &PredicateId| {
         Some(context.models.model(id)).filter(|model| model.status.is_complete())
     };
@@ -115,8 +114,7 @@ fn read_off(context: Context<'_>, query: &Query, listed: Listed<'_>) -> Option<F
     {
         return None;
     }
-    let Callee::Defined(predicate) = resolve(context.program, &id) else { return None };
-    let model = listed(&predicate, true)?;
+    let model = listed(&*defined(context.program, &id)?, true)?;
     let (count, wanted) = (model.facts.len(), context.budget.results);
     let (ending, most) = match model.status.reason() {
         Some(reason) => (Ending::Partial(reason.clone()), KEPT_OF_UNFINISHED),
@@ -139,9 +137,9 @@ fn read_off(context: Context<'_>, query: &Query, listed: Listed<'_>) -> Option<F
 /// same, as it does `X == Y`, `atom(X)` and `memberchk(K-V, Pairs)`. Used so, it is impure.
 fn inspects_variables(context: Context<'_>, query: &Query, culprit: &GoalRef) -> bool {
     let module = culprit.clause.as_ref().map_or(&query.module, |it| &it.predicate.module);
-    let sites = calls(context.program, module, &culprit.goal, MetaArgument::Closure(0));
-    sites.iter().any(|call| {
-        matches!(call.callee, Callee::Builtin(builtin)
-            if builtin.meaning == Meaning::Function || matches!(builtin.name, "==" | "\\=="))
-    })
+    let inspects = |goal: Goal<'_>| {
+        let is_function = goal.builtin().is_some_and(|it| it.meaning == Meaning::Function);
+        is_function || matches!(goal.builtin_name(), "==" | "\\==")
+    };
+    Body::of_goal(context.program, module, &culprit.goal, 0).goals().any(inspects)
 }

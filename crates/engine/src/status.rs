@@ -1,6 +1,7 @@
 //! How much is known of a relation, and why not more.
 
 use herbrand_catalog::Impurity;
+use herbrand_hir::{NoModel, Obstacle};
 use herbrand_logic::{Gap, GoalRef, PredicateId, Symbol};
 
 use crate::Limit;
@@ -36,6 +37,18 @@ pub enum Reason {
     Endless,
     /// The query called `halt`.
     Halted,
+}
+
+impl From<NoModel> for Reason {
+    fn from(reason: NoModel) -> Reason {
+        match reason {
+            NoModel::Goal(goal, Obstacle::Impure(impurity)) => Reason::Impure(goal, impurity),
+            NoModel::Goal(goal, Obstacle::Forbidden) => Reason::Forbidden(goal),
+            NoModel::Goal(goal, Obstacle::Unavailable) => Reason::Unavailable(goal),
+            NoModel::Goal(goal, Obstacle::Unread(source)) => Reason::Unread(goal, source),
+            NoModel::Gap(predicate, gap) => Reason::Gap(predicate, gap),
+        }
+    }
 }
 
 impl Status {

@@ -4,12 +4,13 @@ mod equality;
 mod latex;
 mod tptp;
 
-use herbrand_engine::{Context, Limit, Reason, obstacles};
-use herbrand_logic::{Clause, FxIndexSet, GoalRef, PredicateId, Program, Symbol, Term};
+use herbrand_engine::{Context, Limit, Reason};
+use herbrand_hir::{DependencyGraph, Semantics, defined};
+use herbrand_logic::{Clause, FxIndexSet, GoalRef, PredicateId, Symbol, Term};
 
 use crate::{
-    definitions::{defined, own_predicates},
-    formula::{Atom, Formula, Reader, Sign, Spelling, Syntax, distinct_names, write},
+    definitions::own_predicates,
+    formula::{Atom, Formula, Reading, Sign, Spelling, Syntax, distinct_names, write},
     universe::Signature,
 };
 
@@ -41,14 +42,14 @@ struct Named {
 pub fn clark(context: Context<'_>, only: Option<Vec<PredicateId>>) -> Completion {
     let program = context.program;
     let all = || Signature::of(program, &own_predicates(program)).predicates.into_iter().collect();
-    let mut obstacles = obstacles(program);
+    let mut no_models = DependencyGraph::of(program).no_models(program);
     let mut completion = Completion {
         definitions: Vec::new(),
         left_out: Vec::new(),
         signature: Signature::default(),
     };
     for id in only.unwrap_or_else(all) {
-        match obstacles.swap_remove(&id).map_or_else(|| define(program, &id), Err) {
+        match no_models.swap_remove(&id).map_or_else(|| define(program, &id), |it| Err(it.into())) {
             Ok(definition) => completion.add(definition),
             Err(reason) => completion.left_out.push((id, reason)),
         }
@@ -138,9 +139,9 @@ impl Definition {
     }
 }
 
-fn define(program: &dyn Program, id: &PredicateId) -> Result<Definition, Reason> {
+fn define(program: &dyn Semantics, id: &PredicateId) -> Result<Definition, Reason> {
     let Some(predicate) = defined(program, id) else {
-        let goal = GoalRef { clause: None, goal: id.open_goal() };
+        let goal = GoalRef::new(None, id.open_goal());
         return match program.unread() {
             Some(unread) => Err(Reason::Unread(goal, unread)),
             None => Ok(Definition { predicate: id.clone(), cases: Vec::new() }),
@@ -157,7 +158,7 @@ fn define(program: &dyn Program, id: &PredicateId) -> Result<Definition, Reason>
 
 /// When a clause makes the head true. A variable in the head needs no equation where it is new.
 fn case(
-    program: &dyn Program,
+    program: &dyn Semantics,
     id: &PredicateId,
     arguments: &FxIndexSet<Symbol>,
     clause: &Clause,
@@ -176,8 +177,8 @@ fn case(
         if arguments.contains(&name) { longer.find(is_free).unwrap_or_default() } else { name }
     });
     let names: Vec<_> = arguments.iter().cloned().chain(own_names).collect();
-    let clause = Clause::new(rename(clause.head()), rename(clause.body()), names.clone());
-    let (_, body) = Reader::new(program, &clause).read(&id.module)?;
+    let clause = Clause::new(rename(clause.head()), rename(clause.body()), names);
+    let Reading { body, variables: names, .. } = Reading::of(program, &id.module, &clause)?;
 
     let pairs = (0..).map(Term::var).zip(clause.head().args().iter().cloned());
     let equations =

@@ -2,28 +2,59 @@
 
 use std::rc::Rc;
 
-use herbrand_engine::{Ending, Limit, Reason, Strategy};
+use herbrand_engine::{Delay, Ending, Limit, Reason, Strategy};
+use herbrand_hir::{Body, Goal, GoalKind, Semantics};
 use herbrand_logic::{FxIndexSet, Symbol, Term, subsumes};
 use rustc_hash::FxHashMap;
 
-use crate::{
-    oracle::{Allowance, Oracle, Renumbering, Truth},
-    scope::{negated, outer_variables, qualified},
-};
+use crate::oracle::{Allowance, Oracle, Renumbering, Truth};
 
 /// One goal of a body.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Literal {
     pub(crate) module: Symbol,
     pub(crate) goal: Term,
-    /// For a negation, the list of its variables that are not local to it.
+    /// For a negation, a term that holds its variables that are not local to it.
     pub(crate) shared: Option<Term>,
+    /// It speaks of the arguments of `shared`, or else of `goal`.
+    delay: Delay,
 }
 
 impl Literal {
+    /// Of a goal that is no conjunction, disjunction or if-then-else.
+    pub(crate) fn of(goal: Goal<'_>) -> Literal {
+        let (module, term) = (goal.module.clone(), goal.term.clone());
+        match goal.kind {
+            GoalKind::Not(_) | GoalKind::NotUnifiable => Literal::negation(goal, term),
+            GoalKind::Call => {
+                Literal { module, goal: term, shared: None, delay: Delay::of(goal).0 }
+            }
+            _ => Literal::undelayed(module, term),
+        }
+    }
+
+    pub(crate) fn undelayed(module: Symbol, goal: Term) -> Literal {
+        Literal { module, goal, shared: None, delay: Delay::Never }
+    }
+
+    /// A negation that shares the variables that `scope` does.
+    pub(crate) fn negation(scope: Goal<'_>, goal: Term) -> Literal {
+        let (delay, shared) = Delay::of_negation(scope);
+        Literal { module: scope.module.clone(), goal, shared: Some(shared), delay }
+    }
+
     pub(crate) fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Literal {
-        let goal = change(&self.goal);
-        Literal { module: self.module.clone(), goal, shared: self.shared.as_ref().map(change) }
+        let (goal, shared) = (change(&self.goal), self.shared.as_ref().map(change));
+        Literal { module: self.module.clone(), goal, shared, delay: self.delay }
+    }
+
+    pub(crate) fn lower(&self, program: &dyn Semantics) -> Body {
+        Body::of_goal(program, &self.module, &self.goal, 0)
+    }
+
+    fn is_delayed(&self) -> bool {
+        let args = self.shared.as_ref().unwrap_or(&self.goal).args();
+        !self.delay.is_over(|place| args[place].is_ground())
     }
 }
 
@@ -78,7 +109,8 @@ impl Conditions {
         literal: &Literal,
         effort: Effort,
     ) -> Result<Decision, Limit> {
-        if effort == Effort::Probe && literal.shared.as_ref().is_some_and(|it| !it.is_ground()) {
+        // A negation that nothing will make ground may still hold for all instances, or for none.
+        if literal.is_delayed() && (effort == Effort::Probe || literal.shared.is_none()) {
             return Ok(Decision::Undecided);
         }
         oracle.admit(&literal.goal)?;
@@ -107,11 +139,11 @@ impl Conditions {
         let Some(Literal { module: home, .. }) = literals.first() else {
             return Ok((Term::TRUE, Decision::Holds));
         };
-        let goals = literals.iter().map(|it| qualified(home, &it.module, it.goal.clone()));
+        let goals = literals.iter().map(|it| it.goal.clone().qualified(&it.module, home));
         let all = Term::conjunction(goals);
         oracle.admit(&all)?;
         // The engine would take a variable that is left only in negations to be local to them.
-        let outer = outer_variables(oracle.context.program, home, &all);
+        let outer = Body::of_goal(oracle.context.program, home, &all, 0).bindable_variables();
         let shared = literals.iter().filter_map(|literal| literal.shared.as_ref());
         if shared.flat_map(Term::occurrences).any(|var| !outer.contains(&var)) {
             return Ok((all, Decision::Undecided));
@@ -157,14 +189,17 @@ impl Conditions {
     fn negation(
         &mut self,
         oracle: &mut Oracle<'_>,
-        Literal { module, goal, .. }: &Literal,
+        literal @ Literal { module, goal, .. }: &Literal,
         shared: &Term,
     ) -> Result<Decision, Limit> {
         let program = oracle.context.program;
-        let Some(inner) = negated(program, module, goal) else { return Ok(Decision::Undecided) };
+        let Some(inner) = literal.lower(program).root().negated() else {
+            return Ok(Decision::Undecided);
+        };
         self.met_negation |= !goal.is("\\=", 2);
         let unbound: FxIndexSet<_> = shared.variables();
-        if !unbound.is_empty() && !unbound.is_subset(&outer_variables(program, module, &inner)) {
+        let bindable = || Body::of_goal(program, module, &inner, 0).bindable_variables();
+        if !unbound.is_empty() && !bindable().is_superset(&unbound.iter().copied().collect()) {
             return Ok(Decision::Undecided);
         }
         let reply = oracle.witness(module, &inner, self.final_steps(goal))?;

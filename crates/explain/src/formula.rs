@@ -7,7 +7,7 @@ use herbrand_logic::{FxIndexSet, PredicateId, Symbol, Term, Var};
 
 pub use self::write::Spelling;
 pub(crate) use self::{
-    read::Reader,
+    read::Reading,
     write::{Language, Sign, Syntax, write},
 };
 

@@ -1,11 +1,11 @@
 //! The Herbrand universe and base, and the ground instances of the clauses.
 
 use herbrand_engine::Context;
+use herbrand_hir::Body;
 use herbrand_logic::{ClauseRef, FxIndexSet, PredicateId, Query, Term, Var, compare};
 
 use crate::{
     definitions::own_predicates,
-    scope::clause_variables,
     size::printed_size,
     universe::{Signature, Universe, instances, power},
 };
@@ -54,7 +54,7 @@ pub fn ground(context: Context<'_>, goal: Option<&Query>, depth: Option<usize>) 
     let predicates = own_predicates(context.program);
     let mut signature = Signature::of(context.program, &predicates);
     if let Some(query) = goal {
-        signature.add_goal(context.program, &query.module, &query.goal);
+        signature.add_body(&Body::of_query(context.program, query));
     }
     let invented = signature.invent_constant();
     let depth = depth.unwrap_or(Grounding::DEFAULT_DEPTH);
@@ -71,9 +71,13 @@ pub fn ground(context: Context<'_>, goal: Option<&Query>, depth: Option<usize>) 
         (id.clone(), goal.variables(), goal)
     });
     let clauses = predicates.iter().flat_map(|predicate| {
-        predicate.clauses.iter().enumerate().map(|(index, clause)| {
-            let variables = clause_variables(context.program, &predicate.id.module, clause);
-            (predicate.id.clause(index), variables, clause.to_term())
+        let lowered = context.program.lowered(predicate);
+        predicate.clauses.iter().enumerate().map(move |(index, clause)| {
+            let term = clause.to_term();
+            let local = lowered.body(index).map(|body| body.quantified_variables());
+            let mut variables = term.variables();
+            variables.retain(|var| local.as_ref().is_none_or(|local| !local.contains(var)));
+            (predicate.id.clause(index), variables, term)
         })
     });
     let (base, instances) = (lister.list(atoms), lister.list(clauses));

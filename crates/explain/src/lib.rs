@@ -8,12 +8,10 @@ mod clark;
 mod condition;
 mod definitions;
 mod formula;
-mod graph;
 mod ground;
 mod index;
 mod notations;
 mod oracle;
-mod scope;
 mod search;
 mod size;
 mod sld;
@@ -26,7 +24,6 @@ mod why;
 pub use crate::{
     clark::{Completion, Definition, clark},
     formula::{Spelling, distinct_names},
-    graph::{Edge, Graph, GraphNode, graph},
     ground::{Grounding, Listed, ground},
     notations::{ClausalForm, Disjunction, Notations},
     oracle::Truth,

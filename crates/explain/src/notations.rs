@@ -3,10 +3,11 @@
 mod algebra;
 mod clausal;
 
-use herbrand_logic::{Clause, Notation, Printer, Program, Symbol};
+use herbrand_hir::Semantics;
+use herbrand_logic::{Clause, Notation, Printer, Symbol};
 
 pub use self::clausal::{ClausalForm, Disjunction};
-use crate::formula::{Formula, Reader, Spelling, distinct_names, write};
+use crate::formula::{Formula, Reading, Spelling, distinct_names, write};
 
 /// The logical reading of a fact, a rule, a disjunctive clause, a constraint or a query.
 pub struct Notations {
@@ -23,12 +24,12 @@ impl Notations {
     const CLAUSE_SIZE: u32 = 5_000;
 
     /// `None` if the clause is too large to show. It evaluates nothing.
-    pub fn of(program: &dyn Program, module: &Symbol, clause: &Clause) -> Option<Notations> {
+    pub fn of(program: &dyn Semantics, module: &Symbol, clause: &Clause) -> Option<Notations> {
         if clause.head().size().saturating_add(clause.body().size()) > Self::CLAUSE_SIZE {
             return None;
         }
-        let (head, body) = Reader::new(program, clause).read(module)?;
-        let names = distinct_names(clause.variables());
+        let Reading { head, body, variables } = Reading::of(program, module, clause)?;
+        let names = distinct_names(&variables);
         Some(Notations { head, body, names, notation: program.notation() })
     }
 

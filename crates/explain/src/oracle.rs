@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use herbrand_engine::{Budget, Context, Ending, Limit, Meter, Model, Reason, Strategy, solve};
-use herbrand_logic::{Bindings, FxIndexSet, Goal, GoalRef, PredicateId, Query, Symbol, Term, Var};
+use herbrand_hir::defined;
+use herbrand_logic::{Bindings, FxIndexSet, GoalRef, PredicateId, Query, Symbol, Term, Var};
 use rustc_hash::FxHashMap;
 
-use crate::{definitions::defined, size::open_size};
+use crate::size::open_size;
 
 /// What is proved of a goal.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -119,7 +120,7 @@ impl<'a> Oracle<'a> {
         let mut answers = solve(Context { budget, ..self.context }, &query, Some(strategy));
         self.charge(answers.steps.min(steps) + Self::STEPS_PER_QUESTION)?;
         if let Ending::Partial(reason) | Ending::Refused(reason) = &mut answers.ending
-            && let Some(GoalRef { clause: None, goal }) = culprit(reason)
+            && let Some(GoalRef { clause: None, goal, .. }) = culprit(reason)
         {
             let own = |var: Var| own_variables.get_index(var.index()).copied().unwrap_or(var);
             *goal = goal.substitute(&mut |var| Term::Var(own(var)));
@@ -166,7 +167,6 @@ impl<'a> Oracle<'a> {
     /// Each question starts its search afresh, so after many the whole relation comes cheaper.
     fn model_worth_having(&mut self, module: &Symbol, goal: &Term) -> Option<Arc<Model>> {
         const MANY: u32 = 64;
-        let Goal::Call(_) = Goal::of(goal) else { return None };
         let id = PredicateId::of(module, goal)?;
         let asked = self.asked.entry(id.clone()).or_default();
         *asked = asked.saturating_add(1);

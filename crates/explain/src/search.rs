@@ -8,13 +8,14 @@ mod table;
 use std::{collections::BTreeMap, rc::Rc, sync::Arc};
 
 use herbrand_engine::Limit;
+use herbrand_hir::{Cached, Semantics};
 use herbrand_logic::{Bindings, ClauseRef, Predicate, Term, subsumes};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::table::{Tables, Task};
 pub(crate) use self::{
     frame::Frame,
-    rule::Rule,
+    rule::{Rule, Target},
     table::{TableId, Turn},
 };
 use crate::{
@@ -42,7 +43,8 @@ pub(crate) struct Search<'a> {
     pub(crate) furthest: BTreeMap<u32, (Item, Literal)>,
     aim: Aim,
     first_root: Option<TableId>,
-    definitions: Definitions<'a>,
+    program: Cached<'a>,
+    definitions: Definitions,
     rules: FxHashMap<ClauseRef, Rc<Rule>>,
     tables: Tables,
     answers: Vec<Answer>,
@@ -111,7 +113,8 @@ impl<'a> Search<'a> {
     pub(crate) fn new(oracle: Oracle<'a>, aim: Aim) -> Search<'a> {
         Search {
             conditions: Conditions::new(&oracle),
-            definitions: Definitions::new(oracle.context.program),
+            program: Cached::new(oracle.context.program),
+            definitions: Definitions::default(),
             oracle,
             turn: Turn { level: 0, publishing: false },
             furthest: BTreeMap::new(),
@@ -197,16 +200,17 @@ impl<'a> Search<'a> {
         let rule = match self.rules.get(&source) {
             Some(rule) => rule.clone(),
             None => {
-                let (program, module) = (self.oracle.context.program, &predicate.id.module);
                 self.oracle.charge(8 * u64::from(clause.body().size()))?;
-                let rule = Rc::new(Rule::new(program, module, source.clone(), clause));
+                let lowered = self.program.lowered(predicate);
+                let body = lowered.body(number as usize).map(|body| &**body);
+                let rule = Rc::new(Rule::new(source.clone(), clause, body));
                 if !clause.is_ground_fact() {
                     self.rules.insert(source, rule.clone());
                 }
                 rule
             }
         };
-        let frame = Frame::unbound(clause.variables().len());
+        let frame = Frame::unbound(rule.variables.len());
         let call = self.tables[table].call.shifted(frame.free);
         let Some(frame) = frame.unified(&mut self.oracle, [clause.head(), &call], &[])? else {
             return Ok(());

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use herbrand_engine::{
-    Budget, Callee, Context, Limit, Reason, may_build_terms, obstacles, resolve,
-};
+use herbrand_engine::{Budget, Context, Limit, Reason};
+use herbrand_hir::{DependencyGraph, Effects, defined};
 use herbrand_logic::{ClauseRef, FxIndexMap, Gap, Predicate, PredicateId, Term, compare, subsumes};
 use rustc_hash::FxHashMap;
 
@@ -64,11 +63,12 @@ const BUDGETS_IF_FINITE: u64 = 3;
 
 /// The stages of the whole program, up to the budget's number of results.
 pub fn stages(context: Context<'_>) -> Stages {
-    let mut left_out = obstacles(context.program);
+    let left_out = DependencyGraph::of(context.program).no_models(context.program);
     let mut predicates = own_predicates(context.program);
     predicates.retain(|predicate| !left_out.contains_key(&predicate.id));
-    let is_finite = context.budget.finite_is_free
-        && !predicates.iter().any(|it| may_build_terms(context.program, it));
+    let builds_terms =
+        |it| context.program.lowered(it).summary.effects.contains(Effects::BUILDS_TERMS);
+    let is_finite = context.budget.finite_is_free && !predicates.iter().any(builds_terms);
     let budgets = if is_finite { BUDGETS_IF_FINITE } else { 1 };
     let mut oracle = Oracle::with_steps(context, context.budget.steps.saturating_mul(budgets));
     oracle.prefers_models = is_finite;
@@ -85,7 +85,7 @@ pub fn stages(context: Context<'_>) -> Stages {
     Stages {
         stopped,
         last_is_partial,
-        left_out: left_out.drain(..).collect(),
+        left_out: left_out.into_iter().map(|(id, reason)| (id, reason.into())).collect(),
         broken: predicates.iter().filter(has_gap).map(|it| it.id.clone()).collect(),
         met_negation: listing.search.conditions.met_negation,
         met_undefined: listing.search.conditions.met_undefined,
@@ -101,7 +101,7 @@ pub fn stages_of(
 ) -> Vec<Option<u32>> {
     const STEPS: u64 = 250_000;
     let mut stages = vec![None; facts.len()];
-    if let Callee::Defined(predicate) = resolve(context.program, predicate) {
+    if let Some(predicate) = defined(context.program, predicate) {
         let budget = Budget { steps: STEPS, ..context.budget };
         let mut search = Search::new(Oracle::new(Context { budget, ..context }), Aim::Answers);
         // A limit leaves the stages that are not yet found unknown.

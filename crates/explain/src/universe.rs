@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use herbrand_engine::{Callee, calls};
+use herbrand_hir::{Body, Callee, GoalKind, Position, Semantics};
 use herbrand_logic::{
-    FxIndexSet, MetaArgument, Predicate, PredicateId, Program, Symbol, Term, Var, compare,
+    FxIndexSet, MetaArgument, Predicate, PredicateId, Symbol, Term, Var, compare,
 };
 
 use crate::size::printed_size;
@@ -22,37 +22,43 @@ pub(crate) struct Signature {
 }
 
 impl Signature {
-    pub(crate) fn of(program: &dyn Program, predicates: &[Arc<Predicate>]) -> Signature {
+    pub(crate) fn of(program: &dyn Semantics, predicates: &[Arc<Predicate>]) -> Signature {
         let mut signature = Signature::default();
         signature.add_predicates(program, predicates);
         signature
     }
 
-    pub(crate) fn add_predicates(&mut self, program: &dyn Program, predicates: &[Arc<Predicate>]) {
+    pub(crate) fn add_predicates(
+        &mut self,
+        program: &dyn Semantics,
+        predicates: &[Arc<Predicate>],
+    ) {
         self.predicates.extend(predicates.iter().map(|predicate| predicate.id.clone()));
         for predicate in predicates {
-            for clause in &predicate.clauses {
+            let lowered = program.lowered(predicate);
+            for (index, clause) in predicate.clauses.iter().enumerate() {
                 clause.head().args().iter().for_each(|arg| self.add_term(arg));
-                if !clause.is_fact() {
-                    self.add_goal(program, &predicate.id.module, clause.body());
+                if let Some(body) = lowered.body(index) {
+                    self.add_body(body);
                 }
             }
         }
     }
 
-    pub(crate) fn add_goal(&mut self, program: &dyn Program, module: &Symbol, goal: &Term) {
-        for call in calls(program, module, goal, MetaArgument::Closure(0)) {
-            let args = call.goal.args().iter().enumerate();
-            let data = args.filter_map(|(index, arg)| {
-                let is_data = call.callee.meta_argument(index) == MetaArgument::Data;
-                (is_data || matches!(call.callee, Callee::Defined(_))).then_some(arg)
+    pub(crate) fn add_body(&mut self, body: &Body) {
+        for goal in body.goals().filter(|goal| goal.position != Position::Inferred) {
+            let Some(callee) = &goal.callee else { continue };
+            let data = goal.args().iter().enumerate().filter_map(|(index, arg)| {
+                let is_data = callee.meta_argument(index) == MetaArgument::Data;
+                (is_data || matches!(callee, Callee::Defined(_))).then_some(arg)
             });
-            match &call.callee {
+            match callee {
                 Callee::Defined(callee) => _ = self.predicates.insert(callee.id.clone()),
-                Callee::Undefined | Callee::Unread(_) => {
-                    _ = self.predicates.insert(call.id.clone())
+                Callee::Undefined | Callee::Unread(_) => self.predicates.extend(goal.name()),
+                Callee::Builtin(_) if matches!(goal.kind, GoalKind::Apply | GoalKind::Not(_)) => {
+                    continue;
                 }
-                Callee::Builtin(builtin) if is_arithmetic(builtin.name) => {
+                Callee::Builtin(builtin) if !goal.expressions().is_empty() => {
                     self.has_arithmetic = true;
                     self.computes_terms |= builtin.name == "is";
                     let numbers = data.flat_map(Term::subterms).filter(|term| term.is_number());
@@ -62,7 +68,8 @@ impl Signature {
                 Callee::Builtin(builtin) => {
                     self.has_arithmetic |=
                         matches!(builtin.name, "between" | "succ" | "plus" | "length");
-                    self.computes_terms |= builtin.arity > 0 && !only_compares(builtin.name);
+                    let passes_on = matches!(builtin.name, "=" | "dif" | "call");
+                    self.computes_terms |= builtin.arity > 0 && !passes_on && !goal.only_compares();
                 }
             }
             data.for_each(|arg| self.add_term(arg));
@@ -93,15 +100,6 @@ impl Signature {
             }
         }
     }
-}
-
-fn is_arithmetic(name: &str) -> bool {
-    matches!(name, "is" | "<" | ">" | "=<" | ">=" | "=:=" | "=\\=")
-}
-
-fn only_compares(name: &str) -> bool {
-    matches!(name, "=" | "\\=" | "==" | "\\==" | "dif" | "@<" | "@>" | "@=<" | "@>=")
-        || matches!(name, "not" | "forall" | "call" | "tnot")
 }
 
 /// The ground terms up to a depth, where a constant has depth 0.

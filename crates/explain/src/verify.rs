@@ -4,24 +4,21 @@ mod inclusion;
 mod worlds;
 
 use herbrand_engine::{Budget, Context, ModelCache, Reason};
-use herbrand_logic::{
-    Bindings, Clause, ClauseRef, FxIndexSet, PredicateId, Program, Symbol, Term, compare,
-};
+use herbrand_hir::{Body, DependencyGraph, Semantics, defined};
+use herbrand_logic::{Bindings, Clause, ClauseRef, FxIndexSet, PredicateId, Symbol, Term, compare};
 
 use self::{
     inclusion::{Finding, Range, Side},
     worlds::{World, Worlds},
 };
 use crate::{
-    definitions::{defined, own_predicates},
-    graph::graph,
+    definitions::own_predicates,
     oracle::{Oracle, Truth},
-    scope::outer_variables,
     universe::{Signature, Universe, instances, power},
 };
 
 pub struct Specification<'a> {
-    pub program: &'a dyn Program,
+    pub program: &'a dyn Semantics,
     /// The module in which its predicates are looked for.
     pub module: Symbol,
     /// The program's module in which it finds the predicates that it does not define.
@@ -185,8 +182,8 @@ pub fn verify(
 
 /// The specified predicates and those that call one. Any other is its own fixpoint.
 fn affected(context: Context<'_>, worlds: &Worlds<'_>) -> FxIndexSet<PredicateId> {
-    let graph = graph(context);
-    let predicate = |node: usize| &graph.nodes[node].predicate;
+    let graph = DependencyGraph::of(context.program);
+    let predicate = |node: usize| graph.predicate(node);
     let edges = graph.edges.iter().filter(|edge| worlds.specified.contains_key(predicate(edge.to)));
     worlds.specified.keys().chain(edges.map(|edge| predicate(edge.from))).cloned().collect()
 }
@@ -248,7 +245,8 @@ fn violations(
             oracle.witness(&module, &bindings.resolve(clause.body()), STEPS_PER_BODY).ok()?;
         // The answer may leave variables, and constraints on them, so each grounding is checked.
         let body = reply.instances.first()?;
-        let variables = outer_variables(program, &module, body);
+        let bindable = Body::of_goal(program, &module, body, 0).bindable_variables();
+        let variables = body.occurrences().filter(|var| bindable.contains(var)).collect();
         let body = instances(body, &variables, terms).take(GROUNDINGS).find(|body| {
             oracle.witness(&module, body, STEPS_PER_BODY).is_ok_and(|it| it.truth() == Truth::True)
         })?;

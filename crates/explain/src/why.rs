@@ -5,7 +5,8 @@ mod proof;
 
 use std::sync::Arc;
 
-use herbrand_engine::{Context, Limit, Reason, obstacle};
+use herbrand_engine::{Context, Limit, Reason};
+use herbrand_hir::{Body, Reach};
 use herbrand_logic::{Clause, Predicate, PredicateId, Query, Term};
 
 pub use self::{
@@ -14,8 +15,7 @@ pub use self::{
 };
 use crate::{
     oracle::{Oracle, Truth},
-    scope::{Target, outer_variables, target},
-    search::{Aim, AnswerId, Search},
+    search::{Aim, AnswerId, Search, Target},
 };
 
 #[derive(Debug, Clone)]
@@ -40,17 +40,19 @@ pub fn why(context: Context<'_>, query: &Query) -> Why {
         stopped: None,
         is_undefined_predicate: false,
     };
-    if let Some(reason) = obstacle(context.program, &query.module, &query.goal) {
-        return unexplained(Truth::Unknown(reason));
+    if let Some(reason) = Reach::of_query(context.program, query).no_model {
+        return unexplained(Truth::Unknown(reason.into()));
     }
     let mut search = Search::new(Oracle::new(context), Aim::Proof);
-    let (_, goal, target) = target(context.program, &query.module, &query.goal);
-    let (predicate, goal) = match target {
-        Target::Defined(predicate) => (predicate, goal),
-        Target::Undefined => {
+    let body = Body::of_query(context.program, query);
+    let (predicate, goal) = match body.root().conjuncts().collect::<Vec<_>>()[..] {
+        [only] if let Target::Defined(predicate) = Target::of(only) => {
+            (predicate, only.term.clone())
+        }
+        [only] if let Target::Undefined = Target::of(only) => {
             return Why { is_undefined_predicate: true, ..unexplained(Truth::False) };
         }
-        Target::Other => as_clause(context, query),
+        _ => as_clause(query, &body),
     };
     let found = lowest_answer(&mut search, &predicate, &goal);
     // Each later phase has a budget of its own, so that a long search still gets its explanation.
@@ -75,9 +77,10 @@ pub fn why(context: Context<'_>, query: &Query) -> Why {
 /// The name of the clause that stands for a goal which is no single atom.
 const QUERY: &str = "?-";
 
-fn as_clause(context: Context<'_>, query: &Query) -> (Arc<Predicate>, Term) {
-    let variables = outer_variables(context.program, &query.module, &query.goal);
-    let head = Term::apply(QUERY, variables.into_iter().map(Term::Var));
+fn as_clause(query: &Query, body: &Body) -> (Arc<Predicate>, Term) {
+    let local = body.quantified_variables();
+    let variables = query.goal.variables().into_iter().filter(|var| !local.contains(var));
+    let head = Term::apply(QUERY, variables.map(Term::Var));
     let id = PredicateId::new(query.module.clone(), QUERY, head.args().len());
     let clause = Clause::new(head.clone(), query.goal.clone(), query.variables.clone());
     (Arc::new(Predicate { clauses: vec![clause], ..Predicate::new(id) }), head)

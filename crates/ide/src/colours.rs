@@ -2,7 +2,7 @@
 
 use herbrand_catalog::Meaning;
 use herbrand_db::{Activity, Db, File, TextRange};
-use herbrand_engine::{Callee, resolve};
+use herbrand_hir::{Callee, resolve};
 
 use crate::{
     occurrence::{Name, Occurrence, Role},

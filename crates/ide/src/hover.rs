@@ -5,9 +5,9 @@ mod values;
 
 use herbrand_catalog::{self as catalog, Builtin};
 use herbrand_db::{Db, File, TextRange};
-use herbrand_engine::{Callee, Reason, obstacle, resolve};
 use herbrand_explain::Notations;
-use herbrand_logic::{Clause, Fixity, GoalRef, PredicateId, Property, Statement, Term, quote_atom};
+use herbrand_hir::{Body, Callee, NoModel, Obstacle, Summary, resolve};
+use herbrand_logic::{Clause, Fixity, PredicateId, Property, Statement, Term, quote_atom};
 use herbrand_views::{Viewer, wording};
 
 use crate::{
@@ -162,8 +162,11 @@ impl Page<'_, '_> {
             let translation = self.clause_text(&clause);
             self.text.strong("As a clause").block("prolog", &translation);
         }
-        let obstacle = obstacle(&self.passage.view, self.passage.module(), clause.body());
-        if let Some(reason @ Reason::Impure(GoalRef { clause: None, .. }, _)) = obstacle {
+        let body = Body::of_clause(&self.passage.view, self.passage.module(), &clause);
+        if let Some(reason @ NoModel::Goal(_, Obstacle::Impure(_))) =
+            Summary::of([body.root()]).no_model
+        {
+            let reason = reason.into();
             let cause = wording::reason(&self.viewer, &reason, clause.variables());
             self.text.paragraph().strong("No formula of logic").words(" · ").prose(&cause);
             self.views = query.map(query_views).unwrap_or_default();

@@ -1,7 +1,7 @@
 //! Follows brackets and commas through tokens, for text that is being typed and cannot be parsed.
 
 use herbrand_db::{ProgramView, Scope, TextRange};
-use herbrand_engine::resolve;
+use herbrand_hir::resolve;
 use herbrand_logic::{MetaArgument, PredicateId, Symbol};
 use herbrand_syntax::{SyntaxKind, Token};
 

@@ -1,12 +1,11 @@
 //! What each name in a passage stands for. Navigation, rename, hover and colours all rest on this.
 
 mod broken;
-mod higher_order;
 mod read;
 
 use herbrand_catalog::{Builtin, Function};
 use herbrand_db::{ProgramView, TextRange};
-use herbrand_engine::{Callee, resolve};
+use herbrand_hir::{Callee, resolve};
 use herbrand_logic::{PredicateId, Symbol, Term};
 
 use crate::passage::{Content, Passage};

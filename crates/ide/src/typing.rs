@@ -2,7 +2,7 @@
 
 use herbrand_catalog::{self as catalog, Builtin};
 use herbrand_db::{Db, Definition, ProgramView, Scope, TextRange, TextSize};
-use herbrand_engine::{Callee, resolve};
+use herbrand_hir::{Callee, resolve};
 use herbrand_logic::{PredicateId, Symbol};
 use herbrand_syntax::{SyntaxKind, Token, tokens};
 

@@ -37,12 +37,31 @@ pub struct ClauseRef {
     pub index: u32,
 }
 
-/// A goal as it is written, with the variable numbers of its clause or query.
+/// A goal, by its place in the lowered body of its clause or query.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct GoalId(pub u32);
+
+/// A goal of the user's text, with the variable numbers of its clause or query.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct GoalRef {
     /// `None` for a goal of the query itself.
     pub clause: Option<ClauseRef>,
+    /// `None` where only the term is known, as in the Prolog machine, which runs raw terms.
+    pub id: Option<GoalId>,
     pub goal: Term,
+}
+
+impl GoalId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl GoalRef {
+    /// A goal that is known only by its term.
+    pub fn new(clause: Option<ClauseRef>, goal: Term) -> GoalRef {
+        GoalRef { clause, id: None, goal }
+    }
 }
 
 impl Clause {

@@ -31,9 +31,7 @@ pub fn translate_rule(
     if let Some(module) = module {
         head = Term::compound(":", [Term::Atom(module.clone()), head]);
     }
-    let unused =
-        (0..).map(|n| Symbol::from(format!("S{n}"))).filter(|new| !variables.contains(new));
-    let names = variables.iter().cloned().chain(unused);
+    let names = variables.iter().cloned().chain(hidden_names(variables));
     Ok(Clause::new(head, body, names.take(next as usize).collect()))
 }
 
@@ -46,6 +44,11 @@ pub fn translate_body(
     next_variable: &mut u32,
 ) -> Result<Term, Untranslatable> {
     Translator { next: next_variable }.body(body, start, end)
+}
+
+/// Names for the variables that a translation adds: `S0`, `S1`, …, without those that are taken.
+pub fn hidden_names(taken: &[Symbol]) -> impl Iterator<Item = Symbol> {
+    (0..).map(|n| Symbol::from(format!("S{n}"))).filter(|new| !taken.contains(new))
 }
 
 /// Whether this part of a body is a list or string of terminals.

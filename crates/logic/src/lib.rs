@@ -22,7 +22,7 @@ mod token;
 
 pub use crate::{
     bindings::{Bindings, Mark, Mismatch, is_variant, subsumes, unshared_size},
-    clause::{Clause, ClauseRef, GoalRef, Query},
+    clause::{Clause, ClauseRef, GoalId, GoalRef, Query},
     compound::Compound,
     directive::{Directive, Indicator, LoadKind, Property, indicators, listed},
     goal::{Goal, Subterms, conjuncts, disjuncts, strip_module},

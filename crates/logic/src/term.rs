@@ -240,6 +240,11 @@ impl Term {
         Some(Term::apply(self.name()?.clone(), self.args().iter().cloned().chain(extra)))
     }
 
+    /// A goal of `module`, as it must be written in `home` to mean the same.
+    pub fn qualified(self, module: &Symbol, home: &Symbol) -> Term {
+        if module == home { self } else { Term::compound(":", [Term::Atom(module.clone()), self]) }
+    }
+
     fn walk(&self, enter: impl Fn(&Term) -> bool) -> impl Iterator<Item = &Term> {
         let mut pending: SmallVec<[&Term; 8]> = smallvec::smallvec![self];
         std::iter::from_fn(move || {

@@ -1,6 +1,6 @@
 //! The predicate dependency graph.
 
-use herbrand_explain::{Edge, Graph};
+use herbrand_hir::{DependencyGraph, Edge};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -35,20 +35,19 @@ pub(crate) fn run(
     _: &GraphRequest,
     format: Format,
 ) -> Result<Report, BadRequest> {
-    let graph = herbrand_explain::graph(viewer.program.context());
-    let names: Vec<_> =
-        graph.nodes.iter().map(|node| viewer.predicate_name(&node.predicate)).collect();
-    let view = GraphView { viewer, graph: &graph, names: &names };
+    let graph = viewer.program.dependency_graph();
+    let names: Vec<_> = graph.nodes.keys().map(|id| viewer.predicate_name(id)).collect();
+    let view = GraphView { viewer, graph, names: &names };
     match format {
         Format::Json => Ok(Report::json(view.json())),
         Format::Text => Ok(Report::text(view.text())),
         Format::Svg => {
-            let has_negation = graph.edges.iter().any(|edge| edge.negative);
+            let has_negation = graph.edges.iter().any(|edge| edge.is_negative);
             let legend =
                 has_negation.then(|| "A dashed red arrow is a call under negation.".to_owned());
             let captions = legend.into_iter().chain(view.remark()).collect();
             Ok(viewer.picture("Which predicate calls which", captions, |frame| {
-                graph_svg(&graph, &|node| view.card(node), frame)
+                graph_svg(graph, &|node| view.card(node), frame)
             }))
         }
         _ => Err(format.unsupported()),
@@ -57,7 +56,7 @@ pub(crate) fn run(
 
 struct GraphView<'a, 'db> {
     viewer: &'a Viewer<'db>,
-    graph: &'a Graph,
+    graph: &'a DependencyGraph,
     names: &'a [String],
 }
 
@@ -67,10 +66,10 @@ impl GraphView<'_, '_> {
         let edge = |edge: &Edge| EdgeReport {
             from: name(edge.from),
             to: name(edge.to),
-            negative: edge.negative,
+            negative: edge.is_negative,
         };
-        let strata = self.graph.strata();
-        let undefined = (0..self.names.len()).filter(|&node| !self.graph.nodes[node].is_defined);
+        let strata = self.graph.stratification();
+        let undefined = (0..self.names.len()).filter(|&node| !self.graph.nodes[node]);
         GraphReport {
             nodes: self.names.to_vec(),
             edges: self.graph.edges.iter().map(edge).collect(),
@@ -85,7 +84,7 @@ impl GraphView<'_, '_> {
     fn text(&self) -> Text {
         let mut calls = vec![Vec::new(); self.names.len()];
         self.graph.edges.iter().for_each(|edge| calls[edge.from].push(edge));
-        let strata = self.graph.strata();
+        let strata = self.graph.stratification();
         let has_titles = strata.as_ref().is_some_and(|strata| strata.len() > 1);
         let mut text = Text::default();
         for (number, nodes) in (1..).zip(strata.unwrap_or_else(|| vec![(0..calls.len()).collect()]))
@@ -107,17 +106,16 @@ impl GraphView<'_, '_> {
     }
 
     fn card(&self, node: usize) -> Card {
-        let (label, node) = (self.names[node].as_str(), &self.graph.nodes[node]);
-        match node.is_defined {
-            true => {
-                Card { clause: Some(node.predicate.clause(0)), ..Card::new(label, Tone::Plain) }
-            }
+        let (label, predicate) = (self.names[node].as_str(), self.graph.predicate(node));
+        match self.graph.nodes[node] {
+            true => Card { clause: Some(predicate.clause(0)), ..Card::new(label, Tone::Plain) },
             false => Card { note: Some("not defined".to_owned()), ..Card::new(label, Tone::Open) },
         }
     }
 
     fn callee_card(&self, edge: &Edge) -> Card {
-        let label = format!("{}{}", if edge.negative { "\\+ " } else { "" }, self.names[edge.to]);
+        let label =
+            format!("{}{}", if edge.is_negative { "\\+ " } else { "" }, self.names[edge.to]);
         let note = self.graph.is_on_cycle(edge).then(|| "recursive".to_owned());
         Card { label, note, ..self.card(edge.to) }
     }

@@ -3,10 +3,9 @@
 mod allowance;
 
 use herbrand_db::Place;
-use herbrand_engine::{Answer, Answers, Callee, Ending, Reason, Strategy, calls};
-use herbrand_logic::{
-    FxIndexMap, MetaArgument, Printer, Query, Symbol, Term, Var, VariableNames, letter_name,
-};
+use herbrand_engine::{Answer, Answers, Ending, Reason, Strategy};
+use herbrand_hir::{Body, Callee};
+use herbrand_logic::{FxIndexMap, Printer, Query, Symbol, Term, Var, VariableNames, letter_name};
 use serde::{Deserialize, Serialize};
 
 use self::allowance::Allowance;
@@ -307,14 +306,15 @@ fn note(
     answers: &Answers,
     allowance: &mut Allowance,
 ) -> Option<String> {
-    let called = calls(&viewer.program, &query.module, &query.goal, MetaArgument::Closure(0));
+    let body = Body::of_query(&viewer.program, query);
     if answers.strategy == Strategy::Logic
-        && let Some(call) = called.iter().find(|call| call.callee == Callee::Undefined)
+        && let Some((call, _)) = body.calls().find(|(_, callee)| **callee == Callee::Undefined)
+        && let Some(id) = call.name()
     {
-        let near = allowance.may_suggest().then(|| viewer.nearest_predicate(&call.id.to_string()));
+        let near = allowance.may_suggest().then(|| viewer.nearest_predicate(&id.to_string()));
         let advice = near.flatten().map(|near| format!("; did you mean `{near}`?"));
         let advice = advice.unwrap_or_default();
-        return Some(format!("`{}` is not defined, so it has no facts{advice}", call.id));
+        return Some(format!("`{id}` is not defined, so it has no facts{advice}"));
     }
     match &answers.ending {
         _ if answers.occurs_check_mattered => Some(wording::OCCURS_CHECK.to_owned()),

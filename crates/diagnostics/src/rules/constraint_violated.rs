@@ -1,12 +1,13 @@
 use herbrand_engine::{Answers, Ending, Reason};
+use herbrand_hir::Effects;
 use herbrand_logic::{Clause, Query, Statement, Subterms, Symbol, Term, letter_name};
 use herbrand_settings::Level;
 
 use crate::{
+    effects,
     finding::Finding,
     rule::{Check, Levels, Rule},
     rules::limit,
-    standing::Standing,
     study::{Effort, Passage},
 };
 
@@ -53,7 +54,7 @@ fn check(passage: &Passage<'_>) -> Vec<Finding> {
 fn solve(passage: &Passage<'_>, constraint: &Clause) -> Option<Answers> {
     let Passage { study, block } = passage;
     let module = &block.scope(study.view.db).module;
-    if Standing::of_goal(study.view, module, constraint.body()).is_open {
+    if effects::of_term(study.view, module, constraint.body()).contains(Effects::DYNAMIC) {
         return None;
     }
     let (goal, variables) = (constraint.body().clone(), constraint.variables().to_vec());

@@ -1,9 +1,8 @@
-use herbrand_logic::{Statement, conjuncts, disjuncts};
+use herbrand_logic::{MetaArgument, Statement, conjuncts, disjuncts};
 use herbrand_settings::Level;
 use herbrand_syntax::Located;
 
 use crate::{
-    body::Form,
     finding::Finding,
     rule::{Check, Levels, Rule},
     site::Site,
@@ -30,10 +29,14 @@ fn check(site: &Site<'_>) -> Option<Finding> {
         return Some(Finding::new(&RULE, site.root.span().name, message));
     }
     let heads = disjuncts(site.head?).into_iter().flat_map(conjuncts);
-    let goals = site.body.iter().flat_map(|body| body.walk()).filter(|goal| {
-        matches!(goal.form, Form::Call(_)) && goal.parts.is_empty() && goal.expressions().is_empty()
+    let calls = site.calls().filter(|(call, _)| site.is_plain && call.expressions().is_empty());
+    let data = calls.flat_map(|(call, callee)| {
+        let is_goal = move |index| {
+            call.builtin().is_some() && callee.meta_argument(index) == MetaArgument::Closure(0)
+        };
+        site.arguments(call).enumerate().filter(move |(index, _)| !is_goal(*index)).map(|it| it.1)
     });
-    let mut arguments = heads.chain(goals.map(|it| it.goal)).flat_map(Located::args);
+    let mut arguments = heads.flat_map(Located::args).chain(data);
     let compound = arguments.find(|argument| argument.term.is_compound())?;
     let message = format!(
         "{} is a {}, but in Datalog an argument is a constant or a variable.",

@@ -3,9 +3,9 @@ use herbrand_logic::{Query, Term, conjuncts};
 use herbrand_settings::Level;
 
 use crate::{
+    effects,
     finding::Finding,
     rule::{Check, Levels, Rule},
-    standing::Standing,
     study::{Effort, Passage},
 };
 
@@ -34,9 +34,7 @@ fn check(passage: &Passage<'_>) -> Vec<Finding> {
 
 fn finding(Passage { study, .. }: &Passage<'_>, directive: &WrittenQuery) -> Option<Finding> {
     let query = &directive.query;
-    if !Standing::of_goal(study.view, &query.module, &query.goal).is_settled()
-        || !study.refutes(query, Effort::Utmost)
-    {
+    if !effects::of_query(study.view, query).is_settled() || !study.refutes(query, Effort::Utmost) {
         return None;
     }
     let message = format!(

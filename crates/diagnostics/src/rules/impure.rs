@@ -1,9 +1,7 @@
-use herbrand_catalog::{Impurity, Meaning};
-use herbrand_engine::Callee;
+use herbrand_hir::{GoalKind, Obstacle, Position};
 use herbrand_settings::Level;
 
 use crate::{
-    body::Form,
     finding::Finding,
     rule::{Check, Levels, Rule},
     site::Site,
@@ -14,8 +12,9 @@ pub(crate) static RULE: Rule = Rule {
     summary: "A goal that has no logical reading.",
     explanation: "\
 The cut, tests such as `var/1`, `assert/1` and its kin, `findall/3` and its kin, exceptions, input
-and output all depend on how Prolog searches. A predicate that uses them, and any that calls it, has
-no least model. Its queries still run, by Prolog's strategy. The first such goal of a clause is
+and output all depend on how Prolog searches. So do a lambda, and an if-then-else that takes a value
+from the first answer of its condition. A predicate that uses them, and any that calls it, has no
+least model. Its queries still run, by Prolog's strategy. The first such goal of a clause is
 reported.",
     examples: Some((
         "max(X, Y, X) :- X >= Y, !.\nmax(_, Y, Y).\n",
@@ -26,24 +25,26 @@ reported.",
 };
 
 fn check(site: &Site<'_>) -> Option<Finding> {
-    let body = site.body.as_ref().filter(|_| !site.is_directive())?;
-    let cut = body.walk().find(|it| matches!(it.form, Form::Cut));
-    let cut = cut.map(|cut| (cut.goal, "The cut".to_owned(), Impurity::Cut.describe()));
-    let call = site.calls.iter().find_map(|call| {
-        let Callee::Builtin(builtin) = call.callee else { return None };
-        let effect = match builtin.meaning {
-            Meaning::Impure(impurity) => impurity.describe(),
-            Meaning::Forbidden => "reaches outside the program",
-            _ => return None,
-        };
-        Some((call.goal, format!("`{}`", call.id), effect))
-    });
-    let (goal, name, effect) = cut.into_iter().chain(call).min_by_key(|it| it.0.range().start())?;
+    let body = site.body().filter(|_| !site.is_directive())?;
+    let (goal, effect) = body.walk().find_map(|goal| match goal.obstacle()? {
+        Obstacle::Impure(impurity) => Some((goal, impurity.describe())),
+        Obstacle::Forbidden => Some((goal, "reaches outside the program")),
+        Obstacle::Unavailable | Obstacle::Unread(_) => None,
+    })?;
+    let (place, cause) = match goal.kind {
+        GoalKind::Cut => (goal, format!("The cut {effect}")),
+        GoalKind::Lambda => (goal, format!("A lambda {effect}")),
+        GoalKind::If { .. } => {
+            (goal.part(0), "Only the first answer of this condition is used".to_owned())
+        }
+        _ => (goal, format!("`{}` {effect}", goal.name()?)),
+    };
     let outcome = match site.predicate() {
         Some(predicate) => format!("`{predicate}` has no least model"),
         None => "this clause has no logical reading".to_owned(),
     };
-    Some(Finding::new(&RULE, goal, format!("{name} {effect}, so {outcome}.")))
+    let proviso = if goal.position == Position::Inferred { " once that is run" } else { "" };
+    Some(Finding::new(&RULE, site.written(place), format!("{cause}, so {outcome}{proviso}.")))
 }
 
 #[cfg(test)]

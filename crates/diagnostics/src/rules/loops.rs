@@ -4,6 +4,7 @@ mod tour;
 
 use herbrand_db::WrittenQuery;
 use herbrand_engine::prolog::Cycle;
+use herbrand_hir::Effects;
 use herbrand_logic::{ClauseRef, GoalRef, Term};
 use herbrand_settings::Level;
 
@@ -12,11 +13,11 @@ use self::{
     runaway::Runaway,
 };
 use crate::{
+    effects,
     finding::{Change, Finding, Remedy, Spot},
     passes::findings_of,
     rule::{Check, Levels, Rule},
     site::declaration,
-    standing::Standing,
     study::{Effort, Group, Passage, Study, open_query},
 };
 
@@ -65,7 +66,7 @@ fn check_group(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
 fn prove(group: &Group<'_>, candidate: &Candidate<'_>, witness: &Term) -> Option<Cycle> {
     let Recursion { caller, call, .. } = candidate.recursion;
     let query = open_query(&caller.module, witness.clone(), 0);
-    let cycle = group.study.cycle(&query, Effort::for_standing(group.standing))?;
+    let cycle = group.study.cycle(&query, Effort::for_effects(group.effects))?;
     let is_through = clauses(&cycle).any(|clause| Some(clause) == call.clause.as_ref());
     is_through.then_some(cycle)
 }
@@ -137,7 +138,7 @@ fn check_queries(passage: &Passage<'_>) -> Vec<Finding> {
 
 fn check_query(Passage { study, block }: &Passage<'_>, written: &WrittenQuery) -> Option<Finding> {
     let query = &written.query;
-    if !Standing::of_goal(study.view, &query.module, &query.goal).recurses {
+    if !effects::of_query(study.view, query).contains(Effects::RECURSIVE) {
         return None;
     }
     let cycle = study.cycle(query, Effort::Glance)?;
@@ -163,7 +164,9 @@ fn with_cycle(study: &Study<'_>, finding: Finding, cycle: &Cycle) -> Finding {
     let mut seen: Vec<&GoalRef> = Vec::new();
     cycle.calls.iter().take(SHOWN).fold(finding, |finding, call| {
         let spot = Spot::Goal(call.written.clone());
-        if seen.contains(&&call.written) || spot == finding.spot {
+        let is_own = matches!(&finding.spot, Spot::Goal(own)
+ if own.clause == call.written.clause && own.goal == call.written.goal);
+        if seen.contains(&&call.written) || is_own {
             return finding;
         }
         seen.push(&call.written);

@@ -1,20 +1,19 @@
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
-use herbrand_engine::Callee;
+use herbrand_hir::{Effects, Goal, GoalKind, Semantics};
 use herbrand_logic::{
-    Bindings, Clause, ClauseRef, GoalRef, Predicate, Query, Subterms, Symbol, Term, Var, quote_atom,
+    Bindings, Clause, ClauseRef, GoalRef, Predicate, Query, Symbol, Term, Var, quote_atom,
 };
 use herbrand_settings::Level;
 
 use crate::{
-    body::{Body, Form},
+    effects,
     finding::{Finding, Remedy, Spot},
     order::for_each_call,
     rule::{Check, Levels, Rule},
     rules::loops,
     site::Site,
     spelling::nearest,
-    standing::Standing,
     study::{Effort, Group, Study, open_query},
     survey::{Survey, is_rewritten},
 };
@@ -42,15 +41,14 @@ pure, only a goal with a misspelt constant is reported.",
 /// The most goals of a body, or rules of a callee, that are tried one by one.
 const FEW: usize = 24;
 
-type Goal<'a> = Body<&'a Term>;
-
-/// A rule that is on trial.
+/// The rule that is being checked, with the goals of its conjunction.
 struct Case<'a, 'db> {
     study: &'a Study<'db>,
     predicate: &'a Predicate,
     clause: &'a Clause,
     body: Goal<'a>,
-    standing: Standing,
+    goals: Vec<Goal<'a>>,
+    effects: Effects,
 }
 
 /// `N is N + 1` needs no facts to refute it. With `N` unbound it is `unbound-arithmetic`.
@@ -63,15 +61,15 @@ fn check_assignments(site: &Site<'_>) -> Vec<Finding> {
             let message = format!(
                 "{} holds for no integer, because a variable never changes its value. Give the \
                  new value a new variable.",
-                site.quote(goal.goal)
+                site.quote(site.written(goal))
             );
-            findings.push(Finding::new(&RULE, goal.goal, message));
+            findings.push(Finding::new(&RULE, site.written(goal), message));
         }
     });
     findings
 }
 
-fn reassigned<'a>(goal: &Body<impl Subterms<'a>>) -> Option<Var> {
+fn reassigned(goal: Goal<'_>) -> Option<Var> {
     let ("is", [value, expression]) = (goal.builtin_name(), goal.term().args()) else {
         return None;
     };
@@ -84,19 +82,16 @@ fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
     let loops = earlier.iter().any(|finding| finding.code == loops::RULE.code);
     let mut findings = Vec::new();
     let mut has_base_case = !group.is_recursive;
-    let is_as_written = |it: &&&Predicate| {
+    let is_as_written = |it: &&&Arc<Predicate>| {
         !it.dynamic && it.gap.is_none() && !is_rewritten(group.study.view, &it.id)
     };
     for predicate in group.members.values().filter(is_as_written) {
-        for (index, clause) in predicate.clauses.iter().enumerate() {
-            if clause.is_fact() {
-                has_base_case = true;
-                continue;
-            }
-            let case = Case::new(&group.study, predicate, clause);
+        has_base_case |= predicate.clauses.iter().any(Clause::is_fact);
+        for (index, body) in group.study.lowered(predicate).bodies() {
+            let case = Case::new(&group.study, predicate, index, body.root());
             let is_recursive = case.recursive_call(group).is_some();
             has_base_case |= !is_recursive;
-            if !case.standing.is_settled() {
+            if !case.effects.is_settled() {
                 findings.extend(case.misspelling(predicate.id.clause(index)));
             } else if !(loops && is_recursive) && case.is_refuted() {
                 findings.extend(case.finding(group, predicate.id.clause(index)));
@@ -104,7 +99,7 @@ fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
         }
     }
     if !has_base_case
-        && group.standing.is_settled()
+        && group.effects.is_settled()
         && let Some(first) = findings.first_mut()
     {
         first.message = "This rule never holds, because its recursion has no base case. Add a \
@@ -116,81 +111,84 @@ fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
 }
 
 impl<'a, 'db> Case<'a, 'db> {
-    fn new(study: &'a Study<'db>, predicate: &'a Predicate, clause: &'a Clause) -> Self {
-        let module = &predicate.id.module;
-        let body = Body::of(&study.view, module, clause.body());
-        let standing = Standing::of_goal(study.view, module, clause.body());
-        Case { study, predicate, clause, body, standing }
+    fn new(study: &'a Study<'db>, predicate: &'a Predicate, index: usize, body: Goal<'a>) -> Self {
+        let (clause, goals) = (&predicate.clauses[index], body.conjuncts().collect());
+        Case {
+            study,
+            predicate,
+            clause,
+            body,
+            goals,
+            effects: effects::of_goals(study.view, [body]),
+        }
     }
 
     fn is_refuted(&self) -> bool {
-        self.standing.is_settled() && self.refutes(0..self.body.conjuncts().len())
+        self.effects.is_settled() && self.refutes(0..self.goals.len())
     }
 
     /// Whether these goals of the body have no true instance.
     fn refutes(&self, chosen: Range<usize>) -> bool {
-        let all = self.body.conjuncts();
-        let mut goals: Vec<_> = all[chosen.clone()].iter().map(Body::to_goal).collect();
+        let (all, module) = (&self.goals, &self.predicate.id.module);
+        let mut goals: Vec<_> = all[chosen.clone()].iter().map(|it| it.term_in(module)).collect();
         // What the rest of the clause shares with a negation must not look like its own variable.
-        if !all[chosen.clone()].iter().all(|goal| callee(goal).is_some()) {
-            let others = all[..chosen.start].iter().chain(&all[chosen.end..]).map(Body::term);
-            let shared = Term::list(others.chain([self.clause.head()]).cloned()).variables();
-            goals.extend(
-                shared.into_iter().map(|var| Term::compound("=", [var, var].map(Term::Var))),
-            );
-        }
-        let (module, variables) =
-            (self.predicate.id.module.clone(), self.clause.variables().to_vec());
-        let query = Query { module, goal: Term::conjunction(goals), variables };
-        self.study.refutes(&query, Effort::for_standing(self.standing))
+        let control = all[chosen].iter().filter(|goal| goal.predicate().is_none());
+        let shared = control.flat_map(|goal| goal.shared_variables());
+        goals.extend(shared.map(|var| Term::compound("=", [var, var].map(Term::Var))));
+        let variables = self.body.body.variable_names(self.clause.variables());
+        let query = Query { module: module.clone(), goal: Term::conjunction(goals), variables };
+        self.study.refutes(&query, Effort::for_effects(self.effects))
     }
 
     /// A rule that is not pure may fail on purpose, so only a misspelt constant is reported.
     fn misspelling(&self, clause: ClauseRef) -> Option<Finding> {
-        let mut goals = self.body.conjuncts().iter().enumerate().take(FEW);
+        let mut goals = self.goals.iter().copied().enumerate().take(FEW);
         goals.find_map(|(index, goal)| {
             let has_constant = goal.term().args().iter().any(|it| it.as_atom().is_some());
             let definition =
-                self.study.view.definition(&callee(goal).filter(|_| has_constant)?.id)?;
-            let standing = Standing::of(self.study.view.db, definition);
-            if !standing.is_settled() || standing.builds_terms || !self.refutes(index..index + 1) {
+                self.study.view.definition(&goal.predicate().filter(|_| has_constant)?.id)?;
+            let effects = effects::of_predicate(self.study.view.db, definition);
+            if !effects.is_settled()
+                || effects.contains(Effects::BUILDS_TERMS)
+                || !self.refutes(index..index + 1)
+            {
                 return None;
             }
-            let blocker = GoalRef { clause: Some(clause.clone()), goal: goal.term().clone() };
+            let blocker = goal.reference(Some(clause.clone()));
             Some(self.empty_goal(blocker, goal)).filter(|finding| !finding.remedies.is_empty())
         })
     }
 
     fn recursive_call(&self, group: &Group<'_>) -> Option<&Goal<'a>> {
-        let mut goals = self.body.conjuncts().iter();
-        goals.find(|goal| callee(goal).is_some_and(|it| group.has(&it.id)))
+        self.goals.iter().find(|goal| goal.predicate().is_some_and(|it| group.has(&it.id)))
     }
 
     fn finding(&self, group: &Group<'_>, clause: ClauseRef) -> Option<Finding> {
-        let goals = self.body.conjuncts();
-        if self.body.walk().any(|goal| goal.is_dead_end() || reassigned(goal).is_some())
+        let goals = &self.goals;
+        if goals.is_empty()
+            || self.body.walk().any(|goal| goal.is_dead_end() || reassigned(goal).is_some())
             || Survey::of(self.study.view).is_constrained(&self.predicate.id)
         {
             return None;
         }
         let few = 0..goals.len().min(FEW);
         let is_empty = |&index: &usize| {
-            matches!(goals[index].form, Form::Call(_))
+            matches!(goals[index].kind, GoalKind::Call | GoalKind::NotUnifiable)
                 && (goals.len() == 1 || self.refutes(index..index + 1))
         };
         let empty = few.clone().find(is_empty);
         let is_stop = |&index: &usize| index + 1 == goals.len() || self.refutes(0..index + 1);
         let index = empty.or_else(|| few.clone().find(is_stop)).unwrap_or(goals.len() - 1);
         let involved = &goals[empty.unwrap_or(0)..=index];
-        if involved.iter().take(FEW).any(|goal| self.is_explained(group, goal)) {
+        if involved.iter().take(FEW).any(|&goal| self.is_explained(group, goal)) {
             return None;
         }
-        let blocker = GoalRef { clause: Some(clause), goal: goals[index].term().clone() };
+        let blocker = goals[index].reference(Some(clause));
         let quoted = self.quote(&blocker.goal);
         if involved.len() == 1 {
-            return Some(self.empty_goal(blocker, &goals[index]));
+            return Some(self.empty_goal(blocker, goals[index]));
         }
-        let before = Term::conjunction(goals[..index].iter().map(|goal| goal.term().clone()));
+        let before = Term::conjunction(goals[..index].iter().map(|goal| goal.shown()));
         let message = format!(
             "This rule never holds, because {quoted} is false whenever {} is true.",
             self.quote(&before)
@@ -199,37 +197,38 @@ impl<'a, 'db> Case<'a, 'db> {
     }
 
     /// Whether the fault lies with a rule that the goal calls, or with a singleton in it.
-    fn is_explained(&self, group: &Group<'_>, goal: &Goal<'_>) -> bool {
-        if matches!(goal.form, Form::Not) {
+    fn is_explained(&self, group: &Group<'_>, goal: Goal<'_>) -> bool {
+        if matches!(goal.kind, GoalKind::Not(_)) {
             let whole = self.clause.to_term();
             let is_singleton = |var: Var| {
-                !self.clause.variables()[var.index()].starts_with('_')
+                self.clause.variables().get(var.index()).is_some_and(|it| !it.starts_with('_'))
                     && whole.occurrences().filter(|&it| it == var).count() == 1
             };
             return goal.term().occurrences().take(FEW).any(is_singleton);
         }
-        let mut calls = goal.walk().filter_map(|goal| Some((goal, callee(goal)?))).take(FEW);
+        let mut calls = goal.walk().filter_map(|goal| Some((goal, goal.predicate()?))).take(FEW);
         calls.any(|(goal, callee)| {
             let apart = goal.term().variable_bound();
-            let rules = callee.clauses.iter().filter(|clause| !clause.is_fact()).take(FEW);
-            let mut called = rules.filter(|rule| {
-                Bindings::default().unify(goal.term(), &rule.head().shifted(apart)).is_ok()
+            let lowered = self.study.lowered(callee);
+            let mut called = lowered.bodies().take(FEW).filter(|&(index, _)| {
+                let head = callee.clauses[index].head().shifted(apart);
+                Bindings::default().unify(goal.term(), &head).is_ok()
             });
-            called.any(|rule| {
-                let case = Case::new(self.study, callee, rule);
+            called.any(|(index, body)| {
+                let case = Case::new(self.study, callee, index, body.root());
                 case.recursive_call(group).is_none() && case.is_refuted()
             })
         })
     }
 
-    fn empty_goal(&self, blocker: GoalRef, goal: &Goal<'_>) -> Finding {
+    fn empty_goal(&self, blocker: GoalRef, goal: Goal<'_>) -> Finding {
         let quoted = self.quote(&blocker.goal);
         let cause = match blocker.goal.is_ground() {
             true => format!("This rule never holds, because {quoted} is false."),
             false => format!("This rule never holds, because no instance of {quoted} is true."),
         };
         let mut finding = Finding::new(&RULE, Spot::Goal(blocker.clone()), cause);
-        if let Some(callee) = callee(goal) {
+        if let Some(callee) = goal.predicate() {
             let here = format!("`{}` is defined here", callee.id);
             finding = finding.related(Spot::Head(callee.id.clause(0)), here);
         }
@@ -239,16 +238,16 @@ impl<'a, 'db> Case<'a, 'db> {
     }
 
     /// An argument, and a constant much like it with which the goal would hold.
-    fn misspelt_constant(&self, call: &Goal<'_>) -> Option<(usize, Symbol)> {
+    fn misspelt_constant(&self, call: Goal<'_>) -> Option<(usize, Symbol)> {
         let goal = call.term();
         let (name, open) = (goal.name()?, Term::var(goal.variable_bound()));
         goal.args().iter().enumerate().take(FEW).find_map(|(index, argument)| {
             let written = argument.as_atom()?;
             let mut arguments = goal.args().to_vec();
             arguments[index] = open.clone();
-            let goal = call.alike(Term::compound(name.clone(), arguments));
+            let goal = Term::compound(name.clone(), arguments);
             let variables = goal.variable_bound() as usize;
-            let query = open_query(&self.predicate.id.module, goal, variables);
+            let query = open_query(&call.module, goal, variables);
             let values = self.study.instances(&open, &query, 500, Effort::Glance);
             Some((index, nearest(written, values.iter().filter_map(Term::as_atom))?.clone()))
         })
@@ -257,10 +256,6 @@ impl<'a, 'db> Case<'a, 'db> {
     fn quote(&self, goal: &Term) -> String {
         self.study.quote(goal, self.clause.variables())
     }
-}
-
-fn callee<'a>(goal: &'a Goal<'_>) -> Option<&'a Predicate> {
-    if let Form::Call(Callee::Defined(predicate)) = &goal.form { Some(predicate) } else { None }
 }
 
 #[cfg(test)]

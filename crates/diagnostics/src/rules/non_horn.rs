@@ -1,9 +1,9 @@
 use herbrand_explain::Notations;
-use herbrand_logic::{Clause, Statement};
+use herbrand_hir::{GoalKind, Negation, Position};
+use herbrand_logic::{Clause, Statement, Subterms};
 use herbrand_settings::Level;
 
 use crate::{
-    body::Form,
     finding::Finding,
     rule::{Check, Levels, Rule},
     site::Site,
@@ -47,16 +47,21 @@ fn check(site: &Site<'_>) -> Option<Finding> {
 
 fn in_body(site: &Site<'_>, clause: &Clause) -> Option<Finding> {
     IN_BODY.severity(RULE.code, site.settings)?;
-    let goals = site.body.as_ref()?.walk_where(|it| !matches!(it.form, Form::Call(_)));
-    let mut culprits = goals.filter(|it| matches!(it.form, Form::Not | Form::Guarded));
-    let first = culprits.next()?;
-    let (what, range) = match (&first.form, first.term().name()?.as_str()) {
-        (Form::Guarded, arrow) => {
-            let range = first.parts[0].goal.span().outer.cover(first.goal.span().name);
-            (format!("`{arrow}` hides a negation of its condition, which"), range)
+    let mut goals = site.body()?.walk().filter(|goal| goal.position == Position::Direct);
+    let first = goals.find(|goal| matches!(goal.kind, GoalKind::Not(_) | GoalKind::If { .. }))?;
+    let written = site.written(first);
+    let (what, range) = match first.kind {
+        GoalKind::If { is_soft, .. } => {
+            let has_else = first.parts().len() == 3 && written.term.args().len() == 2;
+            let arrow = if has_else { written.arg(0) } else { written };
+            let range = site.written(first.part(0)).span().outer.cover(arrow.span().name);
+            let name = if is_soft { "*->" } else { "->" };
+            (format!("`{name}` hides a negation of its condition, which"), range)
         }
-        (_, "forall") => ("`forall/2` is a double negation, which".to_owned(), first.goal.range()),
-        _ => ("Negation".to_owned(), first.goal.range()),
+        GoalKind::Not(Negation::ForAll) => {
+            ("`forall/2` is a double negation, which".to_owned(), written.range())
+        }
+        _ => ("Negation".to_owned(), written.range()),
     };
     let message = format!(
         "{what} is outside Horn logic{}. Prolog runs it, but adding a fact can then take a \

@@ -1,16 +1,14 @@
 use herbrand_catalog::{Meaning, is_protected};
-use herbrand_engine::{Callee, resolve};
-use herbrand_logic::{FxIndexSet, Statement, Subterms, Term, Var};
+use herbrand_hir::{Branch, Callee, Goal, GoalKind, resolve};
+use herbrand_logic::{FxIndexSet, Statement, Term, Var};
 use herbrand_settings::{Level, Profile};
-use herbrand_syntax::Located;
 
 use crate::{
     binding::{Escape, escapes},
-    body::{Body, Form},
     finding::Finding,
     rule::{Check, Levels, Rule},
     rules::singleton,
-    site::{Site, enumerate},
+    site::{Site, enumerate, quote},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -32,17 +30,17 @@ predicate works on compound terms. `member/2` and `same(X, X).` are good Prolog.
     checks: &[Check::Sentence(|site| check(site).into_iter().collect())],
 };
 
-type Goal<'a> = Body<Located<'a>>;
-
 fn check(site: &Site<'_>) -> Option<Finding> {
     if !site.is_plain || matches!(site.statement, Statement::Directive(_)) {
         return None;
     }
     // A goal that a stray full stop has cut off is `redefines-builtin`.
     let is_stray = || {
-        site.body.is_none() && site.predicate().is_some_and(|id| is_protected(&id.name, id.arity))
+        site.body_as_written().is_none()
+            && site.predicate().is_some_and(|id| is_protected(&id.name, id.arity))
     };
-    let head = site.head.filter(|_| !is_stray())?;
+    let is_readable = site.body().is_some() == site.body_as_written().is_some();
+    let head = site.head.filter(|_| is_readable && !is_stray())?;
     let mut unbound = find_unbound(site, &[], head.term.variables().into_iter().collect());
     if unbound.variables.is_empty() {
         return None;
@@ -63,16 +61,19 @@ fn check(site: &Site<'_>) -> Option<Finding> {
 struct Unbound<'a> {
     /// In the order of the head.
     variables: FxIndexSet<Var>,
-    escapes: Vec<Escape<'a, Located<'a>>>,
+    escapes: Vec<Escape<'a>>,
 }
 
 fn find_unbound<'a>(site: &'a Site<'a>, given: &[Var], mut targets: Vec<Var>) -> Unbound<'a> {
-    let Some(body) = &site.body else {
+    let Some(body) = site.body() else {
         let given: FxIndexSet<_> = given.iter().collect();
         targets.retain(|var| !given.contains(var));
         return Unbound { variables: targets.into_iter().collect(), escapes: Vec::new() };
     };
-    let escapes = escapes(body, given, targets, &mut |goal| goal.term().occurrences().collect());
+    // The lists of a grammar rule are its input.
+    let hidden = (site.variables.len() as u32..body.body.variable_bound()).map(Var);
+    let given: Vec<_> = given.iter().copied().chain(hidden).collect();
+    let escapes = escapes(body, &given, targets, &mut |goal| goal.term().occurrences().collect());
     let mut variables: FxIndexSet<_> = escapes.iter().flat_map(|it| it.unbound.clone()).collect();
     variables.sort_unstable();
     Unbound { variables, escapes }
@@ -83,19 +84,19 @@ fn inputs(site: &Site<'_>, head: &Term) -> Vec<Var> {
     let mut seen = FxIndexSet::default();
     let mut inputs: Vec<_> = head.occurrences().collect();
     inputs.retain(|&var| !seen.insert(var) || site.name(var).starts_with('_'));
-    for goal in site.body.iter().flat_map(Body::walk) {
+    for goal in site.body().into_iter().flat_map(Goal::walk) {
         let fed = match goal.builtin_name() {
-            "is" => goal.goal.arg(1).term,
+            "is" => &goal.args()[1],
             _ if goal.is_comparison() => goal.term(),
             _ => continue,
         };
         inputs.extend(fed.occurrences());
     }
     // `\+ member(X, List)` makes sense only once both are given.
-    let is_negation = |goal: &Goal<'_>| matches!(goal.form, Form::Not);
-    let goals = site.body.iter().flat_map(|body| body.walk_where(|it| !is_negation(it)));
-    for goal in goals.filter(|it| is_negation(it)).flat_map(Body::walk) {
-        if matches!(&goal.form, Form::Call(callee) if takes_compounds(callee)) {
+    let is_negation = |goal: Goal<'_>| matches!(goal.kind, GoalKind::Not(_));
+    let goals = site.body().into_iter().flat_map(|body| body.walk_where(|it| !is_negation(it)));
+    for goal in goals.filter(|&it| is_negation(it)).flat_map(Goal::walk) {
+        if goal.callee.as_ref().is_some_and(takes_compounds) {
             inputs.extend(goal.term().occurrences());
         }
     }
@@ -103,7 +104,7 @@ fn inputs(site: &Site<'_>, head: &Term) -> Vec<Var> {
 }
 
 fn works_on_compounds(site: &Site<'_>) -> bool {
-    let mut goals = site.body.iter().flat_map(Body::walk);
+    let mut goals = site.body().into_iter().flat_map(Goal::walk);
     site.is_grammar_rule()
         || site.predicate().is_some_and(|id| takes_compounds(&resolve(&site.program, &id)))
         || goals.any(|goal| matches!(goal.builtin_name(), "=" | "\\=") && has_compound(goal.term()))
@@ -129,11 +130,19 @@ fn finding(site: &Site<'_>, unbound: &Unbound<'_>, is_input: bool) -> Option<Fin
     let is_one = unbound.variables.len() == 1;
     let (it, places) = if is_one { ("it", "its place") } else { ("them", "their places") };
     let branch = unbound.escapes.iter().find_map(|escape| guilty_branch(escape, first));
-    let is_tested = branch.or(site.body.as_ref()).is_some_and(|it| mentions(it, first));
+    let is_tested = branch.is_none() && site.body().is_some_and(|it| mentions(it, first));
+    let branch = branch.map(|it| {
+        let first = site.written(it.condition.unwrap_or(it.goal)).span();
+        if it.condition.is_some() {
+            first.outer.cover(site.written(it.goal).span().outer)
+        } else {
+            first.range
+        }
+    });
 
-    let (subject, clause) = match (branch, &site.body) {
+    let (subject, clause) = match (branch, site.body()) {
         (Some(branch), _) => {
-            (format!("The branch {} does not bind", site.quote(branch.goal)), "rule")
+            (format!("The branch {} does not bind", quote(site.source(branch))), "rule")
         }
         (None, Some(_)) => ("The body does not bind".to_owned(), "rule"),
         (None, None) => ("Nothing binds".to_owned(), "fact"),
@@ -152,20 +161,20 @@ fn finding(site: &Site<'_>, unbound: &Unbound<'_>, is_input: bool) -> Option<Fin
         finding.levels = Levels::of_purity(Level::Hint);
     }
     if let Some(branch) = branch {
-        finding =
-            finding.related(branch.goal, format!("`{}` stays unbound here", site.name(first)));
+        finding = finding.related(branch, format!("`{}` stays unbound here", site.name(first)));
     }
     Some(finding)
 }
 
 /// The branch that was taken where another could have bound the variable.
-fn guilty_branch<'a>(escape: &Escape<'a, Located<'a>>, var: Var) -> Option<&'a Goal<'a>> {
+fn guilty_branch<'a>(escape: &Escape<'a>, var: Var) -> Option<Branch<'a>> {
     let mut choices = escape.unbound.contains(&var).then_some(&escape.choices)?.iter();
-    let choice = choices.find(|(all, taken)| mentions(all, var) && !mentions(taken, var));
+    let choice = choices
+        .find(|(all, taken)| mentions(*all, var) && !taken.goals().any(|it| mentions(it, var)));
     choice.map(|(_, taken)| *taken)
 }
 
-fn mentions(goal: &Goal<'_>, var: Var) -> bool {
+fn mentions(goal: Goal<'_>, var: Var) -> bool {
     goal.term().occurrences().any(|it| it == var)
 }
 

@@ -1,10 +1,8 @@
-use herbrand_engine::Callee;
+use herbrand_hir::{Goal, GoalKind};
 use herbrand_logic::{Bindings, FxIndexSet, Mismatch, Term};
 use herbrand_settings::Level;
-use herbrand_syntax::Located;
 
 use crate::{
-    body::{Body, Form},
     finding::{Finding, Spot},
     order::for_each_call,
     rule::{Check, Levels, Rule},
@@ -31,7 +29,7 @@ value.",
 const EQUATIONS: usize = 128;
 
 fn check(site: &Site<'_>) -> Vec<Finding> {
-    let Some(body) = &site.body else { return Vec::new() };
+    let Some(body) = site.body() else { return Vec::new() };
     let mut findings = equations(site, body);
     if !site.is_grammar_rule() {
         for_each_call(site, |goal, progress| {
@@ -49,22 +47,24 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
     findings
 }
 
-fn equations(site: &Site<'_>, body: &Body<Located<'_>>) -> Vec<Finding> {
+fn equations(site: &Site<'_>, body: Goal<'_>) -> Vec<Finding> {
     let (mut bindings, mut findings) = (Bindings::default(), Vec::new());
     let start = bindings.mark();
     let runs = body.walk().flat_map(|goal| {
-        goal.parts.chunks(if matches!(goal.form, Form::All) { EQUATIONS } else { 1 })
+        let parts: Vec<_> = goal.parts().collect();
+        let length = if goal.kind == GoalKind::And { EQUATIONS } else { 1 };
+        parts.chunks(length).map(<[_]>::to_vec).collect::<Vec<_>>()
     });
-    for run in std::iter::once(std::slice::from_ref(body)).chain(runs) {
-        for goal in run.iter().filter(|goal| goal.builtin_name() == "=") {
+    for run in std::iter::once(vec![body]).chain(runs) {
+        for goal in run.into_iter().filter(|goal| goal.is_written && goal.builtin_name() == "=") {
             let [left, right] = goal.term().args() else { continue };
             if is_cyclic(&mut bindings, left, right) {
                 let message = format!(
                     "{} makes a term contain itself. In logic that is false, while Prolog builds \
                      a cyclic term. If a new value is meant, use a new variable.",
-                    site.quote(goal.goal)
+                    site.quote(site.written(goal))
                 );
-                findings.push(Finding::new(&RULE, goal.goal, message));
+                findings.push(Finding::new(&RULE, site.written(goal), message));
                 break;
             }
         }
@@ -73,9 +73,8 @@ fn equations(site: &Site<'_>, body: &Body<Located<'_>>) -> Vec<Finding> {
     findings
 }
 
-fn call(site: &Site<'_>, goal: &Body<Located<'_>>) -> Option<Finding> {
-    let Form::Call(Callee::Defined(outline)) = &goal.form else { return None };
-    let apart = site.variables.len() as u32;
+fn call(site: &Site<'_>, goal: Goal<'_>) -> Option<Finding> {
+    let (outline, apart) = (goal.predicate()?, goal.body.variable_bound());
     let mut heads = outline.clauses.iter().take(256).map(|clause| clause.head());
     let head =
         heads.find(|it| is_cyclic(&mut Bindings::default(), goal.term(), &it.shifted(apart)))?;
@@ -84,10 +83,10 @@ fn call(site: &Site<'_>, goal: &Body<Located<'_>>) -> Option<Finding> {
     let message = format!(
         "{} matches a clause of `{}` only by making a term contain itself. In logic it does not \
          match, while Prolog builds a cyclic term.",
-        site.quote(goal.goal),
+        site.quote(site.written(goal)),
         outline.id
     );
-    let finding = Finding::new(&RULE, goal.goal, message);
+    let finding = Finding::new(&RULE, site.written(goal), message);
     Some(finding.related(Spot::Head(outline.id.clause(index)), "the clause that it matches"))
 }
 

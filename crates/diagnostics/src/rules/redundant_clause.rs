@@ -1,12 +1,13 @@
-use std::collections::hash_map::Entry;
+use std::{collections::hash_map::Entry, sync::Arc};
 
-use herbrand_logic::{Clause, FxIndexMap, Predicate, Program, Term, conjuncts, subsumes};
+use herbrand_db::ProgramView;
+use herbrand_hir::{Body, Effects, Goal, Semantics};
+use herbrand_logic::{Clause, FxIndexMap, Predicate, Term, conjuncts, subsumes};
 use herbrand_settings::Level;
 use rustc_hash::FxHashMap;
 
 use crate::{
-    Tag,
-    body::{Body, Form},
+    Tag, effects,
     finding::{Change, Finding, Remedy, Spot},
     rule::{Check, Levels, Rule},
     study::{Group, Study},
@@ -32,13 +33,13 @@ const FEW: usize = 32;
 
 fn check(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
     let members = group.members.values().filter(|it| it.clauses.len() > 1);
-    let members = members.filter(|_| !group.standing.is_impure && !group.standing.is_open);
+    let members = members.filter(|_| !group.effects.intersects(Effects::IMPURE | Effects::DYNAMIC));
     members.flat_map(|predicate| check_predicate(&group.study, predicate)).collect()
 }
 
-fn check_predicate(study: &Study<'_>, predicate: &Predicate) -> Vec<Finding> {
+fn check_predicate(study: &Study<'_>, predicate: &Arc<Predicate>) -> Vec<Finding> {
     let clauses = &predicate.clauses;
-    let generals = Generals::of(&study.view, predicate);
+    let generals = Generals::of(study.view, predicate);
     // Variables are numbered as they occur, so variants are equal.
     let mut firsts = FxHashMap::with_capacity_and_hasher(clauses.len(), Default::default());
     let mut findings = Vec::new();
@@ -68,19 +69,18 @@ fn check_predicate(study: &Study<'_>, predicate: &Predicate) -> Vec<Finding> {
 struct Generals<'a> {
     by_pattern: FxIndexMap<Vec<usize>, FxHashMap<Vec<&'a Term>, Vec<usize>>>,
     clauses: &'a [Clause],
-    program: &'a dyn Program,
-    predicate: &'a Predicate,
 }
 
 impl<'a> Generals<'a> {
-    fn of(program: &'a dyn Program, predicate: &'a Predicate) -> Generals<'a> {
+    fn of(view: ProgramView<'_>, predicate: &'a Arc<Predicate>) -> Generals<'a> {
         let clauses = predicate.clauses.as_slice();
-        let mut generals =
-            Generals { by_pattern: FxIndexMap::default(), clauses, program, predicate };
+        let mut generals = Generals { by_pattern: FxIndexMap::default(), clauses };
+        let lowered = view.lowered(predicate);
         // A ground fact subsumes nothing but its copies and the rules that have it as their head.
         let needs_facts = clauses.iter().any(|it| !it.is_fact() && it.head().is_ground());
         for (index, clause) in clauses.iter().enumerate() {
-            if (clause.is_ground_fact() && !needs_facts) || !generals.is_monotone(clause) {
+            let is_monotone = || lowered.body(index).is_none_or(|it| is_monotone(view, clause, it));
+            if (clause.is_ground_fact() && !needs_facts) || !is_monotone() {
                 continue;
             }
             let arguments = clause.head().args().iter().enumerate();
@@ -103,23 +103,17 @@ impl<'a> Generals<'a> {
                 && (other < index || !clause_subsumes(clause, &self.clauses[other]))
         })
     }
+}
 
-    /// Whether each instance of the clause follows from it. That fails where a negation has a
-    /// variable of its own: `p :- \+ q(_)` does not imply `p :- \+ q(a)`.
-    fn is_monotone(&self, clause: &Clause) -> bool {
-        if clause.is_fact() {
-            return true;
-        }
-        let body = Body::of(self.program, &self.predicate.id.module, clause.body());
-        let is_plain = |goal: &&Body<&Term>| {
-            goal.walk().all(|it| !matches!(it.form, Form::Not | Form::Guarded))
-                && !matches!(goal.builtin_name(), "\\=" | "\\==")
-        };
-        let (plain, negative): (Vec<_>, Vec<_>) = body.conjuncts().iter().partition(is_plain);
-        let shared = Term::list(plain.iter().map(|it| it.term()).chain([clause.head()]).cloned());
-        let shared = shared.variables();
-        negative.iter().all(|goal| goal.term().occurrences().all(|var| shared.contains(&var)))
-    }
+/// Whether each instance of the clause follows from it. That fails where a variable that no plain
+/// goal binds reaches a test, however indirectly: `p :- \+ q(_)` does not imply `p :- \+ q(a)`.
+fn is_monotone(view: ProgramView<'_>, clause: &Clause, body: &Body) -> bool {
+    let tests = Effects::NEGATION | Effects::BUILTIN | Effects::BUILDS_GOALS;
+    let is_plain = |goal: &Goal<'_>| !effects::of_goals(view, [*goal]).intersects(tests);
+    let (plain, others): (Vec<_>, Vec<_>) = body.root().conjuncts().partition(is_plain);
+    let mut bound = clause.head().variables();
+    bound.extend(plain.iter().flat_map(|goal| goal.term().occurrences()));
+    others.iter().all(|goal| goal.term.occurrences().all(|var| bound.contains(&var)))
 }
 
 /// Whether one substitution takes the head to the head, and each goal to some goal.

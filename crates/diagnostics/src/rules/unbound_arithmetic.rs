@@ -1,11 +1,12 @@
-use herbrand_logic::{Subterms, Var};
+use herbrand_hir::{Goal, GoalKind};
+use herbrand_logic::Var;
 use herbrand_settings::Level;
 use herbrand_syntax::Located;
 
 use crate::{
-    body::{Body, Form},
     finding::Finding,
-    order::{for_each_call, move_after},
+    order::for_each_call,
+    reorder::move_after,
     rule::{Check, Levels, Rule},
     rules::singleton,
     site::Site,
@@ -30,7 +31,9 @@ earlier goal that could bind it.",
 fn check(site: &Site<'_>) -> Vec<Finding> {
     let mut culprit = None;
     for_each_call(site, |goal, progress| {
-        let mut operands = goal.expressions().into_iter().flat_map(Located::subterms);
+        let positions = goal.expressions();
+        let expressions = site.arguments(goal).take(positions.end).skip(positions.start);
+        let mut operands = expressions.flat_map(Located::subterms);
         let is_unbound = |var| !site.is_in_head(var) && progress.is_untouched(var);
         culprit = culprit.or_else(|| {
             operands.find_map(|it| Some((goal, it, it.term.as_var().filter(|&it| is_unbound(it))?)))
@@ -40,27 +43,26 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
     culprit.map(|(goal, operand, var)| finding(site, goal, operand, var)).into_iter().collect()
 }
 
-fn finding(site: &Site<'_>, goal: &Body<Located<'_>>, operand: Located<'_>, var: Var) -> Finding {
+fn finding(site: &Site<'_>, goal: Goal<'_>, operand: Located<'_>, var: Var) -> Finding {
     let name = site.name(var);
     let problem = format!(
         "`{name}` has no value when {} runs, so Prolog raises an instantiation error.",
-        site.quote(goal.goal)
+        site.quote(site.written(goal))
     );
-    let binds = |other: &&Body<Located<'_>>| {
-        let bound = if other.builtin_name() == "is" { other.goal.arg(0) } else { other.goal };
-        other.goal.range().start() >= goal.goal.range().end()
-            && matches!(other.form, Form::Call(_))
+    let binds = |other: &Goal<'_>| {
+        let bound = if other.builtin_name() == "is" { &other.args()[0] } else { other.term() };
+        other.id > goal.id
+            && matches!(other.kind, GoalKind::Call | GoalKind::Aggregate { .. })
             && !other.is_comparison()
-            && bound.term.occurrences().any(|it| it == var)
+            && bound.occurrences().any(|it| it == var)
     };
-    let mut later =
-        site.body.iter().flat_map(|it| it.walk_where(|it| !matches!(it.form, Form::Not)));
+    let mut later = goal.body.root().walk_where(|it| !matches!(it.kind, GoalKind::Not(_)));
     let Some(binder) = later.find(binds) else {
         return Finding::new(&RULE, operand, format!("{problem} Give it a value first."));
     };
-    let message = format!("{problem} Move this goal after {}.", site.quote(binder.goal));
+    let message = format!("{problem} Move this goal after {}.", site.quote(site.written(binder)));
     Finding::new(&RULE, operand, message)
-        .related(binder.goal, format!("`{name}` gets its value only here"))
+        .related(site.written(binder), format!("`{name}` gets its value only here"))
         .remedies(move_after(site, goal, binder))
 }
 

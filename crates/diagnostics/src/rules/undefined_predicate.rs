@@ -2,7 +2,7 @@ use std::sync::LazyLock;
 
 use herbrand_catalog as catalog;
 use herbrand_db::{Db, Program, ProgramView};
-use herbrand_engine::{Callee, resolve};
+use herbrand_hir::{Callee, resolve};
 use herbrand_logic::{
     Dialect, Directive, PredicateId, Statement, Subterms, Symbol, indicators, quote_atom,
 };
@@ -40,8 +40,8 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
     if !site.is_active() {
         return Vec::new();
     }
-    let calls = site.calls.iter().filter(|call| matches!(call.callee, Callee::Undefined));
-    let calls = calls.map(|call| (call.goal, call.id.clone()));
+    let calls = site.calls().filter(|(_, callee)| **callee == Callee::Undefined);
+    let calls = calls.filter_map(|(call, _)| Some((site.located(call), call.name()?)));
     let undefined = calls.chain(undefined_exports(site)).filter(|(goal, id)| {
         // A list loads files, `$` starts the system's own names, and a goal in another module may
         // be for a file that is not ours.

@@ -1,17 +1,17 @@
 mod modes;
 
 use herbrand_catalog::{Impurity, Meaning};
-use herbrand_engine::{Callee, resolve};
+use herbrand_hir::{Goal, GoalKind, Negation, defined};
 use herbrand_logic::{FxIndexMap, FxIndexSet, Var};
 use herbrand_settings::Level;
-use herbrand_syntax::Located;
 
 use self::modes::Modes;
 use crate::{
-    body::{Body, Form, dispatches_with_cuts},
+    cuts::dispatches_with_cuts,
     finding::Finding,
-    order::{for_each_call, move_after},
+    order::for_each_call,
     passes::MAX_PER_SENTENCE,
+    reorder::move_after,
     rule::{Check, Levels, Rule},
     site::{Site, enumerate},
 };
@@ -34,8 +34,6 @@ predicate that binds that argument in every clause.",
     checks: &[Check::Sentence(check)],
 };
 
-type Goal<'a> = &'a Body<Located<'a>>;
-
 /// A test, and the goals that bind its variables too late.
 struct Early<'a> {
     test: Goal<'a>,
@@ -57,7 +55,7 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
                 if binds && !is_meant_for_unbound(test) {
                     let new =
                         || Early { test, variables: FxIndexSet::default(), last_binder: goal };
-                    let early = found.entry(test.goal.range()).or_insert_with(new);
+                    let early = found.entry(test.id).or_insert_with(new);
                     early.variables.insert(var);
                     early.last_binder = goal;
                 }
@@ -69,26 +67,28 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
 
 /// `\+ \+ Goal`, `forall/2` and `\+ var(X)` are written for variables that may be unbound.
 fn is_meant_for_unbound(test: Goal<'_>) -> bool {
-    let [negated] = test.parts.as_slice() else { return !test.parts.is_empty() };
+    let Some(negated) = test.parts().next() else { return false };
     let is_inspection = |meaning| meaning == Meaning::Impure(Impurity::VariableTest);
-    matches!(negated.form, Form::Not)
+    test.kind == GoalKind::Not(Negation::ForAll)
+        || matches!(negated.kind, GoalKind::Not(_))
         || negated.builtin().is_some_and(|it| is_inspection(it.meaning))
 }
 
 fn takes_inputs(site: &Site<'_>) -> bool {
-    let own = site.predicate().map(|id| resolve(&site.program, &id));
-    matches!(own, Some(Callee::Defined(predicate)) if dispatches_with_cuts(&predicate))
+    let own = site.predicate().and_then(|id| defined(&site.program, &id));
+    own.is_some_and(|predicate| dispatches_with_cuts(&site.program, &predicate))
 }
 
 /// In `\+ (p(X), q(X))` the variable is the negation's own, even if its name is used again later.
 fn is_bound_within(test: Goal<'_>, var: Var) -> bool {
-    let goals = test.parts.iter().flat_map(Body::conjuncts);
+    let goals = test.parts().flat_map(Goal::conjuncts);
     goals.filter(|goal| goal.term().occurrences().any(|it| it == var)).count() > 1
 }
 
 fn finding(site: &Site<'_>, early: &Early<'_>) -> Finding {
     let names = enumerate(early.variables.iter().map(|&var| format!("`{}`", site.name(var))));
-    let (test, binder) = (site.quote(early.test.goal), site.quote(early.last_binder.goal));
+    let (test, binder) =
+        (site.quote(site.written(early.test)), site.quote(site.written(early.last_binder)));
     let effect = match early.test.builtin_name() {
         "\\=" => "it fails, since a variable unifies with anything",
         "\\==" => "it always succeeds",
@@ -101,8 +101,8 @@ fn finding(site: &Site<'_>, early: &Early<'_>) -> Finding {
     let message = format!(
         "{test} runs before {names} {verb} {values}{unless}. Then {effect}. Move it after {binder}."
     );
-    Finding::new(&RULE, early.test.goal, message)
-        .related(early.last_binder.goal, "this goal gives the values")
+    Finding::new(&RULE, site.written(early.test), message)
+        .related(site.written(early.last_binder), "this goal gives the values")
         .remedies(move_after(site, early.test, early.last_binder))
 }
 

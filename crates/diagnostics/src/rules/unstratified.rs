@@ -1,13 +1,12 @@
 mod shrinking;
 
-use herbrand_engine::{Callee, Models, Reason, Status, calls};
-use herbrand_logic::{GoalRef, MetaArgument, Term};
+use herbrand_engine::{Models, Reason, Status};
+use herbrand_hir::{Digraph, Effects, Goal, GoalKind, Semantics};
+use herbrand_logic::GoalRef;
 use herbrand_settings::Level;
 
 use self::shrinking::Trend;
 use crate::{
-    body::{Body, Form},
-    cycles::Digraph,
     finding::{Finding, Spot},
     rule::{Check, Levels, Rule},
     site::enumerate,
@@ -43,7 +42,7 @@ struct Edge {
 }
 
 fn check(group: &Group<'_>) -> Option<Finding> {
-    if !group.is_recursive || group.standing.is_impure {
+    if !group.is_recursive || group.effects.contains(Effects::IMPURE) {
         return None;
     }
     let edges = edges(group);
@@ -57,7 +56,7 @@ fn check(group: &Group<'_>) -> Option<Finding> {
     let models: Vec<_> = group.members.keys().map(|id| group.study.model(id)).collect();
     let undefined: Vec<_> = models.iter().flat_map(|model| &model.undefined).collect();
     let is_sure = models.iter().all(|it| it.status.is_complete() && !it.rests_on_dynamic)
-        && !group.standing.is_open;
+        && !group.effects.contains(Effects::DYNAMIC);
     let is_impure = |status: &Status| matches!(status.reason(), Some(Reason::Impure(..)));
     let outcome = match is_sure {
         true if undefined.is_empty() => return None,
@@ -96,38 +95,32 @@ fn check(group: &Group<'_>) -> Option<Finding> {
 /// Empty if none is negative.
 fn edges(group: &Group<'_>) -> Vec<Edge> {
     let view = &group.study.view;
-    let mut found = Vec::new();
-    for (from, predicate) in group.members.values().enumerate() {
-        let rules = predicate.clauses.iter().enumerate().filter(|(_, clause)| !clause.is_fact());
-        for (index, clause) in rules {
-            for call in calls(view, &predicate.id.module, clause.body(), MetaArgument::Closure(0)) {
-                let Callee::Defined(callee) = &call.callee else { continue };
-                let Some(to) = group.members.get_index_of(&callee.id) else { continue };
-                found.push((from, to, index, call));
+    let member = |goal: Goal<'_>| group.members.get_index_of(&goal.predicate()?.id);
+    let lowered: Vec<_> = group.members.values().map(|member| view.lowered(member)).collect();
+    let mut dependencies = lowered.iter().flat_map(|it| &it.summary.dependencies);
+    if !dependencies.any(|it| it.is_negative && group.has(&it.predicate)) {
+        return Vec::new();
+    }
+    let mut edges = Vec::new();
+    for (from, (predicate, lowered)) in group.members.values().zip(&lowered).enumerate() {
+        for (index, body) in lowered.bodies() {
+            let (clause, is_small) = (&predicate.clauses[index], body.root().term.size() < 2_000);
+            for (to, call) in body.goals().filter_map(|call| Some((member(call)?, call))) {
+                let mut around = std::iter::successors(call.parent(), |it| it.parent());
+                let is_negation = |it: Goal<'_>| matches!(it.kind, GoalKind::Not(_));
+                let context = if is_small { body.root() } else { call };
+                edges.push(Edge {
+                    from,
+                    to,
+                    call: call.reference(Some(predicate.id.clause(index))),
+                    is_negative: call.is_negative,
+                    is_condition: call.is_negative && is_small && !around.any(is_negation),
+                    trend: shrinking::trend(view, clause.head(), context, call.term()),
+                });
             }
         }
     }
-    if !found.iter().any(|(.., call)| call.negative) {
-        return Vec::new();
-    }
-    let edges = found.into_iter().map(|(from, to, index, call)| {
-        let predicate = group.members[from];
-        let clause = &predicate.clauses[index];
-        let is_small = clause.body().size() < 2_000;
-        let body =
-            Body::of(view, &predicate.id.module, if is_small { clause.body() } else { call.goal });
-        let holds_call = |goal: &Body<&Term>| goal.term().subterms().any(|it| it == call.goal);
-        let is_negated = body.walk().any(|goal| matches!(goal.form, Form::Not) && holds_call(goal));
-        Edge {
-            from,
-            to,
-            call: GoalRef { clause: Some(predicate.id.clause(index)), goal: call.goal.clone() },
-            is_negative: call.negative,
-            is_condition: call.negative && is_small && !is_negated,
-            trend: shrinking::trend(view, clause.head(), &body, call.goal),
-        }
-    });
-    edges.collect()
+    edges
 }
 
 /// A shortest cycle that starts with a negative edge.

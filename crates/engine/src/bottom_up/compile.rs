@@ -6,10 +6,9 @@
 
 use std::sync::Arc;
 
-use herbrand_catalog::{Builtin, Meaning};
-use herbrand_logic::{
-    Clause, Goal, Predicate, PredicateId, Symbol, Term, conjuncts, disjuncts, strip_module,
-};
+use herbrand_catalog::Meaning;
+use herbrand_hir::{Callee, Goal, GoalKind, is_pattern};
+use herbrand_logic::{Predicate, PredicateId, Term};
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -17,13 +16,7 @@ use super::{
     rule::{Atom, Kind, Literal, Rule, Slots, Test},
     table::{Picks, Table, TableId, TableKind},
 };
-use crate::{
-    Callee, Context, Model,
-    arithmetic::Comparison,
-    relation::Rows,
-    resolve,
-    survey::{is_pattern, picks_from_ground_list},
-};
+use crate::{Context, Model, arithmetic::Comparison, relation::Rows};
 
 /// The tables are still empty. Those of member `m` are `2 * m` and, for recent facts, `2 * m + 1`.
 #[derive(Default)]
@@ -49,6 +42,9 @@ const MOST_CONJUNCTS: usize = 128;
 const MOST_GOALS: usize = 512;
 const MOST_NESTING: usize = 6;
 
+/// It never holds, and so may claim to bind anything.
+const FALSEHOOD: Kind = Kind::Any(Vec::new());
+
 pub(super) fn compile(
     context: Context<'_>,
     members: &[Arc<Predicate>],
@@ -70,8 +66,10 @@ pub(super) fn compile(
     }
     for (member, predicate) in members.iter().enumerate() {
         let first_rule = compiler.compiled.rules.len();
-        for clause in predicate.clauses.iter().filter(|clause| !clause.is_ground_fact()) {
-            compiler.clause(member, clause)?;
+        let (lowered, clauses) = (context.program.lowered(predicate), predicate.clauses.iter());
+        for (index, clause) in clauses.enumerate().filter(|(_, clause)| !clause.is_ground_fact()) {
+            // A fact with a variable has no body, and is not range-restricted.
+            compiler.clause(member, clause.head(), lowered.body(index)?.root())?;
             // Running out of steps must wait until every clause is known to be acceptable.
             _ = allowance.spend(16 + 2 * clause.body().size() as usize);
         }
@@ -97,20 +95,9 @@ struct Compiler<'a> {
     compiled: Compiled,
 }
 
-/// Where a goal stands.
-#[derive(Clone, Copy)]
-struct Scope<'a> {
-    module: &'a Symbol,
-    /// The variables that also occur outside it. Another branch of `;` is another clause.
-    outside: Slots,
-    negated: bool,
-    nesting: usize,
-}
-
 impl Compiler<'_> {
-    fn clause(&mut self, member: usize, clause: &Clause) -> Option<()> {
-        let arguments = clause.head().args();
-        let mut next_slot = clause.head().variable_bound().max(clause.body().variable_bound());
+    fn clause(&mut self, member: usize, head: &Term, body: Goal<'_>) -> Option<()> {
+        let (arguments, mut next_slot) = (head.args(), body.body.variable_bound());
         let built = arguments.iter().filter(|argument| argument.as_var().is_none());
         if next_slot as usize + built.count() > Slots::CAPACITY {
             return None;
@@ -123,11 +110,10 @@ impl Compiler<'_> {
                 next_slot += 1;
             }
         }
-        let module = &self.members[member].id.module;
-        let scope = Scope { module, outside: Slots::of(clause.head()), negated: false, nesting: 0 };
-        for branch in disjuncts(clause.body()) {
+        let branches = if body.kind == GoalKind::Or { body.parts().collect() } else { vec![body] };
+        for branch in branches {
             self.goals = 0;
-            let mut body = self.conjunction(branch, scope)?;
+            let mut body = self.conjunction(branch, 0)?;
             body.extend_from_slice(&equations);
             let rule = Rule { member, head: head.clone(), body };
             self.compiled.rules.push(Some(rule).filter(Rule::is_range_restricted)?);
@@ -135,115 +121,71 @@ impl Compiler<'_> {
         Some(())
     }
 
-    fn conjunction(&mut self, body: &Term, scope: Scope<'_>) -> Option<Vec<Literal>> {
-        let goals = conjuncts(body);
-        self.goals += goals.len();
-        if self.goals > MOST_GOALS || scope.nesting > MOST_NESTING {
-            return None;
-        }
-        let (_, repeated) = Slots::tally(goals.iter().map(|goal| Slots::of(goal)));
-        // Two negations may each have a local variable of the same name.
-        let is_negation = |goal: &Term| matches!(Goal::of(goal), Goal::Not(_));
-        let (positive, _) =
-            Slots::tally(goals.iter().filter(|it| !is_negation(it)).map(|it| Slots::of(it)));
-        let mut literals = Vec::with_capacity(goals.len());
-        for goal in goals {
-            let outside = scope.outside | if is_negation(goal) { positive } else { repeated };
-            self.goal(goal, Scope { outside, nesting: scope.nesting + 1, ..scope }, &mut literals)?;
+    fn conjunction(&mut self, body: Goal<'_>, nesting: usize) -> Option<Vec<Literal>> {
+        let mut literals = Vec::new();
+        for goal in body.conjuncts() {
+            self.goals += 1;
+            (self.goals <= MOST_GOALS && nesting <= MOST_NESTING).then_some(())?;
+            self.goal(goal, nesting + 1, &mut literals)?;
         }
         (literals.len() <= MOST_CONJUNCTS).then_some(literals)
     }
 
-    fn goal(&mut self, goal: &Term, scope: Scope<'_>, literals: &mut Vec<Literal>) -> Option<()> {
-        let literal = match Goal::of(goal) {
-            Goal::Or(..) => {
-                let branches = disjuncts(goal).into_iter().map(|it| self.conjunction(it, scope));
-                let kind = Kind::Any(branches.collect::<Option<_>>()?);
-                Literal { kind, slots: Slots::of(goal) & scope.outside }
+    fn goal(&mut self, goal: Goal<'_>, nesting: usize, literals: &mut Vec<Literal>) -> Option<()> {
+        let kind = match (goal.kind, &goal.callee, goal.args()) {
+            (GoalKind::Or, ..) => {
+                let branches = goal.parts().map(|branch| self.conjunction(branch, nesting));
+                Kind::Any(branches.collect::<Option<_>>()?)
             }
-            Goal::Not(inner) => self.negation(inner, scope)?,
-            Goal::Qualified(..) => {
-                let (module, inner) = strip_module(goal);
-                literals.extend(self.conjunction(inner, Scope { module: module?, ..scope })?);
-                return Some(());
+            (GoalKind::Not(_), ..) => Kind::Not(self.conjunction(goal.part(0), nesting)?),
+            (GoalKind::NotUnifiable, _, [left, right]) if goal.has_local_variables() => {
+                let mut equations = Vec::new();
+                equate(left, right, &mut equations);
+                (equations.len() <= MOST_CONJUNCTS).then_some(Kind::Not(equations))?
             }
-            Goal::Call(_) => {
-                match resolve(self.context.program, &PredicateId::of(scope.module, goal)?) {
-                    Callee::Defined(predicate) => self.atom(goal, &predicate, scope)?,
-                    Callee::Builtin(builtin) => {
-                        return self.builtin(goal, builtin, scope, literals);
-                    }
-                    Callee::Undefined => falsehood(Slots::of(goal)),
-                    Callee::Unread(_) => return None,
-                }
-            }
-            _ => return None,
-        };
-        literals.push(literal);
-        Some(())
-    }
-
-    fn negation(&mut self, inner: &Term, scope: Scope<'_>) -> Option<Literal> {
-        let kind = Kind::Not(self.conjunction(inner, Scope { negated: true, ..scope })?);
-        Some(Literal { kind, slots: Slots::of(inner) & scope.outside })
-    }
-
-    fn builtin(
-        &mut self,
-        goal: &Term,
-        builtin: &Builtin,
-        scope: Scope<'_>,
-        literals: &mut Vec<Literal>,
-    ) -> Option<()> {
-        if !matches!(builtin.meaning, Meaning::Primitive | Meaning::Control)
-            && !picks_from_ground_list(builtin, goal.args())
-        {
-            return None;
-        }
-        let slots = Slots::of(goal);
-        let plain = |kind| Literal { kind, slots };
-        let literal = match (builtin.name, goal.args()) {
-            ("fail" | "false", []) => falsehood(slots),
-            ("not", [inner]) => self.negation(inner, scope)?,
-            ("forall", [condition, action]) => {
-                let failing = Term::compound("\\+", [action.clone()]);
-                self.negation(&Term::conjunction([condition.clone(), failing]), scope)?
-            }
-            ("=", [left, right]) => {
+            (GoalKind::Call, _, [left, right]) if goal.builtin_name() == "=" => {
                 equate(left, right, literals);
                 return Some(());
             }
-            ("\\=", [left, right]) if !scope.outside.covers(slots) => {
-                let mut equations = Vec::new();
-                equate(left, right, &mut equations);
-                (equations.len() <= MOST_CONJUNCTS).then_some(())?;
-                Literal { kind: Kind::Not(equations), slots: slots & scope.outside }
-            }
+            (GoalKind::Call, Some(Callee::Defined(predicate)), _) => self.atom(goal, predicate)?,
+            (GoalKind::Call, Some(Callee::Undefined), _) => FALSEHOOD,
+            (GoalKind::Call | GoalKind::NotUnifiable, ..) => self.builtin(goal)?,
+            _ => return None,
+        };
+        let shared = goal.term.occurrences().filter(|&var| goal.is_shared(var));
+        literals.push(Literal { kind, slots: shared.map(|var| var.index()).collect() });
+        Some(())
+    }
+
+    fn builtin(&mut self, goal: Goal<'_>) -> Option<Kind> {
+        if goal.builtin()?.meaning != Meaning::Primitive && !goal.picks_from_ground_list() {
+            return None;
+        }
+        Some(match (goal.builtin_name(), goal.args()) {
+            ("fail" | "false", []) => FALSEHOOD,
             ("member", [item, list]) => {
                 let (choices, _) = list.list_parts();
                 self.goals += choices.len();
                 (self.goals <= MOST_GOALS).then_some(())?;
-                let branch = |choice: &Term| vec![plain(Kind::Equal(item.clone(), choice.clone()))];
-                let kind = Kind::Any(choices.into_iter().map(branch).collect());
-                Literal { kind, slots: slots & scope.outside }
+                let branch = |choice: &Term| {
+                    let kind = Kind::Equal(item.clone(), choice.clone());
+                    vec![Literal { kind, slots: Slots::of(item) }]
+                };
+                Kind::Any(choices.into_iter().map(branch).collect())
             }
-            ("is", [result, expression]) => plain(Kind::Is(result.clone(), expression.clone())),
-            ("between", [low, high, value]) => {
-                plain(Kind::Between([low, high, value].map(Term::clone)))
-            }
-            (name, [left, right]) => plain(Kind::Test(test(name)?, left.clone(), right.clone())),
+            ("is", [result, expression]) => Kind::Is(result.clone(), expression.clone()),
+            ("between", [low, high, value]) => Kind::Between([low, high, value].map(Term::clone)),
+            (name, [left, right]) => Kind::Test(test(name)?, left.clone(), right.clone()),
             _ => return None,
-        };
-        literals.push(literal);
-        Some(())
+        })
     }
 
-    fn atom(&mut self, goal: &Term, predicate: &Predicate, scope: Scope<'_>) -> Option<Literal> {
+    fn atom(&mut self, goal: Goal<'_>, predicate: &Predicate) -> Option<Kind> {
         let member = match self.members {
             [only] => (only.id == predicate.id).then_some(0),
             _ => self.positions.get(&predicate.id).copied(),
         };
-        if (member.is_some() && scope.negated) || !predicate.meta.is_empty() {
+        if (member.is_some() && goal.is_negative) || !predicate.meta.is_empty() {
             return None;
         }
         self.compiled.is_recursive |= member.is_some();
@@ -262,8 +204,7 @@ impl Compiler<'_> {
             Some(member) if is_open(&pattern) => 2 * member,
             _ => self.view(&predicate.id, member, pattern)?,
         };
-        let slots = columns.iter().copied().collect();
-        Some(Literal { kind: Kind::Atom(Atom { table, columns }), slots })
+        Some(Kind::Atom(Atom { table, columns }))
     }
 
     fn view(&mut self, id: &PredicateId, member: Option<usize>, pattern: Term) -> Option<TableId> {
@@ -321,11 +262,6 @@ fn equate(left: &Term, right: &Term, literals: &mut Vec<Literal>) {
             literals.push(Literal { kind: Kind::Equal(left.clone(), right.clone()), slots });
         }
     }
-}
-
-/// A literal that never holds, and so may claim to bind anything.
-fn falsehood(slots: Slots) -> Literal {
-    Literal { kind: Kind::Any(Vec::new()), slots }
 }
 
 fn test(name: &str) -> Option<Test> {

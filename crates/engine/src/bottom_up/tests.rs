@@ -4,12 +4,10 @@ mod random;
 use std::{cell::Cell, fmt::Write, ops::ControlFlow, sync::Arc};
 
 use expect_test::{Expect, expect};
+use herbrand_hir::DependencyGraph;
 use herbrand_logic::{FxIndexMap, FxIndexSet, MemoryProgram, PredicateId, Term, names};
 
-use crate::{
-    Budget, Context, Meter, Model, Models, Observer, Reason, Status, Unobserved, components,
-    dependencies,
-};
+use crate::{Budget, Context, Meter, Model, Models, Observer, Reason, Status, Unobserved};
 
 /// The models that this engine alone gives. A component that it declines is `Unknown`.
 #[derive(Default)]
@@ -28,12 +26,10 @@ fn read(text: &str) -> MemoryProgram {
 fn evaluate(text: &str, budget: Budget, observer: &dyn Observer) -> Evaluated {
     let program = read(text);
     let predicates = &program.predicates;
-    let edges = predicates.values().enumerate().flat_map(|(from, predicate)| {
-        let called = dependencies(&program, predicate).into_iter();
-        called.map(move |it| (from, predicates.get_index_of(&it.predicate).unwrap()))
-    });
     let mut models = Evaluated::default();
-    for component in components(predicates.len(), edges) {
+    for component in
+        DependencyGraph::of(&program).components.into_iter().filter(|it| it[0] < predicates.len())
+    {
         let members: Vec<_> = component.iter().map(|&it| predicates[it].clone()).collect();
         let context = Context { program: &program, models: &models, budget, observer };
         let derived = super::evaluate(context, &members, &mut Meter::new(budget.steps, observer));

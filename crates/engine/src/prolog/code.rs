@@ -193,7 +193,7 @@ impl Code {
             Origin::Clause(clause) => Some(clause.clone()),
             Origin::Hidden => return None,
         };
-        Some(GoalRef { clause, goal: self.goal_at(address)?.clone() })
+        Some(GoalRef::new(clause, self.goal_at(address)?.clone()))
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -1,6 +1,7 @@
 //! The ways in which a goal stops the machine, and the search for an exception's handler.
 
-use herbrand_logic::{GoalRef, MetaArgument, PredicateId, Term, names};
+use herbrand_hir::{Body, Goal};
+use herbrand_logic::{GoalRef, PredicateId, Term, names};
 
 use super::{
     cell::Cell,
@@ -9,7 +10,7 @@ use super::{
     machine::Machine,
     procedures::{ProcedureId, Refusal},
 };
-use crate::{Ending, Limit, Reason, arithmetic::ArithmeticError, calls};
+use crate::{Ending, Limit, Reason, arithmetic::ArithmeticError};
 
 pub(super) enum Stop {
     /// The formal part of an ISO error, whose context is not known yet.
@@ -145,14 +146,14 @@ impl Machine<'_> {
     pub(super) fn culprit(&self, callee: Option<PredicateId>) -> GoalRef {
         let mut places = [self.at].into_iter().chain(self.continuations().map(|it| it - 1));
         let written = places.find_map(|address| self.code.written_at(address));
-        let GoalRef { clause, goal } =
-            written.unwrap_or_else(|| GoalRef { clause: None, goal: self.purity.goal() });
-        let Some(callee) = callee else { return GoalRef { clause, goal } };
-        let inner = calls(self.program, &callee.module, &goal, MetaArgument::Closure(0));
-        let call =
-            inner.iter().find(|it| (&it.id.name, it.id.arity) == (&callee.name, callee.arity));
+        let written = written.unwrap_or_else(|| GoalRef::new(None, self.purity.goal()));
+        let Some(callee) = callee else { return written };
+        let body = Body::of_goal(self.program, &callee.module, &written.goal, 0);
+        let is_callee =
+            |(call, _): &(Goal<'_>, _)| call.term.is(&callee.name, callee.arity as usize);
         let named = || indicator(&PredicateId { module: names::USER, ..callee.clone() });
-        GoalRef { clause, goal: call.map_or_else(named, |it| it.goal.clone()) }
+        let goal = body.calls().find(is_callee).map_or_else(named, |(call, _)| call.shown());
+        GoalRef::new(written.clause, goal)
     }
 
     fn error_about(&mut self, name: &str, expected: &str, culprit: Cell) -> Stop {

@@ -2,7 +2,8 @@
 //!
 //! This is Warren's abstract machine, but that every variable lives on the heap.
 
-use herbrand_logic::{Notation, Program};
+use herbrand_hir::Semantics;
+use herbrand_logic::Notation;
 
 use super::{
     atoms::{Atom, Atoms},
@@ -21,7 +22,7 @@ use super::{
 use crate::{Limit, Meter, Reason};
 
 pub(super) struct Machine<'a> {
-    pub(super) program: &'a dyn Program,
+    pub(super) program: &'a dyn Semantics,
     pub(super) notation: Notation,
     pub(super) meter: Meter<'a>,
     pub(super) atoms: Atoms,
@@ -110,7 +111,7 @@ impl<'a> Machine<'a> {
     pub(super) const GLOBALS_CELL: usize = 1;
 
     pub(super) fn new(
-        program: &'a dyn Program,
+        program: &'a dyn Semantics,
         notation: Notation,
         meter: Meter<'a>,
         memory: usize,

@@ -6,6 +6,7 @@ use std::{
 };
 
 use herbrand_catalog::{self as catalog, Builtin, Meaning};
+use herbrand_hir::{Callee, resolve};
 use herbrand_logic::{Gap, MetaArgument, Predicate, PredicateId, Symbol};
 use rustc_hash::FxHashMap;
 
@@ -20,7 +21,7 @@ use super::{
     guard::Guard,
     machine::Machine,
 };
-use crate::{Callee, Ending, Reason, library, resolve};
+use crate::{Ending, Reason, library};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ProcedureId(pub(super) u32);

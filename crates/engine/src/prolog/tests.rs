@@ -1,12 +1,13 @@
 use expect_test::{Expect, expect};
 use herbrand_catalog::{self as catalog, Meaning};
-use herbrand_logic::{Gap, MemoryProgram, MetaArgument, Notation, PredicateId, Printer, names};
+use herbrand_hir::{Body, library};
+use herbrand_logic::{Gap, MemoryProgram, Notation, PredicateId, Printer, names};
 
 use super::{
     procedures::{Definition, implementation},
     *,
 };
-use crate::{Budget, ModelCache, Unobserved, calls, library};
+use crate::{Budget, ModelCache, Unobserved, library::PROCEDURAL};
 
 fn program(text: &str) -> MemoryProgram {
     herbrand_syntax::read_program(text, &names::USER).unwrap()
@@ -441,8 +442,7 @@ fn the_table_and_the_implementations_agree() {
         );
     }
     let natives = builtins::NATIVES.iter().copied().flatten().map(|it| (it.name, it.arity as u32));
-    let written =
-        [&library::PURE, &library::PROCEDURAL].into_iter().flat_map(|it| it.predicates.keys());
+    let written = [&library::PURE, &PROCEDURAL].into_iter().flat_map(|it| it.predicates.keys());
     for (name, arity) in natives.chain(written.map(|it| (it.name.as_str(), it.arity))) {
         let is_listed =
             catalog::named(name).iter().any(|it| it.arity == arity && is_evaluated(it.meaning));
@@ -452,13 +452,14 @@ fn the_table_and_the_implementations_agree() {
 
 #[test]
 fn the_library_calls_only_what_exists_and_its_pure_part_is_pure() {
-    for (part, is_pure) in [(&library::PURE, true), (&library::PROCEDURAL, false)] {
+    for (part, is_pure) in [(&library::PURE, true), (&PROCEDURAL, false)] {
         for clause in part.predicates.values().flat_map(|it| &it.clauses) {
-            for call in calls(&**part, &library::MODULE, clause.body(), MetaArgument::Closure(0)) {
-                let definition = implementation(&call.id.name, call.id.arity as usize);
-                assert!(!matches!(definition, Definition::Undefined), "{}", call.id);
-                let meaning = catalog::find(&call.id.name, call.id.arity).map(|it| it.meaning);
-                assert!(!is_pure || !matches!(meaning, Some(Meaning::Impure(_))), "{}", call.id);
+            let body = Body::of_clause(&**part, &library::MODULE, clause);
+            for id in body.calls().filter_map(|(call, _)| call.name()) {
+                let definition = implementation(&id.name, id.arity as usize);
+                assert!(!matches!(definition, Definition::Undefined), "{}", id);
+                let meaning = catalog::find(&id.name, id.arity).map(|it| it.meaning);
+                assert!(!is_pure || !matches!(meaning, Some(Meaning::Impure(_))), "{}", id);
             }
             assert!(
                 !is_pure || clause.body().subterms().all(|it| !it.is("!", 0) && !it.is("->", 2))

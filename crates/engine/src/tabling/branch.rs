@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use herbrand_catalog::Impurity;
+use herbrand_hir::is_pattern;
 use herbrand_logic::{GoalRef, Term, Var};
 use smallvec::SmallVec;
 
@@ -16,7 +17,7 @@ use super::{
     solver::{Known, Outcome, Solver, cost},
     table::{Condition, Role, TableId},
 };
-use crate::{Budget, Limit, Reason, survey::is_pattern};
+use crate::{Budget, Delay, Limit, Reason};
 
 /// The rule's variables keep their numbers, those of the table's call follow, and then all others.
 #[derive(Clone)]
@@ -200,8 +201,12 @@ impl Solver<'_> {
         let open = Term::apply(call.goal.name().cloned().unwrap_or_default(), fresh);
         branch.next_variable += args.len() as u32;
         let goal = Term::compound("=", [open.clone(), std::mem::replace(&mut call.goal, open)]);
-        let equation =
-            Literal { kind: Kind::Primitive(Primitive::Unify), goal: goal.clone(), source: None };
+        let equation = Literal {
+            kind: Kind::Primitive(Primitive::Unify),
+            goal: goal.clone(),
+            delay: Delay::Never,
+            source: None,
+        };
         branch.residue.push(Residual::new(Rc::new(equation), goal, call.blame.clone()));
     }
 

@@ -3,23 +3,24 @@
 use std::{ops::Index, rc::Rc, sync::Arc};
 
 use herbrand_catalog::Builtin;
-use herbrand_logic::{ClauseRef, GoalRef, Predicate, PredicateId, Symbol, Term};
+use herbrand_hir::{Body, Cached, Effects, Goal, NoModel, Reach, Semantics, Summary, library};
+use herbrand_logic::{ClauseRef, GoalId, GoalRef, Predicate, PredicateId, Term};
 use rustc_hash::FxHashMap;
 
 use super::{Setting, clause_index::ClauseIndex, rule::Rule};
-use crate::{Callee, Model, Reason, library, resolve, survey::Survey};
+use crate::{Model, Reason};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ProcedureId(u32);
 
 pub(super) struct Code<'a> {
     pub(super) setting: Setting<'a>,
+    pub(super) program: Cached<'a>,
     procedures: Vec<Procedure>,
-    callees: FxHashMap<PredicateId, Callee>,
     defined: FxHashMap<PredicateId, ProcedureId>,
     functions: FxHashMap<*const Builtin, ProcedureId>,
     /// Of the goals that were built at run time.
-    survey: Survey,
+    reach: Reach,
     /// The steps that compiling has cost since they were last collected.
     pub(super) work: u64,
 }
@@ -39,33 +40,44 @@ pub(super) struct Procedure {
 pub(super) enum Definition {
     Clauses(Arc<Predicate>),
     Part(Rc<Part>),
+    /// The question itself, as one rule.
+    Root,
     Function(&'static Builtin),
     /// `between/3` and `length/2`, where they have many answers.
     Between,
     Length,
 }
 
-/// A piece of a body as a procedure: its head holds if one of the bodies does.
+/// A control construct as a procedure: its head holds if one of the alternatives does.
 pub(super) struct Part {
     pub(super) head: Term,
-    pub(super) bodies: Vec<Term>,
+    pub(super) alternatives: Vec<Vec<Conjunct>>,
     pub(super) origin: Origin,
 }
 
-/// Where a goal stands.
+/// What a rule asks of one goal of a body.
+#[derive(Clone, Copy)]
+pub(super) enum Conjunct {
+    Holds(GoalId),
+    /// The goal is a condition, and this is its else-branch.
+    Fails(GoalId),
+    /// The goal is a `\=`, and this is the equation that it negates.
+    Unifies(GoalId),
+}
+
+/// The body that some goals belong to.
 #[derive(Clone)]
 pub(super) struct Origin {
-    pub(super) module: Symbol,
-    pub(super) text: Text,
+    pub(super) body: Arc<Body>,
+    pub(super) author: Author,
 }
 
 #[derive(Clone)]
-pub(super) enum Text {
-    /// It is written so in this clause, or in the query.
-    Written(Option<ClauseRef>),
-    /// It comes from expanding this goal.
-    Within(Rc<GoalRef>),
-    NotTheUsers,
+pub(super) enum Author {
+    /// The user wrote it, as this clause or as the query.
+    User(Option<ClauseRef>),
+    /// It is of our library, or was built at run time.
+    Other,
 }
 
 /// Up to so many clauses are simply tried in turn.
@@ -81,10 +93,10 @@ impl<'a> Code<'a> {
         let mut code = Code {
             setting,
             procedures: Vec::new(),
-            callees: FxHashMap::default(),
+            program: Cached::new(setting.context.program),
             defined: FxHashMap::default(),
             functions: FxHashMap::default(),
-            survey: Survey::default(),
+            reach: Reach::default(),
             work: 0,
         };
         code.add(Definition::Between, false);
@@ -92,10 +104,9 @@ impl<'a> Code<'a> {
         code
     }
 
-    /// A closed procedure of one rule, which stands for `goal`.
-    pub(super) fn root(&mut self, rule: Rule, goal: &Term, origin: Origin) -> ProcedureId {
-        let part = Part { head: rule.head.clone(), bodies: vec![goal.clone()], origin };
-        let root = self.part(part, true);
+    /// A closed procedure of one rule.
+    pub(super) fn root(&mut self, rule: Rule) -> ProcedureId {
+        let root = self.add(Definition::Root, true);
         self.procedures[root.0 as usize].rules.insert(0, Rc::new(rule));
         root
     }
@@ -105,18 +116,26 @@ impl<'a> Code<'a> {
         if let Some(rule) = self[id].rules.get(&index) {
             return rule.clone();
         }
-        let rule = Rc::new(match self[id].definition.clone() {
+        let (head, literals) = match self[id].definition.clone() {
             Definition::Clauses(predicate) => {
-                let (clause, module) = (&predicate.clauses[index], predicate.id.module.clone());
-                let text = match module == library::MODULE {
-                    true => Text::NotTheUsers,
-                    false => Text::Written(Some(predicate.id.clause(index))),
+                let head = predicate.clauses[index].head();
+                let author = match predicate.id.module == library::MODULE {
+                    true => Author::Other,
+                    false => Author::User(Some(predicate.id.clause(index))),
                 };
-                self.compile(clause.head(), clause.body(), &Origin { module, text })
+                let body = self.program.lowered(&predicate).body(index).cloned();
+                let literals = body.map(|body| {
+                    self.literals(head, &[Conjunct::holds(body.root())], &Origin { body, author })
+                });
+                (head.clone(), literals.unwrap_or_default())
             }
-            Definition::Part(part) => self.compile(&part.head, &part.bodies[index], &part.origin),
-            _ => unreachable!("only clauses and parts have rules"),
-        });
+            Definition::Part(part) => {
+                let Part { head, alternatives, origin } = &*part;
+                (head.clone(), self.literals(head, &alternatives[index], origin))
+            }
+            _ => unreachable!("only clauses and parts have rules that are not compiled yet"),
+        };
+        let rule = Rc::new(Rule::new(head, literals));
         self.procedures[id.0 as usize].rules.insert(index, rule.clone());
         rule
     }
@@ -128,7 +147,8 @@ impl<'a> Code<'a> {
             Definition::Clauses(it) => {
                 (0..it.clauses.len()).filter(|&index| !it.clauses[index].is_ground_fact()).collect()
             }
-            Definition::Part(part) => (0..part.bodies.len()).collect(),
+            Definition::Part(part) => (0..part.alternatives.len()).collect(),
+            Definition::Root => Rc::from([0]),
             Definition::Function(_) | Definition::Between | Definition::Length => Rc::default(),
         };
         rule_numbers.get_or_insert_with(find).clone()
@@ -170,23 +190,20 @@ impl<'a> Code<'a> {
     }
 
     /// Checks a goal that was built at run time, as all others were checked before the start.
-    pub(super) fn vet(&mut self, module: &Symbol, goal: &Term, blame: &GoalRef) -> Option<Reason> {
+    pub(super) fn vet(&mut self, body: &Body, blame: &GoalRef) -> Option<Reason> {
         if !self.setting.builds_goals {
             return None;
         }
-        let program = self.setting.context.program;
-        self.survey.add_body(program, module, goal, goal, &|_| blame.clone());
-        self.survey.follow_callees(program);
-        self.survey.refusal.clone()
+        let mut summary = Summary::of([body.root()]);
+        if let Some(NoModel::Goal(goal, _)) = &mut summary.no_model {
+            goal.clone_from(blame);
+        }
+        self.reach.add(&self.program, &summary);
+        self.reach.no_model.clone().map(Reason::from)
     }
 
     pub(super) fn rests_on_dynamic(&self) -> bool {
-        self.survey.rests_on_dynamic
-    }
-
-    pub(super) fn callee(&mut self, id: PredicateId) -> Callee {
-        let program = self.setting.context.program;
-        self.callees.entry(id).or_insert_with_key(|id| resolve(program, id)).clone()
+        self.reach.effects.contains(Effects::DYNAMIC)
     }
 
     pub(super) fn defined(&mut self, predicate: &Arc<Predicate>) -> ProcedureId {
@@ -234,20 +251,20 @@ impl Index<ProcedureId> for Code<'_> {
     }
 }
 
-impl Origin {
-    pub(super) fn source(&self, goal: &Term) -> Option<Rc<GoalRef>> {
-        match &self.text {
-            Text::Written(clause) => {
-                Some(Rc::new(GoalRef { clause: clause.clone(), goal: goal.clone() }))
-            }
-            Text::Within(source) => Some(source.clone()),
-            Text::NotTheUsers => None,
-        }
+impl Conjunct {
+    pub(super) fn holds(goal: Goal<'_>) -> Conjunct {
+        Conjunct::Holds(goal.id)
     }
 
-    /// Where the expansion of a goal that stands here stands.
-    pub(super) fn within(&self, goal: &Term) -> Origin {
-        let text = self.source(goal).map_or(Text::NotTheUsers, Text::Within);
-        Origin { module: self.module.clone(), text }
+    pub(super) fn id(self) -> GoalId {
+        let (Conjunct::Holds(id) | Conjunct::Fails(id) | Conjunct::Unifies(id)) = self;
+        id
+    }
+}
+
+impl Origin {
+    pub(super) fn source(&self, goal: Goal<'_>) -> Option<Rc<GoalRef>> {
+        let Author::User(clause) = &self.author else { return None };
+        Some(Rc::new(goal.reference(clause.clone())))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use herbrand_hir::components;
 use herbrand_logic::FxIndexSet;
 
 use super::{
@@ -10,7 +11,7 @@ use super::{
     table::{Condition, Role, TableId},
     well_founded::{self, GroundRule},
 };
-use crate::{Limit, Reason, components};
+use crate::{Limit, Reason};
 
 const STEPS_PER_NODE: u64 = 8;
 

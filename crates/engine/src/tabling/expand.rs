@@ -74,10 +74,12 @@ impl Solver<'_> {
         let procedure = table.procedure;
         match self.code[procedure].definition.clone() {
             Definition::Clauses(predicate) => self.try_clauses(&expansion, procedure, &predicate),
-            Definition::Part(part) => (0..part.bodies.len()).try_for_each(|index| {
-                let rule = self.code.rule(procedure, index);
-                self.try_rule(&expansion, rule)
-            }),
+            Definition::Part(_) | Definition::Root => {
+                self.code.rule_numbers(procedure).iter().try_for_each(|&index| {
+                    let rule = self.code.rule(procedure, index);
+                    self.try_rule(&expansion, rule)
+                })
+            }
             Definition::Between => self.count(expansion),
             Definition::Length => self.lengthen(expansion),
             Definition::Function(_) => unreachable!("a function's table is complete at once"),

@@ -5,6 +5,7 @@
 
 use std::rc::Rc;
 
+use herbrand_hir::is_pattern;
 use herbrand_logic::{Term, Var, deep};
 use rustc_hash::FxHashMap;
 
@@ -12,7 +13,6 @@ use super::{
     code::{Code, ProcedureId},
     rule::{Kind, Literal, LiteralSet, Primitive, Rule, places},
 };
-use crate::survey::is_pattern;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Forecast {
@@ -222,12 +222,13 @@ impl Forecaster {
         todo: LiteralSet,
         known: &Known,
     ) -> Option<Forecast> {
-        let Literal { kind, goal, .. } = &*rule.body[place];
+        let Literal { kind, goal, delay, .. } = &*rule.body[place];
         let mode = known.mode(goal.args());
         let procedure = match *kind {
-            Kind::Call(procedure) => procedure,
-            Kind::Not(procedure) if mode.is_ground(goal.args().len()) => procedure,
-            Kind::Conditional { procedure, tested, .. } if mode.is_ground(tested) => procedure,
+            _ if !delay.is_over(|place| mode.extent(place) == Extent::Ground) => return None,
+            Kind::Call(procedure) | Kind::Not(procedure) | Kind::Conditional { procedure, .. } => {
+                procedure
+            }
             Kind::Primitive(Primitive::Length) => ProcedureId::LENGTH,
             Kind::Primitive(Primitive::Between) if mode.is_ground(2) => {
                 let is_endless = goal.args()[1].as_atom().is_some();
@@ -335,12 +336,11 @@ impl Known {
                 return true;
             }
             Kind::Primitive(Primitive::Fail) => true,
-            Kind::Primitive(Primitive::Is) => is_ground(1),
+            Kind::Primitive(Primitive::Is) | Kind::Function(..) => literal.delay.is_over(is_ground),
             Kind::Primitive(Primitive::Successor | Primitive::Plus) => {
                 mode.ground.count_ones() as usize + 1 >= args.len()
             }
             Kind::Primitive(_) => mode.is_ground(args.len()),
-            Kind::Function(builtin, _) => builtin.is_ready(is_ground),
             _ => false,
         };
         if is_ready {

@@ -11,7 +11,7 @@ use num_bigint::BigInt;
 use super::{
     code::ProcedureId,
     expand::weight,
-    export::{is_ground, spine},
+    export::spine,
     rule::Primitive,
     select::Step,
     solver::{Outcome, Solver, cost},
@@ -69,15 +69,12 @@ impl Solver<'_> {
         is_identical.then_some(true)
     }
 
-    /// The values of some expressions, or what their goal does for want of them.
+    /// The values of some ground expressions, or what their goal does for want of them.
     fn values<const N: usize>(
         &mut self,
         expressions: [&Term; N],
         blame: &GoalRef,
     ) -> Outcome<Result<[Term; N], Step>> {
-        if !expressions.iter().all(|expression| is_ground(&self.bindings, expression)) {
-            return Ok(Err(Step::Waits));
-        }
         let mut values = expressions.map(|expression| self.bindings.resolve(expression));
         for value in values.iter_mut().filter(|value| !value.is_number()) {
             if value.size() > Budget::TERM_SIZE {

@@ -2,14 +2,15 @@
 
 use std::{rc::Rc, sync::Arc};
 
-use herbrand_logic::{Goal, GoalRef, Predicate, Query, Term, conjuncts};
-use rustc_hash::{FxHashMap, FxHashSet};
+use herbrand_hir::Body;
+use herbrand_logic::{GoalRef, Predicate, Query, Term};
+use rustc_hash::FxHashMap;
 
 use super::{
     answer_set::{Truth, unpack},
-    code::{Origin, ProcedureId, Text},
+    code::{Author, Conjunct, Origin, ProcedureId},
     expand::Expansion,
-    rule::{Kind, Literal, Rule},
+    rule::{Literal, Rule},
     solver::Solver,
     table::{Condition, TableId},
 };
@@ -35,10 +36,8 @@ type Witness = (Vec<Condition>, Vec<Term>);
 impl Solver<'_> {
     pub(super) fn ask_relation(&mut self, predicate: &Arc<Predicate>, steps: u64) -> Root {
         let goal = predicate.id.open_goal();
-        let kind = Kind::Call(self.code.defined(predicate));
-        let body = vec![Rc::new(Literal { kind, goal: goal.clone(), source: None })];
-        let origin = Origin { module: predicate.id.module.clone(), text: Text::NotTheUsers };
-        self.ask(Rule::new(goal.clone(), body), &goal, origin, steps)
+        let body = vec![Rc::new(Literal::call(self.code.defined(predicate), goal.clone()))];
+        self.ask(Rule::new(goal.clone(), body), &goal, steps)
     }
 
     pub(super) fn ask_query(&mut self, query: &Query, steps: u64) -> Root {
@@ -48,15 +47,12 @@ impl Solver<'_> {
         let head = Term::apply("query", (0..width).filter(is_shown).map(Term::var));
         let found = FxHashMap::default();
         self.witnesses = (head.args().len() < width as usize).then_some(Witnesses { width, found });
-        // A condition that had to give a value to a hidden variable would be a cut for nothing.
-        let goals = conjuncts(&query.goal).into_iter();
-        let plain = goals.filter(|goal| !matches!(Goal::of(*goal), Goal::If { .. }));
-        let read: FxHashSet<_> = plain.chain([&head]).flat_map(Term::occurrences).collect();
-        let origin = Origin { module: query.module.clone(), text: Text::Written(None) };
-        let body = self.code.literals(&Term::TRUE, &query.goal, &origin, &read, width);
-        let mut rule = Rule::new(head, body);
+        let body = Arc::new(Body::of_query(&self.code.program, query));
+        let (whole, author) = ([Conjunct::holds(body.root())], Author::User(None));
+        let mut rule =
+            Rule::new(head, self.code.literals(&query.goal, &whole, &Origin { body, author }));
         rule.variable_bound = rule.variable_bound.max(width);
-        self.ask(rule, &query.goal, origin, steps)
+        self.ask(rule, &query.goal, steps)
     }
 
     /// Notes the running branch as a proof of the root's answer `values`.
@@ -112,10 +108,10 @@ impl Solver<'_> {
     }
 
     /// Makes the open call to a rule, and starts to count steps afresh.
-    fn ask(&mut self, rule: Rule, goal: &Term, origin: Origin, steps: u64) -> Root {
+    fn ask(&mut self, rule: Rule, goal: &Term, steps: u64) -> Root {
         let call = rule.head.canonical();
-        let procedure = self.code.root(rule, goal, origin);
-        let blame = Rc::new(GoalRef { clause: None, goal: goal.clone() });
+        let procedure = self.code.root(rule);
+        let blame = Rc::new(GoalRef::new(None, goal.clone()));
         self.meter = Meter::new(steps, self.code.setting.context.observer);
         self.next_sweep = 4_096;
         let table = self.add_table(procedure, call.args().len(), 0);

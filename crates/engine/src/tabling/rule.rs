@@ -6,7 +6,7 @@ use herbrand_catalog::Builtin;
 use herbrand_logic::{GoalRef, Symbol, Term, Var};
 
 use super::code::ProcedureId;
-use crate::arithmetic::Comparison;
+use crate::{Delay, arithmetic::Comparison};
 
 /// Literals of one rule, as bits by their place in the body.
 pub(super) type LiteralSet = u64;
@@ -29,6 +29,7 @@ pub(super) struct Variable {
 pub(super) struct Literal {
     pub(super) kind: Kind,
     pub(super) goal: Term,
+    pub(super) delay: Delay,
     /// Absent where the user did not write it: in our library, and in a goal built at run time.
     pub(super) source: Option<Rc<GoalRef>>,
 }
@@ -37,10 +38,9 @@ pub(super) struct Literal {
 pub(super) enum Kind {
     Call(ProcedureId),
     Not(ProcedureId),
-    /// An if-then-else, which runs once its first `tested` arguments are ground.
+    /// An if-then-else, which runs once the variables that its condition shares are ground.
     Conditional {
         procedure: ProcedureId,
-        tested: usize,
         only_compares: bool,
     },
     Primitive(Primitive),

@@ -1,14 +1,14 @@
 //! Picks the goal that a branch runs next.
 
-use std::rc::Rc;
+use std::{rc::Rc, sync::Arc};
 
-use herbrand_logic::{GoalRef, Term};
+use herbrand_hir::{Body, GoalKind};
+use herbrand_logic::{GoalRef, Symbol, Term};
 use smallvec::SmallVec;
 
 use super::{
     branch::{Branch, Residual},
-    code::{Origin, ProcedureId, Text},
-    compile::spell_out,
+    code::{Author, Conjunct, Origin, ProcedureId},
     export::{is_ground, spine},
     forecast::{End, Extent, Forecast, Mode},
     rule::{Kind, Literal, places},
@@ -139,22 +139,18 @@ impl Solver<'_> {
         let mut next_variable = branch.next_variable;
         let (literal, goal, blame) = branch.get(slot);
         let args = goal.args();
-        let is_ground = |place: usize| is_ground(&self.bindings, &args[place]);
-        let call_if = |is_ready, id| if is_ready { Step::Calls(id) } else { Step::Waits };
+        if !literal.delay.is_over(|place| is_ground(&self.bindings, &args[place])) {
+            return Ok(Step::Waits);
+        }
         let step = match &literal.kind {
-            &Kind::Call(procedure) => Step::Calls(procedure),
-            &Kind::Not(procedure) => call_if((0..args.len()).all(is_ground), procedure),
-            &Kind::Conditional { procedure, tested, .. } => {
-                call_if((0..tested).all(is_ground), procedure)
-            }
-            &Kind::Function(builtin, procedure) => call_if(builtin.is_ready(is_ground), procedure),
+            &(Kind::Call(procedure)
+            | Kind::Not(procedure)
+            | Kind::Conditional { procedure, .. }
+            | Kind::Function(_, procedure)) => Step::Calls(procedure),
             &Kind::Primitive(primitive) => {
                 self.primitive(primitive, args, &mut next_variable, blame)?
             }
-            Kind::Built(module) => {
-                let origin = Origin { module: module.clone(), text: Text::NotTheUsers };
-                self.build(goal, &origin, &mut next_variable, blame)?
-            }
+            Kind::Built(module) => self.build(goal, module, &mut next_variable, blame)?,
             Kind::Unavailable => return Err(Reason::Unavailable(GoalRef::clone(blame)).into()),
         };
         branch.next_variable = next_variable;
@@ -164,7 +160,7 @@ impl Solver<'_> {
     fn build(
         &mut self,
         goal: &Term,
-        origin: &Origin,
+        module: &Symbol,
         next_variable: &mut u32,
         blame: &GoalRef,
     ) -> Outcome<Step> {
@@ -174,12 +170,18 @@ impl Solver<'_> {
         }
         let args = [callable].into_iter().chain(goal.args()[1..].iter().cloned());
         let goal = Term::compound(goal.name().cloned().unwrap_or_default(), args);
-        self.charge(cost::CALL + 2 * cost::COMPOUND)?;
-        let Some(goal) = spell_out(&goal, next_variable) else { return Ok(Step::Waits) };
-        if let Some(reason) = self.code.vet(&origin.module, &goal, blame) {
+        self.charge(2 * cost::CALL + 3 * cost::COMPOUND)?;
+        let body = Body::of_goal(&self.code.program, module, &goal, *next_variable);
+        if body.root().kind == GoalKind::Dynamic {
+            return Ok(Step::Waits);
+        }
+        if let Some(reason) = self.code.vet(&body, blame) {
             return Err(reason.into());
         }
-        Ok(Step::Becomes(self.code.built_literal(&goal, origin)))
+        *next_variable = body.variable_bound();
+        let whole = Conjunct::holds(body.root());
+        let origin = Origin { body: Arc::new(body), author: Author::Other };
+        Ok(Step::Becomes(self.code.literal(whole, &origin)))
     }
 
     /// The leftmost of the calls that are most likely to end, unless a later one is sure to end

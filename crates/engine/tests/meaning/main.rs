@@ -15,7 +15,8 @@ use expect_test::Expect;
 use herbrand_engine::{
     Answers, Budget, Ending, Model, ModelCache, Models, Reason, Status, Strategy, solve,
 };
-use herbrand_logic::{MemoryProgram, Notation, Printer, Program, Query, Term, names};
+use herbrand_hir::Semantics;
+use herbrand_logic::{MemoryProgram, Notation, Printer, Query, Term, names};
 use herbrand_syntax::{read_program, read_term};
 
 /// Small, since endless programs use it up.
@@ -28,7 +29,7 @@ fn check_model(text: &str, expected: Expect) {
     check_model_within(BUDGET, &read(text), expected);
 }
 
-fn check_model_within(budget: Budget, program: &dyn Program, expected: Expect) {
+fn check_model_within(budget: Budget, program: &dyn Semantics, expected: Expect) {
     let cache = ModelCache::new(program, budget);
     let shown = program.predicates().into_iter().filter(|id| id.name.starts_with('p'));
     let lines: Vec<_> = shown.map(|id| format!("{id} {}", show_model(&cache.model(&id)))).collect();
@@ -40,7 +41,7 @@ fn check_answers(text: &str, goals: &[&str], expected: Expect) {
     check_answers_within(BUDGET, &read(text), goals, expected);
 }
 
-fn check_answers_within(budget: Budget, program: &dyn Program, goals: &[&str], expected: Expect) {
+fn check_answers_within(budget: Budget, program: &dyn Semantics, goals: &[&str], expected: Expect) {
     let cache = ModelCache::new(program, budget);
     let show = |goal: &&str| {
         let query = query(goal);

@@ -1,8 +1,9 @@
 //! When a predicate has no model, or only a part of one.
 
 use expect_test::expect;
-use herbrand_engine::{ModelCache, Models, Reason, may_build_terms, obstacle};
-use herbrand_logic::{Gap, Lookup, MemoryProgram, Notation, PredicateId, Program, Symbol, names};
+use herbrand_engine::{ModelCache, Models, Reason};
+use herbrand_hir::{Effects, Reach, Semantics};
+use herbrand_logic::{Gap, Lookup, MemoryProgram, Notation, PredicateId, Program, Symbol};
 
 use crate::{BUDGET, check_answers_within, check_model, check_model_within, query, read};
 
@@ -59,6 +60,7 @@ fn what_exists_and_cannot_be_evaluated_is_not_empty() {
 fn a_file_that_was_not_read_may_define_anything() {
     struct WithUnread(MemoryProgram);
 
+    impl Semantics for WithUnread {}
     impl Program for WithUnread {
         fn lookup(&self, id: &PredicateId) -> Lookup {
             self.0.lookup(id)
@@ -138,18 +140,21 @@ fn resting_on_a_dynamic_predicate_is_passed_on() {
 #[test]
 fn the_goal_at_fault_is_found_with_its_clause() {
     let program = read("a :- b. b. b :- c, nl. c.");
-    let Some(Reason::Impure(at, _)) = obstacle(&program, &names::USER, &query("c, a").goal) else {
+    let no_model = |goal| Reach::of_query(&program, &query(goal)).no_model.map(Reason::from);
+    let Some(Reason::Impure(at, _)) = no_model("c, a") else {
         panic!("`nl` is impure");
     };
     assert_eq!(at.clause, Some(PredicateId::user("b", 0).clause(1)));
-    assert_eq!(obstacle(&program, &names::USER, &query("c").goal), None);
+    assert_eq!(no_model("c"), None);
 }
 
 #[test]
 fn building_terms_is_told_from_the_clauses() {
     let builds = |text| {
         let program = read(text);
-        program.predicates.values().any(|predicate| may_build_terms(&program, predicate))
+        program.predicates.values().any(|predicate| {
+            program.lowered(predicate).summary.effects.contains(Effects::BUILDS_TERMS)
+        })
     };
     for text in ["p(s(X)) :- q(X).", "p(X) :- q(f(X)).", "p(X) :- q(Y), X is Y.", "p(G) :- G."] {
         assert!(builds(text), "{text}");

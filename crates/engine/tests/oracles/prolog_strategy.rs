@@ -100,6 +100,8 @@ fn compare(text: &str) {
 
 struct WithGrammarLibraries(MemoryProgram);
 
+impl herbrand_hir::Semantics for WithGrammarLibraries {}
+
 impl Program for WithGrammarLibraries {
     fn lookup(&self, id: &PredicateId) -> Lookup {
         let exports =

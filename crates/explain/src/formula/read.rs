@@ -1,139 +1,104 @@
-//! Reads the head or body of a clause as a formula.
+//! Reads the head and the body of a clause as formulas.
 
-use herbrand_engine::{Callee, resolve};
-use herbrand_logic::{Clause, Goal, PredicateId, Program, Symbol, Term, Var, conjuncts, disjuncts};
+use herbrand_hir::{Body, Callee, Goal, GoalKind, Negation, Semantics};
+use herbrand_logic::{Clause, Symbol, Var};
 
 use super::{Atom, Formula};
-use crate::scope::{Occurrences, outer_variables};
 
 /// Control constructs nested deeper than this have no formula.
 const MAX_DEPTH: usize = 200;
 /// An if-then-else states its condition twice, so nested ones can outgrow their clause.
 const MAX_GOALS: usize = 200_000;
 
-/// A variable that occurs only inside negations is quantified inside each of them.
-pub(crate) struct Reader<'a> {
-    program: &'a dyn Program,
-    clause: &'a Clause,
-    /// Whether each variable belongs to the clause or to a negation that is being read.
-    in_scope: Vec<bool>,
-    occurrences: Occurrences,
+/// A clause as `body → head`. A local variable is quantified where it is local.
+pub(crate) struct Reading {
+    pub(crate) head: Formula,
+    pub(crate) body: Formula,
+    /// The name of each variable, those that a grammar body adds included.
+    pub(crate) variables: Vec<Symbol>,
+}
+
+impl Reading {
+    /// `None` if the clause is too large.
+    pub(crate) fn of(program: &dyn Semantics, module: &Symbol, clause: &Clause) -> Option<Reading> {
+        let mut reader = Reader { depth: 0, goals: 0 };
+        let head = match clause.head() {
+            head if head.is(":-", 0) || head.is("?-", 0) => Formula::False,
+            head => reader.goal(Body::of_goal(program, module, head, 0).root())?,
+        };
+        let body = Body::of_clause(program, module, clause);
+        let variables = body.variable_names(clause.variables());
+        Some(Reading { head, body: reader.goal(body.root())?, variables })
+    }
+}
+
+struct Reader {
     depth: usize,
     goals: usize,
 }
 
-impl<'a> Reader<'a> {
-    pub(crate) fn new(program: &'a dyn Program, clause: &'a Clause) -> Reader<'a> {
-        let count = clause.variables().len();
-        let occurrences = Occurrences::of([clause.head(), clause.body()]);
-        Reader { program, clause, in_scope: vec![false; count], occurrences, depth: 0, goals: 0 }
-    }
-
-    /// The head and the body, unless they are too large.
-    pub(crate) fn read(mut self, module: &Symbol) -> Option<(Formula, Formula)> {
-        let (head, body) = (self.clause.head(), self.clause.body());
-        for var in head.occurrences() {
-            self.in_scope[var.index()] = true;
-        }
-        self.enter_scope(module, body);
-        let is_goal_clause = head.is(":-", 0) || head.is("?-", 0);
-        let head = if is_goal_clause { Formula::False } else { self.goal(module, head)? };
-        Some((head, self.goal(module, body)?))
-    }
-
-    fn goal(&mut self, module: &Symbol, goal: &Term) -> Option<Formula> {
+impl Reader {
+    fn goal(&mut self, goal: Goal<'_>) -> Option<Formula> {
         self.goals += 1;
         if self.depth >= MAX_DEPTH || self.goals > MAX_GOALS {
             return None;
         }
         self.depth += 1;
-        let formula = match Goal::of(goal) {
-            Goal::True => Formula::True,
-            Goal::And(..) => Formula::and(self.goals(module, conjuncts(goal))?),
-            Goal::Or(..) => Formula::or(self.goals(module, disjuncts(goal))?),
-            Goal::If { condition, then, otherwise, .. } => {
-                self.conditional(module, condition, then, otherwise)?
+        let formula = match (goal.kind, goal.args()) {
+            (GoalKind::And | GoalKind::Apply, _) => Formula::and(self.parts(goal)?),
+            (GoalKind::Or, _) => Formula::or(self.parts(goal)?),
+            (GoalKind::If { .. }, _) => self.conditional(goal)?,
+            (GoalKind::Not(Negation::Plain), _) => self.existential(goal, goal.part(0))?.not(),
+            (GoalKind::Not(Negation::ForAll), _) => {
+                let (condition, fails) = (goal.part(0).part(0), goal.part(0).part(1));
+                let premise = self.goal(condition)?;
+                universal(goal, premise.implies(self.existential(fails, fails.part(0))?))
             }
-            Goal::Not(inner) => self.negation(module, inner)?,
-            Goal::Qualified(Term::Atom(module), inner) => self.goal(module, inner)?,
-            Goal::Call(call) => self.call(module, call)?,
-            _ => Formula::Atom(Atom { goal: goal.clone(), predicate: None }),
+            (GoalKind::NotUnifiable, [left, right]) => {
+                universal(goal, Formula::Unequal(left.clone(), right.clone()))
+            }
+            _ => atom(goal),
         };
         self.depth -= 1;
         Some(formula)
     }
 
-    fn goals(&mut self, module: &Symbol, goals: Vec<&Term>) -> Option<Vec<Formula>> {
-        goals.into_iter().map(|goal| self.goal(module, goal)).collect()
+    fn parts(&mut self, goal: Goal<'_>) -> Option<Vec<Formula>> {
+        goal.parts().map(|part| self.goal(part)).collect()
     }
 
-    fn call(&mut self, module: &Symbol, goal: &Term) -> Option<Formula> {
-        let id = PredicateId::of(module, goal)?;
-        let atom = |predicate| Formula::Atom(Atom { goal: goal.clone(), predicate });
-        let builtin = match resolve(self.program, &id) {
-            Callee::Builtin(builtin) => builtin,
-            Callee::Defined(predicate) => return Some(atom(Some(predicate.id.clone()))),
-            Callee::Undefined | Callee::Unread(_) => return Some(atom(Some(id))),
-        };
-        Some(match (builtin.name, goal.args()) {
-            ("fail" | "false", []) => Formula::False,
-            ("=" | "==", [left, right]) => Formula::Equal(left.clone(), right.clone()),
-            ("dif" | "\\==", [left, right]) => Formula::Unequal(left.clone(), right.clone()),
-            ("\\=", [left, right]) => {
-                let local = goal.variables().into_iter().filter(|var| !self.in_scope[var.index()]);
-                Formula::for_all(local.collect(), Formula::Unequal(left.clone(), right.clone()))
-            }
-            ("not" | "tnot", [inner]) => self.negation(module, inner)?,
-            ("forall", [condition, action]) => {
-                let local = self.enter_scope(module, condition);
-                let premise = self.goal(module, condition)?;
-                let conclusion = self.existential(module, action)?;
-                self.leave_scope(&local);
-                Formula::for_all(local, premise.implies(conclusion))
-            }
-            ("call", [closure, extra @ ..]) if closure.is_callable() && !closure.is(":", 2) => {
-                self.goal(module, &closure.extended(extra.iter().cloned())?)?
-            }
-            _ => atom(None),
-        })
+    /// The formula of `goal`, with the variables that are local to `scope` quantified.
+    fn existential(&mut self, scope: Goal<'_>, goal: Goal<'_>) -> Option<Formula> {
+        let formula = self.goal(goal)?;
+        Some(Formula::exists(locals(scope, &formula), formula))
     }
 
-    fn negation(&mut self, module: &Symbol, goal: &Term) -> Option<Formula> {
-        Some(self.existential(module, goal)?.not())
+    fn conditional(&mut self, goal: Goal<'_>) -> Option<Formula> {
+        let condition = goal.part(0);
+        let taken = Formula::and([self.goal(condition)?, self.goal(goal.part(1))?]);
+        let Some(otherwise) = goal.parts().nth(2) else { return Some(taken) };
+        let refused = self.existential(condition, condition)?.not();
+        Some(Formula::or([taken, Formula::and([refused, self.goal(otherwise)?])]))
     }
+}
 
-    fn existential(&mut self, module: &Symbol, goal: &Term) -> Option<Formula> {
-        let local = self.enter_scope(module, goal);
-        let formula = self.goal(module, goal)?;
-        self.leave_scope(&local);
-        Some(Formula::exists(local, formula))
-    }
+fn atom(goal: Goal<'_>) -> Formula {
+    let predicate = match (goal.builtin_name(), goal.args(), &goal.callee) {
+        ("fail" | "false", [], _) => return Formula::False,
+        ("=" | "==", [left, right], _) => return Formula::Equal(left.clone(), right.clone()),
+        ("dif" | "\\==", [left, right], _) => return Formula::Unequal(left.clone(), right.clone()),
+        (.., Some(Callee::Defined(predicate))) => Some(predicate.id.clone()),
+        (.., Some(Callee::Undefined | Callee::Unread(_))) => goal.name(),
+        _ => None,
+    };
+    let term = if goal.kind == GoalKind::Dynamic { goal.shown() } else { goal.term.clone() };
+    Formula::Atom(Atom { goal: term, predicate })
+}
 
-    fn conditional(
-        &mut self,
-        module: &Symbol,
-        condition: &Term,
-        then: &Term,
-        otherwise: Option<&Term>,
-    ) -> Option<Formula> {
-        let test = self.goal(module, condition)?;
-        let taken = Formula::and([test.clone(), self.goal(module, then)?]);
-        let Some(otherwise) = otherwise else { return Some(taken) };
-        let own = &test.free_variables() & &self.occurrences.own_variables(condition, then);
-        let own = own.into_iter().collect();
-        let refused = Formula::exists(own, self.goal(module, condition)?).not();
-        Some(Formula::or([taken, Formula::and([refused, self.goal(module, otherwise)?])]))
-    }
+fn universal(scope: Goal<'_>, formula: Formula) -> Formula {
+    Formula::for_all(locals(scope, &formula), formula)
+}
 
-    /// Brings into scope the variables that `body` has outside its negations, and lists them.
-    fn enter_scope(&mut self, module: &Symbol, body: &Term) -> Vec<Var> {
-        let variables = outer_variables(self.program, module, body).into_iter();
-        variables.filter(|var| !std::mem::replace(&mut self.in_scope[var.index()], true)).collect()
-    }
-
-    fn leave_scope(&mut self, variables: &[Var]) {
-        for var in variables {
-            self.in_scope[var.index()] = false;
-        }
-    }
+fn locals(scope: Goal<'_>, formula: &Formula) -> Vec<Var> {
+    formula.free_variables().into_iter().filter(|&var| !scope.is_shared(var)).collect()
 }

@@ -3,11 +3,10 @@
 use herbrand_engine::Limit;
 use herbrand_logic::Term;
 
-use super::{Aim, Frame, Item, Search, rule::Instruction};
+use super::{Aim, Frame, Item, Search, Target, rule::Instruction};
 use crate::{
     condition::{Decision, Effort, Literal},
     oracle::Renumbering,
-    scope::Target,
 };
 
 impl Search<'_> {
@@ -92,7 +91,7 @@ impl Search<'_> {
             if !matches!(decision, Decision::Undecided) {
                 let rest = Frame { waiting: Vec::new(), ..item.frame.clone() };
                 let frames = self.outcomes(rest, &all, &decision)?;
-                self.proceed(&item, &Literal { goal: all, ..first.clone() }, frames, next);
+                self.proceed(&item, &Literal::undelayed(first.module.clone(), all), frames, next);
                 return Ok(());
             }
         }

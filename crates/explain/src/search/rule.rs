@@ -1,17 +1,17 @@
 //! A clause as a list of instructions, so that a partial proof of it is a position and a frame.
 
-use herbrand_logic::{
-    Clause, ClauseRef, FxIndexSet, Goal, Program, Symbol, Term, Var, conjuncts, deep, disjuncts,
-};
+use std::sync::Arc;
 
-use crate::{
-    condition::Literal,
-    scope::{Occurrences, Target, clause_variables, negated, target},
-};
+use herbrand_hir::{Body, Callee, Goal, GoalKind};
+use herbrand_logic::{Clause, ClauseRef, FxIndexSet, Predicate, Symbol, Term, deep};
+
+use crate::condition::Literal;
 
 pub(crate) struct Rule {
     pub(crate) source: ClauseRef,
     pub(crate) clause: Clause,
+    /// The name of each variable of a frame: the clause's own, and then those that were added.
+    pub(crate) variables: Vec<Symbol>,
     pub(super) code: Vec<Instruction>,
     /// For each variable, the last instruction that needs its value. The head needs it for ever.
     pub(super) last_use: Vec<usize>,
@@ -26,27 +26,30 @@ pub(super) enum Instruction {
     Join,
 }
 
+pub(crate) enum Target {
+    Defined(Arc<Predicate>),
+    Undefined,
+    /// A built-in, a negation, or a goal that is not known until it runs.
+    Other,
+}
+
 impl Rule {
-    pub(super) fn new(
-        program: &dyn Program,
-        module: &Symbol,
-        source: ClauseRef,
-        clause: &Clause,
-    ) -> Rule {
-        let mut last_use = vec![0; clause.variables().len()];
-        let mut code = Vec::new();
-        if !clause.is_fact() {
-            let outer = clause_variables(program, module, clause);
-            let occurrences = Occurrences::of([clause.head(), clause.body()]);
-            Compiler { program, outer, occurrences, code: &mut code }.body(module, clause.body());
+    /// A fact has no `body`.
+    pub(super) fn new(source: ClauseRef, clause: &Clause, body: Option<&Body>) -> Rule {
+        let mut compiler = Compiler { variables: clause.variables().to_vec(), code: Vec::new() };
+        if let Some(body) = body {
+            compiler.variables = body.variable_names(clause.variables());
+            compiler.conjunction(body.root());
         }
+        let Compiler { variables, code } = compiler;
+        let mut last_use = vec![0; variables.len()];
         for (position, instruction) in code.iter().enumerate() {
             if let Instruction::Prove(literal, _) = instruction {
                 literal.goal.occurrences().for_each(|var| last_use[var.index()] = position);
             }
         }
         clause.head().occurrences().for_each(|var| last_use[var.index()] = usize::MAX);
-        Rule { source, clause: clause.clone(), code, last_use }
+        Rule { source, clause: clause.clone(), variables, code, last_use }
     }
 
     pub(crate) fn literal(&self, position: usize) -> Option<&Literal> {
@@ -58,50 +61,59 @@ impl Rule {
     }
 }
 
-struct Compiler<'a> {
-    program: &'a dyn Program,
-    outer: FxIndexSet<Var>,
-    occurrences: Occurrences,
-    code: &'a mut Vec<Instruction>,
+impl Target {
+    pub(crate) fn of(goal: Goal<'_>) -> Target {
+        match (goal.kind, &goal.callee) {
+            (GoalKind::Call, Some(Callee::Defined(predicate))) => {
+                Target::Defined(predicate.clone())
+            }
+            (GoalKind::Call, Some(Callee::Undefined)) => Target::Undefined,
+            _ => Target::Other,
+        }
+    }
 }
 
-impl Compiler<'_> {
-    fn body(&mut self, module: &Symbol, body: &Term) {
-        for goal in conjuncts(body) {
-            deep(|| self.goal(module, goal));
+struct Compiler {
+    variables: Vec<Symbol>,
+    code: Vec<Instruction>,
+}
+
+impl Compiler {
+    fn conjunction(&mut self, goals: Goal<'_>) {
+        for goal in goals.conjuncts() {
+            deep(|| self.goal(goal));
         }
     }
 
-    fn goal(&mut self, module: &Symbol, goal: &Term) {
-        match Goal::of(goal) {
-            Goal::Or(..) => {
-                let branches = disjuncts(goal);
-                self.fork(branches.len(), |this, branch| this.body(module, branches[branch]));
+    fn goal(&mut self, goal: Goal<'_>) {
+        match goal.kind {
+            GoalKind::Or => {
+                self.fork(goal.parts().len(), |this, branch| this.conjunction(goal.part(branch)));
             }
-            Goal::If { condition, then, otherwise, .. } => {
-                let branches = 1 + usize::from(otherwise.is_some());
-                self.fork(branches, |this, branch| match otherwise.filter(|_| branch == 1) {
-                    None => [condition, then].into_iter().for_each(|part| this.body(module, part)),
-                    Some(otherwise) => {
-                        let own = this.occurrences.own_variables(condition, then);
-                        this.literal(module, Term::compound("\\+", [condition.clone()]), &own);
-                        this.body(module, otherwise);
-                    }
-                });
-            }
-            Goal::Qualified(Term::Atom(module), inner) => self.body(module, inner),
-            _ => self.literal(module, goal.clone(), &FxIndexSet::default()),
+            GoalKind::If { .. } => self.fork(goal.parts().len() - 1, |this, branch| {
+                if branch == 0 {
+                    this.conjunction(goal.part(0))
+                } else {
+                    this.deny(goal.part(0))
+                }
+                this.conjunction(goal.part(1 + branch));
+            }),
+            _ => self.code.push(Instruction::Prove(Literal::of(goal), Target::of(goal))),
         }
     }
 
-    fn literal(&mut self, module: &Symbol, goal: Term, local: &FxIndexSet<Var>) {
-        let (module, goal, target) = target(self.program, module, &goal);
-        let shared = negated(self.program, &module, &goal).map(|_| {
-            let variables = goal.variables().into_iter();
-            let shared = variables.filter(|var| self.outer.contains(var) && !local.contains(var));
-            Term::list(shared.map(Term::Var))
+    /// The condition's local variables are renamed, as the else-branch may bind their namesakes.
+    fn deny(&mut self, condition: Goal<'_>) {
+        let (first, mut locals) = (self.variables.len(), FxIndexSet::default());
+        let renamed = condition.term.substitute(&mut |var| match condition.is_shared(var) {
+            true => Term::Var(var),
+            false => Term::var((first + locals.insert_full(var).0) as u32),
         });
-        self.code.push(Instruction::Prove(Literal { module, goal, shared }, target));
+        for var in locals {
+            self.variables.push(self.variables[var.index()].clone());
+        }
+        let literal = Literal::negation(condition, Term::compound("\\+", [renamed]));
+        self.code.push(Instruction::Prove(literal, Target::Other));
     }
 
     fn fork(&mut self, branches: usize, mut compile: impl FnMut(&mut Self, usize)) {

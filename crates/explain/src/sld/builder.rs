@@ -1,11 +1,12 @@
 //! Grows the tree depth first, as that is the order in which cuts take effect.
 
 use herbrand_engine::{Budget, Context, Ending, Limit, Reason, Strategy};
+use herbrand_hir::{Body, Cached};
 use herbrand_logic::{Bindings, Query, Term, Var, deep};
 
 use super::{
     Open, Outcome, Selection, SldNode, SldTree, Step,
-    goals::{Pending, State, with_explicit_calls},
+    goals::{Pending, State},
     names::Names,
     steps::{Alternative, Expansion},
 };
@@ -26,7 +27,8 @@ pub(super) struct Bounds {
 pub(super) struct Builder<'a> {
     pub(super) oracle: Oracle<'a>,
     pub(super) conditions: Conditions,
-    pub(super) definitions: Definitions<'a>,
+    pub(super) program: Cached<'a>,
+    pub(super) definitions: Definitions,
     pub(super) names: Names,
     pub(super) bindings: Bindings,
     pub(super) query: &'a Query,
@@ -74,7 +76,8 @@ impl<'a> Builder<'a> {
         Builder {
             conditions: Conditions::new(&oracle),
             oracle,
-            definitions: Definitions::new(context.program),
+            program: Cached::new(context.program),
+            definitions: Definitions::default(),
             names: Names::new(&query.variables),
             bindings: Bindings::default(),
             query,
@@ -89,7 +92,7 @@ impl<'a> Builder<'a> {
 
     pub(super) fn build(mut self) -> SldTree {
         let state = State {
-            goals: Pending::list(&self.query.module, &with_explicit_calls(&self.query.goal), 0),
+            goals: Pending::list(Body::of_query(&self.program, self.query).root(), 0),
             values: (0..self.query.variables.len() as u32).map(Term::var).collect(),
             residue: Vec::new(),
         };

@@ -1,8 +1,7 @@
 //! The goals of a node, with what a cut among them would prune.
 
-use herbrand_logic::{Goal, Symbol, Term, conjuncts, deep};
-
-use crate::scope::qualified;
+use herbrand_hir::{Goal, GoalKind};
+use herbrand_logic::{Goal as Syntax, Symbol, Term, deep};
 
 #[derive(Clone)]
 pub(super) struct Pending {
@@ -10,6 +9,7 @@ pub(super) struct Pending {
     pub(super) goal: Term,
     /// A cut here prunes the other alternatives of the nodes from this depth down.
     pub(super) barrier: usize,
+    has_cut: bool,
 }
 
 /// All that a node passes on to its children.
@@ -24,31 +24,21 @@ pub(super) struct State {
 
 impl Pending {
     /// The goals of a body, with its conjunctions and module names taken apart.
-    pub(super) fn list(module: &Symbol, body: &Term, barrier: usize) -> Vec<Pending> {
-        let goals = conjuncts(body).into_iter().flat_map(|goal| match Goal::of(goal) {
-            Goal::Qualified(Term::Atom(module), inner) => {
-                deep(|| Pending::list(module, inner, barrier))
-            }
-            _ => vec![Pending { module: module.clone(), goal: goal.clone(), barrier }],
-        });
-        goals.collect()
+    pub(super) fn list(body: Goal<'_>, barrier: usize) -> Vec<Pending> {
+        let joins = |goal: Goal<'_>| goal.kind == GoalKind::And;
+        let goals = body.walk_where(joins).filter(|&goal| !joins(goal));
+        let pending = |goal: Goal<'_>| Pending {
+            module: goal.module.clone(),
+            goal: with_explicit_calls(&goal.term),
+            barrier,
+            has_cut: goal.has_cut(),
+        };
+        goals.map(pending).collect()
     }
 
-    /// Whether running it may cut.
-    pub(super) fn has_cut(&self) -> bool {
-        let mut pending = vec![&self.goal];
-        while let Some(goal) = pending.pop() {
-            match Goal::of(goal) {
-                Goal::Cut => return true,
-                Goal::And(left, right) | Goal::Or(left, right) => pending.extend([left, right]),
-                Goal::If { then, otherwise, .. } => {
-                    pending.extend(otherwise.into_iter().chain([then]))
-                }
-                Goal::Qualified(_, inner) => pending.push(inner),
-                _ => {}
-            }
-        }
-        false
+    /// A cut or a negation that stands for part of an if-then-else.
+    pub(super) fn control(module: &Symbol, goal: Term, barrier: usize) -> Pending {
+        Pending { module: module.clone(), has_cut: goal.is("!", 0), goal, barrier }
     }
 }
 
@@ -67,22 +57,22 @@ impl State {
 
     /// The topmost depth whose alternatives a cut among the goals could prune.
     pub(super) fn reach_of_cuts(&self) -> Option<usize> {
-        self.goals.iter().filter(|goal| goal.has_cut()).map(|goal| goal.barrier).min()
+        self.goals.iter().filter(|goal| goal.has_cut).map(|goal| goal.barrier).min()
     }
 
     /// All that is left to prove, as one goal of `module`.
     pub(super) fn as_goal(&self, module: &Symbol) -> Term {
-        let goals = self.goals.iter().map(|it| qualified(module, &it.module, it.goal.clone()));
+        let goals = self.goals.iter().map(|it| it.goal.clone().qualified(&it.module, module));
         Term::conjunction(self.residue.iter().cloned().chain(goals))
     }
 }
 
 /// Writes each variable that stands as a goal as `call(Variable)`, as Prolog does when it takes in
 /// a clause. A cut that the variable is later bound to then stays inside it.
-pub(super) fn with_explicit_calls(body: &Term) -> Term {
-    match Goal::of(body) {
-        Goal::Variable(_) => Term::compound("call", [body.clone()]),
-        Goal::And(..) | Goal::Or(..) | Goal::If { .. } if !body.is_ground() => {
+fn with_explicit_calls(body: &Term) -> Term {
+    match Syntax::of(body) {
+        Syntax::Variable(_) => Term::compound("call", [body.clone()]),
+        Syntax::And(..) | Syntax::Or(..) | Syntax::If { .. } if !body.is_ground() => {
             let name = body.name().cloned().unwrap_or_default();
             deep(|| Term::compound(name, body.args().iter().map(with_explicit_calls)))
         }

@@ -2,22 +2,18 @@
 
 use std::sync::Arc;
 
-use herbrand_catalog::{Builtin, Impurity, Meaning};
-use herbrand_engine::{Callee, Ending, Limit, Reason, Strategy, calls};
-use herbrand_logic::{
-    Gap, Goal, MetaArgument, Predicate, PredicateId, Symbol, Term, Var, disjuncts,
-};
-use rustc_hash::FxHashSet;
+use herbrand_engine::{Ending, Limit, Reason, Strategy};
+use herbrand_hir::{Body, Callee, Effects, Goal, GoalKind, Reach, Summary};
+use herbrand_logic::{Clause, Gap, Predicate, PredicateId, Symbol, Term, Var};
 
 use super::{
     Open, Selection, Step,
     builder::Builder,
-    goals::{Pending, State, with_explicit_calls},
+    goals::{Pending, State},
 };
 use crate::{
     condition::{Decision, Effort, Literal},
     oracle::Allowance,
-    scope::{called, negated},
 };
 
 #[derive(Default)]
@@ -50,7 +46,8 @@ impl Builder<'_> {
     pub(super) fn expansion(&mut self, state: &State, depth: usize) -> Result<Expansion, Open> {
         self.oracle.charge(50)?;
         if self.selection == Selection::Leftmost {
-            return match self.by_clauses(&state.goals[0], depth)? {
+            let first = &state.goals[0];
+            return match self.by_clauses(self.lower(first).root(), first.barrier, depth)? {
                 Some(expansion) => Ok(expansion),
                 None => self.by_prolog(state),
             };
@@ -60,10 +57,11 @@ impl Builder<'_> {
         }
         for (selected, pending) in state.goals.iter().enumerate().rev() {
             // A conditional commits to what is bound when it runs, so it waits for its turn.
-            let expansion = match Goal::of(&pending.goal) {
-                Goal::If { .. } if selected > 0 && !pending.goal.is_ground() => None,
-                Goal::If { .. } => self.by_logic(state, selected)?,
-                _ => match self.by_clauses(pending, depth)? {
+            let body = self.lower(pending);
+            let expansion = match body.root().kind {
+                GoalKind::If { .. } if selected > 0 && !pending.goal.is_ground() => None,
+                GoalKind::If { .. } => self.by_logic(state, selected)?,
+                _ => match self.by_clauses(body.root(), pending.barrier, depth)? {
                     None => self.by_logic(state, selected)?,
                     expansion => expansion,
                 },
@@ -93,9 +91,9 @@ impl Builder<'_> {
                 self.oracle.admit(clause.head())?;
                 self.oracle.admit(clause.body())?;
                 self.names.introduce(clause.variables(), depth + 1);
-                let body = with_explicit_calls(&clause.body().shifted(apart));
-                let next =
-                    state.replacing(selected, Pending::list(&predicate.id.module, &body, depth));
+                let (module, body) = (&predicate.id.module, clause.body().shifted(apart));
+                let body = Body::of_goal(&self.program, module, &body, 0);
+                let next = state.replacing(selected, Pending::list(body.root(), depth));
                 (Step::Clause(predicate.id.clause(number as usize)), clause.head().clone(), next)
             }
             Alternative::Answer(instance, residue) => {
@@ -121,57 +119,64 @@ impl Builder<'_> {
         Ok(self.residue_is_satisfiable(&mut next)?.then_some((step, mgu, next)))
     }
 
+    fn lower(&self, pending: &Pending) -> Body {
+        Body::of_goal(&self.program, &pending.module, &pending.goal, self.names.next())
+    }
+
     /// Expands a control construct or a call of one of the program's own predicates.
-    fn by_clauses(&mut self, pending: &Pending, depth: usize) -> Result<Option<Expansion>, Open> {
-        let Pending { module, goal, barrier } = pending;
-        let list = |body: &Term| Pending::list(module, body, *barrier);
-        let branches = match Goal::of(goal) {
-            Goal::Cut => {
+    fn by_clauses(
+        &mut self,
+        goal: Goal<'_>,
+        barrier: usize,
+        depth: usize,
+    ) -> Result<Option<Expansion>, Open> {
+        let list = |body| Pending::list(body, barrier);
+        let branches = match (goal.kind, &goal.callee) {
+            (GoalKind::Cut, _) => {
                 let alternatives = vec![Alternative::Goals(Step::Cut, Vec::new())];
-                let cut = Some(*barrier);
+                let cut = Some(barrier);
                 return Ok(Some(Expansion { alternatives, cut, ..Expansion::default() }));
             }
-            Goal::Or(..) => disjuncts(goal).into_iter().map(list).collect(),
-            Goal::If { condition, then, otherwise, soft } => {
-                let mut taken = Pending::list(module, condition, depth + 1);
-                if !soft {
-                    taken.extend(Pending::list(module, &Term::atom("!"), depth));
-                }
-                taken.extend(list(then));
-                let guard = soft.then(|| Term::compound("\\+", [condition.clone()]));
-                let refused = otherwise.map(|it| guard.iter().chain([it]).flat_map(list).collect());
+            (GoalKind::Or, _) => goal.parts().map(list).collect(),
+            (GoalKind::If { is_soft, .. }, _) => {
+                let (module, condition) = (&goal.module, goal.part(0));
+                let mut taken = Pending::list(condition, depth + 1);
+                taken.extend((!is_soft).then(|| Pending::control(module, Term::atom("!"), depth)));
+                taken.extend(list(goal.part(1)));
+                let fails = Term::compound("\\+", [condition.term_in(module)]);
+                let guard = is_soft.then(|| Pending::control(module, fails, barrier));
+                let refused =
+                    goal.parts().nth(2).map(|it| guard.into_iter().chain(list(it)).collect());
                 [taken].into_iter().chain(refused).collect()
             }
-            Goal::Call(_) => return self.by_call(pending, depth),
+            (GoalKind::Apply, _) => {
+                let added = goal.body.variable_bound() - self.names.next();
+                self.names.introduce(&vec!["S".into(); added as usize], depth + 1);
+                vec![Pending::list(goal.part(0), depth + 1)]
+            }
+            (GoalKind::Call, Some(Callee::Defined(predicate))) => {
+                return self.by_call(predicate, &goal.term);
+            }
+            (GoalKind::Call, Some(Callee::Undefined)) => {
+                return Ok(Some(Expansion { undefined: goal.name(), ..Expansion::default() }));
+            }
             _ => return Ok(None),
         };
         Ok(Some(control(branches)))
     }
 
-    fn by_call(&mut self, pending: &Pending, depth: usize) -> Result<Option<Expansion>, Open> {
-        let Pending { module, goal, .. } = pending;
-        let Some(id) = PredicateId::of(module, goal) else { return Ok(None) };
-        let predicate = match self.definitions.callee(id.clone()) {
-            Callee::Defined(predicate) => predicate,
-            Callee::Undefined => {
-                return Ok(Some(Expansion { undefined: Some(id), ..Expansion::default() }));
-            }
-            Callee::Builtin(_) | Callee::Unread(_) => {
-                let mut next = self.names.next();
-                let inner = called(self.oracle.context.program, module, goal, &mut next);
-                let new = vec!["S".into(); (next - self.names.next()) as usize];
-                self.names.introduce(&new, depth + 1);
-                let goals = |inner| Pending::list(module, &with_explicit_calls(&inner), depth + 1);
-                return Ok(inner.map(|inner| control(vec![goals(inner)])));
-            }
-        };
+    fn by_call(
+        &mut self,
+        predicate: &Arc<Predicate>,
+        goal: &Term,
+    ) -> Result<Option<Expansion>, Open> {
         self.ignores_tables |= predicate.tabled;
         let rest =
             predicate.gap.clone().map(|gap| Open::Stopped(Reason::Gap(predicate.id.clone(), gap)));
         if predicate.gap > Some(Gap::BrokenClause) {
             return Ok(Some(Expansion { rest, ..Expansion::default() }));
         }
-        let clauses = self.definitions.clauses(&predicate, goal, &mut self.oracle.meter)?;
+        let clauses = self.definitions.clauses(predicate, goal, &mut self.oracle.meter)?;
         let alternatives = clauses.into_iter().map(|it| Alternative::Clause(predicate.clone(), it));
         Ok(Some(Expansion { alternatives: alternatives.collect(), rest, ..Expansion::default() }))
     }
@@ -203,15 +208,17 @@ impl Builder<'_> {
 
     /// Decides a goal by its fixed meaning, if enough of it is bound.
     fn by_logic(&mut self, state: &State, selected: usize) -> Result<Option<Expansion>, Open> {
-        let Pending { module, goal, .. } = &state.goals[selected];
-        let shared = negated(self.oracle.context.program, module, goal).map(|_| {
-            let others = state.goals.iter().enumerate().filter(|&(index, _)| index != selected);
-            let others = others.map(|(_, other)| &other.goal).chain(&state.values);
-            let elsewhere: FxHashSet<_> = others.flat_map(Term::occurrences).collect();
-            let variables = goal.variables().into_iter();
-            Term::list(variables.filter(|var| elsewhere.contains(var)).map(Term::Var))
-        });
-        let literal = Literal { module: module.clone(), goal: goal.clone(), shared };
+        // What is local to a negation depends on the other goals, so all are lowered together.
+        let goals =
+            state.goals.iter().map(|it| it.goal.clone().qualified(&it.module, &self.query.module));
+        let (head, body) = (
+            Term::list(state.values.iter().cloned()),
+            Term::compound(",", [Term::TRUE, Term::conjunction(goals)]),
+        );
+        self.oracle.admit(&body)?;
+        let resolvent = Clause::new(head, body, Vec::new());
+        let body = Body::of_clause(&self.program, &self.query.module, &resolvent);
+        let literal = Literal::of(body.root().part(selected));
         let effort = if selected == 0 { Effort::Final } else { Effort::Probe };
         self.conditions.met_undefined = false;
         let alternatives = match self.conditions.decide(&mut self.oracle, &literal, effort)? {
@@ -246,40 +253,14 @@ impl Builder<'_> {
     /// Whether a goal may assert, retract or set something. Each goal that the engine runs starts
     /// from the program as written, so the tree cannot go past such a one.
     pub(super) fn changes_state(&mut self, module: &Symbol, goal: &Term) -> bool {
-        let program = self.oracle.context.program;
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![(module.clone(), goal.clone())];
-        while let Some((module, body)) = pending.pop() {
-            if self.oracle.charge(4 * u64::from(body.size())).is_err() {
-                return true;
-            }
-            for call in calls(program, &module, &body, MetaArgument::Closure(0)) {
-                match call.callee {
-                    Callee::Builtin(builtin) if is_state_change(builtin) => return true,
-                    Callee::Defined(predicate) if seen.insert(predicate.id.clone()) => {
-                        let rules = predicate.clauses.iter().filter(|clause| !clause.is_fact());
-                        pending.extend(
-                            rules.map(|it| (predicate.id.module.clone(), it.body().clone())),
-                        );
-                        // A goal that is passed as data may be called later.
-                        pending
-                            .extend(call.goal.args().iter().map(|it| (module.clone(), it.clone())));
-                    }
-                    _ => {}
-                }
-            }
-        }
-        false
+        let summary = Summary::of([Body::of_goal(&self.program, module, goal, 0).root()]);
+        let reach = Reach::of(&self.program, &summary);
+        self.oracle.charge(4 * reach.predicates() as u64).is_err()
+            || reach.effects.contains(Effects::CHANGES_STATE)
     }
 }
 
 fn control(branches: Vec<Vec<Pending>>) -> Expansion {
     let alternatives = branches.into_iter().map(|goals| Alternative::Goals(Step::Control, goals));
     Expansion { alternatives: alternatives.collect(), ..Expansion::default() }
-}
-
-fn is_state_change(builtin: &Builtin) -> bool {
-    let only_reads = ["clause", "predicate_property"].contains(&builtin.name)
-        || builtin.name.starts_with("current_");
-    builtin.meaning == Meaning::Impure(Impurity::Database) && !only_reads
 }

@@ -3,15 +3,13 @@
 use std::sync::Arc;
 
 use herbrand_engine::Reason;
+use herbrand_hir::{Semantics, defined};
 use herbrand_logic::{
     Clause, FxIndexMap, Lookup, Notation, Predicate, PredicateId, Program, Symbol, Term,
 };
 
 use super::{Doubt, Specification};
-use crate::{
-    definitions::{defined, own_predicates},
-    oracle::culprit,
-};
+use crate::{definitions::own_predicates, oracle::culprit};
 
 /// Each world has a copy of every module. The program itself keeps its own.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -135,6 +133,8 @@ impl Program for Worlds<'_> {
         self.program.notation()
     }
 }
+
+impl Semantics for Worlds<'_> {}
 
 fn step(id: &PredicateId, predicate: Option<Arc<Predicate>>) -> Predicate {
     let mut step = Predicate::new(World::Step.id(id));

@@ -7,8 +7,7 @@ use super::QUERY;
 use crate::{
     condition::Literal,
     oracle::Truth,
-    scope::{Target, negated, target},
-    search::{Item, Search},
+    search::{Item, Search, Target},
 };
 
 #[derive(Debug, Clone)]
@@ -40,7 +39,7 @@ fn attempt(search: &mut Search<'_>, item: &Item, blocked: Literal, steps: u64) -
     let passed = tried.filter(has_held).collect();
     let (truth, refuted_by) = judge(search, &blocked, steps)
         .unwrap_or_else(|limit| (Truth::Unknown(Reason::Limit(limit)), None));
-    let (_, _, target) = target(search.oracle.context.program, &blocked.module, &blocked.goal);
+    let target = Target::of(blocked.lower(search.oracle.context.program).root());
     Attempt {
         clause: Some(item.rule.source.clone()).filter(|source| source.predicate.name != QUERY),
         passed,
@@ -55,17 +54,17 @@ fn attempt(search: &mut Search<'_>, item: &Item, blocked: Literal, steps: u64) -
 /// The search may have been cut short, so what it did not find is not taken to be false.
 fn judge(
     search: &mut Search<'_>,
-    Literal { module, goal, shared }: &Literal,
+    literal @ Literal { module, goal, shared, .. }: &Literal,
     steps: u64,
 ) -> Result<(Truth, Option<Term>), Limit> {
     let oracle = &mut search.oracle;
-    let Some(inner) = negated(oracle.context.program, module, goal) else {
+    let Some(inner) = literal.lower(oracle.context.program).root().negated() else {
         return Ok((oracle.witness(module, goal, steps)?.truth(), None));
     };
     let reply = oracle.witness(module, &inner, steps)?;
     Ok(match reply.truth() {
         Truth::True if shared.as_ref().is_some_and(|shared| !shared.is_ground()) => {
-            let goal = GoalRef { clause: None, goal: goal.clone() };
+            let goal = GoalRef::new(None, goal.clone());
             (Truth::Unknown(Reason::Unbound(goal)), None)
         }
         Truth::True => {
@@ -81,7 +80,7 @@ fn judge(
 fn variable_names(item: &Item) -> Vec<Symbol> {
     let unnamed = |number| Symbol::from(format!("_{}", letter_name(number)));
     let mut names: Vec<_> = (0..item.frame.free as usize).map(unnamed).collect();
-    for (value, name) in item.frame.values.iter().zip(item.rule.clause.variables()).rev() {
+    for (value, name) in item.frame.values.iter().zip(&item.rule.variables).rev() {
         if let Term::Var(Var(number)) = value {
             names[*number as usize] = name.clone();
         }

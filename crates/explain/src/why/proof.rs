@@ -1,12 +1,12 @@
 //! A proof tree, rebuilt from the answers that the search found.
 
 use herbrand_engine::Limit;
+use herbrand_hir::Body;
 use herbrand_logic::{Bindings, ClauseRef, FxIndexSet, Symbol, Term, Var};
 
 use super::QUERY;
 use crate::{
     condition::{Decision, Literal},
-    scope::negated,
     search::{AnswerId, Search},
 };
 
@@ -144,7 +144,8 @@ impl Builder<'_, '_> {
     }
 
     fn leaf(&self, module: &Symbol, goal: Term) -> ProofNode {
-        let absent = negated(self.search.oracle.context.program, module, &goal);
+        let absent =
+            Body::of_goal(self.search.oracle.context.program, module, &goal, 0).root().negated();
         let basis = absent.filter(|_| goal.args().len() == 1).map_or(Basis::Builtin, Basis::Absent);
         ProofNode { atom: goal, basis, children: Vec::new() }
     }

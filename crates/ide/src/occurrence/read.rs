@@ -5,7 +5,7 @@
 
 use herbrand_catalog::{self as catalog, Builtin, Impurity, Meaning};
 use herbrand_db::{LoadOutcome, TextSize, WrittenQuery};
-use herbrand_engine::{Call, Callee, calls};
+use herbrand_hir::{self as hir, Callee, Position};
 use herbrand_logic::{
     Directive, Goal, MetaArgument, PredicateId, Statement, Subterms, Symbol, Term, conjuncts,
     indicators, listed, strip_module,
@@ -13,7 +13,7 @@ use herbrand_logic::{
 use herbrand_syntax::{Located, LocatedTerm};
 use rustc_hash::FxHashMap;
 
-use super::{Name, Occurrence, Role, higher_order};
+use super::{Name, Occurrence, Role};
 use crate::{nesting::GOAL, passage::Passage};
 
 pub(super) fn sentence(passage: Passage<'_>, sentence: &LocatedTerm) -> Vec<Occurrence> {
@@ -55,6 +55,14 @@ struct Finder<'db> {
     claims: FxHashMap<TextSize, (Name, Role)>,
 }
 
+/// A call as it is written.
+struct Call<'a> {
+    goal: Located<'a>,
+    id: PredicateId,
+    callee: Callee,
+    position: Position,
+}
+
 /// What the place of a term makes of a name that nothing has claimed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Setting {
@@ -68,44 +76,31 @@ enum Setting {
 
 impl Finder<'_> {
     fn head<'a>(&mut self, module: &'a Symbol, head: Located<'a>, role: MetaArgument) {
-        for call in calls(&self.passage.view, module, head, role) {
-            if !call.nested {
+        for call in self.calls(module, head, role) {
+            if call.position == Position::Direct {
                 self.claim(call.goal, Name::of_callee(&call.callee, call.id), Role::Head);
             }
         }
     }
 
     fn body<'a>(&mut self, module: &'a Symbol, body: Located<'a>, role: MetaArgument) {
-        let mut pending = calls(&self.passage.view, module, body, role);
-        while let Some(call) = pending.pop() {
-            pending.extend(self.passed_goals(module, &call));
+        for call in self.calls(module, body, role) {
             self.database_argument(&call);
             self.claim(call.goal, Name::of_callee(&call.callee, call.id), Role::Call);
         }
     }
 
-    /// The calls in those arguments that a predicate runs without having declared it. Another of
-    /// its clauses may take the same argument for data, so a name that is not defined stays data.
-    fn passed_goals<'a>(
-        &self,
-        module: &'a Symbol,
-        call: &Call<Located<'a>>,
-    ) -> Vec<Call<Located<'a>>> {
-        let view = self.passage.view;
-        let definition = match &call.callee {
-            Callee::Defined(callee) if callee.meta.is_empty() => view.definition(&callee.id),
-            _ => None,
+    fn calls<'a>(&self, module: &Symbol, term: Located<'a>, role: MetaArgument) -> Vec<Call<'a>> {
+        let (body, sources) = hir::goals_in(&self.passage.view, module, term, role);
+        let call = |(goal, callee): (hir::Goal<'_>, &Callee)| {
+            let (id, callee, position) = (goal.name()?, callee.clone(), goal.position);
+            Some(Call { goal: sources[goal], id, callee, position })
         };
-        let Some(definition) = definition else { return Vec::new() };
-        let arguments = call.goal.args().enumerate().filter(|(_, it)| it.term.is_callable());
-        let passed = arguments.flat_map(|(index, argument)| {
-            calls(&view, module, argument, higher_order::role(view.db, definition, index))
-        });
-        passed.filter(|it| matches!(it.callee, Callee::Defined(_) | Callee::Builtin(_))).collect()
+        body.calls().filter_map(call).collect()
     }
 
     /// `assertz(p(X))` and `listing(p/1)` name a predicate without calling it.
-    fn database_argument(&mut self, call: &Call<Located<'_>>) {
+    fn database_argument(&mut self, call: &Call<'_>) {
         let Callee::Builtin(builtin) = call.callee else { return };
         if call.goal.term.args().is_empty()
             || call.callee.meta_argument(0) != MetaArgument::InModule
@@ -122,7 +117,7 @@ impl Finder<'_> {
             let is_rule = argument.term.is(":-", 2);
             self.mention(module, if is_rule { argument.arg(0) } else { argument });
             if is_rule {
-                let rule = calls(&self.passage.view, module, argument.arg(1), GOAL);
+                let rule = self.calls(module, argument.arg(1), GOAL);
                 for call in rule {
                     self.claim(call.goal, Name::of_callee(&call.callee, call.id), Role::Mention);
                 }

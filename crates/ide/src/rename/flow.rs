@@ -4,7 +4,7 @@
 //! it may see a flow that never happens, and it misses none in the text that can be read.
 
 use herbrand_db::{Place, ProgramView};
-use herbrand_engine::{Callee, resolve};
+use herbrand_hir::{Callee, resolve};
 use herbrand_logic::{
     Directive, FxIndexMap, MetaArgument, PredicateId, Subterms, Symbol, conjuncts, strip_module,
 };

@@ -1,6 +1,6 @@
 //! The dependency graph as a picture: callers above callees, and each stratum in a band.
 
-use herbrand_explain::{Edge, Graph};
+use herbrand_hir::{DependencyGraph, Edge};
 
 use super::{
     Card, Frame,
@@ -16,7 +16,11 @@ const LOOP: f64 = 22.0;
 const PADDING: f64 = 12.0;
 
 /// `card` gives the card of the node at an index. A large graph is shown by its first nodes.
-pub(crate) fn graph_svg(graph: &Graph, card: &dyn Fn(usize) -> Card, frame: &Frame<'_>) -> String {
+pub(crate) fn graph_svg(
+    graph: &DependencyGraph,
+    card: &dyn Fn(usize) -> Card,
+    frame: &Frame<'_>,
+) -> String {
     let count = graph.nodes.len().min(MAX_NODES);
     let shown = graph.edges.iter().filter(|edge| edge.from < count && edge.to < count);
     let edges: Vec<Edge> = shown.take(MAX_EDGES).copied().collect();
@@ -55,7 +59,7 @@ struct Layout {
 }
 
 impl Layout {
-    fn new(graph: &Graph, cards: &[Card], edges: &[Edge]) -> Layout {
+    fn new(graph: &DependencyGraph, cards: &[Card], edges: &[Edge]) -> Layout {
         let blocks: Vec<_> = cards.iter().map(Block::card).collect();
         let layers = layers(graph, cards.len(), edges);
         let slot = |layer, width| Slot { layer, width, neighbours: Vec::new() };
@@ -76,7 +80,7 @@ impl Layout {
             }
             routes.push(route);
         }
-        let strata = graph.strata().filter(|strata| strata.len() > 1).unwrap_or_default();
+        let strata = graph.stratification().filter(|strata| strata.len() > 1).unwrap_or_default();
         let strata = (1..).zip(strata).filter_map(|(number, nodes)| {
             let shown = nodes.iter().filter_map(|&node| layers.get(node).copied());
             Some((Block::tag(&format!("stratum {number}")), shown.clone().min()?, shown.max()?))
@@ -118,7 +122,7 @@ impl Layout {
     }
 
     fn draw_edge(&self, canvas: &mut Canvas<'_>, index: usize, edge: &Edge) {
-        let colour = if edge.negative { MARKED_LINE } else { LINE };
+        let colour = if edge.is_negative { MARKED_LINE } else { LINE };
         if edge.from == edge.to {
             return self.draw_loop(canvas, index, edge, colour);
         }
@@ -139,7 +143,7 @@ impl Layout {
                 points.extend([Point { x, y }, Point { x, y: y + self.height }]);
             }
         }
-        canvas.edge(&points, colour, 1.5, edge.negative);
+        canvas.edge(&points, colour, 1.5, edge.is_negative);
         let (tip, y) =
             if route[0] == edge.from { (points[points.len() - 1], 1.0) } else { (points[0], -1.0) };
         canvas.arrowhead(tip, Point { x: 0.0, y }, colour);
@@ -157,7 +161,7 @@ impl Layout {
             start - 8.0,
             x + 6.0
         );
-        canvas.path(&path, colour, 1.5, edge.negative);
+        canvas.path(&path, colour, 1.5, edge.is_negative);
         canvas.arrowhead(Point { x, y: end }, Point { x: -1.0, y: 0.0 }, colour);
         canvas.reach(Point { x: x + reach, y: end });
     }
@@ -181,8 +185,12 @@ impl Layout {
 
 /// The layer of each node, from the bottom. A node is above the lower strata and above all that it
 /// is joined to and that comes earlier, so only an edge that closes a cycle points up.
-fn layers(graph: &Graph, count: usize, edges: &[Edge]) -> Vec<usize> {
-    let key = |node: usize| (graph.nodes[node].stratum, graph.nodes[node].component, count - node);
+fn layers(graph: &DependencyGraph, count: usize, edges: &[Edge]) -> Vec<usize> {
+    let strata = graph.strata();
+    let key = |node: usize| {
+        let component = graph.component_of(node);
+        (strata[component], component, count - node)
+    };
     let mut order = Vec::from_iter(0..count);
     order.sort_by_key(|&node| key(node));
     let mut layers = vec![0; count];

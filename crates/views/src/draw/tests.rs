@@ -1,6 +1,5 @@
 use fastrand::Rng;
-use herbrand_engine::{Budget, ModelCache};
-use herbrand_explain::graph;
+use herbrand_hir::DependencyGraph;
 use herbrand_logic::names;
 
 use super::{Band, Card, Fold, Frame, Outline, Tone, bands_svg, graph_svg, tree_svg};
@@ -79,7 +78,7 @@ fn no_labels_overlap_in_a_graph() {
         };
         let text: String = (0..count * 3 / 2).map(clause).collect();
         let program = herbrand_syntax::read_program(&text, &names::USER).unwrap();
-        let graph = graph(ModelCache::new(&program, Budget::default()).context());
+        let graph = DependencyGraph::of(&program);
         check(|frame| {
             graph_svg(&graph, &|node| Card::new("p".repeat(1 + node % 20), Tone::Plain), frame)
         });

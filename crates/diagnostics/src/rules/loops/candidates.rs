@@ -4,14 +4,13 @@
 //! its head to an instance of the call. A cycle of such steps suggests where to start Prolog.
 
 use herbrand_catalog::{Impurity, Meaning};
-use herbrand_engine::Callee;
+use herbrand_hir::{Callee, Digraph, Effects, Goal, GoalKind, Semantics};
 use herbrand_logic::{Bindings, Clause, FxIndexSet, GoalRef, PredicateId, Term, deep, subsumes};
 use rustc_hash::FxHashMap;
 
 use crate::{
-    body::{Body, Form, dispatches_with_cuts},
-    cycles::Digraph,
-    standing::Standing,
+    cuts::dispatches_with_cuts,
+    effects,
     study::{Effort, Group, open_query},
 };
 
@@ -44,14 +43,15 @@ struct Step {
 
 /// The recursions that may go on for ever from a ground call, those with no goal before them first.
 pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
-    let mut found = Vec::new();
+    let (mut found, mut has_cuts) = (Vec::new(), false);
     for predicate in group.members.values() {
-        let rules = predicate.clauses.iter().enumerate().filter(|(_, clause)| !clause.is_fact());
-        for (index, clause) in rules {
-            let body = Body::of(&group.study.view, &predicate.id.module, clause.body());
+        for (index, body) in group.study.view.lowered(predicate).bodies() {
+            let clause = &predicate.clauses[index];
             let mut finder =
                 Finder { group, caller: &predicate.id, index, clause, found: &mut found };
-            finder.visit(&body, &mut Vec::new());
+            finder.visit(body.root(), &mut Vec::new());
+            has_cuts |=
+                body.goals().any(|it| matches!(it.kind, GoalKind::Cut | GoalKind::If { .. }));
         }
     }
     // A ground argument that shrinks at every call cannot come back.
@@ -67,9 +67,9 @@ pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
         !matches!(clauses, [fact, rule] if fact.is_fact() && it.caller.arity == 0 && rule.body() == rule.head())
     });
     // A made-up argument can slip past cuts that every intended one would meet.
-    let dispatches = group.members.values().any(|it| dispatches_with_cuts(it));
-    let mut bodies = group.members.values().flat_map(|it| &it.clauses).map(Clause::body);
-    if bodies.any(|body| body.subterms().any(|goal| goal.is("!", 0) || goal.is("->", 2))) {
+    if has_cuts {
+        let dispatches =
+            group.members.values().any(|it| dispatches_with_cuts(&group.study.view, it));
         found.retain(|it| it.head == it.call.goal || (!dispatches && it.follows_facts(group)));
     }
     found.sort_by_key(|recursion| !recursion.before.is_empty());
@@ -139,7 +139,7 @@ impl Candidate<'_> {
         let Candidate { recursion, start } = self;
         let query =
             open_query(&recursion.caller.module, start.clone(), start.variable_bound() as usize);
-        let mut starts = match group.standing.is_impure || start.is_ground() {
+        let mut starts = match group.effects.contains(Effects::IMPURE) || start.is_ground() {
             true => Vec::new(),
             false => group.study.instances(start, &query, 1, Effort::Glance),
         };
@@ -161,32 +161,30 @@ impl Candidate<'_> {
 impl Recursion {
     /// Whether the goals before the call only look things up.
     fn follows_facts(&self, group: &Group<'_>) -> bool {
-        let standing = self.standing(group);
-        !standing.is_impure
-            && !standing.builds_terms
+        !self.effects(group).intersects(Effects::IMPURE | Effects::BUILDS_TERMS)
             && !self.before.iter().any(|it| it.is("is", 2))
     }
 
-    fn standing(&self, group: &Group<'_>) -> Standing {
+    fn effects(&self, group: &Group<'_>) -> Effects {
         let before = Term::conjunction(self.before.clone());
-        Standing::of_goal(group.study.view, &self.caller.module, &before)
+        effects::of_term(group.study.view, &self.caller.module, &before)
     }
 
     /// The pairs `head - call` under the answers to the goals before the call.
     pub(super) fn instances(&self, group: &Group<'_>) -> Vec<Term> {
         let pair = self.as_written();
         let (module, before) = (&self.caller.module, Term::conjunction(self.before.clone()));
-        let standing = self.standing(group);
+        let effects = self.effects(group);
         if self.before.is_empty() {
             return vec![pair];
         }
-        if standing.is_impure {
+        if effects.contains(Effects::IMPURE) {
             return Vec::new();
         }
         let variables = pair.variable_bound().max(before.variable_bound()) as usize;
         let query = open_query(module, before, variables);
-        let most = if standing.builds_terms { FEW } else { MAX_STEPS };
-        group.study.instances(&pair, &query, most, Effort::for_standing(standing))
+        let most = if effects.contains(Effects::BUILDS_TERMS) { FEW } else { MAX_STEPS };
+        group.study.instances(&pair, &query, most, Effort::for_effects(effects))
     }
 
     fn as_written(&self) -> Term {
@@ -215,39 +213,41 @@ struct Finder<'a, 'db> {
 
 impl Finder<'_, '_> {
     /// Adds what runs to `before`. It is `None` once the search can no longer be foreseen.
-    fn visit(&mut self, goal: &Body<&Term>, before: &mut Vec<Term>) -> Option<()> {
+    fn visit(&mut self, goal: Goal<'_>, before: &mut Vec<Term>) -> Option<()> {
         (before.len() < FEW && self.found.len() < MAX_STEPS).then_some(())?;
-        match &goal.form {
-            Form::All | Form::Guarded => {
-                return goal.parts.iter().try_for_each(|part| deep(|| self.visit(part, before)));
+        match (goal.kind, &goal.callee) {
+            (GoalKind::And | GoalKind::Apply, _) => {
+                return goal.parts().try_for_each(|part| deep(|| self.visit(part, before)));
             }
-            Form::Any => {
-                goal.parts
-                    .iter()
-                    .for_each(|part| _ = deep(|| self.visit(part, &mut before.clone())));
+            (GoalKind::Or | GoalKind::If { .. }, _) => {
+                for branch in goal.branches() {
+                    let mut before = before.clone();
+                    branch.goals().try_for_each(|part| deep(|| self.visit(part, &mut before)));
+                }
             }
-            Form::Cut => return Some(()),
-            Form::Opaque | Form::Call(Callee::Unread(_) | Callee::Undefined) => return None,
-            Form::Call(Callee::Builtin(builtin)) => match builtin.meaning {
+            (GoalKind::Cut, _) => return Some(()),
+            (GoalKind::Not(_), _) => {}
+            (GoalKind::Dynamic, _) | (_, None | Some(Callee::Unread(_) | Callee::Undefined)) => {
+                return None;
+            }
+            (_, Some(Callee::Builtin(builtin))) => match builtin.meaning {
                 Meaning::Impure(Impurity::InputOutput) => return Some(()),
                 Meaning::Impure(_) | Meaning::Forbidden | Meaning::Unavailable => return None,
                 _ => {}
             },
-            Form::Call(Callee::Defined(callee)) if self.group.has(&callee.id) => {
+            (_, Some(Callee::Defined(callee))) if self.group.has(&callee.id) => {
+                let reference = goal.reference(Some(self.caller.clause(self.index)));
                 self.found.push(Recursion {
                     caller: self.caller.clone(),
                     head: self.clause.head().clone(),
                     before: before.clone(),
-                    call: GoalRef {
-                        clause: Some(self.caller.clause(self.index)),
-                        goal: goal.term().clone(),
-                    },
+                    call: GoalRef { goal: goal.term.clone(), ..reference },
                     callee: callee.id.clone(),
                 });
             }
-            Form::Call(Callee::Defined(_)) | Form::Not => {}
+            (_, Some(Callee::Defined(_))) => {}
         }
-        before.push(goal.to_goal());
+        before.push(goal.term_in(&self.caller.module));
         Some(())
     }
 }

@@ -4,16 +4,16 @@
 //! has an infinite derivation. In a definite program nothing can cut that branch off or raise an
 //! error, so a search for all answers goes down it, or down another infinite one.
 
+use herbrand_hir::Digraph;
 use herbrand_logic::{FxIndexSet, Term, subsumes};
 
 use super::candidates::Recursion;
-use crate::{cycles::Digraph, study::Group};
+use crate::study::Group;
 
 /// A ground call that starts such a tour.
 pub(super) fn prove(group: &Group<'_>, recursion: &Recursion) -> Option<Term> {
-    let is_definite = group.standing.is_settled() && !group.standing.is_beyond_horn;
     let grows = recursion.call.goal.size() > recursion.head.size();
-    if !is_definite || !grows || recursion.caller != recursion.callee {
+    if !group.effects.is_definite() || !grows || recursion.caller != recursion.callee {
         return None;
     }
     let pairs = recursion.instances(group);

@@ -1,10 +1,11 @@
 //! Counts the uses of each variable along one way through a clause.
 
 use herbrand_db::TextRange;
-use herbrand_logic::{Statement, Subterms, Var, conjuncts, deep, strip_module};
+use herbrand_hir::{Goal, GoalKind};
+use herbrand_logic::{Statement, Subterms, Var, deep, grammar, strip_module};
 use herbrand_syntax::Located;
 
-use crate::{body::branches, site::Site};
+use crate::site::Site;
 
 #[derive(Clone, Default)]
 pub(super) struct Usage {
@@ -42,37 +43,43 @@ pub(super) fn usages(site: &Site<'_>) -> Vec<Usage> {
         return Vec::new();
     }
     let usages = vec![Usage::default(); site.variables.len()];
-    let mut counter = Counter { usages, introduced: Vec::new() };
-    if let Some((":-" | "-->" | "=>", [_, _])) = sentence.term.shape() {
+    let mut counter = Counter { site, head: TextRange::default(), usages, introduced: Vec::new() };
+    if let Some(body) = site.body_as_written() {
+        counter.head = sentence.arg(0).range();
         counter.term(sentence.arg(0));
-        counter.goal(sentence.arg(1), site.is_grammar_rule());
+        counter.goal(body);
     } else {
         counter.term(sentence);
     }
     counter.usages
 }
 
-struct Counter {
+struct Counter<'a> {
+    site: &'a Site<'a>,
+    /// With the pushback of a grammar rule, which is also a goal of its body.
+    head: TextRange,
     usages: Vec<Usage>,
     /// The variables in the order of their first use on the present way.
     introduced: Vec<Var>,
 }
 
-impl Counter {
-    fn goal(&mut self, goal: Located<'_>, is_grammar: bool) {
-        let goal = strip_module(goal).1;
-        deep(|| match goal.term.shape() {
-            Some((",", [_, _])) => {
-                conjuncts(goal).into_iter().for_each(|it| self.goal(it, is_grammar))
+impl Counter<'_> {
+    fn goal(&mut self, goal: Goal<'_>) {
+        let written = self.site.located(goal);
+        // SWI-Prolog looks for such variables only in `;` and `\+`, as they are spelt.
+        let is_bar = written.term.is("|", 2) && !self.site.is_grammar_rule();
+        deep(|| match goal.kind {
+            GoalKind::Or | GoalKind::If { .. } if goal.term.is(";", 2) && !is_bar => {
+                self.disjunction(goal);
             }
-            Some((";", [_, _])) => self.disjunction(goal, is_grammar),
-            Some(("|", [_, _])) if is_grammar => self.disjunction(goal, is_grammar),
-            Some(("->" | "*->" | "|", [_, _])) => {
-                goal.args().for_each(|it| self.goal(it, is_grammar))
+            GoalKind::And | GoalKind::Or | GoalKind::If { .. } => {
+                goal.parts().for_each(|part| self.goal(part));
             }
-            Some(("{}", [_])) if is_grammar => self.goal(goal.arg(0), false),
-            Some(("\\+", [_])) => self.negation(goal.arg(0), is_grammar),
-            _ => self.term(goal),
+            GoalKind::Not(_) if goal.callee.is_none() => self.negation(goal.part(0)),
+            // It only passes on the list of a grammar rule.
+            GoalKind::Call if !goal.is_written && !grammar::is_terminals(written.term) => {}
+            _ if self.head.contains_range(written.range()) => {}
+            _ => self.term(written),
         });
     }
 
@@ -88,10 +95,10 @@ impl Counter {
     }
 
     /// Each branch starts without the variables that the others introduce.
-    fn disjunction(&mut self, chain: Located<'_>, is_grammar: bool) {
+    fn disjunction(&mut self, chain: Goal<'_>) {
         let (start, mut ends) = (self.introduced.len(), Vec::new());
-        for branch in branches(chain) {
-            self.goal(branch, is_grammar);
+        for branch in chain.branches() {
+            branch.goals().for_each(|goal| self.goal(goal));
             for var in self.introduced.drain(start..) {
                 ends.push((var, std::mem::take(&mut self.usages[var.index()])));
             }
@@ -109,9 +116,9 @@ impl Counter {
         }
     }
 
-    fn negation(&mut self, goal: Located<'_>, is_grammar: bool) {
+    fn negation(&mut self, goal: Goal<'_>) {
         let start = self.introduced.len();
-        self.goal(goal, is_grammar);
+        self.goal(goal);
         for var in self.introduced.drain(start..) {
             let usage = &mut self.usages[var.index()];
             usage.in_negations.extend((usage.count == 1).then_some(usage.latest));

@@ -2,7 +2,7 @@
 
 use herbrand_catalog::Meaning;
 use herbrand_db::TextRange;
-use herbrand_engine::{Call, Callee};
+use herbrand_hir::Callee;
 use herbrand_syntax::Located;
 
 use crate::site::Site;
@@ -30,7 +30,7 @@ impl<'a> Place<'a> {
     }
 
     pub(super) fn admits_constant(self, site: &Site<'_>) -> bool {
-        !self.is_list_tail() && (!is_placeholder(self.name(site)) || site.body.is_none())
+        !self.is_list_tail() && (!is_placeholder(self.name(site)) || site.body().is_none())
     }
 
     /// Whether nothing in the clause points to a slip. `lone` are the places of all its singletons.
@@ -42,15 +42,15 @@ impl<'a> Place<'a> {
         if let Some(argument) = head.args().find(holds) {
             return holds_all(argument) && self.is_ignorable_in_head(site, head);
         }
-        let mut around = site.calls.iter().filter(|call| holds(&call.goal));
+        let calls = site.calls().map(|(call, callee)| (site.located(call), callee));
+        let mut around = calls.filter(|(call, _)| holds(call));
         // A goal that shares no variable with the rest of its clause was probably meant to.
         let is_connected = |goal: Located<'_>| {
             let count = |term: Located<'_>| term.term.occurrences().count();
             count(goal) > lone.len() || count(goal) == count(site.root)
         };
-        let is_ignorable = |call: &Call<Located<'_>>| {
-            holds_all(call.goal) && is_connected(call.goal) && only_looks_up(site, call)
-        };
+        let is_ignorable =
+            |(call, callee)| holds_all(call) && is_connected(call) && only_looks_up(site, callee);
         // Within `bagof/3` and its kin, a singleton may lack its `^`, or belong in the template.
         around.next().is_some_and(is_ignorable) && around.next().is_none()
     }
@@ -90,8 +90,8 @@ impl<'a> Place<'a> {
 
 /// Whether a call may well give more than its caller needs. A built-in is called for its result,
 /// or needs the value, and a recursive call computes what its clause should use.
-fn only_looks_up(site: &Site<'_>, call: &Call<Located<'_>>) -> bool {
-    match &call.callee {
+fn only_looks_up(site: &Site<'_>, callee: &Callee) -> bool {
+    match callee {
         Callee::Defined(callee) => site.predicate().is_none_or(|own| own != callee.id),
         Callee::Builtin(builtin) => builtin.meaning == Meaning::Clauses,
         Callee::Unread(_) | Callee::Undefined => false,

@@ -1,21 +1,17 @@
 //! Which arguments a call binds.
 
 use herbrand_catalog::Meaning;
-use herbrand_engine::Callee;
-use herbrand_logic::{Clause, Predicate, PredicateId, Subterms, Term, Var, deep};
+use herbrand_hir::{Body, Callee, Goal};
+use herbrand_logic::{Clause, Predicate, PredicateId, Var, deep};
 use rustc_hash::FxHashMap;
 
-use crate::{
-    binding::escapes,
-    body::{Body, Form},
-    site::Site,
-};
+use crate::{binding::escapes, site::Site};
 
 /// Whether a call can give a value to a variable in this argument.
-pub(super) fn may_bind<'a, T: Subterms<'a>>(goal: &Body<T>, index: usize) -> bool {
-    match &goal.form {
-        Form::Call(Callee::Defined(predicate)) => predicate.meta.is_empty(),
-        Form::Call(Callee::Builtin(builtin)) => {
+pub(super) fn may_bind(goal: Goal<'_>, index: usize) -> bool {
+    match &goal.callee {
+        Some(Callee::Defined(predicate)) => predicate.meta.is_empty(),
+        Some(Callee::Builtin(builtin)) => {
             matches!(builtin.meaning, Meaning::Primitive | Meaning::Clauses | Meaning::Function)
                 && builtin.parameters.get(index).is_some_and(|parameter| !parameter.input)
                 && builtin.arity > 1
@@ -40,21 +36,17 @@ impl<'a> Modes<'a> {
     }
 
     /// Whether a call of the clause under check grounds an argument, whatever it is given.
-    pub(super) fn always_binds<'t, T: Subterms<'t>>(
-        &mut self,
-        goal: &Body<T>,
-        index: usize,
-    ) -> bool {
+    pub(super) fn always_binds(&mut self, goal: Goal<'_>, index: usize) -> bool {
         let is_own = |callee: &Predicate| Some(&callee.id) == self.site.predicate().as_ref();
-        !matches!(&goal.form, Form::Call(Callee::Defined(callee)) if is_own(callee))
+        !matches!(&goal.callee, Some(Callee::Defined(callee)) if is_own(callee))
             && self.grounds(goal, index)
     }
 
-    fn grounds<'t, T: Subterms<'t>>(&mut self, goal: &Body<T>, index: usize) -> bool {
+    fn grounds(&mut self, goal: Goal<'_>, index: usize) -> bool {
         let others_are_ground =
             || goal.term().args().iter().enumerate().all(|(at, it)| at == index || it.is_ground());
-        match &goal.form {
-            Form::Call(Callee::Defined(predicate)) => self.predicate_grounds(predicate, index),
+        match &goal.callee {
+            Some(Callee::Defined(predicate)) => self.predicate_grounds(predicate, index),
             _ if matches!(goal.builtin_name(), "member" | "between") => {
                 may_bind(goal, index) && others_are_ground()
             }
@@ -86,14 +78,14 @@ impl<'a> Modes<'a> {
         let Some(fuel) = self.fuel.checked_sub(1) else { return false };
         self.fuel = fuel;
         let targets = clause.head().args()[index].variables().into_iter().collect();
-        let body = Body::of(&self.site.program, &predicate.id.module, clause.body());
-        let mut grounded = |goal: &Body<&Term>| -> Vec<Var> {
+        let body = Body::of_clause(&self.site.program, &predicate.id.module, clause);
+        let mut grounded = |goal: Goal<'_>| -> Vec<Var> {
             let arguments = goal.term().args().iter().enumerate();
             let grounded = arguments.filter(|(at, it)| !it.is_ground() && self.grounds(goal, *at));
             grounded.flat_map(|(_, argument)| argument.occurrences()).collect()
         };
         // A body that ends in `fail` binds all vacuously, but it is a guard on an input.
-        !body.conjuncts().iter().any(Body::is_dead_end)
-            && escapes(&body, &[], targets, &mut grounded).is_empty()
+        !body.root().conjuncts().any(Goal::is_dead_end)
+            && escapes(body.root(), &[], targets, &mut grounded).is_empty()
     }
 }

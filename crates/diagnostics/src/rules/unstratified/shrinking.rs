@@ -3,10 +3,8 @@
 //! This proves no termination. It recognises the usual ways of counting down, and leans towards
 //! yes, since a yes only withholds a warning.
 
-use herbrand_engine::Callee;
-use herbrand_logic::{Predicate, PredicateId, Program, Term};
-
-use crate::body::{Body, Form};
+use herbrand_hir::{Body, Goal, Semantics};
+use herbrand_logic::{Predicate, PredicateId, Term};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Trend {
@@ -15,7 +13,7 @@ pub(super) enum Trend {
     Grows,
 }
 
-pub(super) fn trend(program: &dyn Program, head: &Term, body: &Body<&Term>, call: &Term) -> Trend {
+pub(super) fn trend(program: &dyn Semantics, head: &Term, body: Goal<'_>, call: &Term) -> Trend {
     let mut judge = Judge { program, assumed: Vec::new(), fuel: 2_000 };
     let mut pairs =
         call.args().iter().flat_map(|new| head.args().iter().map(move |old| (new, old)));
@@ -28,14 +26,14 @@ pub(super) fn trend(program: &dyn Program, head: &Term, body: &Body<&Term>, call
 }
 
 struct Judge<'p> {
-    program: &'p dyn Program,
+    program: &'p dyn Semantics,
     /// The predicates being judged, which are taken at their word when they recurse.
     assumed: Vec<PredicateId>,
     fuel: u32,
 }
 
 impl Judge<'_> {
-    fn is_smaller(&mut self, new: &Term, old: &Term, body: &Body<&Term>) -> bool {
+    fn is_smaller(&mut self, new: &Term, old: &Term, body: Goal<'_>) -> bool {
         if !self.spend() || new == old {
             return false;
         }
@@ -54,12 +52,7 @@ impl Judge<'_> {
         unknowns.any(|new| body.walk().any(|goal| self.goal_shrinks(goal, new, &is_part)))
     }
 
-    fn goal_shrinks(
-        &mut self,
-        goal: &Body<&Term>,
-        new: &Term,
-        is_old: &dyn Fn(&Term) -> bool,
-    ) -> bool {
+    fn goal_shrinks(&mut self, goal: Goal<'_>, new: &Term, is_old: &dyn Fn(&Term) -> bool) -> bool {
         let has_new = |term: &Term| term.is_compound() && term.subterms().any(|it| it == new);
         match (goal.builtin_name(), goal.term().args()) {
             _ if !self.spend() => false,
@@ -77,7 +70,7 @@ impl Judge<'_> {
                 (is_old(left) && has_new(right)) || (is_old(right) && has_new(left))
             }
             (_, arguments) => {
-                let Form::Call(Callee::Defined(callee)) = &goal.form else { return false };
+                let Some(callee) = goal.predicate() else { return false };
                 let Some(small) = arguments.iter().position(|it| it == new) else { return false };
                 let mut olds = (0..arguments.len()).filter(|&at| is_old(&arguments[at]));
                 olds.any(|large| self.predicate_shrinks(callee, small, large))
@@ -94,8 +87,8 @@ impl Judge<'_> {
             && self.assumed.len() < 16
             && predicate.clauses.iter().all(|clause| {
                 let (arguments, module) = (clause.head().args(), &predicate.id.module);
-                let body = Body::of(self.program, module, clause.body());
-                self.is_smaller(&arguments[small], &arguments[large], &body)
+                let body = Body::of_clause(self.program, module, clause);
+                self.is_smaller(&arguments[small], &arguments[large], body.root())
             });
         self.assumed.pop();
         shrinks

@@ -1,18 +1,18 @@
-//! Cycles in a directed graph, as lists of edges.
+//! Strongly connected components and cycles of a directed graph.
 
 use std::collections::VecDeque;
 
-use herbrand_engine::components;
+use petgraph::{Graph, algo::kosaraju_scc};
 
 /// Nodes and edges go by their numbers.
-pub(crate) struct Digraph {
+pub struct Digraph {
     edges: Vec<(usize, usize)>,
     leaving: Vec<Vec<usize>>,
     component: Vec<usize>,
 }
 
 impl Digraph {
-    pub(crate) fn new(nodes: usize, edges: Vec<(usize, usize)>) -> Digraph {
+    pub fn new(nodes: usize, edges: Vec<(usize, usize)>) -> Digraph {
         let (mut leaving, mut component) = (vec![Vec::new(); nodes], vec![0; nodes]);
         for (edge, &(from, _)) in edges.iter().enumerate() {
             leaving[from].push(edge);
@@ -23,13 +23,13 @@ impl Digraph {
         Digraph { edges, leaving, component }
     }
 
-    pub(crate) fn is_on_cycle(&self, edge: usize) -> bool {
+    pub fn is_on_cycle(&self, edge: usize) -> bool {
         let (from, to) = self.edges[edge];
         self.component[from] == self.component[to]
     }
 
     /// A shortest cycle that starts with an edge that is on one.
-    pub(crate) fn cycle_through(&self, first: usize) -> Vec<usize> {
+    pub fn cycle_through(&self, first: usize) -> Vec<usize> {
         let (goal, start) = self.edges[first];
         let mut reached_by = vec![None; self.leaving.len()];
         reached_by[start] = Some(first);
@@ -48,4 +48,24 @@ impl Digraph {
         cycle.reverse();
         cycle
     }
+}
+
+/// The strongly connected components of the nodes `0..count`. Each comes after all that it has an
+/// edge to, and lists its nodes in ascending order.
+pub fn components(
+    count: usize,
+    edges: impl IntoIterator<Item = (usize, usize)>,
+) -> Vec<Vec<usize>> {
+    let mut graph = Graph::<(), ()>::with_capacity(count, 0);
+    for _ in 0..count {
+        graph.add_node(());
+    }
+    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (from as u32, to as u32)));
+    // Unlike `tarjan_scc`, this does not recurse down a long chain.
+    let components = kosaraju_scc(&graph).into_iter().map(|component| {
+        let mut nodes: Vec<_> = component.into_iter().map(|node| node.index()).collect();
+        nodes.sort_unstable();
+        nodes
+    });
+    components.collect()
 }

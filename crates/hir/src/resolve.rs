@@ -1,4 +1,4 @@
-//! What a goal calls.
+//! Name resolution: what a goal calls.
 
 use std::sync::Arc;
 
@@ -35,8 +35,13 @@ pub fn resolve(program: &dyn Program, id: &PredicateId) -> Callee {
     }
 }
 
+/// The program's own predicate that a call reaches, if there is one.
+pub fn defined(program: &dyn Program, id: &PredicateId) -> Option<Arc<Predicate>> {
+    if let Lookup::Defined(predicate) = program.lookup(id) { Some(predicate) } else { None }
+}
+
 impl Callee {
-    /// How the callee uses its argument at `index`.
+    /// How the callee is declared to use its argument at `index`.
     pub fn meta_argument(&self, index: usize) -> MetaArgument {
         let declared = match self {
             Callee::Defined(predicate) => predicate.meta.get(index).copied(),
