@@ -1,0 +1,23 @@
+//! What can be proved of a predicate without running it, by abstract interpretation.
+//!
+//! Start with [`fixpoint`], the one driver. Each domain is a module of its own. A domain that does
+//! not depend on the call is a [`Summary`], which is computed for one component at a time, so that
+//! the database can memoise it. Every claim is proved, and "don't know" is always allowed: it is
+//! the answer for a dynamic predicate, a gap, an unknown goal and a budget that has run out.
+//!
+//! This crate knows no positions and no salsa.
+
+pub mod fixpoint;
+pub mod groundness;
+
+mod bdd;
+mod builtins;
+mod context;
+mod mode;
+
+pub use crate::{
+    context::{Analyses, Context, Standalone, clauses_called, is_open},
+    fixpoint::{Summary, summarise},
+    groundness::Groundness,
+    mode::{ArgSet, Instantiation, Mode},
+};
