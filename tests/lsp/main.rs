@@ -10,6 +10,7 @@ mod features;
 #[path = "../hostile.rs"]
 mod hostile;
 mod incremental;
+mod loading;
 mod move_files;
 mod one_file;
 mod protocol;

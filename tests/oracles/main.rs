@@ -1,3 +1,4 @@
 //! The real binary, checked against outside programs.
 
 mod library;
+mod loading;

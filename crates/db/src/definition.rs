@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use herbrand_logic::{Gap, Predicate, PredicateId, Property, Statement, Term};
 
-use crate::{Block, Db, Item, Program, Run};
+use crate::{Block, Db, Item, Program, Run, loading::LoadedPredicate};
 
 #[salsa::tracked(debug)]
 pub struct Definition<'db> {
@@ -16,6 +16,13 @@ pub struct Definition<'db> {
     pub(crate) parts: Vec<Part<'db>>,
     #[tracked]
     pub declarations: Declarations,
+    /// The block of each declared property.
+    #[tracked]
+    #[returns(deref)]
+    pub(crate) declared_in: Vec<Block<'db>>,
+    /// What loading has made of it, if that differs from the text.
+    #[tracked]
+    pub(crate) loaded: Option<LoadedPredicate>,
 }
 
 /// A run of a block, by its number.
@@ -33,6 +40,8 @@ pub struct Declarations {
     /// Each with the indicator's name or head, as written.
     pub(crate) properties: Vec<(Property, Term)>,
     pub(crate) gaps: Vec<Gap>,
+    /// A directive asserts a clause of it, and the text says nothing else of it.
+    pub(crate) is_only_asserted: bool,
 }
 
 #[salsa::tracked]
@@ -40,6 +49,9 @@ impl<'db> Definition<'db> {
     /// Its clauses without positions. Past this query, no change of layout is felt.
     #[salsa::tracked]
     pub fn predicate(self, db: &'db dyn Db) -> Arc<Predicate> {
+        if let Some(loaded) = self.loaded(db) {
+            return loaded.predicate.clone();
+        }
         let (mut predicate, parts) =
             (self.declarations(db).empty_predicate(self.id(db)), self.parts(db));
         predicate.clauses.reserve_exact(parts.iter().map(|part| part.run(db).items.len()).sum());
@@ -48,6 +60,12 @@ impl<'db> Definition<'db> {
             part.statements(db).for_each(|statement| predicate.add(module, statement));
         }
         Arc::new(predicate)
+    }
+
+    /// Whether its clauses are not, or may not be, those of the text.
+    #[salsa::tracked(returns(copy))]
+    pub fn is_changed_by_loading(self, db: &'db dyn Db) -> bool {
+        self.loaded(db).is_some()
     }
 }
 
@@ -80,7 +98,8 @@ impl Declarations {
     }
 
     fn empty_predicate(&self, id: &PredicateId) -> Predicate {
-        let mut predicate = Predicate::new(id.clone());
+        let mut predicate =
+            Predicate { dynamic: self.is_only_asserted, ..Predicate::new(id.clone()) };
         self.properties
             .iter()
             .for_each(|(property, written)| predicate.declare(*property, written));

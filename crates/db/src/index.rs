@@ -30,6 +30,8 @@ pub(crate) enum EntryKind {
     /// A declaration, with the name or head as it was written there.
     Property(Property, Term),
     Gap(Gap),
+    /// A directive asserts a clause of it.
+    Asserted,
     /// A clause with a syntax error has this module and name; its arity could not be determined.
     BrokenClauseOfUnknownArity,
 }
@@ -52,6 +54,12 @@ impl BlockIndex {
             index.add(run.predicate.clone(), EntryKind::Run(number));
             if scope.activity == Activity::Undecided {
                 index.add_unsupported(run.predicate.clone(), "a `:- if` condition");
+            }
+            let flags = &scope.notation.flags;
+            if !flags.unobeyed().is_empty()
+                && items[run.items.clone()].iter().any(|it| flags.may_misread(&text[it.range]))
+            {
+                index.add_unsupported(run.predicate.clone(), "a flag that changes the syntax");
             }
         }
         add_between(&mut index, done..items.len());
@@ -78,10 +86,10 @@ impl BlockIndex {
     fn add_directive(&mut self, module: &Symbol, goal: &Term) {
         if let Directive::Declare(property, indicators) = Directive::of(goal) {
             for indicator in indicators {
-                self.add(
-                    indicator.id(module),
-                    EntryKind::Property(property, indicator.written.clone()),
-                );
+                for property in indicator.properties(property) {
+                    let written = indicator.written.clone();
+                    self.add(indicator.id(module), EntryKind::Property(property, written));
+                }
             }
         }
         match goal.shape() {
@@ -93,8 +101,11 @@ impl BlockIndex {
             Some(("assert" | "asserta" | "assertz", [clause])) => {
                 let head = if clause.is(":-", 2) { &clause.args()[0] } else { clause };
                 if let Some(id) = PredicateId::of_qualified(module, head) {
-                    self.add_unsupported(id, "clauses that a directive asserts");
+                    self.add(id, EntryKind::Asserted);
                 }
+            }
+            Some(("set_module", [property])) if property.is("base", 1) => {
+                self.unread.get_or_insert_with(|| "the `set_module` directive".into());
             }
             Some((
                 name @ ("record" | "persistent" | "use_foreign_library" | "load_foreign_resource"),

@@ -19,6 +19,7 @@ mod index;
 mod lines;
 mod link;
 mod load;
+mod loading;
 mod lowering;
 mod models;
 mod modules;
@@ -29,6 +30,7 @@ mod queries;
 mod reread;
 mod resolve;
 mod sentence;
+mod stage;
 mod workspace;
 
 pub use herbrand_syntax::{TextRange, TextSize};
@@ -41,11 +43,13 @@ pub use crate::{
     graph::Component,
     lines::{LineIndex, Unit, line_index},
     load::{Load, LoadOutcome, PlacedBlock},
+    loading::Unfinished,
     outline::Outline,
     paths::{EXTENSIONS, file_name, normalize},
     program::{Program, ProgramView},
-    queries::{QueryOrigin, WrittenQuery},
+    queries::{PlacedQuery, QueryOrigin, WrittenQuery},
     sentence::{Place, Sentence},
+    stage::UnfinishedDirective,
     workspace::programs_of,
 };
 

@@ -7,8 +7,7 @@ use std::{hash::BuildHasher, sync::Arc};
 
 use herbrand_catalog::is_protected;
 use herbrand_logic::{
-    FxIndexMap, FxIndexSet, Gap, Predicate, PredicateId, Property, Statement, Symbol, Term,
-    strip_module,
+    FxIndexMap, FxIndexSet, Gap, Predicate, PredicateId, Statement, Symbol, Term, strip_module,
 };
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
@@ -52,6 +51,8 @@ struct Draft<'db> {
     parts: Vec<Part<'db>>,
     clauses: u32,
     declarations: Declarations,
+    declared_in: Vec<Block<'db>>,
+    is_asserted: bool,
 }
 
 const SHARDS: usize = 1 << u8::BITS;
@@ -142,9 +143,11 @@ fn link<'db>(db: &'db dyn Db, shard: Shard<'db>) -> Linked<'db> {
         match kind {
             &EntryKind::Run(run) => drafts.entry(id).or_default().add_run(db, placed.block, run),
             EntryKind::Property(property, written) => {
-                let properties = &mut drafts.entry(id).or_default().declarations.properties;
-                properties.push((*property, written.clone()));
+                let draft = drafts.entry(id).or_default();
+                draft.declarations.properties.push((*property, written.clone()));
+                draft.declared_in.push(placed.block);
             }
+            EntryKind::Asserted => drafts.entry(id).or_default().is_asserted = true,
             EntryKind::Gap(gap) => {
                 drafts.entry(id).or_default().declarations.gaps.push(gap.clone())
             }
@@ -162,11 +165,14 @@ fn link<'db>(db: &'db dyn Db, shard: Shard<'db>) -> Linked<'db> {
         if linked.may_be_broken(id) {
             draft.declarations.gaps.push(Gap::BrokenClause);
         }
+        draft.declarations.is_only_asserted =
+            draft.is_asserted && !draft.exists(id) && !is_protected(&id.name, id.arity);
         if draft.exists(id) {
             let outline = outline(db, id, &draft.parts, &draft.declarations);
             linked.outlines.insert(id.clone(), Arc::new(outline));
+            let Draft { parts, declarations, declared_in, .. } = draft;
             let definition =
-                Definition::new(db, program, id.clone(), draft.parts, draft.declarations);
+                Definition::new(db, program, id.clone(), parts, declarations, declared_in, None);
             linked.definitions.push(definition);
         }
     }
@@ -175,7 +181,7 @@ fn link<'db>(db: &'db dyn Db, shard: Shard<'db>) -> Linked<'db> {
 
 /// The heads that term expansion matches. Such a clause no longer means what it says.
 #[salsa::tracked(returns(deref))]
-fn expanded_heads(db: &dyn Db, program: Program) -> Vec<Term> {
+pub(crate) fn expanded_heads(db: &dyn Db, program: Program) -> Vec<Term> {
     let entries = shard(db, program, EXPANSION_HOOK).map_or(&[][..], |it| it.entries(db));
     let parts = entries.iter().filter_map(|placed| match placed.entry(db) {
         IndexEntry { predicate, kind: EntryKind::Run(run), .. } if is_expansion_hook(predicate) => {
@@ -193,9 +199,12 @@ fn is_expansion_hook(id: &PredicateId) -> bool {
     id.name == EXPANSION_HOOK && matches!(id.arity, 2 | 4)
 }
 
-fn may_expand(pattern: &Term, id: &PredicateId) -> bool {
+pub(crate) fn may_expand(pattern: &Term, id: &PredicateId) -> bool {
     match pattern.shape() {
-        Some(("-->", [head, _])) => head.name().is_none_or(|name| *name == id.name),
+        Some(("-->", [head, _])) => {
+            head.is(",", 2) || head.name().is_none_or(|name| *name == id.name)
+        }
+        Some((":", [_, _])) => true,
         Some(_) => pattern.is(&id.name, id.arity as usize),
         None => true,
     }
@@ -217,12 +226,10 @@ impl<'db> Draft<'db> {
 
     /// Stray goals and declarations such as `meta_predicate` define nothing by themselves.
     fn exists(&self, id: &PredicateId) -> bool {
-        use Property::{Discontiguous, Dynamic, Multifile, Table};
         let has_entries = !self.parts.is_empty() || !self.declarations.gaps.is_empty();
         self.clauses > 0
-            || [Dynamic, Multifile, Discontiguous, Table]
-                .into_iter()
-                .any(|it| self.declarations.has(it))
+            || self.declarations.is_only_asserted
+            || self.declarations.properties.iter().any(|(property, _)| property.defines())
             || (has_entries && !is_protected(&id.name, id.arity))
     }
 }

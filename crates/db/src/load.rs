@@ -5,7 +5,7 @@ use herbrand_logic::{
     Dialect, Directive, FxIndexMap, LoadKind, Notation, Property, Subterms, Symbol, Term,
     conjuncts, deep, names, strip_module,
 };
-use herbrand_syntax::Located;
+use herbrand_syntax::{Located, LocatedTerm};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
@@ -14,6 +14,7 @@ use crate::{
     condition::Conditions,
     dialect::dialect,
     emulation::Emulation,
+    loading::{Schedule, Step},
     modules::{Exports, Modules},
     paths::find_source,
     reread::Rereader,
@@ -70,6 +71,7 @@ pub(crate) struct Loaded<'db> {
     pub(crate) offsets: FxHashMap<Block<'db>, u32>,
     pub(crate) loads: Vec<Load>,
     pub(crate) modules: Modules,
+    pub(crate) schedule: Schedule<'db>,
     /// The module and notation in which the first root ends.
     pub(crate) top_level: (Symbol, Notation),
 }
@@ -88,6 +90,7 @@ pub(crate) fn load<'db>(db: &'db dyn Db, program: Program) -> Loaded<'db> {
             offsets: FxHashMap::default(),
             loads: Vec::new(),
             modules: Modules { dialect, ..Modules::default() },
+            schedule: Schedule::default(),
             top_level: (names::USER, Notation::new(dialect)),
         },
         notations: FxIndexMap::default(),
@@ -101,6 +104,7 @@ pub(crate) fn load<'db>(db: &'db dyn Db, program: Program) -> Loaded<'db> {
         let exports = loader.load_file(root, &names::USER, LoadKind::Load);
         loader.import(&names::USER, &exports);
     }
+    loader.loaded.schedule.end_program();
     let module = roots.first().and_then(|root| loader.module_of.get(root)).cloned();
     let module = module.unwrap_or(names::USER);
     let notation = loader.notation(&module).clone();
@@ -135,8 +139,15 @@ impl<'db> Loader<'db> {
     fn load_file(&mut self, file: File, into: &Symbol, kind: LoadKind) -> Exports {
         let is_new = self.visited.insert((file, into.clone())) || kind == LoadKind::Include;
         if is_new && !self.open.contains(&file) && !self.module_of.contains_key(&file) {
+            if let (LoadKind::Include, Some(&outer)) = (kind, self.open.last()) {
+                self.loaded.schedule.add_include(file, outer);
+            }
             self.open.push(file);
+            let start = self.loaded.schedule.start_file();
             deep(|| self.read_file(file, into));
+            if kind != LoadKind::Include {
+                self.loaded.schedule.end_file(start);
+            }
             self.open.pop();
         }
         let module = self.module_of.get(&file);
@@ -158,13 +169,12 @@ impl<'db> Loader<'db> {
             cursor.offset = TextSize::new(offset as u32);
             let block = Block::new(db, self.program, file, SharedBlock(data.clone()));
             self.loaded.blocks.push(block);
+            self.loaded.schedule.add_block(block);
             self.loaded.offsets.insert(block, cursor.offset.into());
             self.loaded.files[index].1.push(PlacedBlock { block, offset: cursor.offset });
             let directive = data.items.last().filter(|item| item.directive().is_some());
             if let Some(directive) = directive.and_then(|item| data.located(item)) {
-                for goal in conjuncts(directive.root().arg(0)) {
-                    self.obey(&mut cursor, goal);
-                }
+                self.obey_all(&mut cursor, block, &directive);
                 scope = self.scope(&cursor);
             }
         }
@@ -183,6 +193,26 @@ impl<'db> Loader<'db> {
             fresh.operators = user.operators.clone();
         }
         self.notations.entry(module.clone()).or_insert(fresh)
+    }
+
+    /// Obeys the declarations of the directive that ends a block, and schedules its other goals.
+    fn obey_all(&mut self, cursor: &mut Cursor, block: Block<'db>, directive: &LocatedTerm) {
+        let Scope { notation, module, activity, .. } = block.scope(self.db).clone();
+        let text = &block.text(self.db)[directive.root().range()];
+        let is_certain = activity == Activity::Active && !notation.flags.may_misread(text);
+        let step = Step::new(module, directive.variables.clone(), notation, is_certain);
+        for goal in conjuncts(directive.root().arg(0)) {
+            let loads = matches!(Directive::of(goal), Directive::Load { .. });
+            let paused = loads.then(|| self.loaded.schedule.flush(block, &step));
+            if activity != Activity::Skipped {
+                self.loaded.schedule.add_goal(block, &step, goal.term);
+            }
+            self.obey(cursor, goal);
+            if let Some(paused) = paused {
+                self.loaded.schedule.resume(paused);
+            }
+        }
+        self.loaded.schedule.flush(block, &step);
     }
 
     fn obey(&mut self, cursor: &mut Cursor, goal: Located<'_>) {

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use herbrand_hir::{self as hir, ArgumentUse, Lowered, Semantics};
 use herbrand_logic::Predicate;
 
-use crate::{Db, Definition, Outline, Program, ProgramView, outline::block_calls};
+use crate::{Db, Definition, Outline, Program, ProgramView, outline::block_calls, stage::Stage};
 
 #[salsa::tracked]
 impl<'db> Definition<'db> {
+    /// In the program as it is loaded, so typing must not wait for it.
     #[salsa::tracked]
     pub fn lowered(self, db: &'db dyn Db) -> Arc<Lowered> {
         Lowered::new(&self.program(db).view(db), self.predicate(db))
@@ -17,7 +18,7 @@ impl<'db> Definition<'db> {
     /// It reads the outline, so the checks that follow each keystroke can ask for it.
     #[salsa::tracked]
     fn argument_uses(self, db: &'db dyn Db) -> Arc<[ArgumentUse]> {
-        let outline = Outline::of(self.program(db).view(db));
+        let outline = Outline::of(self.program(db).view(db).as_written());
         let predicate = hir::defined(&outline, self.id(db));
         predicate.map(|predicate| hir::argument_uses(&outline, &predicate)).unwrap_or_default()
     }
@@ -25,7 +26,8 @@ impl<'db> Definition<'db> {
 
 impl Semantics for ProgramView<'_> {
     fn lowered(&self, predicate: &Arc<Predicate>) -> Arc<Lowered> {
-        match self.definition(&predicate.id) {
+        // What is memoised has its calls resolved in the program as it is loaded.
+        match (self.stage == Stage::Loaded).then(|| self.definition(&predicate.id)).flatten() {
             Some(own) if own.predicate(self.db) == predicate => own.lowered(self.db).clone(),
             _ => Lowered::new(self, predicate),
         }
@@ -33,7 +35,8 @@ impl Semantics for ProgramView<'_> {
 
     fn argument_uses(&self, predicate: &Predicate) -> Arc<[ArgumentUse]> {
         let is_worth_asking = is_higher_order(self.db, self.program);
-        let definition = is_worth_asking.then(|| self.definition(&predicate.id)).flatten();
+        let definition =
+            is_worth_asking.then(|| self.as_written().definition(&predicate.id)).flatten();
         definition.map(|it| it.argument_uses(self.db).clone()).unwrap_or_default()
     }
 }

@@ -10,6 +10,7 @@ use herbrand_logic::{Lookup, Predicate, PredicateId, Program as _, Query, deep};
 use crate::{
     Component, Db, Definition, Program, ProgramView,
     graph::{builds_terms, membership},
+    stage::Stage,
 };
 
 /// However many components share the budget, each gets this many steps.
@@ -18,6 +19,7 @@ const MIN_SHARE: u64 = 100_000;
 impl<'db> ProgramView<'db> {
     /// What the engines need to evaluate in this program. Every read is tracked and cancellable.
     pub fn context(&self) -> Context<'_> {
+        debug_assert!(self.stage != Stage::Written, "evaluation needs the program as it is loaded");
         Context { program: self, models: self, budget: self.budget(), observer: self }
     }
 
@@ -38,20 +40,25 @@ impl<'db> ProgramView<'db> {
 
     /// The steps that a predicate's model took. Whoever asks for many models sums these, and stops.
     pub fn model_cost(self, definition: Definition<'db>) -> u64 {
-        self.model(definition.id(self.db));
+        self.as_loaded().model(definition.id(self.db));
         let component = self.component_of(definition);
         evaluate(self.db, component).steps / component.members(self.db).len() as u64
     }
 
     /// The memoised answers to a query, of which at most `limit` are sought.
     pub fn answers(self, query: &Query, strategy: Option<Strategy>, limit: usize) -> Arc<Answers> {
-        answers(self.db, self.program, query.clone(), strategy, limit).clone()
+        let stage = if self.is_partly_loaded() { self.stage } else { Stage::Loaded };
+        answers(self.db, self.program, stage, query.clone(), strategy, limit).clone()
     }
 }
 
 impl Models for ProgramView<'_> {
     fn model(&self, id: &PredicateId) -> Arc<Model> {
-        let Some(definition) = self.definition(id) else { return self.model_of_nothing(id) };
+        if let Stage::Before(step) = self.stage {
+            return self.model_before(step, id);
+        }
+        let view = self.as_loaded();
+        let Some(definition) = view.definition(id) else { return view.model_of_nothing(id) };
         if membership(self.db, definition).is_deep {
             evaluate_in_order(self.db, self.program);
         }
@@ -92,11 +99,12 @@ impl Models for Lower<'_> {
 fn answers(
     db: &dyn Db,
     program: Program,
+    stage: Stage,
     query: Query,
     strategy: Option<Strategy>,
     limit: usize,
 ) -> Arc<Answers> {
-    let view = program.view(db);
+    let view = ProgramView { stage, ..program.view(db) };
     let budget = Budget { results: limit, ..view.budget() };
     Arc::new(engine::solve(Context { budget, ..view.context() }, &query, strategy))
 }
@@ -128,7 +136,7 @@ fn evaluate_in_order(db: &dyn Db, program: Program) {
 }
 
 #[salsa::tracked]
-fn component_budget(db: &dyn Db, program: Program) -> Budget {
+pub(crate) fn component_budget(db: &dyn Db, program: Program) -> Budget {
     let budget = program.view(db).budget();
     if budget.steps == u64::MAX {
         return budget;

@@ -18,6 +18,7 @@ pub struct Outline<'db> {
 }
 
 impl<'db> Outline<'db> {
+    /// The predicates that loading has changed are whole, unless the view is of the written program.
     pub fn of(view: ProgramView<'db>) -> Outline<'db> {
         Outline { view, called: None }
     }
@@ -25,12 +26,18 @@ impl<'db> Outline<'db> {
     /// The same, for a memoised check of this block. After each edit salsa goes over all that
     /// every such check has read, and this way that is one memo, instead of one for each name.
     pub fn seen_from(db: &'db dyn Db, block: Block<'db>) -> Outline<'db> {
-        Outline { view: block.program(db).view(db), called: Some(called_by(db, block)) }
+        Outline {
+            view: block.program(db).view(db).as_written(),
+            called: Some(called_by(db, block)),
+        }
     }
 }
 
 impl Program for Outline<'_> {
     fn lookup(&self, id: &PredicateId) -> Lookup {
+        if let Some(changed) = self.view.lookup_if_changed(id) {
+            return changed;
+        }
         let called = self.called.and_then(|called| called.get(id));
         called.unwrap_or_else(|| outline(self.view.db, self.view.program, id.clone())).clone()
     }

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use herbrand_logic::{Dialect, Lookup, Notation, PredicateId, Symbol};
+use herbrand_logic::{Dialect, Notation, PredicateId, Symbol};
 use herbrand_settings::Settings;
 
 use crate::{
     Db, Definition, File, Load, PlacedBlock,
     dialect::dialect,
-    link::{all_shards, definitions, namesakes, unread},
+    link::{all_shards, namesakes},
     load::load,
-    resolve::{Resolution, modules, resolve},
+    resolve::{Resolution, modules},
+    stage::Stage,
 };
 
 /// Some files and all that they load. [`Db::program`] and [`crate::programs_of`] give one.
@@ -28,11 +29,13 @@ pub struct Program {
 pub struct ProgramView<'db> {
     pub db: &'db dyn Db,
     pub program: Program,
+    pub(crate) stage: Stage,
 }
 
 impl Program {
+    /// As loading leaves it. What must not wait for that takes [`ProgramView::as_written`].
     pub fn view(self, db: &dyn Db) -> ProgramView<'_> {
-        ProgramView { db, program: self }
+        ProgramView { db, program: self, stage: Stage::Loaded }
     }
 }
 
@@ -53,25 +56,20 @@ impl<'db> ProgramView<'db> {
         &load(self.db, self.program).loads
     }
 
-    /// Its own predicates, in order of first appearance.
-    pub fn definitions(self) -> &'db [Definition<'db>] {
-        definitions(self.db, self.program)
-    }
-
-    /// Its own predicates of one name, in any module.
+    /// Its written predicates of one name, in any module.
     pub fn namesakes(self, name: &str) -> impl Iterator<Item = &'db PredicateId> {
         let linked = namesakes(self.db, self.program, name).into_iter();
         linked.flat_map(|linked| linked.ids()).filter(move |id| id.name == name)
     }
 
-    /// The names of its own predicates, in no particular order, and some more than once.
+    /// The names of its written predicates, in no particular order, and some more than once.
     pub fn names(self) -> impl Iterator<Item = &'db Symbol> {
         all_shards(self.db, self.program).flat_map(|linked| linked.ids()).map(|id| &id.name)
     }
 
     /// The program's own predicate that a call reaches.
     pub fn definition(self, call: &PredicateId) -> Option<Definition<'db>> {
-        match resolve(self.db, self.program, call) {
+        match self.resolve(call) {
             Resolution::Defined(definition) => Some(definition),
             _ => None,
         }
@@ -106,25 +104,6 @@ impl<'db> ProgramView<'db> {
     pub fn settings(self) -> Arc<Settings> {
         let root = self.program.roots(self.db).first();
         root.map(|root| root.settings(self.db).clone()).unwrap_or_default()
-    }
-}
-
-impl herbrand_logic::Program for ProgramView<'_> {
-    fn lookup(&self, id: &PredicateId) -> Lookup {
-        let resolution = resolve(self.db, self.program, id);
-        resolution.into_lookup(|definition| definition.predicate(self.db).clone())
-    }
-
-    fn predicates(&self) -> Vec<PredicateId> {
-        self.definitions().iter().map(|definition| definition.id(self.db).clone()).collect()
-    }
-
-    fn unread(&self) -> Option<Symbol> {
-        unread(self.db, self.program).clone()
-    }
-
-    fn notation(&self) -> Notation {
-        self.top_level_notation().clone()
     }
 }
 

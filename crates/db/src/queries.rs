@@ -3,7 +3,9 @@
 use herbrand_logic::{Directive, Notation, Query, Subterms, conjuncts};
 use herbrand_syntax::{Located, LocatedTerm, read_located};
 
-use crate::{Activity, Block, Db, TextRange, TextSize};
+use rustc_hash::FxHashMap;
+
+use crate::{Activity, Block, Db, File, PlacedBlock, ProgramView, TextRange, TextSize};
 
 /// Its offsets count from the start of its block.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -25,6 +27,35 @@ pub enum QueryOrigin {
     Question,
     Initialization,
     Comment,
+}
+
+/// A query of a file.
+#[derive(Debug, Clone, Copy)]
+pub struct PlacedQuery<'db> {
+    pub block: PlacedBlock<'db>,
+    pub written: &'db WrittenQuery,
+    /// For a directive, how many directives before it in the file have the same text. That and
+    /// the text name it in a way that outlives edits.
+    pub occurrence: Option<usize>,
+}
+
+impl<'db> ProgramView<'db> {
+    /// In the order of the text. It depends on every edit.
+    pub fn queries(self, file: File) -> impl Iterator<Item = PlacedQuery<'db>> {
+        let blocks = self.blocks(file).iter();
+        let all = blocks
+            .flat_map(move |&it| it.block.queries(self.db).iter().map(move |query| (it, query)));
+        let mut counts = FxHashMap::<&str, usize>::default();
+        all.map(move |(block, written)| {
+            let count = (written.origin != QueryOrigin::Comment)
+                .then(|| counts.entry(&written.text).or_default());
+            PlacedQuery {
+                block,
+                written,
+                occurrence: count.map(|it| std::mem::replace(it, *it + 1)),
+            }
+        })
+    }
 }
 
 #[salsa::tracked]

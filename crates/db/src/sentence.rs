@@ -1,12 +1,12 @@
 //! The way back from clauses and goals to the text. All of it depends on every edit.
 
-use herbrand_hir::Body;
+use herbrand_hir::{Body, Semantics, defined};
 use herbrand_logic::{ClauseRef, GoalRef, Notation};
 use herbrand_syntax::LocatedTerm;
 
 use crate::{
     Block, Db, Definition, File, Item, PlacedBlock, ProgramView, TextRange, TextSize, line_index,
-    load::load,
+    load::load, loading::ClauseOrigin,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -86,19 +86,26 @@ impl<'db> ProgramView<'db> {
         PlacedBlock { block, offset: offset.into() }
     }
 
-    /// All that has the predicate in its head: its clauses, and what leaves it a gap.
+    /// All that has the predicate in its head: its clauses, and what leaves it a gap. Then the
+    /// directives that have asserted clauses of it, or may have.
     pub fn sentences_of(self, definition: Definition<'db>) -> impl Iterator<Item = Sentence<'db>> {
-        definition.parts(self.db).iter().flat_map(move |part| {
+        let steps = definition.loaded(self.db).iter().flat_map(|loaded| &loaded.steps);
+        let written = definition.parts(self.db).iter().flat_map(move |part| {
             let PlacedBlock { block, offset } = self.placed(part.block);
             part.items(self.db).iter().map(move |item| Sentence { block, offset, item })
-        })
+        });
+        written.chain(steps.filter_map(move |&step| self.sentence_of_step(step)))
     }
 
-    /// `None` for a clause of our library.
+    /// `None` for a clause of our library. For an asserted clause, it is the directive.
     pub fn clause(self, clause: &ClauseRef) -> Option<Sentence<'db>> {
-        let parts = self.definition(&clause.predicate)?.parts(self.db);
-        let part = parts[..parts.partition_point(|it| it.clauses_before <= clause.index)].last()?;
-        let item = part.items(self.db).get((clause.index - part.clauses_before) as usize)?;
+        let index = match self.origin(&clause.predicate, clause.index)? {
+            ClauseOrigin::Written(index) => index,
+            ClauseOrigin::Asserted(step) => return self.sentence_of_step(step),
+        };
+        let parts = self.as_written().definition(&clause.predicate)?.parts(self.db);
+        let part = parts[..parts.partition_point(|it| it.clauses_before <= index)].last()?;
+        let item = part.items(self.db).get((index - part.clauses_before) as usize)?;
         let PlacedBlock { block, offset } = self.placed(part.block);
         part.run(self.db).are_clauses.then_some(Sentence { block, offset, item })
     }
@@ -107,9 +114,12 @@ impl<'db> ProgramView<'db> {
     pub fn goal_place(self, goal: &GoalRef) -> Option<Place> {
         let clause = goal.clause.as_ref()?;
         let sentence = self.clause(clause)?;
+        if sentence.item.directive().is_some() {
+            return Some(sentence.place(self.db));
+        }
         let ranges = self.goal_ranges(sentence).unwrap_or_default();
         let id = goal.id.or_else(|| {
-            let lowered = self.definition(&clause.predicate)?.lowered(self.db);
+            let lowered = self.lowered(&defined(&self, &clause.predicate)?);
             let mut goals = lowered.body(clause.index as usize)?.goals();
             goals.find(|it| it.term == goal.goal || it.shown() == goal.goal).map(|it| it.id)
         });

@@ -87,7 +87,7 @@ pub(crate) fn offered<'d>(
 #[salsa::tracked]
 fn constants(db: &dyn Db, program: Program) -> FxHashSet<String> {
     let mut names = FxHashSet::default();
-    for definition in program.view(db).definitions() {
+    for definition in program.view(db).as_written().definitions() {
         db.unwind_if_revision_cancelled();
         for clause in definition.predicate(db).clauses.iter() {
             let arguments = clause.head().args();
@@ -139,7 +139,7 @@ impl<'db> Layout<'db> {
         let text = file.text(db);
         let first_break = &text[line_index(db, file).line_range(text, 0).end().into()..];
         let line_end = ["\r\n", "\r"].into_iter().find(|end| first_break.starts_with(end));
-        let view = programs_of(db, file)[0].view(db);
+        let view = programs_of(db, file)[0].view(db).as_written();
         Layout { view, file, text, line_end: line_end.unwrap_or("\n") }
     }
 

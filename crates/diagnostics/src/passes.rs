@@ -68,7 +68,9 @@ pub(crate) fn findings_of<'db>(
     id: &PredicateId,
     file: File,
 ) -> &'db [Finding] {
+    let view = view.as_loaded();
     let component = view.definition(id).map(|it| view.component_of(it));
+    let component = component.filter(|&it| is_as_written(view.db, it));
     component.map_or(&[], |it| &check_group(view.db, it, file).findings)
 }
 
@@ -86,7 +88,16 @@ pub(crate) fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 /// The components that have a clause in a file, in the order of the text.
 fn components_in(view: ProgramView<'_>, file: File) -> FxIndexSet<Component<'_>> {
     let runs = view.blocks(file).iter().flat_map(|placed| placed.block.runs(view.db));
-    runs.filter_map(|run| Some(view.component_of(view.definition(&run.predicate)?))).collect()
+    let components =
+        runs.filter_map(|run| Some(view.component_of(view.definition(&run.predicate)?)));
+    let mut components: FxIndexSet<_> = components.collect();
+    components.retain(|&it| is_as_written(view.db, it));
+    components
+}
+
+/// A finding in a clause that a directive asserts has no clause to point at, or to mend.
+fn is_as_written(db: &dyn Db, component: Component<'_>) -> bool {
+    !component.members(db).iter().any(|member| member.is_changed_by_loading(db))
 }
 
 #[salsa::tracked(returns(deref))]
@@ -204,6 +215,17 @@ mod tests {
         let file = fixture.write("main.pl", &format!("{}e100(X, X) :- new(X).\n", rule_base()));
         crate::immediate(&fixture.db, file);
         assert_eq!(fixture.take_executions("check_sentences"), 2);
+    }
+
+    #[test]
+    fn the_checks_that_follow_a_keystroke_run_no_directive() {
+        let fixture = Fixture::new(
+            ":- assertz(p(1)).\nq(G, X) :- p(X), call(G, Y), \\+ r(X).\n?- q(p, _).\n",
+        );
+        assert!(!crate::immediate(&fixture.db, fixture.files[0]).is_empty());
+        assert_eq!(fixture.take_executions("loading"), 0);
+        crate::evaluated(&fixture.db, fixture.files[0]);
+        assert_eq!(fixture.take_executions("loading"), 1);
     }
 
     #[test]

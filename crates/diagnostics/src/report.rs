@@ -1,6 +1,8 @@
 //! Turns findings into diagnostics: places them, weighs them, and drops those that are silenced.
 
-use herbrand_db::{Db, File, Place, ProgramView, Sentence, TextRange, TextSize, programs_of};
+use herbrand_db::{
+    Db, File, Place, Program, ProgramView, Sentence, TextRange, TextSize, programs_of,
+};
 use herbrand_logic::GoalRef;
 use herbrand_settings::Settings;
 use rustc_hash::FxHashSet;
@@ -17,9 +19,14 @@ use crate::{
 type Pass = fn(ProgramView<'_>, File) -> Findings;
 
 /// A file that several programs load is told only of what is wrong with it in them all.
-pub(crate) fn diagnostics(db: &dyn Db, file: File, pass: Pass) -> Vec<Diagnostic> {
+pub(crate) fn diagnostics<'db>(
+    db: &'db dyn Db,
+    file: File,
+    view: impl Fn(Program) -> ProgramView<'db>,
+    pass: Pass,
+) -> Vec<Diagnostic> {
     let common = catch_panic(|| {
-        let mut each = programs_of(db, file).iter().map(|it| in_program(it.view(db), file, pass));
+        let mut each = programs_of(db, file).iter().map(|&it| in_program(view(it), file, pass));
         let mut common = each.next().unwrap_or_default();
         while !common.is_empty()
             && let Some(other) = each.next()

@@ -37,7 +37,8 @@ impl<'a> Site<'a> {
         statement: &'a Statement,
         located: &'a LocatedTerm,
     ) -> Site<'a> {
-        let (view, scope, root) = (block.program(db).view(db), block.scope(db), located.root());
+        let (view, scope, root) =
+            (block.program(db).view(db).as_written(), block.scope(db), located.root());
         let mut site = Site {
             program: Outline::seen_from(db, block),
             settings: block.file(db).settings(db),

@@ -97,6 +97,23 @@ impl<'db> Study<'db> {
         Some(answers)
     }
 
+    /// The first correct answer in the program at another stage of loading.
+    pub(crate) fn answers_in(
+        &self,
+        view: ProgramView<'db>,
+        query: &Query,
+        effort: Effort,
+    ) -> Option<Answers> {
+        if !view.is_partly_loaded() {
+            return self.answers(query, 1, effort);
+        }
+        let budget = self.context(1, effort)?.budget;
+        let answers =
+            engine::solve(Context { budget, ..view.context() }, query, Some(Strategy::Logic));
+        self.charge(answers.steps);
+        Some(answers)
+    }
+
     /// Whether it is proved that no instance of the goal is true, or even undefined.
     pub(crate) fn refutes(&self, query: &Query, effort: Effort) -> bool {
         self.answers(query, 1, effort).is_some_and(|it| {

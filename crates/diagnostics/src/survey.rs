@@ -84,7 +84,9 @@ impl Survey {
                 self.provided.extend(indicators(named).into_iter().map(|it| (it.name, it.arity)));
             }
             Some(("redefine_system_predicate", [head])) => self.redefined.extend(name_of(head)),
-            Some(("set_prolog_flag", [flag, _])) if flag.is("unknown", 0) => {
+            Some(("set_prolog_flag", [flag, value]))
+                if flag.is("unknown", 0) && !value.is("error", 0) =>
+            {
                 self.provides_anything = true;
             }
             Some(("unknown", [_, action])) if action.is("fail", 0) => self.provides_anything = true,

@@ -1,12 +1,13 @@
 //! The evaluation of arithmetic, shared by every engine.
 
 mod exact;
+mod flags;
 mod float;
 mod small;
 
 use std::cmp::Ordering;
 
-use herbrand_logic::{Dialect, Term, deep};
+use herbrand_logic::{Notation, Term, deep};
 use smallvec::SmallVec;
 
 pub(crate) use self::{
@@ -31,12 +32,25 @@ pub(crate) enum ArithmeticError {
 }
 
 /// The value of an expression, as a number term.
-pub(crate) fn evaluate(expression: &Term, dialect: Dialect, meter: &mut Meter<'_>) -> Value {
-    evaluate_with(expression, meter, &mut |name, args, meter| apply(name, args, dialect, meter))
+pub(crate) fn evaluate(expression: &Term, notation: &Notation, meter: &mut Meter<'_>) -> Value {
+    evaluate_with(expression, meter, &mut |name, args, meter| apply(name, args, notation, meter))
 }
 
 /// The value of the function `name` on numbers.
-pub(crate) fn apply(name: &str, args: &[Term], dialect: Dialect, meter: &mut Meter<'_>) -> Value {
+pub(crate) fn apply(
+    name: &str,
+    args: &[Term],
+    notation: &Notation,
+    meter: &mut Meter<'_>,
+) -> Value {
+    let value = compute(name, args, notation, meter);
+    let flags = &notation.flags;
+    let is_unknown = !flags.unobeyed().is_empty() && flags::may_differ(flags, name, args, &value);
+    if is_unknown { Err(ArithmeticError::Unavailable) } else { value }
+}
+
+#[inline]
+fn compute(name: &str, args: &[Term], notation: &Notation, meter: &mut Meter<'_>) -> Value {
     if let [Term::Int(left), Term::Int(right)] = args
         && let Some(value) = Operation::named(name).and_then(|it| it.apply(*left, *right))
     {
@@ -54,7 +68,7 @@ pub(crate) fn apply(name: &str, args: &[Term], dialect: Dialect, meter: &mut Met
         ("+" | "eval", [value]) => Ok(value.clone()),
         ("max", [left, right]) => Ok(extreme(left, right, Ordering::Greater)),
         ("min", [left, right]) => Ok(extreme(left, right, Ordering::Less)),
-        _ => match exact::apply(name, args, dialect, meter)? {
+        _ => match exact::apply(name, args, notation, meter)? {
             Some(value) => Ok(value),
             None => float::apply(name, args)?.ok_or_else(|| {
                 let indicator = [Term::atom(name), Term::Int(args.len() as i64)];

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use herbrand_hir::Effects;
-use herbrand_logic::{FxIndexSet, Gap, Predicate, PredicateId, Term};
+use herbrand_logic::{FxIndexSet, Predicate, PredicateId, Term};
 use rustc_hash::FxHashSet;
 
 use crate::{
@@ -359,5 +359,5 @@ impl<'a> Component<'a> {
 }
 
 fn broken_clause(predicate: &Predicate) -> Option<Reason> {
-    predicate.gap.as_ref().map(|_| Reason::Gap(predicate.id.clone(), Gap::BrokenClause))
+    predicate.gap.as_ref().map(|gap| Reason::Gap(predicate.id.clone(), gap.clone()))
 }

@@ -8,12 +8,14 @@ mod atoms;
 mod builtins;
 mod calculate;
 mod cell;
+mod changes;
 mod clauses;
 mod code;
 mod compile;
 mod cycles;
 mod dynamic;
 mod error;
+mod footprint;
 mod fuel;
 mod functions;
 mod guard;
@@ -38,16 +40,30 @@ use self::{
     heap::{Constraints, Exporter},
     machine::{Compiled, Machine},
 };
+pub use self::{
+    changes::{Changes, Edit},
+    footprint::{Access, Footprint},
+};
 use crate::{Answer, Answers, Context, Ending, Limit, Meter, Reason, Strategy};
 
 /// Runs a query to its last answer, or to a limit. Nothing that it asserts outlives it.
 pub fn solve(context: Context<'_>, query: &Query) -> Answers {
+    answer(context, &mut Search::new(context, query, Watches::in_passing()))
+}
+
+/// As [`solve`], and also gives what the query has changed, however it ended.
+pub fn execute(context: Context<'_>, query: &Query) -> (Answers, Changes) {
     let mut search = Search::new(context, query, Watches::in_passing());
+    let answers = answer(context, &mut search);
+    (answers, search.machine.take_changes())
+}
+
+fn answer(context: Context<'_>, search: &mut Search<'_>) -> Answers {
     let mut answers = Vec::new();
     let ending = match search.collect(&mut answers, context.budget.results) {
         Ok(()) => search.machine.gap.take().map_or(Ending::Complete, Ending::Partial),
         Err(Stop::End(ending)) => *ending,
-        Err(_) => return well_founded(context, query, search.machine.culprit(None)),
+        Err(_) => return well_founded(context, search.query, search.machine.culprit(None)),
     };
     let is_endless = search.machine.watches.proof.is_some()
         && match ending {
@@ -66,7 +82,7 @@ pub fn solve(context: Context<'_>, query: &Query) -> Answers {
         occurs_check_mattered: search.machine.heap.occurs_check_mattered,
         rests_on_dynamic: search.machine.rests_on_dynamic,
         steps: search.machine.steps(),
-        output: search.machine.state.into_output(),
+        output: search.machine.state.take_output(),
     }
 }
 

@@ -24,7 +24,7 @@ mod well_founded;
 
 use std::sync::Arc;
 
-use herbrand_logic::{Predicate, Query, Term};
+use herbrand_logic::{OccursCheck, Predicate, Query, Term};
 
 use self::{
     answer_set::Truth,
@@ -232,7 +232,8 @@ impl<'a> Search<'a> {
         let findings = Findings {
             answers,
             undefined: solver.answers(root, Truth::Undefined, most),
-            occurs_check_mattered: solver.occurs_check_mattered,
+            occurs_check_mattered: solver.occurs_check_mattered
+                && solver.notation.flags.occurs_check != OccursCheck::Fail,
             spells_numbers: solver.functions.has_spelled_number() || solver.has_read_spellings,
             rests_on_dynamic: solver.code.rests_on_dynamic(),
             ..Findings::none(ending)

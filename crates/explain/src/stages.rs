@@ -28,6 +28,8 @@ pub struct Stages {
     pub left_out: Vec<(PredicateId, Reason)>,
     /// The predicates that lack a clause which could not be read.
     pub broken: Vec<PredicateId>,
+    /// The first predicate to which loading may add clauses that are not known.
+    pub unknown_clauses: Option<Reason>,
     /// Some `\+` or the like was decided.
     pub met_negation: bool,
     /// Some goal is undefined in the well-founded model. The stages hold the true atoms only.
@@ -48,6 +50,7 @@ impl Stages {
     /// Whether the atoms listed are proved to be the whole model.
     pub fn fixpoint(&self) -> bool {
         self.stopped.is_none()
+            && self.unknown_clauses.is_none()
             && self.left_out.is_empty()
             && self.broken.is_empty()
             && !self.has_conditions()
@@ -87,6 +90,10 @@ pub fn stages(context: Context<'_>) -> Stages {
         last_is_partial,
         left_out: left_out.into_iter().map(|(id, reason)| (id, reason.into())).collect(),
         broken: predicates.iter().filter(has_gap).map(|it| it.id.clone()).collect(),
+        unknown_clauses: predicates.iter().find_map(|it| match it.gap {
+            Some(Gap::Additions(agent)) => Some(Reason::Gap(it.id.clone(), Gap::Additions(agent))),
+            _ => None,
+        }),
         met_negation: listing.search.conditions.met_negation,
         met_undefined: listing.search.conditions.met_undefined,
         stages: listing.finish(),

@@ -61,7 +61,7 @@ impl Lowered {
         summary.effects.set(Effects::DYNAMIC, predicate.dynamic);
         summary.effects.set(Effects::GAP, predicate.gap.is_some());
         summary.effects.set(Effects::MAY_ABORT, predicate.tabled || predicate.gap.is_some());
-        if let Some(gap) = predicate.gap.as_ref().filter(|gap| **gap != Gap::BrokenClause) {
+        if let Some(gap) = predicate.gap.as_ref().filter(|gap| !gap.keeps_clauses()) {
             summary.effects |= Effects::IMPURE;
             summary.no_model = Some(NoModel::Gap(id.clone(), gap.clone()));
         }

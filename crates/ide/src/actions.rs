@@ -26,24 +26,43 @@ pub struct Action {
 /// Terms and indicators are text that reads back.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum View {
-    Query { goal: String, strategy: Option<StrategyName> },
-    Model { predicate: String },
+    /// `occurrence` is that of a directive, which runs on the state before it.
+    Query {
+        goal: String,
+        occurrence: Option<usize>,
+        strategy: Option<StrategyName>,
+    },
+    Model {
+        predicate: String,
+    },
     Stages,
-    Why { atom: String },
-    Sld { goal: String },
-    Unify { left: String, right: String },
-    Clark { predicate: String },
+    Why {
+        atom: String,
+    },
+    Sld {
+        goal: String,
+        occurrence: Option<usize>,
+    },
+    Unify {
+        left: String,
+        right: String,
+    },
+    Clark {
+        predicate: String,
+    },
     Ground,
-    Verify { against: File },
+    Verify {
+        against: File,
+    },
     Graph,
 }
 
 /// Those for the goal at the position come first, then those for its predicate and its program.
 pub fn actions(db: &dyn Db, position: Position, workspace: &[File]) -> Vec<Action> {
     let Some(passage) = Passage::at(db, position) else { return Vec::new() };
-    let viewer = Viewer::new(passage.view, position.file, None);
+    let viewer = Viewer::new(passage.view, position.file, None).on(passage.view);
     let goal = goal_at(passage, position);
-    let mut views = passage.query().map(query_views).unwrap_or_default();
+    let mut views = passage.query().map(|it| query_views(passage, it)).unwrap_or_default();
     views.extend(goal.iter().flat_map(|goal| goal_views(passage, goal)));
     let called =
         goal.and_then(|it| if let Name::Predicate(id) = it.name { Some(id) } else { None });
@@ -86,12 +105,12 @@ impl View {
 
     fn title(&self, db: &dyn Db) -> String {
         match self {
-            View::Query { goal, strategy: None } => format!("Run {}", shortened(goal)),
+            View::Query { goal, strategy: None, .. } => format!("Run {}", shortened(goal)),
             View::Query { goal, .. } => format!("Run {} as Prolog does", shortened(goal)),
             View::Model { predicate } => format!("Show the facts of {predicate}"),
             View::Stages => "Show the stages of the least model".to_owned(),
             View::Why { atom } => format!("Show why {} holds, or why not", shortened(atom)),
-            View::Sld { goal } => format!("Show the SLD tree of {}", shortened(goal)),
+            View::Sld { goal, .. } => format!("Show the SLD tree of {}", shortened(goal)),
             View::Unify { left, right } => {
                 format!("Unify {} with {}, step by step", shortened(left), shortened(right))
             }
@@ -106,9 +125,15 @@ impl View {
     }
 }
 
-pub(crate) fn query_views(query: &WrittenQuery) -> Vec<View> {
-    let run = |strategy| View::Query { goal: query.text.clone(), strategy };
-    vec![run(None), run(Some(StrategyName::Prolog)), View::Sld { goal: query.text.clone() }]
+pub(crate) fn query_views(passage: Passage<'_>, query: &WrittenQuery) -> Vec<View> {
+    let mut all = passage.view.queries(passage.file());
+    let occurrence = all.find(|it| std::ptr::eq(it.written, query)).and_then(|it| it.occurrence);
+    let run = |strategy| View::Query { goal: query.text.clone(), occurrence, strategy };
+    vec![
+        run(None),
+        run(Some(StrategyName::Prolog)),
+        View::Sld { goal: query.text.clone(), occurrence },
+    ]
 }
 
 pub(crate) fn predicate_views(viewer: &Viewer<'_>, id: &PredicateId) -> [View; 3] {
@@ -141,7 +166,9 @@ pub(crate) fn goal_views(passage: Passage<'_>, occurrence: &Occurrence) -> Vec<V
             let why = term.is_ground().then(|| View::Why { atom: goal.clone() });
             // A query that is this goal alone has its tree already.
             let is_query = passage.query().is_some_and(|query| query.query.goal == *term);
-            why.into_iter().chain((!is_query).then_some(View::Sld { goal })).collect()
+            why.into_iter()
+                .chain((!is_query).then_some(View::Sld { goal, occurrence: None }))
+                .collect()
         }
         _ => Vec::new(),
     }

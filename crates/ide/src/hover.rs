@@ -7,7 +7,9 @@ use herbrand_catalog::{self as catalog, Builtin};
 use herbrand_db::{Db, File, TextRange};
 use herbrand_explain::Notations;
 use herbrand_hir::{Body, Callee, NoModel, Obstacle, Summary, resolve};
-use herbrand_logic::{Clause, Fixity, PredicateId, Property, Statement, Term, quote_atom};
+use herbrand_logic::{
+    Clause, Fixity, PredicateId, Program as _, Property, Statement, Term, quote_atom,
+};
 use herbrand_views::{Viewer, wording};
 
 use crate::{
@@ -33,6 +35,7 @@ pub fn hover(db: &dyn Db, position: Position, evaluation: Evaluation) -> Option<
     let passage = Passage::at(db, position)?;
     let occurrence = passage.occurrence_at(position.offset)?;
     let viewer = Viewer::new(passage.view, position.file, None);
+    let viewer = if evaluation == Evaluation::Allowed { viewer } else { viewer.on(passage.view) };
     let mut page = Page {
         viewer,
         passage,
@@ -69,9 +72,10 @@ struct Page<'a, 'db> {
 
 impl Page<'_, '_> {
     fn predicate(&mut self, id: &PredicateId) {
-        let view = self.passage.view;
+        let view = self.viewer.program;
         let Some(definition) = view.definition(id) else { return self.undefined(id) };
-        let first = view.sentences_of(definition).next().map(|it| Passage::of(view, it));
+        let first =
+            view.sentences_of(definition).next().map(|it| Passage::of(self.passage.view, it));
         let clauses = definition.predicate(view.db).clauses.len();
         let mut notes = vec![wording::count(clauses, "clause")];
         let elsewhere = first.map(Passage::file).filter(|&file| file != self.viewer.file);
@@ -96,8 +100,19 @@ impl Page<'_, '_> {
     }
 
     fn undefined(&mut self, id: &PredicateId) {
-        let (note, explanation) = match resolve(&self.passage.view, id) {
+        let program = self.viewer.program;
+        let (note, explanation) = match resolve(&program, id) {
             _ if self.at.role == Role::Directive => return self.operator(),
+            Callee::Undefined
+                if self.at.role != Role::Head
+                    && program.notation().flags.unknown_fails(&id.module) =>
+            {
+                (
+                    "not defined",
+                    "It has no facts in the model. A call to it fails, as the flag `unknown` says."
+                        .to_owned(),
+                )
+            }
             Callee::Undefined if self.at.role != Role::Head => (
                 "not defined",
                 "It has no facts in the model, and Prolog raises an error if it is called."
@@ -155,7 +170,7 @@ impl Page<'_, '_> {
             let notations = Notations::of(&self.passage.view, self.passage.module(), &clause)?;
             Some((clause, notations))
         }) else {
-            self.views = query.map(query_views).unwrap_or_default();
+            self.views = query.map(|it| query_views(self.passage, it)).unwrap_or_default();
             return self.operator();
         };
         if self.at.spelling == "-->" {
@@ -169,7 +184,7 @@ impl Page<'_, '_> {
             let reason = reason.into();
             let cause = wording::reason(&self.viewer, &reason, clause.variables());
             self.text.paragraph().strong("No formula of logic").words(" · ").prose(&cause);
-            self.views = query.map(query_views).unwrap_or_default();
+            self.views = query.map(|it| query_views(self.passage, it)).unwrap_or_default();
             return;
         }
         self.text.paragraph().strong("As an implication").block("text", &notations.implication());
@@ -192,8 +207,10 @@ impl Page<'_, '_> {
         if let Some(algebra) = notations.relational_algebra() {
             self.text.paragraph().strong("In relational algebra").block("text", &algebra);
         }
-        self.views =
-            query.map_or_else(|| vec![View::Stages, View::Ground, View::Graph], query_views);
+        self.views = query.map_or_else(
+            || vec![View::Stages, View::Ground, View::Graph],
+            |it| query_views(self.passage, it),
+        );
     }
 
     fn operator(&mut self) {

@@ -11,7 +11,6 @@ use rustc_hash::FxHashSet;
 use crate::{
     Action, View,
     outline::{groups, head_range},
-    passage::blocks_in,
     program_of,
 };
 
@@ -29,8 +28,8 @@ pub struct Lens {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Subject {
-    /// The text of its goal.
-    Query(String),
+    /// The text of its goal, and for a directive how many before it have the same.
+    Query(String, Option<usize>),
     Predicate {
         module: String,
         name: String,
@@ -42,8 +41,7 @@ pub enum Subject {
 pub fn lenses(db: &dyn Db, file: File) -> Vec<Lens> {
     let whole = TextRange::up_to(TextSize::of(file.text(db)));
     let queries = queries(db, file, whole).into_iter();
-    let mut lenses: Vec<_> =
-        queries.map(|(range, goal)| Lens { range, subject: Subject::Query(goal) }).collect();
+    let mut lenses: Vec<_> = queries.map(|(range, subject)| Lens { range, subject }).collect();
     let (view, mut seen) = (program_of(db, file), FxHashSet::default());
     let own: FxHashSet<_> = view.definitions().iter().map(|it| it.id(db)).collect();
     for group in groups(view, file) {
@@ -58,14 +56,13 @@ pub fn lenses(db: &dyn Db, file: File) -> Vec<Lens> {
     lenses
 }
 
-/// The queries that meet a range: each with its full stop, and the text of its goal.
-pub fn queries(db: &dyn Db, file: File, range: TextRange) -> Vec<(TextRange, String)> {
-    let blocks = blocks_in(program_of(db, file), file, range).iter();
-    let written = blocks.flat_map(|it| it.block.queries(db).iter().map(|query| (it.offset, query)));
-    let placed = written.map(|(offset, query)| {
-        let own = query.range + offset;
+/// The queries that meet a range: each with its full stop, and its subject.
+pub fn queries(db: &dyn Db, file: File, range: TextRange) -> Vec<(TextRange, Subject)> {
+    let placed = program_of(db, file).queries(file).map(|query| {
+        let own = query.written.range + query.block.offset;
         let has_stop = file.text(db)[own.end().into()..].starts_with('.');
-        (TextRange::at(own.start(), own.len() + TextSize::new(has_stop.into())), query.text.clone())
+        let own = TextRange::at(own.start(), own.len() + TextSize::new(has_stop.into()));
+        (own, Subject::Query(query.written.text.clone(), query.occurrence))
     });
     placed.filter(|(own, _)| own.intersect(range).is_some()).collect()
 }
@@ -74,10 +71,11 @@ pub fn queries(db: &dyn Db, file: File, range: TextRange) -> Vec<(TextRange, Str
 pub fn lens_action(db: &dyn Db, file: File, subject: &Subject) -> Action {
     let viewer = Viewer::new(program_of(db, file), file, None);
     match subject {
-        Subject::Query(goal) => {
-            let summary = viewer.read_goal(goal).map(|query| query_summary(&viewer, &query));
+        &Subject::Query(ref goal, occurrence) => {
+            let read = viewer.read_query(goal, occurrence);
+            let summary = read.map(|(viewer, query)| query_summary(&viewer, &query));
             let title = format!("▶ {}", summary.as_deref().unwrap_or("run"));
-            Action { title, view: View::Query { goal: goal.clone(), strategy: None } }
+            Action { title, view: View::Query { goal: goal.clone(), occurrence, strategy: None } }
         }
         Subject::Predicate { module, name, arity } => {
             let id = PredicateId { module: module.into(), name: name.into(), arity: *arity };
@@ -88,9 +86,10 @@ pub fn lens_action(db: &dyn Db, file: File, subject: &Subject) -> Action {
 }
 
 /// `X = bob ; X = cal ; …`, or nothing if no answer is known. It evaluates.
-pub fn answers_hint(db: &dyn Db, file: File, goal: &str) -> Option<String> {
+pub fn answers_hint(db: &dyn Db, file: File, subject: &Subject) -> Option<String> {
+    let Subject::Query(goal, occurrence) = subject else { return None };
     let viewer = Viewer::new(program_of(db, file), file, None);
-    let query = viewer.read_goal(goal).ok()?;
+    let (viewer, query) = viewer.read_query(goal, *occurrence).ok()?;
     let result = viewer.program.answers(&query, None, limit(&viewer));
     let is_complete = result.ending == Ending::Complete && result.undefined.is_empty();
     let printer = viewer.printer().spaced().up_to(HINT_LENGTH);
@@ -174,9 +173,34 @@ mod tests {
     }
 
     #[test]
+    fn nothing_that_typing_waits_for_runs_a_directive() {
+        let fixture = Fixture::new(
+            ":- dynamic p/1.\n:- assertz(p(1)), assertz(q(1)).\nr(G, X) :- p(X), q(X), s(X), call(G, Y).\n?- r(p, _).\n",
+        );
+        let (db, file) = (&fixture.db, fixture.files[0]);
+        let whole = TextRange::up_to(TextSize::of(file.text(db)));
+        lenses(db, file);
+        crate::colours(db, file, whole);
+        crate::document_symbols(db, file);
+        for offset in (0..whole.end().into()).map(TextSize::new) {
+            let position = crate::Position { file, offset };
+            crate::completions(db, position, crate::Evaluation::Skipped);
+            crate::hover(db, position, crate::Evaluation::Skipped);
+            crate::signatures(db, position);
+            crate::highlights(db, position);
+            crate::actions(db, position, &[]);
+        }
+        assert_eq!(fixture.take_executions("loading"), 0);
+        lens_action(db, file, &lenses(db, file)[0].subject);
+        assert_eq!(fixture.take_executions("loading"), 1);
+    }
+
+    #[test]
     fn a_hint_says_whether_more_may_follow() {
         let fixture = Fixture::new("p(a). p(b).");
-        let hint = |goal| answers_hint(&fixture.db, fixture.files[0], goal);
+        let hint = |goal: &str| {
+            answers_hint(&fixture.db, fixture.files[0], &Subject::Query(goal.to_owned(), None))
+        };
         assert_eq!(hint("p(X)").unwrap(), "X = a ; X = b");
         assert_eq!(hint("between(1, 4, X)").unwrap(), "X = 1 ; X = 2 ; X = 3 ; …");
         assert_eq!(hint("p(c)").unwrap(), "false");

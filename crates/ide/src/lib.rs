@@ -64,6 +64,8 @@ pub enum Evaluation {
 }
 
 /// The program in which a file is shown. Where several load it, it is the first.
+///
+/// It is as it is written. Features that evaluate take a `Viewer`, which has it as it is loaded.
 pub fn program_of(db: &dyn Db, file: File) -> ProgramView<'_> {
-    programs_of(db, file)[0].view(db)
+    programs_of(db, file)[0].view(db).as_written()
 }

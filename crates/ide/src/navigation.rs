@@ -1,7 +1,7 @@
 //! Definitions, references and highlights.
 
 use herbrand_db::{Db, LoadOutcome, Place, TextRange};
-use herbrand_logic::FxIndexSet;
+use herbrand_logic::{FxIndexSet, Property};
 
 use crate::{
     MAX_LISTED, Position,
@@ -41,7 +41,14 @@ pub fn definitions(db: &dyn Db, position: Position) -> Vec<Place> {
         }
         Name::Predicate(id) => {
             let view = passage.view;
-            let sentences = view.definition(id).into_iter().flat_map(|it| view.sentences_of(it));
+            // Only what is not static can have clauses that a directive has asserted.
+            let is_static = view.definition(id).is_some_and(|it| {
+                !it.declarations(db).has(Property::Dynamic)
+                    && view.sentences_of(it).next().is_some()
+            });
+            let source = if is_static { view } else { view.as_loaded() };
+            let sentences =
+                source.definition(id).into_iter().flat_map(|it| source.sentences_of(it));
             let clauses = sentences.take(MAX_LISTED).map(|sentence| Passage::of(view, sentence));
             let heads: FxIndexSet<_> = clauses.map(|it| it.place(head_range(it, id))).collect();
             if !heads.is_empty() {

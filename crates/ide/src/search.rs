@@ -32,7 +32,7 @@ pub(crate) fn starting_from<'db>(
     let (mut found, mut seen, mut holders) =
         (Vec::new(), FxHashSet::default(), FxHashSet::default());
     let mut next = 0;
-    while let Some(view) = programs.get_index(next).map(|program| program.view(db)) {
+    while let Some(view) = programs.get_index(next).map(|program| program.view(db).as_written()) {
         let spellings = spellings(view, target);
         for &file in view.files() {
             let here = matching(view, file, &spellings, |it| target.is_same(it));
@@ -43,7 +43,10 @@ pub(crate) fn starting_from<'db>(
         }
         next += 1;
     }
-    Usages { found, programs: programs.into_iter().map(|program| program.view(db)).collect() }
+    Usages {
+        found,
+        programs: programs.into_iter().map(|program| program.view(db).as_written()).collect(),
+    }
 }
 
 /// Within the passage's own file; for a variable, within the passage.

@@ -46,6 +46,14 @@ pub enum Property {
     Export,
     /// SICStus Prolog's `block`: calls wait until certain arguments are bound.
     Block,
+    /// `det/1`: a call that fails or leaves a choice raises an error.
+    Det,
+    /// `module_transparent/1`: its goals are looked up in the caller's module.
+    Transparent,
+    /// The option `incremental` or `monotonic`: tables follow changes to dynamic predicates.
+    Incremental,
+    /// An option of `table` that leaves out or generalises answers, such as `max_answers(N)`.
+    Restrained,
     /// `public` and others that name predicates and do not change their meaning.
     Other,
 }
@@ -84,16 +92,21 @@ impl<'a, T: Subterms<'a>> Directive<T> {
             ("reexport", 1) => load(LoadKind::Reexport, goal.arg(0), None),
             ("reexport", 2) => load(LoadKind::Reexport, goal.arg(0), Some(goal.arg(1))),
             ("include", 1) => load(LoadKind::Include, goal.arg(0), None),
-            ("dynamic", 1 | 2) | ("thread_local", 1) => declare(Property::Dynamic),
+            ("dynamic" | "thread_local", 1) => declare(Property::Dynamic),
+            ("dynamic", 2) => {
+                let with_options = |it| Indicator { alias: Some(goal.arg(1)), ..it };
+                let named = indicators(goal.arg(0)).into_iter().map(with_options);
+                Directive::Declare(Property::Dynamic, named.collect())
+            }
             ("multifile", 1) => declare(Property::Multifile),
             ("discontiguous", 1) => declare(Property::Discontiguous),
             ("table", 1) => declare(Property::Table),
             ("meta_predicate", 1) => declare(Property::Meta),
             ("export", 1) => declare(Property::Export),
             ("block", 1) if is_block_specification(&args[0]) => declare(Property::Block),
-            ("public" | "module_transparent" | "volatile" | "det" | "noprofile", 1) => {
-                declare(Property::Other)
-            }
+            ("det", 1) => declare(Property::Det),
+            ("module_transparent", 1) => declare(Property::Transparent),
+            ("public" | "volatile" | "noprofile", 1) => declare(Property::Other),
             ("initialization", 1 | 2) => Directive::Initialization(goal.arg(0)),
             ("if", 1) => Directive::If(goal.arg(0)),
             ("elif", 1) => Directive::ElseIf(goal.arg(0)),
@@ -112,10 +125,37 @@ impl<'a, T: Subterms<'a>> Directive<T> {
     }
 }
 
+impl Property {
+    /// Whether a predicate that is declared with it exists, even without clauses.
+    pub fn defines(self) -> bool {
+        matches!(
+            self,
+            Property::Dynamic | Property::Multifile | Property::Discontiguous | Property::Table
+        )
+    }
+}
+
 impl<T> Indicator<T> {
     pub fn id(&self, module: &Symbol) -> PredicateId {
         let module = self.module.as_ref().unwrap_or(module).clone();
         PredicateId { module, name: self.name.clone(), arity: self.arity }
+    }
+}
+
+impl<'a, T: Subterms<'a>> Indicator<T> {
+    /// The property that it is `declared` with, and those that its options add.
+    pub fn properties(&self, declared: Property) -> Vec<Property> {
+        let options = self.alias.into_iter().flat_map(listed).flat_map(conjuncts);
+        let implied = options.filter_map(|option| match option.term().shape()? {
+            (_, [value]) if value.is("false", 0) => None,
+            ("incremental" | "monotonic", _) => Some(Property::Incremental),
+            ("dynamic", _) => Some(Property::Dynamic),
+            ("multifile", _) => Some(Property::Multifile),
+            ("discontiguous", _) => Some(Property::Discontiguous),
+            ("variant" | "subsumptive" | "shared" | "private" | "opaque" | "lazy", []) => None,
+            _ => (declared == Property::Table).then_some(Property::Restrained),
+        });
+        std::iter::once(declared).chain(implied).collect()
     }
 }
 

@@ -9,6 +9,7 @@ mod bindings;
 mod clause;
 mod compound;
 mod directive;
+mod flags;
 mod goal;
 mod notation;
 mod operators;
@@ -25,12 +26,13 @@ pub use crate::{
     clause::{Clause, ClauseRef, GoalId, GoalRef, Query},
     compound::Compound,
     directive::{Directive, Indicator, LoadKind, Property, indicators, listed},
+    flags::{Flags, OccursCheck},
     goal::{Goal, Subterms, conjuncts, disjuncts, strip_module},
     notation::{Dialect, Notation, Quotes},
     operators::{Fixity, Operator, OperatorError, Operators, Specifier},
     order::compare,
     print::{Printed, Printer, VariableNames, letter_name},
-    program::{Gap, Lookup, MemoryProgram, MetaArgument, Predicate, PredicateId, Program},
+    program::{Agent, Gap, Lookup, MemoryProgram, MetaArgument, Predicate, PredicateId, Program},
     statement::Statement,
     symbol::{Symbol, names},
     term::{Float, Term, Var},

@@ -1,6 +1,6 @@
 //! All the state that reading and printing a term depend on.
 
-use crate::{Operators, Term, strip_module};
+use crate::{Flags, Operators, Term, names, strip_module};
 
 /// The Prolog system that a program is written for.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -29,6 +29,7 @@ pub struct Notation {
     pub operators: Operators,
     pub double_quotes: Quotes,
     pub back_quotes: Quotes,
+    pub flags: Flags,
 }
 
 impl Dialect {
@@ -62,10 +63,10 @@ impl Notation {
         };
         let back_quotes = if dialect == Dialect::Gnu { Quotes::Atom } else { Quotes::Codes };
         let operators = Operators::standard(dialect);
-        Notation { dialect, operators, double_quotes, back_quotes }
+        Notation { dialect, operators, double_quotes, back_quotes, flags: Flags::default() }
     }
 
-    /// Applies one goal of a directive, if it is `op/3` or sets a flag that reading depends on.
+    /// Applies one goal of a directive, if it is `op/3` or sets a flag.
     /// A goal that Prolog would refuse changes nothing.
     pub fn apply(&mut self, goal: &Term) {
         match strip_module(goal).1.shape() {
@@ -76,7 +77,7 @@ impl Notation {
                 match (flag.as_str(), Quotes::parse(value)) {
                     ("double_quotes", Some(quotes)) => self.double_quotes = quotes,
                     ("back_quotes", Some(quotes)) => self.back_quotes = quotes,
-                    _ => {}
+                    _ => _ = self.flags.set(&names::USER, flag, &Term::Atom(value.clone())),
                 }
             }
             _ => {}

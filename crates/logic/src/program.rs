@@ -49,6 +49,10 @@ pub struct Predicate {
     /// Declared `dynamic`, `thread_local` or `multifile`: more clauses may come.
     pub dynamic: bool,
     pub tabled: bool,
+    /// Its tables follow changes, if it is tabled; its changes are followed, if it is dynamic.
+    pub incremental: bool,
+    /// Declared `det`, so Prolog raises an error if a call fails or leaves a choice.
+    pub det: bool,
     /// From a `meta_predicate` declaration; otherwise empty.
     pub meta: Vec<MetaArgument>,
     pub gap: Option<Gap>,
@@ -59,10 +63,23 @@ pub struct Predicate {
 pub enum Gap {
     /// A clause that seems to be its own was left out. The others still hold.
     BrokenClause,
+    /// Loading may add clauses that we do not know. The others still hold.
+    Additions(Agent),
     /// It stands in a head with `;`, so it has no least model.
     DisjunctiveHead,
     /// It uses something that is read but not evaluated, named as a noun phrase: "`=>` rules".
     Unsupported(Symbol),
+    /// Loading may add and remove clauses in ways that we do not know.
+    Changes(Agent),
+}
+
+/// A part of loading whose effects are not known.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Agent {
+    /// A directive or an initialization goal, by its number in the order in which they run.
+    Directive(u32),
+    TermExpansion,
+    GoalExpansion,
 }
 
 /// How a predicate uses one of its arguments.
@@ -125,7 +142,8 @@ impl fmt::Debug for PredicateId {
 impl Predicate {
     pub fn new(id: PredicateId) -> Predicate {
         let (clauses, meta) = (Vec::new(), Vec::new());
-        Predicate { id, clauses, dynamic: false, tabled: false, meta, gap: None }
+        let [dynamic, tabled, incremental, det] = [false; 4];
+        Predicate { id, clauses, dynamic, tabled, incremental, det, meta, gap: None }
     }
 
     /// Takes in a statement of `module` that has this predicate among its heads.
@@ -162,12 +180,36 @@ impl Predicate {
             Property::Meta => {
                 self.meta = args.map(|arg| MetaArgument::parse(&arg.to_string())).collect()
             }
-            Property::Discontiguous | Property::Export | Property::Other => {}
+            Property::Incremental => self.incremental = true,
+            Property::Det => self.det = true,
+            Property::Restrained => {
+                self.add_gap(Gap::Unsupported("an option of `table`".into()));
+            }
+            Property::Transparent if self.id.module != names::USER => {
+                self.add_gap(Gap::Unsupported("`module_transparent`".into()));
+            }
+            Property::Discontiguous
+            | Property::Export
+            | Property::Transparent
+            | Property::Other => {}
         }
+    }
+
+    /// What is declared of it.
+    pub fn without_clauses(&self) -> Predicate {
+        let (id, meta, gap) = (self.id.clone(), self.meta.clone(), self.gap.clone());
+        Predicate { id, clauses: Vec::new(), meta, gap, ..*self }
     }
 
     pub fn add_gap(&mut self, gap: Gap) {
         self.gap = self.gap.take().max(Some(gap));
+    }
+}
+
+impl Gap {
+    /// Whether the clauses that are known all hold, so that what follows from them is true.
+    pub fn keeps_clauses(&self) -> bool {
+        matches!(self, Gap::BrokenClause | Gap::Additions(_))
     }
 }
 
@@ -200,7 +242,9 @@ impl MemoryProgram {
                     continue;
                 };
                 for indicator in indicators {
-                    self.entry(indicator.id(module)).declare(property, indicator.written);
+                    for property in indicator.properties(property) {
+                        self.entry(indicator.id(module)).declare(property, indicator.written);
+                    }
                 }
             }
         }

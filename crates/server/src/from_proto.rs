@@ -20,7 +20,7 @@ pub(crate) struct LensData {
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Subject", rename_all = "lowercase")]
 enum SubjectData {
-    Query(String),
+    Query(String, Option<usize>),
     Predicate { module: String, name: String, arity: u32 },
 }
 

@@ -32,7 +32,7 @@ pub(crate) async fn list(
         Ok(Some(ends.collect::<Vec<_>>()))
     });
     let Some(queries) = queries.await? else { return Ok(None) };
-    let start = |(position, goal): (Position, String)| {
+    let start = |(position, goal): (Position, ide::Subject)| {
         Box::pin(server.run_on(Lane::Lenses, uri, move |snapshot, file| {
             let answers = ide::answers_hint(&snapshot.db, file, &goal);
             Ok(answers.map(|it| to_proto::hint(position, &it)))

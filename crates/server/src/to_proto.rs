@@ -307,15 +307,15 @@ fn markup(text: &Markup, is_markdown: bool) -> lsp::MarkupContent {
 /// The command that shows a view, and its one argument.
 fn invocation(snapshot: &Snapshot, file: File, view: &View) -> (String, Value) {
     let uri = snapshot.uri(file);
-    let (name, arguments) = match view {
-        View::Query { goal, strategy: None } => ("runQuery", json!({"uri": uri, "goal": goal})),
-        View::Query { goal, strategy } => {
+    let (name, mut arguments) = match view {
+        View::Query { goal, strategy: None, .. } => ("runQuery", json!({"uri": uri, "goal": goal})),
+        View::Query { goal, strategy, .. } => {
             ("runQuery", json!({"uri": uri, "goal": goal, "strategy": strategy}))
         }
         View::Model { predicate } => ("model", json!({"uri": uri, "pred": predicate})),
         View::Stages => ("stages", json!({"uri": uri})),
         View::Why { atom } => ("why", json!({"uri": uri, "atom": atom})),
-        View::Sld { goal } => ("sld", json!({"uri": uri, "goal": goal})),
+        View::Sld { goal, .. } => ("sld", json!({"uri": uri, "goal": goal})),
         View::Unify { left, right } => ("unify", json!({"left": left, "right": right})),
         View::Clark { predicate } => ("clark", json!({"uri": uri, "pred": predicate})),
         View::Ground => ("ground", json!({"uri": uri})),
@@ -324,6 +324,11 @@ fn invocation(snapshot: &Snapshot, file: File, view: &View) -> (String, Value) {
         }
         View::Graph => ("graph", json!({"uri": uri})),
     };
+    if let View::Query { occurrence: Some(number), .. }
+    | View::Sld { occurrence: Some(number), .. } = view
+    {
+        arguments["occurrence"] = json!(number);
+    }
     (commands::name(name), arguments)
 }
 

@@ -18,6 +18,8 @@ use crate::{
 #[derive(Debug, Clone, Deserialize)]
 pub struct QueryRequest {
     pub goal: String,
+    /// Which of the file's directives with this goal is meant, if one is.
+    pub occurrence: Option<usize>,
     #[serde(flatten)]
     pub options: QueriesRequest,
 }
@@ -104,8 +106,8 @@ pub(crate) fn run(
     request: &QueryRequest,
     format: Format,
 ) -> Result<Report, BadRequest> {
-    let query = viewer.read_goal(&request.goal)?;
-    let run = Run::new(viewer, &query, request.options, format, &mut Allowance::new(viewer))?;
+    let (viewer, query) = &viewer.read_query(&request.goal, request.occurrence)?;
+    let run = Run::new(viewer, query, request.options, format, &mut Allowance::new(viewer))?;
     let report = match format {
         Format::Json => Report::json(run.report(None)),
         _ => {
@@ -127,6 +129,7 @@ pub(crate) fn run_all(
     for placed in viewer.program.blocks(viewer.file) {
         for written in placed.block.queries(viewer.program.db) {
             let place = Place { file: viewer.file, range: written.range + placed.offset };
+            let viewer = &viewer.on(viewer.program.seen_by(placed.block, written));
             let run = Run::new(viewer, &written.query, *options, format, &mut allowance)?;
             failed |= run.status() == "error";
             if format == Format::Json {

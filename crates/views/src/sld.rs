@@ -16,6 +16,8 @@ use crate::{
 #[derive(Debug, Clone, Deserialize)]
 pub struct SldRequest {
     pub goal: String,
+    /// As for a query.
+    pub occurrence: Option<usize>,
     pub select: Option<SelectionName>,
     /// The most steps on a branch.
     pub depth: Option<usize>,
@@ -63,7 +65,8 @@ pub(crate) fn run(
     if matches!(format, Format::Latex | Format::Tptp) {
         return Err(format.unsupported());
     }
-    let query = viewer.read_goal(&request.goal)?;
+    let (viewer, query) = viewer.read_query(&request.goal, request.occurrence)?;
+    let viewer = &viewer;
     let selection = match request.select {
         Some(SelectionName::Rightmost) => Selection::Rightmost,
         Some(SelectionName::Leftmost) | None => Selection::Leftmost,

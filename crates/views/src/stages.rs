@@ -117,6 +117,9 @@ fn remarks(viewer: &Viewer<'_>, stages: &Stages, lost: &[LostPredicate]) -> Vec<
             viewer.predicate_list(&stages.broken)
         ));
     }
+    if let Some(reason) = &stages.unknown_clauses {
+        notes.push(format!("Atoms may be missing: {}.", wording::reason(viewer, reason, &[])));
+    }
     if let Some(LostPredicate { name, .. }) = lost.first() {
         notes.push(format!("A broken clause of `{}` was left out.", quote_atom(name)));
     }

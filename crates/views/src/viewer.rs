@@ -1,6 +1,6 @@
 //! What every view needs: the program, its notation, and names for its files and lines.
 
-use std::{cell::RefCell, path::Path};
+use std::{cell::RefCell, path::Path, rc::Rc};
 
 use herbrand_db::{Activity, Definition, File, Place, ProgramView};
 use herbrand_logic::{
@@ -16,7 +16,7 @@ pub struct Viewer<'db> {
     /// The file that the user is looking at. Goals are read in its module.
     pub file: File,
     folder: Option<&'db Path>,
-    named: RefCell<FxIndexMap<File, String>>,
+    named: Rc<RefCell<FxIndexMap<File, String>>>,
 }
 
 /// A predicate whose every clause is so broken that its arity is not known.
@@ -29,7 +29,29 @@ pub(crate) struct LostPredicate {
 impl<'db> Viewer<'db> {
     /// Files below `folder` are named relative to it, all others by their absolute path.
     pub fn new(program: ProgramView<'db>, file: File, folder: Option<&'db Path>) -> Viewer<'db> {
-        Viewer { program, file, folder, named: RefCell::default() }
+        Viewer { program: program.as_loaded(), file, folder, named: Rc::default() }
+    }
+
+    /// The same, for the program at another stage of loading.
+    pub fn on(&self, program: ProgramView<'db>) -> Viewer<'db> {
+        Viewer { program, named: self.named.clone(), ..*self }
+    }
+
+    /// Reads a goal, and gives the viewer to run it in. With an `occurrence`, the goal is a directive
+    /// of the file, and runs on the state before it.
+    pub fn read_query(
+        &self,
+        text: &str,
+        occurrence: Option<usize>,
+    ) -> Result<(Viewer<'db>, Query), BadRequest> {
+        let mut queries = self.program.queries(self.file).take_while(|_| occurrence.is_some());
+        match queries.find(|it| it.occurrence == occurrence && it.written.text == text) {
+            Some(it) => Ok((
+                self.on(self.program.seen_by(it.block.block, it.written)),
+                it.written.query.clone(),
+            )),
+            None => Ok((self.on(self.program), self.read_goal(text)?)),
+        }
     }
 
     /// Prints as `writeq/1` does, with the program's operators.

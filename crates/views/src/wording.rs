@@ -1,8 +1,10 @@
 //! The words for counts, statuses and reasons, wherever they are shown.
 
-use herbrand_db::Place;
+use herbrand_db::{Place, Unfinished};
 use herbrand_engine::{Answers, Ending, Limit, Model, Reason, Status, Strategy};
-use herbrand_logic::{FxIndexSet, Gap, GoalRef, Printer, Symbol, Term, subsumes};
+use herbrand_logic::{
+    Agent, FxIndexSet, Gap, GoalRef, Lookup, Printer, Program as _, Symbol, Term, subsumes,
+};
 
 use crate::Viewer;
 
@@ -121,6 +123,12 @@ pub fn reason(viewer: &Viewer<'_>, reason: &Reason, query_variables: &[Symbol]) 
             let name = viewer.predicate_name(id);
             match gap {
                 Gap::BrokenClause => broken_clause(&name),
+                Gap::Additions(agent) => {
+                    format!("`{name}` may gain clauses from {}", self::agent(viewer, *agent))
+                }
+                Gap::Changes(agent) => {
+                    format!("`{name}` may be changed by {}", self::agent(viewer, *agent))
+                }
                 Gap::DisjunctiveHead => {
                     format!("`{name}` stands in a head with `;`")
                 }
@@ -145,6 +153,10 @@ pub fn reason_place(viewer: &Viewer<'_>, reason: &Reason) -> Option<Place> {
         | Reason::Forbidden(goal)
         | Reason::Unread(goal, _)
         | Reason::Unbound(goal) => viewer.program.goal_place(goal),
+        Reason::Gap(
+            _,
+            Gap::Additions(Agent::Directive(number)) | Gap::Changes(Agent::Directive(number)),
+        ) => Some(viewer.program.unfinished_directive(*number)?.sentence.place(viewer.program.db)),
         _ => None,
     }
 }
@@ -195,12 +207,46 @@ pub(crate) fn broken_clause(predicate: &str) -> String {
     format!("a clause of `{predicate}` has a syntax error and was left out")
 }
 
+/// A part of loading whose effects are not known, as a noun phrase.
+fn agent(viewer: &Viewer<'_>, agent: Agent) -> String {
+    let directive = match agent {
+        Agent::Directive(number) => viewer.program.unfinished_directive(number),
+        Agent::TermExpansion => return "term expansion, which Herbrand does not run".to_owned(),
+        Agent::GoalExpansion => return "goal expansion, which Herbrand does not run".to_owned(),
+    };
+    let Some(directive) = directive else { return "an unfinished directive".to_owned() };
+    let cause = match directive.cause {
+        // Such reasons can make a chain as long as the file.
+        Some(Unfinished::Stopped(Reason::Gap(id, _))) => {
+            format!("needs `{}`, which is not fully known", viewer.predicate_name(id))
+        }
+        Some(Unfinished::Stopped(Reason::Limit(reached))) => {
+            format!("did not finish ({})", limit(*reached))
+        }
+        Some(Unfinished::Stopped(why)) => {
+            format!(
+                "did not finish ({})",
+                reason(&viewer.on(directive.program), why, &directive.query.variables)
+            )
+        }
+        Some(Unfinished::Uncertain) => {
+            "may do otherwise in Prolog (it rests on chance, the time, a flag or the occurs check)"
+                .to_owned()
+        }
+        Some(Unfinished::NotRun) | None => "Prolog may not run as it is written".to_owned(),
+    };
+    let place = directive.sentence.place(viewer.program.db);
+    format!("the directive on {}, which {cause}", viewer.line_phrase(place))
+}
+
 fn quoted_goal(viewer: &Viewer<'_>, goal: &GoalRef, query_variables: &[Symbol]) -> String {
     let clause = goal.clause.as_ref().and_then(|clause| {
-        let definition = viewer.program.definition(&clause.predicate)?;
-        definition.predicate(viewer.program.db).clauses.get(clause.index as usize)
+        let Lookup::Defined(predicate) = viewer.program.lookup(&clause.predicate) else {
+            return None;
+        };
+        predicate.clauses.get(clause.index as usize).cloned()
     });
-    let names = clause.map_or(query_variables, |clause| clause.variables());
+    let names = clause.as_ref().map_or(query_variables, |clause| clause.variables());
     let text = viewer.printer().named(names).spaced().up_to(80).print(&goal.goal);
     match viewer.program.goal_place(goal) {
         Some(place) => format!("`{text}` on {}", viewer.line_phrase(place)),

@@ -111,7 +111,7 @@ q(1).
 }
 
 #[test]
-fn clauses_that_are_rewritten_or_asserted_have_no_model() {
+fn rewritten_clauses_have_no_model_and_asserted_ones_do() {
     check(
         "term_expansion(edge(A, B), arc(A, B)).\nedge(a, b).\nnode(a).\n",
         expect![[r#"
@@ -123,8 +123,8 @@ fn clauses_that_are_rewritten_or_asserted_have_no_model() {
     check(
         ":- assertz(seen(a)).\nfresh :- \\+ seen(a).\n",
         expect![[r#"
-        user:seen/1 (Unsupported("clauses that a directive asserts")) = {}
-        user:fresh/0 (Unsupported("clauses that a directive asserts")) = {}
+        user:seen/1 = {seen(a)}
+        user:fresh/0 = {}
     "#]],
     );
 }
@@ -162,4 +162,19 @@ fn a_long_chain_of_predicates_needs_no_deep_stack() {
     assert_eq!(fixture.program().model(&top).facts.len(), 1);
     fixture.write("main.pl", &format!("{rules}p3000(a). p3000(b).\n"));
     assert_eq!(fixture.program().model(&top).facts.len(), 2);
+}
+
+#[test]
+fn directives_run_again_only_when_what_they_use_changes() {
+    let text = ":- forall(e(X), assertz(copy(X))).\n?- other(_).\n";
+    let mut fixture = Fixture::new(&format!("e(1).\nother(1).\n{text}"));
+    let mut runs_after = |start: &str| {
+        fixture.write("main.pl", &format!("{start}\n{text}"));
+        crate::models(fixture.program());
+        fixture.take_executions("loading")
+    };
+    assert_eq!(runs_after("e(1).\nother(1)."), 1);
+    assert_eq!(runs_after("% A comment.\ne(1).\nother(1)."), 0);
+    assert_eq!(runs_after("e(1).\nother(2)."), 0);
+    assert_eq!(runs_after("e(2).\nother(2)."), 1);
 }

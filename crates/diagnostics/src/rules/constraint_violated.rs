@@ -18,7 +18,8 @@ pub(crate) static RULE: Rule = Rule {
 `false :- Body.` says that `Body` never holds. Facts, rules and constraints without negation are
 together satisfiable exactly when no such body holds in the least model, so this decides whether the
 Horn clauses are consistent. A constraint with negation is checked against the model. The witness is
-a true instance of the body. Nothing is concluded from a dynamic predicate.",
+a true instance of the body. Nothing is concluded from a dynamic predicate, unless only loading
+changes it.",
     examples: Some((
         "boss(ann, bob).\nboss(bob, ann).\nfalse :- boss(X, Y), boss(Y, X).\n",
         "boss(ann, bob).\nboss(bob, cy).\nfalse :- boss(X, Y), boss(Y, X).\n",
@@ -54,12 +55,17 @@ fn check(passage: &Passage<'_>) -> Vec<Finding> {
 fn solve(passage: &Passage<'_>, constraint: &Clause) -> Option<Answers> {
     let Passage { study, block } = passage;
     let module = &block.scope(study.view.db).module;
-    if effects::of_term(study.view, module, constraint.body()).contains(Effects::DYNAMIC) {
+    let is_settled = study.view.is_settled_by_loading(module, constraint.body());
+    if !is_settled
+        && effects::of_term(study.view, module, constraint.body()).contains(Effects::DYNAMIC)
+    {
         return None;
     }
     let (goal, variables) = (constraint.body().clone(), constraint.variables().to_vec());
     let query = Query { module: module.clone(), goal, variables };
-    study.answers(&query, 1, Effort::Utmost).filter(|answers| !answers.rests_on_dynamic)
+    study
+        .answers(&query, 1, Effort::Utmost)
+        .filter(|answers| is_settled || !answers.rests_on_dynamic)
 }
 
 /// A variable that the answer leaves open keeps the name that it has in the constraint.

@@ -1,4 +1,6 @@
 use herbrand_db::{QueryOrigin, WrittenQuery};
+use herbrand_engine::Ending;
+use herbrand_hir::{Effects, Reach};
 use herbrand_logic::{Query, Term, conjuncts};
 use herbrand_settings::Level;
 
@@ -14,7 +16,8 @@ pub(crate) static RULE: Rule = Rule {
     summary: "A directive `:- Goal.` that has no answer.",
     explanation: "\
 Prolog runs a directive while it loads the file, and expects it to succeed, so directives serve as
-tests. This is reported only for a pure goal, and only when it is proved that there is no answer. A
+tests. It sees the clauses above it, and what earlier directives have asserted.
+This is reported only for a pure goal, and only when it is proved that there is no answer. A
 question `?- Goal.` may well have none. To state that something must not hold, write the constraint
 `false :- Goal.`",
     examples: Some((
@@ -32,20 +35,45 @@ fn check(passage: &Passage<'_>) -> Vec<Finding> {
     directives.filter_map(|directive| finding(passage, directive)).collect()
 }
 
-fn finding(Passage { study, .. }: &Passage<'_>, directive: &WrittenQuery) -> Option<Finding> {
+fn finding<'db>(
+    Passage { study, block }: &Passage<'db>,
+    directive: &WrittenQuery,
+) -> Option<Finding> {
     let query = &directive.query;
-    if !effects::of_query(study.view, query).is_settled() || !study.refutes(query, Effort::Utmost) {
+    if effects::of_query(study.view, query).contains(Effects::IMPURE)
+        || Reach::of_query(&study.view, query).effects.contains(Effects::UNDEFINED)
+    {
         return None;
     }
+    // The state before a directive is known, so it does not matter which predicates are dynamic.
+    let before = study.view.seen_by(*block, directive);
+    let fails = |view, query: &Query, effort| {
+        study.answers_in(view, query, effort).is_some_and(|it| {
+            it.ending == Ending::Complete
+                && it.answers.is_empty()
+                && it.undefined.is_empty()
+                && !it.occurs_check_mattered
+        })
+    };
+    if !fails(before, query, Effort::Utmost) {
+        return None;
+    }
+    let holds_later = before.is_partly_loaded()
+        && study.answers(query, 1, Effort::Thorough).is_some_and(|it| !it.answers.is_empty());
     let message = format!(
-        "This directive fails: {} has no answer.",
-        study.quote(&query.goal, &query.variables)
+        "This directive fails: {} has no answer{}.",
+        study.quote(&query.goal, &query.variables),
+        if holds_later {
+            " yet. It has one when loading is over, so move it down, or into `initialization/1`"
+        } else {
+            ""
+        }
     );
     let finding = Finding::new(&RULE, directive.goal(), message);
     let goals = conjuncts(directive.goal());
     let fails_by = |count: &usize| {
         let goal = Term::conjunction(goals[..*count].iter().map(|goal| goal.term.clone()));
-        study.refutes(&Query { goal, ..query.clone() }, Effort::Glance)
+        fails(before, &Query { goal, ..query.clone() }, Effort::Glance)
     };
     Some(match (1..goals.len().min(16)).find(fails_by) {
         Some(count) => finding.related(goals[count - 1], "no answer gets past this goal"),
@@ -76,7 +104,25 @@ p(a).
     }
 
     #[test]
-    fn not_for_impure_goals_or_dynamic_predicates() {
-        check("goal-fails", "p(a).\n:- p(X), write(X), nl, fail.\n:- dynamic q/1.\n:- q(a).\n");
+    fn not_for_impure_goals() {
+        check("goal-fails", "p(a).\n:- p(X), write(X), nl, fail.\n");
+    }
+
+    #[test]
+    fn a_directive_sees_the_state_before_it() {
+        check(
+            "goal-fails",
+            r"
+:- dynamic q/1.
+p(a).
+:- q(a).
+%  ^^^^ warning: has no answer yet
+:- \+ p(b), \+ q(_).
+:- assertz(q(a)).
+:- q(a).
+:- initialization(p(b)).
+p(b).
+",
+        );
     }
 }

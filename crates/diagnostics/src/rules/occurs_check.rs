@@ -1,3 +1,4 @@
+use herbrand_db::{Activity, Db, Program};
 use herbrand_hir::{Goal, GoalKind};
 use herbrand_logic::{Bindings, FxIndexSet, Mismatch, Term};
 use herbrand_settings::Level;
@@ -16,7 +17,7 @@ pub(crate) static RULE: Rule = Rule {
 No term is equal to a larger term that contains it, so in logic `X = f(X)` is false. Prolog systems
 omit that check for speed: they succeed, with a cyclic term. Herbrand always makes the check, so its
 answers differ from theirs here. Often a new variable was meant, as a variable never changes its
-value.",
+value. Nothing is reported in a program that sets the flag `occurs_check`.",
     examples: Some((
         "push(Item, Stack) :- Stack = [Item|Stack].\n",
         "push(Item, Stack, Higher) :- Higher = [Item|Stack].\n",
@@ -44,7 +45,26 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
             }
         });
     }
+    if !findings.is_empty() && turns_check_on(site.view().db, site.view().program) {
+        findings.clear();
+    }
     findings
+}
+
+/// Whether any clause or directive sets the flag `occurs_check`, after which Prolog builds no cyclic
+/// term. This is judged from the text, as typing must not wait for directives to run.
+#[salsa::tracked(returns(copy))]
+fn turns_check_on(db: &dyn Db, program: Program) -> bool {
+    let view = program.view(db).as_written();
+    let blocks = view.files().iter().flat_map(|&file| view.blocks(file)).map(|placed| placed.block);
+    let blocks = blocks.filter(|it| {
+        it.scope(db).activity != Activity::Skipped && it.text(db).contains("occurs_check")
+    });
+    let clauses =
+        blocks.flat_map(|it| it.items(db)).filter_map(|it| it.statement.as_ref().ok()?.as_clause());
+    clauses.flat_map(|clause| clause.body().subterms()).any(|goal| {
+        matches!(goal.shape(), Some(("set_prolog_flag", [flag, value])) if flag.is("occurs_check", 0) && !value.is("false", 0))
+    })
 }
 
 fn equations(site: &Site<'_>, body: Goal<'_>) -> Vec<Finding> {

@@ -2,7 +2,7 @@
 //!
 //! Each checks the size of its result and charges its work before it computes anything.
 
-use herbrand_logic::{Dialect, Float, Term};
+use herbrand_logic::{Float, Notation, Term};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_rational::BigRational;
@@ -15,18 +15,21 @@ use crate::{Limit, Meter};
 pub(super) fn apply(
     name: &str,
     args: &[Term],
-    dialect: Dialect,
+    notation: &Notation,
     meter: &mut Meter<'_>,
 ) -> Result<Option<Term>, ArithmeticError> {
     meter.charge(1 + args.iter().map(bits).sum::<u64>() / 512)?;
     let has_float = args.iter().any(|arg| matches!(arg, Term::Float(_)));
     let value = match (name, args) {
         ("+" | "-" | "*" | "/" | "**" | "^" | "abs" | "sign", _) if has_float => return Ok(None),
-        ("/" | "**", [_, _]) if dialect.follows_iso() => return Ok(None),
+        ("/", [left, right]) if notation.flags.prefer_rationals => {
+            return field("rdiv", left, right, meter);
+        }
+        ("/" | "**", [_, _]) if notation.dialect.follows_iso() => return Ok(None),
         ("/", &[Term::Int(left), Term::Int(right @ 1..)]) => {
             return Ok((left % right == 0).then(|| Term::Int(left / right)));
         }
-        ("**" | "^", [base, exponent]) => return power(base, exponent, dialect, meter),
+        ("**" | "^", [base, exponent]) => return power(base, exponent, notation, meter),
         ("+" | "-" | "*" | "/" | "rdiv", [left, right]) => return field(name, left, right, meter),
         ("//" | "div" | "mod" | "rem", [left, right]) => {
             divide(name, &integer(left)?, &integer(right)?, meter)?
@@ -180,7 +183,7 @@ fn shift_left(value: BigInt, by: &BigInt, meter: &mut Meter<'_>) -> Whole {
 fn power(
     base: &Term,
     exponent: &Term,
-    dialect: Dialect,
+    notation: &Notation,
     meter: &mut Meter<'_>,
 ) -> Result<Option<Term>, ArithmeticError> {
     if let (Term::Int(base), Term::Int(times @ 0..64)) = (base, exponent)
@@ -199,8 +202,12 @@ fn power(
     if let Term::Int(-1..=1) = base {
         return Ok(Some(base.clone()));
     }
-    if exponent.is_negative() && value.is_integer() {
-        return if dialect.follows_iso() { Err(type_error("float", base)) } else { Ok(None) };
+    if exponent.is_negative() && value.is_integer() && !notation.flags.prefer_rationals {
+        return if notation.dialect.follows_iso() {
+            Err(type_error("float", base))
+        } else {
+            Ok(None)
+        };
     }
     let log2 = |part: &BigInt| match part.to_i64() {
         Some(small) => (small as f64).abs().log2(),

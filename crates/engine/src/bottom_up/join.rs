@@ -2,7 +2,7 @@
 
 mod builtins;
 
-use herbrand_logic::{Dialect, Program};
+use herbrand_logic::{Notation, Program};
 use smallvec::SmallVec;
 
 use super::{
@@ -29,7 +29,7 @@ pub(super) struct Machine<'a, 'o> {
     skips: u64,
     program: &'a dyn Program,
     /// Asked of the program only when it matters, so that little depends on its notation.
-    dialect: Option<Dialect>,
+    notation: Option<Notation>,
     is_recursive: bool,
     pub(super) registers: [Id; Slots::CAPACITY],
     /// Room for a `Union` and for a pattern to work in.
@@ -64,7 +64,7 @@ impl<'a, 'o> Machine<'a, 'o> {
             skipped: None,
             skips: 0,
             program,
-            dialect: None,
+            notation: None,
             is_recursive,
             registers: [0; _],
             scratch: Vec::new(),

@@ -4,6 +4,7 @@
 mod characters;
 mod control;
 mod database;
+mod flags;
 mod format;
 mod globals;
 mod lists;
@@ -16,7 +17,7 @@ mod text;
 
 use herbrand_logic::Term;
 
-pub(super) use self::meta_call::call;
+pub(super) use self::{flags::is_affected, meta_call::call};
 use super::{
     atoms::Atom,
     cell::Cell,
@@ -52,7 +53,8 @@ pub(super) struct State {
     bags: Vec<control::Bag>,
     pub(super) globals: globals::Globals,
     random: fastrand::Rng,
-    unknown_fails: bool,
+    /// A value was used that need not be the same in Prolog, such as a random number or the time.
+    pub(super) has_varied: bool,
     /// An atom was made from text that looks like a number.
     pub(super) has_spelled_number: bool,
 }
@@ -61,6 +63,7 @@ pub(super) const NATIVES: &[&[Native]] = &[
     characters::NATIVES,
     control::NATIVES,
     database::NATIVES,
+    flags::NATIVES,
     format::NATIVES,
     globals::NATIVES,
     lists::NATIVES,
@@ -108,12 +111,8 @@ impl Native {
 }
 
 impl State {
-    pub(super) fn into_output(self) -> String {
-        self.output
-    }
-
-    pub(super) fn unknown_fails(&self) -> bool {
-        self.unknown_fails
+    pub(super) fn take_output(&mut self) -> String {
+        std::mem::take(&mut self.output)
     }
 
     fn capture(&self) -> Option<&str> {
@@ -129,7 +128,7 @@ impl Default for State {
             bags: Vec::new(),
             globals: globals::Globals::default(),
             random: fastrand::Rng::with_seed(1),
-            unknown_fails: false,
+            has_varied: false,
             has_spelled_number: false,
         }
     }
@@ -141,6 +140,7 @@ impl Machine<'_> {
         self.heap.fuel.spend(1);
         self.poll_if_overdue()?;
         (native.run)(self, arguments)
+            .and_then(|succeeds| self.raise_cycle().map(|()| succeeds))
             .map_err(|stop| self.in_builtin(native.name, native.arity, stop))
     }
 

@@ -21,7 +21,9 @@ impl Machine<'_> {
     ) -> Result<Address, Stop> {
         let floats = self.heap.as_floats(operands[0], operands[1]);
         let value = floats.and_then(|(x, y)| plain_operation(&self.atoms[name], x, y));
-        let Some(value) = value.filter(|it| it.is_finite()) else {
+        let Some(value) =
+            value.filter(|it| it.is_finite() && self.notation.flags.unobeyed().is_empty())
+        else {
             return self.assign_value(here, target, Some(name), &operands);
         };
         self.heap.fuel.spend(1);

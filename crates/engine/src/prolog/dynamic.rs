@@ -8,8 +8,8 @@ use herbrand_logic::Term;
 use rustc_hash::FxBuildHasher;
 use smallvec::smallvec;
 
-pub(super) use self::store::{End, Store};
-use self::store::{Keys, Rank, Stored};
+pub(super) use self::store::{End, Store, Stored};
+use self::store::{Keys, Rank};
 use super::{
     cell::{Cell, Tag},
     code::{Address, Code, Origin},
@@ -104,18 +104,28 @@ impl Machine<'_> {
     ) -> Result<(), Stop> {
         self.effects += 1;
         let clause = self.stored(roots, None)?;
-        let store = self.store(procedure)?;
-        let before = store.bytes();
-        store.add(clause, end);
-        let added = store.bytes() - before;
-        self.held_bytes += added;
+        self.update_tables(procedure);
+        let procedure = &mut self.procedures[procedure];
+        procedure.marks.is_changed = true;
+        if let Some(store) = &mut procedure.store {
+            let before = store.bytes();
+            store.add(clause, end);
+            self.held_bytes += store.bytes() - before;
+        } else {
+            self.held_bytes += clause.bytes();
+            procedure.pending.push((clause, end));
+        }
         Ok(())
     }
 
     /// The clauses of a procedure, taken from the program's text on first use.
     pub(super) fn store(&mut self, id: ProcedureId) -> Result<&mut Store, Stop> {
         if self.procedures[id].store.is_none() {
-            self.procedures[id].store = Some(Box::new(self.written_store(id)?));
+            let (mut store, procedure) = (self.written_store(id)?, &mut self.procedures[id]);
+            for (clause, end) in std::mem::take(&mut procedure.pending) {
+                store.add(clause, end);
+            }
+            procedure.store = Some(Box::new(store));
         }
         self.rests_on_dynamic |= matches!(self.procedures[id].definition, Definition::Dynamic);
         Ok(self.procedures[id].store.get_or_insert_default())
@@ -233,6 +243,8 @@ impl Machine<'_> {
             store.purge(&in_use.collect(), self.choices.len() / 8);
         }
         self.held_bytes -= before - store.bytes();
+        self.procedures[procedure].marks.is_changed = true;
+        self.update_tables(procedure);
         true
     }
 }

@@ -74,6 +74,20 @@ impl Machine<'_> {
         }
     }
 
+    /// Raises the error that the flag `occurs_check` asks for, if a unification has just met a cycle.
+    #[inline]
+    pub(super) fn raise_cycle(&mut self) -> Result<(), Stop> {
+        if self.heap.cycle.is_none() { Ok(()) } else { self.raise_cycle_slowly() }
+    }
+
+    #[cold]
+    fn raise_cycle_slowly(&mut self) -> Result<(), Stop> {
+        let Some(cycle) = self.heap.cycle.take() else { return Ok(()) };
+        let (first, name) = (self.heap.load_roots(&cycle), self.atoms.intern(&"occurs_check"));
+        let formal = self.heap.compound(name, &[first, first + 1].map(Cell::variable));
+        Err(Stop::Error(self.heap.export(&self.atoms, formal)?))
+    }
+
     /// Gives an error the context of the built-in that raised it.
     #[cold]
     pub(super) fn in_builtin(&mut self, name: &str, arity: usize, stop: Stop) -> Stop {

@@ -18,6 +18,8 @@ pub(super) use self::{
     convert::Exporter,
     record::{Constraints, Record},
 };
+use herbrand_logic::OccursCheck;
+
 use super::{
     atoms::Atom,
     cell::{Cell, Tag},
@@ -38,7 +40,10 @@ pub(super) struct Heap {
     /// Lists of the goals whose variables were bound, to run before anything else does.
     pub(super) woken: Vec<Cell>,
     pub(super) has_suspended_goals: bool,
+    pub(super) occurs_check: OccursCheck,
     pub(super) occurs_check_mattered: bool,
+    /// A variable and a term that it occurs in, for which an error is about to be raised.
+    pub(super) cycle: Option<Record>,
     /// A traversal gave up, so its result means nothing, and the query must stop.
     pub(super) has_overrun: bool,
     /// Two unbound variables were put in order, which their names alone do not decide.

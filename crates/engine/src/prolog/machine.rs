@@ -120,6 +120,7 @@ impl<'a> Machine<'a> {
         let mut heap = Heap::default();
         heap.push(Cell::ZERO);
         heap.push(Cell::NIL);
+        heap.occurs_check = notation.flags.occurs_check;
         Machine {
             program,
             notation,
@@ -255,6 +256,7 @@ impl<'a> Machine<'a> {
         self.heap.fuel.spend(1);
         if self.heap.fuel.is_out() {
             self.heap.woken.clear();
+            self.raise_cycle()?;
             self.poll(0)?;
         }
         let Some(choice) = self.choices.last() else { return Ok(Code::EXHAUSTED) };

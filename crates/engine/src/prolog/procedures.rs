@@ -7,16 +7,17 @@ use std::{
 
 use herbrand_catalog::{self as catalog, Builtin, Meaning};
 use herbrand_hir::{Callee, resolve};
-use herbrand_logic::{Gap, MetaArgument, Predicate, PredicateId, Symbol};
+use herbrand_logic::{Gap, Lookup, MetaArgument, Predicate, PredicateId, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::{
     atoms::Atom,
     builtins::{self, Control, Native},
     cell::Cell,
+    changes::Marks,
     clauses::{Candidate, Candidates, StaticClauses},
     code::{Address, Code, Instruction},
-    dynamic::{Purpose, Store},
+    dynamic::{End, Purpose, Store, Stored},
     error::{self, Stop},
     guard::Guard,
     machine::Machine,
@@ -53,6 +54,9 @@ pub(super) struct Procedure {
     pub(super) clauses: Option<Box<StaticClauses>>,
     /// The clauses as data: a dynamic predicate's own, or a copy for `clause/2`.
     pub(super) store: Option<Box<Store>>,
+    /// Clauses that were added before there was a store, which would cost a copy of all the others.
+    pub(super) pending: Vec<(Stored, End)>,
+    pub(super) marks: Marks,
 }
 
 #[derive(Clone)]
@@ -61,6 +65,8 @@ pub(super) enum Definition {
     Dynamic,
     /// The other procedure runs its clauses.
     Tabled(ProcedureId),
+    /// It is declared `det`. The other procedure runs its clauses.
+    Checked(ProcedureId),
     Native(&'static Native),
     Control(Control),
     Refused(Refusal),
@@ -116,7 +122,11 @@ impl Machine<'_> {
         match &procedure.definition {
             Definition::Static(_) => self.enter_static(id),
             Definition::Dynamic => self.enter_store(id, Purpose::Call),
-            Definition::Tabled(clauses) => Ok(self.enter_tabled(*clauses)),
+            Definition::Tabled(clauses) => Ok(self.enter_wrapper(Atom::TABLED, *clauses)),
+            &Definition::Checked(clauses) => {
+                let wrapper = self.atoms.intern(&"$det");
+                Ok(self.enter_wrapper(wrapper, clauses))
+            }
             Definition::Control(control) => control(self, id),
             &Definition::Native(native) => {
                 let mut arguments = [Cell::ZERO; Native::MAX_ARITY];
@@ -140,6 +150,13 @@ impl Machine<'_> {
         self.procedures[procedure].stub
     }
 
+    /// Hands the call in the registers to a predicate of the library, which runs `clauses` for it.
+    fn enter_wrapper(&mut self, wrapper: Atom, clauses: ProcedureId) -> Address {
+        let Procedure { name, arity, .. } = self.procedures[clauses];
+        let goal = self.heap.compound(name, &self.registers[..arity]);
+        self.call_library(wrapper, &[Cell::count(clauses.0 as usize), goal])
+    }
+
     /// Goes on past the place of clauses that could not be read, if no false answer can follow.
     pub(super) fn pass_gap(&mut self, procedure: ProcedureId) -> Result<(), Stop> {
         let reason = self.note_gap(procedure);
@@ -147,7 +164,8 @@ impl Machine<'_> {
     }
 
     pub(super) fn note_gap(&mut self, procedure: ProcedureId) -> Reason {
-        let reason = Reason::Gap(self.predicate_id(procedure), Gap::BrokenClause);
+        let gap = self.procedures[procedure].source.as_ref().and_then(|it| it.gap.clone());
+        let reason = Reason::Gap(self.predicate_id(procedure), gap.unwrap_or(Gap::BrokenClause));
         self.gap.get_or_insert_with(|| reason.clone());
         reason
     }
@@ -158,13 +176,16 @@ impl Machine<'_> {
     }
 
     fn enter_undefined(&mut self, id: ProcedureId) -> Result<Address, Stop> {
-        let Procedure { name, arity, .. } = self.procedures[id];
+        let Procedure { module, name, arity, .. } = self.procedures[id];
         // The query may have created it in `user`, which every module sees.
         let in_user = self.procedure(Atom::USER, name, arity);
         if let Definition::Dynamic = self.procedures[in_user].definition {
             return self.enter(in_user);
         }
-        if self.state.unknown_fails() {
+        if self.notation.flags.is_unobeyed("unknown") {
+            return Err(self.refuse(Refusal::Unavailable, Some(id)));
+        }
+        if self.notation.flags.unknown_fails(&self.atoms[module]) {
             return Ok(Code::FAIL);
         }
         Err(error::existence("procedure", error::indicator(&self.predicate_id(id))))
@@ -174,13 +195,25 @@ impl Machine<'_> {
     fn look_up(&mut self, module: Atom, name: Atom, arity: usize) -> ProcedureId {
         let id = PredicateId::new(self.atoms[module].clone(), self.atoms[name].clone(), arity);
         let (definition, builtin) = match module {
-            Atom::LIBRARY => (implementation(&id.name, arity), catalog::find(&id.name, id.arity)),
+            Atom::LIBRARY => {
+                match (implementation(&id.name, arity), catalog::find(&id.name, id.arity)) {
+                    (Definition::Undefined, None) if let Some(state) = self.library_state(&id) => {
+                        match state.gap {
+                            None => return self.add_own(state),
+                            Some(_) => (Definition::Refused(Refusal::Unavailable), None),
+                        }
+                    }
+                    found => found,
+                }
+            }
             _ => match resolve(self.program, &id) {
                 Callee::Defined(predicate) => return self.add_own(predicate),
                 Callee::Builtin(it) if it.meaning == Meaning::Forbidden => {
                     (Definition::Refused(Refusal::Forbidden), Some(it))
                 }
-                Callee::Builtin(it) if it.meaning == Meaning::Unavailable => {
+                Callee::Builtin(it)
+                    if it.meaning == Meaning::Unavailable || self.is_unobeyed(&id, it) =>
+                {
                     (Definition::Refused(Refusal::Unavailable), Some(it))
                 }
                 Callee::Builtin(it) => (implementation(it.name, arity), Some(it)),
@@ -193,6 +226,22 @@ impl Machine<'_> {
         procedure
     }
 
+    /// What earlier queries have left in one of the library's own dynamic predicates.
+    pub(super) fn library_state(&self, id: &PredicateId) -> Option<Arc<Predicate>> {
+        match self.program.lookup(id) {
+            Lookup::Defined(state) if state.id == *id => Some(state),
+            _ => None,
+        }
+    }
+
+    /// Whether a flag that we do not obey may change what this call to a built-in does.
+    fn is_unobeyed(&self, call: &PredicateId, builtin: &Builtin) -> bool {
+        let flags = &self.notation.flags;
+        let is_autoloaded =
+            || builtin.library.is_some() && self.program.lookup(call) == Lookup::Absent;
+        builtins::is_affected(flags, builtin) || (flags.is_unobeyed("autoload") && is_autoloaded())
+    }
+
     fn add_own(&mut self, predicate: Arc<Predicate>) -> ProcedureId {
         let module = self.atoms.intern(&predicate.id.module).as_module();
         let (name, arity) = (self.atoms.intern(&predicate.id.name), predicate.id.arity as usize);
@@ -201,17 +250,23 @@ impl Machine<'_> {
             return known;
         }
         let definition = match &predicate.gap {
-            Some(gap) if *gap != Gap::BrokenClause => {
+            Some(gap) if !gap.keeps_clauses() => {
                 let refusal = Refusal::Gap(predicate.id.clone(), gap.clone());
                 return self.add(module, name, arity, Definition::Refused(refusal));
+            }
+            _ if predicate.tabled
+                && self.notation.flags.unobeyed().iter().any(restrains_tables) =>
+            {
+                return self.add(module, name, arity, Definition::Refused(Refusal::Unavailable));
             }
             _ if predicate.dynamic => Definition::Dynamic,
             _ => Definition::Static(predicate.clone()),
         };
         let mut procedure = self.add(module, name, arity, definition);
         self.procedures[procedure].source = Some(predicate.clone());
-        if predicate.tabled {
-            procedure = self.add(module, name, arity, Definition::Tabled(procedure));
+        if predicate.tabled || predicate.det {
+            let wrap = if predicate.tabled { Definition::Tabled } else { Definition::Checked };
+            procedure = self.add(module, name, arity, wrap(procedure));
             self.procedures[procedure].source = Some(predicate);
         }
         self.procedures.by_name.insert(key, procedure);
@@ -240,6 +295,8 @@ impl Machine<'_> {
             builtin: None,
             clauses: None,
             store: None,
+            pending: Vec::new(),
+            marks: Marks::default(),
         });
         id
     }
@@ -254,7 +311,16 @@ pub(super) fn implementation(name: &str, arity: usize) -> Definition {
         .unwrap_or(Definition::Undefined)
 }
 
+fn restrains_tables(flag: &Symbol) -> bool {
+    flag.starts_with("max_table")
+        || matches!(flag.as_str(), "max_answers_for_subgoal" | "table_incremental")
+}
+
 impl Procedure {
+    pub(super) fn is_incremental(&self) -> bool {
+        self.source.as_ref().is_some_and(|it| it.incremental)
+    }
+
     /// Where the goals of its clauses are looked up.
     pub(super) fn home(&self) -> Atom {
         if self.source.is_some() { self.module } else { Atom::LIBRARY }

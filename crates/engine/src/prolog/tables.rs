@@ -8,14 +8,13 @@ use herbrand_logic::FxIndexSet;
 use rustc_hash::FxHashMap;
 
 use super::{
-    atoms::Atom,
     builtins::{Native, Outcome},
     cell::Cell,
     code::Address,
     error::Stop,
     heap::{Constraints, Record},
     machine::Machine,
-    procedures::{Procedure, ProcedureId},
+    procedures::ProcedureId,
 };
 
 #[derive(Default)]
@@ -62,10 +61,16 @@ pub(super) const NATIVES: &[Native] = &[
 ];
 
 impl Machine<'_> {
-    pub(super) fn enter_tabled(&mut self, clauses: ProcedureId) -> Address {
-        let Procedure { name, arity, .. } = self.procedures[clauses];
-        let goal = self.heap.compound(name, &self.registers[..arity]);
-        self.call_library(Atom::TABLED, &[Cell::count(clauses.0 as usize), goal])
+    /// Drops the incremental tables, if `changed` is a predicate whose changes they follow.
+    pub(super) fn update_tables(&mut self, changed: ProcedureId) {
+        let Machine { tables, procedures, heap, .. } = self;
+        if procedures[changed].is_incremental() {
+            heap.fuel.spend(tables.by_call.len() / 8);
+            tables.by_call.retain(|(procedure, _), table| {
+                let is_open = matches!(tables.all[*table].status, Status::Open(_));
+                is_open || !procedures[*procedure].is_incremental()
+            });
+        }
     }
 }
 

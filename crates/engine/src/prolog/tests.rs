@@ -475,7 +475,7 @@ fn every_documented_function_is_known_to_arithmetic() {
             Term::apply(function.name, function.parameters.iter().map(|_| Term::Int(1)));
         let value = crate::arithmetic::evaluate(
             &expression,
-            Default::default(),
+            &Default::default(),
             &mut Meter::new(1000, &Unobserved),
         );
         assert!(!format!("{value:?}").contains("evaluable"), "{expression}");

@@ -81,7 +81,7 @@ impl Solver<'_> {
                 return Ok(Err(Step::PastLimit(Limit::TermSize)));
             }
             self.meter.charge(cost::COMPOUND + u64::from(value.size()))?;
-            *value = match arithmetic::evaluate(value, self.notation.dialect, &mut self.meter) {
+            *value = match arithmetic::evaluate(value, &self.notation, &mut self.meter) {
                 Ok(number) => number,
                 Err(ArithmeticError::Iso(_)) => return Ok(Err(Step::Fails)),
                 Err(ArithmeticError::Instantiation) => return Ok(Err(Step::Waits)),

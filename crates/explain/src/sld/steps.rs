@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use herbrand_engine::{Ending, Limit, Reason, Strategy};
 use herbrand_hir::{Body, Callee, Effects, Goal, GoalKind, Reach, Summary};
-use herbrand_logic::{Clause, Gap, Predicate, PredicateId, Symbol, Term, Var};
+use herbrand_logic::{Clause, Predicate, PredicateId, Symbol, Term, Var};
 
 use super::{
     Open, Selection, Step,
@@ -173,7 +173,7 @@ impl Builder<'_> {
         self.ignores_tables |= predicate.tabled;
         let rest =
             predicate.gap.clone().map(|gap| Open::Stopped(Reason::Gap(predicate.id.clone(), gap)));
-        if predicate.gap > Some(Gap::BrokenClause) {
+        if predicate.gap.as_ref().is_some_and(|gap| !gap.keeps_clauses()) {
             return Ok(Some(Expansion { rest, ..Expansion::default() }));
         }
         let clauses = self.definitions.clauses(predicate, goal, &mut self.oracle.meter)?;

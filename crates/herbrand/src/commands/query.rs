@@ -34,7 +34,7 @@ impl Args {
         });
         let options = QueriesRequest { strategy, limit: self.view.take_limit() };
         let request = match self.goal {
-            Some(goal) => Request::RunQuery(QueryRequest { goal, options }),
+            Some(goal) => Request::RunQuery(QueryRequest { goal, occurrence: None, options }),
             None => Request::RunQueries(options),
         };
         self.view.show(&[self.file], &request)

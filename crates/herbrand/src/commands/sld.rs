@@ -39,7 +39,7 @@ impl Args {
             Selection::Leftmost => SelectionName::Leftmost,
             Selection::Rightmost => SelectionName::Rightmost,
         });
-        let request = SldRequest { goal: self.goal, select, depth: self.depth };
+        let request = SldRequest { occurrence: None, goal: self.goal, select, depth: self.depth };
         self.view.show(&[self.file], &Request::Sld(request))
     }
 }

@@ -76,8 +76,8 @@ impl Machine<'_, '_> {
         }
         self.allowance.spend(expression.size() as usize)?;
         let instance = self.instance(expression);
-        let dialect = *self.dialect.get_or_insert_with(|| self.program.notation().dialect);
-        match arithmetic::evaluate(&instance, dialect, self.allowance.meter) {
+        let notation = self.notation.get_or_insert_with(|| self.program.notation());
+        match arithmetic::evaluate(&instance, notation, self.allowance.meter) {
             Ok(number) => Ok(Some(number)),
             Err(ArithmeticError::Iso(_)) => Ok(None),
             Err(ArithmeticError::Limit(limit @ (Limit::NumberSize | Limit::TermSize))) => {

@@ -204,6 +204,19 @@ when(Condition, Goal) :-
 '$is_met'(Condition) :-
     domain_error(when_condition, Condition).
 
+% The machine calls this for a goal of a predicate that is declared `det`. Whether Prolog would
+% leave a choice where this machine does depends on its indexing.
+'$det'(Procedure, Goal) :-
+    '$choice_count'(Choice),
+    '$run_clauses'(Procedure, Goal),
+    (   '$is_newest_choice'(Choice)
+    ->  !
+    ;   '$unavailable'
+    ).
+'$det'(_, Goal) :-
+    functor(Goal, Name, Arity),
+    throw(error(determinism_error(Name/Arity, det, fail, property), _)).
+
 % The machine calls this for a goal of a tabled predicate.
 '$tabled'(Procedure, Goal) :-
     term_variables(Goal, Values),

@@ -9,6 +9,7 @@ retractall(Head) :-
 
 abolish(Indicator) :-
     '$head'(Indicator, Head),
+    '$declare_dynamic'(Head),
     retractall(Head),
     '$undefine'(Head).
 abolish(Name, Arity) :-
@@ -26,7 +27,7 @@ dynamic(Indicators) :-
     ->  dynamic(Module:First),
         dynamic(Module:Rest)
     ;   '$head'(Indicators, Head),
-        '$make_dynamic'(Head)
+        '$declare_dynamic'(Head)
     ).
 
 discontiguous(_).
@@ -146,16 +147,28 @@ erase(Reference) :-
     '$key'(Written, Key),
     flag('$record', Number, Number + 1).
 
-set_prolog_flag(Flag, Value) :-
+create_prolog_flag(Flag, Value, Options) :-
+    (   memberchk(keep(true), Options),
+        clause('$flag'(Flag, _), true)
+    ->  true
+    ;   set_prolog_flag(Flag, Value)
+    ).
+
+set_prolog_flag(Qualified, Value) :-
+    strip_module(Qualified, _, Flag),
     must_be(atom, Flag),
     must_be(nonvar, Value),
-    '$apply_flag'(Flag, Value),
+    '$apply_flag'(Qualified, Value),
     retractall('$flag'(Flag, _)),
     assertz('$flag'(Flag, Value)).
 
 current_prolog_flag(Flag, Value) :-
     clause('$flag'(Flag, Value), true).
 current_prolog_flag(Flag, Value) :-
+    \+ ( atom(Flag),
+         clause('$flag'(Flag, _), true)
+       ),
+    '$default_flag'(Flag),
     '$double_quotes'(Quotes),
     member(Flag-Value, [bounded-false, max_integer-9223372036854775807,
                         min_integer-(-9223372036854775808), integer_rounding_function-toward_zero,

@@ -9,6 +9,7 @@ use crate::{
         error::{self, Stop},
         heap::{Constraints, Record},
         machine::Machine,
+        procedures::Refusal,
     },
 };
 
@@ -28,6 +29,10 @@ pub(super) const NATIVES: &[Native] = &[
     Native::test("$is_newest_choice", 1, |machine, args| {
         Ok(args[0].as_count() == machine.choices.len())
     }),
+    Native::new("$choice_count", 1, |machine, args| {
+        machine.unify(args[0], Cell::count(machine.choices.len()))
+    }),
+    Native::new("$unavailable", 0, |machine, _| Err(machine.refuse(Refusal::Unavailable, None))),
     Native::new("$leave_cleanup", 0, |machine, _| Ok(machine.cleanups.pop().is_some())),
     Native::new("$take_ball", 1, take_ball),
     Native::new("$open_bag", 0, open_bag),

@@ -6,6 +6,7 @@ use super::{Native, Outcome, meta_call::is_construct};
 use crate::prolog::{
     atoms::Atom,
     cell::Cell,
+    changes::Marks,
     code::{Address, Code},
     dynamic::{End, Purpose},
     error::{self, Stop},
@@ -18,6 +19,7 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("assertz", 1, |machine, args| assert(machine, args[0], End::Back)),
     Native::new("asserta", 1, |machine, args| assert(machine, args[0], End::Front)),
     Native::new("$make_dynamic", 1, make_dynamic),
+    Native::new("$declare_dynamic", 1, declare_dynamic),
     Native::new("$undefine", 1, undefine),
     Native::new("$properties", 2, properties),
     Native::new("$predicates", 1, predicates),
@@ -66,7 +68,7 @@ impl Machine<'_> {
         let functor = self.expect_callable(head)?;
         let procedure = self.procedure(module, functor.name(), functor.arity());
         match self.procedures[procedure].definition {
-            Definition::Tabled(clauses) => Ok((clauses, head)),
+            Definition::Tabled(clauses) | Definition::Checked(clauses) => Ok((clauses, head)),
             _ => Ok((procedure, head)),
         }
     }
@@ -87,7 +89,7 @@ impl Machine<'_> {
         };
         match procedure.definition.clone() {
             Definition::Dynamic => return Ok(()),
-            Definition::Refused(refusal @ (Refusal::Gap(..) | Refusal::Unread(_))) => {
+            Definition::Refused(refusal) if procedure.builtin.is_none() => {
                 return Err(self.refuse(refusal, None));
             }
             Definition::Static(_) | Definition::Refused(_) | Definition::Undefined
@@ -96,6 +98,7 @@ impl Machine<'_> {
         }
         (procedure.definition, procedure.direct, procedure.builtin) =
             (Definition::Dynamic, None, None);
+        procedure.marks.is_changed = true;
         self.effects += 1;
         Ok(())
     }
@@ -127,11 +130,26 @@ fn make_dynamic(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.make_dynamic(procedure).map(|()| true)
 }
 
+/// `'$declare_dynamic'(:Head)`, which also takes a static predicate of the program, with its clauses.
+fn declare_dynamic(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+    let (id, _) = machine.owner(Atom::LIBRARY, args[0])?;
+    let procedure = &mut machine.procedures[id];
+    if procedure.source.is_some() {
+        (procedure.definition, procedure.direct) = (Definition::Dynamic, None);
+        machine.effects += 1;
+    }
+    machine.make_dynamic(id)?;
+    let marks = &mut machine.procedures[id].marks;
+    (marks.is_changed, marks.is_declared) = (true, true);
+    Ok(true)
+}
+
 /// `'$undefine'(:Head)`, for a dynamic predicate that has no clauses left.
 fn undefine(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     let (id, _) = machine.owner(Atom::LIBRARY, args[0])?;
     let procedure = &mut machine.procedures[id];
     (procedure.definition, procedure.source) = (Definition::Undefined, None);
+    procedure.marks = Marks { is_changed: true, is_reset: true, is_declared: false };
     machine.effects += 1;
     Ok(true)
 }

@@ -2,7 +2,7 @@
 
 use std::{iter::Peekable, str::Chars};
 
-use herbrand_logic::{Dialect, Term};
+use herbrand_logic::Term;
 use num_bigint::BigInt;
 use num_traits::Signed;
 
@@ -180,11 +180,15 @@ impl Formatter<'_, '_> {
                 None,
             );
         }
-        let value =
-            match arithmetic::apply("float", &[number], Dialect::Swi, &mut self.machine.meter) {
-                Ok(Term::Float(value)) => value.0,
-                _ => f64::INFINITY,
-            };
+        let value = match arithmetic::apply(
+            "float",
+            &[number],
+            &self.machine.notation,
+            &mut self.machine.meter,
+        ) {
+            Ok(Term::Float(value)) => value.0,
+            _ => f64::INFINITY,
+        };
         Ok(match letter {
             _ if !value.is_finite() => value.to_string().to_lowercase(),
             'f' => format!("{value:.digits$}"),

@@ -1,10 +1,10 @@
 //! Arithmetic on terms of the heap, with the functions that have no fixed value.
 
-use herbrand_logic::{Dialect, Term};
+use herbrand_logic::{Notation, Term};
 use num_bigint::{BigInt, Sign};
 use smallvec::SmallVec;
 
-use super::{Native, Outcome};
+use super::{Native, Outcome, State};
 use crate::{
     Meter,
     arithmetic::{self, ArithmeticError, Comparison, Operation},
@@ -41,9 +41,9 @@ impl Machine<'_> {
             Some(number) if number.is_number() => return Ok(number),
             _ => self.export(expression)?,
         };
-        let (dialect, Machine { meter, state, effects, .. }) = (self.notation.dialect, &mut *self);
+        let Machine { notation, meter, state, effects, .. } = self;
         let value = arithmetic::evaluate_with(&expression, meter, &mut |name, arguments, meter| {
-            apply(name, arguments, dialect, meter, &mut state.random, effects)
+            apply(name, arguments, notation, meter, state, effects)
         });
         value.map_err(|error| self.arithmetic_error(error))
     }
@@ -55,8 +55,7 @@ impl Machine<'_> {
         }
         self.heap.fuel.spend(3);
         let Machine { atoms, notation, meter, state, effects, .. } = self;
-        let value =
-            apply(&atoms[name], &values, notation.dialect, meter, &mut state.random, effects);
+        let value = apply(&atoms[name], &values, notation, meter, state, effects);
         value.map_err(|error| self.arithmetic_error(error))
     }
 
@@ -81,15 +80,16 @@ impl Machine<'_> {
 fn apply(
     name: &str,
     arguments: &[Term],
-    dialect: Dialect,
+    notation: &Notation,
     meter: &mut Meter<'_>,
-    random: &mut fastrand::Rng,
+    state: &mut State,
     effects: &mut u64,
 ) -> Result<Term, ArithmeticError> {
-    match arithmetic::apply(name, arguments, dialect, meter) {
+    match arithmetic::apply(name, arguments, notation, meter) {
         Err(ArithmeticError::Unavailable) => {
             *effects += 1;
-            varying(name, arguments, random, meter)
+            state.has_varied = true;
+            varying(name, arguments, &mut state.random, meter)
         }
         value => value,
     }
@@ -132,5 +132,6 @@ fn seed_random(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 
 fn steps(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.effects += 1;
+    machine.state.has_varied = true;
     machine.unify(args[0], Cell::bits(machine.steps()))
 }

@@ -1,6 +1,6 @@
 //! Reading numbers and terms from text, the operators that this depends on, and grammar rules.
 
-use herbrand_logic::{OperatorError, Quotes, Term, grammar};
+use herbrand_logic::{OperatorError, Term, grammar};
 
 use super::{Native, Outcome, text::Form};
 use crate::{
@@ -21,7 +21,6 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("atom_to_term", 3, atom_to_term),
     Native::new("op", 3, op),
     Native::new("$operators", 1, operators),
-    Native::new("$apply_flag", 2, apply_flag),
     Native::new("$grammar_body", 4, grammar_body),
     Native::new("dcg_translate_rule", 2, grammar_rule),
 ];
@@ -47,7 +46,7 @@ impl Machine<'_> {
         match herbrand_syntax::read_term(digits, &self.notation).map(|read| read.term) {
             Err(error) if error.is_limit => Err(Limit::NumberSize.into()),
             Ok(number) if number.is_number() && text.starts_with('-') => {
-                Ok(arithmetic::apply("-", &[number], self.notation.dialect, &mut self.meter).ok())
+                Ok(arithmetic::apply("-", &[number], &self.notation, &mut self.meter).ok())
             }
             read => Ok(read.ok().filter(Term::is_number)),
         }
@@ -134,31 +133,6 @@ fn operators(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
         Term::compound("op", [priority, specifier, Term::Atom(name)])
     });
     machine.unify_term(args[0], &Term::list(operators))
-}
-
-/// Heeds the flags that the machine itself depends on.
-fn apply_flag(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
-    let (flag, value) = (machine.export(args[0])?, machine.export(args[1])?);
-    let setting = value.as_atom().map_or("", |it| it.as_str());
-    match (flag.as_atom().map_or("", |it| it.as_str()), setting) {
-        ("unknown", "error" | "fail" | "warning") => {
-            machine.state.unknown_fails = setting != "error";
-        }
-        ("double_quotes" | "back_quotes", _) if Quotes::parse(setting).is_some() => {}
-        (name @ ("unknown" | "double_quotes" | "back_quotes"), _) => {
-            return Err(machine.domain_error(name, args[1]));
-        }
-        ("bounded" | "max_integer" | "min_integer" | "max_arity" | "version", _) => {
-            return Err(error::permission("modify", "flag", flag));
-        }
-        // These change what arithmetic gives, which is the same for every engine.
-        ("prefer_rationals" | "iso", "true")
-        | ("float_overflow" | "float_zero_div", "infinity")
-        | ("float_undefined", "nan") => return Err(machine.refuse(Refusal::Unavailable, None)),
-        _ => {}
-    }
-    machine.notation.apply(&Term::compound("set_prolog_flag", [flag, value]));
-    Ok(true)
 }
 
 /// `'$grammar_body'(+Body, -Start, -End, -Goal)`.

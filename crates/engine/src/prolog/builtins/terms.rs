@@ -37,6 +37,9 @@ pub(super) const NATIVES: &[Native] = &[
         Ok(machine.heap.walk_list(args[0], drop) == Cell::NIL)
     }),
     Native::new("=", 2, |machine, args| machine.unify(args[0], args[1])),
+    Native::new("unify_with_occurs_check", 2, |machine, args| {
+        Ok(machine.heap.unify_soundly(args[0], args[1]))
+    }),
     Native::test("\\=", 2, |machine, args| Ok(!machine.heap.unifiable(args[0], args[1]))),
     Native::test("==", 2, |machine, args| {
         Ok(machine.heap.are_identical(&machine.atoms, args[0], args[1]))

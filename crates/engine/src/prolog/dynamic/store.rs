@@ -36,15 +36,15 @@ pub(super) type Rank = i64;
 
 pub(super) type Keys = SmallVec<[Cell; 3]>;
 
-pub(super) struct Stored {
+pub(in crate::prolog) struct Stored {
     /// The arguments of the head, and then the body.
-    pub(super) record: Record,
+    pub(in crate::prolog) record: Record,
     /// Those of its first argument.
     keys: Keys,
     born: u64,
     died: u64,
     /// Its place among the clauses in the program's text.
-    pub(super) written: Option<u32>,
+    pub(in crate::prolog) written: Option<u32>,
     /// Of a rule; [`Code::FAIL`] until it is compiled.
     pub(super) code: Address,
 }
@@ -66,6 +66,11 @@ const TOLERATED_MISSES: usize = 64;
 impl Store {
     pub(in crate::prolog) fn len(&self) -> usize {
         self.live.len()
+    }
+
+    /// In order, each with the end that it was added at.
+    pub(in crate::prolog) fn into_clauses(self) -> impl Iterator<Item = (Stored, End)> {
+        self.live.into_iter().map(|(rank, it)| (it, if rank < 0 { End::Front } else { End::Back }))
     }
 
     pub(super) fn bytes(&self) -> usize {

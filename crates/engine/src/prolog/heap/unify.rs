@@ -4,9 +4,10 @@
 //! compound, so binding it needs no check. And a check marks the subterms that it finds ground,
 //! so that no later one enters them.
 
+use herbrand_logic::OccursCheck;
 use rustc_hash::FxHashSet;
 
-use super::{Heap, blob};
+use super::{Constraints, Heap, blob};
 use crate::prolog::cell::{Cell, Tag};
 
 /// What is left to do with the argument at an address.
@@ -53,6 +54,14 @@ impl Heap {
     #[inline(always)]
     pub(crate) fn occurs(&mut self, variable: Cell, term: Cell) -> bool {
         term.may_hold_variables() && self.occurs_in_open_term(variable, term)
+    }
+
+    /// As `unify_with_occurs_check/2`, which fails on a cycle whatever the flag says.
+    pub(crate) fn unify_soundly(&mut self, left: Cell, right: Cell) -> bool {
+        let flag = std::mem::replace(&mut self.occurs_check, OccursCheck::Fail);
+        let unifies = self.unify(left, right);
+        self.occurs_check = flag;
+        unifies
     }
 
     /// The distinct unbound variables, from left to right.
@@ -139,8 +148,22 @@ impl Heap {
 
     fn occurs_in_open_term(&mut self, variable: Cell, term: Cell) -> bool {
         let occurs = self.find_variable(term, |other| other.address() == variable.address());
-        self.occurs_check_mattered |= occurs && !self.has_overrun;
+        if occurs && !self.has_overrun {
+            self.note_cycle(variable, term);
+        }
         occurs
+    }
+
+    #[cold]
+    fn note_cycle(&mut self, variable: Cell, term: Cell) {
+        match self.occurs_check {
+            OccursCheck::Off => self.occurs_check_mattered = true,
+            OccursCheck::Fail => {}
+            OccursCheck::Error => {
+                self.cycle = self.record(&[variable, term], Constraints::Drop).ok();
+                self.fuel.interrupt();
+            }
+        }
     }
 
     /// Whether a dereferenced term has a variable that passes `test`.
