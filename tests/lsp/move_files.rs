@@ -41,3 +41,16 @@ fn a_move_that_breaks_nothing_needs_no_edit() {
         assert_eq!(will_rename(&mut client, old, new), Value::Null, "{old}");
     }
 }
+
+#[test]
+fn a_closed_file_that_the_editor_would_damage_is_left_to_the_user() {
+    let mut client = Client::new(&[("main.pl", ":- [facts].\n"), ("facts.pl", "p(a).\n")]);
+    std::fs::write(client.path("latin.pl"), b"% caf\xE9\n:- [facts].\n").unwrap();
+    let edit = will_rename(&mut client, "facts.pl", "data.pl");
+    let expected = json!({client.uri("main.pl"): [{"range": span(0, 4, 9), "newText": "data"}]});
+    assert_eq!(edit["changes"], expected);
+    assert_eq!(
+        client.told("window/showMessage")["params"]["message"],
+        "Herbrand cannot edit `latin.pl` safely. On line 2, change `facts` to `data`."
+    );
+}

@@ -48,3 +48,14 @@ fn one_line_is_a_message_and_so_is_a_document_that_is_refused() {
     client.request("shutdown", Value::Null);
     assert!(!file.exists());
 }
+
+#[test]
+fn helix_is_asked_to_open_a_result_though_it_does_not_offer_to() {
+    let mut client = Client::start(&[("a.pl", "p(a).\np(b).\n")]);
+    client.settings = None;
+    client.initialize(json!({"capabilities": {}, "clientInfo": {"name": "helix"}}));
+    client.execute("runQuery", json!({"goal": "p(X)"}));
+    let file = shown_file(&mut client, true);
+    assert_eq!(fs::read_to_string(file).unwrap(), "X = a ;\nX = b.\n");
+    client.request("shutdown", Value::Null);
+}

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use xshell::{Shell, cmd};
 
-use crate::{Part, extension, run_parts, tools};
+use crate::{Part, extension, project_root, run_parts, tools};
 
 const PARTS: &[Part] = &[
     Part { name: "rust", title: "Checking the Rust code with rustfmt and Clippy", run: rust },
@@ -44,7 +44,8 @@ fn windows(sh: &Shell) -> Result<()> {
     );
     check = check.env("CARGO_ENCODED_RUSTFLAGS", sysroot);
     if !cfg!(windows) {
-        check = check.env(format!("CC_{TARGET}"), "true").env(format!("AR_{TARGET}"), "true");
+        let archiver = project_root().join("xtask/empty-archive.sh");
+        check = check.env(format!("CC_{TARGET}"), "true").env(format!("AR_{TARGET}"), archiver);
     }
     Ok(check.run()?)
 }

@@ -76,7 +76,9 @@ impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         let folders = from_proto::folders(&params);
         // `connection` has put all the capabilities here.
-        let offers = Offers::of(&params.capabilities.experimental.unwrap_or_default());
+        let mut offers = Offers::of(&params.capabilities.experimental.unwrap_or_default());
+        // Helix opens documents without saying that it can. If it refuses, it gets a message.
+        offers.shows_documents |= params.client_info.is_some_and(|client| client.name == "helix");
         self.0.change(|state| {
             state.initialize(offers, folders);
             state.settings.initial = params.initialization_options.unwrap_or_default();
@@ -344,7 +346,11 @@ impl LanguageServer for Backend {
         // A file that was made a moment ago may be among those to edit.
         _ = timeout(WAIT, self.0.clone().walk()).await;
         let job = move |snapshot: &Snapshot| Ok(handlers::move_files(snapshot, &params.files));
-        self.server().run(Lane::Reading, job).await
+        let (edit, warnings) = self.server().run(Lane::Reading, job).await?;
+        if !warnings.is_empty() {
+            self.0.client.show_message(MessageType::WARNING, warnings.join("\n")).await;
+        }
+        Ok(edit)
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {

@@ -74,14 +74,32 @@ pub(crate) fn rename(snapshot: &Snapshot, position: Position, name: &str) -> Res
     Ok(to_proto::workspace_edit(snapshot, edits))
 }
 
-pub(crate) fn move_files(snapshot: &Snapshot, renames: &[FileRename]) -> Option<WorkspaceEdit> {
+/// The move goes ahead whatever the answer. So a file that cannot be edited gets a warning, and the
+/// others still get their edits.
+pub(crate) fn move_files(
+    snapshot: &Snapshot,
+    renames: &[FileRename],
+) -> (Option<WorkspaceEdit>, Vec<String>) {
     let path = |uri: &str| from_proto::file_path(&uri.parse().ok()?);
     let to_move =
         |it: &FileRename| Some(ide::Move { from: path(&it.old_uri)?, to: path(&it.new_uri)? });
     let moves: Vec<_> = renames.iter().filter_map(to_move).collect();
-    let edits = ide::move_files(&snapshot.db, snapshot.db.workspace_files(), &moves);
+    let mut edits = ide::move_files(&snapshot.db, snapshot.db.workspace_files(), &moves);
+    let mut warnings = Vec::new();
+    edits.retain(|(place, name)| {
+        let is_editable = snapshot.check_editable(place.file, name).is_ok();
+        if !is_editable {
+            let (path, line) = (place.file.path(&snapshot.db), place.line(&snapshot.db));
+            let path = path.strip_prefix(&snapshot.home).unwrap_or(path).display();
+            warnings.push(format!(
+                "Herbrand cannot edit `{path}` safely. On line {line}, change `{}` to `{name}`.",
+                &place.file.text(&snapshot.db)[place.range]
+            ));
+        }
+        is_editable
+    });
     let edits = edits.iter().map(|(place, name)| (*place, name.as_str()));
-    (edits.len() > 0).then(|| to_proto::workspace_edit(snapshot, edits))
+    ((edits.len() > 0).then(|| to_proto::workspace_edit(snapshot, edits)), warnings)
 }
 
 pub(crate) fn format(
