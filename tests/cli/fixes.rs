@@ -112,3 +112,13 @@ fn a_syntax_error_with_two_readings_stays() {
     );
     check_left_alone("syntax-error", &["--dialect", "iso"], &["p :- assertz(a :- b, c)."]);
 }
+
+#[cfg(unix)]
+#[test]
+fn a_file_with_two_names_is_checked_and_fixed_once() {
+    let folder = Folder::of("in(X, [X|T]).\nmale(Tom).\n");
+    std::os::unix::fs::symlink("main.pl", folder.0.path().join("other.pl")).unwrap();
+    let run = folder.run(&["check", "--fix", "--format", "concise"]);
+    assert_eq!(run.stdout.matches("[singleton]").count(), 1, "{}", run.stdout);
+    assert_eq!(run.stderr.matches("Applied").count(), 1, "{}", run.stderr);
+}

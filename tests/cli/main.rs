@@ -7,6 +7,7 @@ mod docs;
 mod fixes;
 #[path = "../hostile.rs"]
 mod hostile;
+mod memory;
 mod pictures;
 mod reading;
 mod terminal;

@@ -336,6 +336,14 @@ impl Client {
         );
     }
 
+    /// A figure of the server's, such as `VmRSS`, in MiB.
+    #[cfg(target_os = "linux")]
+    pub(crate) fn memory(&self, figure: &str) -> u64 {
+        let status = fs::read_to_string(format!("/proc/{}/status", self.server.id())).unwrap();
+        let line = status.lines().find(|line| line.starts_with(figure)).unwrap();
+        line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap() >> 10
+    }
+
     pub(crate) fn close_input(&mut self) {
         self.input = None;
     }

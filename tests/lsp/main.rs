@@ -11,6 +11,7 @@ mod features;
 mod hostile;
 mod incremental;
 mod loading;
+mod memory;
 mod move_files;
 mod one_file;
 mod protocol;

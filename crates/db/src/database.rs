@@ -12,7 +12,7 @@ use herbrand_settings::Settings;
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 
-use crate::{Program, normalize, reread::Readings};
+use crate::{Program, cache::Cache, normalize, reread::Readings};
 
 /// For evaluation that nobody asked for, as in an editor: some tenths of a second.
 pub const BACKGROUND_BUDGET: Budget =
@@ -90,6 +90,7 @@ pub(crate) struct Workspace {
 pub struct Shared {
     pub(crate) host: Arc<dyn Host>,
     pub(crate) readings: Readings,
+    pub(crate) cache: Cache,
     workspace: OnceLock<Workspace>,
     files: Mutex<Files>,
     programs: Mutex<FxHashMap<Vec<File>, Program>>,
@@ -112,6 +113,7 @@ impl Database {
         let shared = Shared {
             host,
             readings: Readings::default(),
+            cache: Cache::default(),
             workspace: OnceLock::new(),
             files: Mutex::default(),
             programs: Mutex::default(),
@@ -156,7 +158,26 @@ impl Database {
         }
         let groups: Vec<_> = touched.into_iter().map(|file| files.aliases(file)).collect();
         drop(files);
-        groups.iter().fold(false, |has_changed, aliases| self.link(aliases) || has_changed)
+        groups.iter().filter(|aliases| self.link(aliases)).count() > 0
+    }
+
+    /// Frees what was worked out for the programs that have read a file, except for those that
+    /// have also read one of `kept`.
+    pub fn release(&mut self, file: File, kept: &[File]) {
+        // No snapshot may add to them meanwhile.
+        salsa::Database::trigger_cancellation(self);
+        let shared = self.shared.clone();
+        let in_use: Vec<_> = kept.iter().flat_map(|&it| shared.readings.programs(it)).collect();
+        for program in shared.readings.programs(file).into_iter().filter(|it| !in_use.contains(it))
+        {
+            // salsa deletes a block, a predicate or a component, with all that is memoised for it,
+            // when the query that made it runs again and does not make it.
+            let roots = program.set_roots(self).to(Vec::new());
+            program.view(self).components();
+            program.set_roots(self).to(roots);
+            shared.readings.forget(program);
+            shared.cache.forget(program);
+        }
     }
 
     /// Asks the host again for the settings of every known file.

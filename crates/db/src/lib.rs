@@ -9,6 +9,7 @@
 pub mod fixture;
 
 mod block;
+mod cache;
 mod condition;
 mod database;
 mod definition;

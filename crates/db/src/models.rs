@@ -1,20 +1,35 @@
 //! Models, memoised for each group of mutually recursive predicates, and answers to queries.
 
-use std::{ops::ControlFlow, sync::Arc};
+use std::{
+    cell::{Cell, RefCell},
+    ops::ControlFlow,
+    sync::Arc,
+};
 
 use herbrand_engine::{
-    self as engine, Answers, Budget, ComponentModel, Context, Model, Models, Observer, Strategy,
+    self as engine, Answers, Budget, ComponentModel, Context, Limit, Model, Models, Observer,
+    Reason, Status, Strategy,
 };
 use herbrand_logic::{Lookup, Predicate, PredicateId, Program as _, Query, deep};
+use rustc_hash::FxHashMap;
 
 use crate::{
     Component, Db, Definition, Program, ProgramView,
+    cache::Cached,
     graph::{builds_terms, membership},
     stage::Stage,
 };
 
 /// However many components share the budget, each gets this many steps.
 const MIN_SHARE: u64 = 100_000;
+/// How much of the default memory holds results. The rest is for two evaluations at once.
+const CACHE_BYTES: usize = 192 << 20;
+
+/// A component's models, one for each member, and the steps that they took.
+struct Evaluated {
+    models: Vec<Cached<Model>>,
+    steps: u64,
+}
 
 impl<'db> ProgramView<'db> {
     /// What the engines need to evaluate in this program. Every read is tracked and cancellable.
@@ -28,6 +43,7 @@ impl<'db> ProgramView<'db> {
         let mut budget = self.db.shared().host.budget();
         let settings = self.settings();
         let lifted = |limit| if limit == 0 { u64::MAX } else { limit };
+        budget.memory = settings.memory.scale(budget.memory);
         if let Some(steps) = settings.steps {
             (budget.steps, budget.finite_is_free) = (lifted(steps), false);
         }
@@ -40,7 +56,9 @@ impl<'db> ProgramView<'db> {
 
     /// The steps that a predicate's model took. Whoever asks for many models sums these, and stops.
     pub fn model_cost(self, definition: Definition<'db>) -> u64 {
-        self.as_loaded().model(definition.id(self.db));
+        if membership(self.db, definition).is_deep {
+            evaluate_in_order(self.db, self.program);
+        }
         let component = self.component_of(definition);
         evaluate(self.db, component).steps / component.members(self.db).len() as u64
     }
@@ -48,7 +66,19 @@ impl<'db> ProgramView<'db> {
     /// The memoised answers to a query, of which at most `limit` are sought.
     pub fn answers(self, query: &Query, strategy: Option<Strategy>, limit: usize) -> Arc<Answers> {
         let stage = if self.is_partly_loaded() { self.stage } else { Stage::Loaded };
-        answers(self.db, self.program, stage, query.clone(), strategy, limit).clone()
+        let cached = answers(self.db, self.program, stage, query.clone(), strategy, limit);
+        cached.get_or_restore(|| ProgramView { stage, ..self }.solve(query, strategy, limit))
+    }
+
+    fn solve(self, query: &Query, strategy: Option<Strategy>, limit: usize) -> Arc<Answers> {
+        let budget = Budget { results: limit, ..self.budget() };
+        let models = &Inputs::new(self, false);
+        Arc::new(engine::solve(Context { budget, models, ..self.context() }, query, strategy))
+    }
+
+    pub(crate) fn cache<T: Send + Sync + 'static>(self, result: Arc<T>, bytes: usize) -> Cached<T> {
+        let capacity = *cache_capacity(self.db, self.program);
+        self.db.shared().cache.insert(self.program, result, bytes, capacity)
     }
 }
 
@@ -62,7 +92,7 @@ impl Models for ProgramView<'_> {
         if membership(self.db, definition).is_deep {
             evaluate_in_order(self.db, self.program);
         }
-        model(self.db, definition).clone()
+        restored_model(self.db, definition)
     }
 }
 
@@ -83,16 +113,71 @@ impl ProgramView<'_> {
     }
 }
 
-/// The models below a component that is being evaluated. If they are deep, they are ready.
-struct Lower<'db>(ProgramView<'db>);
+/// The models that one evaluation reads. It holds the large ones until it ends, so that none is
+/// computed twice, and gets no more of them than fit its memory.
+struct Inputs<'db> {
+    view: ProgramView<'db>,
+    /// They lie below a component that is being evaluated. If they are deep, they are ready.
+    are_lower: bool,
+    held: RefCell<FxHashMap<Definition<'db>, Arc<Model>>>,
+    bytes: Cell<usize>,
+}
 
-impl Models for Lower<'_> {
-    fn model(&self, id: &PredicateId) -> Arc<Model> {
-        match self.0.definition(id) {
-            Some(definition) => deep(|| model(self.0.db, definition).clone()),
-            None => self.0.model_of_nothing(id),
-        }
+impl<'db> Inputs<'db> {
+    fn new(view: ProgramView<'db>, are_lower: bool) -> Inputs<'db> {
+        Inputs { view, are_lower, held: RefCell::default(), bytes: Cell::new(0) }
     }
+}
+
+impl Models for Inputs<'_> {
+    fn model(&self, id: &PredicateId) -> Arc<Model> {
+        let Inputs { view, are_lower, .. } = *self;
+        if view.is_partly_loaded() {
+            return view.model(id);
+        }
+        let Some(definition) = view.definition(id) else { return view.model_of_nothing(id) };
+        if let Some(held) = self.held.borrow().get(&definition) {
+            return held.clone();
+        }
+        let mut found =
+            if are_lower { deep(|| restored_model(view.db, definition)) } else { view.model(id) };
+        let (bytes, held) = (model(view.db, definition).bytes(), self.bytes.get());
+        if bytes == 0 {
+            return found;
+        }
+        let memory = component_budget(view.db, view.program).memory;
+        if held == 0 || held + bytes <= memory {
+            self.bytes.set(held + bytes);
+        } else {
+            let mut unlisted = Model::unlisted();
+            unlisted.status = Status::Partial(Reason::Limit(Limit::Memory(memory)));
+            unlisted.rests_on_dynamic = found.rests_on_dynamic;
+            found = Arc::new(unlisted);
+        }
+        self.held.borrow_mut().insert(definition, found.clone());
+        found
+    }
+}
+
+/// A predicate's model, computed again if the cache has dropped it.
+fn restored_model<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Arc<Model> {
+    model(db, definition).get().unwrap_or_else(|| {
+        let member = membership(db, definition);
+        let models = compute(db, member.component).models;
+        let cached = evaluate(db, member.component).models.iter();
+        cached.zip(&models).for_each(|(cached, model)| cached.restore(model));
+        models[member.index].clone()
+    })
+}
+
+fn compute<'db>(db: &'db dyn Db, component: Component<'db>) -> ComponentModel {
+    let view = component.program(db).view(db);
+    let members: Vec<_> = component.members(db).iter().map(|it| it.predicate(db).clone()).collect();
+    let (budget, models) = (*component_budget(db, view.program), &Inputs::new(view, true));
+    engine::evaluate_component(
+        Context { program: &view, models, budget, observer: &view },
+        &members,
+    )
 }
 
 #[salsa::tracked(lru = 512)]
@@ -103,26 +188,32 @@ fn answers(
     query: Query,
     strategy: Option<Strategy>,
     limit: usize,
-) -> Arc<Answers> {
+) -> Cached<Answers> {
     let view = ProgramView { stage, ..program.view(db) };
-    let budget = Budget { results: limit, ..view.budget() };
-    Arc::new(engine::solve(Context { budget, ..view.context() }, &query, strategy))
+    let answers = view.solve(&query, strategy, limit);
+    view.cache(answers.clone(), answers.bytes())
 }
 
 /// Equal results stop here, so a change in one member of a component spares callers of the others.
 #[salsa::tracked]
-fn model<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Arc<Model> {
+fn model<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Cached<Model> {
     let member = membership(db, definition);
     evaluate(db, member.component).models[member.index].clone()
 }
 
 #[salsa::tracked(no_eq)]
-fn evaluate<'db>(db: &'db dyn Db, component: Component<'db>) -> ComponentModel {
+fn evaluate<'db>(db: &'db dyn Db, component: Component<'db>) -> Evaluated {
     let view = component.program(db).view(db);
-    let members: Vec<_> = component.members(db).iter().map(|it| it.predicate(db).clone()).collect();
-    let budget = *component_budget(db, view.program);
-    let context = Context { program: &view, models: &Lower(view), budget, observer: &view };
-    engine::evaluate_component(context, &members)
+    let ComponentModel { models, steps } = compute(db, component);
+    Evaluated {
+        models: models.iter().map(|it| view.cache(it.clone(), it.bytes())).collect(),
+        steps,
+    }
+}
+
+#[salsa::tracked]
+fn cache_capacity(db: &dyn Db, program: Program) -> usize {
+    program.view(db).settings().memory.scale(CACHE_BYTES)
 }
 
 /// salsa recurses to compute and to check a result, so long chains are done bottom-up, in a loop.

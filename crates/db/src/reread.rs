@@ -55,6 +55,18 @@ impl Readings {
         known.cloned().unwrap_or_default()
     }
 
+    /// The programs that have read a file.
+    pub(crate) fn programs(&self, file: File) -> Vec<Program> {
+        lock(&self.0).get(&file).into_iter().flat_map(|all| all.keys().copied()).collect()
+    }
+
+    pub(crate) fn forget(&self, program: Program) {
+        lock(&self.0).retain(|_, all| {
+            all.remove(&program);
+            !all.is_empty()
+        });
+    }
+
     pub(crate) fn set(&self, program: Program, file: File, reading: Reading) {
         let _old = lock(&self.0).entry(file).or_default().insert(program, Arc::new(reading));
     }

@@ -11,6 +11,7 @@ use herbrand_logic::{FxIndexSet, Lookup, Notation, PredicateId, Query, Symbol, T
 use crate::{
     Block, Db, Declarations, Definition, Program, ProgramView, QueryOrigin, Sentence, Unfinished,
     WrittenQuery,
+    cache::Cached,
     link::definitions,
     load::load,
     loading::{
@@ -157,7 +158,14 @@ impl<'db> ProgramView<'db> {
 
     /// The model of a predicate before a step, which shares nothing with the memoised ones.
     pub(crate) fn model_before(self, step: u32, id: &PredicateId) -> Arc<Model> {
-        model_before(self.db, self.program, step, id.clone()).clone()
+        let cached = model_before(self.db, self.program, step, id.clone());
+        cached.get_or_restore(|| self.compute_model_before(step, id))
+    }
+
+    fn compute_model_before(self, step: u32, id: &PredicateId) -> Arc<Model> {
+        let view = ProgramView { stage: Stage::Before(step), ..self };
+        let budget: Budget = *crate::models::component_budget(self.db, self.program);
+        ModelCache::observed(&view, budget, &view).model(id)
     }
 
     fn before(self, step: u32) -> impl herbrand_logic::Program {
@@ -301,8 +309,7 @@ fn snapshot(db: &dyn Db, program: Program, step: u32) -> Snapshot {
 }
 
 #[salsa::tracked(lru = 64)]
-fn model_before(db: &dyn Db, program: Program, step: u32, id: PredicateId) -> Arc<Model> {
-    let view = ProgramView { stage: Stage::Before(step), ..program.view(db) };
-    let budget: Budget = *crate::models::component_budget(db, program);
-    ModelCache::observed(&view, budget, &view).model(&id)
+fn model_before(db: &dyn Db, program: Program, step: u32, id: PredicateId) -> Cached<Model> {
+    let model = program.view(db).compute_model_before(step, &id);
+    program.view(db).cache(model.clone(), model.bytes())
 }

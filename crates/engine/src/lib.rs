@@ -15,6 +15,7 @@ mod model;
 mod model_cache;
 mod query;
 mod relation;
+mod size;
 mod status;
 mod tabling;
 

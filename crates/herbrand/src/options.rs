@@ -1,7 +1,7 @@
 //! The flags that several subcommands share.
 
 use clap::ValueEnum;
-use herbrand_settings::{DialectName, Layer};
+use herbrand_settings::{DialectName, Layer, Memory};
 
 /// The flags of every subcommand that reads a program. They override `herbrand.toml`.
 #[derive(clap::Args)]
@@ -19,6 +19,9 @@ pub(crate) struct Options {
     /// The most work; a second is about 50 million steps, and 0 lifts the limit
     #[arg(long, value_name = "N")]
     steps: Option<u64>,
+    /// The memory for evaluation and its results; 0 lifts the limit [default: 1GiB]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<Memory>,
     /// The most threads [default: one a core]
     #[arg(long, value_name = "N")]
     threads: Option<usize>,
@@ -63,7 +66,8 @@ impl Options {
             Profile::Datalog => herbrand_settings::Profile::Datalog,
             Profile::Prolog => herbrand_settings::Profile::Prolog,
         });
-        Layer { dialect, profile, limit: self.limit, steps: self.steps, ..Layer::default() }
+        let Options { limit, steps, memory, .. } = *self;
+        Layer { dialect, profile, limit, steps, memory, ..Layer::default() }
     }
 
     pub(crate) fn threads(&self) -> usize {

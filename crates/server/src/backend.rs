@@ -119,6 +119,7 @@ impl LanguageServer for Backend {
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
         self.server().change(|state| state.close(&params.text_document.uri));
+        self.0.return_freed_memory();
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {

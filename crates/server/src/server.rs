@@ -111,6 +111,17 @@ impl Server {
         }
     }
 
+    /// The allocator gives pages back to the system only once they have been free for a second,
+    /// and only when something makes it look, such as the end of a thread. An idle server never does.
+    pub(crate) fn return_freed_memory(&self) {
+        tokio::spawn(async {
+            for _ in 0..4 {
+                sleep(Duration::from_millis(1100)).await;
+                _ = std::thread::Builder::new().spawn(|| drop(std::hint::black_box(vec![0_u8])));
+            }
+        });
+    }
+
     /// Sends a request whose answer is of no interest.
     pub(crate) fn ask<R: Request<Params: Send> + 'static>(&self, params: R::Params) {
         let client = self.client.clone();

@@ -132,6 +132,8 @@ impl State {
         let contents =
             if uri.scheme() == "file" { self.disk.read(&path) } else { Contents::Missing };
         self.db.set_contents(&path, contents);
+        let open: Vec<_> = self.documents.values().map(|document| document.file).collect();
+        self.db.release(document.file, &open);
         self.prefer_documents();
     }
 

@@ -7,7 +7,7 @@ use schemars::{JsonSchema, generate::SchemaSettings};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::{Level, Profile, Trigger};
+use crate::{Level, Memory, Profile, Trigger};
 
 /// Settings for Herbrand, the language server for pure Prolog.
 #[derive(Debug, Clone, Default, PartialEq, Eq, JsonSchema)]
@@ -33,6 +33,9 @@ pub struct Layer {
     /// The most facts of a predicate, answers of a query, or stages; 0 lifts the limit.
     #[schemars(with = "u64")]
     pub limit: Option<u64>,
+    /// The memory for evaluation and its results, such as `512MiB` or `4GiB`; `0` lifts the limit.
+    #[schemars(with = "String", extend("default" = "1GiB"))]
+    pub memory: Option<Memory>,
     /// When an editor shows diagnostics: as you type, or only when you open and save a file.
     #[schemars(with = "Trigger", extend("default" = "type"))]
     pub diagnostics_trigger: Option<Trigger>,

@@ -1,6 +1,7 @@
 //! The settings, and how `herbrand.toml`, editors and flags give them. This crate reads no file.
 
 mod layer;
+mod memory;
 mod parse;
 
 use std::{collections::BTreeMap, path::PathBuf};
@@ -11,6 +12,7 @@ use serde::Deserialize;
 
 pub use crate::{
     layer::{DialectName, Layer, schema},
+    memory::Memory,
     parse::{Problem, nearest},
 };
 
@@ -28,6 +30,7 @@ pub struct Settings {
     pub steps: Option<u64>,
     /// `None` for the default. 0 lifts the limit.
     pub limit: Option<u64>,
+    pub memory: Memory,
     pub diagnostics_trigger: Trigger,
     pub rules: BTreeMap<String, Level>,
 }
@@ -69,6 +72,7 @@ impl Settings {
             settings.profile = layer.profile.unwrap_or(settings.profile);
             settings.steps = layer.steps.or(settings.steps);
             settings.limit = layer.limit.or(settings.limit);
+            settings.memory = layer.memory.unwrap_or(settings.memory);
             settings.diagnostics_trigger =
                 layer.diagnostics_trigger.unwrap_or(settings.diagnostics_trigger);
             if !layer.library_paths.is_empty() {

@@ -96,6 +96,11 @@ impl Layer {
             "exclude" => self.exclude = typed(key, value, LIST)?,
             "steps" => self.steps = Some(typed(key, value, NUMBER)?),
             "limit" => self.limit = Some(typed(key, value, NUMBER)?),
+            "memory" => {
+                let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+                let wrong = |advice| Wrong::Value(format!("for `memory`, {advice}"));
+                self.memory = Some(text.parse().map_err(wrong)?);
+            }
             "rules" => {
                 return Err(Wrong::Value("`rules` takes a table of codes and levels".to_owned()));
             }
