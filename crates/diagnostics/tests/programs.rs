@@ -41,7 +41,7 @@ fn after_a_slip_the_result_is_that_of_a_fresh_start() {
 fn safe_fixes_keep_the_clauses_of_a_program_that_reads() {
     let (mut rng, mut fixed) = (Rng::with_seed(2), 0);
     for (_, text) in programs() {
-        for _ in 0..10 {
+        for _ in 0..15 {
             let slipped = slip(&mut rng, &text);
             let before = Fixture::new(&slipped);
             let found = immediate(&before.db, before.files[0]);

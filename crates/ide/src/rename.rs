@@ -10,7 +10,7 @@ use std::fmt;
 
 use herbrand_db::{Db, Place, TextRange, TextSize};
 use herbrand_logic::{
-    FxIndexMap, FxIndexSet, Goal, Notation, Operator, PredicateId, Symbol, Term,
+    FxIndexMap, FxIndexSet, Goal, Notation, Operator, PredicateId, Program as _, Symbol, Term,
     is_identifier_char, is_variable_start, quote_atom,
 };
 use herbrand_syntax::read_term;
@@ -209,6 +209,11 @@ fn check_atom<'db>(
         Name::Predicate(id) => {
             check_builtin(usages, id, new)?;
             check_hook(usages, id)?;
+            if let Some(unread) =
+                origin.view.unread().filter(|_| origin.view.definition(id).is_none())
+            {
+                return refuse(format!("`{id}` may be defined by {unread}, which was not read."));
+            }
             check_hook(usages, &PredicateId { name: new.clone(), ..id.clone() })?;
             if let Some(clash) = taken.iter().find(|it| clashes(it, id)) {
                 let (arity, line) = (id.arity, line(clash));
@@ -465,12 +470,13 @@ mod tests {
         check_marked("«$0p»(a). q :- L = [X]>>«p»(X), call(L, a), call([Y]>>Y, «p»(a)).");
         check_marked("«$0p»(a). q :- nb_setval(k, «p»(a)), nb_getval(k, G), G.");
         check_marked("«$0p»(a). q :- catch(throw(«p»(a)), G, G).");
-        check_marked("term_expansion(old(X), «p»(X)). q :- «$0p»(_).");
+        check_marked("term_expansion(old(X), «p»(X)). «$0p»(a).");
     }
 
     #[test]
     fn a_predicate_is_renamed_where_a_built_in_takes_its_name() {
         check_marked("«$0p»(a). q :- listing(«p»), current_predicate(«p»/_), abolish(«p», 1).");
+        check_marked(":- mode(«p»(+)). «$0p»(a). p(a, b).");
         check_marked(":- table d(_, lattice(«j»/3)). «$0j»(A, _, A).");
         check_marked(
             "«$0p».\n:- begin_tests(u, [setup(«p»)]).\ntest(p, [cleanup(«p»)]).\n:- end_tests(u).",
@@ -488,6 +494,12 @@ mod tests {
         check_refused("$0p(a). p(a, b). run(As) :- G =.. [p|As], G.", "q", "another predicate");
         check_refused("$0p(a). run :- G = q(a), catch(G, _, true).", "q", "captured");
         check_refused(":- [absent]. $0p(a). run :- later(p).", "q", "cannot be followed");
+        check_refused(":- [absent]. run :- $0later(a).", "q", "was not read");
+        check_refused(
+            ":- use_module(library(chr)).\n:- chr_constraint c/1.\nc(X) <=> p(X).\n$0p(a).",
+            "q",
+            "cannot be followed",
+        );
         check_refused("$0portray(a).", "show", "Prolog itself");
         check_refused("$0p(a, b).", "term_expansion", "Prolog itself");
     }
@@ -499,6 +511,7 @@ mod tests {
         check_marked("p(«$0sum»(1)). n(N) :- aggregate_all(r(sum(X)), p(«sum»(X)), r(N)).");
         check_marked("p(«$0digit»). d(C) :- char_type(C, digit).");
         check_marked("p(«$0read»). o(S) :- open(f, read, S).");
+        check_marked("prolog:message(«$0oops») --> []. q :- print_message(error, «oops»).");
         check_marked("p(«$0go»). go. q :- G = go, G.");
         check_refused("n(N) :- aggregate_all($0count, n(_), N).", "total", "a meaning of its own");
     }

@@ -3,7 +3,7 @@
 //! One that is not listed is taken to give a meaning to every name in its arguments.
 
 use herbrand_catalog::{Builtin, Impurity, Meaning};
-use herbrand_logic::{MetaArgument, Symbol};
+use herbrand_logic::{MetaArgument, PredicateId, Symbol};
 
 use super::{
     classes::Class,
@@ -162,6 +162,13 @@ impl<'db> Flow<'db> {
                     self.classes.unify(global, class);
                 }
                 Vec::new()
+            }
+            ("print_message", &[kind, message]) => {
+                for (module, hook) in [("prolog", "message"), ("user", "message_hook")] {
+                    let taken = self.parameters(PredicateId::new(module.into(), hook, 3))[0];
+                    self.classes.unify(taken, message);
+                }
+                vec![(kind, Use::Opaque), (message, Use::Keyword(&["format", "error"]))]
             }
             ("with_output_to", &[sink, writer]) => {
                 self.capture.get_or_insert(origin);

@@ -94,9 +94,11 @@ impl<'db> Flow<'db> {
         let mut seen = FxHashSet::default();
         for &view in programs {
             for &file in view.files().iter().filter(|&&file| seen.insert(file)) {
-                let has_tests = file.text(view.db).contains("begin_tests");
+                let says = |word| file.text(view.db).contains(word);
+                let extensions =
+                    Extensions { tests: says("begin_tests"), chr: says("chr_constraint") };
                 let passages = view.blocks(file).iter().flat_map(|&it| Passage::all(view, it));
-                passages.for_each(|passage| flow.add_passage(passage, has_tests));
+                passages.for_each(|passage| flow.add_passage(passage, extensions));
             }
         }
         flow.solve();
@@ -118,7 +120,7 @@ impl<'db> Flow<'db> {
         self.parameters.entry(id).or_insert_with(fresh).clone()
     }
 
-    fn add_passage(&mut self, passage: Passage<'db>, has_tests: bool) {
+    fn add_passage(&mut self, passage: Passage<'db>, extensions: Extensions) {
         let mut reader = Reader { flow: self, passage, variables: FxHashMap::default() };
         match passage.content {
             Content::Example(query) => {
@@ -126,7 +128,7 @@ impl<'db> Flow<'db> {
             }
             Content::Sentence(item) => {
                 if let Some(sentence) = passage.block.located(passage.view.db, item) {
-                    reader.add_sentence(sentence.root(), has_tests);
+                    reader.add_sentence(sentence.root(), extensions);
                 }
             }
         }
@@ -360,6 +362,13 @@ impl<'db> Flow<'db> {
     }
 }
 
+/// The libraries that give some sentences of a file another meaning.
+#[derive(Clone, Copy)]
+struct Extensions {
+    tests: bool,
+    chr: bool,
+}
+
 /// Puts the terms of one passage into classes.
 struct Reader<'f, 'db> {
     flow: &'f mut Flow<'db>,
@@ -368,7 +377,7 @@ struct Reader<'f, 'db> {
 }
 
 impl Reader<'_, '_> {
-    fn add_sentence(&mut self, sentence: Located<'_>, has_tests: bool) {
+    fn add_sentence(&mut self, sentence: Located<'_>, extensions: Extensions) {
         let (module, root) = strip_module(sentence);
         let module = module.unwrap_or(self.passage.module()).clone();
         let (head, body) = match root.term.shape() {
@@ -376,6 +385,9 @@ impl Reader<'_, '_> {
                 return conjuncts(root.arg(0))
                     .into_iter()
                     .for_each(|it| self.add_directive(&module, it));
+            }
+            Some(("<=>" | "==>" | "@" | "pragma", [_, _])) if extensions.chr => {
+                return self.add_used(root, Use::Unknown);
             }
             Some((":-", [_, _])) => (root.arg(0), Some(root.arg(1))),
             Some(("=>" | "-->" | "==>", [_, _])) => {
@@ -388,12 +400,13 @@ impl Reader<'_, '_> {
         }
         let Some(id) = PredicateId::of_qualified(&module, head.term) else { return };
         let head = strip_module(head).1;
-        if has_tests && head.term.is("test", 2) {
+        if extensions.tests && head.term.is("test", 2) {
             return self.add_used(head.arg(1), Use::TestOption(module));
         }
         let how = match id.name.as_str() {
             "term_expansion" => Some(Use::Clause(module)),
             "goal_expansion" => Some(Use::Goal(module, Vec::new())),
+            "file_search_path" | "library_directory" | "exception" => Some(Use::Opaque),
             _ => None,
         };
         let own = self.passage.view.definition(&id).map(|it| it.id(self.passage.view.db).clone());
@@ -411,6 +424,16 @@ impl Reader<'_, '_> {
             }
             Directive::Setting if goal.term.is("begin_tests", 2) => {
                 self.add_used(goal.arg(1), Use::TestOption(module.clone()));
+            }
+            Directive::Setting if goal.term.is("mode", 1) => {
+                self.add_used(goal.arg(0), Use::Goal(module.clone(), Vec::new()));
+            }
+            Directive::Setting
+                if goal.term.name().is_some_and(|name| {
+                    matches!(name.as_str(), "chr_constraint" | "record" | "persistent" | "setting")
+                }) =>
+            {
+                goal.args().for_each(|arg| self.add_used(arg, Use::Unknown));
             }
             // The `lattice(join/3)` of a table's modes.
             Directive::Declare(..) => {

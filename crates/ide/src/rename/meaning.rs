@@ -132,7 +132,8 @@ impl<'a, 'db> Meaning<'a, 'db> {
                     self.conflict(token),
                 )
             });
-            let is_shared = self.origin_of(class, |how| *how == Use::Shared).is_some();
+            let is_shared =
+                self.origin_of(class, |how| matches!(how, Use::Shared | Use::Unknown)).is_some();
             match verdict {
                 (Some(_), _) if token.place != cursor && !is_shared => _ = kept.insert(token.place),
                 (Some(reason), _) | (_, Some(reason)) => return refuse(reason.clone()),
