@@ -14,6 +14,7 @@ mod loading;
 mod memory;
 mod move_files;
 mod one_file;
+mod panel;
 mod protocol;
 mod rename;
 mod results;

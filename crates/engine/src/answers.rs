@@ -1,6 +1,6 @@
 //! The result of a query, under either strategy.
 
-use herbrand_logic::Term;
+use herbrand_logic::{GoalRef, Term};
 
 use crate::Reason;
 
@@ -20,6 +20,8 @@ pub struct Answers {
     pub undefined: Vec<Answer>,
     pub output: String,
     pub ending: Ending,
+    /// With [`Ending::Error`], the innermost goal of the user's text that was running.
+    pub raised_by: Option<GoalRef>,
     /// A unification failed by the occurs check alone, so a Prolog system may answer otherwise.
     pub occurs_check_mattered: bool,
     /// The evaluation reached a dynamic predicate, so no diagnostic may rest on it.

@@ -79,6 +79,7 @@ fn answer(context: Context<'_>, search: &mut Search<'_>) -> Answers {
         answers,
         undefined: Vec::new(),
         ending: if is_endless { Ending::Partial(Reason::Endless) } else { ending },
+        raised_by: search.machine.raised_by.take(),
         occurs_check_mattered: search.machine.heap.occurs_check_mattered,
         rests_on_dynamic: search.machine.rests_on_dynamic,
         steps: search.machine.steps(),

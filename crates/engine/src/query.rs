@@ -47,6 +47,7 @@ fn solve_by_logic(context: Context<'_>, query: &Query) -> Answers {
         output: String::new(),
         ending: findings.ending,
         occurs_check_mattered: findings.occurs_check_mattered,
+        raised_by: None,
         rests_on_dynamic: effects.contains(Effects::DYNAMIC) || findings.rests_on_dynamic,
         steps: findings.steps,
     }

@@ -4,7 +4,7 @@ use std::io;
 
 use herbrand_db::{Db, File};
 use herbrand_ide::program_of;
-use herbrand_views::{Content, Format, Json, Request, Viewer};
+use herbrand_views::{Content, Format, Json, Presentation, Request, Viewer};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use tower_lsp::{
@@ -32,6 +32,8 @@ struct Common {
     against: Option<Url>,
     #[serde(default)]
     format: Format,
+    #[serde(flatten)]
+    presentation: Presentation,
 }
 
 pub(crate) fn name(view: &str) -> String {
@@ -60,7 +62,8 @@ pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Res
         None => return Err(wrong(format!("`{command}` needs the `uri` of a document"))),
     };
 
-    let viewer = Viewer::new(program_of(&snapshot.db, file), file, Some(&snapshot.home));
+    let mut viewer = Viewer::new(program_of(&snapshot.db, file), file, Some(&snapshot.home));
+    viewer.presentation = common.presentation;
     let run = |format| request.run(&viewer, format).map(|report| report.content).map_err(wrong);
     let content = run(common.format)?;
     if matches!(&content, Content::Json(report) if is_too_large(report)) {

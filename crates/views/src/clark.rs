@@ -1,13 +1,19 @@
 //! Clark's completion.
 
-use herbrand_explain::{Completion, Spelling};
+use herbrand_explain::{Completion, Definition, Spelling};
 use herbrand_logic::PredicateId;
 use serde::{Deserialize, Serialize};
 
-use crate::{BadRequest, Format, Report, Text, Viewer, drawing::write_notes, wording};
+use crate::{
+    BadRequest, Format, Report, Text, Viewer,
+    drawing::{Source, write_notes},
+    wording,
+};
 
 /// A longer formula gets a row for each clause.
 const COLUMNS: usize = 80;
+/// A table of facts would double the JSON if each had its part.
+const CASES_IN_JSON: usize = 200;
 
 #[derive(Debug, Clone, Default, Deserialize)]
 pub struct ClarkRequest {
@@ -26,6 +32,16 @@ struct ClarkReport {
 struct Formula {
     predicate: String,
     text: String,
+    /// The text in pieces: the left side, and then a case for each of the first clauses.
+    parts: Vec<Part>,
+    clauses: usize,
+}
+
+#[derive(Serialize)]
+struct Part {
+    text: String,
+    #[serde(flatten)]
+    source: Source,
 }
 
 pub(crate) fn run(
@@ -58,15 +74,23 @@ pub(crate) fn run(
         Format::Tptp => Report::text(comments() + &completion.tptp()),
         Format::Text => Report::text(text(viewer, &completion, spelling, &notes)),
         Format::Json => {
-            let formulas = completion.definitions.iter().map(|definition| Formula {
-                predicate: viewer.predicate_name(&definition.predicate),
-                text: definition.parts(spelling).concat(),
-            });
+            let formulas = completion.definitions.iter().map(|it| formula(viewer, it, spelling));
             let (formulas, equality) = (formulas.collect(), completion.equality_axioms(spelling));
             Report::json(ClarkReport { formulas, equality, notes })
         }
         Format::Svg => return Err(format.unsupported()),
     })
+}
+
+fn formula(viewer: &Viewer<'_>, definition: &Definition, spelling: Spelling<'_>) -> Formula {
+    let parts = definition.parts(spelling);
+    let (text, clauses) = (parts.concat(), parts.len() - 1);
+    let part = |(index, text): (usize, String)| {
+        let clause = definition.predicate.clause(index.saturating_sub(1));
+        Part { text, source: viewer.source(Some(&clause).filter(|_| clauses > 0)) }
+    };
+    let parts = parts.into_iter().take(1 + CASES_IN_JSON).enumerate().map(part).collect();
+    Formula { predicate: viewer.predicate_name(&definition.predicate), text, parts, clauses }
 }
 
 fn text(

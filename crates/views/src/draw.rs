@@ -2,10 +2,11 @@
 //!
 //! The caller words the labels. A picture uses presentation attributes only, so that it can stand
 //! inline under a strict content security policy, and puts all text on a fill of its own, so that
-//! it is legible on any background.
+//! it is legible on any background. Its elements have classes, by which a client can recolour them.
 
 mod bands;
 mod canvas;
+mod folding;
 mod layers;
 mod network;
 mod outline;
@@ -14,9 +15,11 @@ mod tests;
 mod tree;
 
 use herbrand_logic::ClauseRef;
+use serde::Deserialize;
 
 pub(crate) use self::{
-    bands::{Band, bands_svg},
+    bands::{Band, bands_svg, few_rows},
+    folding::{Tree, folding_svg},
     network::graph_svg,
     outline::{Fold, Outline},
     tree::{tree_rows, tree_svg},
@@ -34,6 +37,29 @@ pub(crate) struct Card {
     /// The edge that leads here stands out.
     pub(crate) marked: bool,
     pub(crate) clause: Option<ClauseRef>,
+    /// Names it in every drawing of one picture, so that a window can keep it in place.
+    pub(crate) id: Option<String>,
+    pub(crate) control: Option<Control>,
+}
+
+/// What a click does in a [`Window`]. Each holds the name that the client is to toggle.
+#[derive(Debug, Clone)]
+pub(crate) enum Control {
+    /// The card has a handle that hides what is under it.
+    Handle(String),
+    /// The card stands for hidden ones. `owner` is the id of a card that stays when it is clicked.
+    Button { toggle: String, owner: String },
+}
+
+/// Where a client shows a picture that its user can fold and unfold.
+#[derive(Debug, Clone, Deserialize)]
+pub struct Window {
+    /// The room for the picture, in pixels.
+    pub width: f64,
+    pub height: f64,
+    /// The `data-toggle` of each control that is switched on, in the order of the clicks.
+    #[serde(default)]
+    pub toggled: Vec<String>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -56,10 +82,20 @@ pub(crate) struct Frame<'a> {
     pub(crate) captions: Vec<String>,
     /// The file and line of a clause, for `data-file` and `data-line`.
     pub(crate) locate: &'a dyn Fn(&ClauseRef) -> Option<(String, u32)>,
+    pub(crate) window: Option<&'a Window>,
 }
 
 impl Card {
     pub(crate) fn new(label: impl Into<String>, tone: Tone) -> Card {
         Card { label: label.into(), tone, ..Card::default() }
+    }
+}
+
+/// A sentence without the backquotes around its code, as all the text of a picture has one font.
+pub(crate) fn without_backquotes(sentence: &str) -> String {
+    if sentence.matches('`').count().is_multiple_of(2) {
+        sentence.replace('`', "")
+    } else {
+        sentence.to_owned()
     }
 }

@@ -1,5 +1,6 @@
 //! What the explanations share: labels, links to clauses, and the way from cards to a report.
 
+use herbrand_db::Place;
 use herbrand_logic::{ClauseRef, PredicateId, Printer, Term};
 use serde::Serialize;
 
@@ -25,7 +26,11 @@ impl<'db> Viewer<'db> {
     }
 
     pub(crate) fn source(&self, clause: Option<&ClauseRef>) -> Source {
-        let (file, line) = clause.and_then(|clause| self.locate(clause)).unzip();
+        self.source_at(clause.and_then(|clause| self.clause_place(clause)))
+    }
+
+    pub(crate) fn source_at(&self, place: Option<Place>) -> Source {
+        let (file, line) = place.map(|place| self.locate(place)).unzip();
         Source { line, file }
     }
 
@@ -61,7 +66,9 @@ impl<'db> Viewer<'db> {
         captions: Vec<String>,
         draw: impl FnOnce(&Frame<'_>) -> String,
     ) -> Report {
-        Report::text(draw(&Frame { title, captions, locate: &|clause| self.locate(clause) }))
+        let locate = &|clause: &ClauseRef| Some(self.locate(self.clause_place(clause)?));
+        let window = self.presentation.window.as_ref();
+        Report::text(draw(&Frame { title, captions, locate, window }))
     }
 
     pub(crate) fn write_tree(&self, text: &mut Text, outline: &Outline<Card>) {
@@ -70,9 +77,8 @@ impl<'db> Viewer<'db> {
         }
     }
 
-    fn locate(&self, clause: &ClauseRef) -> Option<(String, u32)> {
-        let place = self.clause_place(clause)?;
-        Some((self.file_name(place.file), place.line(self.program.db)))
+    fn locate(&self, place: Place) -> (String, u32) {
+        (self.file_name(place.file), place.line(self.program.db))
     }
 }
 

@@ -5,7 +5,10 @@ use herbrand_logic::{ClauseRef, Symbol, Term};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    BadRequest, Format, Report, Text, Viewer, drawing::write_notes, extent, wording::count,
+    BadRequest, Format, Report, Text, Viewer,
+    drawing::{Source, write_notes},
+    extent,
+    wording::count,
 };
 
 /// Without a limit, each list is shown this far.
@@ -28,10 +31,21 @@ struct GroundReport {
     universe: Vec<String>,
     base: Vec<String>,
     instances: Vec<String>,
+    /// The clause of each instance.
+    sources: Vec<Source>,
+    totals: Totals,
     depth: Option<usize>,
     /// Some list has more up to the depth than it shows.
     truncated: bool,
     notes: Vec<String>,
+}
+
+/// How long each whole list is, up to the depth. Null if it is too long to count.
+#[derive(Serialize)]
+struct Totals {
+    universe: Option<usize>,
+    base: Option<usize>,
+    instances: Option<usize>,
 }
 
 pub(crate) fn run(
@@ -66,6 +80,12 @@ fn json(viewer: &Viewer<'_>, grounding: &Grounding) -> GroundReport {
             .map(|(id, atom)| printer.print(&viewer.reachable(id, atom)))
             .collect(),
         instances: instances.items.iter().map(instance).collect(),
+        sources: instances.items.iter().map(|(clause, _)| viewer.source(Some(clause))).collect(),
+        totals: Totals {
+            universe: total(universe),
+            base: total(base),
+            instances: total(instances),
+        },
         depth: (!grounding.finite).then_some(grounding.depth),
         truncated: is_truncated(grounding),
         notes: notes(viewer, grounding),
@@ -91,11 +111,15 @@ fn text(viewer: &Viewer<'_>, grounding: &Grounding) -> Text {
 fn heading<T>(text: &mut Text, title: &str, noun: &str, list: &Listed<T>) {
     let shown = list.items.len();
     text.paragraph();
-    text.line(match list.total.and_then(|total| usize::try_from(total).ok()) {
+    text.line(match total(list) {
         Some(total) if total == shown => format!("{title}: {}", count(total, noun)),
         Some(total) => format!("{title}: the first {shown} of {}", count(total, noun)),
         None => format!("{title}: the first {}", count(shown, noun)),
     });
+}
+
+fn total<T>(list: &Listed<T>) -> Option<usize> {
+    list.total.and_then(|total| usize::try_from(total).ok())
 }
 
 /// Fills rows with items, separated by commas.

@@ -9,6 +9,7 @@ mod clark;
 mod draw;
 mod drawing;
 mod extent;
+mod filter;
 mod graph;
 mod ground;
 mod json;
@@ -28,6 +29,7 @@ use serde::{Deserialize, Serialize};
 
 pub use crate::{
     clark::ClarkRequest,
+    draw::Window,
     graph::GraphRequest,
     ground::GroundRequest,
     json::Json,
@@ -38,7 +40,7 @@ pub use crate::{
     text::{Link, Text},
     unify::UnifyRequest,
     verify::VerifyRequest,
-    viewer::Viewer,
+    viewer::{Presentation, Viewer},
     why::WhyRequest,
 };
 

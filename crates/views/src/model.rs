@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
     extent::{self, MAX_BYTES},
+    filter::Filter,
     json::Terms,
     viewer::LostPredicate,
     wording,
@@ -24,7 +25,7 @@ pub struct ModelRequest {
     pub pred: Option<String>,
     /// Lists at most this many facts; `count` and `status` still speak of the whole relation.
     pub limit: Option<usize>,
-    /// Lists only the facts whose text contains this.
+    /// Lists only the facts whose text contains this, or that unify with it.
     pub filter: Option<String>,
     /// Leaves out the lists.
     #[serde(default)]
@@ -41,6 +42,9 @@ struct Listing {
     predicate: String,
     status: &'static str,
     count: usize,
+    /// How many of the facts pass the filter, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    matches: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     facts: Option<Terms>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -79,7 +83,8 @@ pub(crate) fn run(
     let sample = extent::sample(format)?;
     let budget = viewer.program.budget();
     let total = budget.steps.saturating_mul(TOTAL_BUDGETS);
-    let mut lister = Lister { viewer, request, sample, bytes_left: MAX_BYTES };
+    let filter = request.filter.as_deref().map(|text| Filter::new(viewer, text));
+    let mut lister = Lister { viewer, request, filter, sample, bytes_left: MAX_BYTES };
     let (mut predicates, mut spent) = (Vec::new(), 0u64);
     let (pred, mut lost) = (request.pred.as_deref(), viewer.lost_predicates());
     lost.retain(|it| pred.is_none_or(|pred| it.is_meant_by(pred)));
@@ -106,6 +111,7 @@ pub(crate) fn run(
 struct Lister<'a, 'db> {
     viewer: &'a Viewer<'db>,
     request: &'a ModelRequest,
+    filter: Option<Filter>,
     sample: usize,
     bytes_left: usize,
 }
@@ -122,16 +128,18 @@ impl<'db> Lister<'_, 'db> {
             (None, None) if may_be_endless => self.sample,
             _ => cap,
         };
-        let (mut facts, mut undefined, mut truncated) = (None, None, false);
+        let (mut facts, mut undefined, mut matches, mut truncated) = (None, None, None, false);
         if !self.request.count {
             let ordered = facts_in_order(definition.predicate(program.db), model);
-            facts = Some(self.print(ordered, most, &mut truncated));
-            undefined = Some(self.print(model.undefined.iter().cloned(), most, &mut truncated));
+            let (true_ones, passed) = self.print(ordered, most, &mut truncated);
+            (facts, matches) = (Some(true_ones), passed);
+            undefined = Some(self.print(model.undefined.iter().cloned(), most, &mut truncated).0);
         }
         let heading = self.heading_of(definition);
         Listing {
             status: wording::status_name(status),
             count: model.facts.len().min(cap),
+            matches: matches.map(|matches| matches.min(cap)),
             facts,
             undefined,
             reason: status.reason().map(|reason| wording::reason(viewer, reason, &[])),
@@ -186,29 +194,32 @@ impl<'db> Lister<'_, 'db> {
         }
     }
 
+    /// The first atoms that pass the filter, and how many do, if a filter has judged them all.
     fn print(
         &mut self,
         atoms: impl Iterator<Item = Term>,
         most: usize,
         truncated: &mut bool,
-    ) -> Terms {
-        let squeezed = |text: &str| text.replace(' ', "").to_lowercase();
-        let filter = self.request.filter.as_deref().map(squeezed);
-        let (printer, mut texts) = (self.viewer.printer(), Terms::default());
+    ) -> (Terms, Option<usize>) {
+        let (printer, mut texts, mut passed) = (self.viewer.printer(), Terms::default(), 0);
         for atom in atoms {
             self.viewer.program.db.unwind_if_revision_cancelled();
             let printed = printer.try_print(&atom);
             self.bytes_left = self.bytes_left.saturating_sub(printed.text.len());
-            let passes = filter.as_ref().is_none_or(|it| squeezed(&printed.text).contains(it));
-            if printed.truncated || self.bytes_left == 0 || (passes && texts.len() == most) {
+            let is_enough = self.filter.is_none() && passed == most;
+            if printed.truncated || self.bytes_left == 0 || is_enough {
                 *truncated = true;
-                break;
+                return (texts, None);
             }
-            if passes {
-                texts.push(&printed.text);
+            if self.filter.as_ref().is_none_or(|it| it.passes(&atom, &printed.text)) {
+                passed += 1;
+                if passed <= most {
+                    texts.push(&printed.text);
+                }
             }
         }
-        texts
+        *truncated |= passed > most;
+        (texts, self.filter.is_some().then_some(passed))
     }
 }
 

@@ -10,7 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use self::allowance::Allowance;
 use crate::{
-    BadRequest, Format, Report, Text, Viewer, extent,
+    BadRequest, Format, Report, Text, Viewer,
+    drawing::Source,
+    extent,
     json::{Rows, Terms},
     wording,
 };
@@ -55,6 +57,8 @@ struct QueryReport {
     endless: bool,
     reason: Option<String>,
     error: Option<String>,
+    /// The goal that `reason` is about, if it stands in a clause.
+    culprit: Option<Source>,
     summary: String,
     note: Option<String>,
     /// More answers were found than are listed.
@@ -210,6 +214,14 @@ impl<'a, 'db> Run<'a, 'db> {
         }
     }
 
+    fn culprit(&self) -> Option<Place> {
+        match &self.answers.ending {
+            Ending::Complete => None,
+            Ending::Error(_) => self.viewer.program.goal_place(self.answers.raised_by.as_ref()?),
+            Ending::Partial(it) | Ending::Refused(it) => wording::reason_place(self.viewer, it),
+        }
+    }
+
     fn error(&self) -> Option<String> {
         let ball = match &self.answers.ending {
             Ending::Error(ball) => ball.clone(),
@@ -256,6 +268,7 @@ impl<'a, 'db> Run<'a, 'db> {
             endless: answers.ending.is_endless(),
             reason: self.reason(),
             error: self.error(),
+            culprit: self.culprit().map(|place| self.viewer.source_at(Some(place))),
             summary: wording::answers_summary(answers),
             note: self.note.clone(),
             truncated: self.unlisted > 0,
@@ -287,11 +300,7 @@ impl<'a, 'db> Run<'a, 'db> {
             text.line(format!("% … and {}", wording::count(self.unlisted, "more answer")));
         }
         if let Some(reason) = self.reason() {
-            let place = match &answers.ending {
-                Ending::Partial(it) | Ending::Refused(it) => wording::reason_place(self.viewer, it),
-                _ => None,
-            };
-            text.linked_line(format!("% {}: {reason}", self.status()), place);
+            text.linked_line(format!("% {}: {reason}", self.status()), self.culprit());
         }
         if let Ending::Error(ball) = &answers.ending {
             text.line(format!("% {}", self.printer().up_to(2000).print(ball)));

@@ -1,17 +1,23 @@
 //! The SLD tree of a goal.
 
+mod missed;
+
 use herbrand_engine::Answer;
 use herbrand_explain::{Open, Outcome, Selection, SldNode, SldTree, Step};
 use herbrand_logic::{ClauseRef, FxIndexMap, FxIndexSet, Printer, Query, Term};
 use serde::{Deserialize, Serialize};
 
+use self::missed::Missed;
 use crate::{
     BadRequest, Format, Report, Text, Viewer, answer_text,
-    draw::{Card, Fold, Outline, Tone, tree_svg},
+    draw::{Card, Fold, Outline, Tone, Tree, folding_svg, tree_svg, without_backquotes},
     drawing::{Source, goal_list, joined, write_notes},
     json::Rows,
     wording::{self, count},
 };
+
+const TITLE: &str = "An SLD tree";
+const LOST: &str = "Prolog never comes back";
 
 #[derive(Debug, Clone, Deserialize)]
 pub struct SldRequest {
@@ -77,11 +83,16 @@ pub(crate) fn run(
     if format == Format::Json {
         return Ok(Report::json(view.json(notes)));
     }
+    if let (Format::Svg, Some(window)) = (format, &viewer.presentation.window) {
+        return Ok(
+            viewer.picture(TITLE, notes, |frame| folding_svg(&view, &tree.root, window, frame))
+        );
+    }
     let fold = if format == Format::Svg { Fold::PICTURE } else { Fold::TEXT };
     let outline = Outline::new(&tree.root, fold, |node| node.children.iter().collect());
-    let outline = outline.map(|node| view.card(node, format));
+    let outline = outline.map(|node| view.card_in(node, format));
     if format == Format::Svg {
-        return Ok(viewer.picture("An SLD tree", notes, |frame| tree_svg(&outline, frame)));
+        return Ok(viewer.picture(TITLE, notes, |frame| tree_svg(&outline, frame)));
     }
     let mut text = Text::default();
     viewer.write_tree(&mut text, &outline);
@@ -117,15 +128,7 @@ impl SldView<'_, '_> {
             notes.push(format!("It is cut off at {}.", count(self.tree.nodes().count(), "node")));
         }
         if self.tree.root.lost {
-            let after = self.tree.nodes().skip_while(|node| !(node.lost && node.outcome.is_some()));
-            let missed = after.filter_map(|node| answer(node.outcome.as_ref()?)).count();
-            notes.push(match missed {
-                0 => "Prolog's search never leaves the marked branch.".to_owned(),
-                _ => format!(
-                    "Prolog's search never leaves the marked branch, and misses {} after it.",
-                    count(missed, "answer")
-                ),
-            });
+            notes.push(format!("Prolog's search never leaves the marked branch{}.", self.loss()));
         }
         if self.tree.ignores_tables {
             notes.push(
@@ -134,6 +137,22 @@ impl SldView<'_, '_> {
             );
         }
         notes
+    }
+
+    /// What the lost branch costs Prolog, as the end of a sentence.
+    fn loss(&self) -> String {
+        let after = self.tree.nodes().skip_while(|node| !(node.lost && node.outcome.is_some()));
+        let unreached = after.filter(|node| is_success(node)).count();
+        match (missed::missed_answers(self.viewer.program.context(), self.query), unreached) {
+            (Some(Missed::Exactly(0)), _) => ", but it misses no answer".to_owned(),
+            (Some(Missed::Exactly(n)), _) => format!(", and misses {}", count(n, "answer")),
+            (Some(Missed::AtLeast(n)), _) => {
+                format!(", and misses at least {}", count(n, "answer"))
+            }
+            (None, 0) => String::new(),
+            (None, 1) => ", and so never reaches the success after it".to_owned(),
+            (None, _) => ", and so never reaches the successes after it".to_owned(),
+        }
     }
 
     fn json(&self, notes: Vec<String>) -> SldReport {
@@ -169,7 +188,7 @@ impl SldView<'_, '_> {
         self.viewer.label_printer().named(&self.tree.variables)
     }
 
-    fn card(&self, node: &SldNode, format: Format) -> Card {
+    fn card_in(&self, node: &SldNode, format: Format) -> Card {
         let label = match (&node.step, &node.goals[..]) {
             (Step::Rest, _) => "…".to_owned(),
             (_, []) => "□".to_owned(),
@@ -184,7 +203,7 @@ impl SldView<'_, '_> {
             Some(Outcome::Open(_)) => Tone::Open,
         };
         let mut remarks =
-            Vec::from_iter(node.outcome.as_ref().map(|it| self.outcome(it, node.lost)));
+            Vec::from_iter(node.outcome.as_ref().map(|it| self.outcome(it, node.lost, format)));
         if self.selection == Selection::Rightmost
             && let Some(selected) = node.selected.filter(|selected| selected + 1 < node.goals.len())
         {
@@ -229,12 +248,14 @@ impl SldView<'_, '_> {
         })
     }
 
-    fn outcome(&self, outcome: &Outcome, is_lost: bool) -> String {
+    fn outcome(&self, outcome: &Outcome, is_lost: bool, format: Format) -> String {
         let detail = match answer(outcome) {
-            _ if is_lost => Some("Prolog never comes back".to_owned()),
+            _ if is_lost => Some(LOST.to_owned()),
             Some(_) if self.query.shown_variables().next().is_none() => None,
             Some(answer) => Some(answer_text(self.viewer.label_printer(), self.query, &answer)),
-            None => self.reason(outcome).filter(|_| *outcome != Outcome::Open(Open::Depth)),
+            None if *outcome == Outcome::Open(Open::Depth) => None,
+            None if format == Format::Svg => self.reason(outcome).map(|it| without_backquotes(&it)),
+            None => self.reason(outcome),
         };
         let name = outcome_name(outcome);
         detail.map_or_else(|| name.to_owned(), |detail| format!("{name}: {detail}"))
@@ -262,6 +283,41 @@ impl SldView<'_, '_> {
             Open::Stopped(reason) => wording::reason(self.viewer, reason, &self.tree.variables),
         })
     }
+}
+
+impl<'a> Tree for SldView<'a, '_> {
+    type Node = &'a SldNode;
+
+    fn children(&self, node: &&'a SldNode) -> Vec<&'a SldNode> {
+        node.children.iter().collect()
+    }
+
+    fn card(&self, node: &&'a SldNode) -> Card {
+        self.card_in(node, Format::Svg)
+    }
+
+    /// The branch on which Prolog is lost, or else the way to the first answer.
+    fn main_child(&self, siblings: &[&'a SldNode]) -> Option<usize> {
+        let lost = siblings.iter().position(|node| node.lost);
+        lost.or_else(|| siblings.iter().position(|node| successes(node) > 0))
+    }
+
+    fn describe_fold(&self, hidden: &[&'a SldNode], card: &mut Card) {
+        card.marked = hidden.iter().any(|node| node.lost);
+        let found = hidden.iter().map(|node| successes(node)).sum();
+        let answers = (found > 0).then(|| count(found, "answer"));
+        let remarks = Vec::from_iter(answers.into_iter().chain(card.marked.then(|| LOST.into())));
+        card.note = (!remarks.is_empty()).then(|| remarks.join("\n"));
+    }
+}
+
+fn is_success(node: &SldNode) -> bool {
+    matches!(node.outcome, Some(Outcome::Success { .. }))
+}
+
+/// A tree is at most [`SldTree::MAX_DEPTH`] deep, so this may recurse.
+fn successes(node: &SldNode) -> usize {
+    usize::from(is_success(node)) + node.children.iter().map(successes).sum::<usize>()
 }
 
 /// The answer of a success, with its variables numbered from 0 as a query's are.

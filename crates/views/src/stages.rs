@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
-    draw::{Band, Card, Fold, Outline, Tone, bands_svg},
+    draw::{Band, Card, Control, Fold, Outline, Tone, bands_svg, few_rows},
     drawing::{Source, goal_list, write_notes},
     extent,
     viewer::LostPredicate,
@@ -17,8 +17,10 @@ use crate::{
 /// Without a limit, stages that did not end are listed this far.
 const SAMPLE: usize = 100;
 const SAMPLE_IN_TEXT: usize = 10;
-const STAGES_IN_PICTURE: usize = 10;
+/// Without a limit, a picture has at most this many stages, even if they end.
+const STAGES_IN_PICTURE: usize = 100;
 const ATOMS_IN_PICTURE: usize = 20;
+const ATOMS_PER_CLICK: usize = 100;
 
 #[derive(Debug, Clone, Default, Deserialize)]
 pub struct StagesRequest {
@@ -73,7 +75,10 @@ pub(crate) fn run(
             Report::json(json(viewer, &stages, stages.fixpoint() && lost.is_empty(), notes))
         }
         Format::Text => Report::text(text(viewer, &stages, &notes)),
-        _ => picture(viewer, &stages, notes),
+        _ if context.budget.results == usize::MAX => {
+            picture(viewer, &stages, STAGES_IN_PICTURE, notes)
+        }
+        _ => picture(viewer, &stages, usize::MAX, notes),
     })
 }
 
@@ -173,19 +178,42 @@ fn text(viewer: &Viewer<'_>, stages: &Stages, notes: &[String]) -> Text {
     text
 }
 
-fn picture(viewer: &Viewer<'_>, stages: &Stages, mut notes: Vec<String>) -> Report {
-    let shown = &stages.stages[..stages.stages.len().min(STAGES_IN_PICTURE)];
-    let bands = (1..).zip(shown).map(|(number, atoms)| {
-        let hidden = atoms.len().saturating_sub(ATOMS_IN_PICTURE);
-        let more = (hidden > 0).then(|| Card::new(format!("… {hidden} more"), Tone::Faint));
-        let cards = atoms.iter().take(ATOMS_IN_PICTURE).map(|derived| card(viewer, derived));
-        Band { title: format!("T_P↑{number} adds"), cards: cards.chain(more).collect() }
-    });
-    let bands: Vec<_> = bands.collect();
-    if shown.len() < stages.stages.len() || shown.iter().any(|it| it.len() > ATOMS_IN_PICTURE) {
-        notes.push(format!("Folded at {STAGES_IN_PICTURE} stages of {ATOMS_IN_PICTURE} atoms."));
+fn picture(viewer: &Viewer<'_>, stages: &Stages, most: usize, mut notes: Vec<String>) -> Report {
+    let shown = &stages.stages[..stages.stages.len().min(most)];
+    let bands: Vec<_> =
+        (1..).zip(shown).map(|(number, atoms)| band(viewer, number, atoms)).collect();
+    if shown.len() < stages.stages.len() {
+        notes.push(format!("The first {most} stages are drawn; give a limit to see more."));
     }
     viewer.picture("The stages of T_P", notes, |frame| bands_svg(&bands, frame))
+}
+
+/// A stage's first atoms. In a window, each click on the card for the others shows some more.
+fn band(viewer: &Viewer<'_>, number: usize, atoms: &[Derived]) -> Band {
+    let (window, id) = (viewer.presentation.window.as_ref(), number.to_string());
+    let cards = |most| Vec::from_iter(atoms.iter().take(most).map(|it| card(viewer, it)));
+    let toggle = |clicks: usize| format!("+{number}.{clicks}");
+    let (mut shown, mut clicks) = (ATOMS_IN_PICTURE, 0);
+    if let Some(window) = window {
+        clicks = (0..).take_while(|&click| window.toggled.contains(&toggle(click))).count();
+        shown = few_rows(&cards(shown), window) + clicks * ATOMS_PER_CLICK;
+    }
+    let button = |label, clicks| Card {
+        control: window.map(|_| Control::Button { toggle: toggle(clicks), owner: id.clone() }),
+        ..Card::new(label, Tone::Faint)
+    };
+    let mut cards = cards(shown);
+    if atoms.len() > shown {
+        let sign = if window.is_some() { '+' } else { '…' };
+        cards.push(button(format!("{sign} {} more", atoms.len() - shown), clicks));
+    }
+    if clicks > 0 {
+        cards.push(button("− fewer".to_owned(), clicks - 1));
+    }
+    if let Some(first) = cards.first_mut() {
+        first.id = window.map(|_| id);
+    }
+    Band { title: format!("T_P↑{number} adds"), cards }
 }
 
 fn card(viewer: &Viewer<'_>, derived: &Derived) -> Card {

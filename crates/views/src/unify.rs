@@ -31,6 +31,8 @@ struct StepReport {
     rule: &'static str,
     /// The rule applies to the first.
     equations: Vec<String>,
+    /// What the rule finds or does, in words.
+    account: String,
 }
 
 pub(crate) fn run(
@@ -85,6 +87,7 @@ fn json(printer: Printer<'_>, unification: &Unification) -> UnifyReport {
         StepReport {
             rule: rule_name(step.rule),
             equations: step.equations.iter().map(equation).collect(),
+            account: account(printer.at_priority(699), step),
         }
     };
     UnifyReport {
@@ -105,31 +108,12 @@ fn text(printer: Printer<'_>, unification: &Unification) -> Text {
     let mut text = Text::default();
     let equation =
         |left: &Term, right: &Term| format!("{} = {}", printer.print(left), printer.print(right));
-    for UnifyStep { equations, rule } in &unification.steps {
+    for step @ UnifyStep { equations, rule } in &unification.steps {
         text.line(format!(
             "{{{}}}",
             joined(equations.iter().map(|(left, right)| equation(left, right)), ", ")
         ));
-        let (left, right) = &equations[0];
-        let symbol = |term: &Term| match term {
-            Term::Compound(it) => {
-                format!("{}/{}", printer.print(&Term::Atom(it.name().clone())), it.args().len())
-            }
-            _ => printer.print(term),
-        };
-        let account = match rule {
-            UnifyRule::Delete => "the two sides are the same".to_owned(),
-            UnifyRule::Decompose => format!("both sides are {}", symbol(left)),
-            UnifyRule::Swap => format!("the variable {} goes on the left", symbol(right)),
-            UnifyRule::Eliminate => format!("{} becomes {}", symbol(left), printer.print(right)),
-            UnifyRule::Fail(Mismatch::Clash) => {
-                format!("{} is not {}", symbol(left), symbol(right))
-            }
-            UnifyRule::Fail(Mismatch::OccursCheck) => {
-                format!("{} occurs in {}", symbol(left), printer.print(right))
-            }
-        };
-        text.line(format!("  {}: {account}", rule_name(*rule)));
+        text.line(format!("  {}: {}", rule_name(*rule), account(printer, step)));
     }
     if unification.steps_are_partial {
         text.line("… the other steps are too many or too large to show");
@@ -155,6 +139,28 @@ fn text(printer: Printer<'_>, unification: &Unification) -> Text {
         }
     }
     text
+}
+
+fn account(printer: Printer<'_>, UnifyStep { equations, rule }: &UnifyStep) -> String {
+    let (left, right) = &equations[0];
+    let symbol = |term: &Term| match term {
+        Term::Compound(it) => {
+            format!("{}/{}", printer.print(&Term::Atom(it.name().clone())), it.args().len())
+        }
+        _ => printer.print(term),
+    };
+    match rule {
+        UnifyRule::Delete => "the two sides are the same".to_owned(),
+        UnifyRule::Decompose => format!("both sides are {}", symbol(left)),
+        UnifyRule::Swap => format!("the variable {} goes on the left", symbol(right)),
+        UnifyRule::Eliminate => format!("{} becomes {}", symbol(left), printer.print(right)),
+        UnifyRule::Fail(Mismatch::Clash) => {
+            format!("{} is not {}", symbol(left), symbol(right))
+        }
+        UnifyRule::Fail(Mismatch::OccursCheck) => {
+            format!("{} occurs in {}", symbol(left), printer.print(right))
+        }
+    }
 }
 
 fn rule_name(rule: UnifyRule) -> &'static str {

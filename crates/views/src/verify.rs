@@ -178,7 +178,7 @@ impl VerifyView<'_, '_> {
         let (name, mut notes) = (self.viewer.file_name(self.spec.file), Vec::new());
         if !specified.is_empty() {
             notes.push(format!(
-                "I is what {name} says of {}.",
+                "The intended interpretation I is what {name} says of {}.",
                 self.viewer.predicate_list(specified)
             ));
         }

@@ -8,15 +8,26 @@ use herbrand_logic::{
 };
 use herbrand_settings::nearest;
 use herbrand_syntax::ReadTerm;
+use serde::Deserialize;
 
-use crate::BadRequest;
+use crate::{BadRequest, Window};
 
 pub struct Viewer<'db> {
     pub program: ProgramView<'db>,
     /// The file that the user is looking at. Goals are read in its module.
     pub file: File,
+    pub presentation: Presentation,
     folder: Option<&'db Path>,
     named: Rc<RefCell<FxIndexMap<File, String>>>,
+}
+
+/// What a client that lays out reports itself may ask of any view.
+#[derive(Debug, Clone, Default, Deserialize)]
+pub struct Presentation {
+    /// The terms in JSON get the spaces that they have in text.
+    #[serde(default)]
+    pub spaced: bool,
+    pub window: Option<Window>,
 }
 
 /// A predicate whose every clause is so broken that its arity is not known.
@@ -29,12 +40,18 @@ pub(crate) struct LostPredicate {
 impl<'db> Viewer<'db> {
     /// Files below `folder` are named relative to it, all others by their absolute path.
     pub fn new(program: ProgramView<'db>, file: File, folder: Option<&'db Path>) -> Viewer<'db> {
-        Viewer { program: program.as_loaded(), file, folder, named: Rc::default() }
+        let presentation = Presentation::default();
+        Viewer { program: program.as_loaded(), file, presentation, folder, named: Rc::default() }
     }
 
     /// The same, for the program at another stage of loading.
     pub fn on(&self, program: ProgramView<'db>) -> Viewer<'db> {
-        Viewer { program, named: self.named.clone(), ..*self }
+        Viewer {
+            program,
+            presentation: self.presentation.clone(),
+            named: self.named.clone(),
+            ..*self
+        }
     }
 
     /// Reads a goal, and gives the viewer to run it in. With an `occurrence`, the goal is a directive
@@ -56,7 +73,8 @@ impl<'db> Viewer<'db> {
 
     /// Prints as `writeq/1` does, with the program's operators.
     pub fn printer(&self) -> Printer<'db> {
-        Printer::new(self.program.top_level_notation())
+        let printer = Printer::new(self.program.top_level_notation());
+        if self.presentation.spaced { printer.spaced() } else { printer }
     }
 
     pub fn file_name(&self, file: File) -> String {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
-    draw::{Card, Fold, Outline, Tone, tree_svg},
+    draw::{Card, Fold, Outline, Tone, Tree, folding_svg, tree_svg, without_backquotes},
     drawing::{Source, write_notes},
     extent::MAX_BYTES,
     wording,
@@ -91,18 +91,27 @@ pub(crate) fn run(
         )));
     }
     let why = herbrand_explain::why(viewer.program.context(), &query);
-    let view = WhyView { viewer, query: &query, why: &why };
+    let view = WhyView { viewer, query: &query, why: &why, format };
     let mut notes = view.notes();
     if format == Format::Json {
         return Ok(Report::json(view.json(notes)));
     }
+    let title = format!("Why {}", view.goal());
+    if let (Format::Svg, Some(window)) = (format, &viewer.presentation.window) {
+        return Ok(viewer.picture(&title, notes, |frame| match &why.proof {
+            Some(proof) => folding_svg(&ProofTree { view: &view, proof }, 0, window, frame),
+            None => folding_svg(&Attempts(&view), Part::Goal, window, frame),
+        }));
+    }
     let outline = match &why.proof {
         Some(proof) => unfold(proof, fold).map(|shown| view.proof_card(proof, &shown)),
-        None => view.attempt_cards(fold),
+        None => {
+            let tree = Attempts(&view);
+            Outline::new(Part::Goal, fold, |part| tree.children(part)).map(|it| tree.card(&it))
+        }
     };
     if format == Format::Svg {
-        return Ok(viewer
-            .picture(&format!("Why {}", view.goal()), notes, |frame| tree_svg(&outline, frame)));
+        return Ok(viewer.picture(&title, notes, |frame| tree_svg(&outline, frame)));
     }
     let mut text = Text::default();
     viewer.write_tree(&mut text, &outline);
@@ -137,14 +146,7 @@ struct WhyView<'a, 'db> {
     viewer: &'a Viewer<'db>,
     query: &'a Query,
     why: &'a Why,
-}
-
-/// A node of the tree that shows why an atom has no proof.
-enum Part<'a> {
-    Goal,
-    Clause(&'a Attempt),
-    Passed(&'a Attempt, &'a Term),
-    Blocked(&'a Attempt),
+    format: Format,
 }
 
 impl WhyView<'_, '_> {
@@ -272,34 +274,6 @@ impl WhyView<'_, '_> {
         Card { note, clause: clause(&node.basis).cloned(), ..Card::new(label, tone) }
     }
 
-    fn attempt_cards(&self, fold: Fold) -> Outline<Card> {
-        fn goals(attempt: &Attempt) -> Vec<Part<'_>> {
-            let passed = attempt.passed.iter().map(|goal| Part::Passed(attempt, goal));
-            passed.chain([Part::Blocked(attempt)]).collect()
-        }
-        let outline =
-            Outline::new(Part::Goal, fold, |part| match (&*part, &self.why.attempts[..]) {
-                (Part::Goal, [only]) if only.clause.is_none() => goals(only),
-                (Part::Goal, attempts) => attempts.iter().map(Part::Clause).collect(),
-                (Part::Clause(attempt), _) => goals(attempt),
-                _ => Vec::new(),
-            });
-        let goal = |attempt: &Attempt, goal, tone, note| {
-            let label = self.viewer.label_printer().named(&attempt.variables).print(goal);
-            Card { note: Some(note), clause: attempt.clause.clone(), ..Card::new(label, tone) }
-        };
-        outline.map(|part| match part {
-            Part::Goal => Card::new(self.goal(), tone(&self.why.truth)),
-            Part::Clause(Attempt { clause, .. }) => {
-                let place = clause.as_ref().and_then(|clause| self.viewer.clause_phrase(clause));
-                let label = format!("the clause on {}", place.unwrap_or_default());
-                Card { clause: clause.clone(), ..Card::new(label, Tone::Plain) }
-            }
-            Part::Passed(attempt, passed) => goal(attempt, passed, Tone::Good, "holds".to_owned()),
-            Part::Blocked(it) => goal(it, &it.blocked, tone(&it.truth), self.blockage(it)),
-        })
-    }
-
     fn blockage(&self, attempt: &Attempt) -> String {
         match (&attempt.truth, &attempt.refuted_by) {
             (_, Some(atom)) => {
@@ -318,6 +292,79 @@ impl WhyView<'_, '_> {
                 )
             }
         }
+    }
+}
+
+/// A proof as a tree: a subproof that is used again is unfolded again.
+struct ProofTree<'a, 'db> {
+    view: &'a WhyView<'a, 'db>,
+    proof: &'a Proof,
+}
+
+impl Tree for ProofTree<'_, '_> {
+    type Node = usize;
+
+    fn children(&self, &node: &usize) -> Vec<usize> {
+        self.proof.nodes[node].children.to_vec()
+    }
+
+    fn card(&self, &node: &usize) -> Card {
+        self.view.proof_card(self.proof, &Shown { node, repeated: false })
+    }
+}
+
+/// The tree that shows why an atom has no proof.
+struct Attempts<'a, 'db>(&'a WhyView<'a, 'db>);
+
+enum Part<'a> {
+    Goal,
+    Clause(&'a Attempt),
+    Passed(&'a Attempt, &'a Term),
+    Blocked(&'a Attempt),
+}
+
+impl<'a> Tree for Attempts<'a, '_> {
+    type Node = Part<'a>;
+
+    fn children(&self, part: &Part<'a>) -> Vec<Part<'a>> {
+        let goals = |attempt: &'a Attempt| {
+            let passed = attempt.passed.iter().map(|goal| Part::Passed(attempt, goal));
+            passed.chain([Part::Blocked(attempt)]).collect()
+        };
+        match (part, &self.0.why.attempts[..]) {
+            (Part::Goal, [only]) if only.clause.is_none() => goals(only),
+            (Part::Goal, attempts) => attempts.iter().map(Part::Clause).collect(),
+            (Part::Clause(attempt), _) => goals(attempt),
+            _ => Vec::new(),
+        }
+    }
+
+    fn card(&self, part: &Part<'a>) -> Card {
+        let view = self.0;
+        let goal = |attempt: &Attempt, goal, tone, note| {
+            let label = view.viewer.label_printer().named(&attempt.variables).print(goal);
+            Card { note: Some(note), clause: attempt.clause.clone(), ..Card::new(label, tone) }
+        };
+        match *part {
+            Part::Goal => Card::new(view.goal(), tone(&view.why.truth)),
+            Part::Clause(Attempt { clause, .. }) => {
+                let place = clause.as_ref().and_then(|clause| view.viewer.clause_phrase(clause));
+                let label = format!("the clause on {}", place.unwrap_or_default());
+                Card { clause: clause.clone(), ..Card::new(label, Tone::Plain) }
+            }
+            Part::Passed(attempt, passed) => goal(attempt, passed, Tone::Good, "holds".to_owned()),
+            Part::Blocked(attempt) => {
+                let mut note = view.blockage(attempt);
+                if view.format == Format::Svg && attempt.refuted_by.is_none() {
+                    note = without_backquotes(&note);
+                }
+                goal(attempt, &attempt.blocked, tone(&attempt.truth), note)
+            }
+        }
+    }
+
+    fn main_child(&self, siblings: &[Part<'a>]) -> Option<usize> {
+        siblings.iter().position(|part| matches!(part, Part::Blocked(_)))
     }
 }
 

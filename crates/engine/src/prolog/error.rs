@@ -99,6 +99,7 @@ impl Machine<'_> {
 
     #[cold]
     pub(super) fn in_goal_at(&mut self, address: Address, stop: Stop) -> Stop {
+        self.at = address;
         let goal = self.code.goal_at(address).cloned();
         match goal.as_ref().and_then(Term::shape) {
             Some((name, arguments)) => self.in_builtin(name, arguments.len(), stop),
@@ -130,9 +131,9 @@ impl Machine<'_> {
             let choice = &self.choices[*index];
             choice.is_catch && self.heap.deref(self.saved[choice.saved as usize + 3]).is_variable()
         };
-        let Some(handler) =
-            (cleanup.unwrap_or(0)..self.choices.len()).rfind(is_running).or(cleanup)
-        else {
+        let handler = (cleanup.unwrap_or(0)..self.choices.len()).rfind(is_running).or(cleanup);
+        let Some(handler) = handler else {
+            self.raised_by = Some(self.culprit(None));
             let ball = self.heap.load(&ball);
             return Err(Stop::End(Box::new(Ending::Error(self.heap.export(&self.atoms, ball)?))));
         };

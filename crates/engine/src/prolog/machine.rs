@@ -3,7 +3,7 @@
 //! This is Warren's abstract machine, but that every variable lives on the heap.
 
 use herbrand_hir::Semantics;
-use herbrand_logic::Notation;
+use herbrand_logic::{GoalRef, Notation};
 
 use super::{
     atoms::{Atom, Atoms},
@@ -50,6 +50,8 @@ pub(super) struct Machine<'a> {
     pub(super) cleanups: Vec<usize>,
     /// The exception on its way to a handler.
     pub(super) ball: Option<Record>,
+    /// The goal that raised an exception which nothing catches.
+    pub(super) raised_by: Option<GoalRef>,
     pub(super) state: State,
     pub(super) tables: Tables,
     pub(super) watches: Watches,
@@ -141,6 +143,7 @@ impl<'a> Machine<'a> {
             at: Code::FAIL,
             cleanups: Vec::new(),
             ball: None,
+            raised_by: None,
             state: State::default(),
             tables: Tables::default(),
             watches: Watches::default(),

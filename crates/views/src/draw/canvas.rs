@@ -4,11 +4,10 @@ use std::fmt::Write;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::{Card, Frame, Tone};
+use super::{Card, Control, Frame, Tone, without_backquotes};
 
-/// Mid tones, which show on white and on black.
-pub(super) const LINE: &str = "#848d97";
-pub(super) const MARKED_LINE: &str = "#e5534b";
+/// A mid tone, which shows on white and on black.
+const LINE: &str = "#848d97";
 pub(super) const MARGIN: f64 = 12.0;
 
 const INK: &str = "#1f2328";
@@ -19,11 +18,26 @@ const ADVANCE: f64 = 0.61;
 const LARGE: f64 = 14.0;
 const SMALL: f64 = 11.5;
 const LEADING: f64 = 1.35;
+const CARD_PADDING: Point = Point { x: 10.0, y: 6.0 };
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Point {
     pub(super) x: f64,
     pub(super) y: f64,
+}
+
+/// How an edge is drawn.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Pen {
+    Plain,
+    Marked,
+    Negative,
+}
+
+impl Pen {
+    fn class_and_colour(self) -> (&'static str, &'static str) {
+        if self == Pen::Plain { ("plain", LINE) } else { ("marked", "#e5534b") }
+    }
 }
 
 /// Text that is broken into lines and measured, with room around it.
@@ -37,18 +51,24 @@ pub(super) struct Block {
 }
 
 impl Block {
-    const COLUMNS: usize = 36;
+    /// How long a line is, unless a window calls for another length.
+    pub(super) const COLUMNS: usize = 36;
     const LINES: usize = 4;
 
-    pub(super) fn card(card: &Card) -> Block {
+    /// How many characters a card of this width has in a line.
+    pub(super) fn columns_in(width: f64) -> usize {
+        ((width - 2.0 * CARD_PADDING.x) / (LARGE * ADVANCE)) as usize
+    }
+
+    pub(super) fn card(card: &Card, columns: usize) -> Block {
         let note = card.note.as_deref().map(|note| (note, SMALL));
         let texts = [(card.label.as_str(), LARGE)].into_iter().chain(note);
-        Block::new(texts, Block::COLUMNS, Point { x: 10.0, y: 6.0 })
+        Block::new(texts, columns, CARD_PADDING)
     }
 
     /// The label of an edge or a band.
-    pub(super) fn tag(text: &str) -> Block {
-        Block::new([(text, SMALL)].into_iter(), Block::COLUMNS, Point { x: 6.0, y: 2.0 })
+    pub(super) fn tag(text: &str, columns: usize) -> Block {
+        Block::new([(text, SMALL)].into_iter(), columns, Point { x: 6.0, y: 2.0 })
     }
 
     fn new<'t>(
@@ -57,11 +77,13 @@ impl Block {
         padding: Point,
     ) -> Block {
         let (mut lines, mut whole) = (Vec::new(), None);
+        // A narrow block has more lines, and so room for as much text.
+        let most = Block::LINES.max(Block::LINES * Block::COLUMNS / columns);
         for (text, size) in texts {
             let mut wrapped = wrap(text, columns);
-            if wrapped.len() > Block::LINES {
-                wrapped.truncate(Block::LINES);
-                wrapped[Block::LINES - 1].push('…');
+            if wrapped.len() > most {
+                wrapped.truncate(most);
+                wrapped[most - 1].push('…');
                 whole.get_or_insert_with(|| text.to_owned());
             }
             lines.extend(wrapped.into_iter().map(|line| (line, size)));
@@ -87,23 +109,42 @@ impl<'a> Canvas<'a> {
 
     /// `top` is the middle of the card's upper edge.
     pub(super) fn card(&mut self, card: &Card, block: &Block, top: Point) {
-        let (fill, stroke) = match card.tone {
-            Tone::Plain => ("#eaf2fd", "#4a86d4"),
-            Tone::Good => ("#dff5e3", "#2f9e4f"),
-            Tone::Bad => ("#fde8e6", "#dc4c43"),
-            Tone::Open => ("#fdf3d0", "#bf8a12"),
-            Tone::Faint => ("#eff1f3", LINE),
+        let (class, fill, stroke) = match card.tone {
+            Tone::Plain => ("plain", "#eaf2fd", "#4a86d4"),
+            Tone::Good => ("good", "#dff5e3", "#2f9e4f"),
+            Tone::Bad => ("bad", "#fde8e6", "#dc4c43"),
+            Tone::Open => ("open", "#fdf3d0", "#bf8a12"),
+            Tone::Faint => ("faint", "#eff1f3", LINE),
         };
         let dashes = if matches!(card.tone, Tone::Open | Tone::Faint) { DASHES } else { "" };
         let paint = format!(r#"rx="6" fill="{fill}" stroke="{stroke}" stroke-width="1.5"{dashes}"#);
-        let place = card.clause.as_ref().and_then(self.frame.locate);
-        let link = place
-            .map(|(file, line)| format!(r#" data-file="{}" data-line="{line}""#, escape(&file)));
-        self.block(block, top, &paint, &link.unwrap_or_default());
+        let mut attributes = format!(r#"class="card {class}""#);
+        if let Some((file, line)) = card.clause.as_ref().and_then(self.frame.locate) {
+            _ = write!(attributes, r#" data-file="{}" data-line="{line}""#, escape(&file));
+        }
+        if let Some(id) = &card.id {
+            _ = write!(attributes, r#" data-id="{id}""#);
+        }
+        if let Some(Control::Button { toggle, owner }) = &card.control {
+            _ = write!(attributes, r#" data-toggle="{toggle}" data-owner="{owner}""#);
+        }
+        self.block(block, top, &paint, &attributes);
+        if let (Some(Control::Handle(toggle)), Some(id)) = (&card.control, &card.id) {
+            self.handle(Point { x: top.x, y: top.y + block.height + 4.0 }, toggle, id);
+        }
     }
 
     pub(super) fn tag(&mut self, block: &Block, top: Point) {
-        self.block(block, top, r##"rx="4" fill="#f6f8fa" stroke="#c9d1d9""##, "");
+        self.block(block, top, r##"rx="4" fill="#f6f8fa" stroke="#c9d1d9""##, r#"class="tag""#);
+    }
+
+    /// A minus in a circle. It is the client that shows it, so a saved picture has none.
+    fn handle(&mut self, Point { x, y }: Point, toggle: &str, owner: &str) {
+        _ = writeln!(
+            self.body,
+            r#"<g class="handle" display="none" data-toggle="{toggle}" data-owner="{owner}"><circle cx="{x:.1}" cy="{y:.1}" r="8"/><path d="M{:.1} {y:.1}h8"/></g>"#,
+            x - 4.0
+        );
     }
 
     /// A rounded outline around other things.
@@ -118,7 +159,7 @@ impl<'a> Canvas<'a> {
     }
 
     /// A smooth line that passes each point vertically.
-    pub(super) fn edge(&mut self, points: &[Point], colour: &str, width: f64, dashed: bool) {
+    pub(super) fn edge(&mut self, points: &[Point], pen: Pen) {
         let Some(first) = points.first() else { return };
         let mut path = format!("M{:.1} {:.1}", first.x, first.y);
         for (from, to) in points.iter().zip(&points[1..]) {
@@ -130,19 +171,22 @@ impl<'a> Canvas<'a> {
             );
             self.reach(*to);
         }
-        self.path(&path, colour, width, dashed);
+        self.path(&path, pen);
     }
 
-    pub(super) fn path(&mut self, path: &str, colour: &str, width: f64, dashed: bool) {
-        let dashes = if dashed { DASHES } else { "" };
+    pub(super) fn path(&mut self, path: &str, pen: Pen) {
+        let (class, colour) = pen.class_and_colour();
+        let width = if pen == Pen::Marked { 3.0 } else { 1.5 };
+        let dashes = if pen == Pen::Negative { DASHES } else { "" };
         _ = writeln!(
             self.body,
-            r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>"#
+            r#"<path class="edge {class}" d="{path}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>"#
         );
     }
 
     /// `heading` is a unit vector.
-    pub(super) fn arrowhead(&mut self, tip: Point, heading: Point, colour: &str) {
+    pub(super) fn arrowhead(&mut self, tip: Point, heading: Point, pen: Pen) {
+        let (class, colour) = pen.class_and_colour();
         let corner = |side: f64| {
             let x = tip.x - 9.0 * heading.x + side * heading.y;
             format!("{x:.1} {:.1}", tip.y - 9.0 * heading.y - side * heading.x)
@@ -150,7 +194,7 @@ impl<'a> Canvas<'a> {
         let (left, right) = (corner(4.0), corner(-4.0));
         _ = writeln!(
             self.body,
-            r#"<path d="M{:.1} {:.1}L{left}L{right}Z" fill="{colour}"/>"#,
+            r#"<path class="arrowhead {class}" d="M{:.1} {:.1}L{left}L{right}Z" fill="{colour}"/>"#,
             tip.x, tip.y
         );
     }
@@ -161,9 +205,18 @@ impl<'a> Canvas<'a> {
 
     /// Adds the frame's captions, and then those of the picture itself.
     pub(super) fn finish(mut self, more: Option<String>) -> String {
+        let captions: Vec<_> = self.frame.captions.iter().chain(&more).collect();
+        // A window keeps the captions in sight by itself, and shows only the drawing above them.
+        let mut drawing = String::new();
+        if self.frame.window.is_some() {
+            let Point { x, y } = self.extent;
+            drawing = format!(r#" data-drawing="0 0 {:.0} {:.0}""#, x + MARGIN, y + MARGIN);
+            captions.iter().for_each(|it| _ = writeln!(self.body, "<desc>{}</desc>", escape(it)));
+        }
         let columns = (self.extent.x / (SMALL * ADVANCE)).clamp(60.0, 120.0) as usize;
-        let captions = self.frame.captions.iter().chain(&more).map(|it| (it.as_str(), SMALL));
-        let block = Block::new(captions, columns, Point { x: 8.0, y: 4.0 });
+        let captions: Vec<_> = captions.into_iter().map(|it| without_backquotes(it)).collect();
+        let lines = captions.iter().map(|it| (it.as_str(), SMALL));
+        let block = Block::new(lines, columns, Point { x: 8.0, y: 4.0 });
         if !block.lines.is_empty() {
             let middle = f64::midpoint(MARGIN, self.extent.x).max(MARGIN + block.width / 2.0);
             self.tag(&block, Point { x: middle, y: self.extent.y + 18.0 });
@@ -171,16 +224,16 @@ impl<'a> Canvas<'a> {
         let (width, height) = ((self.extent.x + MARGIN).ceil(), (self.extent.y + MARGIN).ceil());
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"0 0 {width} {height}\" role=\"group\" aria-label=\"{}\" \
+             viewBox=\"0 0 {width} {height}\"{drawing} role=\"group\" aria-label=\"{}\" \
              font-family=\"{FONTS}\" text-anchor=\"middle\">\n{}</svg>\n",
             escape(self.frame.title),
             self.body
         )
     }
 
-    fn block(&mut self, block: &Block, top: Point, paint: &str, link: &str) {
+    fn block(&mut self, block: &Block, top: Point, paint: &str, attributes: &str) {
         let Block { width, height, .. } = block;
-        _ = write!(self.body, "<g{link}>");
+        _ = write!(self.body, "<g {attributes}>");
         if let Some(whole) = &block.whole {
             _ = write!(self.body, "<title>{}</title>", escape(whole));
         }
@@ -208,28 +261,40 @@ impl<'a> Canvas<'a> {
 
 const DASHES: &str = r#" stroke-dasharray="5 3""#;
 
-/// Breaks between goals or arguments if it can, else after a space or a comma, else anywhere.
+/// Breaks between goals or arguments if it can, else after a space, a comma or a bracket. A word
+/// may overrun a short line, and is broken only if it is too long for any card.
 fn wrap(text: &str, columns: usize) -> Vec<String> {
+    const BREAKS: [char; 3] = [' ', ',', '('];
     let mut lines = Vec::new();
     for mut rest in text.split('\n') {
         while rest.width() > columns {
-            let mut used = 0;
-            let end = rest.find(|character: char| {
-                used += character.width().unwrap_or(1);
-                used > columns
-            });
-            let fitting = &rest[..end.unwrap_or(rest.len())];
+            let fitting = prefix(rest, columns);
             let after = |mark: &str| {
                 fitting.rfind(mark).map(|at| at + mark.len()).filter(|at| *at > fitting.len() / 3)
             };
-            let end = [", ", " ", ","].into_iter().find_map(after);
-            let (line, tail) = rest.split_at(end.unwrap_or(fitting.len()));
+            let longest = prefix(rest, columns.max(Block::COLUMNS));
+            let overrun = || longest[fitting.len()..].find(BREAKS).map(|at| fitting.len() + at);
+            let any = || fitting.trim_end().rfind(BREAKS).or_else(overrun).map(|at| at + 1);
+            let end = [", ", " "].into_iter().find_map(after).or_else(any);
+            let (line, tail) = rest.split_at(end.unwrap_or(longest.len()));
             lines.push(line.trim_end().to_owned());
-            rest = tail;
+            rest = if end.is_some() { tail.trim_start_matches(' ') } else { tail };
         }
-        lines.push(rest.to_owned());
+        if !rest.is_empty() || lines.is_empty() {
+            lines.push(rest.to_owned());
+        }
     }
     lines
+}
+
+/// As much of `text` as fits in so many columns.
+fn prefix(text: &str, columns: usize) -> &str {
+    let mut used = 0;
+    let end = text.find(|character: char| {
+        used += character.width().unwrap_or(1);
+        used > columns
+    });
+    &text[..end.unwrap_or(text.len())]
 }
 
 fn escape(text: &str) -> String {

@@ -4,7 +4,7 @@ use herbrand_hir::{DependencyGraph, Edge};
 
 use super::{
     Card, Frame,
-    canvas::{Block, Canvas, LINE, MARGIN, MARKED_LINE, Point},
+    canvas::{Block, Canvas, MARGIN, Pen, Point},
     layers::{Slot, arrange},
 };
 
@@ -60,7 +60,7 @@ struct Layout {
 
 impl Layout {
     fn new(graph: &DependencyGraph, cards: &[Card], edges: &[Edge]) -> Layout {
-        let blocks: Vec<_> = cards.iter().map(Block::card).collect();
+        let blocks: Vec<_> = cards.iter().map(|card| Block::card(card, Block::COLUMNS)).collect();
         let layers = layers(graph, cards.len(), edges);
         let slot = |layer, width| Slot { layer, width, neighbours: Vec::new() };
         let nodes = layers.iter().zip(&blocks).enumerate().map(|(node, (&layer, block))| {
@@ -83,7 +83,11 @@ impl Layout {
         let strata = graph.stratification().filter(|strata| strata.len() > 1).unwrap_or_default();
         let strata = (1..).zip(strata).filter_map(|(number, nodes)| {
             let shown = nodes.iter().filter_map(|&node| layers.get(node).copied());
-            Some((Block::tag(&format!("stratum {number}")), shown.clone().min()?, shown.max()?))
+            Some((
+                Block::tag(&format!("stratum {number}"), Block::COLUMNS),
+                shown.clone().min()?,
+                shown.max()?,
+            ))
         });
         let strata: Vec<_> = strata.collect();
         let titles = strata.iter().map(|(title, ..)| title.width + 2.0 * PADDING);
@@ -122,9 +126,9 @@ impl Layout {
     }
 
     fn draw_edge(&self, canvas: &mut Canvas<'_>, index: usize, edge: &Edge) {
-        let colour = if edge.is_negative { MARKED_LINE } else { LINE };
+        let pen = if edge.is_negative { Pen::Negative } else { Pen::Plain };
         if edge.from == edge.to {
-            return self.draw_loop(canvas, index, edge, colour);
+            return self.draw_loop(canvas, index, edge, pen);
         }
         let route = &self.routes[index];
         let mut points = Vec::new();
@@ -143,13 +147,13 @@ impl Layout {
                 points.extend([Point { x, y }, Point { x, y: y + self.height }]);
             }
         }
-        canvas.edge(&points, colour, 1.5, edge.is_negative);
+        canvas.edge(&points, pen);
         let (tip, y) =
             if route[0] == edge.from { (points[points.len() - 1], 1.0) } else { (points[0], -1.0) };
-        canvas.arrowhead(tip, Point { x: 0.0, y }, colour);
+        canvas.arrowhead(tip, Point { x: 0.0, y }, pen);
     }
 
-    fn draw_loop(&self, canvas: &mut Canvas<'_>, index: usize, edge: &Edge, colour: &str) {
+    fn draw_loop(&self, canvas: &mut Canvas<'_>, index: usize, edge: &Edge, pen: Pen) {
         let earlier =
             self.routes[..index].iter().filter(|route| **route == self.routes[index]).count();
         let (top, block) = (self.top(edge.from), &self.blocks[edge.from]);
@@ -161,8 +165,8 @@ impl Layout {
             start - 8.0,
             x + 6.0
         );
-        canvas.path(&path, colour, 1.5, edge.is_negative);
-        canvas.arrowhead(Point { x, y: end }, Point { x: -1.0, y: 0.0 }, colour);
+        canvas.path(&path, pen);
+        canvas.arrowhead(Point { x, y: end }, Point { x: -1.0, y: 0.0 }, pen);
         canvas.reach(Point { x: x + reach, y: end });
     }
 

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{
     Card, Fold, Frame, Outline, Tone,
-    canvas::{Block, Canvas, LINE, MARGIN, MARKED_LINE, Point},
+    canvas::{Block, Canvas, MARGIN, Pen, Point},
 };
 
 /// A line of text, and the clause that it is about.
@@ -43,35 +43,56 @@ pub(crate) fn tree_rows(outline: &Outline<Card>) -> Vec<Row> {
     rows.into_iter().map(row).collect()
 }
 
-/// Parents are centred over their children, and subtrees stand as close as their contours allow.
 pub(crate) fn tree_svg(outline: &Outline<Card>, frame: &Frame<'_>) -> String {
-    let root = Branch::new(outline, 0);
-    let placed = Placed::new(&root);
-    let mut heights = Vec::new();
-    placed.measure(0, &mut heights);
-    let mut top = MARGIN;
-    let levels = heights.iter().map(|&Heights { tag, card }| {
-        let level = Level { tag: top, card: if tag > 0.0 { top + tag + TAG_GAP } else { top } };
-        top = level.card + card + LEVEL_GAP;
-        level
-    });
-    let levels: Vec<_> = levels.collect();
-    let left = placed.contour.iter().map(|span| span.left).fold(0.0, f64::min);
-    let mut canvas = Canvas::new(frame);
-    placed.draw(&mut canvas, MARGIN - left, &levels);
     let Fold { nodes, levels } = Fold::PICTURE;
-    canvas
-        .finish(outline.is_folded().then(|| format!("Folded at {nodes} nodes or {levels} levels.")))
+    let caption =
+        outline.is_folded().then(|| format!("Folded at {nodes} nodes or {levels} levels."));
+    Layout::new(&Branch::new(outline, 0), Block::COLUMNS).draw(frame).finish(caption)
+}
+
+/// Parents are centred over their children, and subtrees stand as close as their contours allow.
+pub(super) struct Layout<'a> {
+    root: Placed<'a>,
+    levels: Vec<Level>,
+    /// The middle of the root.
+    x: f64,
+    /// With the margins.
+    pub(super) size: Point,
+}
+
+impl<'a> Layout<'a> {
+    pub(super) fn new(root: &'a Branch, columns: usize) -> Layout<'a> {
+        let root = Placed::new(root, columns);
+        let mut heights = Vec::new();
+        root.measure(0, &mut heights);
+        let mut top = MARGIN;
+        let levels = heights.iter().map(|&Heights { tag, card }| {
+            let level = Level { tag: top, card: if tag > 0.0 { top + tag + TAG_GAP } else { top } };
+            top = level.card + card + LEVEL_GAP;
+            level
+        });
+        let levels = levels.collect();
+        let x = MARGIN - root.contour.iter().map(|span| span.left).fold(0.0, f64::min);
+        let right = root.contour.iter().map(|span| span.right).fold(0.0, f64::max);
+        let size = Point { x: x + right + MARGIN, y: top - LEVEL_GAP + MARGIN };
+        Layout { root, levels, x, size }
+    }
+
+    pub(super) fn draw<'f>(&self, frame: &'f Frame<'f>) -> Canvas<'f> {
+        let mut canvas = Canvas::new(frame);
+        self.root.draw(&mut canvas, self.x, &self.levels);
+        canvas
+    }
 }
 
 const SIBLING_GAP: f64 = 16.0;
 const LEVEL_GAP: f64 = 30.0;
 const TAG_GAP: f64 = 8.0;
 
-/// The outline with a card for each fold. Its depth is that of a [`Fold`].
-struct Branch {
-    card: Card,
-    children: Vec<Branch>,
+/// What is drawn of a tree, with a card for each fold. Whoever makes one bounds its depth.
+pub(super) struct Branch {
+    pub(super) card: Card,
+    pub(super) children: Vec<Branch>,
 }
 
 impl Branch {
@@ -116,10 +137,11 @@ struct Level {
 }
 
 impl<'a> Placed<'a> {
-    fn new(Branch { card, children }: &'a Branch) -> Placed<'a> {
-        let (block, tag) = (Block::card(card), card.edge.as_deref().map(Block::tag));
+    fn new(Branch { card, children }: &'a Branch, columns: usize) -> Placed<'a> {
+        let block = Block::card(card, columns);
+        let tag = card.edge.as_deref().map(|edge| Block::tag(edge, columns));
         let (mut placed, mut below) = (Vec::new(), Vec::<Span>::new());
-        for child in children.iter().map(Placed::new) {
+        for child in children.iter().map(|child| Placed::new(child, columns)) {
             let needed =
                 below.iter().zip(&child.contour).map(|(a, b)| a.right + SIBLING_GAP - b.left);
             let offset = needed.fold(0.0, f64::max);
@@ -159,8 +181,8 @@ impl<'a> Placed<'a> {
                 (to, next.tag),
                 (to, next.card),
             ];
-            let (colour, width) = if child.card.marked { (MARKED_LINE, 3.0) } else { (LINE, 1.5) };
-            canvas.edge(&points.map(|(x, y)| Point { x, y }), colour, width, false);
+            let pen = if child.card.marked { Pen::Marked } else { Pen::Plain };
+            canvas.edge(&points.map(|(x, y)| Point { x, y }), pen);
         }
         if let Some(tag) = &self.tag {
             canvas.tag(tag, Point { x, y: top - TAG_GAP - tag.height });
