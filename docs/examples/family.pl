@@ -12,6 +12,4 @@ ancestor(X, Z) :- parent(X, Y), ancestor(Y, Z).
 
 sibling(X, Y) :- parent(P, X), parent(P, Y), X \= Y.
 
-childless(X) :- parent(_, X), \+ parent(X, _).
-
 % ?- ancestor(ann, X).

@@ -22,14 +22,14 @@ await build({
   target: "es2022",
 });
 
-for (const path of [
-  "LICENSE-APACHE",
-  "LICENSE-MIT",
-  "docs/examples/family.pl",
-  "docs/herbrand.schema.json",
-]) {
+for (const path of ["docs/examples/family.pl", "docs/herbrand.schema.json"]) {
   copyFileSync(`../../${path}`, `out/${basename(path)}`);
 }
+
+// The marketplace shows one file as the licence.
+const choice = "Herbrand may be used under either of these two licences, as you choose.\n";
+const ours = ["MIT", "APACHE"].map((name) => readFileSync(`../../LICENSE-${name}`, "utf8"));
+writeFileSync("LICENSE.txt", [choice, ...ours].join("\n\n"));
 
 // Bundling drops the libraries' licences, which must travel with their code.
 const libraries = new Set(

@@ -51,6 +51,8 @@ mod tests {
             setting.insert("default".to_owned(), Value::Null);
         }
         setting.insert("markdownDescription".to_owned(), description);
+        // The server asks for the settings of each workspace folder.
+        setting.insert("scope".to_owned(), "resource".into());
         setting.insert("order".to_owned(), order.into());
         setting.into()
     }

@@ -1,5 +1,7 @@
 //! What may be typed at the cursor: predicates, variables, constants, directives and libraries.
 
+mod snippets;
+
 use herbrand_catalog as catalog;
 use herbrand_db::{Db, Definition, TextRange};
 use herbrand_engine::Models;
@@ -9,6 +11,7 @@ use herbrand_logic::{
 };
 use herbrand_syntax::SyntaxKind;
 
+use self::snippets::{CLAUSES, DIRECTIVES, GOALS, Template};
 use crate::{
     Evaluation, Markup, Position,
     documentation::{Documentation, origin, variable_in},
@@ -23,23 +26,6 @@ const MAX_ITEMS: usize = 200;
 /// How many facts of a predicate are searched for constants.
 const MAX_FACTS: usize = 20_000;
 const MAX_CONSTANT_SIZE: u32 = 12;
-
-/// A name, the snippet that follows it, and what it is for.
-const DIRECTIVES: [(&str, &str, &str); 13] = [
-    ("dynamic", " ${1:name}/${2:1}.", "clauses may be added and removed"),
-    ("table", " ${1:name}/${2:1}.", "remember answers, so that left recursion ends"),
-    ("discontiguous", " ${1:name}/${2:1}.", "clauses need not stand together"),
-    ("multifile", " ${1:name}/${2:1}.", "clauses may be in several files"),
-    ("meta_predicate", " ${1:name}(${2:0}).", "some arguments are goals"),
-    ("module", "(${1:name}, [$2]).", "make this file a module"),
-    ("use_module", "(library($1)).", "load a library or a module"),
-    ("ensure_loaded", "(${1:file}).", "load a file once"),
-    ("consult", "(${1:file}).", "load a file"),
-    ("include", "(${1:file}).", "read a file as part of this one"),
-    ("initialization", "(${1:main}).", "run a goal after loading"),
-    ("op", "(${1:700}, ${2:xfx}, ${3:name}).", "declare an operator"),
-    ("set_prolog_flag", "(${1:double_quotes}, ${2:codes}).", "change a flag"),
-];
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Completions {
@@ -71,6 +57,8 @@ pub enum CompletionKind {
     Constant,
     Directive,
     Library,
+    /// It is nothing without its snippet.
+    Template,
 }
 
 /// Without evaluation, the constants are those in the heads of the clauses.
@@ -97,10 +85,21 @@ pub fn completions(db: &dyn Db, position: Position, evaluation: Evaluation) -> O
             list.directives();
             list.predicates(role);
         }
-        (_, role) => list.predicates(role),
+        ([], role) => {
+            list.predicates(role);
+            list.templates(&CLAUSES);
+        }
+        (_, role) => {
+            list.predicates(role);
+            if typing.nesting.body.is_some() && !typing.is_in_comment {
+                list.templates(&GOALS);
+            }
+        }
     }
     let List { mut items, typed, wants_model, .. } = list;
     let is_incomplete = typed.is_empty() || items.len() >= MAX_ITEMS || wants_model;
+    // Accepting the first item must not lengthen a word that is whole.
+    items.sort_by_key(|item| item.text != typed || item.kind == CompletionKind::Template);
     items.truncate(MAX_ITEMS);
     Some(Completions { range, items, is_incomplete, wants_model })
 }
@@ -148,6 +147,13 @@ impl<'db> List<'_, 'db> {
                 snippet,
                 ..Completion::new(name, CompletionKind::Directive, purpose)
             });
+        }
+    }
+
+    fn templates(&mut self, templates: &[Template]) {
+        for (word, snippet, purpose) in templates.iter().filter(|it| it.0.starts_with(self.typed)) {
+            let template = Completion::new(word, CompletionKind::Template, purpose);
+            self.items.push(Completion { snippet: Some((*snippet).to_owned()), ..template });
         }
     }
 

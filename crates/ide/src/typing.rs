@@ -23,6 +23,8 @@ pub(crate) struct Typing<'db> {
     pub(crate) nesting: Nesting<'db>,
     /// The cursor is within quotes, or after a digit.
     pub(crate) is_in_literal: bool,
+    /// The sentence is a query on one line of a comment.
+    pub(crate) is_in_comment: bool,
 }
 
 /// Something that can be called.
@@ -44,7 +46,8 @@ impl<'db> Typing<'db> {
         };
 
         let mut all = lex(sentence_around(view, Position { file, offset }));
-        if let Some(comment) = touched(&all).filter(|it| is_within_comment(text, *it, offset)) {
+        let comment = touched(&all).filter(|it| is_within_comment(text, *it, offset));
+        if let Some(comment) = comment {
             all = lex(example_at(text, comment.range, offset)?);
         }
         let cursor = touched(&all);
@@ -69,7 +72,18 @@ impl<'db> Typing<'db> {
                 QuotedName | DoubleQuoted | BackQuoted | QuasiText | Number | Error
             )
         });
-        Some(Typing { view, scope, text, word, before, after, nesting, is_in_literal })
+        let is_in_comment = comment.is_some();
+        Some(Typing {
+            view,
+            scope,
+            text,
+            word,
+            before,
+            after,
+            nesting,
+            is_in_literal,
+            is_in_comment,
+        })
     }
 
     /// What a call of this name could reach from here, by rising arity.

@@ -8,8 +8,8 @@ use herbrand_db::{File, Place, TextRange, TextSize};
 use herbrand_diagnostics::{Diagnostic, Severity, Tag};
 use herbrand_files::SettingsFile;
 use herbrand_ide::{
-    Action, CompletionKind, Completions, Fold, Hover, Lens, Markup, Signatures, Symbol, SymbolKind,
-    View,
+    Action, Completion, CompletionKind, Completions, Fold, Hover, Lens, Markup, Signatures, Symbol,
+    SymbolKind, View,
 };
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
@@ -155,7 +155,8 @@ pub(crate) fn completions(
     list: Completions,
 ) -> lsp::CompletionList {
     let (range, offers) = (snapshot.lines(file).range(list.range), snapshot.offers);
-    let items = list.items.into_iter().enumerate().map(|(rank, item)| {
+    let is_usable = |item: &Completion| offers.snippets || item.kind != CompletionKind::Template;
+    let items = list.items.into_iter().filter(is_usable).enumerate().map(|(rank, item)| {
         let snippet = item.snippet.filter(|_| offers.snippets);
         lsp::CompletionItem {
             label: item.label,
@@ -167,6 +168,7 @@ pub(crate) fn completions(
                 }
                 CompletionKind::Constant => lsp::CompletionItemKind::VALUE,
                 CompletionKind::Directive => lsp::CompletionItemKind::KEYWORD,
+                CompletionKind::Template => lsp::CompletionItemKind::SNIPPET,
                 CompletionKind::Library => lsp::CompletionItemKind::MODULE,
             }),
             detail: Some(item.detail),

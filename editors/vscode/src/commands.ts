@@ -34,7 +34,7 @@ export function registerCommands(
     showGraph: opens("graph"),
     showGround: opens("ground"),
     showVerdict: opens("verify", pickSpecification),
-    showUnifier: () => panel.show("unify", { uri: currentProgram(panel) }),
+    showUnifier: () => panel.show("unify", { uri: currentProgram(panel) }, { takeFocus: true }),
     openExample: () => openExample(context),
     restartServer: () => server.restart(),
     showLog: () => server.log.show(),
@@ -67,7 +67,9 @@ async function openExample(context: vscode.ExtensionContext): Promise<void> {
   const content = new TextDecoder().decode(await vscode.workspace.fs.readFile(file));
   const document = await vscode.workspace.openTextDocument({ language: "prolog", content });
   // Beside the walkthrough, if that is what is open.
-  const column = vscode.window.activeTextEditor ? undefined : vscode.ViewColumn.Beside;
+  const { activeTextEditor, tabGroups } = vscode.window;
+  const isBeside = !activeTextEditor && tabGroups.activeTabGroup.activeTab;
+  const column = isBeside ? vscode.ViewColumn.Beside : undefined;
   await vscode.window.showTextDocument(document, column);
 }
 

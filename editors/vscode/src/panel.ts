@@ -2,8 +2,20 @@
 
 import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
-import type { Arguments, Place, ToHost, ToPanel, View } from "./protocol.ts";
+import { watchMoves } from "./moves.ts";
+import {
+  type Arguments,
+  fileName,
+  type PanelState,
+  type Place,
+  type ToHost,
+  type ToPanel,
+  type View,
+} from "./protocol.ts";
+import { QueryTracker } from "./query-tracker.ts";
 import { messageOf, type Server } from "./server.ts";
+
+const VIEW_TYPE = "herbrand";
 
 /** A pause in typing, in milliseconds, after which the panel asks again. */
 const REFRESH_DELAY = 200;
@@ -11,46 +23,64 @@ const REFRESH_DELAY = 200;
 export class Panel implements vscode.Disposable {
   private readonly assets: vscode.Uri;
   private readonly server: Server;
+  private readonly query: QueryTracker;
+  private readonly serializer: vscode.Disposable;
   private readonly requests = new Map<number, vscode.CancellationTokenSource>();
   private panel: vscode.WebviewPanel | undefined;
-  /** Kept because a page that is still loading hears nothing. */
-  private shown: (ToPanel & { type: "show" }) | undefined;
+  /** The page owns the state, and reports each change of it. */
+  private state: PanelState | undefined;
+  /** What waits for the page, for as long as it is loading and hears nothing. */
+  private unsent: ToPanel[] | undefined;
   private refreshTimer: NodeJS.Timeout | undefined;
 
   constructor(extensionUri: vscode.Uri, server: Server) {
     this.assets = vscode.Uri.joinPath(extensionUri, "out");
     this.server = server;
+    this.query = new QueryTracker(server);
+    this.serializer = vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+      deserializeWebviewPanel: (panel) => {
+        // VS Code restores a hidden panel only when it is shown, and by then there may be another.
+        if (this.panel) panel.dispose();
+        else this.adopt(panel);
+        return Promise.resolve();
+      },
+    });
   }
 
   /** The URI of the program on show. */
   get program(): string | undefined {
-    return this.shown?.arguments.uri;
+    return this.state?.uri;
   }
 
-  show(view: View, input: Arguments): void {
-    this.shown = { type: "show", view, arguments: input };
-    this.panel ??= this.create(columnBeside(input.uri));
-    this.panel.title = input.uri ? `Herbrand: ${fileName(input.uri)}` : "Herbrand";
-    this.panel.reveal(this.panel.viewColumn);
-    this.post(this.shown);
+  /** The focus stays where it is, unless the view is of no use until something is typed in it. */
+  show(view: View, input: Arguments, { takeFocus = false } = {}): void {
+    const preserveFocus = !takeFocus;
+    if (this.panel) {
+      this.panel.reveal(this.panel.viewColumn, preserveFocus);
+    } else {
+      const place = { viewColumn: columnBeside(input.uri), preserveFocus };
+      const options = { enableFindWidget: true, retainContextWhenHidden: true };
+      this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, title(input.uri), place, options));
+    }
+    this.post({ type: "show", view, arguments: input, takeFocus });
   }
 
+  /** The panel itself is left to VS Code, which brings it back after a reload. */
   dispose(): void {
-    this.panel?.dispose();
+    this.serializer.dispose();
   }
 
-  private create(column: vscode.ViewColumn): vscode.WebviewPanel {
-    const panel = vscode.window.createWebviewPanel("herbrand", "Herbrand", column, {
-      enableScripts: true,
-      enableFindWidget: true,
-      retainContextWhenHidden: true,
-      localResourceRoots: [this.assets],
-    });
+  private adopt(panel: vscode.WebviewPanel): void {
+    [this.panel, this.unsent] = [panel, []];
+    panel.webview.options = { enableScripts: true, localResourceRoots: [this.assets] };
     panel.webview.html = page(panel.webview, this.assets);
     const files = vscode.workspace.createFileSystemWatcher(
       "**/{*.pl,*.pro,*.prolog,herbrand.toml}",
     );
     const refresh = () => this.refreshSoon();
+    const refreshFor = (document: vscode.TextDocument) => {
+      if (document.languageId === "prolog") refresh();
+    };
     let wasVisible = true;
     const subscriptions = vscode.Disposable.from(
       panel.webview.onDidReceiveMessage((message: ToHost) => this.receive(message)),
@@ -58,12 +88,22 @@ export class Panel implements vscode.Disposable {
         if (!wasVisible) refresh();
         wasVisible = panel.visible;
       }),
-      vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
-        if (document.languageId === "prolog" && contentChanges.length > 0) refresh();
+      vscode.workspace.onDidChangeTextDocument((event) => {
+        this.query.edited(event);
+        if (event.contentChanges.length > 0) refreshFor(event.document);
       }),
+      vscode.workspace.onDidOpenTextDocument(refreshFor),
+      vscode.workspace.onDidCloseTextDocument(refreshFor),
       vscode.workspace.onDidChangeConfiguration((event) => {
         if (event.affectsConfiguration("herbrand")) refresh();
       }),
+      watchMoves(
+        () => [this.program, this.state?.inputs.verify?.against].flatMap((uri) => uri ?? []),
+        (from, to) => {
+          this.post({ type: "fileMoved", from, to });
+          refresh();
+        },
+      ),
       this.server.onDidStart(refresh),
       files,
       files.onDidChange(refresh),
@@ -73,22 +113,35 @@ export class Panel implements vscode.Disposable {
     panel.onDidDispose(() => {
       subscriptions.dispose();
       for (const request of this.requests.values()) request.cancel();
-      this.panel = this.shown = undefined;
+      this.query.track(undefined, undefined);
+      this.panel = this.state = undefined;
     });
-    return panel;
   }
 
   private refreshSoon(): void {
     clearTimeout(this.refreshTimer);
-    this.refreshTimer = setTimeout(() => {
-      if (this.panel?.visible) this.post({ type: "refresh" });
-    }, REFRESH_DELAY);
+    this.refreshTimer = setTimeout(() => void this.refresh(), REFRESH_DELAY);
+  }
+
+  private async refresh(): Promise<void> {
+    if (!this.panel?.visible) return;
+    const edit = await this.query.reread();
+    if (edit) this.post({ type: "queryEdited", ...edit });
+    this.post({ type: "refresh" });
   }
 
   private async receive(message: ToHost): Promise<void> {
     switch (message.type) {
-      case "ready":
-        if (this.shown) this.post(this.shown);
+      case "ready": {
+        const unsent = this.unsent ?? [];
+        this.unsent = undefined;
+        for (const message of unsent) this.post(message);
+        return;
+      }
+      case "state":
+        this.state = message.state;
+        this.query.track(this.program, this.state.inputs.runQuery?.goal);
+        if (this.panel) this.panel.title = title(this.program);
         return;
       case "request":
         return this.answer(message.id, message.view, message.arguments);
@@ -96,6 +149,10 @@ export class Panel implements vscode.Disposable {
         return this.requests.get(message.id)?.cancel();
       case "reveal":
         return this.reveal(message.place);
+      case "copy":
+        return vscode.env.clipboard.writeText(message.text);
+      case "chooseSpecification":
+        return vscode.commands.executeCommand("herbrand.showVerdict");
       case "savePicture":
         return this.savePicture(message.name, message.svg);
     }
@@ -134,7 +191,8 @@ export class Panel implements vscode.Disposable {
   }
 
   private post(message: ToPanel): void {
-    void this.panel?.webview.postMessage(message);
+    if (this.unsent) this.unsent.push(message);
+    else void this.panel?.webview.postMessage(message);
   }
 }
 
@@ -146,8 +204,8 @@ function columnBeside(uri: string | undefined): vscode.ViewColumn {
   return column ? column + 1 : vscode.ViewColumn.Beside;
 }
 
-function fileName(uri: string): string {
-  return vscode.Uri.parse(uri).path.replace(/.*\//, "");
+function title(uri: string | undefined): string {
+  return uri ? `Herbrand: ${fileName(uri)}` : "Herbrand";
 }
 
 function page(webview: vscode.Webview, assets: vscode.Uri): string {

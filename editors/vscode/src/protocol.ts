@@ -24,6 +24,8 @@ export function commandOf(view: View): string {
 export interface Arguments {
   uri?: string;
   goal?: string;
+  /** Set if the goal is a directive of the file: which of those with its text it is. */
+  occurrence?: number;
   strategy?: Strategy;
   limit?: number;
   pred?: string;
@@ -35,10 +37,26 @@ export interface Arguments {
   right?: string;
   against?: string;
   format?: Format;
+  spaced?: boolean;
+  window?: PictureWindow;
+  /** How many items each list of a tab shows, where the user has asked for more. */
+  shown?: Record<string, number>;
+}
+
+/** The room for a picture, and the folds in it that the user has clicked. */
+export interface PictureWindow {
+  width: number;
+  height: number;
+  toggled: string[];
+}
+
+export interface WrittenQuery {
+  goal: string;
+  occurrence: number | undefined;
 }
 
 export type Strategy = "logic" | "prolog";
-export type Format = "text" | "svg" | "latex" | "tptp";
+export type Format = "json" | "text" | "svg" | "latex" | "tptp";
 
 /** The value of each variable. */
 export type Answer = Record<string, string>;
@@ -58,6 +76,7 @@ export interface Answers {
   endless: boolean;
   reason: string | null;
   error: string | null;
+  culprit: Source | null;
   note: string | null;
 }
 
@@ -69,11 +88,52 @@ export interface Relation {
   predicate: string;
   status: "complete" | "partial" | "unknown";
   summary: string;
+  count: number;
+  /** How many of them pass the filter. */
+  matches?: number;
   /** More facts are known, and pass the filter, than are listed. */
   truncated: boolean;
   facts: string[];
   undefined: string[];
   reason: string | null;
+}
+
+export interface Completion {
+  formulas: { predicate: string; parts: (Source & { text: string })[]; clauses: number }[];
+  equality: string[];
+  notes: string[];
+}
+
+export interface Grounding {
+  universe: string[];
+  base: string[];
+  instances: string[];
+  sources: Source[];
+  totals: Record<"universe" | "base" | "instances", number | null>;
+  notes: string[];
+}
+
+export interface Unification {
+  mgu: Record<string, string> | null;
+  instance: string | null;
+  steps: { rule: string; equations: string[]; account: string }[];
+  reason: "clash" | "occurs-check" | null;
+  truncated: boolean;
+}
+
+/** A verdict is null if it was not decided. */
+export interface Verification {
+  correct: boolean | null;
+  complete: boolean | null;
+  model: boolean | null;
+  supported: boolean | null;
+  /** Set if what holds was checked only for the terms up to this depth. */
+  depth: number | null;
+  wrong: string[];
+  missing: string[];
+  violations: (Source & { instance: string })[];
+  unsupported: string[];
+  notes: string[];
 }
 
 /** A view in one of the formats. */
@@ -90,15 +150,40 @@ export interface Place {
   line: number;
 }
 
+/** A place, or none for what has no clause. */
+export interface Source {
+  uri?: string;
+  line: number | null;
+}
+
+/** All that the panel needs to come back after a reload of the window. */
+export interface PanelState {
+  uri?: string;
+  view: View;
+  /** Each tab keeps its arguments for as long as the panel shows the same program. */
+  inputs: Partial<Record<View, Arguments>>;
+  /** These tabs do not run again until the user asks. */
+  cancelled: View[];
+}
+
 export type ToPanel =
-  | { type: "show"; view: View; arguments: Arguments }
+  | { type: "show"; view: View; arguments: Arguments; takeFocus: boolean }
   | { type: "refresh" }
+  | { type: "fileMoved"; from: string; to: string }
+  | { type: "queryEdited"; from: string; to: WrittenQuery }
   | { type: "result"; id: number; result: unknown }
   | { type: "failure"; id: number; message: string };
 
 export type ToHost =
   | { type: "ready" }
+  | { type: "state"; state: PanelState }
   | { type: "request"; id: number; view: View; arguments: Arguments }
   | { type: "cancel"; id: number }
   | { type: "reveal"; place: Place }
+  | { type: "copy"; text: string }
+  | { type: "chooseSpecification" }
   | { type: "savePicture"; name: string; svg: string };
+
+export function fileName(uri: string): string {
+  return decodeURIComponent(uri.replace(/.*[/:]/, ""));
+}

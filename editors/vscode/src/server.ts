@@ -7,7 +7,9 @@ import { promisify } from "node:util";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
 import { LensCommands } from "./lenses.ts";
-import { type Arguments, commandOf, type View, VIEWS } from "./protocol.ts";
+import { openDocument } from "./moves.ts";
+import { Overtype } from "./overtype.ts";
+import { type Arguments, commandOf, type View, VIEWS, type WrittenQuery } from "./protocol.ts";
 
 const DOCUMENTS = [
   { language: "prolog", scheme: "file" },
@@ -26,6 +28,7 @@ export class Server implements vscode.Disposable {
 
   private readonly status = vscode.languages.createLanguageStatusItem("herbrand", DOCUMENTS);
   private readonly lenses = new LensCommands();
+  private readonly overtype = new Overtype();
   private readonly extensionUri: vscode.Uri;
   private readonly showView: ShowView;
   private readonly settingsListener: vscode.Disposable;
@@ -61,6 +64,7 @@ export class Server implements vscode.Disposable {
   }
 
   async request(view: View, input: Arguments, token: vscode.CancellationToken): Promise<unknown> {
+    if (input.uri) checkReadable(input.uri);
     await this.start();
     const client = await this.client;
     if (!client?.isRunning()) {
@@ -78,10 +82,31 @@ export class Server implements vscode.Disposable {
     }
   }
 
+  /** The queries that are written in a document, as its lenses give them before any is run. */
+  async queries(
+    document: vscode.TextDocument,
+  ): Promise<(WrittenQuery & { start: vscode.Position })[]> {
+    const client = await this.client;
+    if (!client?.isRunning()) return [];
+    const textDocument = { uri: document.uri.toString() };
+    // It fails if an edit overtakes it, and that edit leads to another request.
+    const lenses = await client
+      .sendRequest(lsp.CodeLensRequest.type, { textDocument })
+      .catch(() => null);
+    return (lenses ?? []).flatMap(({ range, data }) => {
+      const { subject } = data as { subject: { query?: [string, number | null] } };
+      if (!subject.query) return [];
+      const [goal, occurrence] = [subject.query].flat() as [string, number | null];
+      const start = client.protocol2CodeConverter.asPosition(range.start);
+      return { start, goal, occurrence: occurrence ?? undefined };
+    });
+  }
+
   dispose(): void {
     vscode.Disposable.from(
       this.settingsListener,
       this.lenses,
+      this.overtype,
       this.status,
       this.started,
       this.log,
@@ -121,6 +146,11 @@ export class Server implements vscode.Disposable {
       initializationOptions: serverSettings(),
       markdown: { isTrusted: { enabledCommands: VIEWS.map(commandOf) } },
       middleware: {
+        provideCompletionItem: async (document, position, context, token, next) => {
+          const list = await next(document, position, context, token);
+          if (list) this.overtype.watch(Array.isArray(list) ? list : list.items);
+          return list;
+        },
         resolveCodeLens: async (lens, token, next) =>
           this.lenses.bind((await next(lens, token)) ?? lens),
         executeCommand: (command, input: Arguments[], next): unknown => {
@@ -168,6 +198,16 @@ export class Server implements vscode.Disposable {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+function checkReadable(uri: string): void {
+  const { scheme } = vscode.Uri.parse(uri);
+  if (!DOCUMENTS.some((served) => served.scheme === scheme)) {
+    throw new Error("This file is not on a disk. Save a copy, or paste it into a new buffer.");
+  }
+  if (scheme === "untitled" && !openDocument(uri)) {
+    throw new Error("The program was closed. Open one, and click the line above a query.");
+  }
 }
 
 /** Tells the server that results belong in our panel, and that hovers may link to it. */

@@ -17,6 +17,7 @@ function run(instances: string[], rest: Partial<Answers> = {}): Answers {
     endless: false,
     reason: null,
     error: null,
+    culprit: null,
     note: null,
     ...rest,
   };

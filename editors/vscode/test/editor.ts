@@ -12,6 +12,11 @@ export const PATIENCE = Number(process.env.HERBRAND_PATIENCE ?? 90_000);
 /** How long to wait for the effect of a gesture before making it again. */
 const ATTEMPT = { timeout: 5_000 };
 
+/** Reverts and closes an editor, in far less time than the palette takes. */
+export const DISCARD_KEY = "F6";
+
+const KEYS: Record<string, string> = { "\n": "Enter", "\t": "Tab" };
+
 /** Runs `attempt` until it passes, and fails with its last error if it never does. */
 export async function eventually(attempt: () => Promise<unknown>): Promise<void> {
   const deadline = Date.now() + PATIENCE;
@@ -35,6 +40,7 @@ export class Editor {
   readonly page: Page;
   readonly panel: FrameLocator;
   readonly squiggles: Locator;
+  readonly suggestions: Locator;
   private readonly folder: string;
   private readonly code: Locator;
   private settings = "{}";
@@ -48,6 +54,7 @@ export class Editor {
       .frameLocator("#active-frame");
     this.code = page.locator(".editor-instance .monaco-editor[data-uri]").first();
     this.squiggles = this.code.locator(".squiggly-error, .squiggly-warning");
+    this.suggestions = page.locator(".suggest-widget.visible .monaco-list-row");
   }
 
   /** Runs a command of the palette. */
@@ -64,11 +71,11 @@ export class Editor {
   async reset(): Promise<void> {
     await this.page.keyboard.press("Escape");
     const tabs = this.page.locator(".tabs-container .tab");
-    // A panel that is still loading takes the focus, and so may dismiss the palette.
+    // A panel that is still loading takes the focus, and so may swallow the key.
     await eventually(async () => {
       for (let open = await tabs.count(); open > 0; open--) {
         await tabs.first().click(ATTEMPT);
-        await this.run("View: Revert and Close Editor");
+        await this.page.keyboard.press(DISCARD_KEY);
         await tabs.nth(open - 1).waitFor({ state: "detached", ...ATTEMPT });
       }
     });
@@ -85,7 +92,7 @@ export class Editor {
     await this.page.keyboard.press("Control+a");
     await this.page.keyboard.insertText(text);
     await this.save();
-    await this.run("View: Revert and Close Editor");
+    await this.page.keyboard.press(DISCARD_KEY);
     await file.waitFor({ state: "detached" });
   }
 
@@ -116,8 +123,43 @@ export class Editor {
       .first()
       .click({ position: { x: 1, y: 5 } });
     await this.page.keyboard.press("Control+End");
-    await this.page.keyboard.insertText(line);
-    await this.page.keyboard.press("Enter");
+    await this.type(`${line}\n`);
+  }
+
+  /** Presses a key for each character. */
+  async type(text: string): Promise<void> {
+    for (const key of text) {
+      await this.page.keyboard.press(KEYS[key] ?? key);
+      // VS Code colours the line that was left when it is next idle.
+      if (key === "\n")
+        await this.page.evaluate(() =>
+          new Promise((done) => requestIdleCallback(done)).then(() => undefined),
+        );
+    }
+  }
+
+  /** Types `text`, and waits until `suggestion` is offered. */
+  async typeUntil(text: string, suggestion: string | RegExp): Promise<void> {
+    await this.type(text);
+    await this.suggestions.filter({ hasText: suggestion }).first().waitFor();
+  }
+
+  /** Waits until a line of the program ends with `text`. */
+  async shows(text: string): Promise<void> {
+    await eventually(async () => {
+      const lines = (await this.code.locator(".view-line").allTextContents()).map((line) =>
+        line.replaceAll("\u00a0", " "),
+      );
+      assert(
+        lines.some((line) => line.endsWith(text)),
+        `no line ends with ${text}:\n${lines.join("\n")}`,
+      );
+    });
+  }
+
+  /** Whether keys go to the program, as opposed to the panel. */
+  async hasFocus(): Promise<boolean> {
+    return this.code.evaluate((code) => code.contains(document.activeElement));
   }
 
   async save(): Promise<void> {
@@ -181,9 +223,12 @@ export class Editor {
     return this.page.locator(".notification-toast", { hasText: text });
   }
 
-  /** Saves a picture of the editors if HERBRAND_SCREENSHOTS names a folder. */
-  async screenshot(name: string, size = { width: 1192, height: 470 }): Promise<void> {
-    const folder = process.env.HERBRAND_SCREENSHOTS;
+  /** Saves a picture of the editors, if a folder is named for it. */
+  async screenshot(
+    name: string,
+    size = { width: 1192, height: 470 },
+    folder = process.env.HERBRAND_SCREENSHOTS,
+  ): Promise<void> {
     if (!folder) return;
     const clip = { x: 4, y: 35, ...size };
     await this.page.screenshot({ path: join(folder, `${name}.png`), clip, animations: "disabled" });

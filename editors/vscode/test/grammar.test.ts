@@ -56,3 +56,9 @@ test("names and numbers are told apart", () => {
   check("constant.numeric", "p(«1», «1.5e-3», «0xFF», «2'101», «1_000», a1) :- X = «3».");
   check("keyword.control", "a «:-» «\\+» b, «!», (c «->» d «;» e), X =.. Y.");
 });
+
+test("a query in a comment is code, as far as its full stop", () => {
+  check("meta.embedded", "% «?- p('a. b', 1.5).» It's prose.\n% Is it ?- no.\n%% «?- q(»");
+  check("meta.embedded", "/* «?- p(X).» */ q.\n/*\n * «?- r »*/ s.");
+  check("comment", "«% ?- p('a»\nq. «/* ?- p('a */» r.");
+});

@@ -8,18 +8,15 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { type Browser, chromium } from "playwright-core";
-import { Editor, PATIENCE } from "./editor.ts";
+import { DISCARD_KEY, Editor, PATIENCE } from "./editor.ts";
 
+/** Auto-closing and suggestions keep their defaults: typing is tested as a new user meets it. */
 const SETTINGS = {
   "chat.disableAIFeatures": true,
-  "editor.autoClosingBrackets": "never",
-  "editor.autoClosingQuotes": "never",
-  "editor.autoSurround": "never",
+  // Enter indents only a line whose predecessors are coloured, and a worker may lag behind a test.
+  "editor.experimental.asyncTokenization": false,
   "editor.scrollBeyondLastLine": false,
   "editor.minimap.enabled": false,
-  "editor.quickSuggestions": { other: false },
-  "editor.suggestOnTriggerCharacters": false,
-  "editor.parameterHints.enabled": false,
   "editor.renderLineHighlight": "none",
   "breadcrumbs.enabled": false,
   "extensions.autoCheckUpdates": false,
@@ -35,6 +32,8 @@ const SETTINGS = {
   "workbench.startupEditor": "none",
 };
 
+const KEYBINDINGS = [{ key: DISCARD_KEY, command: "workbench.action.revertAndCloseActiveEditor" }];
+
 export class Workbench {
   private readonly home: string;
   private server: ChildProcess | undefined;
@@ -48,15 +47,21 @@ export class Workbench {
     return new Workbench(await mkdtemp(join(tmpdir(), "herbrand-vscode-")));
   }
 
-  /** Opens a folder that holds `files`, and that VS Code has not been told to trust. */
+  /** Opens the folders `course` and `strict`, which VS Code has not been told to trust. `files` start from the first. */
   async open(files: Record<string, string>): Promise<Editor> {
     const folder = join(this.home, "course");
     for (const [name, text] of Object.entries(files)) {
       await mkdir(dirname(join(folder, name)), { recursive: true });
       await writeFile(join(folder, name), text);
     }
+    const workspace = this.scratch("test.code-workspace");
+    await writeFile(
+      workspace,
+      JSON.stringify({ folders: [{ path: "course" }, { path: "strict" }] }),
+    );
     await mkdir(join(this.home, "data/User"), { recursive: true });
     await writeFile(join(this.home, "data/User/settings.json"), JSON.stringify(SETTINGS));
+    await writeFile(join(this.home, "data/User/keybindings.json"), JSON.stringify(KEYBINDINGS));
     const address = await this.startServer();
 
     this.browser = await chromium.launch({
@@ -71,7 +76,7 @@ export class Workbench {
       (route) => route.abort(),
     );
     const page = await context.newPage();
-    await page.goto(`${address}?folder=${encodeURIComponent(folder)}`);
+    await page.goto(`${address}?workspace=${encodeURIComponent(workspace)}`);
     await page.getByRole("treeitem").first().waitFor();
     return new Editor(page, folder);
   }

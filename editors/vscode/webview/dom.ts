@@ -16,16 +16,19 @@ export function isPresent(child: Child): child is Node | string {
   return Boolean(child);
 }
 
-export function button(label: string, onclick: () => void): HTMLButtonElement {
-  return keyed(element("button", { type: "button", onclick }, label), label);
+export function button(label: string, onclick: () => void, key = label): HTMLButtonElement {
+  return keyed(element("button", { type: "button", onclick }, label), key);
 }
 
-export function note(text: string): HTMLElement {
-  return element("p", { className: "note" }, text);
-}
-
-export function badge(status: string): HTMLElement {
-  return element("span", { className: `badge ${status}` }, status);
+/** As `element`, for a list of children that is too long to be spread into arguments. */
+export function list(
+  tag: keyof HTMLElementTagNameMap,
+  className: string,
+  items: Node[],
+): HTMLElement {
+  const node = element(tag, { className });
+  for (const item of items) node.append(item);
+  return node;
 }
 
 /** Makes anything a link that the mouse, Enter and Space can follow, and the arrow keys reach. */
@@ -63,17 +66,12 @@ export function keyed<E extends HTMLElement | SVGElement>(node: E, key: string):
   return node;
 }
 
+/** Nothing while the user is in the editor, who must not lose the focus to a redrawn panel. */
 export function focusedKey(): string | undefined {
+  if (!document.hasFocus()) return undefined;
   return document.activeElement?.getAttribute("data-key") ?? undefined;
 }
 
 export function findKeyed(key: string | undefined): HTMLElement | null {
   return key === undefined ? null : document.querySelector(`[data-key="${CSS.escape(key)}"]`);
-}
-
-/** The server's phrases start in lower case and have no full stop. */
-export function sentence(phrase: string): string {
-  return phrase
-    .replace(/^[a-z](?=[a-z]*\s)/, (first) => first.toUpperCase())
-    .replace(/(?<![.?])$/, ".");
 }

@@ -1,7 +1,7 @@
 // The panel's page: a bar of tabs, the current tab's toolbar, and its result.
 
-import { type Arguments, type View, VIEWS } from "../src/protocol.ts";
-import { answers } from "./answers.ts";
+import { type Arguments, type PanelState, type View, VIEWS } from "../src/protocol.ts";
+import { note, problem } from "./blocks.ts";
 import {
   button,
   type Child,
@@ -11,26 +11,13 @@ import {
   focusNeighbour,
   isPresent,
   keyed,
-  note,
-  sentence,
 } from "./dom.ts";
-import * as explanations from "./explanations.ts";
-import { facts } from "./facts.ts";
-import { connect } from "./host.ts";
-import type { Session, Tab } from "./tab.ts";
+import { connect, type Order, savedState, saveState } from "./host.ts";
+import type { Session } from "./tab.ts";
+import { TABS } from "./tabs.ts";
 
-const TABS: Record<View, Tab> = {
-  runQuery: answers,
-  model: facts,
-  why: explanations.proof,
-  sld: explanations.sldTree,
-  stages: explanations.stages,
-  clark: explanations.completion,
-  graph: explanations.graph,
-  ground: explanations.ground,
-  unify: explanations.unifier,
-  verify: explanations.verdict,
-};
+/** The answers and the SLD tree are two views of one goal. */
+const GOAL_VIEWS: View[] = ["runQuery", "sld"];
 
 class Page implements Session {
   private readonly tabs = element("nav", { role: "tablist", ariaLabel: "Views" });
@@ -38,10 +25,7 @@ class Page implements Session {
   private readonly result = element("main", { role: "tabpanel" });
   private readonly announcer = element("div", { className: "announcer", role: "status" });
 
-  private uri: string | undefined;
-  private view: View = "runQuery";
-  /** Each tab keeps its arguments for as long as the panel shows the same program. */
-  private readonly inputs = new Map<View, Arguments>();
+  private state: PanelState = { view: "runQuery", inputs: {}, cancelled: [] };
   /** The answer or fact whose proof is on show. */
   private origin: { view: View; key: string | undefined } | undefined;
   private running = new AbortController();
@@ -59,20 +43,43 @@ class Page implements Session {
   }
 
   get input(): Arguments {
-    return { ...this.inputs.get(this.view), uri: this.uri };
+    return { ...this.state.inputs[this.state.view], uri: this.state.uri };
   }
 
-  show(view: View, input: Arguments): void {
-    if (input.uri !== this.uri) this.inputs.clear();
-    this.uri = input.uri;
-    this.inputs.delete(view);
-    this.remember(view, input);
-    this.open(view);
-    (this.toolbar.querySelector("input") ?? findKeyed(view))?.focus();
+  get room(): { width: number; height: number } {
+    return { width: this.result.offsetWidth, height: this.result.offsetHeight };
+  }
+
+  restore(state: PanelState): void {
+    this.state = state;
+    this.open(state.view);
+  }
+
+  obey(order: Order): void {
+    const { inputs } = this.state;
+    switch (order.type) {
+      case "show":
+        this.show(order.view, order.arguments);
+        if (order.takeFocus) this.toolbar.querySelector("input")?.focus();
+        return;
+      case "refresh":
+        void this.load();
+        return;
+      case "fileMoved":
+        if (this.state.uri === order.from) this.state.uri = order.to;
+        if (inputs.verify?.against === order.from) inputs.verify.against = order.to;
+        break;
+      case "queryEdited":
+        if (inputs.runQuery?.goal === order.from) this.remember("runQuery", order.to);
+        break;
+    }
+    // A refresh follows each of these.
+    saveState(this.state);
+    this.drawHeader();
   }
 
   change(input: Arguments): void {
-    this.remember(this.view, input);
+    this.remember(this.state.view, input);
     void this.load();
   }
 
@@ -82,38 +89,37 @@ class Page implements Session {
   }
 
   prove(atom: string): void {
-    const origin = { view: this.view, key: focusedKey() };
+    const origin = { view: this.state.view, key: focusedKey() };
     this.remember("why", { atom });
     this.open("why", origin);
     findKeyed("Back")?.focus();
   }
 
-  async load(keyToFocus?: string): Promise<void> {
-    this.running.abort();
-    const { signal } = (this.running = new AbortController());
-    const draw = (...content: Child[]) => {
-      if (!signal.aborted) this.draw(content, keyToFocus);
-    };
-    this.result.ariaBusy = "true";
-    try {
-      await TABS[this.view].load(this, { signal, draw });
-    } catch (error) {
-      draw(
-        element("p", { className: "problem", role: "alert" }, sentence((error as Error).message)),
-      );
-    }
-    if (!signal.aborted) this.result.ariaBusy = "false";
+  private show(view: View, input: Arguments): void {
+    if (input.uri !== this.state.uri)
+      this.state = { uri: input.uri, view, inputs: {}, cancelled: [] };
+    this.state.inputs[view] = {};
+    this.remember(view, input);
+    this.open(view);
   }
 
+  /** Any change ends a cancellation, and any but a fold makes another picture. */
   private remember(view: View, input: Arguments): void {
-    // The answers and the SLD tree are two views of one goal.
-    const twin = view === "runQuery" ? "sld" : view === "sld" ? "runQuery" : undefined;
-    if (twin && input.goal) this.inputs.set(twin, { ...this.inputs.get(twin), goal: input.goal });
-    this.inputs.set(view, { ...this.inputs.get(view), ...input });
+    const { state } = this;
+    const update = (view: View, input: Arguments) => {
+      state.inputs[view] = { ...state.inputs[view], window: undefined, ...input };
+      state.cancelled = state.cancelled.filter((other) => other !== view);
+    };
+    const { goal, occurrence } = input;
+    for (const twin of goal && GOAL_VIEWS.includes(view) ? GOAL_VIEWS : []) {
+      const old = state.inputs[twin];
+      if (old?.goal !== goal || old?.occurrence !== occurrence) update(twin, { goal, occurrence });
+    }
+    update(view, input);
   }
 
   private open(view: View, origin?: Page["origin"], keyToFocus?: string): void {
-    this.view = view;
+    this.state.view = view;
     this.origin = origin;
     this.result.replaceChildren();
     this.result.ariaLabel = TABS[view].title;
@@ -121,24 +127,43 @@ class Page implements Session {
     void this.load(keyToFocus);
   }
 
+  private async load(keyToFocus?: string): Promise<void> {
+    saveState(this.state);
+    this.running.abort();
+    const { signal } = (this.running = new AbortController());
+    const draw = (...content: Child[]) => {
+      if (!signal.aborted) this.draw(content, keyToFocus);
+    };
+    if (this.state.cancelled.includes(this.state.view)) {
+      draw(
+        note("Cancelled."),
+        button("Run again", () => this.change({})),
+      );
+    } else {
+      this.result.ariaBusy = "true";
+      await TABS[this.state.view]
+        .load(this, { signal, draw })
+        .catch((error: unknown) => draw(problem((error as Error).message)));
+    }
+    if (!signal.aborted) this.result.ariaBusy = "false";
+  }
+
   private goBack(): void {
     if (this.origin) this.open(this.origin.view, undefined, this.origin.key);
   }
 
   private cancel(): void {
-    this.running.abort();
-    this.result.ariaBusy = "false";
-    const again = button("Run again", () => void this.load());
-    this.draw([note("Cancelled."), again]);
-    again.focus();
+    this.state.cancelled.push(this.state.view);
+    void this.load("Run again");
   }
 
   private drawHeader(): void {
+    const { view: current, inputs } = this.state;
     const focused = focusedKey();
-    const views = VIEWS.filter((view) => !TABS[view].onDemand || this.inputs.has(view));
+    const views = VIEWS.filter((view) => !TABS[view].onDemand || inputs[view]);
     this.tabs.replaceChildren(...views.map((view) => this.tabButton(view)));
     const back = this.origin && button("Back", () => this.goBack());
-    const controls = [back, ...TABS[this.view].toolbar(this)];
+    const controls = [back, ...TABS[current].toolbar(this)];
     this.toolbar.replaceChildren(...controls.filter(isPresent));
     findKeyed(focused)?.focus();
   }
@@ -146,8 +171,8 @@ class Page implements Session {
   private tabButton(view: View): HTMLElement {
     const tab = button(TABS[view].title, () => this.open(view));
     tab.role = "tab";
-    tab.ariaSelected = String(view === this.view);
-    tab.tabIndex = view === this.view ? 0 : -1;
+    tab.ariaSelected = String(view === this.state.view);
+    tab.tabIndex = view === this.state.view ? 0 : -1;
     tab.onkeydown = ({ key }) => {
       if (key === "ArrowRight") focusNeighbour(tab, "[role=tab]", 1);
       if (key === "ArrowLeft") focusNeighbour(tab, "[role=tab]", -1);
@@ -156,29 +181,14 @@ class Page implements Session {
   }
 
   private draw(content: Child[], keyToFocus?: string): void {
-    // The user may be typing in the editor, and must not lose the focus to a redrawn panel.
     const focused = document.hasFocus() ? (keyToFocus ?? focusedKey()) : undefined;
-    const { scrollLeft, scrollWidth } = this.result.querySelector("figure") ?? {};
     this.result.replaceChildren(...content.filter(isPresent));
-    const figure = this.result.querySelector("figure");
-    // A picture of the same width is most likely the same picture, drawn again after an edit.
-    if (figure && figure.scrollWidth === scrollWidth) figure.scrollTo({ left: scrollLeft });
-    else if (figure) scrollToRoot(figure);
     findKeyed(focused)?.focus({ preventScroll: !keyToFocus });
-    this.announcer.textContent = this.result.querySelector("h2")?.textContent ?? "";
+    this.announcer.textContent = this.result.querySelector("h2, .caption")?.textContent ?? "";
   }
 }
 
-/** The root is the highest node, and in a lopsided tree it is far from the middle. */
-function scrollToRoot(figure: HTMLElement): void {
-  const boxes = [...figure.querySelectorAll("text")].map((text) => text.getBoundingClientRect());
-  const [root] = boxes.sort((one, other) => one.top - other.top);
-  const frame = figure.getBoundingClientRect();
-  if (root) figure.scrollBy({ left: root.left + root.width / 2 - frame.left - frame.width / 2 });
-}
-
 const page = new Page();
-connect((order) => {
-  if (order.type === "show") page.show(order.view, order.arguments);
-  else void page.load();
-});
+connect((order) => page.obey(order));
+const state = savedState();
+if (state) page.restore(state);

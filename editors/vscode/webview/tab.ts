@@ -1,7 +1,7 @@
 // What a tab of the panel is, and the controls from which its toolbar is made.
 
 import type { Arguments } from "../src/protocol.ts";
-import { type Child, element, keyed } from "./dom.ts";
+import { button, type Child, element, keyed } from "./dom.ts";
 
 export interface Tab {
   title: string;
@@ -16,6 +16,8 @@ export interface Tab {
 export interface Session {
   /** The tab's arguments as they are now. */
   readonly input: Arguments;
+  /** The pixels that a result can fill without scrolling. */
+  readonly room: { width: number; height: number };
   /** Changes some arguments and loads again. */
   change(input: Arguments): void;
   /** The same, for a change that the toolbar must show too. */
@@ -74,4 +76,10 @@ export function choice<Name extends "format" | "select">(
   }
   select.onchange = () => session.change({ [name]: select.value });
   return keyed(select, name);
+}
+
+/** Leads from one predicate back to the whole program. */
+export function allPredicatesButton(session: Session): Child {
+  if (!session.input.pred) return undefined;
+  return button("All predicates", () => session.reopen({ pred: undefined, limit: undefined }));
 }

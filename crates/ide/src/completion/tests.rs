@@ -77,3 +77,21 @@ fn nothing_is_offered_in_prose_or_in_quotes() {
         check(text, &[]);
     }
 }
+
+#[test]
+fn a_word_that_is_whole_comes_first() {
+    check("p(anna). p(ann).\nq :- p(ann$0", &["ann", "anna"]);
+}
+
+#[test]
+fn a_template_is_offered_only_where_it_can_stand() {
+    let templates = |text| {
+        let items = items(text, Evaluation::Skipped).into_iter();
+        Vec::from_iter(items.filter(|it| it.kind == CompletionKind::Template).map(|it| it.label))
+    };
+    assert_eq!(templates("p.\nr$0"), ["rule", "recursion"]);
+    assert_eq!(templates("p :- q, i$0"), ["if"]);
+    for text in ["p(C) :- C = r$0", "p :- r$0", "p(r$0", "p :- X = i$0", "% ?- i$0", "% ?- r$0"] {
+        assert!(templates(text).is_empty(), "{text}");
+    }
+}

@@ -1,11 +1,11 @@
 // The tab of a query's answers, with the two strategies side by side where they differ.
 
-import type { Answer, Answers, Strategy } from "../src/protocol.ts";
-import { agreement } from "./compare.ts";
-import { badge, button, type Child, element, keyed, note, sentence } from "./dom.ts";
-import { request } from "./host.ts";
-import { type Session, type Tab, textField } from "./tab.ts";
-import { provableRow, row, table } from "./table.ts";
+import type { Answer, Answers, Strategy } from "../../src/protocol.ts";
+import { badge, lineLink, note, problem, provableRow, row, table } from "../blocks.ts";
+import { agreement } from "../compare.ts";
+import { button, type Child, element } from "../dom.ts";
+import { request } from "../host.ts";
+import { type Session, type Tab, textField } from "../tab.ts";
 
 const FIRST_LIMIT = 50;
 
@@ -47,7 +47,9 @@ export const answers: Tab = {
       return;
     }
     const columns = [first, prolog].map((result) => column(session, result, true));
-    run.draw(element("div", { className: "columns" }, ...columns));
+    const both = element("div", { className: "columns" }, ...columns);
+    run.draw(both);
+    both.classList.toggle("stacked", columns[0]?.offsetTop !== columns[1]?.offsetTop);
   },
 };
 
@@ -58,24 +60,28 @@ function limitOf(session: Session): number {
 function column(session: Session, result: Answers, named: boolean): HTMLElement {
   const limit = limitOf(session);
   const mayHaveMore = result.status === "partial" && result.answers.length >= limit;
-  const more = button("More answers", () => session.change({ limit: 2 * limit }));
+  const more = () => session.change({ limit: 2 * limit });
+  const isError = result.status === "error";
+  const culprit = lineLink(session, result.culprit, result.strategy);
   return element(
     "section",
     { ariaLabel: STRATEGIES[result.strategy] },
-    named && element("p", { className: "caption" }, STRATEGIES[result.strategy]),
-    element("h2", {}, result.summary, badge(result.status)),
-    result.error && element("pre", { className: "problem" }, result.error),
-    result.reason && note(sentence(result.reason)),
-    result.note && note(sentence(result.note)),
+    named && element("p", { className: "strategy" }, STRATEGIES[result.strategy]),
+    isError && problem(result.reason ?? result.summary, culprit),
+    (!isError || result.answers.length > 0) &&
+      element("h2", {}, result.summary, badge(result.status)),
+    !isError && result.reason && note(result.reason, culprit),
+    result.note && note(result.note),
+    result.output && element("pre", { className: "output", ariaLabel: "Output" }, result.output),
     answerTable(session, result),
-    mayHaveMore && keyed(more, `more ${result.strategy}`),
+    mayHaveMore && button("More answers", more, `more ${result.strategy}`),
     result.undefined.length > 0 && element("h3", {}, "Undefined: neither true nor false"),
     table(
       result.variables,
-      result.undefined.map((answer) => row(cells(result, answer, "undefined"))),
+      result.undefined.map((answer) => row(...cells(result, answer, "undefined"))),
     ),
-    result.output && element("h3", {}, "Output"),
-    result.output && element("pre", { className: "output" }, result.output),
+    result.error && element("h3", {}, "The exception, as catch/3 would see it"),
+    result.error && element("pre", { className: "exception" }, result.error),
   );
 }
 
@@ -84,12 +90,8 @@ function answerTable(session: Session, result: Answers): Child {
   const rows = result.answers.map((answer, index) => {
     const values = cells(result, answer, "true");
     if (constrained) values.push(result.constraints[index]?.join(", ") ?? "");
-    return provableRow(
-      session,
-      values,
-      result.instances[index] ?? "",
-      `${result.strategy} ${index}`,
-    );
+    const key = `${result.strategy} ${index}`;
+    return provableRow(session, result.instances[index] ?? "", { cells: values, key });
   });
   return table(constrained ? [...result.variables, "provided that"] : result.variables, rows);
 }

@@ -1,0 +1,24 @@
+// The tabs of the panel. To add one, write it in tabs/ and list it here.
+
+import type { View } from "../src/protocol.ts";
+import type { Tab } from "./tab.ts";
+import { answers } from "./tabs/answers.ts";
+import { completion } from "./tabs/completion.ts";
+import { facts } from "./tabs/facts.ts";
+import { ground } from "./tabs/ground.ts";
+import { graph, proof, sldTree, stages } from "./tabs/pictures.ts";
+import { unify } from "./tabs/unify.ts";
+import { verify } from "./tabs/verify.ts";
+
+export const TABS: Record<View, Tab> = {
+  runQuery: answers,
+  model: facts,
+  why: proof,
+  sld: sldTree,
+  stages,
+  clark: completion,
+  graph,
+  ground,
+  unify,
+  verify,
+};

@@ -1,0 +1,57 @@
+// The tabs that show a picture, or the same as text.
+
+import type { Arguments, View } from "../../src/protocol.ts";
+import { note } from "../blocks.ts";
+import type { Child } from "../dom.ts";
+import { loadListing } from "../listing.ts";
+import { loadPicture } from "../picture.ts";
+import { choice, numberField, type Session, type Tab, textField } from "../tab.ts";
+
+export const proof = pictureTab("why", {
+  title: "Proof",
+  missing: ({ atom }) => !atom && "Click an answer or a fact, or type an atom and press Enter.",
+  controls: (session) => [textField(session, "atom", { label: "Atom", prompt: "Why" })],
+});
+
+export const sldTree = pictureTab("sld", {
+  title: "SLD tree",
+  missing: ({ goal }) => !goal && "Type a goal and press Enter.",
+  controls: (session) => [
+    textField(session, "goal", { label: "Goal", prompt: "?-" }),
+    choice(session, "select", "Selected goal", { leftmost: "Leftmost", rightmost: "Rightmost" }),
+    numberField(session, "depth", "Depth"),
+  ],
+});
+
+export const stages = pictureTab("stages", {
+  title: "Stages",
+  smallest: 0.9,
+  controls: (session) => [numberField(session, "limit", "Stages")],
+});
+
+export const graph = pictureTab("graph", { title: "Graph" });
+
+interface PictureTab {
+  title: string;
+  /** The scale that it is laid out for, if not the smallest that is legible. */
+  smallest?: number;
+  /** What to tell the user while an argument is missing. */
+  missing?: (input: Arguments) => string | false;
+  controls?: (session: Session) => Child[];
+}
+
+function pictureTab(view: View, { title, smallest, missing, controls }: PictureTab): Tab {
+  return {
+    title,
+    toolbar: (session) => [
+      ...(controls?.(session) ?? []),
+      choice(session, "format", "Format", { svg: "Picture", text: "Text" }),
+    ],
+    async load(session, run) {
+      const advice = missing?.(session.input);
+      if (advice) run.draw(note(advice));
+      else if (session.input.format === "text") await loadListing(view, "text", session, run);
+      else await loadPicture(view, session, run, smallest);
+    },
+  };
+}
