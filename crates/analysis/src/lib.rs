@@ -12,12 +12,18 @@ pub mod groundness;
 
 mod bdd;
 mod builtins;
+mod callee;
 mod context;
 mod mode;
+mod nontermination;
+mod sizes;
+mod termination;
 
 pub use crate::{
     context::{Analyses, Context, Standalone, clauses_called, is_open},
     fixpoint::{Summary, summarise},
     groundness::Groundness,
     mode::{ArgSet, Instantiation, Mode},
+    nontermination::{Loop, Slice},
+    termination::{Cure, Prover, Queries, Termination},
 };
