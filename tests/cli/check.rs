@@ -38,7 +38,7 @@ fn warnings_can_be_denied_but_hints_cannot() {
 
 #[test]
 fn one_line_formats_escape_what_they_must() {
-    let folder = Folder::new().with("a, b.pl", "p('é%').\n:- p('é%%').\n");
+    let folder = Folder::new().with("a, b.pl", "p(a).\n:- p('é%%').\n");
     expect![[r#"
         a, b.pl:2:4: warning[goal-fails]: This directive fails: `p('é%%')` has no answer.
     "#]]

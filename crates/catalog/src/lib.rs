@@ -165,6 +165,14 @@ pub fn add_on(name: &str) -> Option<&'static Library> {
     }
 }
 
+/// Whether the names that two of SWI-Prolog's libraries share are different predicates. Most
+/// libraries that share a name pass on one predicate, so only the known exceptions count.
+pub fn are_rivals(one: &str, other: &str) -> bool {
+    const SOLVERS: [&str; 6] = ["bounds", "clp_distinct", "clpfd", "clpq", "clpr", "inclpr"];
+    let [one, other] = [one, other].map(|name| name.trim_start_matches("clp/"));
+    one != other && SOLVERS.contains(&one) && SOLVERS.contains(&other)
+}
+
 /// The documented predicates in the order of the table, each with its topic.
 pub fn documented() -> impl Iterator<Item = (&'static str, &'static Builtin)> {
     table::rows(table::DOCUMENTED).filter_map(|row| {

@@ -174,6 +174,8 @@ fn evidence(db: &dyn Db, file: File) -> Evidence {
         }
         sentence.clear();
     }
+    // The last sentence lacks its full stop while it is being typed.
+    evidence.add_sentence(&sentence, open_conditions > 0);
     evidence.libraries.retain(|name| {
         let source = Term::compound("library", [Term::atom(name.as_str())]);
         !matches!(find_source(db, file, &source, Swi), LoadOutcome::File(_))

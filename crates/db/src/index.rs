@@ -108,7 +108,11 @@ impl BlockIndex {
                 self.unread.get_or_insert_with(|| "the `set_module` directive".into());
             }
             Some((
-                name @ ("record" | "persistent" | "use_foreign_library" | "load_foreign_resource"),
+                name @ ("record"
+                | "persistent"
+                | "use_foreign_library"
+                | "load_foreign_resource"
+                | "foreign"),
                 [_, ..],
             )) => {
                 self.unread.get_or_insert_with(|| format!("the `{name}` directive").into());

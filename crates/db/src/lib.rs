@@ -11,6 +11,7 @@ pub mod fixture;
 mod block;
 mod cache;
 mod condition;
+mod conflicts;
 mod database;
 mod definition;
 mod dialect;
@@ -39,6 +40,7 @@ pub use herbrand_syntax::{TextRange, TextSize};
 pub use crate::{
     block::{Block, Item, Run, Scope},
     condition::Activity,
+    conflicts::{Conflict, ConflictKind},
     database::{BACKGROUND_BUDGET, Contents, Database, Db, File, Host},
     definition::{Declarations, Definition},
     graph::Component,

@@ -12,7 +12,7 @@ use herbrand_logic::{
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::{
-    Block, Db, Declarations, Definition, LoadOutcome, Program,
+    Block, Db, Declarations, Definition, Program,
     definition::{Part, outline},
     index::{EntryKind, IndexEntry},
     load::load,
@@ -89,8 +89,7 @@ pub(crate) fn definitions<'db>(db: &'db dyn Db, program: Program) -> Vec<Definit
 #[salsa::tracked]
 pub(crate) fn unread(db: &dyn Db, program: Program) -> Option<Symbol> {
     let loaded = load(db, program);
-    let is_read = |outcome: &_| matches!(outcome, LoadOutcome::File(_) | LoadOutcome::Library(_));
-    if let Some(load) = loaded.loads.iter().find(|load| !is_read(&load.outcome)) {
+    if let Some(load) = loaded.loads.iter().find(|load| !load.outcome.is_read()) {
         return Some(format!("`{}`", load.source).into());
     }
     let in_text = loaded.blocks.iter().find_map(|block| block.index(db).unread.clone());

@@ -12,6 +12,7 @@ use crate::{
     Activity, Block, Contents, Db, File, Program, Scope, TextRange, TextSize,
     block::SharedBlock,
     condition::Conditions,
+    conflicts::Import,
     dialect::dialect,
     emulation::Emulation,
     loading::{Schedule, Step},
@@ -40,6 +41,7 @@ pub struct Load {
     pub source: Term,
     pub activity: Activity,
     pub outcome: LoadOutcome,
+    pub(crate) import: Import,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -57,6 +59,11 @@ pub enum LoadOutcome {
 }
 
 impl LoadOutcome {
+    /// Whether we know what it defines and declares.
+    pub fn is_read(&self) -> bool {
+        matches!(self, LoadOutcome::File(_) | LoadOutcome::Library(_))
+    }
+
     pub(crate) fn of_library(library: &'static Library) -> LoadOutcome {
         if library.is_listed { LoadOutcome::Library(library) } else { LoadOutcome::Unresolved }
     }
@@ -273,14 +280,20 @@ impl<'db> Loader<'db> {
         let exports = exports.select(imports);
         self.import(module, &exports);
         if kind == LoadKind::Reexport {
-            self.loaded.modules.exports.entry(module.clone()).or_default().extend(exports);
+            self.loaded.modules.exports.entry(module.clone()).or_default().extend(exports.clone());
         }
+        let from = match outcome {
+            LoadOutcome::File(file) => self.module_of.get(&file).cloned(),
+            _ => None,
+        };
+        let (into, list, position) = (module.clone(), imports.cloned(), self.loaded.blocks.len());
         self.loaded.loads.push(Load {
             file: cursor.file,
             range: source.range() + cursor.offset,
             source: name.clone(),
             activity: cursor.conditions.activity(),
             outcome,
+            import: Import { kind, into, from, exports, list, position },
         });
     }
 

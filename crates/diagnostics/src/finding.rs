@@ -1,6 +1,6 @@
 //! What a check gives: a diagnostic that has no severity and no final place yet.
 
-use herbrand_db::TextRange;
+use herbrand_db::{Place, TextRange};
 use herbrand_logic::{ClauseRef, GoalRef, Symbol};
 use herbrand_syntax::Located;
 
@@ -23,8 +23,12 @@ pub(crate) struct Finding {
 pub(crate) enum Spot {
     /// Within the block that was checked, or within the file if the check is of a whole file.
     Text(TextRange),
+    /// In any file. Only a check of a whole file may use it, as edits move it.
+    Elsewhere(Place),
     Clause(ClauseRef),
     Head(ClauseRef),
+    /// The name in the head.
+    Name(ClauseRef),
     Goal(GoalRef),
     Argument(GoalRef, usize),
 }

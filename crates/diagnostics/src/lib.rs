@@ -34,6 +34,7 @@ pub use crate::{
     fix::{Edit, Fix, apply, safe_edits},
     rule::Rule,
     rules::RULES,
+    spelling::misspelt_constant,
 };
 
 /// The diagnostics of a file that need no evaluation, in the order of the text.

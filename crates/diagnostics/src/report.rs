@@ -106,6 +106,12 @@ impl Placer<'_> {
                 let sentence = self.view.clause(clause)?;
                 Some(Place { range: head_range(db, sentence), ..sentence.place(db) })
             }
+            Spot::Name(clause) => {
+                let sentence = self.view.clause(clause)?;
+                let name = written_head(sentence.located(db)?.root())?.span().name;
+                Some(sentence.place_of(db, name))
+            }
+            Spot::Elsewhere(place) => Some(*place),
             Spot::Goal(goal) => self.view.goal_place(goal),
             Spot::Argument(goal, index) => self.argument(goal, *index),
         }

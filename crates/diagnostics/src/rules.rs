@@ -10,8 +10,10 @@ mod discontiguous;
 mod goal_fails;
 mod impure;
 mod invalid_clause;
+mod load_conflict;
 mod loops;
 mod missing_file;
+mod misspelling;
 mod never_holds;
 mod non_horn;
 mod non_range_restricted;
@@ -19,6 +21,7 @@ mod occurs_check;
 mod redefines_builtin;
 mod redundant_clause;
 mod singleton;
+mod static_procedure;
 mod unbound_arithmetic;
 mod undefined_predicate;
 mod unknown_rule;
@@ -37,9 +40,12 @@ pub static RULES: &[&Rule] = &[
     &function_symbol::RULE,
     &singleton::RULE,
     &undefined_predicate::RULE,
+    &misspelling::RULE,
     &redefines_builtin::RULE,
+    &static_procedure::RULE,
     &discontiguous::RULE,
     &missing_file::RULE,
+    &load_conflict::RULE,
     &unsafe_negation::RULE,
     &unbound_arithmetic::RULE,
     &occurs_check::RULE,

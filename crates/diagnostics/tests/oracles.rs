@@ -1,6 +1,6 @@
 //! Compares with SWI-Prolog, on random programs.
 
-use std::{collections::BTreeSet, fs, process::Command};
+use std::{collections::BTreeSet, fs, path::Path, process::Command};
 
 use fastrand::Rng;
 use herbrand_db::fixture::Fixture;
@@ -51,6 +51,62 @@ fn discontiguous_clauses_are_those_of_swi_prolog() {
     let theirs: BTreeSet<_> = theirs.map(|(line, _)| (line, ())).collect();
     assert!(theirs.len() > 100);
     assert_agree(&text, &ours.collect(), &theirs);
+}
+
+#[test]
+fn load_conflicts_are_those_of_swi_prolog() {
+    let (mut rng, mut conflicts) = (Rng::with_seed(4), 0);
+    for _ in 0..80 {
+        let (files, folder) = (files_that_share_names(&mut rng), tempfile::tempdir().unwrap());
+        let text: String = files.iter().map(|(name, text)| format!("%- {name}\n{text}")).collect();
+        let fixture = Fixture::new(&text);
+        let mut ours = BTreeSet::new();
+        for ((name, text), &file) in files.iter().zip(&fixture.files) {
+            fs::write(folder.path().join(name), text).unwrap();
+            let found = all(&fixture.db, file).into_iter().filter(|it| it.code == "load-conflict");
+            ours.extend(found.map(|it| format!("{name}:{}:", it.place().line(&fixture.db))));
+        }
+        let stderr = swipl_on(&folder.path().join("main.pl")).1;
+        let lines: Vec<_> = stderr.lines().collect();
+        let places =
+            lines.windows(2).filter(|it| it[0].ends_with(':') && !it[1].contains("not together"));
+        let theirs: BTreeSet<_> =
+            places.map(|it| it[0].rsplit('/').next().unwrap().to_owned()).collect();
+        // SWI-Prolog repeats its complaint for each refused clause, where we report the first.
+        let agree = ours.is_subset(&theirs) && ours.is_empty() == theirs.is_empty();
+        assert!(agree, "{ours:?}\n{text}{stderr}");
+        conflicts += ours.len();
+    }
+    assert!(conflicts > 50);
+}
+
+/// `main.pl` and two files that it loads, which may each define, declare and export `p` and `q`.
+fn files_that_share_names(rng: &mut Rng) -> Vec<(String, String)> {
+    let (mut files, mut loads) = (Vec::new(), Vec::new());
+    for name in ["a", "b", "main"] {
+        let defined: Vec<_> = ["p", "q"].into_iter().filter(|_| rng.u8(..3) > 0).collect();
+        let mut lines: Vec<_> = defined.iter().map(|it| format!("{it}({name}).\n")).collect();
+        lines.push(format!("in_{name}.\n"));
+        if rng.u8(..3) == 0 {
+            let property = rng.choice(["dynamic", "multifile", "discontiguous"]).unwrap();
+            lines.push(format!(":- {property} p/1.\n"));
+        }
+        if name == "main" {
+            lines.append(&mut loads);
+        }
+        rng.shuffle(&mut lines);
+        let mut directives = vec![format!("consult({name})"), format!("use_module({name})")];
+        if rng.bool() {
+            let exports = defined.iter().map(|it| format!("{it}/1")).collect::<Vec<_>>().join(", ");
+            lines.insert(0, format!(":- module({name}, [{exports}]).\n"));
+            directives.push(format!("use_module({name}, [{exports}])"));
+        } else {
+            directives.push(format!("include({name})"));
+        }
+        loads.push(format!(":- {}.\n", rng.choice(directives).unwrap()));
+        files.push((format!("{name}.pl"), lines.concat()));
+    }
+    files
 }
 
 #[test]
@@ -164,6 +220,10 @@ fn swipl(text: &str) -> (String, String) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("main.pl");
     fs::write(&path, text).unwrap();
+    swipl_on(&path)
+}
+
+fn swipl_on(path: &Path) -> (String, String) {
     let output = Command::new("swipl").args(["-f", "none", "-g", "halt"]).arg(path).output();
     let output = output.expect("this test needs SWI-Prolog's `swipl` on the PATH");
     (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())

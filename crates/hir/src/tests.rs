@@ -60,7 +60,22 @@ fn effects(text: &str) -> Effects {
 fn every_spelling_of_a_negation_has_local_variables() {
     check(
         r"n(X) :- v(X), call(\+ t(X, A)), call(not, t(B, X)), X \= f(C), forall(t(X, D), t(D, E)).",
-        expect![[r#""#]],
+        expect![[r#"
+            And
+              Call v(X)
+              Apply
+                Not(Plain) {A}
+                  Call t(X,A) -
+              Apply
+                Not(Plain) {B}
+                  Call t(B,X) -
+              NotUnifiable X\=f(C) {C}
+              Not(ForAll) {D} {E}
+                And -
+                  Call t(X,D) -
+                  Not(Plain) {E} -
+                    Call t(D,E) -
+        "#]],
     );
 }
 

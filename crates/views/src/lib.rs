@@ -13,6 +13,7 @@ mod filter;
 mod graph;
 mod ground;
 mod json;
+mod load_notes;
 mod model;
 mod query;
 mod sld;

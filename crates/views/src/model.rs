@@ -52,7 +52,7 @@ struct Listing {
     reason: Option<String>,
     summary: String,
     /// Why a Prolog system would answer otherwise.
-    note: Option<&'static str>,
+    note: Option<String>,
     /// More facts are known, and pass the filter, than are listed.
     truncated: bool,
     file: Option<String>,
@@ -144,7 +144,9 @@ impl<'db> Lister<'_, 'db> {
             undefined,
             reason: status.reason().map(|reason| wording::reason(viewer, reason, &[])),
             summary: wording::model_summary(model),
-            note: model.occurs_check_mattered.then_some(wording::OCCURS_CHECK),
+            note: viewer
+                .load_note(definition.id(program.db))
+                .or_else(|| model.occurs_check_mattered.then(|| wording::OCCURS_CHECK.to_owned())),
             truncated,
             place: status
                 .reason()
@@ -251,7 +253,7 @@ fn text(predicates: &[Listing]) -> Text {
         for atom in listing.undefined.iter().flat_map(Terms::iter) {
             text.line(format!("% undefined: {atom}"));
         }
-        if let Some(note) = listing.note {
+        if let Some(note) = &listing.note {
             text.line(format!("% note: {note}"));
         }
     }

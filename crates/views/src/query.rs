@@ -3,9 +3,12 @@
 mod allowance;
 
 use herbrand_db::Place;
+use herbrand_diagnostics::misspelt_constant;
 use herbrand_engine::{Answer, Answers, Ending, Reason, Strategy};
 use herbrand_hir::{Body, Callee};
-use herbrand_logic::{FxIndexMap, Printer, Query, Symbol, Term, Var, VariableNames, letter_name};
+use herbrand_logic::{
+    FxIndexMap, Printer, Query, Symbol, Term, Var, VariableNames, letter_name, quote_atom,
+};
 use serde::{Deserialize, Serialize};
 
 use self::allowance::Allowance;
@@ -327,6 +330,18 @@ fn note(
         let advice = near.flatten().map(|near| format!("; did you mean `{near}`?"));
         let advice = advice.unwrap_or_default();
         return Some(format!("`{id}` is not defined, so it has no facts{advice}"));
+    }
+    if let Some(note) = viewer.query_load_note(query) {
+        return Some(note);
+    }
+    let is_false = answers.ending == Ending::Complete && answers.answers.is_empty();
+    if is_false
+        && !answers.occurs_check_mattered
+        && allowance.may_suggest()
+        && let Some((constant, meant)) = misspelt_constant(&viewer.program, query)
+    {
+        let (constant, meant) = (quote_atom(&constant), quote_atom(&meant));
+        return Some(format!("no clause has `{constant}`; did you mean `{meant}`?"));
     }
     match &answers.ending {
         _ if answers.occurs_check_mattered => Some(wording::OCCURS_CHECK.to_owned()),

@@ -109,7 +109,7 @@ fn missing_neck(view: ProgramView<'_>, sentence: Sentence<'_>) -> Finding {
     let range = head_range(view.db, sentence);
     let written = quote(&sentence.block.text(view.db)[range - sentence.offset]);
     let message = format!(
-        "A directive starts with `:-`. Without it, {written} is read as a fact and has no effect."
+        "{written} lacks the `:-` of a directive, so it is read as a fact and has no effect."
     );
     let start = TextRange::empty(sentence.range().start());
     let add = Remedy::new("Add `:-`", start, Change::Replace(":- ".to_owned()));

@@ -1,6 +1,6 @@
 use std::cell::LazyCell;
 
-use herbrand_db::{Activity, File, Load, LoadOutcome, ProgramView, Sentence};
+use herbrand_db::{Activity, File, Load, ProgramView, Sentence};
 use herbrand_logic::Dialect;
 use herbrand_settings::Level;
 use herbrand_syntax::{Repair, SyntaxError};
@@ -51,8 +51,7 @@ fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
     let findings = errors.map(|(sentence, error)| {
         let range = error.range + sentence.offset;
         let is_unread = |load: &Load| {
-            !matches!(load.outcome, LoadOutcome::File(_) | LoadOutcome::Library(_))
-                && (load.file != file || load.range.start() < range.start())
+            !load.outcome.is_read() && (load.file != file || load.range.start() < range.start())
         };
         let doubt = if sentence.block.scope(view.db).activity == Activity::Undecided {
             "it may be meant for another Prolog"

@@ -1,7 +1,7 @@
 use std::sync::LazyLock;
 
 use herbrand_catalog as catalog;
-use herbrand_db::{Db, Program, ProgramView};
+use herbrand_db::ProgramView;
 use herbrand_hir::{Callee, resolve};
 use herbrand_logic::{
     Dialect, Directive, PredicateId, Statement, Subterms, Symbol, indicators, quote_atom,
@@ -14,7 +14,7 @@ use crate::{
     rule::{Check, Levels, Rule},
     rules::syntax_error::load_library,
     site::{Site, declaration, enumerate},
-    spelling::{Dictionary, nearest},
+    spelling::{Dictionary, near_predicate, nearest},
     survey::Survey,
 };
 
@@ -136,18 +136,10 @@ fn near_name(view: ProgramView<'_>, id: &PredicateId) -> Option<PredicateId> {
         Dictionary::new(common.map(|builtin| builtin.name.into()))
     });
     let renamed = |name: &Symbol| PredicateId { name: name.clone(), ..id.clone() };
-    let own = own_names(view.db, view.program).around(&id.name);
-    let own = own.filter(|name| view.namesakes(name).any(|it| it.arity == id.arity));
-    let own = nearest(&id.name, own).map(renamed).filter(|it| view.definition(it).is_some());
-    own.or_else(|| {
+    near_predicate(view, id).or_else(|| {
         let common = COMMON.around(&id.name).filter(|name| catalog::find(name, id.arity).is_some());
         nearest(&id.name, common).filter(|_| id.name.len() > 4).map(renamed)
     })
-}
-
-#[salsa::tracked]
-fn own_names(db: &dyn Db, program: Program) -> Dictionary {
-    Dictionary::new(program.view(db).names().cloned())
 }
 
 #[cfg(test)]

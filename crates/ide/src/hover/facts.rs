@@ -46,6 +46,9 @@ pub(super) fn write<'db>(
     if model.occurs_check_mattered {
         text.paragraph().words(OCCURS_CHECK);
     }
+    if let Some(note) = viewer.load_note(definition.id(viewer.program.db)) {
+        text.paragraph().words("Note: ").prose(&note).words(".");
+    }
     if has_goal {
         let is_whole = model.status == Status::Complete && *matches < MAX_MATCHES;
         text.paragraph().words(&match_summary(*matches, is_whole));
