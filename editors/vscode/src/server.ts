@@ -96,7 +96,7 @@ export class Server implements vscode.Disposable {
     return (lenses ?? []).flatMap(({ range, data }) => {
       const { subject } = data as { subject: { query?: [string, number | null] } };
       if (!subject.query) return [];
-      const [goal, occurrence] = [subject.query].flat() as [string, number | null];
+      const [goal, occurrence] = subject.query;
       const start = client.protocol2CodeConverter.asPosition(range.start);
       return { start, goal, occurrence: occurrence ?? undefined };
     });
@@ -147,7 +147,9 @@ export class Server implements vscode.Disposable {
       markdown: { isTrusted: { enabledCommands: VIEWS.map(commandOf) } },
       middleware: {
         provideCompletionItem: async (document, position, context, token, next) => {
-          const list = await next(document, position, context, token);
+          const list = await persist(document, token, () =>
+            next(document, position, context, token),
+          );
           if (list) this.overtype.watch(Array.isArray(list) ? list : list.items);
           return list;
         },
@@ -198,6 +200,22 @@ export class Server implements vscode.Disposable {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/**
+ * Asks again while the next key overtakes the request. VS Code would take the empty reply for
+ * "no suggestions", and show none for a word that is typed quickly.
+ */
+async function persist<Result>(
+  document: vscode.TextDocument,
+  token: vscode.CancellationToken,
+  ask: () => vscode.ProviderResult<Result>,
+): Promise<Result | null | undefined> {
+  for (;;) {
+    const { version } = document;
+    const result = await ask();
+    if (result || document.version === version || token.isCancellationRequested) return result;
+  }
 }
 
 function checkReadable(uri: string): void {

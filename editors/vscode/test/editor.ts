@@ -109,9 +109,14 @@ export class Editor {
       .locator(".quick-input-list .monaco-list-row:visible", { hasText: ".." })
       .waitFor();
     const field = this.page.locator(".quick-input-box input");
-    await field.fill(join(this.folder, file));
+    const path = join(this.folder, file);
+    // The dialog may put its own suggestion in the field after it has listed the folder.
     await eventually(async () => {
-      if (await field.isVisible()) await field.press("Enter", ATTEMPT);
+      if (await field.isVisible()) {
+        await field.fill(path, ATTEMPT);
+        assert.equal(await field.inputValue(), path);
+        await field.press("Enter", ATTEMPT);
+      }
       await field.waitFor({ state: "hidden", ...ATTEMPT });
     });
   }

@@ -55,9 +55,8 @@ scenario("renaming a file updates the directive that loads it, and the panel fol
   await editor.run("View: Close Primary Side Bar");
   await editor.append("here(3).");
   await result("3 answers").waitFor();
-  await eventually(async () =>
-    assert.match(await editor.onDisk("loads.pl"), /ensure_loaded\(renamed\)/),
-  );
+  await page.locator(".tab.dirty", { hasText: "loads.pl" }).click();
+  await editor.shows(":- ensure_loaded(renamed).");
 });
 
 scenario(
@@ -79,7 +78,7 @@ scenario(
     const again = panel.getByRole("button", { name: "Run again" });
     const drawn = await again.elementHandle();
     await editor.append("more.");
-    await drawn?.waitForElementState("hidden");
+    await drawn.waitForElementState("hidden");
     await result("Cancelled").waitFor();
 
     await ask("n(7)");

@@ -38,7 +38,7 @@ scenario("the tree of a loop opens whole, with the lost branch and what it costs
     assert((await box(nodes.first().locator("text"))).height >= 10, "the text is too small");
   });
   await page.mouse.move(0, 0);
-  await editor.screenshot("panel-sld", { width: 1192, height: 625 });
+  await editor.screenshot("panel-sld", { width: 1192, height: 610 });
   await setNumber("Depth", 3);
   await result(/depth of 3 steps.*misses 4 answers/).waitFor();
 });

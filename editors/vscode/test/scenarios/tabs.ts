@@ -96,10 +96,17 @@ scenario("more answers, output, errors and markup", async () => {
   assert.equal(await panel.locator("img, b").count(), 0);
 });
 
+async function tabScreenshot(name: string): Promise<void> {
+  const folder = process.env.HERBRAND_TAB_SCREENSHOTS;
+  if (folder) await editor.screenshot(name, { width: 1192, height: 610 }, folder);
+}
+
 /** The kinds of the elements that `selector` finds, from the top of the page down. */
 async function order(selector: string): Promise<string[]> {
   const all = panel.locator(selector);
-  return all.evaluateAll((nodes) => nodes.map((node) => node.className || node.localName));
+  return all.evaluateAll((nodes) =>
+    nodes.map((node) => node.getAttribute("class") ?? node.localName),
+  );
 }
 
 scenario("an error leads with its sentence and its line, and output precedes answers", async () => {
@@ -114,6 +121,7 @@ scenario("an error leads with its sentence and its line, and output precedes ans
     "output",
     "exception",
   ]);
+  await tabScreenshot("Answers with an error");
   await panel.getByRole("link", { name: "line 15" }).click();
   await editor.status("selection", "Ln 15,").waitFor();
 
@@ -127,6 +135,7 @@ scenario("answers side by side keep their atoms whole", async () => {
   await editor.follow("▶");
   await ask("reports_to(X, Y)");
   await panel.getByRole("region", { name: "Prolog's search" }).waitFor();
+  await tabScreenshot("Answers too wide for two columns");
   const lineCounts = await values.evaluateAll((cells) =>
     cells.map((cell) => {
       const text = new Range();
@@ -222,8 +231,7 @@ scenario("every tab fits the panel and has the theme's colours, light and dark",
       await openTab(name);
       const main = result(/./).and(panel.getByRole("tabpanel", { name }));
       await main.waitFor();
-      const folder = process.env.HERBRAND_TAB_SCREENSHOTS ?? "";
-      await editor.screenshot(`${name} ${theme}`, { width: 1192, height: 625 }, folder);
+      await tabScreenshot(`${name} ${theme}`);
       assert.doesNotMatch(await main.innerText(), /`/, name);
       const seen = await main.evaluate((main) => {
         const text = main.querySelector(".card text");

@@ -56,13 +56,13 @@ scenario("Tab accepts a suggestion, and then only moves through its arguments", 
     await editor.shows("parent(F, C)");
     await editor.typeUntil(", paren", "parent/2");
     await editor.typeUntil("\tann", "anna");
-    await editor.typeUntil("\tc", "cy");
+    await editor.typeUntil("\tbo", "bob");
     // A suggestion that the user has moved to is one that Enter may accept.
     await page.keyboard.press("ArrowDown");
     await editor.typeUntil("\n\t.\nrul", "rule");
     await editor.type("\tq\tY\tr");
   });
-  assert.equal(text, "p(Father, Child) :- parent(F, C), parent(ann, cy).\nq(Y) :-\n    r.");
+  assert.equal(text, "p(Father, Child) :- parent(F, C), parent(ann, bob).\nq(Y) :-\n    r.");
 });
 
 scenario("suggestions open in a query in a comment", async () => {
