@@ -10,9 +10,11 @@ use std::{
 use serde_json::Value;
 
 const PREDICATES: [&str; 4] = ["p", "q", "r", "s"];
-/// Prints the answers of a goal in Prolog's order, or its error, after a tag.
+/// Prints the answers of a goal in Prolog's order, or its error, after a tag. The second clause is
+/// there as `retract/1` defines an unknown predicate only if SWI-Prolog has met its name.
 const SHOW: &str = "show(Tag, X, Goal) :-
-    catch(findall(X, Goal, Found), error(Formal, _), Found = Formal), print(Tag), write(' '), print(Found), nl.\n";
+    catch(findall(X, Goal, Found), error(Formal, _), Found = Formal), print(Tag), write(' '), print(Found), nl.
+mention :- p(_), q(_), r(_), s(_).\n";
 
 #[test]
 fn each_directive_and_the_end_of_loading_see_the_database_that_swi_prolog_has() {

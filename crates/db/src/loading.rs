@@ -8,6 +8,7 @@ mod arrivals;
 mod expansion;
 mod schedule;
 mod snapshot;
+mod unsupported;
 
 use herbrand_engine::{
     Budget, Context, Ending, ModelCache, Reason,
@@ -35,7 +36,7 @@ const LEAST_STEPS: u64 = 2_000;
 /// What running the steps has done.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(crate) struct Loading {
-    /// The gaps that expansion leaves, which are there from the start.
+    /// The gaps that expansion and unsupported directives leave, which are there from the start.
     pub(crate) expansions: Vec<Event>,
     /// Each with the number of its step. Replaying them gives the database at any earlier time.
     pub(crate) events: Vec<(u32, Event)>,
@@ -69,7 +70,9 @@ pub(crate) fn loading(db: &dyn Db, program: Program) -> Loading {
     let steps_left = written.budget().steps.saturating_mul(TOTAL_BUDGETS);
     let (loading, has_asserted_rules, succeeded) = Default::default();
     let mut runner = Runner { written, loading, steps_left, has_asserted_rules, succeeded };
-    for event in expansion::of_written_hooks(db, program) {
+    for event in
+        expansion::of_written_hooks(db, program).iter().chain(unsupported::gaps(db, program))
+    {
         runner.loading.result.apply(written, event);
         runner.loading.expansions.push(event.clone());
     }

@@ -56,6 +56,8 @@ pub struct Predicate {
     /// From a `meta_predicate` declaration; otherwise empty.
     pub meta: Vec<MetaArgument>,
     pub gap: Option<Gap>,
+    /// Prolog has clauses of it that are not among `clauses`, such as `=>` rules.
+    pub has_unsupported_clauses: bool,
 }
 
 /// Why a predicate's clauses do not determine its meaning, from the mildest reason to the gravest.
@@ -78,6 +80,8 @@ pub enum Gap {
 pub enum Agent {
     /// A directive or an initialization goal, by its number in the order in which they run.
     Directive(u32),
+    /// A directive that is read and not evaluated.
+    UnsupportedDirective,
     TermExpansion,
     GoalExpansion,
 }
@@ -142,8 +146,18 @@ impl fmt::Debug for PredicateId {
 impl Predicate {
     pub fn new(id: PredicateId) -> Predicate {
         let (clauses, meta) = (Vec::new(), Vec::new());
-        let [dynamic, tabled, incremental, det] = [false; 4];
-        Predicate { id, clauses, dynamic, tabled, incremental, det, meta, gap: None }
+        let [dynamic, tabled, incremental, det, has_unsupported_clauses] = [false; 5];
+        Predicate {
+            id,
+            clauses,
+            dynamic,
+            tabled,
+            incremental,
+            det,
+            meta,
+            gap: None,
+            has_unsupported_clauses,
+        }
     }
 
     /// Takes in a statement of `module` that has this predicate among its heads.
@@ -161,7 +175,10 @@ impl Predicate {
             }
             Statement::Clause(clause) => self.clauses.push(clause.clone()),
             Statement::Disjunctive(_) => self.add_gap(Gap::DisjunctiveHead),
-            Statement::Unsupported(parts) => self.add_gap(Gap::Unsupported(parts.1.clone())),
+            Statement::Unsupported(parts) => {
+                self.has_unsupported_clauses = true;
+                self.add_gap(Gap::Unsupported(parts.1.clone()));
+            }
             Statement::Invalid(_) => self.add_gap(Gap::BrokenClause),
             Statement::Constraint(_) | Statement::Directive(_) => {}
         }

@@ -211,6 +211,10 @@ pub(crate) fn broken_clause(predicate: &str) -> String {
 fn agent(viewer: &Viewer<'_>, agent: Agent) -> String {
     let directive = match agent {
         Agent::Directive(number) => viewer.program.unfinished_directive(number),
+        Agent::UnsupportedDirective => {
+            return "a directive with dicts or quasi quotations, which Herbrand does not run"
+                .to_owned();
+        }
         Agent::TermExpansion => return "term expansion, which Herbrand does not run".to_owned(),
         Agent::GoalExpansion => return "goal expansion, which Herbrand does not run".to_owned(),
     };

@@ -19,9 +19,7 @@ pub(super) fn of_written_hooks(db: &dyn Db, program: Program) -> Vec<Event> {
     let mut events = Vec::new();
     for predicate in hooks.filter_map(|id| Some(written.definition(id)?.predicate(db))) {
         // A clause that we cannot see may rewrite anything into anything.
-        let has_unseen =
-            matches!(predicate.gap, Some(Gap::Unsupported(_))) && predicate.clauses.is_empty();
-        let unseen = has_unseen.then(|| {
+        let unseen = predicate.has_unsupported_clauses.then(|| {
             Clause::new(
                 predicate.id.open_goal(),
                 Term::TRUE,

@@ -165,6 +165,7 @@ impl Environment {
     pub(crate) fn unread(&self) -> Option<Symbol> {
         self.unread.map(|agent| match agent {
             Agent::Directive(_) => "an unfinished directive".into(),
+            Agent::UnsupportedDirective => "a directive that cannot be run".into(),
             Agent::TermExpansion => "term expansion".into(),
             Agent::GoalExpansion => "goal expansion".into(),
         })

@@ -91,8 +91,10 @@ impl Footprint {
     }
 
     fn add_predicate(&mut self, program: &dyn Semantics, predicate: &Arc<Predicate>) {
-        // It has clauses that we cannot see.
-        if matches!(predicate.gap, Some(Gap::Unsupported(_))) && predicate.clauses.is_empty() {
+        // A CHR constraint has a gap and no clauses.
+        let is_opaque =
+            matches!(predicate.gap, Some(Gap::Unsupported(_))) && predicate.clauses.is_empty();
+        if predicate.has_unsupported_clauses || is_opaque {
             self.add_unknown(Access::Modify);
         }
         program.lowered(predicate).bodies().for_each(|(_, body)| self.add_body(program, body));

@@ -7,7 +7,7 @@ use std::{
 
 use herbrand_catalog::{self as catalog, Builtin, Meaning};
 use herbrand_hir::{Callee, resolve};
-use herbrand_logic::{Gap, Lookup, MetaArgument, Predicate, PredicateId, Symbol};
+use herbrand_logic::{Clause, Gap, Lookup, MetaArgument, Predicate, PredicateId, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -199,7 +199,7 @@ impl Machine<'_> {
                 match (implementation(&id.name, arity), catalog::find(&id.name, id.arity)) {
                     (Definition::Undefined, None) if let Some(state) = self.library_state(&id) => {
                         match state.gap {
-                            None => return self.add_own(state),
+                            None => return self.add_own(Atom::LIBRARY, state),
                             Some(_) => (Definition::Refused(Refusal::Unavailable), None),
                         }
                     }
@@ -207,7 +207,10 @@ impl Machine<'_> {
                 }
             }
             _ => match resolve(self.program, &id) {
-                Callee::Defined(predicate) => return self.add_own(predicate),
+                Callee::Defined(predicate) => {
+                    let module = self.atoms.intern(&predicate.id.module).as_module();
+                    return self.add_own(module, predicate);
+                }
                 Callee::Builtin(it) if it.meaning == Meaning::Forbidden => {
                     (Definition::Refused(Refusal::Forbidden), Some(it))
                 }
@@ -228,10 +231,9 @@ impl Machine<'_> {
 
     /// What earlier queries have left in one of the library's own dynamic predicates.
     pub(super) fn library_state(&self, id: &PredicateId) -> Option<Arc<Predicate>> {
-        match self.program.lookup(id) {
-            Lookup::Defined(state) if state.id == *id => Some(state),
-            _ => None,
-        }
+        let Lookup::Defined(state) = self.program.lookup(id) else { return None };
+        // A rule that a program writes for the library's module must not run inside it.
+        (state.id == *id && state.clauses.iter().all(Clause::is_fact)).then_some(state)
     }
 
     /// Whether a flag that we do not obey may change what this call to a built-in does.
@@ -242,8 +244,7 @@ impl Machine<'_> {
         builtins::is_affected(flags, builtin) || (flags.is_unobeyed("autoload") && is_autoloaded())
     }
 
-    fn add_own(&mut self, predicate: Arc<Predicate>) -> ProcedureId {
-        let module = self.atoms.intern(&predicate.id.module).as_module();
+    fn add_own(&mut self, module: Atom, predicate: Arc<Predicate>) -> ProcedureId {
         let (name, arity) = (self.atoms.intern(&predicate.id.name), predicate.id.arity as usize);
         let key = (module, Cell::functor(name, arity));
         if let Some(&known) = self.procedures.by_name.get(&key) {

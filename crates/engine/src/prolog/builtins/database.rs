@@ -7,7 +7,7 @@ use crate::prolog::{
     atoms::Atom,
     cell::Cell,
     changes::Marks,
-    code::{Address, Code},
+    code::Address,
     dynamic::{End, Purpose},
     error::{self, Stop},
     machine::Machine,
@@ -47,9 +47,7 @@ pub(super) fn retract(machine: &mut Machine<'_>, this: ProcedureId) -> Result<Ad
     let (module, head, body) =
         machine.clause_parts(machine.procedures[this].module, machine.registers[0]);
     let (procedure, head) = machine.owner(module, head)?;
-    if let Definition::Undefined = machine.procedures[procedure].definition {
-        return Ok(Code::FAIL);
-    }
+    // This defines an unknown predicate, as SWI-Prolog does with one that any clause calls.
     machine.make_dynamic(procedure)?;
     machine.load_arguments(head, &[body]);
     machine.enter_store(procedure, Purpose::Remove)
