@@ -18,22 +18,29 @@ pub(crate) enum Arrival {
 #[salsa::tracked(returns(deref))]
 pub(crate) fn timeline<'db>(db: &'db dyn Db, definition: Definition<'db>) -> Vec<(u32, Arrival)> {
     let schedule = &load(db, definition.program(db)).schedule;
-    let mut arrivals: Vec<(u32, Arrival)> = Vec::new();
+    let mut placed = Vec::new();
     for part in definition.parts(db).iter().filter(|part| part.run(db).are_clauses) {
-        let (moment, file) = (schedule.moment(part.block), schedule.owner(part.block.file(db)));
-        let end = part.clauses_before + part.run(db).items.len() as u32;
-        match arrivals.last_mut() {
-            Some((last, Arrival::Clauses(range, owner))) if (*last, *owner) == (moment, file) => {
-                range.end = end
-            }
-            _ => arrivals.push((moment, Arrival::Clauses(part.clauses_before..end, file))),
-        }
+        let range = part.clauses_before..part.clauses_before + part.run(db).items.len() as u32;
+        let file = schedule.owner(part.block.file(db));
+        placed.push((schedule.place(part.block), Arrival::Clauses(range, file)));
     }
     let declarations =
         definition.declared_in(db).iter().zip(&definition.declarations(db).properties);
     for (&block, (property, _)) in declarations.filter(|(_, (it, _))| it.defines()) {
-        arrivals.push((schedule.moment(block), Arrival::Declaration(*property, block.file(db))));
+        placed.push((schedule.place(block), Arrival::Declaration(*property, block.file(db))));
     }
-    arrivals.sort_by_key(|(moment, _)| *moment);
+    // The sort is stable, and a declaration is the last sentence of its block.
+    placed.sort_by_key(|(place, _)| *place);
+    let mut arrivals: Vec<(u32, Arrival)> = Vec::new();
+    for ((moment, _), arrival) in placed {
+        match (arrivals.last_mut(), arrival) {
+            (Some((last, Arrival::Clauses(range, owner))), Arrival::Clauses(next, file))
+                if (*last, *owner) == (moment, file) =>
+            {
+                range.end = next.end
+            }
+            (_, arrival) => arrivals.push((moment, arrival)),
+        }
+    }
     arrivals
 }

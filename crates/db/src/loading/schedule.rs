@@ -21,8 +21,8 @@ pub(crate) struct Step {
 pub(crate) struct Schedule<'db> {
     /// Each with the block that ends in its directive.
     steps: Vec<(Block<'db>, Step)>,
-    /// How many steps come before each block, unless none do.
-    moments: FxHashMap<Block<'db>, u32>,
+    /// How many steps, and how many blocks, come before each block.
+    places: FxHashMap<Block<'db>, (u32, u32)>,
     first_steps: FxHashMap<Block<'db>, u32>,
     /// For each included file, the loaded file that it is part of.
     owners: FxHashMap<File, File>,
@@ -65,7 +65,12 @@ impl Step {
 impl<'db> Schedule<'db> {
     /// The number of the first step that sees the clauses of a block.
     pub(crate) fn moment(&self, block: Block<'db>) -> u32 {
-        self.moments.get(&block).copied().unwrap_or(0)
+        self.place(block).0
+    }
+
+    /// Its moment, and its number in the order of loading.
+    pub(crate) fn place(&self, block: Block<'db>) -> (u32, u32) {
+        self.places.get(&block).copied().unwrap_or_default()
     }
 
     pub(crate) fn block_of(&self, step: u32) -> Option<Block<'db>> {
@@ -85,9 +90,7 @@ impl<'db> Schedule<'db> {
     }
 
     pub(crate) fn add_block(&mut self, block: Block<'db>) {
-        if !self.steps.is_empty() {
-            self.moments.insert(block, self.steps.len() as u32);
-        }
+        self.places.insert(block, (self.steps.len() as u32, self.places.len() as u32));
     }
 
     /// Takes the next conjunct of the directive that ends `block`, before the loader obeys it.

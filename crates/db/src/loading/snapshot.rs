@@ -342,6 +342,10 @@ impl Semantics for SnapshotProgram<'_> {
 /// Drops the asserted clauses, as SWI-Prolog does when another file starts to define a predicate.
 /// False if there are none.
 fn redefine(predicate: &mut Predicate, origins: &mut Vec<ClauseOrigin>) -> bool {
+    // Whether it is redefined, and so refuses later asserts, depends on the clauses not known.
+    if let Some(Gap::Additions(agent @ Agent::Directive(_))) = predicate.gap {
+        predicate.gap = Some(Gap::Changes(agent));
+    }
     let is_written = |origin: &ClauseOrigin| matches!(origin, ClauseOrigin::Written(_));
     if origins.iter().all(is_written) {
         return false;
