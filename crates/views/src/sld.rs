@@ -4,7 +4,7 @@ mod missed;
 
 use herbrand_engine::Answer;
 use herbrand_explain::{Open, Outcome, Selection, SldNode, SldTree, Step};
-use herbrand_logic::{ClauseRef, FxIndexMap, FxIndexSet, Printer, Query, Term};
+use herbrand_logic::{ClauseRef, FxIndexMap, FxIndexSet, Printer, Program as _, Query, Term};
 use serde::{Deserialize, Serialize};
 
 use self::missed::Missed;
@@ -266,7 +266,9 @@ impl SldView<'_, '_> {
             Outcome::Open(open) => open,
             Outcome::Undefined(id) => {
                 let name = self.viewer.predicate_name(id);
-                return Some(format!("`{name}` has no clauses, so Prolog would raise an error"));
+                let fails = self.viewer.program.notation().flags.unknown_fails(&id.module);
+                let sequel = if fails { "" } else { ", so Prolog would raise an error" };
+                return Some(format!("`{name}` has no clauses{sequel}"));
             }
             _ => return None,
         };

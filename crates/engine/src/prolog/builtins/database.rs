@@ -1,5 +1,6 @@
 //! Adding, removing and inspecting clauses.
 
+use herbrand_hir::defined;
 use herbrand_logic::{PredicateId, Term, names};
 
 use super::{Native, Outcome, meta_call::is_construct};
@@ -7,7 +8,7 @@ use crate::prolog::{
     atoms::Atom,
     cell::Cell,
     changes::Marks,
-    code::Address,
+    code::{Address, Code},
     dynamic::{End, Purpose},
     error::{self, Stop},
     machine::Machine,
@@ -47,7 +48,12 @@ pub(super) fn retract(machine: &mut Machine<'_>, this: ProcedureId) -> Result<Ad
     let (module, head, body) =
         machine.clause_parts(machine.procedures[this].module, machine.registers[0]);
     let (procedure, head) = machine.owner(module, head)?;
-    // This defines an unknown predicate, as SWI-Prolog does with one that any clause calls.
+    // SWI-Prolog makes an unknown predicate dynamic only if it has met the name before.
+    if matches!(machine.procedures[procedure].definition, Definition::Undefined)
+        && !machine.is_called(procedure)
+    {
+        return Ok(Code::FAIL);
+    }
     machine.make_dynamic(procedure)?;
     machine.load_arguments(head, &[body]);
     machine.enter_store(procedure, Purpose::Remove)
@@ -69,6 +75,17 @@ impl Machine<'_> {
             Definition::Tabled(clauses) | Definition::Checked(clauses) => Ok((clauses, head)),
             _ => Ok((procedure, head)),
         }
+    }
+
+    /// Whether a clause of the program calls an undefined procedure.
+    fn is_called(&mut self, procedure: ProcedureId) -> bool {
+        let (id, program) = (self.predicate_id(procedure), self.program);
+        let callers = program.predicates();
+        self.heap.fuel.spend(8 * callers.len());
+        let mut callers = callers.iter().filter_map(|caller| defined(program, caller));
+        callers.any(|caller| {
+            program.lowered(&caller).summary.dependencies.iter().any(|it| it.predicate == id)
+        })
     }
 
     fn is_system(&self, procedure: ProcedureId) -> bool {
