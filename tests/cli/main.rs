@@ -1,6 +1,7 @@
 //! The real binary, run as a user runs it.
 
 mod abuse;
+mod agreement;
 mod cases;
 mod check;
 mod docs;
@@ -9,6 +10,9 @@ mod fixes;
 mod hostile;
 mod memory;
 mod pictures;
+#[path = "../../crates/explain/tests/properties/programs.rs"]
+#[allow(dead_code, reason = "the tests of the explanations use the rest")]
+mod random_programs;
 mod reading;
 mod terminal;
 

@@ -55,7 +55,12 @@ impl Signature {
             match callee {
                 Callee::Defined(callee) => _ = self.predicates.insert(callee.id.clone()),
                 Callee::Undefined | Callee::Unread(_) => self.predicates.extend(goal.name()),
-                Callee::Builtin(_) if matches!(goal.kind, GoalKind::Apply | GoalKind::Not(_)) => {
+                Callee::Builtin(_)
+                    if matches!(
+                        goal.kind,
+                        GoalKind::Apply | GoalKind::Not(_) | GoalKind::Lambda
+                    ) =>
+                {
                     continue;
                 }
                 Callee::Builtin(builtin) if !goal.expressions().is_empty() => {

@@ -326,6 +326,7 @@ impl<'b> Goal<'b> {
         let is_named = |arg: &Term| arg.variable_bound() <= self.body.first_fresh;
         match (self.kind, self.term.name()) {
             (GoalKind::Dynamic, _) if !self.is_written => self.args()[0].clone(),
+            (GoalKind::Lambda, _) => Term::compound(">>", self.args()[..2].iter().cloned()),
             (_, Some(name)) if !self.args()[written..].iter().all(is_named) => {
                 Term::apply(name.clone(), self.args()[..written].iter().cloned())
             }

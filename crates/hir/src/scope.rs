@@ -49,14 +49,15 @@ impl Scopes {
 }
 
 impl Body {
-    /// The variables that are local to some negation or condition. They stand for all values at
+    /// The variables that are local to some negation, condition or lambda. They stand for all values at
     /// once, so an instance of the clause must leave them as they are.
     pub fn quantified_variables(&self) -> FxHashSet<Var> {
         let is_quantifier = |goal: &Goal<'_>| is_negation(*goal) || goal.is_condition();
         let quantifiers = self.goals().filter(is_quantifier);
         let locals = quantifiers
             .flat_map(|goal| goal.term().occurrences().filter(move |&var| !goal.is_shared(var)));
-        locals.collect()
+        let lambdas = self.goals().filter(|goal| goal.kind == GoalKind::Lambda);
+        locals.chain(lambdas.flat_map(|lambda| lambda.args()[0].occurrences())).collect()
     }
 
     /// The variables that occur outside every negation, so that some goal may give them a value.

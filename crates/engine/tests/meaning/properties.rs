@@ -15,7 +15,8 @@ use crate::{
 /// The program's constants, and one that stands for all other terms.
 const UNIVERSE: [&str; 4] = ["a", "b", "c", "other"];
 const SMALL: Budget = Budget { steps: 20_000, ..Budget::DEFAULT };
-const DEFINITE: Features = Features { negation: false, function_symbols: false, is_guarded: false };
+const DEFINITE: Features =
+    Features { negation: false, function_symbols: false, is_guarded: false, control: false };
 const NORMAL: Features = Features { negation: true, ..DEFINITE };
 const WITH_TERMS: Features = Features { function_symbols: true, ..DEFINITE };
 
@@ -28,6 +29,18 @@ fn models_and_answers_are_the_limit_of_t_p() {
 fn models_and_answers_are_the_well_founded_model() {
     let features = Features { is_guarded: true, ..NORMAL };
     (0..200).for_each(|seed| check_against_definition(&generate(seed, features), true));
+}
+
+#[test]
+fn control_constructs_mean_their_expansions() {
+    let mut complete = 0;
+    for seed in 0..200 {
+        let rules = generate(seed, Features { is_guarded: true, control: true, ..NORMAL });
+        let is_pure = !rules.to_string().contains(">>");
+        check_against_definition(&rules, is_pure);
+        complete += usize::from(is_pure);
+    }
+    assert!((100..200).contains(&complete), "{complete}");
 }
 
 #[test]
@@ -259,7 +272,18 @@ fn holds(
 ) -> bool {
     match literal {
         Literal::Domain(term) => CONSTANTS.contains(&value(term, values)),
-        Literal::Call(atom) => stage.contains(&ground(atom, values)),
+        Literal::Call(atom) | Literal::Closure(atom) | Literal::Lambda(atom) => {
+            stage.contains(&ground(atom, values))
+        }
+        Literal::Wrapped(_, literal) => holds(literal, values, stage, assumed),
+        Literal::If(test, then, otherwise) => {
+            let is_in = |atoms: &Interpretation, atom| atoms.contains(&ground(atom, values));
+            is_in(stage, test) && is_in(stage, then)
+                || !is_in(assumed, test) && is_in(stage, otherwise)
+        }
+        Literal::NoneAtAll(atom) => {
+            holds(&Literal::Not(atom.starting_with("_")), values, stage, assumed)
+        }
         Literal::Either(left, right) => {
             [left, right].iter().any(|it| stage.contains(&ground(it, values)))
         }

@@ -20,7 +20,7 @@ fn least_models_agree() {
 
 #[test]
 fn least_models_with_function_symbols_agree() {
-    check(Features { is_guarded: true, function_symbols: true, negation: false });
+    check(Features { is_guarded: true, function_symbols: true, ..Features::default() });
 }
 
 #[test]
@@ -30,7 +30,7 @@ fn least_models_with_variables_agree() {
 
 #[test]
 fn well_founded_models_agree() {
-    check(Features { is_guarded: true, negation: true, function_symbols: false });
+    check(Features { is_guarded: true, negation: true, ..Features::default() });
 }
 
 /// Prints the most general answers of a goal, marking those that are undefined.

@@ -16,6 +16,8 @@ pub(crate) struct Features {
     pub(crate) function_symbols: bool,
     /// Each rule starts by giving all its variables a value from `d/1`.
     pub(crate) is_guarded: bool,
+    /// `call/N`, if-then-else, `forall/2` and lambdas. The rules must be guarded.
+    pub(crate) control: bool,
 }
 
 #[derive(Clone)]
@@ -42,6 +44,15 @@ pub(crate) enum Literal {
     Equal(String, String),
     Different(String, String),
     Either(Atom, Atom),
+    /// `call/N` of a closure that lacks all the atom's arguments.
+    Closure(Atom),
+    /// The same through a lambda, which has no model.
+    Lambda(Atom),
+    /// `call/1`, or a predicate of the program that calls its argument.
+    Wrapped(&'static str, Box<Literal>),
+    If(Atom, Atom, Atom),
+    /// The atom fails for every constant as its first argument, said with `forall/2`.
+    NoneAtAll(Atom),
 }
 
 pub(crate) fn generate(seed: u64, features: Features) -> Rules {
@@ -74,14 +85,20 @@ impl Maker {
     }
 
     fn literal(&mut self) -> Literal {
-        match self.random.u32(0..12) {
+        match self.random.u32(0..if self.features.control { 80 } else { 12 }) {
+            12..22 => Literal::Closure(self.atom()),
+            22 => Literal::Lambda(self.atom()),
+            23..33 => Literal::Wrapped("call", self.literal().into()),
+            33..39 => Literal::Wrapped("run", Literal::Not(self.atom()).into()),
+            39..47 => Literal::If(self.atom(), self.atom(), self.atom()),
+            47..53 => Literal::NoneAtAll(self.atom()),
             0 => Literal::Equal(self.term(2), self.term(2)),
             1 => Literal::Either(self.atom(), self.atom()),
             2 if self.features.negation => Literal::Different(self.term(0), self.term(0)),
             3..7 if self.features.negation => {
                 let mut atom = self.atom();
                 if !self.features.is_guarded && self.random.u32(0..4) == 0 {
-                    atom.args.iter_mut().take(1).for_each(|arg| *arg = "_".to_owned());
+                    atom = atom.starting_with("_");
                 }
                 Literal::Not(atom)
             }
@@ -108,6 +125,7 @@ impl Maker {
 impl fmt::Display for Rules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         CONSTANTS.iter().try_for_each(|constant| writeln!(f, "d({constant})."))?;
+        writeln!(f, "run(G) :- G.")?;
         self.0.iter().try_for_each(|Rule { head, body }| {
             let goals = Vec::from_iter(body.iter().map(Literal::to_string)).join(", ");
             if goals.is_empty() {
@@ -128,7 +146,22 @@ impl fmt::Display for Literal {
             Literal::Equal(left, right) => write!(f, "{left} = {right}"),
             Literal::Different(left, right) => write!(f, "{left} \\= {right}"),
             Literal::Either(left, right) => write!(f, "({left} ; {right})"),
+            Literal::Closure(Atom { predicate, args }) => {
+                write!(f, "call({})", [&[format!("p{predicate}")], &args[..]].concat().join(","))
+            }
+            Literal::Lambda(atom) => write!(f, "call([_]>>{atom}, a)"),
+            Literal::Wrapped(wrapper, literal) => write!(f, "{wrapper}({literal})"),
+            Literal::If(test, then, otherwise) => write!(f, "({test} -> {then} ; {otherwise})"),
+            Literal::NoneAtAll(atom) => write!(f, "forall({}, fail)", atom.starting_with("_")),
         }
+    }
+}
+
+impl Atom {
+    pub(crate) fn starting_with(&self, first: &str) -> Atom {
+        let mut atom = self.clone();
+        atom.args.iter_mut().take(1).for_each(|arg| *arg = first.to_owned());
+        atom
     }
 }
 

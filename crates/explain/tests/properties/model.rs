@@ -4,7 +4,7 @@ use fastrand::Rng;
 use herbrand_explain::{
     Basis, Proof, Specification, Truth, Verdict, stages, stages_of, verify, why,
 };
-use herbrand_logic::{PredicateId, names};
+use herbrand_logic::{PredicateId, Term, names};
 
 use crate::{
     programs::{Atoms, Instance, Program, holds},
@@ -57,15 +57,36 @@ fn every_proof_checks_and_is_as_high_as_its_stage() {
     assert!(known * 10 > atoms * 9, "the stages of only {known} of {atoms} atoms were cheap");
 }
 
+/// With `_` for each variable.
+fn text(goal: &Term) -> String {
+    goal.substitute(&mut |_| Term::atom("local")).to_string().replace("local", "_")
+}
+
+#[test]
+fn what_reaches_a_lambda_has_no_stages() {
+    let mut left_out = 0;
+    for seed in 0..40 {
+        let program = Program::random_with_lambdas(&mut Rng::with_seed(seed));
+        let (found, impure) = (with_context(&program.text(), stages), program.impure());
+        let names = found.left_out.iter().map(|(id, _)| id.name.to_string());
+        assert_eq!(Atoms::from_iter(names), impure, "{}", program.text());
+        let listed = found.stages.iter().flatten().map(|it| it.atom.to_string());
+        let expected = program.stages().into_keys().filter(|atom| !impure.contains(&atom[..2]));
+        assert_eq!(Atoms::from_iter(listed), expected.collect(), "{}", program.text());
+        left_out += impure.len();
+    }
+    assert!(left_out > 10);
+}
+
 /// Checks that each node is an instance of its clause, and each leaf true.
 fn checked_height(program: &Program, model: &Atoms, proof: &Proof, index: usize) -> u32 {
     let node = &proof.nodes[index];
     let Basis::Clause(clause) = &node.basis else {
-        let goal = node.atom.to_string();
+        let goal = text(&node.atom);
         assert!(!goal.starts_with('p') && holds(&goal, model, model), "{goal}");
         return 0;
     };
-    let body = node.children.iter().map(|&child| proof.nodes[child].atom.to_string()).collect();
+    let body = node.children.iter().map(|&child| text(&proof.nodes[child].atom)).collect();
     let instance = Instance { head: node.atom.to_string(), body };
     let instances = program.clause(&clause.predicate.name, clause.index).instances();
     assert!(instances.contains(&instance), "{} :- {:?}", instance.head, instance.body);

@@ -31,6 +31,14 @@ enum Goal {
     Equal(&'static str, &'static str),
     Unequal(&'static str, &'static str),
     Either(Atom, Atom),
+    /// `call/N` with the atom's last argument apart, or a lambda that is given that argument.
+    Closure(Atom),
+    Lambda(Atom),
+    /// `call(\+ Atom)`, with a local variable as the last argument.
+    NoneAtAll(Atom),
+    /// `forall/2` over the last argument of both atoms.
+    ForAll(Atom, Atom),
+    If(Atom, Atom, Atom),
 }
 
 /// A ground clause with one branch of each disjunction, and only true equations.
@@ -48,6 +56,27 @@ impl Program {
             clauses.extend((0..rng.usize(2..6)).map(|_| Clause::random(rng, predicate)));
         }
         Program { clauses }
+    }
+
+    /// The same, with a lambda in some clause two times in three.
+    pub(crate) fn random_with_lambdas(rng: &mut Rng) -> Program {
+        let mut program = Program::random(rng);
+        let rules = program.clauses.iter_mut().filter(|clause| !clause.body.is_empty());
+        for rule in rules.rev().take(rng.usize(..3)) {
+            rule.body.push(Goal::Lambda(Atom::random(rng, 0..2)));
+        }
+        program
+    }
+
+    /// The names of the predicates that reach a lambda, and so have no model.
+    pub(crate) fn impure(&self) -> BTreeSet<String> {
+        let mut impure = BTreeSet::from([">>".to_owned()]);
+        for _ in ARITIES {
+            let reaches = |clause: &&Clause| impure.iter().any(|name| clause.text().contains(name));
+            let heads = self.clauses.iter().filter(reaches).map(|it| format!("p{}", it.head.0));
+            impure = &impure | &heads.collect();
+        }
+        impure.split_off("p")
     }
 
     pub(crate) fn text(&self) -> String {
@@ -96,9 +125,15 @@ impl Program {
     }
 }
 
+/// `goal` is ground but for its local variable, which is written `_`.
 pub(crate) fn holds(goal: &str, atoms: &Atoms, model: &Atoms) -> bool {
+    let in_model = |atom: &str, value| model.contains(&atom.replace('_', value));
+    if let Some(both) = goal.strip_prefix("forall(").and_then(|it| it.strip_suffix(')')) {
+        let (condition, action) = both.split_at(both.find(')').unwrap() + 1);
+        return CONSTANTS.iter().all(|it| !in_model(condition, it) || in_model(&action[1..], it));
+    }
     match goal.strip_prefix("\\+") {
-        Some(atom) => !model.contains(atom),
+        Some(atom) => !CONSTANTS.iter().any(|value| in_model(atom, value)),
         None => goal.contains('=') || atoms.contains(goal),
     }
 }
@@ -111,25 +146,40 @@ impl Clause {
         }
         let callable = STRATA.partition_point(|&it| it <= STRATA[predicate]);
         let lower = STRATA.partition_point(|&it| it < STRATA[predicate]);
-        let goal = |rng: &mut Rng| match rng.u8(..10) {
+        let goal = |rng: &mut Rng| match rng.u8(..16) {
             0 => Goal::Not(Atom::random(rng, 0..lower)),
             1 => Goal::Equal(argument(rng), argument(rng)),
             2 => Goal::Unequal(argument(rng), argument(rng)),
             3 => Goal::Either(Atom::random(rng, 1..callable), Atom::random(rng, 1..callable)),
+            4 | 5 => Goal::Closure(Atom::random(rng, 1..callable)),
+            6 => Goal::NoneAtAll(Atom::random(rng, 0..lower)),
+            7 => Goal::ForAll(Atom::random(rng, 0..lower), Atom::random(rng, 0..lower)),
+            8 => {
+                let [then, otherwise] = [(); 2].map(|()| Atom::random(rng, 1..callable));
+                Goal::If(Atom::random(rng, 0..lower), then, otherwise)
+            }
             _ => Goal::Call(Atom::random(rng, 1..callable)),
         };
         let mut body: Vec<_> = (0..rng.usize(1..4)).map(|_| goal(rng)).collect();
         // Every variable is bound somewhere, and often only after the test that needs it.
         for variable in VARIABLES {
-            body.insert(rng.usize(..=body.len()), Goal::Call(Atom(0, vec![variable])));
+            // A condition that gave a variable its value would be a cut.
+            let latest = body.iter().position(|goal| matches!(goal, Goal::If(..)));
+            body.insert(
+                rng.usize(..=latest.unwrap_or(body.len())),
+                Goal::Call(Atom(0, vec![variable])),
+            );
         }
         Clause { head: Atom::random(rng, predicate..predicate + 1), body }
     }
 
     fn text(&self) -> String {
-        let goals =
-            self.body.iter().map(|goal| format!("({})", goal.branches(VARIABLES).join(" ; ")));
-        let body = goals.collect::<Vec<_>>().join(", ");
+        let body = self
+            .body
+            .iter()
+            .map(|goal| format!("({})", goal.text()))
+            .collect::<Vec<_>>()
+            .join(", ");
         let head = self.head.text(VARIABLES);
         if body.is_empty() { format!("{head}.") } else { format!("{head} :- {body}.") }
     }
@@ -139,12 +189,9 @@ impl Clause {
         for values in assignments() {
             let mut bodies = vec![Vec::new()];
             for goal in &self.body {
-                let branches =
-                    if goal.is_false(values) { Vec::new() } else { goal.branches(values) };
+                let branches = goal.branches(values);
                 let longer = |body: &Vec<String>| {
-                    Vec::from_iter(
-                        branches.iter().map(|it| [&body[..], std::slice::from_ref(it)].concat()),
-                    )
+                    Vec::from_iter(branches.iter().map(|branch| [&body[..], branch].concat()))
                 };
                 bodies = bodies.iter().flat_map(longer).collect();
             }
@@ -157,21 +204,52 @@ impl Clause {
 }
 
 impl Goal {
-    fn branches(&self, values: Values) -> Vec<String> {
+    fn text(&self) -> String {
+        let text = |atom: &Atom| atom.text(VARIABLES);
         match self {
-            Goal::Call(atom) => vec![atom.text(values)],
-            Goal::Not(atom) => vec![format!("\\+{}", atom.text(values))],
-            Goal::Equal(a, b) => vec![format!("{}={}", value(a, values), value(b, values))],
-            Goal::Unequal(a, b) => vec![format!("{}\\={}", value(a, values), value(b, values))],
-            Goal::Either(a, b) => vec![a.text(values), b.text(values)],
+            Goal::Call(atom) => text(atom),
+            Goal::Not(atom) => format!("\\+{}", text(atom)),
+            Goal::Equal(a, b) => format!("{a}={b}"),
+            Goal::Unequal(a, b) => format!("{a}\\={b}"),
+            Goal::Either(a, b) => format!("{} ; {}", text(a), text(b)),
+            Goal::Closure(Atom(name, args)) => match args[..] {
+                [first, last] => format!("call(p{name}({first}),{last})"),
+                _ => format!("call(p{name},{})", args[0]),
+            },
+            Goal::Lambda(atom) => {
+                format!("call([V]>>{},{})", text(&atom.ending_in("V")), atom.1[atom.1.len() - 1])
+            }
+            Goal::NoneAtAll(atom) => format!("call(\\+{})", text(&atom.ending_in("_"))),
+            Goal::ForAll(a, b) => {
+                format!("forall({},{})", text(&a.ending_in("W")), text(&b.ending_in("W")))
+            }
+            Goal::If(test, a, b) => format!("{} -> {} ; {}", text(test), text(a), text(b)),
         }
     }
 
-    fn is_false(&self, values: Values) -> bool {
+    /// The ways for it to hold, each with the goals that a proof shows.
+    fn branches(&self, values: Values) -> Vec<Vec<String>> {
+        let text = |atom: &Atom| atom.text(values);
+        let only = |goal: String| vec![vec![goal]];
         match self {
-            Goal::Equal(a, b) => value(a, values) != value(b, values),
-            Goal::Unequal(a, b) => value(a, values) == value(b, values),
-            _ => false,
+            Goal::Call(atom) | Goal::Closure(atom) | Goal::Lambda(atom) => only(text(atom)),
+            Goal::Not(atom) => only(format!("\\+{}", text(atom))),
+            Goal::Equal(a, b) | Goal::Unequal(a, b) => {
+                let (a, b) = (value(a, values), value(b, values));
+                match self {
+                    Goal::Equal(..) if a == b => only(format!("{a}={b}")),
+                    Goal::Unequal(..) if a != b => only(format!("{a}\\={b}")),
+                    _ => Vec::new(),
+                }
+            }
+            Goal::Either(a, b) => vec![vec![text(a)], vec![text(b)]],
+            Goal::NoneAtAll(atom) => only(format!("\\+{}", text(&atom.ending_in("_")))),
+            Goal::ForAll(a, b) => {
+                only(format!("forall({},{})", text(&a.ending_in("_")), text(&b.ending_in("_"))))
+            }
+            Goal::If(test, a, b) => {
+                vec![vec![text(test), text(a)], vec![format!("\\+{}", text(test)), text(b)]]
+            }
         }
     }
 }
@@ -180,6 +258,10 @@ impl Atom {
     fn random(rng: &mut Rng, predicates: std::ops::Range<usize>) -> Atom {
         let predicate = rng.usize(predicates);
         Atom(predicate, (0..ARITIES[predicate]).map(|_| argument(rng)).collect())
+    }
+
+    fn ending_in(&self, last: &'static str) -> Atom {
+        Atom(self.0, [&self.1[..self.1.len() - 1], &[last]].concat())
     }
 
     fn text(&self, values: Values) -> String {
