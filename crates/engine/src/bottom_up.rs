@@ -10,7 +10,6 @@
 //! [`id_set`], which turns into a bit set where it is dense. So the innermost loop of most joins
 //! is a difference of two sets, and a fact that is derived again costs a fraction of an instruction.
 
-mod allowance;
 mod compile;
 mod dictionary;
 mod fixpoint;
@@ -22,6 +21,7 @@ mod planner;
 mod rule;
 mod set_map;
 mod sink;
+mod stop;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -30,7 +30,6 @@ use std::sync::Arc;
 
 use herbrand_logic::Predicate;
 
-use self::allowance::Allowance;
 use crate::{Context, Limit, Meter, Relation};
 
 pub(crate) struct Derived {
@@ -49,7 +48,9 @@ pub(crate) fn evaluate(
     members: &[Arc<Predicate>],
     meter: &mut Meter<'_>,
 ) -> Option<Derived> {
-    let mut allowance = Allowance::new(meter, context.budget.memory);
-    let compiled = compile::compile(context, members, &mut allowance)?;
-    fixpoint::run(context, members, compiled, allowance)
+    // Ids and row positions have 32 bits, and each is counted as 8 bytes or more.
+    let addressable = (u32::MAX as usize).saturating_mul(8);
+    *meter = meter.clone().with_memory(context.budget.memory.min(addressable));
+    let compiled = compile::compile(context, members, meter)?;
+    fixpoint::run(context, members, compiled, meter)
 }

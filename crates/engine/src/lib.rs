@@ -5,6 +5,7 @@
 
 pub mod prolog;
 
+mod agenda;
 mod answers;
 mod arithmetic;
 mod bottom_up;
@@ -25,6 +26,7 @@ use herbrand_hir::Semantics;
 use herbrand_logic::PredicateId;
 
 pub use crate::{
+    agenda::Agenda,
     answers::{Answer, Answers, Ending, Strategy},
     budget::{Budget, Limit, Meter, Observer, Unobserved},
     delay::Delay,

@@ -3,7 +3,6 @@
 //! [`solver::Solver`] explains the algorithm. This file decides how long it runs, and in which order
 //! of goals.
 
-mod agenda;
 mod answer_set;
 mod branch;
 mod clause_index;

@@ -7,7 +7,7 @@ use herbrand_hir::{Body, Goal, GoalKind, Semantics};
 use herbrand_logic::{FxIndexSet, Symbol, Term, subsumes};
 use rustc_hash::FxHashMap;
 
-use crate::oracle::{Allowance, Oracle, Renumbering, Truth};
+use crate::oracle::{Oracle, Renumbering, Truth};
 
 /// One goal of a body.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -166,15 +166,15 @@ impl Conditions {
             Effort::Probe if !goal.is_ground() => Self::probe_steps(goal),
             _ => self.final_steps(goal),
         };
-        let allowance = Allowance { steps, answers: usize::MAX };
-        let reply = oracle.ask(Strategy::Logic, module, goal, allowance)?;
+        let limits = (steps, usize::MAX);
+        let reply = oracle.ask(Strategy::Logic, module, goal, limits)?;
         if goal.is_ground() && reply.truth() == Truth::True {
             return Ok(Decision::Holds);
         }
         match &reply.ending {
             Ending::Complete => {
                 self.met_undefined |= reply.has_undefined;
-                oracle.allocate(128 * reply.instances.len())?;
+                oracle.meter.allocate(128 * reply.instances.len())?;
                 return Ok(Decision::Instances(reply.instances.into()));
             }
             Ending::Partial(Reason::Limit(_)) if steps > Self::probe_steps(goal) => {

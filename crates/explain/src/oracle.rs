@@ -36,16 +36,8 @@ pub(crate) struct Oracle<'a> {
     pub(crate) meter: Meter<'a>,
     /// The whole model is wanted anyway, so no question is worth a search of its own.
     pub(crate) prefers_models: bool,
-    memory: usize,
     /// How often each predicate has been asked about.
     asked: FxHashMap<PredicateId, u32>,
-}
-
-/// How much one question may take.
-#[derive(Clone, Copy)]
-pub(crate) struct Allowance {
-    pub(crate) steps: u64,
-    pub(crate) answers: usize,
 }
 
 /// The engine's reply, in terms of the goal that was asked.
@@ -72,21 +64,10 @@ impl<'a> Oracle<'a> {
     pub(crate) fn with_steps(context: Context<'a>, steps: u64) -> Oracle<'a> {
         Oracle {
             context,
-            meter: Meter::new(steps, context.observer),
+            meter: Meter::new(steps, context.observer).with_memory(context.budget.memory),
             prefers_models: false,
-            memory: 0,
             asked: FxHashMap::default(),
         }
-    }
-
-    pub(crate) fn charge(&mut self, steps: u64) -> Result<(), Limit> {
-        self.meter.charge(steps)
-    }
-
-    pub(crate) fn allocate(&mut self, bytes: usize) -> Result<(), Limit> {
-        self.memory = self.memory.saturating_add(bytes);
-        let limit = self.context.budget.memory;
-        if self.memory > limit { Err(Limit::Memory(limit)) } else { Ok(()) }
     }
 
     /// Pays for one pass over the variables of a term, and refuses a term that is too large.
@@ -94,15 +75,16 @@ impl<'a> Oracle<'a> {
         if term.size() > Budget::TERM_SIZE {
             return Err(Limit::TermSize);
         }
-        self.charge(1 + 4 * open_size(term) as u64)
+        self.meter.charge(1 + 4 * open_size(term) as u64)
     }
 
+    /// Runs a goal for at most so many steps, or to so many answers.
     pub(crate) fn ask(
         &mut self,
         strategy: Strategy,
         module: &Symbol,
         goal: &Term,
-        allowance: Allowance,
+        (steps, results): (u64, usize),
     ) -> Result<Reply, Limit> {
         self.admit(goal)?;
         let own_variables = goal.variables();
@@ -110,15 +92,9 @@ impl<'a> Oracle<'a> {
         // Named, so that the answers are told apart by all of them.
         let variables = vec!["V".into(); goal.variable_bound() as usize];
         let query = Query { module: module.clone(), goal, variables };
-        let steps = allowance.steps.min(self.meter.remaining()).min(self.context.budget.steps);
-        let budget = Budget {
-            steps,
-            results: allowance.answers,
-            finite_is_free: false,
-            ..self.context.budget
-        };
+        let budget = self.meter.child(Budget { results, ..self.context.budget.at_most(steps) });
         let mut answers = solve(Context { budget, ..self.context }, &query, Some(strategy));
-        self.charge(answers.steps.min(steps) + Self::STEPS_PER_QUESTION)?;
+        self.meter.charge(answers.steps.min(budget.steps) + Self::STEPS_PER_QUESTION)?;
         if let Ending::Partial(reason) | Ending::Refused(reason) = &mut answers.ending
             && let Some(GoalRef { clause: None, goal, .. }) = culprit(reason)
         {
@@ -146,10 +122,10 @@ impl<'a> Oracle<'a> {
         steps: u64,
     ) -> Result<Reply, Limit> {
         let Some(model) = self.model_worth_having(module, goal) else {
-            return self.ask(Strategy::Logic, module, goal, Allowance { steps, answers: 1 });
+            return self.ask(Strategy::Logic, module, goal, (steps, 1));
         };
         self.admit(goal)?;
-        self.charge(20)?;
+        self.meter.charge(20)?;
         let instance = model.facts.matching(goal).next().map(|fact| {
             let mut bindings = Bindings::default();
             _ = bindings.unify(goal, &fact.shifted(goal.variable_bound()));

@@ -147,7 +147,7 @@ impl<'a> Search<'a> {
                 return Ok(None);
             };
             self.turn = turn;
-            self.oracle.charge(STEPS_PER_TASK)?;
+            self.oracle.meter.charge(STEPS_PER_TASK)?;
             match task {
                 Task::Start(number) => self.start(table, number)?,
                 Task::Resume(consumer, answer) => self.resume(consumer, answer, height)?,
@@ -187,7 +187,7 @@ impl<'a> Search<'a> {
         self.tables.link(caller, table, &mut self.oracle.meter)?;
         if is_new {
             let clauses = self.definitions.clauses(predicate, &call, &mut self.oracle.meter)?;
-            self.oracle.allocate(1024 + 16 * clauses.len())?;
+            self.oracle.meter.allocate(1024 + 16 * clauses.len())?;
             clauses.into_iter().for_each(|number| self.tables.plan(table, 0, Task::Start(number)));
         }
         Ok(table)
@@ -200,7 +200,7 @@ impl<'a> Search<'a> {
         let rule = match self.rules.get(&source) {
             Some(rule) => rule.clone(),
             None => {
-                self.oracle.charge(8 * u64::from(clause.body().size()))?;
+                self.oracle.meter.charge(8 * u64::from(clause.body().size()))?;
                 let lowered = self.program.lowered(predicate);
                 let body = lowered.body(number as usize).map(|body| &**body);
                 let rule = Rc::new(Rule::new(source.clone(), clause, body));
@@ -246,7 +246,7 @@ impl<'a> Search<'a> {
     /// Makes `item` wait for the answers to a call of one of the program's predicates.
     fn call(&mut self, item: Item, predicate: &Arc<Predicate>, goal: Term) -> Result<(), Limit> {
         self.oracle.admit(&goal)?;
-        self.oracle.allocate(320 + item.frame.bytes())?;
+        self.oracle.meter.allocate(320 + item.frame.bytes())?;
         let table = self.table(Some(item.table), predicate, &goal)?;
         let consumer = ConsumerId(self.consumers.len() as u32);
         let table = &mut self.tables[table];
@@ -260,8 +260,8 @@ impl<'a> Search<'a> {
         let (item, _) = &self.consumers[consumer.0 as usize];
         let height = item.height.max(self.answer(answer).stage());
         self.tables.plan(item.table, height, Task::Resume(consumer, answer));
-        self.oracle.allocate(24)?;
-        self.oracle.charge(4)
+        self.oracle.meter.allocate(24)?;
+        self.oracle.meter.charge(4)
     }
 
     /// Takes in a finished proof of a clause, unless its head is known already.
@@ -280,7 +280,7 @@ impl<'a> Search<'a> {
         for general in table.general.candidates(&atom, &mut self.oracle.meter)? {
             let general = &self.answers[general.0 as usize].atom;
             if general.size() <= atom.size() {
-                self.oracle.charge(2 + u64::from(general.size()) / 2)?;
+                self.oracle.meter.charge(2 + u64::from(general.size()) / 2)?;
                 if subsumes(general, &atom) {
                     return Ok(());
                 }
@@ -294,7 +294,7 @@ impl<'a> Search<'a> {
         if conditions.is_empty() && !atom.is_ground() {
             table.general.push(atom.clone(), id);
         }
-        self.oracle.allocate(480 + 3 * item.frame.bytes())?;
+        self.oracle.meter.allocate(480 + 3 * item.frame.bytes())?;
         self.tables.plan(item.table, item.height, Task::Publish(id));
         self.answers.push(Answer { atom, conditions, item });
         Ok(())
@@ -303,7 +303,7 @@ impl<'a> Search<'a> {
     fn past_goal(&mut self, item: Item, answer: Option<AnswerId>) -> Result<Item, Limit> {
         let mut trail = None;
         if self.aim == Aim::Proof {
-            self.oracle.allocate(2 * size_of::<Link>())?;
+            self.oracle.meter.allocate(2 * size_of::<Link>())?;
             trail = Some(self.links.len() as u32);
             self.links.push(Link { previous: item.trail, position: item.position as u32, answer });
         }

@@ -172,8 +172,8 @@ impl Listing<'_> {
             }
             self.stages.resize_with(self.stages.len().max(stage), Vec::new);
             self.stages[stage - 1].push(id);
-            self.search.oracle.charge(Self::STEPS_PER_NODE * size)?;
-            self.search.oracle.allocate(256 + 16 * size as usize)?;
+            self.search.oracle.meter.charge(Self::STEPS_PER_NODE * size)?;
+            self.search.oracle.meter.allocate(256 + 16 * size as usize)?;
         }
         Ok(())
     }
@@ -190,7 +190,7 @@ impl Listing<'_> {
         let candidates: Vec<_> =
             earlier.filter_map(|other| other.conditions_for(&answer.atom)).collect();
         let Search { oracle, conditions, .. } = &mut self.search;
-        oracle.charge(conditional.len() as u64)?;
+        oracle.meter.charge(conditional.len() as u64)?;
         for literals in candidates {
             if let (_, Decision::Instances(found)) = conditions.satisfy(oracle, &literals)?
                 && !found.is_empty()

@@ -235,7 +235,7 @@ fn violations(
     let Some(predicate) = defined(program, id) else { return Vec::new() };
     let module = World::Intended.module(&id.module);
     let mut instance = |clause: &Clause| {
-        oracle.charge(1).ok()?;
+        oracle.meter.charge(1).ok()?;
         let mut bindings = Bindings::default();
         bindings.unify(clause.head(), atom).ok()?;
         if clause.is_fact() {

@@ -12,11 +12,10 @@ use herbrand_logic::{Predicate, PredicateId, Term};
 use rustc_hash::FxHashMap;
 
 use super::{
-    allowance::Allowance,
     rule::{Atom, Kind, Literal, Rule, Slots, Test},
     table::{Picks, Table, TableId, TableKind},
 };
-use crate::{Context, Model, arithmetic::Comparison, relation::Rows};
+use crate::{Context, Meter, Model, arithmetic::Comparison, relation::Rows};
 
 /// The tables are still empty. Those of member `m` are `2 * m` and, for recent facts, `2 * m + 1`.
 #[derive(Default)]
@@ -48,7 +47,7 @@ const FALSEHOOD: Kind = Kind::Any(Vec::new());
 pub(super) fn compile(
     context: Context<'_>,
     members: &[Arc<Predicate>],
-    allowance: &mut Allowance<'_, '_>,
+    meter: &mut Meter<'_>,
 ) -> Option<Compiled> {
     let mut compiler = Compiler {
         context,
@@ -71,7 +70,7 @@ pub(super) fn compile(
             // A fact with a variable has no body, and is not range-restricted.
             compiler.clause(member, clause.head(), lowered.body(index)?.root())?;
             // Running out of steps must wait until every clause is known to be acceptable.
-            _ = allowance.spend(16 + 2 * clause.body().size() as usize);
+            _ = meter.spend(16 + 2 * clause.body().size() as usize);
         }
         let Compiled { rules, set_columns, .. } = &mut compiler.compiled;
         set_columns.push(choose_set_column(&mut rules[first_rule..], predicate.id.arity as usize));

@@ -6,9 +6,9 @@ use hashbrown::{HashTable, hash_table::Entry};
 use herbrand_logic::{Symbol, Term};
 use rustc_hash::FxBuildHasher;
 
-use super::{allowance::Allowance, set_map::hash};
+use super::{set_map::hash, stop::BATCH};
 use crate::{
-    Limit, Relation,
+    Limit, Meter, Relation,
     arithmetic::digit_bytes,
     relation::{Id, Rows},
 };
@@ -83,26 +83,26 @@ impl Dictionary {
 
     /// Charges for the terms that are new since the last call.
     #[inline]
-    pub(super) fn account(&mut self, allowance: &mut Allowance<'_, '_>) -> Result<(), Limit> {
+    pub(super) fn account(&mut self, meter: &mut Meter<'_>) -> Result<(), Limit> {
         if self.new_bytes == 0 {
             return Ok(());
         }
         let bytes = mem::take(&mut self.new_bytes);
-        allowance.allocate(bytes)?;
-        allowance.spend(bytes / 16)
+        meter.allocate(bytes)?;
+        meter.spend(bytes / 16)
     }
 
     /// All the rows of a relation, in the ids of this dictionary.
     pub(super) fn import(
         &mut self,
         relation: &Relation,
-        allowance: &mut Allowance<'_, '_>,
+        meter: &mut Meter<'_>,
     ) -> Result<Rows, Limit> {
         let mut own_ids = Vec::with_capacity(relation.terms().len());
-        for terms in relation.terms().chunks(Allowance::BATCH) {
+        for terms in relation.terms().chunks(BATCH) {
             own_ids.extend(terms.iter().map(|term| self.intern(term)));
-            allowance.spend(terms.len())?;
-            self.account(allowance)?;
+            meter.spend(terms.len())?;
+            self.account(meter)?;
         }
         let mut rows = relation.rows().clone();
         // The first relation to be imported keeps its ids, and so can share its rows.
@@ -111,8 +111,8 @@ impl Dictionary {
         }
         for ids in rows.segments_mut() {
             ids.iter_mut().for_each(|id| *id = own_ids[*id as usize]);
-            allowance.allocate(size_of_val(ids))?;
-            allowance.spend(ids.len() / 8)?;
+            meter.allocate(size_of_val(ids))?;
+            meter.spend(ids.len() / 8)?;
         }
         Ok(rows)
     }
@@ -121,7 +121,7 @@ impl Dictionary {
     pub(super) fn export<'a>(
         &self,
         named_rows: impl Iterator<Item = (&'a Symbol, Rows)>,
-        allowance: &mut Allowance<'_, '_>,
+        meter: &mut Meter<'_>,
     ) -> Vec<Relation> {
         let mut new_ids = vec![UNNUMBERED; self.len()];
         let mut mentioned = Vec::new();
@@ -136,7 +136,7 @@ impl Dictionary {
                     *id = *new_id;
                 }
                 // It is too late to stop, but not to be cancelled.
-                _ = allowance.spend(ids.len() / 16);
+                _ = meter.spend(ids.len() / 16);
             }
             let terms = mentioned.drain(..).map(|id| {
                 new_ids[id as usize] = UNNUMBERED;

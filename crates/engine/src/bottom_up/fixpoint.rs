@@ -7,7 +7,6 @@ use smallvec::SmallVec;
 
 use super::{
     Derived,
-    allowance::{Allowance, Stop},
     compile::{Compiled, View, is_open},
     join::{Join, Machine},
     pattern::Pattern,
@@ -16,10 +15,11 @@ use super::{
     rule::{Kind, Rule, Slots, for_each_atom},
     set_map::SetMap,
     sink::Sink,
+    stop::Stop,
     table::{Table, TableId},
 };
 use crate::{
-    Context, Limit, Relation,
+    Context, Limit, Meter, Relation,
     relation::{Id, Rows},
 };
 
@@ -27,14 +27,14 @@ pub(super) fn run(
     context: Context<'_>,
     members: &[Arc<Predicate>],
     mut compiled: Compiled,
-    allowance: Allowance<'_, '_>,
+    meter: &mut Meter<'_>,
 ) -> Option<Derived> {
     let most = context.budget.results;
     let set_columns = members.iter().zip(&compiled.set_columns);
     let sinks =
         set_columns.map(|(member, &column)| Sink::new(member.id.arity as usize, column, most));
     let mut fixpoint = Fixpoint {
-        machine: Machine::new(allowance, context.program, compiled.is_recursive),
+        machine: Machine::new(meter, context.program, compiled.is_recursive),
         tables: mem::take(&mut compiled.tables),
         sinks: sinks.collect(),
     };
@@ -75,7 +75,7 @@ impl Fixpoint<'_, '_> {
         readers.resize_with(if is_recursive { self.tables.len() } else { 0 }, Vec::new);
         for rule in rules {
             for (recent, variant) in rule.variants(&self.tables) {
-                self.machine.allowance.allocate(512 + 128 * variant.body.len())?;
+                self.machine.meter.allocate(512 + 128 * variant.body.len())?;
                 readers[recent].push(Planned::new(variant));
             }
             self.apply(&mut Planned::new(rule), true)?;
@@ -101,38 +101,38 @@ impl Fixpoint<'_, '_> {
                 }
             }
             for recent in changed.drain(..) {
-                self.tables[recent].clear(&mut self.machine.allowance)?;
+                self.tables[recent].clear(self.machine.meter)?;
             }
         }
         Ok(())
     }
 
     fn add_facts(&mut self, member: usize, predicate: &Predicate) -> Result<(), Limit> {
-        let Machine { dictionary, allowance, .. } = &mut self.machine;
+        let Machine { dictionary, meter, .. } = &mut self.machine;
         let mut rows = Rows::new(predicate.id.arity as usize);
         predicate.clauses.chunks(SetMap::BULK).try_for_each(|clauses| {
             rows.truncate(0);
             let read =
                 clauses.iter().filter(|clause| clause.is_ground_fact()).try_for_each(|fact| {
                     rows.push(fact.head().args().iter().map(|it| dictionary.intern(it)));
-                    dictionary.account(allowance)?;
-                    allowance.spend(1 + rows.width() / 2)
+                    dictionary.account(meter)?;
+                    meter.spend(1 + rows.width() / 2)
                 });
-            self.sinks[member].insert_all(&rows, allowance).and(read)
+            self.sinks[member].insert_all(&rows, meter).and(read)
         })
     }
 
     fn import(&mut self, relation: &Relation, view: &View) -> Result<(), Limit> {
         if is_open(&view.pattern) && !relation.is_empty() {
-            let Machine { dictionary, allowance, .. } = &mut self.machine;
-            self.tables[view.table].rows = dictionary.import(relation, allowance)?;
+            let Machine { dictionary, meter, .. } = &mut self.machine;
+            self.tables[view.table].rows = dictionary.import(relation, meter)?;
             return Ok(());
         }
         let (pattern, mut row) = (self.pattern(view), Vec::new());
         relation.candidates(&view.pattern).try_for_each(|position| {
             row.clear();
             row.extend(relation.arguments(position).map(|it| self.machine.dictionary.intern(it)));
-            self.machine.allowance.spend(row.len())?;
+            self.machine.meter.spend(row.len())?;
             self.select(&pattern, &row, view.table)
         })
     }
@@ -147,9 +147,9 @@ impl Fixpoint<'_, '_> {
         if self.machine.matches(pattern, fact)? {
             let rows = &mut self.tables[table].rows;
             rows.push(self.machine.registers[..rows.width()].iter().copied());
-            self.machine.allowance.allocate(2 * size_of::<Id>() * rows.width())?;
+            self.machine.meter.allocate(2 * size_of::<Id>() * rows.width())?;
         }
-        self.machine.allowance.spend(1)
+        self.machine.meter.spend(1)
     }
 
     /// Lets rules read the facts that a member gained in the last round.
@@ -176,13 +176,13 @@ impl Fixpoint<'_, '_> {
                 changed.push(table + 1);
             }
         }
-        selected.and(self.machine.allowance.spend(4))
+        selected.and(self.machine.meter.spend(4))
     }
 
     fn apply(&mut self, planned: &mut Planned, once: bool) -> Result<(), Stop> {
         let Fixpoint { machine, tables, sinks } = self;
         let Planned { rule, plan, sizes } = planned;
-        machine.allowance.spend(1 + rule.body.len() / 4)?;
+        machine.meter.spend(1 + rule.body.len() / 4)?;
         let is_empty =
             |kind: &Kind| matches!(kind, Kind::Atom(it) if tables[it.table].rows.is_empty());
         if rule.body.iter().any(|literal| is_empty(&literal.kind)) {
@@ -198,14 +198,14 @@ impl Fixpoint<'_, '_> {
             }
             // With one atom there is no order to choose.
             if sizes.len() > 1 {
-                sizes.iter().try_for_each(|&(it, _)| tables[it].survey(&mut machine.allowance))?;
+                sizes.iter().try_for_each(|&(it, _)| tables[it].survey(machine.meter))?;
             }
-            machine.allowance.spend((4 + rule.body.len().max(sizes.len())).pow(2))?;
+            machine.meter.spend((4 + rule.body.len().max(sizes.len())).pow(2))?;
             *plan =
                 planner::plan(rule, tables, &mut machine.dictionary, once).ok_or(Stop::Declined)?;
         }
         for &(table, index) in &plan.indexes {
-            tables[table].update_index(index, &mut machine.allowance)?;
+            tables[table].update_index(index, machine.meter)?;
         }
         let memos = (0..plan.memos).map(|_| None).collect();
         let sink = &mut sinks[rule.member];
@@ -213,8 +213,7 @@ impl Fixpoint<'_, '_> {
     }
 
     fn into_relations(self, members: &[Arc<Predicate>], most: usize) -> Vec<Relation> {
-        let Fixpoint { machine: Machine { dictionary, mut allowance, .. }, mut tables, sinks } =
-            self;
+        let Fixpoint { machine: Machine { dictionary, meter, .. }, mut tables, sinks } = self;
         let named_rows = sinks.into_iter().enumerate().map(|(member, mut sink)| {
             let fresh = sink.take_fresh(Rows::default());
             drop(sink);
@@ -227,7 +226,7 @@ impl Fixpoint<'_, '_> {
             rows.truncate(most);
             (&members[member].id.name, rows)
         });
-        dictionary.export(named_rows, &mut allowance)
+        dictionary.export(named_rows, meter)
     }
 }
 

@@ -6,24 +6,24 @@ use herbrand_logic::{Notation, Program};
 use smallvec::SmallVec;
 
 use super::{
-    allowance::{Allowance, Stop},
     dictionary::Dictionary,
     id_set::IdSet,
     plan::{Probe, Step},
     rule::{Slot, Slots},
     set_map::{SetMap, Tuple},
     sink::Sink,
+    stop::{BATCH, Stop},
     table::Table,
 };
 use crate::{
-    Limit,
+    Limit, Meter,
     relation::{Id, Rows},
 };
 
 /// What lasts from one run of a plan to the next.
 pub(super) struct Machine<'a, 'o> {
     pub(super) dictionary: Dictionary,
-    pub(super) allowance: Allowance<'a, 'o>,
+    pub(super) meter: &'a mut Meter<'o>,
     /// Why an instance was left undecided, if one was: a term or a number grew too large.
     pub(super) skipped: Option<Limit>,
     skips: u64,
@@ -54,13 +54,13 @@ const MEMO_BYTES: usize = 16 << 20;
 
 impl<'a, 'o> Machine<'a, 'o> {
     pub(super) fn new(
-        allowance: Allowance<'a, 'o>,
+        meter: &'a mut Meter<'o>,
         program: &'a dyn Program,
         is_recursive: bool,
     ) -> Self {
         Machine {
             dictionary: Dictionary::default(),
-            allowance,
+            meter,
             skipped: None,
             skips: 0,
             program,
@@ -87,13 +87,13 @@ impl<'j> Join<'j, '_, '_> {
     pub(super) fn run(mut self) -> Flow {
         self.step(0)?;
         let memo_bytes = self.memos.iter().flatten().map(SetMap::bytes).sum();
-        Ok(self.machine.allowance.reallocate(memo_bytes, 0)?)
+        Ok(self.machine.meter.reallocate(memo_bytes, 0)?)
     }
 
     /// Runs the steps from `at` on. Those with at most one solution need no call of their own.
     fn step(&mut self, mut at: usize) -> Flow {
         loop {
-            self.machine.allowance.spend(1)?;
+            self.machine.meter.spend(1)?;
             let next = at + 1;
             let holds = match &self.steps[at] {
                 Step::Scan { table, loads } => {
@@ -135,7 +135,7 @@ impl<'j> Join<'j, '_, '_> {
                 Step::Memo { memo, live } => return self.memo(*memo, live, next),
                 Step::Emit => {
                     let fact = Tuple { source: &self.machine.registers, picks: self.head };
-                    return Ok(self.sink.insert(fact, &mut self.machine.allowance)?);
+                    return Ok(self.sink.insert(fact, self.machine.meter)?);
                 }
             };
             if !holds {
@@ -194,7 +194,7 @@ impl<'j> Join<'j, '_, '_> {
         let mut others = SmallVec::new();
         let Some(smallest) = self.smallest(probes, &mut others) else { return Ok(()) };
         let others = others.as_slice();
-        self.machine.allowance.spend(smallest.len() * others.len() / 8)?;
+        self.machine.meter.spend(smallest.len() * others.len() / 8)?;
         for id in smallest.iter_within(others.first().unwrap_or(&smallest)) {
             if others.iter().all(|set| set.contains(id)) {
                 self.machine.registers[slot] = id;
@@ -214,7 +214,7 @@ impl<'j> Join<'j, '_, '_> {
         let (mut others, mut ids) = (SmallVec::new(), Vec::new());
         let Some(smallest) = self.smallest(probes, &mut others) else { return Ok(()) };
         let steps = smallest.difference(seen, &mut ids);
-        self.machine.allowance.spend(steps + ids.len() * others.len() / 8)?;
+        self.machine.meter.spend(steps + ids.len() * others.len() / 8)?;
         for id in ids.into_iter().filter(|&id| others.iter().all(|set| set.contains(id))) {
             self.machine.registers[slot] = id;
             self.step(next)?;
@@ -226,15 +226,15 @@ impl<'j> Join<'j, '_, '_> {
     fn union(&mut self, probes: &[Probe], slot: Slot, next: usize) -> Flow {
         let mut others = SmallVec::new();
         let Some(smallest) = self.smallest(probes, &mut others) else { return Ok(()) };
-        let Machine { registers, scratch, allowance, .. } = &mut *self.machine;
+        let Machine { registers, scratch, meter, .. } = &mut *self.machine;
         let prefix = Tuple { source: registers, picks: &self.head[..self.head.len() - 1] };
-        allowance.spend(self.sink.missing(prefix, smallest, scratch))?;
+        meter.spend(self.sink.missing(prefix, smallest, scratch))?;
         for set in others {
-            allowance.spend(scratch.len() / 8)?;
+            meter.spend(scratch.len() / 8)?;
             scratch.retain(|&id| set.contains(id));
         }
         if let Step::Emit = self.steps[next] {
-            return Ok(self.sink.insert_new(prefix, scratch, allowance)?);
+            return Ok(self.sink.insert_new(prefix, scratch, meter)?);
         }
         let candidates = std::mem::take(scratch);
         for &id in &candidates {
@@ -269,10 +269,10 @@ impl<'j> Join<'j, '_, '_> {
         }
         let seen = self.memos[memo].get_or_insert_with(|| SetMap::for_tuples(live.len()));
         let before = seen.bytes();
-        if before > MEMO_BYTES && seen.keys().len() > Allowance::BATCH {
+        if before > MEMO_BYTES && seen.keys().len() > BATCH {
             seen.clear();
         }
         seen.insert_tuple(self.machine.tuple(live));
-        Ok(self.machine.allowance.reallocate(before, seen.bytes())?)
+        Ok(self.machine.meter.reallocate(before, seen.bytes())?)
     }
 }

@@ -3,13 +3,13 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::{
-    allowance::Allowance,
     id_set::IdSet,
     set_map::{SetMap, Tuple},
+    stop::BATCH,
     table::Picks,
 };
 use crate::{
-    Limit,
+    Limit, Meter,
     relation::{Id, Rows},
 };
 
@@ -50,25 +50,17 @@ impl Sink {
     }
 
     #[inline(always)]
-    pub(super) fn insert(
-        &mut self,
-        fact: Tuple<'_>,
-        allowance: &mut Allowance<'_, '_>,
-    ) -> Result<(), Limit> {
+    pub(super) fn insert(&mut self, fact: Tuple<'_>, meter: &mut Meter<'_>) -> Result<(), Limit> {
         let before = self.known.bytes();
         if !self.known.insert_tuple(fact) {
             return Ok(());
         }
         self.fresh.push(fact.ids());
-        self.account(1, before, allowance)
+        self.account(1, before, meter)
     }
 
     /// Inserts rows whose columns are in their natural order.
-    pub(super) fn insert_all(
-        &mut self,
-        rows: &Rows,
-        allowance: &mut Allowance<'_, '_>,
-    ) -> Result<(), Limit> {
+    pub(super) fn insert_all(&mut self, rows: &Rows, meter: &mut Meter<'_>) -> Result<(), Limit> {
         let others = (0..rows.width()).filter(|&column| column != self.set_column);
         let picks: Picks = others.chain([self.set_column]).take(rows.width()).collect();
         let picks = picks.as_slice();
@@ -80,7 +72,7 @@ impl Sink {
         (0..rows.len())
             .filter(|&item| is_new[item])
             .for_each(|item| self.fresh.push(fact(item).ids()));
-        self.account(self.fresh.len() - len, bytes, allowance)
+        self.account(self.fresh.len() - len, bytes, meter)
     }
 
     /// Finds which of `lasts` would make a new fact after `prefix`, and says how many steps it took.
@@ -97,9 +89,9 @@ impl Sink {
         &mut self,
         prefix: Tuple<'_>,
         lasts: &[Id],
-        allowance: &mut Allowance<'_, '_>,
+        meter: &mut Meter<'_>,
     ) -> Result<(), Limit> {
-        for batch in lasts.chunks(Allowance::BATCH) {
+        for batch in lasts.chunks(BATCH) {
             let before = self.known.bytes();
             self.known.update(prefix, |set| batch.iter().for_each(|&last| set.insert_new(last)));
             match *prefix.picks {
@@ -110,7 +102,7 @@ impl Sink {
                 }
                 _ => batch.iter().for_each(|&last| self.fresh.push(prefix.ids().chain([last]))),
             }
-            self.account(batch.len(), before, allowance)?;
+            self.account(batch.len(), before, meter)?;
         }
         Ok(())
     }
@@ -120,7 +112,7 @@ impl Sink {
         &mut self,
         added: usize,
         bytes_before: usize,
-        allowance: &mut Allowance<'_, '_>,
+        meter: &mut Meter<'_>,
     ) -> Result<(), Limit> {
         self.count += added;
         if self.count > self.most {
@@ -128,7 +120,7 @@ impl Sink {
         }
         // A row is held twice: among the recent ones, and among all.
         let row_bytes = 2 * size_of::<Id>() * self.fresh.width();
-        allowance.reallocate(bytes_before, self.known.bytes() + added * row_bytes)?;
-        allowance.spend(added / 2)
+        meter.reallocate(bytes_before, self.known.bytes() + added * row_bytes)?;
+        meter.spend(added / 2)
     }
 }

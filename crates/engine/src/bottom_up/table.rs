@@ -3,12 +3,12 @@
 use smallvec::SmallVec;
 
 use super::{
-    allowance::Allowance,
     id_set::IdSet,
     set_map::{SetMap, Tuple},
+    stop::BATCH,
 };
 use crate::{
-    Limit,
+    Limit, Meter,
     relation::{Id, Rows},
 };
 
@@ -76,7 +76,7 @@ impl Table {
     pub(super) fn update_index(
         &mut self,
         index: usize,
-        allowance: &mut Allowance<'_, '_>,
+        meter: &mut Meter<'_>,
     ) -> Result<(), Limit> {
         let Index { key, entry, map, covered } = &mut self.indexes[index];
         let picks = key.as_slice();
@@ -90,8 +90,8 @@ impl Table {
             let key = |item| Tuple { source: row(item), picks };
             map.update_all(batch.len(), key, |item, set| set.insert_new(id(item)));
             *covered = batch.end;
-            allowance.reallocate(before, map.bytes())?;
-            allowance.spend(batch.len())?;
+            meter.reallocate(before, map.bytes())?;
+            meter.spend(batch.len())?;
         }
         Ok(())
     }
@@ -102,7 +102,7 @@ impl Table {
     }
 
     /// Drops every row, and keeps the indexes declared.
-    pub(super) fn clear(&mut self, allowance: &mut Allowance<'_, '_>) -> Result<(), Limit> {
+    pub(super) fn clear(&mut self, meter: &mut Meter<'_>) -> Result<(), Limit> {
         self.rows.truncate(0);
         self.distinct.clear();
         self.surveyed = 0;
@@ -110,20 +110,20 @@ impl Table {
             let before = index.map.bytes();
             index.map.clear();
             index.covered = 0;
-            allowance.reallocate(before, index.map.bytes())
+            meter.reallocate(before, index.map.bytes())
         })
     }
 
     /// Counts the values in each column, unless the last count is still about right.
-    pub(super) fn survey(&mut self, allowance: &mut Allowance<'_, '_>) -> Result<(), Limit> {
+    pub(super) fn survey(&mut self, meter: &mut Meter<'_>) -> Result<(), Limit> {
         if self.rows.len() < 2 * self.surveyed + 16 {
             return Ok(());
         }
         let mut values: Vec<_> = (0..self.rows.width()).map(|_| IdSet::default()).collect();
         for (position, row) in self.rows.iter().enumerate() {
             values.iter_mut().zip(row).for_each(|(values, &id)| _ = values.insert(id));
-            if position % Allowance::BATCH == 0 {
-                allowance.spend(position.min(Allowance::BATCH) * row.len() / 8)?;
+            if position % BATCH == 0 {
+                meter.spend(position.min(BATCH) * row.len() / 8)?;
             }
         }
         self.distinct = values.iter().map(IdSet::len).collect();

@@ -235,7 +235,7 @@ impl Solver<'_> {
             return Ok(matches!(known, Known::Merged(table) if table == branch.table));
         }
         self.calls.insert(key, Known::Merged(branch.table));
-        self.memory += cost::ANSWER_BYTES;
+        self.meter.hold(cost::ANSWER_BYTES);
         let (table, height, blame) = (branch.table, branch.height + 1, branch.blame.clone());
         self.schedule(Expansion { table, call: call.clone(), height, blame, from: 0 });
         self.charge(cost::CALL).map(|()| true)
@@ -269,7 +269,7 @@ impl Solver<'_> {
         let is_new = state.size() > Budget::TERM_SIZE
             || self.visited.insert((branch.table, Rc::as_ptr(rule), todo, state));
         branch.compared_at = todo;
-        self.memory += cost::ANSWER_BYTES;
+        self.meter.hold(cost::ANSWER_BYTES);
         self.charge(cost::CALL + cost::COMPOUND).map(|()| !is_new)
     }
 
@@ -337,7 +337,7 @@ impl Solver<'_> {
         }
         let reason = Rc::new(Reason::Unbound(GoalRef::clone(&residue[0].blame)));
         self.tables[id].loose_ends.get_or_insert_default().stuck.push((values, reason));
-        self.memory += 2 * cost::ANSWER_BYTES;
+        self.meter.hold(2 * cost::ANSWER_BYTES);
         self.charge(cost::ANSWER)
     }
 }

@@ -172,7 +172,7 @@ impl Solver<'_> {
             let Some(values) = self.values_in(call, &atom) else { continue };
             let answer = Answer { values, residue: None, truth, height: 0 };
             if is_distinct {
-                self.memory += cost::ANSWER_BYTES;
+                self.meter.hold(cost::ANSWER_BYTES);
                 distinct.push(answer);
             } else if truth == Truth::True {
                 self.add_answer(id, answer, Vec::new())?;
@@ -206,7 +206,7 @@ impl Solver<'_> {
                         self.tables[id].cast_doubt(Some(Rc::new(Reason::Limit(Limit::TermSize))));
                         continue;
                     }
-                    self.memory += values.subterms().map(weight).sum::<usize>();
+                    self.meter.hold(values.subterms().map(weight).sum::<usize>());
                     let answer = Answer { values, residue: None, truth: Truth::True, height: 0 };
                     self.add_answer(id, answer, Vec::new())?;
                 }
@@ -235,7 +235,7 @@ impl Solver<'_> {
             if !is_within(&values, high) {
                 return Ok(());
             }
-            self.memory += weight(&values);
+            self.meter.hold(weight(&values));
             let height = expansion.height;
             let answer = Answer { values, residue: None, truth: Truth::True, height };
             self.add_answer(expansion.table, answer, Vec::new())?;

@@ -41,7 +41,7 @@ impl Solver<'_> {
             }
             (Primitive::Is, [result, expression]) => match self.values([expression], blame)? {
                 Ok([value]) => {
-                    self.memory += weight(&value);
+                    self.meter.hold(weight(&value));
                     self.unify(result, &value).into()
                 }
                 Err(step) => step,
@@ -133,7 +133,7 @@ impl Solver<'_> {
             [false, true, true] => (left, subtract(terms[2], terms[1])),
             _ => return Step::Waits,
         };
-        self.memory += weight(&value);
+        self.meter.hold(weight(&value));
         self.unify(unknown, &value).into()
     }
 

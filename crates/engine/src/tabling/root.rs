@@ -14,7 +14,7 @@ use super::{
     solver::Solver,
     table::{Condition, TableId},
 };
-use crate::{Meter, Reason};
+use crate::Reason;
 
 #[derive(Clone, Copy)]
 pub(super) struct Root {
@@ -112,7 +112,7 @@ impl Solver<'_> {
         let call = rule.head.canonical();
         let procedure = self.code.root(rule);
         let blame = Rc::new(GoalRef::new(None, goal.clone()));
-        self.meter = Meter::new(steps, self.code.setting.context.observer);
+        self.meter.restart(steps);
         self.next_sweep = 4_096;
         let table = self.add_table(procedure, call.args().len(), 0);
         self.schedule(Expansion { table, call, height: 0, blame, from: 0 });

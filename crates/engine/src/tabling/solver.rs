@@ -5,7 +5,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
     Setting,
-    agenda::Agenda,
     answer_set::{Answer, Truth, unpack},
     code::{Code, ProcedureId},
     expand::Expansion,
@@ -16,7 +15,7 @@ use super::{
     select::Order,
     table::{Condition, Table, TableId, Waiter, WaiterId},
 };
-use crate::{Limit, Meter, Reason, prolog::Functions};
+use crate::{Agenda, Limit, Meter, Reason, prolog::Functions};
 
 /// Resolution with a table for each call, in the manner of SLG.
 ///
@@ -59,8 +58,6 @@ pub(super) struct Solver<'a> {
     pub(super) occurs_check_mattered: bool,
     /// It has read a model of which [`crate::Model::answers_every_call`] is false.
     pub(super) has_read_spellings: bool,
-    pub(super) memory: usize,
-    memory_limit: usize,
     pub(super) next_sweep: u64,
 }
 
@@ -121,16 +118,16 @@ impl From<Reason> for Stop {
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn new(setting: Setting<'a>, order: Order, memory_limit: usize) -> Solver<'a> {
+    pub(super) fn new(setting: Setting<'a>, order: Order, memory: usize) -> Solver<'a> {
         let bindings = Bindings::default();
         Solver {
             code: Code::new(setting),
             forecaster: Forecaster::default(),
             order,
-            meter: Meter::new(0, setting.context.observer),
+            meter: Meter::new(0, setting.context.observer).with_memory(memory),
             notation: setting.context.program.notation(),
             functions: Functions::default(),
-            agenda: Agenda::new(),
+            agenda: Agenda::default(),
             tables: Vec::new(),
             calls: FxHashMap::default(),
             waiters: Vec::new(),
@@ -145,8 +142,6 @@ impl<'a> Solver<'a> {
             has_reordered: false,
             occurs_check_mattered: false,
             has_read_spellings: false,
-            memory: 0,
-            memory_limit,
             next_sweep: 0,
         }
     }
@@ -179,7 +174,7 @@ impl<'a> Solver<'a> {
         width: usize,
         depth: u32,
     ) -> TableId {
-        self.memory += cost::TABLE_BYTES;
+        self.meter.hold(cost::TABLE_BYTES);
         self.unfinished.push(self.tables.len());
         self.tables.push(Table::new(procedure, width, depth));
         self.tables.len() - 1
@@ -223,13 +218,13 @@ impl<'a> Solver<'a> {
             answer.truth = truth;
             let nodes = table.answers.push(answer);
             work += 2 * nodes;
-            self.memory += cost::ANSWER_BYTES * (1 + nodes as usize);
+            self.meter.hold(cost::ANSWER_BYTES * (1 + nodes as usize));
         } else if table.answers[place].truth == Truth::True {
             return self.charge(work);
         }
         table.answers.set_truth(place, truth);
         if truth == Truth::Pending {
-            self.memory += cost::ANSWER_BYTES + size_of_val(conditions.as_slice());
+            self.meter.hold(cost::ANSWER_BYTES + size_of_val(conditions.as_slice()));
             table.loose_ends.get_or_insert_default().supports.push((place, conditions));
         } else if is_general {
             self.complete_early(id);
@@ -258,10 +253,10 @@ impl<'a> Solver<'a> {
     pub(super) fn charge(&mut self, steps: u64) -> Outcome {
         let built = std::mem::take(&mut self.exporter.built);
         let compiled = std::mem::take(&mut self.code.work);
-        self.memory += built as usize * cost::COMPOUND_BYTES + compiled as usize * 8;
-        if self.memory > self.memory_limit {
-            return Err(Limit::Memory(self.code.setting.context.budget.memory).into());
-        }
+        // A second solver has only a share of the memory, but the limit to name is the whole.
+        let allocated =
+            self.meter.allocate(built as usize * cost::COMPOUND_BYTES + compiled as usize * 8);
+        allocated.map_err(|_| Limit::Memory(self.code.setting.context.budget.memory))?;
         let compared = self.bindings.take_compared() / cost::NODES_PER_STEP;
         Ok(self.meter.charge(steps + built * cost::COMPOUND + compiled + compared)?)
     }

@@ -58,7 +58,7 @@ impl Solver<'_> {
         if has_work && !self.tables[waiter.branch.table].is_complete {
             self.queue(id);
         } else if !waiter.is_registered {
-            self.memory -= cost::WAITER_BYTES + waiter.bindings.len() * cost::BINDING_BYTES;
+            self.meter.release(cost::WAITER_BYTES + waiter.bindings.len() * cost::BINDING_BYTES);
             self.waiters[id] = None;
             self.free_waiters.push(id);
         }
@@ -102,7 +102,7 @@ impl Solver<'_> {
             }
         }
         self.waiters[id] = Some(waiter);
-        self.memory += cost::WAITER_BYTES + size * cost::BINDING_BYTES;
+        self.meter.hold(cost::WAITER_BYTES + size * cost::BINDING_BYTES);
         self.queue_or_drop(id);
         self.charge(cost::WAITER + size as u64)
     }
@@ -158,7 +158,7 @@ impl Solver<'_> {
         }
         branch.next_variable += bound;
         branch.height = branch.height.max(answer.height + 1);
-        self.memory += (work - cost::TASK) as usize * cost::COMPOUND_BYTES / 16;
+        self.meter.hold((work - cost::TASK) as usize * cost::COMPOUND_BYTES / 16);
         self.charge(work + branch.residue.len() as u64).map(|()| Some(branch))
     }
 

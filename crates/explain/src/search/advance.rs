@@ -13,7 +13,7 @@ impl Search<'_> {
     pub(super) fn advance(&mut self, item: Item) -> Result<(), Limit> {
         let mut pending = vec![item];
         while let Some(item) = pending.pop() {
-            self.oracle.charge(8 + item.frame.values.len() as u64)?;
+            self.oracle.meter.charge(8 + item.frame.values.len() as u64)?;
             if self.wake(&item, Effort::Probe, &mut pending)? {
                 continue;
             }
@@ -25,7 +25,7 @@ impl Search<'_> {
                     self.prove(item, literal, target, &mut pending)?
                 }
                 Some(Instruction::Fork(starts)) => {
-                    self.oracle.charge((starts.len() * item.frame.values.len()) as u64)?;
+                    self.oracle.meter.charge((starts.len() * item.frame.values.len()) as u64)?;
                     pending.extend(starts.iter().rev().map(|&start| at(start)));
                 }
                 Some(&Instruction::Jump(position)) => pending.push(Item { position, ..item }),
@@ -141,7 +141,7 @@ impl Search<'_> {
         let values = live.map(|(value, _)| numbers.apply(value)).collect();
         let waiting = item.frame.waiting.iter().map(|it| it.map(|term| numbers.apply(term)));
         let future = Frame { values, waiting: waiting.collect(), free: 0 };
-        self.oracle.allocate(160 + future.bytes())?;
+        self.oracle.meter.allocate(160 + future.bytes())?;
         Ok(self.joined.insert((item.table, item.number, item.position, future)))
     }
 

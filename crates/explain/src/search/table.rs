@@ -2,12 +2,12 @@
 
 use std::{
     cmp::Reverse,
-    collections::{BTreeSet, BinaryHeap, VecDeque},
+    collections::{BinaryHeap, VecDeque},
     ops,
     sync::Arc,
 };
 
-use herbrand_engine::{Limit, Meter};
+use herbrand_engine::{Agenda, Limit, Meter};
 use herbrand_logic::{FxIndexMap, FxIndexSet, Predicate, PredicateId, Term};
 use rustc_hash::FxHashSet;
 
@@ -56,7 +56,8 @@ pub(crate) struct Turn {
 #[derive(Default)]
 pub(super) struct Tables {
     tables: FxIndexMap<(PredicateId, Term), Table>,
-    agenda: BTreeSet<(Turn, TableId)>,
+    /// An entry is stale unless its turn is the one for which the table is still scheduled.
+    agenda: Agenda<(Turn, TableId)>,
 }
 
 impl Tables {
@@ -110,7 +111,12 @@ impl Tables {
     }
 
     pub(super) fn next_task(&mut self) -> Option<(Turn, TableId, u32, Task)> {
-        let &(turn, table) = self.agenda.first()?;
+        let (turn, table) = loop {
+            let (_, (turn, table)) = self.agenda.pop()?;
+            if self[table].scheduled.take_if(|scheduled| *scheduled == turn).is_some() {
+                break (turn, table);
+            }
+        };
         let Reverse((height, task)) = self[table].tasks.pop()?;
         self.reschedule(table);
         Some((turn, table, height, task))
@@ -122,14 +128,12 @@ impl Tables {
             level: table.depth.saturating_add(height),
             publishing: matches!(task, Task::Publish(_)),
         });
-        let old = std::mem::replace(&mut table.scheduled, turn);
-        if old == turn {
-            return;
+        if std::mem::replace(&mut table.scheduled, turn) != turn
+            && let Some(turn) = turn
+        {
+            let level = turn.level.saturating_mul(2).saturating_add(turn.publishing.into());
+            self.agenda.push(level, (turn, id));
         }
-        if let Some(old) = old {
-            self.agenda.remove(&(old, id));
-        }
-        self.agenda.extend(turn.map(|turn| (turn, id)));
     }
 }
 

@@ -10,12 +10,7 @@ use super::{
     names::Names,
     steps::{Alternative, Expansion},
 };
-use crate::{
-    condition::Conditions,
-    definitions::Definitions,
-    oracle::{Allowance, Oracle},
-    size::printed_size,
-};
+use crate::{condition::Conditions, definitions::Definitions, oracle::Oracle, size::printed_size};
 
 pub(super) struct Bounds {
     pub(super) depth: usize,
@@ -179,7 +174,9 @@ impl<'a> Builder<'a> {
         };
         let terms = state.goals.iter().map(|it| &it.goal).chain(mgu.iter().map(|(_, it)| it));
         let answer = state.values.iter().filter(|_| state.goals.is_empty());
-        self.oracle.charge(STEPS_PER_NODE * terms.chain(answer).map(printed_size).sum::<u64>())?;
+        self.oracle
+            .meter
+            .charge(STEPS_PER_NODE * terms.chain(answer).map(printed_size).sum::<u64>())?;
         let mut child = self.node(step, mgu, &state);
         if pruning.certain <= depth {
             child.outcome = Some(Outcome::Pruned);
@@ -219,8 +216,8 @@ impl<'a> Builder<'a> {
     fn prolog_ending(&mut self, state: &State) -> Option<Ending> {
         let module = &self.query.module;
         let goal = state.as_goal(module);
-        let allowance = Allowance { steps: u64::MAX, answers: usize::MAX };
-        let answers = self.loop_finder.ask(Strategy::Prolog, module, &goal, allowance).ok()?;
+        let limits = (u64::MAX, usize::MAX);
+        let answers = self.loop_finder.ask(Strategy::Prolog, module, &goal, limits).ok()?;
         let ended_cleanly =
             answers.ending != Ending::Complete || !self.changes_state(module, &goal);
         ended_cleanly.then_some(answers.ending)

@@ -11,10 +11,7 @@ use super::{
     builder::Builder,
     goals::{Pending, State},
 };
-use crate::{
-    condition::{Decision, Effort, Literal},
-    oracle::Allowance,
-};
+use crate::condition::{Decision, Effort, Literal};
 
 #[derive(Default)]
 pub(super) struct Expansion {
@@ -44,7 +41,7 @@ const MAX_ANSWERS: usize = 1_000;
 
 impl Builder<'_> {
     pub(super) fn expansion(&mut self, state: &State, depth: usize) -> Result<Expansion, Open> {
-        self.oracle.charge(50)?;
+        self.oracle.meter.charge(50)?;
         if self.selection == Selection::Leftmost {
             let first = &state.goals[0];
             return match self.by_clauses(self.lower(first).root(), first.barrier, depth)? {
@@ -188,10 +185,10 @@ impl Builder<'_> {
             return Err(Open::ChangesState);
         }
         let steps = self.oracle.meter.remaining() / 8;
-        let allowance = Allowance { steps, answers: MAX_ANSWERS };
+        let limits = (steps, MAX_ANSWERS);
         let constrained = Term::conjunction(state.residue.iter().chain([goal]).cloned());
-        let reply = self.oracle.ask(Strategy::Prolog, module, &constrained, allowance)?;
-        self.oracle.charge(reply.output.len() as u64)?;
+        let reply = self.oracle.ask(Strategy::Prolog, module, &constrained, limits)?;
+        self.oracle.meter.charge(reply.output.len() as u64)?;
         let answers = reply.instances.iter().zip(reply.residues);
         let alternatives = answers.map(|(instance, residue)| {
             let goal = state.residue.iter().fold(instance, |rest, _| &rest.args()[1]);
@@ -236,9 +233,9 @@ impl Builder<'_> {
     fn residue_is_satisfiable(&mut self, state: &mut State) -> Result<bool, Limit> {
         let mut kept = Vec::new();
         for constraint in std::mem::take(&mut state.residue) {
-            let allowance = Allowance { steps: u64::MAX, answers: 1 };
+            let limits = (u64::MAX, 1);
             let reply =
-                self.oracle.ask(Strategy::Prolog, &self.query.module, &constraint, allowance)?;
+                self.oracle.ask(Strategy::Prolog, &self.query.module, &constraint, limits)?;
             if reply.instances.is_empty() && reply.ending == Ending::Complete {
                 return Ok(false);
             }
@@ -255,7 +252,7 @@ impl Builder<'_> {
     pub(super) fn changes_state(&mut self, module: &Symbol, goal: &Term) -> bool {
         let summary = Summary::of([Body::of_goal(&self.program, module, goal, 0).root()]);
         let reach = Reach::of(&self.program, &summary);
-        self.oracle.charge(4 * reach.predicates() as u64).is_err()
+        self.oracle.meter.charge(4 * reach.predicates() as u64).is_err()
             || reach.effects.contains(Effects::CHANGES_STATE)
     }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Doubt, worlds::Worlds};
 use crate::{
-    oracle::{Allowance, Oracle, Truth},
+    oracle::{Oracle, Truth},
     universe::instances,
 };
 
@@ -160,9 +160,8 @@ impl Check<'_, '_> {
         let mut inputs = goal.variables();
         inputs.pop();
         for goal in instances(&goal, &inputs, probes).take(PROBES) {
-            let allowance = Allowance { steps: STEPS_PER_ATOM / 4, answers: 2 };
-            let reply =
-                self.oracle.ask(Strategy::Logic, &self.inner.id.module, &goal, allowance)?;
+            let limits = (STEPS_PER_ATOM / 4, 2);
+            let reply = self.oracle.ask(Strategy::Logic, &self.inner.id.module, &goal, limits)?;
             for fact in reply.instances.iter().filter(|fact| fact.size() <= MAX_PROBE_SIZE) {
                 self.some_instances(fact, probes, 2)?;
             }
@@ -175,7 +174,7 @@ impl Check<'_, '_> {
             if self.doubts >= MAX_DOUBTS {
                 break;
             }
-            self.oracle.charge(50 + 4 * u64::from(instance.size()))?;
+            self.oracle.meter.charge(50 + 4 * u64::from(instance.size()))?;
             self.compare(instance)?;
         }
         Ok(())

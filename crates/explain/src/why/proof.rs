@@ -99,7 +99,7 @@ impl Builder<'_, '_> {
         let item = self.search.answer(answer).item.clone();
         let (mark, apart) = (self.bindings.mark(), self.variables);
         let instance = |term: &Term| item.frame.instance(term).shifted(apart);
-        self.search.oracle.charge(100)?;
+        self.search.oracle.meter.charge(100)?;
         self.search.oracle.admit(&atom)?;
         _ = self.bindings.unify(&atom, &instance(item.rule.clause.head()));
         self.settle(&item.frame.waiting, apart, apart + item.frame.free)?;
@@ -108,7 +108,7 @@ impl Builder<'_, '_> {
         for (literal, answer) in self.search.trail(&item) {
             let goal = self.bindings.resolve(&instance(&literal.goal));
             self.search.oracle.admit(&goal)?;
-            self.search.oracle.allocate(256)?;
+            self.search.oracle.meter.allocate(256)?;
             let goal = goal.substitute(&mut |var| match var {
                 Var(number) if number < apart => Term::Var(var),
                 _ => Term::var(apart + new.insert_full(var).0 as u32),

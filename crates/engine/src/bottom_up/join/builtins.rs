@@ -6,7 +6,7 @@ use super::{Flow, Join, Machine};
 use crate::{
     Budget, Limit,
     arithmetic::{self, ArithmeticError, Comparison, Operation, is_integer},
-    bottom_up::{allowance::Stop, pattern::Pattern},
+    bottom_up::{pattern::Pattern, stop::Stop},
     relation::Id,
 };
 
@@ -20,8 +20,8 @@ impl Machine<'_, '_> {
     ) -> Result<bool, Limit> {
         let matches =
             pattern.matches(ids, &mut self.registers, &mut self.dictionary, &mut self.stack);
-        self.dictionary.account(&mut self.allowance)?;
-        self.allowance.spend(pattern.cost())?;
+        self.dictionary.account(self.meter)?;
+        self.meter.spend(pattern.cost())?;
         Ok(matches)
     }
 
@@ -35,7 +35,7 @@ impl Machine<'_, '_> {
     ) -> Result<bool, Stop> {
         let known = self.dictionary.len();
         let id = value.build(&self.registers, &mut self.dictionary, &mut self.stack);
-        self.allowance.spend(value.cost())?;
+        self.meter.spend(value.cost())?;
         let size = self.dictionary.term(id).size();
         if size > Budget::TERM_SIZE {
             self.skip(Limit::TermSize);
@@ -44,7 +44,7 @@ impl Machine<'_, '_> {
         // Terms share their parts, so an endless relation could cheaply grow far past what can be
         // printed. It pays for each new term as if that were written out.
         if self.is_recursive && id as usize >= known {
-            self.allowance.spend(size as usize)?;
+            self.meter.spend(size as usize)?;
         }
         Ok(self.matches(pattern, &[id])? == expected)
     }
@@ -74,10 +74,10 @@ impl Machine<'_, '_> {
         if let Some(value) = self.small_integer(expression) {
             return Ok(Some(Term::Int(value)));
         }
-        self.allowance.spend(expression.size() as usize)?;
+        self.meter.spend(expression.size() as usize)?;
         let instance = self.instance(expression);
         let notation = self.notation.get_or_insert_with(|| self.program.notation());
-        match arithmetic::evaluate(&instance, notation, self.allowance.meter) {
+        match arithmetic::evaluate(&instance, notation, self.meter) {
             Ok(number) => Ok(Some(number)),
             Err(ArithmeticError::Iso(_)) => Ok(None),
             Err(ArithmeticError::Limit(limit @ (Limit::NumberSize | Limit::TermSize))) => {
@@ -145,7 +145,7 @@ impl Join<'_, '_, '_> {
         let (Term::Int(low), Some(Term::Int(high))) = range else { return Err(Stop::Declined) };
         for number in low..=high {
             let id = self.machine.dictionary.intern(&Term::Int(number));
-            self.machine.allowance.spend(1)?;
+            self.machine.meter.spend(1)?;
             if self.machine.matches(pattern, &[id])? {
                 self.step(next)?;
             }

@@ -1,10 +1,10 @@
-//! The work that is waiting, lowest level first.
+//! The work that a tabled search has waiting, lowest level first.
 
 use std::{cmp::Ordering, collections::BinaryHeap};
 
 /// Each level holds finitely many tasks, so every task gets its turn. Within a level the order is
 /// depth first and left to right, which finds answers early and in the order of the clauses.
-pub(super) struct Agenda<T> {
+pub struct Agenda<T> {
     heap: BinaryHeap<Entry<T>>,
     /// That of the running task.
     level: u32,
@@ -19,12 +19,14 @@ struct Entry<T> {
     task: T,
 }
 
-impl<T> Agenda<T> {
-    pub(super) fn new() -> Agenda<T> {
+impl<T> Default for Agenda<T> {
+    fn default() -> Agenda<T> {
         Agenda { heap: BinaryHeap::new(), level: 0, urgent: Vec::new(), count: 0 }
     }
+}
 
-    pub(super) fn push(&mut self, level: u32, task: T) {
+impl<T> Agenda<T> {
+    pub fn push(&mut self, level: u32, task: T) {
         if level <= self.level {
             return self.urgent.push((level, task));
         }
@@ -32,7 +34,7 @@ impl<T> Agenda<T> {
         self.heap.push(Entry { level, urgency: -self.count, task });
     }
 
-    pub(super) fn pop(&mut self) -> Option<(u32, T)> {
+    pub fn pop(&mut self) -> Option<(u32, T)> {
         // The heap has nothing below the running task's level.
         let only = if self.urgent.len() == 1 { self.urgent.pop() } else { None };
         while let Some((level, task)) = self.urgent.pop() {
@@ -45,7 +47,7 @@ impl<T> Agenda<T> {
     }
 
     /// Whether the running task has added any that should run before it goes on.
-    pub(super) fn has_urgent(&self) -> bool {
+    pub fn has_urgent(&self) -> bool {
         !self.urgent.is_empty()
     }
 }
