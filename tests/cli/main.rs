@@ -14,6 +14,7 @@ mod pictures;
 #[allow(dead_code, reason = "the tests of the explanations use the rest")]
 mod random_programs;
 mod reading;
+mod spellings;
 mod terminal;
 
 use std::{

@@ -89,6 +89,7 @@ loop :- loop.
 
             ?- loop.
             false.
+            % note: Prolog loops
 
             ?- write(hello), loop.
             hello

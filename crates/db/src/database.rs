@@ -53,6 +53,11 @@ pub trait Host: Send + Sync + RefUnwindSafe {
         BACKGROUND_BUDGET
     }
 
+    /// A larger budget for a constraint that the first left undecided, where waiting is no harm.
+    fn second_try_budget(&self) -> Option<Budget> {
+        None
+    }
+
     /// Hears of progress. After a `Break`, results are partial for the life of the database.
     fn poll(&self, _steps: u64) -> ControlFlow<()> {
         ControlFlow::Continue(())

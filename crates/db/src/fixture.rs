@@ -50,7 +50,7 @@ impl Fixture {
 
     /// The program of the first file.
     pub fn program(&self) -> ProgramView<'_> {
-        programs_of(&self.db, self.files[0])[0].view(&self.db)
+        programs_of(&self.db, self.files[0])[0].request_view(&self.db)
     }
 
     pub fn write(&mut self, name: &str, text: &str) -> File {

@@ -54,6 +54,13 @@ impl<'db> ProgramView<'db> {
         budget
     }
 
+    /// See [`crate::Host::second_try_budget`]. There is none where the settings give the steps.
+    pub fn second_try_budget(self) -> Option<Budget> {
+        let (budget, settings) = (self.db.shared().host.second_try_budget()?, self.settings());
+        let memory = settings.memory.scale(budget.memory);
+        settings.steps.is_none().then_some(Budget { memory, ..budget })
+    }
+
     /// The steps that a predicate's model took. Whoever asks for many models sums these, and stops.
     pub fn model_cost(self, definition: Definition<'db>) -> u64 {
         if membership(self.db, definition).is_deep {
@@ -151,7 +158,7 @@ impl Models for Inputs<'_> {
         } else {
             let mut unlisted = Model::unlisted();
             unlisted.status = Status::Partial(Reason::Limit(Limit::Memory(memory)));
-            unlisted.rests_on_dynamic = found.rests_on_dynamic;
+            unlisted.caveats = found.caveats;
             found = Arc::new(unlisted);
         }
         self.held.borrow_mut().insert(definition, found.clone());
@@ -229,14 +236,10 @@ fn evaluate_in_order(db: &dyn Db, program: Program) {
 #[salsa::tracked]
 pub(crate) fn component_budget(db: &dyn Db, program: Program) -> Budget {
     let budget = program.view(db).budget();
-    if budget.steps == u64::MAX {
-        return budget;
-    }
     let components = program.view(db).components();
     let may_be_endless =
         |it: &&Component<'_>| it.members(db).iter().any(|&it| builds_terms(db, it));
     let claims = components.iter().filter(may_be_endless).count() + components.len() / 256;
     // A power of four changes seldom, and every change evaluates everything again.
-    let share = budget.steps / 4u64.pow(claims.max(1).ilog(4));
-    Budget { steps: share.max(MIN_SHARE).min(budget.steps), ..budget }
+    budget.share(4u64.pow(claims.max(1).ilog(4)), MIN_SHARE)
 }

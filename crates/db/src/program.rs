@@ -30,12 +30,19 @@ pub struct ProgramView<'db> {
     pub db: &'db dyn Db,
     pub program: Program,
     pub(crate) stage: Stage,
+    pub(crate) is_for_request: bool,
 }
 
 impl Program {
     /// As loading leaves it. What must not wait for that takes [`ProgramView::as_written`].
     pub fn view(self, db: &dyn Db) -> ProgramView<'_> {
-        ProgramView { db, program: self, stage: Stage::Loaded }
+        ProgramView { db, program: self, stage: Stage::Loaded, is_for_request: false }
+    }
+
+    /// The same, for code that is not memoised. Its lookups leave no memo behind, as salsa would
+    /// keep one for each name that was ever typed.
+    pub fn request_view(self, db: &dyn Db) -> ProgramView<'_> {
+        ProgramView { is_for_request: true, ..self.view(db) }
     }
 }
 

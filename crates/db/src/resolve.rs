@@ -6,7 +6,7 @@ use herbrand_catalog::is_protected;
 use herbrand_logic::{Gap, Lookup, Predicate, PredicateId, Symbol};
 
 use crate::{
-    Db, Definition, Program,
+    Db, Definition, Program, ProgramView,
     link::namesakes,
     load::load,
     modules::{Modules, Origin},
@@ -41,15 +41,10 @@ impl<'db> Resolution<'db> {
     }
 }
 
-/// Within a query it is memoised by name, so that a new predicate disturbs only its callers.
-/// Elsewhere it is not, as salsa would keep each name that was ever typed.
-pub(crate) fn resolve<'db>(
-    db: &'db dyn Db,
-    program: Program,
-    call: &PredicateId,
-) -> Resolution<'db> {
-    let is_within_query = salsa::with_attached_database(|_| ()).is_some();
-    if is_within_query { found(db, program, call.clone()).clone() } else { find(db, program, call) }
+/// What a call reaches among the written clauses.
+pub(crate) fn resolve<'db>(view: ProgramView<'db>, call: &PredicateId) -> Resolution<'db> {
+    let ProgramView { db, program, is_for_request, .. } = view;
+    if is_for_request { find(db, program, call) } else { found(db, program, call.clone()).clone() }
 }
 
 #[salsa::tracked]
@@ -57,6 +52,7 @@ pub(crate) fn modules(db: &dyn Db, program: Program) -> Modules {
     load(db, program).modules.clone()
 }
 
+/// Memoised by name, so that a new predicate disturbs only its callers.
 #[salsa::tracked]
 fn found<'db>(db: &'db dyn Db, program: Program, call: PredicateId) -> Resolution<'db> {
     find(db, program, &call)

@@ -117,7 +117,7 @@ impl<'db> ProgramView<'db> {
     /// Before a step, it gives the definitions that the end of loading has.
     pub(crate) fn resolve(self, call: &PredicateId) -> Resolution<'db> {
         let (db, program) = (self.db, self.program);
-        let written = resolve(db, program, call);
+        let written = resolve(self, call);
         let changed =
             if self.stage == Stage::Written { return written } else { changed(db, program) };
         if changed.is_empty() {

@@ -139,7 +139,7 @@ impl<'db> Layout<'db> {
         let text = file.text(db);
         let first_break = &text[line_index(db, file).line_range(text, 0).end().into()..];
         let line_end = ["\r\n", "\r"].into_iter().find(|end| first_break.starts_with(end));
-        let view = programs_of(db, file)[0].view(db).as_written();
+        let view = programs_of(db, file)[0].request_view(db).as_written();
         Layout { view, file, text, line_end: line_end.unwrap_or("\n") }
     }
 

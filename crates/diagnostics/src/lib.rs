@@ -39,12 +39,12 @@ pub use crate::{
 
 /// The diagnostics of a file that need no evaluation, in the order of the text.
 pub fn immediate(db: &dyn Db, file: File) -> Vec<Diagnostic> {
-    report::diagnostics(db, file, |it| it.view(db).as_written(), passes::immediate)
+    report::diagnostics(db, file, |it| it.request_view(db).as_written(), passes::immediate)
 }
 
 /// The rest: those that rest on models, on queries, or on whole predicates.
 pub fn evaluated(db: &dyn Db, file: File) -> Vec<Diagnostic> {
-    report::diagnostics(db, file, |it| it.view(db), passes::evaluated)
+    report::diagnostics(db, file, |it| it.request_view(db), passes::evaluated)
 }
 
 /// Both tiers, in the order of the text.

@@ -2,9 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use herbrand_db::{
-    Activity, Block, Component, Db, Definition, File, ProgramView, TextRange, TextSize,
-};
+use herbrand_db::{Activity, Block, Component, Db, File, ProgramView, TextRange, TextSize};
 use herbrand_logic::{FxIndexSet, PredicateId, Statement};
 use herbrand_settings::Settings;
 use rustc_hash::FxHashSet;
@@ -13,9 +11,9 @@ use crate::{
     RULES,
     finding::{Finding, Spot},
     rule::Check,
-    rules::{function_symbol, internal_error, limit},
+    rules::{function_symbol, internal_error, limit, unchecked},
     site::Site,
-    study::{Group, Outcome, Passage, Study, file_budget},
+    study::{Group, Outcome, Passage, Study, file_meter, second_try_meter},
 };
 
 /// The most findings of one rule in one sentence. More would tell nobody anything new.
@@ -40,25 +38,45 @@ pub(crate) fn immediate(view: ProgramView<'_>, file: File) -> Findings {
 }
 
 /// What was written to be run goes first, so that it is not the part that the budget leaves out.
-pub(crate) fn evaluated(view: ProgramView<'_>, file: File) -> Findings {
+pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
     let db = view.db;
-    let passages = view.blocks(file).iter().map(|it| (it.offset, check_passage(db, it.block)));
-    let components = components_in(view, file).into_iter();
-    let groups = components.map(|it| (TextSize::new(0), check_group(db, it, file)));
-
-    let mut findings = Findings::new();
-    let mut left = file_budget(view);
-    let mut paid_for: FxHashSet<Definition<'_>> = FxHashSet::default();
-    for (offset, outcome) in passages.chain(groups) {
-        findings.extend(outcome.findings.iter().map(|it| (offset, it.clone())));
+    let (mut meter, mut paid_for) = (file_meter(view), FxHashSet::default());
+    let mut pay = |outcome: &Outcome<'db>| {
         let models = outcome.models.iter().filter(|&&it| paid_for.insert(it));
         let cost = models.fold(outcome.steps, |sum, &it| sum.saturating_add(view.model_cost(it)));
-        if cost > left {
-            findings.push((TextSize::new(0), limit::out_of_budget()));
+        meter.charge(cost).is_ok()
+    };
+    let mut second_tries = view.second_try_budget().map(second_try_meter);
+    let (mut findings, mut is_within_budget) = (Findings::new(), true);
+    for placed in
+        view.blocks(file).iter().filter(|it| it.block.scope(db).activity == Activity::Active)
+    {
+        let mut found = match is_within_budget {
+            true => {
+                let outcome = check_passage(db, placed.block);
+                is_within_budget = pay(outcome);
+                outcome.findings.clone()
+            }
+            false => unchecked::all_in(db, placed.block),
+        };
+        if let Some(meter) = second_tries.as_mut().filter(|it| !it.is_overdrawn())
+            && found.iter().any(|finding| finding.code == unchecked::RULE.code)
+        {
+            let outcome = check_passage_again(db, placed.block);
+            _ = meter.charge(outcome.steps);
+            found.clone_from(&outcome.findings);
+        }
+        findings.extend(found.into_iter().map(|it| (placed.offset, it)));
+    }
+    for component in components_in(view, file) {
+        if !is_within_budget {
             break;
         }
-        left -= cost;
+        let outcome = check_group(db, component, file);
+        findings.extend(outcome.findings.iter().map(|it| (TextSize::new(0), it.clone())));
+        is_within_budget = pay(outcome);
     }
+    findings.extend((!is_within_budget).then(|| (TextSize::new(0), limit::out_of_budget())));
     findings
 }
 
@@ -131,12 +149,22 @@ fn check_sentences<'db>(db: &'db dyn Db, block: Block<'db>) -> Vec<Finding> {
 
 #[salsa::tracked]
 fn check_passage<'db>(db: &'db dyn Db, block: Block<'db>) -> Outcome<'db> {
-    let passage = Passage { study: Study::new(block.program(db).view(db)), block };
+    run_passage_checks(Study::new(block.program(db).view(db)), block)
+}
+
+/// For a block with something `unchecked`, where the host allows a second try.
+#[salsa::tracked]
+fn check_passage_again<'db>(db: &'db dyn Db, block: Block<'db>) -> Outcome<'db> {
+    let view = block.program(db).view(db);
+    let budget = view.second_try_budget().unwrap_or(view.budget());
+    run_passage_checks(Study::for_second_try(view, budget), block)
+}
+
+fn run_passage_checks<'db>(study: Study<'db>, block: Block<'db>) -> Outcome<'db> {
+    let (db, passage) = (study.view.db, Passage { study, block });
     let mut findings = Vec::new();
     for (code, check) in checks(block.file(db).settings(db)) {
-        if let Check::Passage(check) = check
-            && block.scope(db).activity == Activity::Active
-        {
+        if let Check::Passage(check) = check {
             findings.extend(guarded(code, TextRange::default(), || check(&passage)));
         }
     }

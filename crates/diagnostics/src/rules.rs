@@ -23,6 +23,7 @@ mod redundant_clause;
 mod singleton;
 mod static_procedure;
 mod unbound_arithmetic;
+pub(crate) mod unchecked;
 mod undefined_predicate;
 mod unknown_rule;
 mod unsafe_negation;
@@ -52,6 +53,7 @@ pub static RULES: &[&Rule] = &[
     &unstratified::RULE,
     &constraint_violated::RULE,
     &goal_fails::RULE,
+    &unchecked::RULE,
     &loops::RULE,
     &never_holds::RULE,
     &redundant_clause::RULE,

@@ -1,13 +1,13 @@
 //! What the rules that evaluate are given, and the account of what they spend.
 
-use std::{
-    cell::{Cell, RefCell},
-    sync::Arc,
-};
+use std::{cell::RefCell, sync::Arc};
 
 use herbrand_db::{Block, Component, Db, Definition, ProgramView};
-use herbrand_engine::{self as engine, Answers, Budget, Context, Ending, Model, Models, Strategy};
-use herbrand_hir::{ArgumentUse, Effects, Lowered, Semantics};
+use herbrand_engine::{
+    self as engine, Answers, Budget, Caveats, Context, Ending, Meter, Model, ModelCache, Models,
+    Strategy, Unobserved,
+};
+use herbrand_hir::{ArgumentUse, Body, Effects, Lowered, Semantics, Summary};
 use herbrand_logic::{
     FxIndexMap, FxIndexSet, Lookup, Notation, Predicate, PredicateId, Printer, Program, Query,
     Symbol, Term,
@@ -32,7 +32,9 @@ pub(crate) struct Passage<'db> {
 /// The one way in which rules reach the engines.
 pub(crate) struct Study<'db> {
     pub(crate) view: ProgramView<'db>,
-    steps: Cell<u64>,
+    meter: RefCell<Meter<'static>>,
+    /// The larger budget with which constraints and assertions are tried again.
+    second_try: Option<Budget>,
     models: RefCell<FxIndexSet<Definition<'db>>>,
 }
 
@@ -82,7 +84,58 @@ impl<'db> Study<'db> {
     const OVERHEAD: u64 = 200;
 
     pub(crate) fn new(view: ProgramView<'db>) -> Study<'db> {
-        Study { view, steps: Cell::new(0), models: RefCell::default() }
+        let meter = RefCell::new(file_meter(view));
+        Study { view, meter, second_try: None, models: RefCell::default() }
+    }
+
+    pub(crate) fn for_second_try(view: ProgramView<'db>, budget: Budget) -> Study<'db> {
+        Study {
+            meter: RefCell::new(second_try_meter(budget)),
+            second_try: Some(budget),
+            ..Study::new(view)
+        }
+    }
+
+    /// Looks for one answer to a constraint or an assertion, by whichever strategy it takes.
+    pub(crate) fn decide(&self, view: ProgramView<'db>, query: &Query) -> Option<Answers> {
+        let context = self.context(1, Effort::Utmost)?;
+        let answers = match self.second_try {
+            Some(budget) => self.decide_from_models(view, query, context.budget, budget),
+            None if view.is_partly_loaded() => {
+                engine::solve(Context { budget: context.budget, ..view.context() }, query, None)
+            }
+            None => engine::solve(context, query, None),
+        };
+        self.charge(answers.steps);
+        Some(answers)
+    }
+
+    /// The memoised models have the smaller budget, so this computes its own.
+    fn decide_from_models(
+        &self,
+        view: ProgramView<'db>,
+        query: &Query,
+        small: Budget,
+        large: Budget,
+    ) -> Answers {
+        let models = ModelCache::observed(&view, large, &view);
+        let summary = Summary::of([Body::of_query(&view, query).root()]);
+        let is_complete = |id| models.model(id).status.is_complete();
+        let has_models = summary.callees().next().is_some() && summary.callees().all(is_complete);
+        // A search from the goal has failed before, so it gets little time before the models are read.
+        let steps = if has_models { small.steps } else { large.steps };
+        let budget = Budget { steps, results: 1, ..large };
+        let answers = engine::solve(Context { budget, ..models.context() }, query, None);
+        self.charge(models.steps_in_vain());
+        answers
+    }
+
+    pub(crate) fn prolog_succeeds(&self, query: &Query, effort: Effort) -> bool {
+        self.context(1, effort).is_some_and(|context| {
+            let answers = engine::prolog::solve(context, query);
+            self.charge(answers.steps);
+            answers.answers.iter().any(|answer| answer.residue.is_empty())
+        })
     }
 
     /// The first correct answers, unless the study has spent its whole budget.
@@ -120,8 +173,7 @@ impl<'db> Study<'db> {
             it.ending == Ending::Complete
                 && it.answers.is_empty()
                 && it.undefined.is_empty()
-                && !it.rests_on_dynamic
-                && !it.occurs_check_mattered
+                && !it.caveats.intersects(Caveats::DYNAMIC | Caveats::OCCURS_CHECK)
         })
     }
 
@@ -148,7 +200,7 @@ impl<'db> Study<'db> {
 
     pub(crate) fn charge(&self, steps: u64) {
         self.view.db.unwind_if_revision_cancelled();
-        self.steps.set(self.steps.get().saturating_add(steps + Study::OVERHEAD));
+        _ = self.meter.borrow_mut().charge(steps.saturating_add(Study::OVERHEAD));
     }
 
     /// A term in backticks, as the program would write it.
@@ -162,19 +214,19 @@ impl<'db> Study<'db> {
 
     pub(crate) fn conclude(self, findings: Vec<Finding>) -> Outcome<'db> {
         let models = self.models.into_inner().into_iter().collect();
-        Outcome { findings, steps: self.steps.get(), models }
+        Outcome { findings, steps: self.meter.into_inner().used(), models }
     }
 
     fn context(&self, results: usize, effort: Effort) -> Option<Context<'_>> {
         let whole = self.view.budget();
         let steps = match effort {
-            Effort::Glance => whole.steps.min(40_000),
+            Effort::Glance => 40_000,
             Effort::Thorough => whole.steps / 8,
             Effort::Utmost => whole.steps,
         };
-        let budget = Budget { steps, results, finite_is_free: false, ..whole };
+        let budget = Budget { results, ..whole.at_most(steps) };
         let context = Context { program: self, models: self, budget, observer: &self.view };
-        (self.steps.get() <= file_budget(self.view)).then_some(context)
+        (!self.meter.borrow().is_overdrawn()).then_some(context)
     }
 }
 
@@ -183,7 +235,7 @@ impl Program for Study<'_> {
     fn lookup(&self, id: &PredicateId) -> Lookup {
         let found = self.view.lookup(id);
         let clauses = if let Lookup::Defined(it) = &found { it.clauses.len() } else { 0 };
-        self.steps.set(self.steps.get().saturating_add(20 + clauses as u64 / 8));
+        _ = self.meter.borrow_mut().spend(20 + clauses / 8);
         found
     }
 
@@ -231,9 +283,14 @@ impl Models for Study<'_> {
     }
 }
 
-/// The steps that all the checks of one file may take.
-pub(crate) fn file_budget(view: ProgramView<'_>) -> u64 {
-    view.budget().steps.saturating_mul(2)
+/// For all the checks of one file.
+pub(crate) fn file_meter(view: ProgramView<'_>) -> Meter<'static> {
+    Meter::new(view.budget().steps.saturating_mul(2), &Unobserved)
+}
+
+/// For all the second tries of one file.
+pub(crate) fn second_try_meter(budget: Budget) -> Meter<'static> {
+    Meter::new(budget.steps, &Unobserved)
 }
 
 /// A query whose answers give a value to each of the first `variables` variables, none of which

@@ -2,7 +2,7 @@
 
 use herbrand_logic::{GoalRef, Term};
 
-use crate::Reason;
+use crate::{Caveats, Reason};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Strategy {
@@ -22,10 +22,7 @@ pub struct Answers {
     pub ending: Ending,
     /// With [`Ending::Error`], the innermost goal of the user's text that was running.
     pub raised_by: Option<GoalRef>,
-    /// A unification failed by the occurs check alone, so a Prolog system may answer otherwise.
-    pub occurs_check_mattered: bool,
-    /// The evaluation reached a dynamic predicate, so no diagnostic may rest on it.
-    pub rests_on_dynamic: bool,
+    pub caveats: Caveats,
     pub steps: u64,
 }
 

@@ -10,6 +10,8 @@ mod answers;
 mod arithmetic;
 mod bottom_up;
 mod budget;
+mod caveats;
+mod component;
 mod delay;
 mod library;
 mod model;
@@ -17,6 +19,7 @@ mod model_cache;
 mod query;
 mod relation;
 mod size;
+mod spelling;
 mod status;
 mod tabling;
 
@@ -29,8 +32,10 @@ pub use crate::{
     agenda::Agenda,
     answers::{Answer, Answers, Ending, Strategy},
     budget::{Budget, Limit, Meter, Observer, Unobserved},
+    caveats::Caveats,
+    component::{ComponentModel, evaluate_component},
     delay::Delay,
-    model::{ComponentModel, Model, evaluate_component},
+    model::Model,
     model_cache::ModelCache,
     query::solve,
     relation::Relation,

@@ -1,12 +1,17 @@
 //! The models of a program that does not change.
 
-use std::{cell::RefCell, sync::Arc};
+use std::{
+    cell::{Cell, RefCell},
+    sync::Arc,
+};
 
 use herbrand_hir::{DependencyGraph, Semantics, defined};
 use herbrand_logic::{Predicate, PredicateId};
 use rustc_hash::FxHashMap;
 
-use crate::{Budget, Context, Model, Models, Observer, Unobserved, evaluate_component};
+use crate::{
+    Budget, ComponentModel, Context, Model, Models, Observer, Unobserved, evaluate_component,
+};
 
 /// The models of a program that does not change, each computed once, in plain loops.
 pub struct ModelCache<'a> {
@@ -14,6 +19,7 @@ pub struct ModelCache<'a> {
     budget: Budget,
     observer: &'a dyn Observer,
     models: RefCell<FxHashMap<PredicateId, Arc<Model>>>,
+    steps_in_vain: Cell<u64>,
 }
 
 impl<'a> ModelCache<'a> {
@@ -26,7 +32,13 @@ impl<'a> ModelCache<'a> {
         budget: Budget,
         observer: &'a dyn Observer,
     ) -> ModelCache<'a> {
-        ModelCache { program, budget, observer, models: RefCell::default() }
+        ModelCache {
+            program,
+            budget,
+            observer,
+            models: RefCell::default(),
+            steps_in_vain: Cell::new(0),
+        }
     }
 
     pub fn context(&self) -> Context<'_> {
@@ -38,6 +50,11 @@ impl<'a> ModelCache<'a> {
         }
     }
 
+    /// The steps that went into models which did not come out complete.
+    pub fn steps_in_vain(&self) -> u64 {
+        self.steps_in_vain.get()
+    }
+
     /// Evaluates a predicate and all below it that has no model yet, the lowest first.
     fn evaluate(&self, top: PredicateId) {
         let is_missing = |id: &PredicateId| !self.models.borrow().contains_key(id);
@@ -47,7 +64,10 @@ impl<'a> ModelCache<'a> {
             let mut members: Vec<_> = members.collect();
             // What a budget is spent on must not depend on which member was asked for first.
             members.sort_by(|left, right| left.id.cmp(&right.id));
-            let models = evaluate_component(self.context(), &members).models;
+            let ComponentModel { models, steps } = evaluate_component(self.context(), &members);
+            if !models.iter().all(|model| model.status.is_complete()) {
+                self.steps_in_vain.update(|sum| sum.saturating_add(steps));
+            }
             let ids = members.iter().map(|member| member.id.clone());
             self.models.borrow_mut().extend(ids.zip(models));
         }

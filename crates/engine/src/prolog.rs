@@ -44,21 +44,21 @@ pub use self::{
     changes::{Changes, Edit},
     footprint::{Access, Footprint},
 };
-use crate::{Answer, Answers, Context, Ending, Limit, Meter, Reason, Strategy};
+use crate::{Answer, Answers, Caveats, Context, Ending, Limit, Meter, Reason, Strategy};
 
 /// Runs a query to its last answer, or to a limit. Nothing that it asserts outlives it.
 pub fn solve(context: Context<'_>, query: &Query) -> Answers {
-    answer(context, &mut Search::new(context, query, Watches::in_passing()))
+    answer(context, &mut QueryRun::new(context, query, Watches::in_passing()))
 }
 
 /// As [`solve`], and also gives what the query has changed, however it ended.
 pub fn execute(context: Context<'_>, query: &Query) -> (Answers, Changes) {
-    let mut search = Search::new(context, query, Watches::in_passing());
+    let mut search = QueryRun::new(context, query, Watches::in_passing());
     let answers = answer(context, &mut search);
     (answers, search.machine.take_changes())
 }
 
-fn answer(context: Context<'_>, search: &mut Search<'_>) -> Answers {
+fn answer(context: Context<'_>, search: &mut QueryRun<'_>) -> Answers {
     let mut answers = Vec::new();
     let ending = match search.collect(&mut answers, context.budget.results) {
         Ok(()) => search.machine.gap.take().map_or(Ending::Complete, Ending::Partial),
@@ -80,8 +80,8 @@ fn answer(context: Context<'_>, search: &mut Search<'_>) -> Answers {
         undefined: Vec::new(),
         ending: if is_endless { Ending::Partial(Reason::Endless) } else { ending },
         raised_by: search.machine.raised_by.take(),
-        occurs_check_mattered: search.machine.heap.occurs_check_mattered,
-        rests_on_dynamic: search.machine.rests_on_dynamic,
+        caveats: Caveats::OCCURS_CHECK.when(search.machine.heap.occurs_check_mattered)
+            | Caveats::DYNAMIC.when(search.machine.rests_on_dynamic),
         steps: search.machine.steps(),
         output: search.machine.state.take_output(),
     }
@@ -90,7 +90,7 @@ fn answer(context: Context<'_>, search: &mut Search<'_>) -> Answers {
 /// Proves, if it can, that Prolog's search for all answers never ends. It stops at the proof,
 /// and also gives the steps that it took.
 pub fn find_cycle(context: Context<'_>, query: &Query) -> (Option<Cycle>, u64) {
-    let mut search = Search::new(context, query, Watches::intent());
+    let mut search = QueryRun::new(context, query, Watches::intent());
     let mut answers_before = 0;
     while let Ok(true) = search.advance() {
         answers_before += 1;
@@ -124,7 +124,7 @@ pub struct CycleCall {
 }
 
 /// A query on a machine of its own.
-struct Search<'a> {
+struct QueryRun<'a> {
     machine: Machine<'a>,
     query: &'a Query,
     variables: Vec<Cell>,
@@ -136,8 +136,8 @@ const BYTES_PER_NODE: usize = 96;
 /// The value of a variable that answers do not show is left out if it has more cells than this.
 const LARGEST_HIDDEN: usize = 4096;
 
-impl<'a> Search<'a> {
-    fn new(context: Context<'a>, query: &'a Query, watches: Watches) -> Search<'a> {
+impl<'a> QueryRun<'a> {
+    fn new(context: Context<'a>, query: &'a Query, watches: Watches) -> QueryRun<'a> {
         let Context { program, budget, observer, .. } = context;
         let meter = Meter::new(budget.steps, observer);
         let mut machine =
@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
         let count = query.variables.len().max(query.goal.variable_bound() as usize);
         let variables: Vec<_> = (0..count).map(|_| machine.heap.new_variable()).collect();
         machine.start(&variables);
-        Search { machine, query, variables, has_started: false }
+        QueryRun { machine, query, variables, has_started: false }
     }
 
     fn collect(&mut self, answers: &mut Vec<Answer>, most: usize) -> Result<(), Stop> {

@@ -6,9 +6,10 @@ use herbrand_logic::{Clause, GoalRef, Predicate, PredicateId, Query, Term};
 
 use crate::{
     Answer, Answers, Context, Ending, Limit, Reason, Strategy,
-    model::{KEPT_OF_UNFINISHED, Uncut},
+    component::Uncut,
+    model::KEPT_OF_UNFINISHED,
     prolog,
-    tabling::{Findings, Listed, Search, Setting},
+    tabling::{Materialized, SearchInput, Solutions, TabledSearch},
 };
 
 /// With no strategy given, it is `logic` where the goal has a model, else `prolog`.
@@ -33,8 +34,8 @@ fn solve_by_logic(context: Context<'_>, query: &Query) -> Answers {
     // The query is not recursive, so what it builds itself cannot make it endless.
     summary.effects -= Effects::BUILDS_TERMS;
     let Reach { effects, no_model, .. } = Reach::of(context.program, &summary);
-    let findings = match no_model {
-        Some(reason) => Findings::none(Ending::Refused(reason.into())),
+    let solutions = match no_model {
+        Some(reason) => Solutions::none(Ending::Refused(reason.into())),
         None => search(context, query, effects, &Vec::from_iter(summary.callees())),
     };
     let answers = |rows: Vec<Vec<Term>>| {
@@ -42,14 +43,13 @@ fn solve_by_logic(context: Context<'_>, query: &Query) -> Answers {
     };
     Answers {
         strategy: Strategy::Logic,
-        answers: answers(findings.answers),
-        undefined: answers(findings.undefined),
+        answers: answers(solutions.answers),
+        undefined: answers(solutions.undefined),
         output: String::new(),
-        ending: findings.ending,
-        occurs_check_mattered: findings.occurs_check_mattered,
         raised_by: None,
-        rests_on_dynamic: effects.contains(Effects::DYNAMIC) || findings.rests_on_dynamic,
-        steps: findings.steps,
+        ending: solutions.ending,
+        caveats: solutions.caveats | effects.into(),
+        steps: solutions.steps,
     }
 }
 
@@ -59,15 +59,16 @@ fn search(
     query: &Query,
     effects: Effects,
     called: &[&PredicateId],
-) -> Findings {
-    let (budget, builds_goals) = (context.budget, effects.contains(Effects::BUILDS_GOALS));
+) -> Solutions {
+    let budget = context.budget;
     let is_finite = !effects.intersects(Effects::BUILDS_TERMS | Effects::MAY_BE_INFINITE);
     let complete = |id: &PredicateId| {
         Some(context.models.model(id)).filter(|model| model.status.is_complete())
     };
-    let attempt = |listed: Listed<'_>, steps| {
-        read_off(context, query, listed).unwrap_or_else(|| {
-            Search::new(Setting { context, listed, builds_goals, is_finite }).query(query, steps)
+    let attempt = |materialized: Materialized<'_>, steps| {
+        read_off(context, query, materialized).unwrap_or_else(|| {
+            TabledSearch::new(SearchInput { context, materialized, effects, is_finite })
+                .query(query, steps)
         })
     };
 
@@ -81,8 +82,8 @@ fn search(
     let overflowing = |predicate: &Predicate, _| {
         Some(context.models.model(&predicate.id)).filter(|model| model.has_filled_memory())
     };
-    if wants_all && let Some(findings) = read_off(context, query, &overflowing) {
-        return findings;
+    if wants_all && let Some(solutions) = read_off(context, query, &overflowing) {
+        return solutions;
     }
     let first = attempt(&worth_listing, budget.steps);
     let Ending::Partial(Reason::Limit(Limit::Steps(_) | Limit::Memory(_) | Limit::TermSize)) =
@@ -103,11 +104,15 @@ fn search(
         Ending::Complete => true,
         _ => second.answers.len() >= first.answers.len(),
     };
-    Findings { steps, ..if is_better { second } else { first } }
+    Solutions { steps, ..if is_better { second } else { first } }
 }
 
 /// The answers of a query that only asks for a relation which is at hand, as `path(X, Y)` does.
-fn read_off(context: Context<'_>, query: &Query, listed: Listed<'_>) -> Option<Findings> {
+fn read_off(
+    context: Context<'_>,
+    query: &Query,
+    materialized: Materialized<'_>,
+) -> Option<Solutions> {
     let id = PredicateId::of(&query.module, &query.goal)?;
     if query.goal != id.open_goal()
         || query.shown_variables().count() != query.variables.len()
@@ -115,7 +120,7 @@ fn read_off(context: Context<'_>, query: &Query, listed: Listed<'_>) -> Option<F
     {
         return None;
     }
-    let model = listed(&*defined(context.program, &id)?, true)?;
+    let model = materialized(&*defined(context.program, &id)?, true)?;
     let (count, wanted) = (model.facts.len(), context.budget.results);
     let (ending, most) = match model.status.reason() {
         Some(reason) => (Ending::Partial(reason.clone()), KEPT_OF_UNFINISHED),
@@ -124,13 +129,13 @@ fn read_off(context: Context<'_>, query: &Query, listed: Listed<'_>) -> Option<F
     };
     let rows = (0..count.min(most)).map(|fact| model.facts.arguments(fact).cloned().collect());
     let undefined = model.undefined.iter().map(|atom| atom.args().to_vec()).collect();
-    let (steps, occurs_check_mattered) = (count.min(most) as u64, model.occurs_check_mattered);
-    Some(Findings {
+    let (steps, caveats) = (count.min(most) as u64, model.caveats);
+    Some(Solutions {
         answers: rows.collect(),
         undefined,
-        occurs_check_mattered,
+        caveats,
         steps,
-        ..Findings::none(ending)
+        ..Solutions::none(ending)
     })
 }
 

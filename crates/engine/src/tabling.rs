@@ -9,55 +9,53 @@ mod clause_index;
 mod code;
 mod compile;
 mod completion;
+mod consumers;
+mod estimate;
 mod expand;
 mod export;
-mod forecast;
 mod primitives;
+mod respelling;
 mod root;
 mod rule;
 mod select;
 mod solver;
 mod table;
-mod waiting;
 mod well_founded;
 
 use std::sync::Arc;
 
+use herbrand_hir::Effects;
 use herbrand_logic::{OccursCheck, Predicate, Query, Term};
 
 use self::{
     answer_set::Truth,
-    forecast::End,
+    estimate::Termination,
     root::Root,
     select::Order,
     solver::{Solver, Stop},
 };
-use crate::{Budget, Context, Ending, Limit, Model, Reason};
+use crate::{Budget, Caveats, Context, Ending, Limit, Model, Reason};
 
 /// What a search may rely on.
 #[derive(Clone, Copy)]
-pub(crate) struct Setting<'a> {
+pub(crate) struct SearchInput<'a> {
     pub(crate) context: Context<'a>,
-    pub(crate) listed: Listed<'a>,
-    /// Some goals are not known until they run, so nobody has checked that they are pure.
-    pub(crate) builds_goals: bool,
+    pub(crate) materialized: Materialized<'a>,
+    /// Of all that can be seen to be reached.
+    pub(crate) effects: Effects,
     pub(crate) is_finite: bool,
 }
 
 /// Gives the model to read in place of a predicate's clauses, if any. The flag says that the call
 /// is open: its arguments are distinct variables.
-pub(crate) type Listed<'a> = &'a dyn Fn(&Predicate, bool) -> Option<Arc<Model>>;
+pub(crate) type Materialized<'a> = &'a dyn Fn(&Predicate, bool) -> Option<Arc<Model>>;
 
-pub(crate) struct Findings {
+pub(crate) struct Solutions {
     /// The value of each variable, in each answer that no other subsumes.
     pub(crate) answers: Vec<Vec<Term>>,
     pub(crate) undefined: Vec<Vec<Term>>,
     pub(crate) ending: Ending,
-    pub(crate) occurs_check_mattered: bool,
-    /// A built-in made an atom whose text is a number.
-    pub(crate) spells_numbers: bool,
-    /// A goal that was built at run time reached a dynamic predicate.
-    pub(crate) rests_on_dynamic: bool,
+    pub(crate) caveats: Caveats,
     pub(crate) steps: u64,
 }
 
@@ -66,8 +64,8 @@ pub(crate) struct Findings {
 /// Which goal is best run first is only a guess, and a wrong one can turn a finite search into an
 /// infinite one. So once the guess has left the written order, a second solver follows that order
 /// on a small share of the steps, and the first to finish wins.
-pub(crate) struct Search<'a> {
-    setting: Setting<'a>,
+pub(crate) struct TabledSearch<'a> {
+    input: SearchInput<'a>,
     kept: Option<Solver<'a>>,
 }
 
@@ -92,30 +90,35 @@ const EVEN_STEPS: u64 = 500_000;
 /// A search that seems sure not to end is given up after this part of its steps.
 const PATIENCE: u64 = 32;
 
-impl Findings {
-    pub(crate) fn none(ending: Ending) -> Findings {
-        Findings {
+impl SearchInput<'_> {
+    /// Some goals are not known until they run, so nobody has checked that they are pure.
+    fn builds_goals(&self) -> bool {
+        self.effects.contains(Effects::BUILDS_GOALS)
+    }
+}
+
+impl Solutions {
+    pub(crate) fn none(ending: Ending) -> Solutions {
+        Solutions {
             answers: Vec::new(),
             undefined: Vec::new(),
             ending,
-            occurs_check_mattered: false,
-            spells_numbers: false,
-            rests_on_dynamic: false,
+            caveats: Caveats::empty(),
             steps: 0,
         }
     }
 }
 
-impl<'a> Search<'a> {
-    pub(crate) fn new(setting: Setting<'a>) -> Search<'a> {
-        Search { setting, kept: None }
+impl<'a> TabledSearch<'a> {
+    pub(crate) fn new(input: SearchInput<'a>) -> TabledSearch<'a> {
+        TabledSearch { input, kept: None }
     }
 
-    pub(crate) fn relation(&mut self, predicate: &Arc<Predicate>, steps: u64) -> Findings {
+    pub(crate) fn relation(&mut self, predicate: &Arc<Predicate>, steps: u64) -> Solutions {
         self.answer(Question::Relation(predicate), steps)
     }
 
-    pub(crate) fn query(&mut self, query: &Query, steps: u64) -> Findings {
+    pub(crate) fn query(&mut self, query: &Query, steps: u64) -> Solutions {
         self.answer(Question::Query(query), steps)
     }
 
@@ -123,73 +126,77 @@ impl<'a> Search<'a> {
     pub(crate) fn looks_endless(&mut self, predicate: &Arc<Predicate>) -> bool {
         let mut solver = self.leading_solver();
         let root = solver.code.defined(predicate);
-        let looks_endless = solver.open_end(root) == End::Never;
+        let looks_endless = solver.open_termination(root) == Termination::Never;
         self.kept = Some(solver);
         looks_endless
     }
 
-    fn answer(&mut self, question: Question<'_>, steps: u64) -> Findings {
-        let budget = self.setting.context.budget;
+    fn answer(&mut self, question: Question<'_>, steps: u64) -> Solutions {
+        let budget = self.input.context.budget;
         let mut lead = Run::start(self.leading_solver(), question, steps);
-        let mut rival: Option<Run<'a>> = None;
-        let mut rival_steps = 0;
-        let mut rival_is_out = false;
+        let mut runner_up: Option<Run<'a>> = None;
+        let mut runner_up_steps = 0;
+        let mut runner_up_is_out = false;
         let mut turn = FIRST_TURN;
         let outcome = loop {
-            let left = steps.saturating_sub(lead.used() + rival_steps);
+            let left = steps.saturating_sub(lead.used() + runner_up_steps);
             match lead.proceed(turn.min(left), self.wanted()) {
                 Ok(false) => {}
                 ended => break ended.map(|_| ()),
             }
-            if let Some(limit) = self.reason_to_stop(&mut lead, rival_steps, steps) {
+            if let Some(limit) = self.reason_to_stop(&mut lead, runner_up_steps, steps) {
                 break Err(Stop::Limit(limit));
             }
             turn = (lead.used() / 4).max(FIRST_TURN);
-            if rival_is_out || !(lead.solver.has_reordered || self.setting.builds_goals) {
+            if runner_up_is_out || !(lead.solver.has_reordered || self.input.builds_goals()) {
                 continue;
             }
-            let run = rival.get_or_insert_with(|| {
-                let solver =
-                    Solver::new(self.setting, lead.solver.order.other(), budget.memory / 4);
+            let run = runner_up.get_or_insert_with(|| {
+                let solver = Solver::new(self.input, lead.solver.order.other(), budget.memory / 4);
                 Run::start(solver, question, steps)
             });
             let share = lead.used() / 8 + lead.used().min(EVEN_STEPS.min(steps / 8));
-            let ended = run.proceed(share.saturating_sub(rival_steps), usize::MAX);
-            rival_steps = run.used();
-            if ended == Ok(true) && run.solver.doubt(run.root).is_none() {
-                rival_steps = lead.used();
+            let ended = run.proceed(share.saturating_sub(runner_up_steps), usize::MAX);
+            runner_up_steps = run.used();
+            if ended == Ok(true) && run.solver.partial(run.root).is_none() {
+                runner_up_steps = lead.used();
                 std::mem::swap(&mut lead, run);
                 break Ok(());
             }
-            rival_is_out = ended != Ok(false);
+            runner_up_is_out = ended != Ok(false);
         };
-        let steps = lead.used() + rival_steps;
-        Findings { steps, ..self.conclude(lead, question, outcome) }
+        let steps = lead.used() + runner_up_steps;
+        Solutions { steps, ..self.conclude(lead, question, outcome) }
     }
 
     /// The number of answers at which there is no need to go on.
     fn wanted(&self) -> usize {
-        self.setting.context.budget.results.saturating_add(1)
+        self.input.context.budget.results.saturating_add(1)
     }
 
-    fn reason_to_stop(&self, lead: &mut Run<'_>, rival_steps: u64, steps: u64) -> Option<Limit> {
-        let budget = self.setting.context.budget;
+    fn reason_to_stop(
+        &self,
+        lead: &mut Run<'_>,
+        runner_up_steps: u64,
+        steps: u64,
+    ) -> Option<Limit> {
+        let budget = self.input.context.budget;
         let (used, count) = (lead.used(), lead.solver.answer_count(lead.root));
         if count > budget.results {
             return Some(Limit::Results(budget.results));
         }
-        if used + rival_steps >= steps {
+        if used + runner_up_steps >= steps {
             return Some(Limit::Steps(steps));
         }
         // All that is left to learn is whether the last answer that is wanted is the last of all.
         if count == budget.results && used > 2 * *lead.enough_at.get_or_insert(used) + GRACE {
             return Some(Limit::Results(count));
         }
-        if self.setting.is_finite {
+        if self.input.is_finite {
             return None;
         }
         let is_impatient = used > steps.min(Budget::DEFAULT.steps) / PATIENCE;
-        if is_impatient && lead.solver.obstacle(lead.root).is_some() {
+        if is_impatient && lead.solver.floundering(lead.root).is_some() {
             return Some(Limit::Steps(steps));
         }
         if count <= budget.sample || budget.results != usize::MAX {
@@ -197,8 +204,8 @@ impl<'a> Search<'a> {
         }
         // A finite relation may be misjudged, but hardly one that has so many facts with variables.
         let (end, is_general) =
-            (lead.solver.open_end(lead.root.procedure), lead.solver.is_general(lead.root));
-        (end >= End::Possible && is_general || end == End::Never && is_impatient)
+            (lead.solver.open_termination(lead.root.procedure), lead.solver.is_general(lead.root));
+        (end >= Termination::Possible && is_general || end == Termination::Never && is_impatient)
             .then_some(Limit::Results(budget.sample))
     }
 
@@ -207,20 +214,20 @@ impl<'a> Search<'a> {
         run: Run<'a>,
         question: Question<'_>,
         end: Result<(), Stop>,
-    ) -> Findings {
+    ) -> Solutions {
         let Run { mut solver, root, .. } = run;
-        let budget = self.setting.context.budget;
+        let budget = self.input.context.budget;
         let (mut ending, mut most) = (Ending::Complete, usize::MAX);
         let is_finished = end.is_ok();
         match end {
-            Err(Stop::Refused(reason)) => return Findings::none(Ending::Refused(*reason)),
+            Err(Stop::Refused(reason)) => return Solutions::none(Ending::Refused(*reason)),
             Err(Stop::Limit(limit)) => {
-                let obstacle = solver.obstacle(root).filter(|_| limit != Limit::Interrupted);
-                ending = Ending::Partial(obstacle.unwrap_or(Reason::Limit(limit)));
+                let floundering = solver.floundering(root).filter(|_| limit != Limit::Interrupted);
+                ending = Ending::Partial(floundering.unwrap_or(Reason::Limit(limit)));
                 solver.abandon(limit);
                 most = if let Limit::Results(count) = limit { count } else { budget.results };
             }
-            Ok(()) => ending = solver.doubt(root).map_or(ending, Ending::Partial),
+            Ok(()) => ending = solver.partial(root).map_or(ending, Ending::Partial),
         }
         let mut answers = solver.answers(root, Truth::True, most);
         // A relation is cut by its component, which keeps the whole for those that call it.
@@ -228,24 +235,23 @@ impl<'a> Search<'a> {
             answers.truncate(budget.results);
             ending = Ending::Partial(Reason::Limit(Limit::Results(budget.results)));
         }
-        let findings = Findings {
+        let solutions = Solutions {
             answers,
             undefined: solver.answers(root, Truth::Undefined, most),
-            occurs_check_mattered: solver.occurs_check_mattered
-                && solver.notation.flags.occurs_check != OccursCheck::Fail,
-            spells_numbers: solver.functions.has_spelled_number() || solver.has_read_spellings,
-            rests_on_dynamic: solver.code.rests_on_dynamic(),
-            ..Findings::none(ending)
+            caveats: (solver.caveats | solver.code.caveats())
+                - Caveats::OCCURS_CHECK
+                    .when(solver.notation.flags.occurs_check == OccursCheck::Fail),
+            ..Solutions::none(ending)
         };
         self.kept = is_finished.then_some(solver);
-        findings
+        solutions
     }
 
     fn leading_solver(&mut self) -> Solver<'a> {
         // An unknown goal may prove impure, and then all that stands after it must not have run.
-        let order = if self.setting.builds_goals { Order::Written } else { Order::Forecast };
-        let memory = self.setting.context.budget.memory;
-        self.kept.take().unwrap_or_else(|| Solver::new(self.setting, order, memory))
+        let order = if self.input.builds_goals() { Order::Written } else { Order::Estimated };
+        let memory = self.input.context.budget.memory;
+        self.kept.take().unwrap_or_else(|| Solver::new(self.input, order, memory))
     }
 }
 

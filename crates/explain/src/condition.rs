@@ -7,7 +7,7 @@ use herbrand_hir::{Body, Goal, GoalKind, Semantics};
 use herbrand_logic::{FxIndexSet, Symbol, Term, subsumes};
 use rustc_hash::FxHashMap;
 
-use crate::oracle::{Oracle, Renumbering, Truth};
+use crate::solver::{MeteredSolver, Renumbering, Truth};
 
 /// One goal of a body.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -93,8 +93,8 @@ impl Conditions {
     const PROBE_STEPS: u64 = 20_000;
     const REMEMBERED: usize = 20_000;
 
-    pub(crate) fn new(oracle: &Oracle<'_>) -> Conditions {
-        let patience = oracle.context.budget.steps.min(1 << 32) / 4;
+    pub(crate) fn new(solver: &MeteredSolver<'_>) -> Conditions {
+        let patience = solver.context.budget.steps.min(1 << 32) / 4;
         Conditions {
             decided: FxHashMap::default(),
             patience,
@@ -105,7 +105,7 @@ impl Conditions {
 
     pub(crate) fn decide(
         &mut self,
-        oracle: &mut Oracle<'_>,
+        solver: &mut MeteredSolver<'_>,
         literal: &Literal,
         effort: Effort,
     ) -> Result<Decision, Limit> {
@@ -113,15 +113,15 @@ impl Conditions {
         if literal.is_delayed() && (effort == Effort::Probe || literal.shared.is_none()) {
             return Ok(Decision::Undecided);
         }
-        oracle.admit(&literal.goal)?;
+        solver.admit(&literal.goal)?;
         let mut numbers = Renumbering::default();
         let key = (literal.map(|term| numbers.apply(term)), effort);
         if let Some(decision) = self.decided.get(&key) {
             return Ok(decision.clone());
         }
         let decision = match &key.0.shared {
-            Some(shared) => self.negation(oracle, &key.0, shared)?,
-            None => self.positive(oracle, &key.0, effort)?,
+            Some(shared) => self.negation(solver, &key.0, shared)?,
+            None => self.positive(solver, &key.0, effort)?,
         };
         if self.decided.len() >= Self::REMEMBERED {
             self.decided.clear();
@@ -133,7 +133,7 @@ impl Conditions {
     /// One instance in which all of `literals` hold: their conjunction, and that instance of it.
     pub(crate) fn satisfy(
         &mut self,
-        oracle: &mut Oracle<'_>,
+        solver: &mut MeteredSolver<'_>,
         literals: &[Literal],
     ) -> Result<(Term, Decision), Limit> {
         let Some(Literal { module: home, .. }) = literals.first() else {
@@ -141,14 +141,14 @@ impl Conditions {
         };
         let goals = literals.iter().map(|it| it.goal.clone().qualified(&it.module, home));
         let all = Term::conjunction(goals);
-        oracle.admit(&all)?;
+        solver.admit(&all)?;
         // The engine would take a variable that is left only in negations to be local to them.
-        let outer = Body::of_goal(oracle.context.program, home, &all, 0).bindable_variables();
+        let outer = Body::of_goal(solver.context.program, home, &all, 0).bindable_variables();
         let shared = literals.iter().filter_map(|literal| literal.shared.as_ref());
         if shared.flat_map(Term::occurrences).any(|var| !outer.contains(&var)) {
             return Ok((all, Decision::Undecided));
         }
-        let reply = oracle.witness(home, &all, self.final_steps(&all))?;
+        let reply = solver.witness(home, &all, self.final_steps(&all))?;
         let decision = match reply.truth() {
             Truth::True => Decision::Instances(reply.instances[..1].into()),
             truth => self.not_true(&truth),
@@ -158,7 +158,7 @@ impl Conditions {
 
     fn positive(
         &mut self,
-        oracle: &mut Oracle<'_>,
+        solver: &mut MeteredSolver<'_>,
         Literal { module, goal, .. }: &Literal,
         effort: Effort,
     ) -> Result<Decision, Limit> {
@@ -167,14 +167,14 @@ impl Conditions {
             _ => self.final_steps(goal),
         };
         let limits = (steps, usize::MAX);
-        let reply = oracle.ask(Strategy::Logic, module, goal, limits)?;
+        let reply = solver.ask(Strategy::Logic, module, goal, limits)?;
         if goal.is_ground() && reply.truth() == Truth::True {
             return Ok(Decision::Holds);
         }
         match &reply.ending {
             Ending::Complete => {
                 self.met_undefined |= reply.has_undefined;
-                oracle.meter.allocate(128 * reply.instances.len())?;
+                solver.meter.allocate(128 * reply.instances.len())?;
                 return Ok(Decision::Instances(reply.instances.into()));
             }
             Ending::Partial(Reason::Limit(_)) if steps > Self::probe_steps(goal) => {
@@ -188,11 +188,11 @@ impl Conditions {
     /// With unbound variables that are not local, it is decided only for all instances or none.
     fn negation(
         &mut self,
-        oracle: &mut Oracle<'_>,
+        solver: &mut MeteredSolver<'_>,
         literal @ Literal { module, goal, .. }: &Literal,
         shared: &Term,
     ) -> Result<Decision, Limit> {
-        let program = oracle.context.program;
+        let program = solver.context.program;
         let Some(inner) = literal.lower(program).root().negated() else {
             return Ok(Decision::Undecided);
         };
@@ -202,7 +202,7 @@ impl Conditions {
         if !unbound.is_empty() && !bindable().is_superset(&unbound.iter().copied().collect()) {
             return Ok(Decision::Undecided);
         }
-        let reply = oracle.witness(module, &inner, self.final_steps(goal))?;
+        let reply = solver.witness(module, &inner, self.final_steps(goal))?;
         Ok(match reply.truth() {
             Truth::False => Decision::Holds,
             Truth::True if unbound.is_empty() => Decision::Instances(Rc::default()),

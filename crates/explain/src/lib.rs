@@ -11,10 +11,10 @@ mod formula;
 mod ground;
 mod index;
 mod notations;
-mod oracle;
 mod search;
 mod size;
 mod sld;
+mod solver;
 mod stages;
 mod unify;
 mod universe;
@@ -26,9 +26,9 @@ pub use crate::{
     formula::{Spelling, distinct_names},
     ground::{Grounding, Listed, ground},
     notations::{ClausalForm, Disjunction, Notations},
-    oracle::Truth,
     size::{BYTES_PER_SYMBOL, printed_size},
     sld::{Open, Outcome, Selection, SldNode, SldTree, Step, sld},
+    solver::Truth,
     stages::{Derived, Stages, stages, stages_of},
     unify::{Unification, Unifier, UnifyRule, UnifyStep, unify},
     verify::{Doubt, Specification, Verdict, Verification, verify},

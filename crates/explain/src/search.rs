@@ -8,8 +8,8 @@ mod table;
 use std::{collections::BTreeMap, rc::Rc, sync::Arc};
 
 use herbrand_engine::Limit;
-use herbrand_hir::{Cached, Semantics};
-use herbrand_logic::{Bindings, ClauseRef, Predicate, Term, subsumes};
+use herbrand_hir::{Cached, DependencyGraph, Effects, Goal, Reach, Semantics, Summary};
+use herbrand_logic::{Bindings, ClauseRef, Predicate, PredicateId, Term, subsumes};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::table::{Tables, Task};
@@ -21,7 +21,7 @@ pub(crate) use self::{
 use crate::{
     condition::{Conditions, Literal},
     definitions::Definitions,
-    oracle::{Oracle, Renumbering},
+    solver::{MeteredSolver, Renumbering},
 };
 
 /// Tabled resolution that does its work lowest first, as A* does.
@@ -34,14 +34,18 @@ use crate::{
 /// Only the program's own predicates are resolved. Any other goal adds no height, and waits until
 /// the engines can decide it. One that still waits at the end of its clause becomes a condition of
 /// the answer, which the caller takes over. So the order of goals changes no height.
-pub(crate) struct Search<'a> {
-    pub(crate) oracle: Oracle<'a>,
+pub(crate) struct ProofSearch<'a> {
+    pub(crate) solver: MeteredSolver<'a>,
     pub(crate) conditions: Conditions,
     /// When the task that ran last was due.
     pub(crate) turn: Turn,
     /// For each clause of the first root that was tried, the attempt that passed the most goals.
     pub(crate) furthest: BTreeMap<u32, (Item, Literal)>,
     aim: Aim,
+    /// Some goal converts a text, so it matters which goal gives a variable its value.
+    converts_text: bool,
+    /// See [`ProofSearch::accepts_unlisted`].
+    accepts_unlisted: FxHashMap<PredicateId, bool>,
     first_root: Option<TableId>,
     program: Cached<'a>,
     definitions: Definitions,
@@ -94,7 +98,7 @@ pub(crate) struct Item {
     height: u32,
     /// How many goals have held.
     passed: u32,
-    /// Its last entry in [`Search::links`].
+    /// Its last entry in [`ProofSearch::links`].
     trail: Option<u32>,
 }
 
@@ -109,16 +113,18 @@ struct Link {
 /// What a task costs, apart from the terms that it handles.
 const STEPS_PER_TASK: u64 = 30;
 
-impl<'a> Search<'a> {
-    pub(crate) fn new(oracle: Oracle<'a>, aim: Aim) -> Search<'a> {
-        Search {
-            conditions: Conditions::new(&oracle),
-            program: Cached::new(oracle.context.program),
+impl<'a> ProofSearch<'a> {
+    pub(crate) fn new(solver: MeteredSolver<'a>, aim: Aim, converts_text: bool) -> ProofSearch<'a> {
+        ProofSearch {
+            conditions: Conditions::new(&solver),
+            program: Cached::new(solver.context.program),
             definitions: Definitions::default(),
-            oracle,
+            solver,
             turn: Turn { level: 0, publishing: false },
             furthest: BTreeMap::new(),
             aim,
+            converts_text,
+            accepts_unlisted: FxHashMap::default(),
             first_root: None,
             rules: FxHashMap::default(),
             tables: Tables::default(),
@@ -147,7 +153,7 @@ impl<'a> Search<'a> {
                 return Ok(None);
             };
             self.turn = turn;
-            self.oracle.meter.charge(STEPS_PER_TASK)?;
+            self.solver.meter.charge(STEPS_PER_TASK)?;
             match task {
                 Task::Start(number) => self.start(table, number)?,
                 Task::Resume(consumer, answer) => self.resume(consumer, answer, height)?,
@@ -169,8 +175,8 @@ impl<'a> Search<'a> {
         let mut goals: Vec<_> = links
             .filter_map(|it| Some((item.rule.literal(it.position as usize)?, it.answer)))
             .collect();
-        goals.reverse();
-        goals
+        goals.sort_by_key(|((id, _), _)| *id);
+        goals.into_iter().map(|((_, literal), answer)| (literal, answer)).collect()
     }
 
     fn table(
@@ -179,18 +185,38 @@ impl<'a> Search<'a> {
         predicate: &Arc<Predicate>,
         goal: &Term,
     ) -> Result<TableId, Limit> {
-        let (caller, call) = match self.aim {
+        let aim = self.aim;
+        let (caller, call) = match aim {
+            Aim::Stages
+                if goal.args().iter().any(Term::is_ground) && self.accepts_unlisted(predicate) =>
+            {
+                (None, goal.canonical())
+            }
             Aim::Stages => (None, predicate.id.open_goal()),
             Aim::Answers | Aim::Proof => (caller, goal.canonical()),
         };
         let (table, is_new) = self.tables.entry(predicate, call.clone());
-        self.tables.link(caller, table, &mut self.oracle.meter)?;
+        self.tables.link(caller, table, &mut self.solver.meter)?;
         if is_new {
-            let clauses = self.definitions.clauses(predicate, &call, &mut self.oracle.meter)?;
-            self.oracle.meter.allocate(1024 + 16 * clauses.len())?;
+            let clauses = self.definitions.clauses(predicate, &call, &mut self.solver.meter)?;
+            self.solver.meter.allocate(1024 + 16 * clauses.len())?;
             clauses.into_iter().for_each(|number| self.tables.plan(table, 0, Task::Start(number)));
         }
         Ok(table)
+    }
+
+    /// Whether a predicate may accept spellings that its open call does not give, and has only
+    /// finitely many calls below it to try them on.
+    fn accepts_unlisted(&mut self, predicate: &Arc<Predicate>) -> bool {
+        let judge = || {
+            let reach = Reach::of(&self.program, &self.program.lowered(predicate).summary);
+            let graph = DependencyGraph::below(&self.program, [predicate.id.clone()], |_| true);
+            _ = self.solver.meter.spend(32 * graph.nodes.len());
+            reach.effects.contains(Effects::CONVERTS_TEXT)
+                && !graph.edges.iter().any(|edge| graph.is_on_cycle(edge))
+        };
+        self.converts_text
+            && *self.accepts_unlisted.entry(predicate.id.clone()).or_insert_with(judge)
     }
 
     fn start(&mut self, table: TableId, number: u32) -> Result<(), Limit> {
@@ -200,10 +226,18 @@ impl<'a> Search<'a> {
         let rule = match self.rules.get(&source) {
             Some(rule) => rule.clone(),
             None => {
-                self.oracle.meter.charge(8 * u64::from(clause.body().size()))?;
+                self.solver.meter.charge(8 * u64::from(clause.body().size()))?;
                 let lowered = self.program.lowered(predicate);
                 let body = lowered.body(number as usize).map(|body| &**body);
-                let rule = Rc::new(Rule::new(source.clone(), clause, body));
+                let mut effects = |goal: Goal<'_>| {
+                    if !self.converts_text || self.solver.meter.is_overdrawn() {
+                        return Effects::empty();
+                    }
+                    let reach = Reach::of(&self.program, &Summary::of([goal]));
+                    _ = self.solver.meter.spend(8 * reach.predicates());
+                    reach.effects
+                };
+                let rule = Rc::new(Rule::new(source.clone(), clause, body, &mut effects));
                 if !clause.is_ground_fact() {
                     self.rules.insert(source, rule.clone());
                 }
@@ -212,7 +246,7 @@ impl<'a> Search<'a> {
         };
         let frame = Frame::unbound(rule.variables.len());
         let call = self.tables[table].call.shifted(frame.free);
-        let Some(frame) = frame.unified(&mut self.oracle, [clause.head(), &call], &[])? else {
+        let Some(frame) = frame.unified(&mut self.solver, [clause.head(), &call], &[])? else {
             return Ok(());
         };
         let (position, height, passed, trail) = (0, 0, 0, None);
@@ -225,7 +259,7 @@ impl<'a> Search<'a> {
         let apart = |term: &Term| term.shifted(item.frame.free);
         let conditions: Vec<_> = conditions.iter().map(|literal| literal.map(apart)).collect();
         let Some(frame) =
-            item.frame.unified(&mut self.oracle, [goal, &apart(atom)], &conditions)?
+            item.frame.unified(&mut self.solver, [goal, &apart(atom)], &conditions)?
         else {
             return Ok(());
         };
@@ -239,19 +273,19 @@ impl<'a> Search<'a> {
         let Answer { atom, item, .. } = &self.answers[id.0 as usize];
         let table = &mut self.tables[item.table];
         table.published.push(atom.clone(), id);
-        let consumers = table.consumers.candidates(atom, &mut self.oracle.meter)?;
+        let consumers = table.consumers.candidates(atom, &mut self.solver.meter)?;
         consumers.into_iter().try_for_each(|consumer| self.plan_resumption(consumer, id))
     }
 
     /// Makes `item` wait for the answers to a call of one of the program's predicates.
     fn call(&mut self, item: Item, predicate: &Arc<Predicate>, goal: Term) -> Result<(), Limit> {
-        self.oracle.admit(&goal)?;
-        self.oracle.meter.allocate(320 + item.frame.bytes())?;
+        self.solver.admit(&goal)?;
+        self.solver.meter.allocate(320 + item.frame.bytes())?;
         let table = self.table(Some(item.table), predicate, &goal)?;
         let consumer = ConsumerId(self.consumers.len() as u32);
         let table = &mut self.tables[table];
         table.consumers.push(goal.clone(), consumer);
-        let answers = table.published.candidates(&goal, &mut self.oracle.meter)?;
+        let answers = table.published.candidates(&goal, &mut self.solver.meter)?;
         self.consumers.push((item, goal));
         answers.into_iter().try_for_each(|answer| self.plan_resumption(consumer, answer))
     }
@@ -260,14 +294,14 @@ impl<'a> Search<'a> {
         let (item, _) = &self.consumers[consumer.0 as usize];
         let height = item.height.max(self.answer(answer).stage());
         self.tables.plan(item.table, height, Task::Resume(consumer, answer));
-        self.oracle.meter.allocate(24)?;
-        self.oracle.meter.charge(4)
+        self.solver.meter.allocate(24)?;
+        self.solver.meter.charge(4)
     }
 
     /// Takes in a finished proof of a clause, unless its head is known already.
     fn conclude(&mut self, item: Item) -> Result<(), Limit> {
         let head = item.frame.instance(item.rule.clause.head());
-        self.oracle.admit(&head)?;
+        self.solver.admit(&head)?;
         let mut numbers = Renumbering::default();
         let atom = numbers.apply(&head);
         let waiting = item.frame.waiting.iter();
@@ -277,10 +311,10 @@ impl<'a> Search<'a> {
         if table.known.contains(&key) {
             return Ok(());
         }
-        for general in table.general.candidates(&atom, &mut self.oracle.meter)? {
+        for general in table.general.candidates(&atom, &mut self.solver.meter)? {
             let general = &self.answers[general.0 as usize].atom;
             if general.size() <= atom.size() {
-                self.oracle.meter.charge(2 + u64::from(general.size()) / 2)?;
+                self.solver.meter.charge(2 + u64::from(general.size()) / 2)?;
                 if subsumes(general, &atom) {
                     return Ok(());
                 }
@@ -294,7 +328,7 @@ impl<'a> Search<'a> {
         if conditions.is_empty() && !atom.is_ground() {
             table.general.push(atom.clone(), id);
         }
-        self.oracle.meter.allocate(480 + 3 * item.frame.bytes())?;
+        self.solver.meter.allocate(480 + 3 * item.frame.bytes())?;
         self.tables.plan(item.table, item.height, Task::Publish(id));
         self.answers.push(Answer { atom, conditions, item });
         Ok(())
@@ -303,7 +337,7 @@ impl<'a> Search<'a> {
     fn past_goal(&mut self, item: Item, answer: Option<AnswerId>) -> Result<Item, Limit> {
         let mut trail = None;
         if self.aim == Aim::Proof {
-            self.oracle.meter.allocate(2 * size_of::<Link>())?;
+            self.solver.meter.allocate(2 * size_of::<Link>())?;
             trail = Some(self.links.len() as u32);
             self.links.push(Link { previous: item.trail, position: item.position as u32, answer });
         }

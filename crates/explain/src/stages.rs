@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use herbrand_engine::{Budget, Context, Limit, Reason};
+use herbrand_engine::{Budget, Caveats, Context, Limit, Reason};
 use herbrand_hir::{DependencyGraph, Effects, defined};
 use herbrand_logic::{ClauseRef, FxIndexMap, Gap, Predicate, PredicateId, Term, compare, subsumes};
 use rustc_hash::FxHashMap;
@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 use crate::{
     condition::Decision,
     definitions::own_predicates,
-    oracle::Oracle,
-    search::{Aim, AnswerId, Search, TableId},
+    search::{Aim, AnswerId, ProofSearch, TableId},
     size::printed_size,
+    solver::MeteredSolver,
 };
 
 /// A negation is read against the finished model, so like a built-in it adds no height.
@@ -69,14 +69,15 @@ pub fn stages(context: Context<'_>) -> Stages {
     let left_out = DependencyGraph::of(context.program).no_models(context.program);
     let mut predicates = own_predicates(context.program);
     predicates.retain(|predicate| !left_out.contains_key(&predicate.id));
-    let builds_terms =
-        |it| context.program.lowered(it).summary.effects.contains(Effects::BUILDS_TERMS);
-    let is_finite = context.budget.finite_is_free && !predicates.iter().any(builds_terms);
+    let own = predicates.iter().map(|it| context.program.lowered(it).summary.effects);
+    let effects: Effects = own.collect();
+    let is_finite = context.budget.finite_is_free && !effects.contains(Effects::BUILDS_TERMS);
     let budgets = if is_finite { BUDGETS_IF_FINITE } else { 1 };
-    let mut oracle = Oracle::with_steps(context, context.budget.steps.saturating_mul(budgets));
-    oracle.prefers_models = is_finite;
+    let mut solver =
+        MeteredSolver::with_steps(context, context.budget.steps.saturating_mul(budgets));
+    solver.prefers_models = is_finite;
     let mut listing = Listing {
-        search: Search::new(oracle, Aim::Stages),
+        search: ProofSearch::new(solver, Aim::Stages, effects.contains(Effects::CONVERTS_TEXT)),
         tables: FxIndexMap::default(),
         stages: Vec::new(),
     };
@@ -109,8 +110,14 @@ pub fn stages_of(
     const STEPS: u64 = 250_000;
     let mut stages = vec![None; facts.len()];
     if let Some(predicate) = defined(context.program, predicate) {
+        let converts_text =
+            context.models.model(&predicate.id).caveats.intersects(Caveats::SPELLINGS);
         let budget = Budget { steps: STEPS, ..context.budget };
-        let mut search = Search::new(Oracle::new(Context { budget, ..context }), Aim::Answers);
+        let mut search = ProofSearch::new(
+            MeteredSolver::new(Context { budget, ..context }),
+            Aim::Answers,
+            converts_text,
+        );
         // A limit leaves the stages that are not yet found unknown.
         _ = find_stages(&mut search, &predicate, facts, &mut stages);
     }
@@ -118,14 +125,14 @@ pub fn stages_of(
 }
 
 fn find_stages(
-    search: &mut Search<'_>,
+    search: &mut ProofSearch<'_>,
     predicate: &Arc<Predicate>,
     facts: &[Term],
     stages: &mut [Option<u32>],
 ) -> Result<(), Limit> {
     let mut wanted = FxHashMap::default();
     for (index, fact) in facts.iter().enumerate() {
-        search.oracle.admit(fact)?;
+        search.solver.admit(fact)?;
         wanted.insert(search.add_root(predicate, fact)?, index);
     }
     while !wanted.is_empty() {
@@ -141,7 +148,7 @@ fn find_stages(
 }
 
 struct Listing<'a> {
-    search: Search<'a>,
+    search: ProofSearch<'a>,
     /// In the program's order, each with its answers that have conditions.
     tables: FxIndexMap<TableId, Vec<AnswerId>>,
     stages: Vec<Vec<AnswerId>>,
@@ -157,7 +164,8 @@ impl Listing<'_> {
             self.tables.insert(table, Vec::new());
         }
         while let Some(id) = self.search.next()? {
-            if self.was_implied(id)? {
+            let is_listed = self.tables.contains_key(&self.search.answer(id).item.table);
+            if !is_listed || self.was_implied(id)? {
                 continue;
             }
             let answer = self.search.answer(id);
@@ -172,8 +180,8 @@ impl Listing<'_> {
             }
             self.stages.resize_with(self.stages.len().max(stage), Vec::new);
             self.stages[stage - 1].push(id);
-            self.search.oracle.meter.charge(Self::STEPS_PER_NODE * size)?;
-            self.search.oracle.meter.allocate(256 + 16 * size as usize)?;
+            self.search.solver.meter.charge(Self::STEPS_PER_NODE * size)?;
+            self.search.solver.meter.allocate(256 + 16 * size as usize)?;
         }
         Ok(())
     }
@@ -189,10 +197,10 @@ impl Listing<'_> {
         let earlier = earlier.filter(|other| other.stage() < answer.stage());
         let candidates: Vec<_> =
             earlier.filter_map(|other| other.conditions_for(&answer.atom)).collect();
-        let Search { oracle, conditions, .. } = &mut self.search;
-        oracle.meter.charge(conditional.len() as u64)?;
+        let ProofSearch { solver, conditions, .. } = &mut self.search;
+        solver.meter.charge(conditional.len() as u64)?;
         for literals in candidates {
-            if let (_, Decision::Instances(found)) = conditions.satisfy(oracle, &literals)?
+            if let (_, Decision::Instances(found)) = conditions.satisfy(solver, &literals)?
                 && !found.is_empty()
             {
                 return Ok(true);

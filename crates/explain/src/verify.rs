@@ -13,7 +13,7 @@ use self::{
 };
 use crate::{
     definitions::own_predicates,
-    oracle::{Oracle, Truth},
+    solver::{MeteredSolver, Truth},
     universe::{Signature, Universe, instances, power},
 };
 
@@ -155,8 +155,8 @@ pub fn verify(
     };
     for (id, [own, intended, step]) in checked.iter().zip(&mut sides) {
         let mut check = |inner: &mut Side, outer: &mut Side| {
-            let mut oracle = Oracle::with_steps(context, share / 2);
-            let finding = inclusion::check(&mut oracle, &range, inner, outer);
+            let mut solver = MeteredSolver::with_steps(context, share / 2);
+            let finding = inclusion::check(&mut solver, &range, inner, outer);
             if finding.used_range && !result.universe_is_finite {
                 result.depth = Some(depth);
             }
@@ -172,9 +172,9 @@ pub fn verify(
         result.model.add(id, &by_step[0], most);
         result.given.add(id, &by_step[1], most);
     }
-    let mut oracle = Oracle::with_steps(context, budget.steps / 4);
+    let mut solver = MeteredSolver::with_steps(context, budget.steps / 4);
     for (id, atom) in &result.model.counterexamples {
-        result.violations.extend(violations(&mut oracle, id, atom, &range.terms));
+        result.violations.extend(violations(&mut solver, id, atom, &range.terms));
     }
     result.violations.truncate(most);
     result
@@ -224,31 +224,31 @@ fn choose_range(
 
 /// For each clause that gives `atom` from I, an instance that does.
 fn violations(
-    oracle: &mut Oracle<'_>,
+    solver: &mut MeteredSolver<'_>,
     id: &PredicateId,
     atom: &Term,
     terms: &[Term],
 ) -> Vec<(ClauseRef, Term)> {
     const STEPS_PER_BODY: u64 = 1_000_000;
     const GROUNDINGS: usize = 50;
-    let program = oracle.context.program;
+    let program = solver.context.program;
     let Some(predicate) = defined(program, id) else { return Vec::new() };
     let module = World::Intended.module(&id.module);
     let mut instance = |clause: &Clause| {
-        oracle.meter.charge(1).ok()?;
+        solver.meter.charge(1).ok()?;
         let mut bindings = Bindings::default();
         bindings.unify(clause.head(), atom).ok()?;
         if clause.is_fact() {
             return Some(atom.clone());
         }
         let reply =
-            oracle.witness(&module, &bindings.resolve(clause.body()), STEPS_PER_BODY).ok()?;
+            solver.witness(&module, &bindings.resolve(clause.body()), STEPS_PER_BODY).ok()?;
         // The answer may leave variables, and constraints on them, so each grounding is checked.
         let body = reply.instances.first()?;
         let bindable = Body::of_goal(program, &module, body, 0).bindable_variables();
         let variables = body.occurrences().filter(|var| bindable.contains(var)).collect();
         let body = instances(body, &variables, terms).take(GROUNDINGS).find(|body| {
-            oracle.witness(&module, body, STEPS_PER_BODY).is_ok_and(|it| it.truth() == Truth::True)
+            solver.witness(&module, body, STEPS_PER_BODY).is_ok_and(|it| it.truth() == Truth::True)
         })?;
         Some(Term::compound(":-", [atom.clone(), body.canonical()]))
     };

@@ -6,7 +6,7 @@ mod proof;
 use std::sync::Arc;
 
 use herbrand_engine::{Context, Limit, Reason};
-use herbrand_hir::{Body, Reach};
+use herbrand_hir::{Body, Effects, Reach};
 use herbrand_logic::{Clause, Predicate, PredicateId, Query, Term};
 
 pub use self::{
@@ -14,8 +14,8 @@ pub use self::{
     proof::{Basis, Proof, ProofNode},
 };
 use crate::{
-    oracle::{Oracle, Truth},
-    search::{Aim, AnswerId, Search, Target},
+    search::{Aim, AnswerId, ProofSearch, Target},
+    solver::{MeteredSolver, Truth},
 };
 
 #[derive(Debug, Clone)]
@@ -40,10 +40,15 @@ pub fn why(context: Context<'_>, query: &Query) -> Why {
         stopped: None,
         is_undefined_predicate: false,
     };
-    if let Some(reason) = Reach::of_query(context.program, query).no_model {
+    let reach = Reach::of_query(context.program, query);
+    if let Some(reason) = reach.no_model {
         return unexplained(Truth::Unknown(reason.into()));
     }
-    let mut search = Search::new(Oracle::new(context), Aim::Proof);
+    let mut search = ProofSearch::new(
+        MeteredSolver::new(context),
+        Aim::Proof,
+        reach.effects.contains(Effects::CONVERTS_TEXT),
+    );
     let body = Body::of_query(context.program, query);
     let (predicate, goal) = match body.root().conjuncts().collect::<Vec<_>>()[..] {
         [only] if let Target::Defined(predicate) = Target::of(only) => {
@@ -56,20 +61,20 @@ pub fn why(context: Context<'_>, query: &Query) -> Why {
     };
     let found = lowest_answer(&mut search, &predicate, &goal);
     // Each later phase has a budget of its own, so that a long search still gets its explanation.
-    search.oracle = Oracle::new(context);
+    search.solver = MeteredSolver::new(context);
     if let Ok(Some((answer, is_lowest))) = found {
         return match proof::build(&mut search, answer, is_lowest, &query.goal) {
             Ok(proof) => Why { proof: Some(proof), ..unexplained(Truth::True) },
             Err(limit) => Why { stopped: Some(limit), ..unexplained(Truth::True) },
         };
     }
-    let truth = match search.oracle.witness(&query.module, &query.goal, u64::MAX) {
+    let truth = match search.solver.witness(&query.module, &query.goal, u64::MAX) {
         Ok(reply) => reply.truth(),
         Err(limit) => Truth::Unknown(Reason::Limit(limit)),
     };
     // The goals that blocked a search which was cut short are likely to use up any budget too.
     let steps = context.budget.steps / if found.is_err() { 8 } else { 1 };
-    search.oracle = Oracle::with_steps(context, steps);
+    search.solver = MeteredSolver::with_steps(context, steps);
     let attempts = if truth == Truth::True { Vec::new() } else { attempts::list(&mut search) };
     Why { attempts, stopped: found.err(), ..unexplained(truth) }
 }
@@ -88,11 +93,11 @@ fn as_clause(query: &Query, body: &Body) -> (Arc<Predicate>, Term) {
 
 /// The first answer without conditions, and whether no answer with conditions was lower.
 fn lowest_answer(
-    search: &mut Search<'_>,
+    search: &mut ProofSearch<'_>,
     predicate: &Arc<Predicate>,
     goal: &Term,
 ) -> Result<Option<(AnswerId, bool)>, Limit> {
-    search.oracle.admit(goal)?;
+    search.solver.admit(goal)?;
     let root = search.add_root(predicate, goal)?;
     let mut lowest = u32::MAX;
     while let Some(id) = search.next()? {

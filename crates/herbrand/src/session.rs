@@ -17,6 +17,10 @@ use herbrand_settings::Settings;
 
 use crate::{excerpt::Excerpt, options::Options, output, progress::Progress};
 
+/// For an evaluation that the user has asked for.
+const COMMAND_BUDGET: Budget =
+    Budget { steps: 100_000_000, finite_is_free: true, ..Budget::DEFAULT };
+
 pub(crate) struct Session {
     /// The process ends with the session, and freeing millions of terms first would only delay that.
     pub(crate) db: ManuallyDrop<Database>,
@@ -40,8 +44,7 @@ impl Session {
 
     /// For results that the user asked for and will wait for.
     pub(crate) fn for_views(options: &Options) -> anyhow::Result<Session> {
-        let budget = Budget { steps: 100_000_000, finite_is_free: true, ..Budget::default() };
-        Session::with_budget(options, budget, Progress::start())
+        Session::with_budget(options, COMMAND_BUDGET, Progress::start())
     }
 
     /// A file that the user named, which must be readable.
@@ -158,6 +161,10 @@ impl Host for Disk {
 
     fn budget(&self) -> Budget {
         self.budget
+    }
+
+    fn second_try_budget(&self) -> Option<Budget> {
+        Some(COMMAND_BUDGET)
     }
 
     fn poll(&self, steps: u64) -> ControlFlow<()> {

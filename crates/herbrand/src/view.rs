@@ -55,7 +55,7 @@ impl<F: ValueEnum + Default + Send + Sync + Into<Format>> View<F> {
             // A view of no file, such as `unify`, still takes its dialect from this folder.
             roots.push(db.file(&session.folder.join("(no file)")));
         }
-        let program = db.program(&roots).view(db);
+        let program = db.program(&roots).request_view(db);
         let has_errors = reading::report_program(session, program);
         session.report_doubts();
         let viewer = Viewer::new(program, roots[0], Some(&session.folder));

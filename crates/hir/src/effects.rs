@@ -8,7 +8,7 @@ use crate::{Callee, Goal, GoalKind};
 bitflags::bitflags! {
     /// What running something may involve. A goal has the effects of all that it calls.
     #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-    pub struct Effects: u16 {
+    pub struct Effects: u32 {
         /// It may have no model, or one that we cannot compute.
         const IMPURE = 1 << 0;
         /// It calls a dynamic predicate, which may gain or lose clauses.
@@ -37,6 +37,10 @@ bitflags::bitflags! {
         const MAY_PRUNE = 1 << 12;
         /// Prolog's search may leave the SLD tree in another way: by an error, or by a table.
         const MAY_ABORT = 1 << 13;
+        /// It calls a text conversion, which accepts more spellings of its result than it gives.
+        const CONVERTS_TEXT = 1 << 24;
+        /// It does input or output, or calls something else that is there for its side effect.
+        const SIDE_EFFECT = 1 << 25;
     }
 }
 
@@ -133,7 +137,10 @@ impl Goal<'_> {
             _ if changes_state(builtin) => Effects::BUILDS_TERMS | Effects::CHANGES_STATE,
             _ => Effects::BUILDS_TERMS,
         };
-        Effects::BUILTIN | meaning | effect_on_search(builtin)
+        let mut effects = Effects::BUILTIN | meaning | effect_on_search(builtin);
+        effects.set(Effects::CONVERTS_TEXT, converts_text(builtin));
+        effects.set(Effects::SIDE_EFFECT, has_side_effect(builtin));
+        effects
     }
 
     fn building(self) -> Effects {
@@ -155,6 +162,24 @@ fn changes_state(builtin: &Builtin) -> bool {
     let only_reads = matches!(builtin.name, "clause" | "predicate_property")
         || builtin.name.starts_with("current_");
     builtin.meaning == Meaning::Impure(Impurity::Database) && !only_reads
+}
+
+fn converts_text(builtin: &Builtin) -> bool {
+    let is_textual = ["atom", "string", "text", "concat", "number_", "char", "code"]
+        .iter()
+        .any(|part| builtin.name.contains(part));
+    builtin.meaning == Meaning::Function
+        && builtin.has_output()
+        && (is_textual || builtin.name == "name")
+}
+
+fn has_side_effect(builtin: &Builtin) -> bool {
+    match builtin.meaning {
+        Meaning::Impure(Impurity::InputOutput) | Meaning::Forbidden => true,
+        // Of what we cannot evaluate, only constraints are known to be relations.
+        Meaning::Unavailable => !builtin.library.is_some_and(|it| it.starts_with("clp")),
+        _ => false,
+    }
 }
 
 fn effect_on_search(builtin: &Builtin) -> Effects {

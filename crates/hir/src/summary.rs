@@ -51,6 +51,8 @@ pub struct Reach {
     pub effects: Effects,
     /// The nearest reason why there is certainly no model.
     pub no_model: Option<NoModel>,
+    /// The nearest predicate that is called and not defined.
+    pub undefined: Option<PredicateId>,
     /// Each with whether the way to it was inferred.
     visited: FxHashSet<(PredicateId, bool)>,
 }
@@ -103,6 +105,12 @@ impl Summary {
     pub fn callees(&self) -> impl Iterator<Item = &PredicateId> {
         let called = self.dependencies.iter().filter(|it| it.is_defined && !it.is_inferred);
         called.map(|it| &it.predicate)
+    }
+
+    /// The first predicate that is needed and not defined. Under a negation it takes nothing away.
+    pub fn undefined(&self) -> Option<&PredicateId> {
+        let missing = self.dependencies.iter().find(|it| !it.is_defined && !it.is_negative);
+        missing.map(|it| &it.predicate).filter(|_| self.effects.contains(Effects::UNDEFINED))
     }
 
     fn add(&mut self, root: Goal<'_>, refer: impl Fn(Goal<'_>) -> GoalRef) {
@@ -166,6 +174,9 @@ impl Reach {
         self.effects |= summary.effects;
         if self.no_model.is_none() && !is_inferred {
             self.no_model.clone_from(&summary.no_model);
+        }
+        if self.undefined.is_none() {
+            self.undefined = summary.undefined().cloned();
         }
         let called = summary.dependencies.iter().filter(|it| it.is_defined);
         let called = called.map(|it| (it.predicate.clone(), is_inferred || it.is_inferred));

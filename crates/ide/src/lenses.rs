@@ -3,7 +3,7 @@
 //! Listing them evaluates nothing. Each is then asked for by its subject, which outlives edits.
 
 use herbrand_db::{Db, File, TextRange, TextSize};
-use herbrand_engine::{Ending, Models, Strategy};
+use herbrand_engine::{Caveats, Ending, Models, Strategy};
 use herbrand_logic::{PredicateId, Query};
 use herbrand_views::{Viewer, answer_text, wording};
 use rustc_hash::FxHashSet;
@@ -117,7 +117,7 @@ fn query_summary(viewer: &Viewer<'_>, query: &Query) -> String {
         let prolog = viewer.program.answers(query, Some(Strategy::Prolog), limit(viewer));
         parts.extend(wording::strategy_gap(&answers, &prolog));
     }
-    if answers.occurs_check_mattered {
+    if answers.caveats.contains(Caveats::OCCURS_CHECK) {
         parts.push("with the occurs check".to_owned());
     }
     parts.join(" · ")

@@ -67,5 +67,5 @@ pub enum Evaluation {
 ///
 /// It is as it is written. Features that evaluate take a `Viewer`, which has it as it is loaded.
 pub fn program_of(db: &dyn Db, file: File) -> ProgramView<'_> {
-    programs_of(db, file)[0].view(db).as_written()
+    programs_of(db, file)[0].request_view(db).as_written()
 }

@@ -22,7 +22,7 @@ pub fn move_files(db: &dyn Db, workspace: &[File], moves: &[Move]) -> Vec<(Place
     let concerned =
         workspace.iter().filter(|&&file| moves.iter().any(|it| it.may_concern(db, file)));
     let programs: FxIndexSet<_> = concerned.flat_map(|&file| programs_of(db, file)).collect();
-    let loads = programs.iter().flat_map(|program| program.view(db).loads());
+    let loads = programs.iter().flat_map(|program| program.request_view(db).loads());
     // A file that is part of several programs is edited once.
     let edits: FxIndexMap<_, _> = loads.filter_map(|load| edit(db, load, moves)).collect();
     edits.into_iter().collect()

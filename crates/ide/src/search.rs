@@ -32,7 +32,9 @@ pub(crate) fn starting_from<'db>(
     let (mut found, mut seen, mut holders) =
         (Vec::new(), FxHashSet::default(), FxHashSet::default());
     let mut next = 0;
-    while let Some(view) = programs.get_index(next).map(|program| program.view(db).as_written()) {
+    while let Some(view) =
+        programs.get_index(next).map(|program| program.request_view(db).as_written())
+    {
         let spellings = spellings(view, target);
         for &file in view.files() {
             let here = matching(view, file, &spellings, |it| target.is_same(it));
@@ -45,7 +47,10 @@ pub(crate) fn starting_from<'db>(
     }
     Usages {
         found,
-        programs: programs.into_iter().map(|program| program.view(db).as_written()).collect(),
+        programs: programs
+            .into_iter()
+            .map(|program| program.request_view(db).as_written())
+            .collect(),
     }
 }
 

@@ -1,7 +1,7 @@
 //! The facts of each predicate.
 
 use herbrand_db::{Definition, Place};
-use herbrand_engine::{Limit, Model, Models, Reason, Status};
+use herbrand_engine::{Caveats, Limit, Meter, Model, Models, Reason, Status, Unobserved};
 use herbrand_logic::{Predicate, Term, compare, quote_atom};
 use serde::{Deserialize, Serialize};
 
@@ -85,19 +85,19 @@ pub(crate) fn run(
     let total = budget.steps.saturating_mul(TOTAL_BUDGETS);
     let filter = request.filter.as_deref().map(|text| Filter::new(viewer, text));
     let mut lister = Lister { viewer, request, filter, sample, bytes_left: MAX_BYTES };
-    let (mut predicates, mut spent) = (Vec::new(), 0u64);
+    let (mut predicates, mut meter) = (Vec::new(), Meter::new(total, &Unobserved));
     let (pred, mut lost) = (request.pred.as_deref(), viewer.lost_predicates());
     lost.retain(|it| pred.is_none_or(|pred| it.is_meant_by(pred)));
     let definitions =
         if pred.is_some() && !lost.is_empty() { Vec::new() } else { viewer.select(pred)? };
     for definition in definitions {
-        if spent > total {
+        if meter.is_overdrawn() {
             predicates.push(lister.skip(definition, Limit::Steps(total)));
             continue;
         }
         let model = viewer.program.model(definition.id(viewer.program.db));
         if !(budget.finite_is_free && model.status.is_complete()) {
-            spent += viewer.program.model_cost(definition);
+            _ = meter.charge(viewer.program.model_cost(definition));
         }
         predicates.push(lister.list(definition, &model));
     }
@@ -144,9 +144,7 @@ impl<'db> Lister<'_, 'db> {
             undefined,
             reason: status.reason().map(|reason| wording::reason(viewer, reason, &[])),
             summary: wording::model_summary(model),
-            note: viewer
-                .load_note(definition.id(program.db))
-                .or_else(|| model.occurs_check_mattered.then(|| wording::OCCURS_CHECK.to_owned())),
+            note: viewer.load_note(definition.id(program.db)).or_else(|| note(model)),
             truncated,
             place: status
                 .reason()
@@ -223,6 +221,12 @@ impl<'db> Lister<'_, 'db> {
         *truncated |= passed > most;
         (texts, self.filter.is_some().then_some(passed))
     }
+}
+
+fn note(model: &Model) -> Option<String> {
+    let occurs_check =
+        || model.caveats.contains(Caveats::OCCURS_CHECK).then(|| wording::OCCURS_CHECK.to_owned());
+    model.lacks.as_ref().map(wording::undefined).or_else(occurs_check)
 }
 
 /// The listing is itself a program: the facts, with all else in comments.

@@ -1,17 +1,18 @@
 //! The answers to a query.
 
-mod allowance;
+mod budget;
+mod divergence;
 
 use herbrand_db::Place;
 use herbrand_diagnostics::misspelt_constant;
-use herbrand_engine::{Answer, Answers, Ending, Reason, Strategy};
+use herbrand_engine::{Answer, Answers, Caveats, Ending, Reason, Strategy};
 use herbrand_hir::{Body, Callee};
 use herbrand_logic::{
     FxIndexMap, Printer, Query, Symbol, Term, Var, VariableNames, letter_name, quote_atom,
 };
 use serde::{Deserialize, Serialize};
 
-use self::allowance::Allowance;
+use self::budget::ReportBudget;
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
     drawing::Source,
@@ -114,7 +115,7 @@ pub(crate) fn run(
     format: Format,
 ) -> Result<Report, BadRequest> {
     let (viewer, query) = &viewer.read_query(&request.goal, request.occurrence)?;
-    let run = Run::new(viewer, query, request.options, format, &mut Allowance::new(viewer))?;
+    let run = Run::new(viewer, query, request.options, format, &mut ReportBudget::new(viewer))?;
     let report = match format {
         Format::Json => Report::json(run.report(None)),
         _ => {
@@ -132,12 +133,12 @@ pub(crate) fn run_all(
     format: Format,
 ) -> Result<Report, BadRequest> {
     let (mut text, mut queries, mut failed) = (Text::default(), Vec::new(), false);
-    let mut allowance = Allowance::new(viewer);
+    let mut budget = ReportBudget::new(viewer);
     for placed in viewer.program.blocks(viewer.file) {
         for written in placed.block.queries(viewer.program.db) {
             let place = Place { file: viewer.file, range: written.range + placed.offset };
             let viewer = &viewer.on(viewer.program.seen_by(placed.block, written));
-            let run = Run::new(viewer, &written.query, *options, format, &mut allowance)?;
+            let run = Run::new(viewer, &written.query, *options, format, &mut budget)?;
             failed |= run.status() == "error";
             if format == Format::Json {
                 queries.push(run.report(Some(place)));
@@ -172,11 +173,11 @@ impl<'a, 'db> Run<'a, 'db> {
         query: &'a Query,
         options: QueriesRequest,
         format: Format,
-        allowance: &mut Allowance,
+        budget: &mut ReportBudget,
     ) -> Result<Run<'a, 'db>, BadRequest> {
         let sample = extent::sample(format)?;
         let mut context = viewer.program.context();
-        context.budget.steps = allowance.steps();
+        context.budget = budget.for_query(context.budget);
         if let Some(limit) = options.limit {
             context.budget.results = if limit == 0 { usize::MAX } else { limit };
             context.budget.sample = usize::MAX;
@@ -191,8 +192,8 @@ impl<'a, 'db> Run<'a, 'db> {
         if !is_limited && matches!(answers.ending, Ending::Partial(Reason::Limit(_))) {
             answers.answers.truncate(sample);
         }
-        allowance.pay_for(&mut answers, (format == Format::Json).then_some(&query.goal));
-        let note = note(viewer, query, &answers, allowance);
+        budget.pay_for(&mut answers, (format == Format::Json).then_some(&query.goal));
+        let note = note(viewer, query, &answers, budget);
         Ok(Run { viewer, query, unlisted: found - answers.answers.len(), answers, note })
     }
 
@@ -319,14 +320,14 @@ fn note(
     viewer: &Viewer<'_>,
     query: &Query,
     answers: &Answers,
-    allowance: &mut Allowance,
+    budget: &mut ReportBudget,
 ) -> Option<String> {
     let body = Body::of_query(&viewer.program, query);
     if answers.strategy == Strategy::Logic
         && let Some((call, _)) = body.calls().find(|(_, callee)| **callee == Callee::Undefined)
         && let Some(id) = call.name()
     {
-        let near = allowance.may_suggest().then(|| viewer.nearest_predicate(&id.to_string()));
+        let near = budget.may_suggest().then(|| viewer.nearest_predicate(&id.to_string()));
         let advice = near.flatten().map(|near| format!("; did you mean `{near}`?"));
         let advice = advice.unwrap_or_default();
         return Some(format!("`{id}` is not defined, so it has no facts{advice}"));
@@ -336,19 +337,21 @@ fn note(
     }
     let is_false = answers.ending == Ending::Complete && answers.answers.is_empty();
     if is_false
-        && !answers.occurs_check_mattered
-        && allowance.may_suggest()
+        && !answers.caveats.contains(Caveats::OCCURS_CHECK)
+        && budget.may_suggest()
         && let Some((constant, meant)) = misspelt_constant(&viewer.program, query)
     {
         let (constant, meant) = (quote_atom(&constant), quote_atom(&meant));
         return Some(format!("no clause has `{constant}`; did you mean `{meant}`?"));
     }
     match &answers.ending {
-        _ if answers.occurs_check_mattered => Some(wording::OCCURS_CHECK.to_owned()),
+        _ if answers.caveats.contains(Caveats::OCCURS_CHECK) => {
+            Some(wording::OCCURS_CHECK.to_owned())
+        }
         Ending::Partial(Reason::Unbound(at)) if at.goal.is("dif", 2) => {
             Some("the strategy `prolog` keeps `dif/2` as a constraint".to_owned())
         }
-        _ => None,
+        _ => divergence::note(viewer, query, answers, budget),
     }
 }
 

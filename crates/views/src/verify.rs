@@ -64,7 +64,7 @@ pub(crate) fn run(
         Contents::Missing => return Err(unreadable("there is no such file")),
         Contents::Unreadable(why) => return Err(unreadable(why)),
     }
-    let spec = Viewer::new(db.program(&[file]).view(db), file, None);
+    let spec = Viewer::new(db.program(&[file]).request_view(db), file, None);
     let mut context = viewer.program.context();
     context.budget.results =
         extent::results_in(format, request.limit, context.budget.results, SAMPLE_IN_TEXT)?;

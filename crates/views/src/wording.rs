@@ -3,7 +3,8 @@
 use herbrand_db::{Place, Unfinished};
 use herbrand_engine::{Answers, Ending, Limit, Model, Reason, Status, Strategy};
 use herbrand_logic::{
-    Agent, FxIndexSet, Gap, GoalRef, Lookup, Printer, Program as _, Symbol, Term, subsumes,
+    Agent, FxIndexSet, Gap, GoalRef, Lookup, PredicateId, Printer, Program as _, Symbol, Term,
+    subsumes,
 };
 
 use crate::Viewer;
@@ -159,6 +160,10 @@ pub fn reason_place(viewer: &Viewer<'_>, reason: &Reason) -> Option<Place> {
         ) => Some(viewer.program.unfinished_directive(*number)?.sentence.place(viewer.program.db)),
         _ => None,
     }
+}
+
+pub fn undefined(id: &PredicateId) -> String {
+    format!("it needs `{id}`, which is not defined and so has no facts")
 }
 
 pub fn limit(limit: Limit) -> String {

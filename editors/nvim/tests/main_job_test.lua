@@ -49,6 +49,16 @@ editor.test('a lens leads to answers, an answer to its proof, and a step to its 
   editor.equal(#vim.api.nvim_list_wins(), 1)
 end)
 
+editor.test('a lens that says that Prolog loops opens a result that says so', function()
+  editor.open('loop.pl', 'p(X) :- p(X).\np(a).\n% ?- p(X).\n')
+  editor.go_to('?-')
+  editor.becomes(editor.lens(), '▶ 1 answer · Prolog loops before the first')
+  vim.cmd('Herbrand')
+  editor.shows(editor.results, 'X = a', 'Prolog loops before the first')
+  editor.press('s')
+  editor.shows(editor.results, "Prolog loops, by Prolog's search")
+end)
+
 editor.test('a fix is applied', function()
   local buffer =
     editor.open('typo.pl', "parent('Zoë 😀', bob).\nchild('😀', X) :- parnet(_, X).\n")

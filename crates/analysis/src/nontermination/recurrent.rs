@@ -7,7 +7,7 @@
 use std::{cell::RefCell, ops::ControlFlow, sync::Arc};
 
 use herbrand_catalog::{Impurity, Meaning};
-use herbrand_engine::Ending;
+use herbrand_engine::{Caveats, Ending};
 use herbrand_hir::{Body, Goal, GoalKind};
 use herbrand_logic::{Bindings, Predicate, Query, Term, deep};
 
@@ -287,7 +287,7 @@ impl<'a, 'c> Run<'a, 'c> {
         let query = Query { module: goal.module.clone(), goal: canonical, variables };
         let answers = super::run(self.definitions.program, &query, STEPS_PER_TRIAL);
         self.charge(1_000 + answers.steps)?;
-        if answers.ending != Ending::Complete || answers.occurs_check_mattered {
+        if answers.ending != Ending::Complete || answers.caveats.contains(Caveats::OCCURS_CHECK) {
             return UNKNOWN;
         }
         answers.answers.iter().try_for_each(|answer| {

@@ -1,4 +1,4 @@
-use herbrand_engine::{Answers, Ending, Reason};
+use herbrand_engine::{Answer, Caveats};
 use herbrand_hir::Effects;
 use herbrand_logic::{Clause, Query, Statement, Subterms, Symbol, Term, letter_name};
 use herbrand_settings::Level;
@@ -7,8 +7,8 @@ use crate::{
     effects,
     finding::Finding,
     rule::{Check, Levels, Rule},
-    rules::limit,
-    study::{Effort, Passage},
+    rules::unchecked,
+    study::Passage,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -18,8 +18,8 @@ pub(crate) static RULE: Rule = Rule {
 `false :- Body.` says that `Body` never holds. Facts, rules and constraints without negation are
 together satisfiable exactly when no such body holds in the least model, so this decides whether the
 Horn clauses are consistent. A constraint with negation is checked against the model. The witness is
-a true instance of the body. Nothing is concluded from a dynamic predicate, unless only loading
-changes it.",
+a true instance of the body. A body that has no model is run by Prolog's strategy. Nothing is
+concluded from a dynamic predicate, unless only loading changes it; see `unchecked`.",
     examples: Some((
         "boss(ann, bob).\nboss(bob, ann).\nfalse :- boss(X, Y), boss(Y, X).\n",
         "boss(ann, bob).\nboss(bob, cy).\nfalse :- boss(X, Y), boss(Y, X).\n",
@@ -32,13 +32,15 @@ fn check(passage: &Passage<'_>) -> Vec<Finding> {
     let db = passage.study.view.db;
     let findings = passage.block.items(db).iter().filter_map(|item| {
         let Ok(Statement::Constraint(constraint)) = &item.statement else { return None };
-        let answers = solve(passage, constraint)?;
+        let violation = find_violation(passage, constraint).transpose()?;
         let located = passage.block.located(db, item)?;
         let root = located.root();
         let place = if root.term.is(":-", 2) { root.arg(1) } else { root };
-        let Some(answer) = answers.answers.first() else {
-            let is_cut_short = matches!(answers.ending, Ending::Partial(Reason::Limit(_)));
-            return is_cut_short.then(|| limit::undecided_constraint(place.range()));
+        let answer = match violation {
+            Ok(answer) => answer,
+            Err(cause) => {
+                return Some(unchecked::finding(place.range(), unchecked::CONSTRAINT, &cause));
+            }
         };
         let instance = constraint.body().substitute(&mut |var| answer.values[var.index()].clone());
         let names = names_of_open_variables(constraint, &answer.values, &instance);
@@ -52,20 +54,27 @@ fn check(passage: &Passage<'_>) -> Vec<Finding> {
     findings.collect()
 }
 
-fn solve(passage: &Passage<'_>, constraint: &Clause) -> Option<Answers> {
+/// An answer to the body, or the reason why it is not known whether there is one.
+fn find_violation(passage: &Passage<'_>, constraint: &Clause) -> Result<Option<Answer>, String> {
     let Passage { study, block } = passage;
     let module = &block.scope(study.view.db).module;
     let is_settled = study.view.is_settled_by_loading(module, constraint.body());
+    let may_change = || "it rests on a dynamic predicate that the program changes".to_owned();
     if !is_settled
         && effects::of_term(study.view, module, constraint.body()).contains(Effects::DYNAMIC)
     {
-        return None;
+        return Err(may_change());
     }
     let (goal, variables) = (constraint.body().clone(), constraint.variables().to_vec());
-    let query = Query { module: module.clone(), goal, variables };
-    study
-        .answers(&query, 1, Effort::Utmost)
-        .filter(|answers| is_settled || !answers.rests_on_dynamic)
+    let answers = study.decide(study.view, &Query { module: module.clone(), goal, variables });
+    match answers.as_ref().map(|it| (it.caveats, it.answers.first())) {
+        Some((caveats, _)) if !is_settled && caveats.contains(Caveats::DYNAMIC) => {
+            Err(may_change())
+        }
+        Some((_, Some(answer))) if answer.residue.is_empty() => Ok(Some(answer.clone())),
+        Some((_, Some(_))) => Err("its only answer has goals that still wait".to_owned()),
+        _ => unchecked::cause(study, answers.as_ref()).map_or(Ok(None), Err),
+    }
 }
 
 /// A variable that the answer leaves open keeps the name that it has in the constraint.

@@ -1,13 +1,12 @@
-use herbrand_db::{QueryOrigin, WrittenQuery};
-use herbrand_engine::Ending;
-use herbrand_hir::{Effects, Reach};
+use herbrand_db::WrittenQuery;
+use herbrand_engine::{Answers, Caveats, Ending};
 use herbrand_logic::{Query, Term, conjuncts};
 use herbrand_settings::Level;
 
 use crate::{
-    effects,
     finding::Finding,
     rule::{Check, Levels, Rule},
+    rules::unchecked,
     study::{Effort, Passage},
 };
 
@@ -17,9 +16,9 @@ pub(crate) static RULE: Rule = Rule {
     explanation: "\
 Prolog runs a directive while it loads the file, and expects it to succeed, so directives serve as
 tests. It sees the clauses above it, and what earlier directives have asserted.
-This is reported only for a pure goal, and only when it is proved that there is no answer. A
-question `?- Goal.` may well have none. To state that something must not hold, write the constraint
-`false :- Goal.`",
+This is reported only for a goal that has no side effect, and only when it is proved that there is
+no answer, by Prolog's strategy if the goal has no model. A question `?- Goal.` may well have none.
+To state that something must not hold, write the constraint `false :- Goal.`",
     examples: Some((
         "parent(ann, bob).\n:- parent(bob, ann).\n",
         "parent(ann, bob).\n:- parent(ann, bob).\n",
@@ -30,8 +29,7 @@ question `?- Goal.` may well have none. To state that something must not hold, w
 
 fn check(passage: &Passage<'_>) -> Vec<Finding> {
     let queries = passage.block.queries(passage.study.view.db).iter();
-    let directives = queries
-        .filter(|it| matches!(it.origin, QueryOrigin::Directive | QueryOrigin::Initialization));
+    let directives = queries.filter(|query| unchecked::is_assertion(&passage.study, query));
     directives.filter_map(|directive| finding(passage, directive)).collect()
 }
 
@@ -40,22 +38,21 @@ fn finding<'db>(
     directive: &WrittenQuery,
 ) -> Option<Finding> {
     let query = &directive.query;
-    if effects::of_query(study.view, query).contains(Effects::IMPURE)
-        || Reach::of_query(&study.view, query).effects.contains(Effects::UNDEFINED)
-    {
-        return None;
-    }
     // The state before a directive is known, so it does not matter which predicates are dynamic.
     let before = study.view.seen_by(*block, directive);
-    let fails = |view, query: &Query, effort| {
-        study.answers_in(view, query, effort).is_some_and(|it| {
-            it.ending == Ending::Complete
-                && it.answers.is_empty()
-                && it.undefined.is_empty()
-                && !it.occurs_check_mattered
-        })
-    };
-    if !fails(before, query, Effort::Utmost) {
+    let answers = study.decide(before, query);
+    if answers.as_ref().is_some_and(|it| !it.answers.is_empty()) {
+        return None;
+    }
+    if let Some(Answers { ending: Ending::Error(ball), .. }) = &answers {
+        let formal = ball.args().first().filter(|_| ball.is("error", 2)).unwrap_or(ball);
+        let message = format!("This directive raises the error {}.", study.quote(formal, &[]));
+        return Some(Finding::new(&RULE, directive.goal(), message));
+    }
+    if let Some(cause) = unchecked::cause(study, answers.as_ref()) {
+        return Some(unchecked::finding(directive.goal().range(), unchecked::DIRECTIVE, &cause));
+    }
+    if !answers.is_some_and(|it| is_refutation(&it)) {
         return None;
     }
     let holds_later = before.is_partly_loaded()
@@ -73,12 +70,21 @@ fn finding<'db>(
     let goals = conjuncts(directive.goal());
     let fails_by = |count: &usize| {
         let goal = Term::conjunction(goals[..*count].iter().map(|goal| goal.term.clone()));
-        fails(before, &Query { goal, ..query.clone() }, Effort::Glance)
+        study
+            .answers_in(before, &Query { goal, ..query.clone() }, Effort::Glance)
+            .is_some_and(|it| is_refutation(&it))
     };
     Some(match (1..goals.len().min(16)).find(fails_by) {
         Some(count) => finding.related(goals[count - 1], "no answer gets past this goal"),
         None => finding,
     })
+}
+
+fn is_refutation(answers: &Answers) -> bool {
+    answers.ending == Ending::Complete
+        && answers.answers.is_empty()
+        && answers.undefined.is_empty()
+        && !answers.caveats.contains(Caveats::OCCURS_CHECK)
 }
 
 #[cfg(test)]

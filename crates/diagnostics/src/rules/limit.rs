@@ -25,11 +25,6 @@ pub(crate) fn out_of_budget() -> Finding {
     Finding::new(&RULE, TextRange::default(), message)
 }
 
-pub(crate) fn undecided_constraint(body: TextRange) -> Finding {
-    let message = "No violation of this constraint was found, but the search was cut short.";
-    Finding::new(&RULE, body, message)
-}
-
 fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
     let sentences = unread_sentences(view, file).filter(|(_, error)| error.is_limit);
     let sentences = sentences.map(|(it, error)| (error.range + it.offset, error.message.as_str()));

@@ -28,8 +28,8 @@ rule yet. The message names the goal that no instance gets past.
 
 It is reported only when proved from complete relations, and only at the root cause: not for the
 rules that call such a rule. Nor is it reported for a body with `fail`, for one that rests on a
-dynamic or undefined predicate, or for a predicate that a constraint forbids. In a rule that is not
-pure, only a goal with a misspelt constant is reported.",
+dynamic or undefined predicate, for one that succeeds in Prolog, or for a predicate that a constraint
+forbids. In a rule that is not pure, only a goal with a misspelt constant is reported.",
     examples: Some((
         "pet(rex, dog).\npet(tib, cat).\nbarks(X) :- pet(X, dgo).\n",
         "pet(rex, dog).\npet(tib, cat).\nbarks(X) :- pet(X, dog).\n",
@@ -124,7 +124,15 @@ impl<'a, 'db> Case<'a, 'db> {
     }
 
     fn is_refuted(&self) -> bool {
-        self.effects.is_settled() && self.refutes(0..self.goals.len())
+        self.effects.is_settled() && self.refutes(0..self.goals.len()) && !self.succeeds_in_prolog()
+    }
+
+    /// A test that runs before its variable has a value may pass, as in `\+ integer(X), X = 0`.
+    fn succeeds_in_prolog(&self) -> bool {
+        let (goal, variables) = (self.clause.body().clone(), self.clause.variables().to_vec());
+        let query = Query { module: self.predicate.id.module.clone(), goal, variables };
+        !self.effects.is_definite()
+            && self.study.prolog_succeeds(&query, Effort::for_effects(self.effects))
     }
 
     /// Whether these goals of the body have no true instance.

@@ -1,6 +1,6 @@
 mod shrinking;
 
-use herbrand_engine::{Models, Reason, Status};
+use herbrand_engine::{Caveats, Models, Reason, Status};
 use herbrand_hir::{Digraph, Effects, Goal, GoalKind, Semantics};
 use herbrand_logic::GoalRef;
 use herbrand_settings::Level;
@@ -55,8 +55,9 @@ fn check(group: &Group<'_>) -> Option<Finding> {
     let cycle = steady_cycle.or_else(any_cycle)?;
     let models: Vec<_> = group.members.keys().map(|id| group.study.model(id)).collect();
     let undefined: Vec<_> = models.iter().flat_map(|model| &model.undefined).collect();
-    let is_sure = models.iter().all(|it| it.status.is_complete() && !it.rests_on_dynamic)
-        && !group.effects.contains(Effects::DYNAMIC);
+    let is_sure =
+        models.iter().all(|it| it.status.is_complete() && !it.caveats.contains(Caveats::DYNAMIC))
+            && !group.effects.contains(Effects::DYNAMIC);
     let is_impure = |status: &Status| matches!(status.reason(), Some(Reason::Impure(..)));
     let outcome = match is_sure {
         true if undefined.is_empty() => return None,

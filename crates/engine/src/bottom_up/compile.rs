@@ -15,7 +15,7 @@ use super::{
     rule::{Atom, Kind, Literal, Rule, Slots, Test},
     table::{Picks, Table, TableId, TableKind},
 };
-use crate::{Context, Meter, Model, arithmetic::Comparison, relation::Rows};
+use crate::{Caveats, Context, Meter, Model, arithmetic::Comparison, relation::Rows};
 
 /// The tables are still empty. Those of member `m` are `2 * m` and, for recent facts, `2 * m + 1`.
 #[derive(Default)]
@@ -219,7 +219,7 @@ impl Compiler<'_> {
         } else {
             let model = self.context.models.model(id);
             if !(model.status.is_complete()
-                && model.answers_every_call()
+                && !model.caveats.contains(Caveats::MADE_TEXT)
                 && model.facts.is_ground()
                 && model.undefined.is_empty())
             {

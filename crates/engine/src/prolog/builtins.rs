@@ -55,8 +55,8 @@ pub(super) struct State {
     random: fastrand::Rng,
     /// A value was used that need not be the same in Prolog, such as a random number or the time.
     pub(super) has_varied: bool,
-    /// An atom was made from text that looks like a number.
-    pub(super) has_spelled_number: bool,
+    /// The kinds of text that conversions have given.
+    pub(super) spellings: crate::Caveats,
 }
 
 pub(super) const NATIVES: &[&[Native]] = &[
@@ -129,7 +129,7 @@ impl Default for State {
             globals: globals::Globals::default(),
             random: fastrand::Rng::with_seed(1),
             has_varied: false,
-            has_spelled_number: false,
+            spellings: Default::default(),
         }
     }
 }

@@ -40,7 +40,7 @@ pub(super) struct Watches {
     /// [`Machine::effects`] when the first of the calls was made.
     effects: u64,
     /// The steps that this spell may still take.
-    allowance: u64,
+    budget: u64,
     /// The most cells in a call that this spell looks at.
     largest_call: usize,
     /// When the next spell begins, if there is one.
@@ -71,27 +71,27 @@ const STEPS_PER_WATCH: u64 = 16;
 impl Watches {
     /// For a query that is run for its answers.
     pub(super) fn in_passing() -> Watches {
-        Watches { allowance: 8192, largest_call: 256, ..Watches::default() }
+        Watches { budget: 8192, largest_call: 256, ..Watches::default() }
     }
 
     /// For a query that is run only to find a cycle.
     pub(super) fn intent() -> Watches {
-        Watches { allowance: 1 << 20, largest_call: 256, is_impatient: true, ..Watches::default() }
+        Watches { budget: 1 << 20, largest_call: 256, is_impatient: true, ..Watches::default() }
     }
 
     /// Whether calls are to be watched, after this many steps.
     #[inline]
     pub(super) fn is_due(&mut self, steps: u64) -> bool {
         if self.next_spell.take_if(|start| steps >= *start).is_some() {
-            self.allowance = (steps / 128).clamp(2048, 1 << 22);
-            self.largest_call = (self.allowance as usize / 16).max(256);
+            self.budget = (steps / 128).clamp(2048, 1 << 22);
+            self.largest_call = (self.budget as usize / 16).max(256);
         }
-        self.allowance > 0
+        self.budget > 0
     }
 
     fn spend(&mut self, cost: u64, steps: u64) {
-        self.allowance = self.allowance.saturating_sub(cost);
-        if self.allowance == 0 {
+        self.budget = self.budget.saturating_sub(cost);
+        if self.budget == 0 {
             self.forget();
             self.next_spell = Some(2 * steps + 16_384);
         }
@@ -127,7 +127,7 @@ impl Watches {
         let mut namesakes = std::iter::successors(namesake, |&it| self.calls[it].namesake);
         let variant = namesakes.find(|&it| {
             let call = &self.calls[it];
-            self.allowance = self.allowance.saturating_sub(1);
+            self.budget = self.budget.saturating_sub(1);
             self.path.get(call.depth) == Some(&it)
                 && call.procedure == procedure
                 && call.arguments == arguments
@@ -156,7 +156,7 @@ impl Machine<'_> {
         if self.watches.patience.is_some_and(|last| steps > last) {
             return Err(end(Reason::Endless));
         }
-        if self.watches.allowance == 0 {
+        if self.watches.budget == 0 {
             return Ok(());
         }
         self.effects += u64::from(std::mem::take(&mut self.heap.has_ordered_variables));

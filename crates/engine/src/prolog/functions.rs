@@ -9,7 +9,7 @@ use super::{
     error::Stop,
     machine::{Compiled, Machine},
 };
-use crate::{Budget, Ending, Limit, Meter, Reason};
+use crate::{Budget, Caveats, Ending, Limit, Meter, Reason};
 
 /// Runs built-ins whose meaning is `Function`. Keep one for a whole evaluation: it holds the
 /// library's compiled clauses.
@@ -17,7 +17,8 @@ use crate::{Budget, Ending, Limit, Meter, Reason};
 pub(crate) struct Functions {
     nothing: MemoryProgram,
     compiled: Option<Compiled>,
-    has_spelled_number: bool,
+    /// The kinds of text that the latest call has given.
+    pub(crate) spellings: Caveats,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,11 +34,6 @@ pub(crate) enum FunctionError {
 const MOST_KEPT_BYTES: usize = 1 << 24;
 
 impl Functions {
-    /// Whether some call has given an atom in whose place it would also accept a number.
-    pub(crate) fn has_spelled_number(&self) -> bool {
-        self.has_spelled_number
-    }
-
     /// The true instances of `goal`, each with its variables numbered from 0. A goal that would
     /// raise a type, domain or evaluation error has none.
     pub(crate) fn call(
@@ -60,7 +56,7 @@ impl Functions {
         let mut instances = FxIndexSet::default();
         let result = collect(&mut machine, builtin, &goal.canonical(), &mut instances);
         let (steps, has_effects) = (machine.steps() - meter.used(), machine.effects > 0);
-        self.has_spelled_number |= machine.state.has_spelled_number;
+        self.spellings = machine.state.spellings;
         self.compiled = (machine.atoms.bytes() < MOST_KEPT_BYTES).then(|| machine.into_compiled());
         meter.charge(steps + 16).map_err(FunctionError::Limit)?;
         let ending = match result {

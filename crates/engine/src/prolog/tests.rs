@@ -7,7 +7,7 @@ use super::{
     procedures::{Definition, implementation},
     *,
 };
-use crate::{Budget, ModelCache, Unobserved, library::PROCEDURAL};
+use crate::{Budget, Caveats, ModelCache, Unobserved, library::PROCEDURAL};
 
 fn program(text: &str) -> MemoryProgram {
     herbrand_syntax::read_program(text, &names::USER).unwrap()
@@ -143,9 +143,16 @@ fn the_occurs_check_holds_wherever_a_variable_is_bound() {
         "f(X, Y) = f(Y, g(X))",
     ] {
         let found = run(&program(text), goal, Budget::default());
-        assert!(found.answers.is_empty() && found.occurs_check_mattered, "{goal}");
+        assert!(
+            found.answers.is_empty() && found.caveats.contains(Caveats::OCCURS_CHECK),
+            "{goal}"
+        );
     }
-    assert!(!run(&program(text), "wrap(a, X)", Budget::default()).occurs_check_mattered);
+    assert!(
+        !run(&program(text), "wrap(a, X)", Budget::default())
+            .caveats
+            .contains(Caveats::OCCURS_CHECK)
+    );
 }
 
 #[test]

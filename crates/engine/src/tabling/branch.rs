@@ -3,19 +3,19 @@
 use std::rc::Rc;
 
 use herbrand_catalog::Impurity;
-use herbrand_hir::is_pattern;
+use herbrand_hir::{Effects, is_pattern};
 use herbrand_logic::{GoalRef, Term, Var};
 use smallvec::SmallVec;
 
 use super::{
     answer_set::{Answer, Truth, pack},
     code::ProcedureId,
+    estimate::Termination,
     expand::Expansion,
-    forecast::End,
     rule::{Kind, Literal, LiteralSet, Primitive, Rule},
     select::{Choice, Selection, Slot},
-    solver::{Known, Outcome, Solver, cost},
-    table::{Condition, Role, TableId},
+    solver::{Flow, Known, Solver, cost},
+    table::{Condition, Polarity, TableId},
 };
 use crate::{Budget, Delay, Limit, Reason};
 
@@ -31,6 +31,8 @@ pub(super) struct Branch {
     pub(super) next_variable: u32,
     pub(super) height: u32,
     pub(super) blame: Rc<GoalRef>,
+    /// It is kept only where texts may have to be respelt.
+    pub(super) latest_call: Option<Rc<Residual>>,
     /// What was left to do when it was last compared with other branches.
     compared_at: LiteralSet,
 }
@@ -48,7 +50,7 @@ pub(super) struct Residual {
 /// How many answers may differ only in their waiting goals before more of those are given up.
 const MAX_VARIANTS: usize = 8;
 /// So many answers of an infinite relation are read in the hope of one that covers it all.
-const ANSWERS_TO_DENY: usize = 32;
+const ANSWERS_TO_NEGATE: usize = 32;
 
 impl Branch {
     pub(super) fn new(expansion: &Expansion, rule: Rc<Rule>, width: u32) -> Branch {
@@ -57,6 +59,7 @@ impl Branch {
             todo: rule.all_literals(),
             compared_at: rule.all_literals(),
             residue: Vec::new(),
+            latest_call: None,
             conditions: Vec::new(),
             next_variable: rule.variable_bound + width,
             height: expansion.height,
@@ -127,14 +130,14 @@ impl PartialEq for Residual {
 
 impl Solver<'_> {
     /// Runs a branch until it fails, gives an answer or has to wait.
-    pub(super) fn advance(&mut self, mut branch: Branch) -> Outcome {
+    pub(super) fn advance(&mut self, mut branch: Branch) -> Flow {
         loop {
             let next = match self.select(&mut branch)? {
                 Selection::Failed => None,
                 Selection::Call(choice) => self.call(branch, choice)?,
                 Selection::Nothing => self.conclude(branch)?,
                 Selection::PastLimit(limit) => {
-                    self.tables[branch.table].cast_doubt(Some(Rc::new(Reason::Limit(limit))));
+                    self.tables[branch.table].mark_partial(Some(Rc::new(Reason::Limit(limit))));
                     None
                 }
             };
@@ -144,7 +147,7 @@ impl Solver<'_> {
     }
 
     /// Makes a call, and returns the branch if it can go on at once.
-    fn call(&mut self, mut branch: Branch, choice: Choice) -> Outcome<Option<Branch>> {
+    pub(super) fn call(&mut self, mut branch: Branch, choice: Choice) -> Flow<Option<Branch>> {
         if self.was_here_before(&mut branch)? {
             return Ok(None);
         }
@@ -153,7 +156,7 @@ impl Solver<'_> {
         self.exporter.reset();
         let call = self.exporter.export(&self.bindings, &selected.goal);
         if call.size() > Budget::TERM_SIZE {
-            self.tables[branch.table].cast_doubt(Some(Rc::new(Reason::Limit(Limit::TermSize))));
+            self.tables[branch.table].mark_partial(Some(Rc::new(Reason::Limit(Limit::TermSize))));
             return Ok(None);
         }
         let variables = SmallVec::from_slice(&self.exporter.free);
@@ -165,25 +168,28 @@ impl Solver<'_> {
         let callee = self.table_for(choice.procedure, call, depth, &selected.blame)?;
         let table = &self.tables[callee];
         if is_negated {
-            let is_hopeless =
-                !variables.is_empty() && self.open_end(choice.procedure) == End::Never;
+            let is_hopeless = !variables.is_empty()
+                && self.open_termination(choice.procedure) == Termination::Never;
             let undecided = (!variables.is_empty()).then_some(selected);
             if self.tables[callee].is_complete {
-                return Ok(self.deny(branch, callee, undecided));
+                return Ok(self.negate(branch, callee, undecided));
             }
-            let seen = if is_hopeless { ANSWERS_TO_DENY } else { usize::MAX };
-            return self.wait(branch, callee, Role::Denies(undecided), seen).map(|()| None);
+            let seen = if is_hopeless { ANSWERS_TO_NEGATE } else { usize::MAX };
+            return self.wait(branch, callee, Polarity::Negative(undecided), seen).map(|()| None);
         }
+        let may_convert =
+            self.code.input.effects.intersects(Effects::CONVERTS_TEXT | Effects::BUILDS_GOALS);
+        branch.latest_call = (may_convert && branch.todo != 0).then(|| Rc::new(selected));
         if table.is_complete {
-            let (doubt, count) = (table.doubt.clone(), table.answers.len());
-            self.tables[branch.table].cast_doubt(doubt);
+            let (partial, count) = (table.partial.clone(), table.answers.len());
+            self.tables[branch.table].mark_partial(partial);
             match count {
                 0 => return Ok(None),
                 1 => return self.take_answer(branch, callee, 0, &variables),
                 _ => {}
             }
         }
-        self.wait(branch, callee, Role::Reads(variables), 0).map(|()| None)
+        self.wait(branch, callee, Polarity::Positive(variables), 0).map(|()| None)
     }
 
     /// Turns a recursive call that may grow for ever, as in `p(X) :- p(f(X))`, into the open call
@@ -194,7 +200,7 @@ impl Solver<'_> {
         if !table.is_open || table.procedure != procedure || !has_pattern() {
             return;
         }
-        if self.forecast(procedure, args).end < End::Possible {
+        if self.estimate(procedure, args).end < Termination::Possible {
             return;
         }
         let fresh = (branch.next_variable..).take(args.len()).map(Term::var);
@@ -219,7 +225,7 @@ impl Solver<'_> {
         procedure: ProcedureId,
         call: &Term,
         variables: &[Var],
-    ) -> Outcome<bool> {
+    ) -> Flow<bool> {
         let table = &self.tables[branch.table];
         let is_last = branch.todo == 0 && branch.residue.is_empty() && branch.conditions.is_empty();
         if !is_last || procedure != table.procedure || variables.len() != table.width as usize {
@@ -243,7 +249,7 @@ impl Solver<'_> {
 
     /// Whether another branch had the same goals left, and differed only in values that no longer
     /// matter. Without this, a body would be run once for each way through its first goals.
-    fn was_here_before(&mut self, branch: &mut Branch) -> Outcome<bool> {
+    fn was_here_before(&mut self, branch: &mut Branch) -> Flow<bool> {
         let Branch { todo, compared_at, ref rule, .. } = *branch;
         let has_forgotten = || {
             let mut own = rule.variables.iter().filter(|it| !it.is_in_head);
@@ -274,7 +280,7 @@ impl Solver<'_> {
     }
 
     /// Ends a branch that has nothing left that it can run.
-    fn conclude(&mut self, mut branch: Branch) -> Outcome<Option<Branch>> {
+    fn conclude(&mut self, mut branch: Branch) -> Flow<Option<Branch>> {
         while branch.todo != 0 {
             let waiting = branch.take(Slot::Body(branch.todo.trailing_zeros() as usize));
             branch.residue.push(waiting);
@@ -299,10 +305,10 @@ impl Solver<'_> {
             }
         }
         if size > Budget::TERM_SIZE {
-            self.tables[id].cast_doubt(Some(Rc::new(Reason::Limit(Limit::TermSize))));
+            self.tables[id].mark_partial(Some(Rc::new(Reason::Limit(Limit::TermSize))));
         } else if !residue.is_empty() && (is_last_chance || self.is_growing(id, &values, &residue))
         {
-            self.record_stuck(id, values, &residue, is_last_chance)?;
+            self.record_floundering(id, values, &residue, is_last_chance)?;
         } else {
             if self.tables[id].depth == 0 {
                 self.witness(id, &values, &branch.conditions);
@@ -323,20 +329,20 @@ impl Solver<'_> {
         count >= MAX_VARIANTS && residue.len() > shortest
     }
 
-    fn record_stuck(
+    fn record_floundering(
         &mut self,
         id: TableId,
         values: Term,
         residue: &[Residual],
         is_last_chance: bool,
-    ) -> Outcome {
+    ) -> Flow {
         // An if-then-else whose condition would have to choose values is a cut after all.
         let mut reasons = residue.iter().map(Residual::reason);
         if let Some(cut) = reasons.find(|it| is_last_chance && matches!(it, Reason::Impure(..))) {
             return Err(cut.into());
         }
         let reason = Rc::new(Reason::Unbound(GoalRef::clone(&residue[0].blame)));
-        self.tables[id].loose_ends.get_or_insert_default().stuck.push((values, reason));
+        self.tables[id].delays.get_or_insert_default().floundered.push((values, reason));
         self.meter.hold(2 * cost::ANSWER_BYTES);
         self.charge(cost::ANSWER)
     }

@@ -7,14 +7,14 @@ use herbrand_hir::{Body, Cached, Effects, Goal, NoModel, Reach, Semantics, Summa
 use herbrand_logic::{ClauseRef, GoalId, GoalRef, Predicate, PredicateId, Term};
 use rustc_hash::FxHashMap;
 
-use super::{Setting, clause_index::ClauseIndex, rule::Rule};
-use crate::{Model, Reason};
+use super::{SearchInput, clause_index::ClauseIndex, rule::Rule};
+use crate::{Caveats, Model, Reason};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ProcedureId(u32);
 
 pub(super) struct Code<'a> {
-    pub(super) setting: Setting<'a>,
+    pub(super) input: SearchInput<'a>,
     pub(super) program: Cached<'a>,
     procedures: Vec<Procedure>,
     defined: FxHashMap<PredicateId, ProcedureId>,
@@ -30,10 +30,11 @@ pub(super) struct Procedure {
     /// No caller will bind what its answers leave unbound, so they cannot hand on waiting goals.
     pub(super) is_closed: bool,
     rules: FxHashMap<usize, Rc<Rule>>,
-    /// What [`Setting::listed`] said of a call that is not open, and of one that is.
-    listed: [Option<Option<Arc<Model>>>; 2],
+    /// What [`SearchInput::listed`] said of a call that is not open, and of one that is.
+    materialized: [Option<Option<Arc<Model>>>; 2],
     indexes: FxHashMap<usize, ClauseIndex>,
     rule_numbers: Option<Rc<[usize]>>,
+    converts_text: Option<bool>,
 }
 
 #[derive(Clone)]
@@ -89,11 +90,11 @@ impl ProcedureId {
 }
 
 impl<'a> Code<'a> {
-    pub(super) fn new(setting: Setting<'a>) -> Code<'a> {
+    pub(super) fn new(input: SearchInput<'a>) -> Code<'a> {
         let mut code = Code {
-            setting,
+            input,
             procedures: Vec::new(),
-            program: Cached::new(setting.context.program),
+            program: Cached::new(input.context.program),
             defined: FxHashMap::default(),
             functions: FxHashMap::default(),
             reach: Reach::default(),
@@ -155,15 +156,15 @@ impl<'a> Code<'a> {
     }
 
     /// The model to read in place of the procedure's clauses.
-    pub(super) fn listed(&mut self, id: ProcedureId, is_open: bool) -> Option<&Arc<Model>> {
-        let Procedure { definition, listed, .. } = &mut self.procedures[id.0 as usize];
+    pub(super) fn materialized(&mut self, id: ProcedureId, is_open: bool) -> Option<&Arc<Model>> {
+        let Procedure { definition, materialized, .. } = &mut self.procedures[id.0 as usize];
         let Definition::Clauses(predicate) = definition else { return None };
         let is_own = predicate.id.module != library::MODULE;
         let ask = || {
-            let model = is_own.then(|| (self.setting.listed)(predicate, is_open))?;
-            model.filter(|model| is_open || model.answers_every_call())
+            let model = is_own.then(|| (self.input.materialized)(predicate, is_open))?;
+            model.filter(|model| is_open || !model.caveats.contains(Caveats::MADE_TEXT))
         };
-        listed[usize::from(is_open)].get_or_insert_with(ask).as_ref()
+        materialized[usize::from(is_open)].get_or_insert_with(ask).as_ref()
     }
 
     /// The clauses that may match a call, in order, or `None` if all may.
@@ -191,7 +192,7 @@ impl<'a> Code<'a> {
 
     /// Checks a goal that was built at run time, as all others were checked before the start.
     pub(super) fn vet(&mut self, body: &Body, blame: &GoalRef) -> Option<Reason> {
-        if !self.setting.builds_goals {
+        if !self.input.builds_goals() {
             return None;
         }
         let mut summary = Summary::of([body.root()]);
@@ -202,8 +203,26 @@ impl<'a> Code<'a> {
         self.reach.no_model.clone().map(Reason::from)
     }
 
-    pub(super) fn rests_on_dynamic(&self) -> bool {
-        self.reach.effects.contains(Effects::DYNAMIC)
+    /// Of the goals that were built at run time.
+    pub(super) fn caveats(&self) -> Caveats {
+        self.reach.effects.into()
+    }
+
+    pub(super) fn converts_text(&mut self, id: ProcedureId) -> bool {
+        let Procedure { definition, converts_text, .. } = &mut self.procedures[id.0 as usize];
+        *converts_text.get_or_insert_with(|| {
+            let summary = match definition {
+                Definition::Clauses(predicate) => self.program.lowered(predicate).summary.clone(),
+                Definition::Part(part) => {
+                    let conjuncts = part.alternatives.iter().flatten();
+                    Summary::of(conjuncts.map(|it| part.origin.body.goal(it.id())))
+                }
+                _ => return false,
+            };
+            let reach = Reach::of(&self.program, &summary);
+            self.work += 8 * reach.predicates() as u64;
+            reach.effects.contains(Effects::CONVERTS_TEXT)
+        })
     }
 
     pub(super) fn defined(&mut self, predicate: &Arc<Predicate>) -> ProcedureId {
@@ -230,14 +249,15 @@ impl<'a> Code<'a> {
     }
 
     fn add(&mut self, definition: Definition, is_closed: bool) -> ProcedureId {
-        let (rules, listed, indexes, rule_numbers) = Default::default();
+        let (rules, materialized, indexes, rule_numbers) = Default::default();
         self.procedures.push(Procedure {
             definition,
             is_closed,
             rules,
-            listed,
+            materialized,
             indexes,
             rule_numbers,
+            converts_text: None,
         });
         ProcedureId(self.procedures.len() as u32 - 1)
     }

@@ -7,8 +7,8 @@ use herbrand_logic::FxIndexSet;
 
 use super::{
     answer_set::Truth,
-    solver::{Outcome, Solver},
-    table::{Condition, Role, TableId},
+    solver::{Flow, Solver},
+    table::{Condition, Polarity, TableId},
     well_founded::{self, GroundRule},
 };
 use crate::{Limit, Reason};
@@ -17,11 +17,11 @@ const STEPS_PER_NODE: u64 = 8;
 
 impl Solver<'_> {
     /// Completes the tables that have run out of work and are on no cycle, and so on upwards.
-    pub(super) fn complete_quiet_tables(&mut self) -> Outcome {
+    pub(super) fn complete_quiet_tables(&mut self) -> Flow {
         while let Some(id) = self.quiet.pop() {
             let table = &self.tables[id];
             if table.is_complete {
-                self.release_waiters(id);
+                self.release_consumers(id);
             } else if table.tasks == 0 && table.waits == 0 {
                 self.complete(&[id])?;
             }
@@ -32,8 +32,8 @@ impl Solver<'_> {
     /// For a table that has an answer as general as its call, to which nothing can be added.
     pub(super) fn complete_early(&mut self, id: TableId) {
         let table = &mut self.tables[id];
-        (table.is_complete, table.doubt) = (true, None);
-        for (place, _) in table.loose_ends.take().into_iter().flat_map(|it| it.supports) {
+        (table.is_complete, table.partial) = (true, None);
+        for (place, _) in table.delays.take().into_iter().flat_map(|it| it.supports) {
             if table.answers[place].truth == Truth::Pending {
                 table.answers.set_truth(place, Truth::Withdrawn);
             }
@@ -42,13 +42,13 @@ impl Solver<'_> {
     }
 
     /// For when the agenda is empty. Starting low keeps the sweep small.
-    pub(super) fn sweep_newest(&mut self) -> Outcome {
+    pub(super) fn sweep_newest(&mut self) -> Flow {
         while self.unfinished.pop_if(|&mut id| self.tables[id].is_complete).is_some() {}
         self.unfinished.last().copied().map_or(Ok(()), |id| self.sweep(id))
     }
 
     /// Deals with the cycles below a table that have run out of work.
-    pub(super) fn sweep(&mut self, top: TableId) -> Outcome {
+    pub(super) fn sweep(&mut self, top: TableId) -> Flow {
         let mut reached = FxIndexSet::from_iter([top]);
         let (mut edges, mut caller) = (Vec::new(), 0);
         while let Some(&id) = reached.get_index(caller) {
@@ -79,11 +79,11 @@ impl Solver<'_> {
     }
 
     /// Why a table would lack answers if it got no more.
-    pub(super) fn doubt_at_end(&self, id: TableId) -> Option<&Rc<Reason>> {
+    pub(super) fn partial_at_end(&self, id: TableId) -> Option<&Rc<Reason>> {
         let table = &self.tables[id];
-        let mut stuck = table.loose_ends.iter().flat_map(|it| &it.stuck);
-        let uncovered = stuck.find(|(values, _)| !self.is_covered(id, values));
-        uncovered.map(|(_, reason)| reason).or(table.doubt.as_ref())
+        let mut floundered = table.delays.iter().flat_map(|it| &it.floundered);
+        let uncovered = floundered.find(|(values, _)| !self.is_covered(id, values));
+        uncovered.map(|(_, reason)| reason).or(table.partial.as_ref())
     }
 
     /// The truth of some conditions whose tables are closed.
@@ -105,34 +105,34 @@ impl Solver<'_> {
 
     /// Lets the negations within a group go on under a condition, and tells if there were any.
     fn resume_negations(&mut self, group: &[TableId]) -> bool {
-        let waiters = group.iter().flat_map(|&id| self.tables[id].waiters.iter().copied());
+        let consumers = group.iter().flat_map(|&id| self.tables[id].consumers.iter().copied());
         let is_within = |&id: &usize| {
-            self.waiters[id].as_ref().is_some_and(|waiter| {
-                matches!(waiter.role, Role::Denies(_))
-                    && group.binary_search(&waiter.branch.table).is_ok()
+            self.consumers[id].as_ref().is_some_and(|consumer| {
+                matches!(consumer.polarity, Polarity::Negative(_))
+                    && group.binary_search(&consumer.branch.table).is_ok()
             })
         };
-        let blocked: Vec<_> = waiters.filter(is_within).collect();
+        let blocked: Vec<_> = consumers.filter(is_within).collect();
         blocked.iter().for_each(|&id| self.queue(id));
         !blocked.is_empty()
     }
 
-    fn complete(&mut self, group: &[TableId]) -> Outcome {
-        let doubt = group.iter().find_map(|&id| self.doubt_at_end(id)).cloned();
-        let work = self.close(group, doubt);
-        group.iter().for_each(|&id| self.release_waiters(id));
+    fn complete(&mut self, group: &[TableId]) -> Flow {
+        let partial = group.iter().find_map(|&id| self.partial_at_end(id)).cloned();
+        let work = self.close(group, partial);
+        group.iter().for_each(|&id| self.release_consumers(id));
         self.charge(work)
     }
 
     /// Marks tables complete and decides their pending answers. Returns the steps that it took.
-    fn close(&mut self, group: &[TableId], doubt: Option<Rc<Reason>>) -> u64 {
+    fn close(&mut self, group: &[TableId], partial: Option<Rc<Reason>>) -> u64 {
         let mut supports = Vec::new();
         for &id in group {
             let table = &mut self.tables[id];
-            table.cast_doubt(doubt.clone());
+            table.mark_partial(partial.clone());
             table.is_complete = true;
             table.callees = Default::default();
-            let own = table.loose_ends.take().into_iter().flat_map(|it| it.supports);
+            let own = table.delays.take().into_iter().flat_map(|it| it.supports);
             let pending = own.filter(|(place, _)| table.answers[*place].truth == Truth::Pending);
             supports.extend(pending.map(|(place, conditions)| ((id, place), conditions)));
         }
@@ -148,7 +148,7 @@ impl Solver<'_> {
             let truth = match value {
                 Some(true) => Truth::True,
                 // With answers missing, what is not true may be anything.
-                None if doubt.is_none() => Truth::Undefined,
+                None if partial.is_none() => Truth::Undefined,
                 _ => Truth::Withdrawn,
             };
             self.tables[id].answers.set_truth(place, truth);
@@ -175,7 +175,7 @@ impl Solver<'_> {
                 (Truth::True, true) => {}
                 (Truth::True, false) | (Truth::Withdrawn, true) => return None,
                 (Truth::Undefined, _) => rule.is_undefined = true,
-                (_, false) if table.doubt.is_some() => rule.is_undefined = true,
+                (_, false) if table.partial.is_some() => rule.is_undefined = true,
                 (Truth::Withdrawn, false) => {}
                 (Truth::Pending, true) => rule.positive.push(atoms.get_index_of(&(id, place))?),
                 (Truth::Pending, false) => rule.negative.push(atoms.get_index_of(&(id, place))?),
@@ -184,18 +184,18 @@ impl Solver<'_> {
         Some(rule)
     }
 
-    fn release_waiters(&mut self, id: TableId) {
-        let doubt = self.tables[id].doubt.clone();
-        for waiter_id in std::mem::take(&mut self.tables[id].waiters) {
-            let Some(waiter) = &mut self.waiters[waiter_id] else { continue };
-            waiter.is_registered = false;
-            let owner = &mut self.tables[waiter.branch.table];
-            owner.waits -= u32::from(waiter.holds_up_its_table());
-            if !matches!(waiter.role, Role::Denies(_)) {
-                owner.cast_doubt(doubt.clone());
+    fn release_consumers(&mut self, id: TableId) {
+        let partial = self.tables[id].partial.clone();
+        for consumer_id in std::mem::take(&mut self.tables[id].consumers) {
+            let Some(consumer) = &mut self.consumers[consumer_id] else { continue };
+            consumer.is_registered = false;
+            let owner = &mut self.tables[consumer.branch.table];
+            owner.waits -= u32::from(consumer.holds_up_its_table());
+            if !matches!(consumer.polarity, Polarity::Negative(_)) {
+                owner.mark_partial(partial.clone());
             }
-            self.quiet.push(waiter.branch.table);
-            self.queue_or_drop(waiter_id);
+            self.quiet.push(consumer.branch.table);
+            self.queue_or_drop(consumer_id);
         }
     }
 }

@@ -12,10 +12,10 @@ use super::{
     export::shift,
     primitives::{add, is_within},
     rule::Rule,
-    solver::{Known, Outcome, Solver, cost},
+    solver::{Flow, Known, Solver, cost},
     table::TableId,
 };
-use crate::{Budget, Limit, Model, Reason, arithmetic, prolog::FunctionError};
+use crate::{Budget, Caveats, Limit, Model, Reason, arithmetic, prolog::FunctionError};
 
 /// The task of trying a call's clauses.
 pub(super) struct Expansion {
@@ -40,7 +40,7 @@ impl Solver<'_> {
         call: Term,
         depth: u32,
         blame: &Rc<GoalRef>,
-    ) -> Outcome<TableId> {
+    ) -> Flow<TableId> {
         let key = (procedure, call);
         if let Some(((_, variant), &Known::Table(table))) = self.calls.get_key_value(&key) {
             let work = unshared_size(variant, &key.1) / cost::NODES_PER_STEP;
@@ -56,7 +56,9 @@ impl Solver<'_> {
         self.calls.insert(key, Known::Table(table));
         let is_open = width == call.args().len() && call.size() as usize == width + 1;
         self.tables[table].is_open = is_open;
-        if let Some(model) = self.code.listed(procedure, is_open).cloned() {
+        let model = self.code.materialized(procedure, is_open);
+        if let Some(model) = model.filter(|it| is_open || it.lists_all_instances_of(&call)).cloned()
+        {
             self.read_model(table, &call, &model)?;
         } else if let Definition::Function(builtin) = self.code[procedure].definition {
             self.apply_function(table, &call, builtin, blame)?;
@@ -66,7 +68,7 @@ impl Solver<'_> {
         Ok(table)
     }
 
-    pub(super) fn expand(&mut self, expansion: Expansion) -> Outcome {
+    pub(super) fn expand(&mut self, expansion: Expansion) -> Flow {
         let table = &self.tables[expansion.table];
         if table.is_complete {
             return Ok(());
@@ -91,9 +93,9 @@ impl Solver<'_> {
         expansion: &Expansion,
         procedure: ProcedureId,
         predicate: &Arc<Predicate>,
-    ) -> Outcome {
+    ) -> Flow {
         let gap = predicate.gap.clone().map(|gap| Rc::new(Reason::Gap(predicate.id.clone(), gap)));
-        self.tables[expansion.table].cast_doubt(gap);
+        self.tables[expansion.table].mark_partial(gap);
         let candidates = self.code.candidates(procedure, &expansion.call);
         let all = if candidates.is_some() { 0 } else { predicate.clauses.len() as u32 };
         for index in candidates.into_iter().flatten().chain(0..all) {
@@ -110,7 +112,7 @@ impl Solver<'_> {
         Ok(())
     }
 
-    fn try_rule(&mut self, expansion: &Expansion, rule: Rc<Rule>) -> Outcome {
+    fn try_rule(&mut self, expansion: &Expansion, rule: Rc<Rule>) -> Flow {
         if self.tables[expansion.table].is_complete {
             return Ok(());
         }
@@ -127,7 +129,7 @@ impl Solver<'_> {
     }
 
     /// Takes an atom that holds outright. It must share no variable with the call.
-    fn try_instance(&mut self, expansion: &Expansion, atom: &Term) -> Outcome {
+    fn try_instance(&mut self, expansion: &Expansion, atom: &Term) -> Flow {
         self.charge(cost::UNIFICATION)?;
         let Some(values) = self.values_in(&expansion.call, atom) else { return Ok(()) };
         let answer = Answer { values, residue: None, truth: Truth::True, height: expansion.height };
@@ -150,21 +152,20 @@ impl Solver<'_> {
         // A model is read in the middle of a branch, whose bindings must be left alone.
         let mut bindings = Bindings::default();
         let outcome = pairs().try_for_each(|(arg, value)| bindings.unify(arg, value));
-        self.occurs_check_mattered |= outcome == Err(Mismatch::OccursCheck);
+        self.caveats |= Caveats::OCCURS_CHECK.when(outcome == Err(Mismatch::OccursCheck));
         outcome.ok()?;
         self.exporter.reset();
         Some(pack((0..width).map(|var| self.exporter.export(&bindings, &Term::var(var)))))
     }
 
-    fn read_model(&mut self, id: TableId, call: &Term, model: &Model) -> Outcome {
+    fn read_model(&mut self, id: TableId, call: &Term, model: &Model) -> Flow {
         let apart = call.variable_bound();
         let true_atoms = model.facts.candidates(call).map(|at| (model.facts.atom(at), Truth::True));
         let undefined = model.undefined.iter().map(|atom| (atom.clone(), Truth::Undefined));
         let is_distinct = model.facts.is_ground() && model.undefined.iter().all(Term::is_ground);
         let mut distinct = Vec::new();
-        self.tables[id].doubt = model.status.reason().cloned().map(Rc::new);
-        self.occurs_check_mattered |= model.occurs_check_mattered;
-        self.has_read_spellings |= !model.answers_every_call();
+        self.tables[id].partial = model.status.reason().cloned().map(Rc::new);
+        self.inherit(id, model.caveats - Caveats::DYNAMIC);
         for (atom, truth) in true_atoms.chain(undefined) {
             let mut work = cost::UNIFICATION;
             let atom = shift(&atom, apart, &mut work);
@@ -187,6 +188,12 @@ impl Solver<'_> {
         Ok(())
     }
 
+    /// Notes the caveats of what a table's answers come from.
+    fn inherit(&mut self, id: TableId, caveats: Caveats) {
+        self.caveats |= caveats;
+        self.tables[id].has_made_text |= caveats.intersects(Caveats::SPELLINGS);
+    }
+
     /// Has the Prolog machine run a built-in whose inputs are ground.
     fn apply_function(
         &mut self,
@@ -194,16 +201,17 @@ impl Solver<'_> {
         call: &Term,
         builtin: &Builtin,
         blame: &GoalRef,
-    ) -> Outcome {
-        let doubt = match self.functions.call(builtin, call, &self.notation, &mut self.meter) {
+    ) -> Flow {
+        let partial = match self.functions.call(builtin, call, &self.notation, &mut self.meter) {
             Ok(instances) => {
+                self.inherit(id, self.functions.spellings);
                 for instance in instances {
                     let mut work = cost::ANSWER;
                     let instance = shift(&instance, call.variable_bound(), &mut work);
                     self.charge(work)?;
                     let Some(values) = self.values_in(call, &instance) else { continue };
                     if values.size() > Budget::TERM_SIZE {
-                        self.tables[id].cast_doubt(Some(Rc::new(Reason::Limit(Limit::TermSize))));
+                        self.tables[id].mark_partial(Some(Rc::new(Reason::Limit(Limit::TermSize))));
                         continue;
                     }
                     self.meter.hold(values.subterms().map(weight).sum::<usize>());
@@ -221,13 +229,13 @@ impl Solver<'_> {
             }
             Err(FunctionError::Limit(limit)) => Some(Reason::Limit(limit)),
         };
-        self.tables[id].cast_doubt(doubt.map(Rc::new));
+        self.tables[id].mark_partial(partial.map(Rc::new));
         self.tables[id].is_complete = true;
         Ok(())
     }
 
     /// Gives the next numbers of `between(Low, High, X)`.
-    fn count(&mut self, mut expansion: Expansion) -> Outcome {
+    fn count(&mut self, mut expansion: Expansion) -> Flow {
         let [low, high, _] = expansion.call.args() else { return Ok(()) };
         let batch = if high.is_number() { NUMBERS_PER_LEVEL } else { 1 };
         for offset in expansion.from..expansion.from + batch {
@@ -247,7 +255,7 @@ impl Solver<'_> {
     }
 
     /// Gives the next list of `length(List, N)`, where both are open.
-    fn lengthen(&mut self, mut expansion: Expansion) -> Outcome {
+    fn lengthen(&mut self, mut expansion: Expansion) -> Flow {
         let first = expansion.call.variable_bound();
         let list = Term::list((0..expansion.from as u32).map(|item| Term::var(first + item)));
         let atom = Term::compound("length", [list, Term::Int(expansion.from as i64)]);

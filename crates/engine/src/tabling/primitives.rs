@@ -14,7 +14,7 @@ use super::{
     export::spine,
     rule::Primitive,
     select::Step,
-    solver::{Outcome, Solver, cost},
+    solver::{Flow, Solver, cost},
 };
 use crate::{
     Budget, Limit, Reason,
@@ -28,7 +28,7 @@ impl Solver<'_> {
         args: &[Term],
         next_variable: &mut u32,
         blame: &GoalRef,
-    ) -> Outcome<Step> {
+    ) -> Flow<Step> {
         Ok(match (primitive, args) {
             (Primitive::Unify, [left, right]) => {
                 self.meter.charge(cost::UNIFICATION + u64::from(left.size() + right.size()) / 2)?;
@@ -74,7 +74,7 @@ impl Solver<'_> {
         &mut self,
         expressions: [&Term; N],
         blame: &GoalRef,
-    ) -> Outcome<Result<[Term; N], Step>> {
+    ) -> Flow<Result<[Term; N], Step>> {
         let mut values = expressions.map(|expression| self.bindings.resolve(expression));
         for value in values.iter_mut().filter(|value| !value.is_number()) {
             if value.size() > Budget::TERM_SIZE {
@@ -137,7 +137,7 @@ impl Solver<'_> {
         self.unify(unknown, &value).into()
     }
 
-    fn length(&mut self, list: &Term, length: &Term, next_variable: &mut u32) -> Outcome<Step> {
+    fn length(&mut self, list: &Term, length: &Term, next_variable: &mut u32) -> Flow<Step> {
         let (cells, tail) = spine(&self.bindings, list);
         let (tail, length) = (tail.clone(), self.bindings.walk(length).clone());
         self.meter.charge(cells as u64 / 2)?;

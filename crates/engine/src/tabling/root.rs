@@ -69,7 +69,7 @@ impl Solver<'_> {
 
     pub(super) fn answer_count(&self, root: Root) -> usize {
         let table = &self.tables[root.table];
-        match table.loose_ends.as_ref().is_some_and(|it| !it.supports.is_empty()) {
+        match table.delays.as_ref().is_some_and(|it| !it.supports.is_empty()) {
             true => table.answers.iter().filter(|answer| answer.truth == Truth::True).count(),
             false => table.answers.len(),
         }
@@ -81,13 +81,13 @@ impl Solver<'_> {
         latest.filter(|answer| !answer.values.is_ground()).count() > 4
     }
 
-    pub(super) fn doubt(&self, root: Root) -> Option<Reason> {
-        self.tables[root.table].doubt.as_deref().cloned()
+    pub(super) fn partial(&self, root: Root) -> Option<Reason> {
+        self.tables[root.table].partial.as_deref().cloned()
     }
 
     /// A goal that keeps an unfinished root from being listed, however long it runs.
-    pub(super) fn obstacle(&self, root: Root) -> Option<Reason> {
-        let reason = self.doubt_at_end(root.table)?;
+    pub(super) fn floundering(&self, root: Root) -> Option<Reason> {
+        let reason = self.partial_at_end(root.table)?;
         matches!(**reason, Reason::Unbound(_)).then(|| Reason::clone(reason))
     }
 

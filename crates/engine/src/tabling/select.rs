@@ -9,10 +9,10 @@ use smallvec::SmallVec;
 use super::{
     branch::{Branch, Residual},
     code::{Author, Conjunct, Origin, ProcedureId},
+    estimate::{CallEstimate, Instantiation, Mode, Termination},
     export::{is_ground, spine},
-    forecast::{End, Extent, Forecast, Mode},
     rule::{Kind, Literal, places},
-    solver::{Outcome, Solver, cost},
+    solver::{Flow, Solver, cost},
 };
 use crate::{Budget, Limit, Reason};
 
@@ -22,7 +22,7 @@ pub(super) enum Order {
     /// The leftmost goal that can run.
     Written,
     /// All tests that can run, and then the call that is most likely to end soon.
-    Forecast,
+    Estimated,
 }
 
 #[derive(Clone, Copy)]
@@ -31,6 +31,7 @@ pub(super) enum Slot {
     Residue(usize),
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Choice {
     pub(super) slot: Slot,
     pub(super) procedure: ProcedureId,
@@ -60,7 +61,7 @@ const LONG_RANGE: i64 = 100_000;
 
 impl Order {
     pub(super) fn other(self) -> Order {
-        if self == Order::Written { Order::Forecast } else { Order::Written }
+        if self == Order::Written { Order::Estimated } else { Order::Written }
     }
 }
 
@@ -72,7 +73,7 @@ impl From<bool> for Step {
 
 impl Solver<'_> {
     /// Runs the goals that need no table, and picks one of the others.
-    pub(super) fn select(&mut self, branch: &mut Branch) -> Outcome<Selection> {
+    pub(super) fn select(&mut self, branch: &mut Branch) -> Flow<Selection> {
         let mut choices = SmallVec::<[Choice; 4]>::new();
         loop {
             let (mut has_passed_over, mut must_repeat, mut past_limit) = (false, false, None);
@@ -124,17 +125,17 @@ impl Solver<'_> {
     }
 
     /// A guess at whether the open call to a procedure ends.
-    pub(super) fn open_end(&mut self, procedure: ProcedureId) -> End {
-        self.forecaster.forecast(&mut self.code, procedure, Mode::FREE).end
+    pub(super) fn open_termination(&mut self, procedure: ProcedureId) -> Termination {
+        self.estimator.estimate(&mut self.code, procedure, Mode::FREE).end
     }
 
     /// A guess at what a call would do with the values that its arguments have now.
-    pub(super) fn forecast(&mut self, procedure: ProcedureId, args: &[Term]) -> Forecast {
-        let mode = Mode::of(args.iter().map(|arg| self.extent(arg)));
-        self.forecaster.forecast(&mut self.code, procedure, mode)
+    pub(super) fn estimate(&mut self, procedure: ProcedureId, args: &[Term]) -> CallEstimate {
+        let mode = Mode::of(args.iter().map(|arg| self.instantiation(arg)));
+        self.estimator.estimate(&mut self.code, procedure, mode)
     }
 
-    fn step(&mut self, branch: &mut Branch, slot: Slot) -> Outcome<Step> {
+    fn step(&mut self, branch: &mut Branch, slot: Slot) -> Flow<Step> {
         self.meter.charge(cost::GOAL)?;
         let mut next_variable = branch.next_variable;
         let (literal, goal, blame) = branch.get(slot);
@@ -163,7 +164,7 @@ impl Solver<'_> {
         module: &Symbol,
         next_variable: &mut u32,
         blame: &GoalRef,
-    ) -> Outcome<Step> {
+    ) -> Flow<Step> {
         let callable = self.bindings.resolve(&goal.args()[0]);
         if callable.size() > Budget::TERM_SIZE {
             return Ok(Step::PastLimit(Limit::TermSize));
@@ -186,33 +187,33 @@ impl Solver<'_> {
 
     /// The leftmost of the calls that are most likely to end, unless a later one is sure to end
     /// and to narrow the search.
-    fn best(&mut self, branch: &Branch, choices: &[Choice]) -> Outcome<usize> {
+    fn best(&mut self, branch: &Branch, choices: &[Choice]) -> Flow<usize> {
         let mut best = None;
         for (place, choice) in choices.iter().enumerate() {
             let (literal, goal, _) = branch.get(choice.slot);
             let args = goal.args();
-            let mode = Mode::of(args.iter().map(|arg| self.extent(arg)));
-            let forecast = self.forecaster.forecast(&mut self.code, choice.procedure, mode);
+            let mode = Mode::of(args.iter().map(|arg| self.instantiation(arg)));
+            let estimate = self.estimator.estimate(&mut self.code, choice.procedure, mode);
             let is_range = choice.procedure == ProcedureId::BETWEEN;
             let is_function = matches!(literal.kind, Kind::Function(..));
             let end = match is_range {
-                true => self.end_of_range(args),
+                true => self.termination_of_range(args),
                 // `atom_chars(X, ['1'])` accepts the number 1 but gives only the atom, so it must
                 // not overtake the goal that was meant to give it X.
-                false if is_function && !mode.is_ground(args.len()) => End::Likely,
-                false => forecast.end,
+                false if is_function && !mode.is_ground(args.len()) => Termination::Likely,
+                false => estimate.end,
             };
             let is_test = is_function || mode.is_ground(args.len());
             let is_bound = args.iter().any(|arg| self.bindings.walk(arg).as_var().is_none());
             let freedom = if is_test { 0 } else { 1 + u8::from(is_range || !is_bound) };
-            let rank = (end.max(End::Likely), forecast.waits);
+            let rank = (end.max(Termination::Likely), estimate.waits);
             let is_better = best.is_none_or(|(_, best_rank, best_freedom)| {
                 rank < best_rank
-                    || rank == best_rank && end == End::Certain && freedom < best_freedom
+                    || rank == best_rank && end == Termination::Certain && freedom < best_freedom
             });
             if is_better {
                 best = Some((place, rank, freedom));
-                if is_test && rank == (End::Likely, false) {
+                if is_test && rank == (Termination::Likely, false) {
                     break;
                 }
             }
@@ -221,20 +222,24 @@ impl Solver<'_> {
         Ok(best.map_or(0, |(place, ..)| place))
     }
 
-    fn extent(&self, arg: &Term) -> Extent {
+    fn instantiation(&self, arg: &Term) -> Instantiation {
         if is_ground(&self.bindings, arg) {
-            return Extent::Ground;
+            return Instantiation::Ground;
         }
-        if *spine(&self.bindings, arg).1 == Term::NIL { Extent::List } else { Extent::Unknown }
+        if *spine(&self.bindings, arg).1 == Term::NIL {
+            Instantiation::List
+        } else {
+            Instantiation::Unknown
+        }
     }
 
-    fn end_of_range(&self, args: &[Term]) -> End {
+    fn termination_of_range(&self, args: &[Term]) -> Termination {
         match (self.bindings.walk(&args[0]), self.bindings.walk(&args[1])) {
             (Term::Int(low), Term::Int(high)) if high.saturating_sub(*low) < LONG_RANGE => {
-                End::Certain
+                Termination::Certain
             }
-            (_, high) if high.is_number() => End::Possible,
-            _ => End::Never,
+            (_, high) if high.is_number() => Termination::Possible,
+            _ => Termination::Never,
         }
     }
 }

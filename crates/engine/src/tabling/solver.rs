@@ -4,25 +4,25 @@ use herbrand_logic::{Bindings, Mark, Mismatch, Notation, Term, unshared_size};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{
-    Setting,
+    SearchInput,
     answer_set::{Answer, Truth, unpack},
     code::{Code, ProcedureId},
+    estimate::Estimator,
     expand::Expansion,
     export::Exporter,
-    forecast::Forecaster,
     root::{Root, Witnesses},
     rule::{LiteralSet, Rule},
     select::Order,
-    table::{Condition, Table, TableId, Waiter, WaiterId},
+    table::{Condition, Consumer, ConsumerId, Table, TableId},
 };
-use crate::{Agenda, Limit, Meter, Reason, prolog::Functions};
+use crate::{Agenda, Caveats, Limit, Meter, Reason, prolog::Functions};
 
 /// Resolution with a table for each call, in the manner of SLG.
 ///
 /// A *branch* is a clause part of the way through its body. It runs the built-in goals that have
 /// their inputs, picks a call, and waits on that call's table, going on once for each answer. A
 /// goal that never gets its inputs is handed to the caller with the answer. If nobody is left to
-/// hand it to, the table is in *doubt*: it may lack answers, and so may all that read it.
+/// hand it to, the table is *partial*: it may lack answers, and so may all that read it.
 ///
 /// Tasks are taken by level: the depth of their table plus the height of their proof so far. So the
 /// search is fair, and finds low proofs first.
@@ -33,7 +33,7 @@ use crate::{Agenda, Limit, Meter, Reason, prolog::Functions};
 /// of those conditions says which answers hold.
 pub(super) struct Solver<'a> {
     pub(super) code: Code<'a>,
-    pub(super) forecaster: Forecaster,
+    pub(super) estimator: Estimator,
     pub(super) order: Order,
     pub(super) meter: Meter<'a>,
     pub(super) notation: Notation,
@@ -41,8 +41,8 @@ pub(super) struct Solver<'a> {
     pub(super) agenda: Agenda<Task>,
     pub(super) tables: Vec<Table>,
     pub(super) calls: FxHashMap<(ProcedureId, Term), Known>,
-    pub(super) waiters: Vec<Option<Waiter>>,
-    pub(super) free_waiters: Vec<WaiterId>,
+    pub(super) consumers: Vec<Option<Consumer>>,
+    pub(super) free_consumers: Vec<ConsumerId>,
     /// Points that long bodies have reached, so that they pass each once.
     pub(super) visited: FxHashSet<(TableId, *const Rule, LiteralSet, Term)>,
     /// Tables that may have just run out of work.
@@ -55,15 +55,13 @@ pub(super) struct Solver<'a> {
     pub(super) exporter: Exporter,
     pub(super) witnesses: Option<Witnesses>,
     pub(super) has_reordered: bool,
-    pub(super) occurs_check_mattered: bool,
-    /// It has read a model of which [`crate::Model::answers_every_call`] is false.
-    pub(super) has_read_spellings: bool,
+    pub(super) caveats: Caveats,
     pub(super) next_sweep: u64,
 }
 
 pub(super) enum Task {
     Expand(Box<Expansion>),
-    Wake(WaiterId),
+    Wake(ConsumerId),
 }
 
 /// What became of a call.
@@ -80,7 +78,7 @@ pub(super) enum Stop {
     Refused(Box<Reason>),
 }
 
-pub(super) type Outcome<T = ()> = Result<T, Stop>;
+pub(super) type Flow<T = ()> = Result<T, Stop>;
 
 /// The steps and bytes that things cost, as measured.
 pub(super) mod cost {
@@ -89,7 +87,7 @@ pub(super) mod cost {
     pub(crate) const UNIFICATION: u64 = 5;
     pub(crate) const CALL: u64 = 8;
     pub(crate) const TABLE: u64 = 16;
-    pub(crate) const WAITER: u64 = 10;
+    pub(crate) const CONSUMER: u64 = 10;
     pub(crate) const ANSWER: u64 = 8;
     pub(crate) const COMPOUND: u64 = 4;
     /// In a comparison of ground terms.
@@ -97,7 +95,7 @@ pub(super) mod cost {
 
     pub(crate) const COMPOUND_BYTES: usize = 112;
     pub(crate) const TABLE_BYTES: usize = 320;
-    pub(crate) const WAITER_BYTES: usize = 320;
+    pub(crate) const CONSUMER_BYTES: usize = 320;
     pub(crate) const BINDING_BYTES: usize = 24;
     pub(crate) const ANSWER_BYTES: usize = 72;
 }
@@ -118,20 +116,20 @@ impl From<Reason> for Stop {
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn new(setting: Setting<'a>, order: Order, memory: usize) -> Solver<'a> {
+    pub(super) fn new(input: SearchInput<'a>, order: Order, memory: usize) -> Solver<'a> {
         let bindings = Bindings::default();
         Solver {
-            code: Code::new(setting),
-            forecaster: Forecaster::default(),
+            code: Code::new(input),
+            estimator: Estimator::default(),
             order,
-            meter: Meter::new(0, setting.context.observer).with_memory(memory),
-            notation: setting.context.program.notation(),
+            meter: Meter::new(0, input.context.observer).with_memory(memory),
+            notation: input.context.program.notation(),
             functions: Functions::default(),
             agenda: Agenda::default(),
             tables: Vec::new(),
             calls: FxHashMap::default(),
-            waiters: Vec::new(),
-            free_waiters: Vec::new(),
+            consumers: Vec::new(),
+            free_consumers: Vec::new(),
             visited: FxHashSet::default(),
             quiet: Vec::new(),
             unfinished: Vec::new(),
@@ -140,14 +138,13 @@ impl<'a> Solver<'a> {
             exporter: Exporter::default(),
             witnesses: None,
             has_reordered: false,
-            occurs_check_mattered: false,
-            has_read_spellings: false,
+            caveats: Caveats::empty(),
             next_sweep: 0,
         }
     }
 
     /// Works until the root is complete, which it tells, or has `wanted` answers, or for `steps`.
-    pub(super) fn run(&mut self, root: Root, steps: u64, wanted: usize) -> Outcome<bool> {
+    pub(super) fn run(&mut self, root: Root, steps: u64, wanted: usize) -> Flow<bool> {
         let until = self.meter.used().saturating_add(steps);
         while !self.tables[root.table].is_complete {
             if self.meter.used() >= until || self.has_answers(root, wanted) {
@@ -193,7 +190,7 @@ impl<'a> Solver<'a> {
         id: TableId,
         mut answer: Answer,
         conditions: Vec<Condition>,
-    ) -> Outcome {
+    ) -> Flow {
         let table = &mut self.tables[id];
         let mut work = cost::ANSWER;
         if table.is_complete || table.answers.has_more_general(&answer.values, &mut work) {
@@ -225,12 +222,12 @@ impl<'a> Solver<'a> {
         table.answers.set_truth(place, truth);
         if truth == Truth::Pending {
             self.meter.hold(cost::ANSWER_BYTES + size_of_val(conditions.as_slice()));
-            table.loose_ends.get_or_insert_default().supports.push((place, conditions));
+            table.delays.get_or_insert_default().supports.push((place, conditions));
         } else if is_general {
             self.complete_early(id);
         }
         if known.is_none() {
-            work += self.wake_readers(id);
+            work += self.wake_consumers(id);
         }
         self.charge(work)
     }
@@ -245,18 +242,18 @@ impl<'a> Solver<'a> {
 
     pub(super) fn unify(&mut self, left: &Term, right: &Term) -> bool {
         let outcome = self.bindings.unify(left, right);
-        self.occurs_check_mattered |= outcome == Err(Mismatch::OccursCheck);
+        self.caveats |= Caveats::OCCURS_CHECK.when(outcome == Err(Mismatch::OccursCheck));
         outcome.is_ok()
     }
 
     /// Also collects what compiling, comparing and exporting have cost since the last charge.
-    pub(super) fn charge(&mut self, steps: u64) -> Outcome {
+    pub(super) fn charge(&mut self, steps: u64) -> Flow {
         let built = std::mem::take(&mut self.exporter.built);
         let compiled = std::mem::take(&mut self.code.work);
         // A second solver has only a share of the memory, but the limit to name is the whole.
         let allocated =
             self.meter.allocate(built as usize * cost::COMPOUND_BYTES + compiled as usize * 8);
-        allocated.map_err(|_| Limit::Memory(self.code.setting.context.budget.memory))?;
+        allocated.map_err(|_| Limit::Memory(self.code.input.context.budget.memory))?;
         let compared = self.bindings.take_compared() / cost::NODES_PER_STEP;
         Ok(self.meter.charge(steps + built * cost::COMPOUND + compiled + compared)?)
     }
@@ -265,10 +262,10 @@ impl<'a> Solver<'a> {
         let table = &self.tables[root.table];
         // Pending answers do not count, and are left to the checks between turns.
         table.answers.len() >= wanted
-            && table.loose_ends.as_ref().is_none_or(|it| it.supports.is_empty())
+            && table.delays.as_ref().is_none_or(|it| it.supports.is_empty())
     }
 
-    fn perform(&mut self, level: u32, task: Task) -> Outcome {
+    fn perform(&mut self, level: u32, task: Task) -> Flow {
         self.charge(cost::TASK)?;
         self.bindings.undo(self.no_bindings);
         let table = match task {
@@ -277,7 +274,7 @@ impl<'a> Solver<'a> {
                 self.expand(*expansion)?;
                 table
             }
-            Task::Wake(waiter) => self.wake(waiter, level)?,
+            Task::Wake(consumer) => self.wake(consumer, level)?,
         };
         self.tables[table].tasks -= 1;
         self.quiet.push(table);

@@ -13,7 +13,7 @@ use super::{
 use crate::Reason;
 
 pub(super) type TableId = usize;
-pub(super) type WaiterId = usize;
+pub(super) type ConsumerId = usize;
 
 /// All that is known of one call, up to the names of its variables.
 pub(super) struct Table {
@@ -25,27 +25,29 @@ pub(super) struct Table {
     /// The arguments of the call are distinct variables.
     pub(super) is_open: bool,
     pub(super) answers: AnswerSet,
+    /// Its answers may hold a text that a conversion gave.
+    pub(super) has_made_text: bool,
     /// No answer will be added.
     pub(super) is_complete: bool,
     /// Why true instances may be missing even so. Nothing is concluded from their absence.
-    pub(super) doubt: Option<Rc<Reason>>,
+    pub(super) partial: Option<Rc<Reason>>,
     /// Its tasks that are on the agenda or running.
     pub(super) tasks: u32,
     /// Its branches that wait on another table, or on its own negation.
     pub(super) waits: u32,
     /// The tables that it waits on, or did.
     pub(super) callees: SmallVec<[TableId; 2]>,
-    pub(super) waiters: SmallVec<[WaiterId; 2]>,
-    pub(super) loose_ends: Option<Box<LooseEnds>>,
+    pub(super) consumers: SmallVec<[ConsumerId; 2]>,
+    pub(super) delays: Option<Box<Delays>>,
 }
 
 /// What cannot be decided until a table is complete.
 #[derive(Default)]
-pub(super) struct LooseEnds {
+pub(super) struct Delays {
     /// Each way to prove a pending answer.
     pub(super) supports: Vec<(usize, Vec<Condition>)>,
-    /// Values whose branch could go no further. They cast doubt unless an answer covers them.
-    pub(super) stuck: Vec<(Term, Rc<Reason>)>,
+    /// Values whose branch could go no further. They make the table partial unless an answer covers them.
+    pub(super) floundered: Vec<(Term, Rc<Reason>)>,
 }
 
 /// What a branch has assumed in order to go on.
@@ -58,25 +60,25 @@ pub(super) enum Condition {
 }
 
 /// A branch that has made a call.
-pub(super) struct Waiter {
+pub(super) struct Consumer {
     pub(super) branch: Branch,
     pub(super) bindings: Box<[(Var, Term)]>,
     pub(super) callee: TableId,
-    pub(super) role: Role,
+    pub(super) polarity: Polarity,
     /// It is woken when the callee has more answers than this.
     pub(super) seen: usize,
     pub(super) is_queued: bool,
-    /// It is among the callee's waiters, as it is until that is complete.
+    /// It is among the callee's consumers, as it is until that is complete.
     pub(super) is_registered: bool,
 }
 
-pub(super) enum Role {
+pub(super) enum Polarity {
     /// Goes on with each answer, whose values it gives to these variables.
-    Reads(SmallVec<[Var; 4]>),
+    Positive(SmallVec<[Var; 4]>),
     /// Goes on if there is no answer. A negation that is not ground may have to be put back.
-    Denies(Option<Residual>),
-    /// It denied, and has gone on before the callee was complete.
-    Spent,
+    Negative(Option<Residual>),
+    /// It was negative, and has gone on before the callee was complete.
+    Resumed,
 }
 
 impl Table {
@@ -86,28 +88,29 @@ impl Table {
             width: width as u32,
             depth,
             is_open: false,
+            has_made_text: false,
             answers: AnswerSet::default(),
             is_complete: false,
-            doubt: None,
+            partial: None,
             tasks: 0,
             waits: 0,
             callees: SmallVec::new(),
-            waiters: SmallVec::new(),
-            loose_ends: None,
+            consumers: SmallVec::new(),
+            delays: None,
         }
     }
 
-    pub(super) fn cast_doubt(&mut self, reason: Option<Rc<Reason>>) {
-        if self.doubt.is_none() && !self.is_complete {
-            self.doubt = reason;
+    pub(super) fn mark_partial(&mut self, reason: Option<Rc<Reason>>) {
+        if self.partial.is_none() && !self.is_complete {
+            self.partial = reason;
         }
     }
 }
 
-impl Waiter {
+impl Consumer {
     /// Whether it keeps its own table from being complete. Reading its own answers does not.
     pub(super) fn holds_up_its_table(&self) -> bool {
-        self.callee != self.branch.table || !matches!(self.role, Role::Reads(_))
+        self.callee != self.branch.table || !matches!(self.polarity, Polarity::Positive(_))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Everyday programs under the default strategy.
 
 use expect_test::expect;
-use herbrand_engine::{Budget, Ending, ModelCache, Strategy, solve};
+use herbrand_engine::{Budget, Caveats, Ending, ModelCache, Strategy, solve};
 
 use crate::{BUDGET, check_answers, check_answers_within, query, read};
 
@@ -141,6 +141,7 @@ fn logic_refuses_what_has_no_model() {
 fn a_failure_by_the_occurs_check_is_reported() {
     let program = read("same(X, X).");
     let cache = ModelCache::new(&program, BUDGET);
-    let mattered = |goal| solve(cache.context(), &query(goal), None).occurs_check_mattered;
+    let mattered =
+        |goal| solve(cache.context(), &query(goal), None).caveats.contains(Caveats::OCCURS_CHECK);
     assert_eq!(["same(Y, f(Y))", "X = f(X)", "same(a, b)"].map(mattered), [true, true, false]);
 }

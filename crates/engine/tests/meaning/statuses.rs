@@ -1,7 +1,7 @@
 //! When a predicate has no model, or only a part of one.
 
 use expect_test::expect;
-use herbrand_engine::{ModelCache, Models, Reason};
+use herbrand_engine::{Caveats, ModelCache, Models, Reason};
 use herbrand_hir::{Effects, Reach, Semantics};
 use herbrand_logic::{Gap, Lookup, MemoryProgram, Notation, PredicateId, Program, Symbol};
 
@@ -132,7 +132,7 @@ fn resting_on_a_dynamic_predicate_is_passed_on() {
     let model = |name: &str| cache.model(&PredicateId::user(name, 0));
     assert!(model("b").status.is_complete());
     assert_eq!(
-        ["a", "b", "c", "e"].map(|it| model(it).rests_on_dynamic),
+        ["a", "b", "c", "e"].map(|it| model(it).caveats.contains(Caveats::DYNAMIC)),
         [true, true, false, true]
     );
 }

@@ -1,7 +1,7 @@
 //! Function symbols, facts with variables, and infinite relations.
 
 use expect_test::expect;
-use herbrand_engine::{ModelCache, Models, solve};
+use herbrand_engine::{Caveats, ModelCache, Models, solve};
 use herbrand_logic::Program;
 
 use crate::{BUDGET, check_answers, check_model, query, read};
@@ -74,9 +74,11 @@ fn a_model_says_when_the_occurs_check_mattered() {
     );
     let cache = ModelCache::new(&program, BUDGET);
     let mut marked = program.predicates();
-    marked.retain(|id| cache.model(id).occurs_check_mattered);
+    marked.retain(|id| cache.model(id).caveats.contains(Caveats::OCCURS_CHECK));
     assert_eq!(Vec::from_iter(marked.iter().map(|id| &*id.name)), ["direct", "read", "above"]);
-    assert!(solve(cache.context(), &query("direct(X)"), None).occurs_check_mattered);
+    assert!(
+        solve(cache.context(), &query("direct(X)"), None).caveats.contains(Caveats::OCCURS_CHECK)
+    );
 }
 
 #[test]

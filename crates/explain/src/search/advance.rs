@@ -3,17 +3,17 @@
 use herbrand_engine::Limit;
 use herbrand_logic::Term;
 
-use super::{Aim, Frame, Item, Search, Target, rule::Instruction};
+use super::{Aim, Frame, Item, ProofSearch, Target, rule::Instruction};
 use crate::{
     condition::{Decision, Effort, Literal},
-    oracle::Renumbering,
+    solver::Renumbering,
 };
 
-impl Search<'_> {
+impl ProofSearch<'_> {
     pub(super) fn advance(&mut self, item: Item) -> Result<(), Limit> {
         let mut pending = vec![item];
         while let Some(item) = pending.pop() {
-            self.oracle.meter.charge(8 + item.frame.values.len() as u64)?;
+            self.solver.meter.charge(8 + item.frame.values.len() as u64)?;
             if self.wake(&item, Effort::Probe, &mut pending)? {
                 continue;
             }
@@ -21,11 +21,11 @@ impl Search<'_> {
             let at = |position| Item { position, ..item.clone() };
             match rule.code.get(item.position) {
                 None => self.finish(item, &mut pending)?,
-                Some(Instruction::Prove(literal, target)) => {
+                Some(Instruction::Prove(literal, target, _)) => {
                     self.prove(item, literal, target, &mut pending)?
                 }
                 Some(Instruction::Fork(starts)) => {
-                    self.oracle.meter.charge((starts.len() * item.frame.values.len()) as u64)?;
+                    self.solver.meter.charge((starts.len() * item.frame.values.len()) as u64)?;
                     pending.extend(starts.iter().rev().map(|&start| at(start)));
                 }
                 Some(&Instruction::Jump(position)) => pending.push(Item { position, ..item }),
@@ -71,9 +71,9 @@ impl Search<'_> {
             };
             let frames = match literal.goal.shape() {
                 Some(("=", [left, right])) => {
-                    Vec::from_iter(rest().unified(&mut self.oracle, [left, right], &[])?)
+                    Vec::from_iter(rest().unified(&mut self.solver, [left, right], &[])?)
                 }
-                _ => match self.conditions.decide(&mut self.oracle, literal, effort)? {
+                _ => match self.conditions.decide(&mut self.solver, literal, effort)? {
                     Decision::Undecided => continue,
                     decision => self.outcomes(rest(), &literal.goal, &decision)?,
                 },
@@ -87,7 +87,7 @@ impl Search<'_> {
     fn finish(&mut self, item: Item, next: &mut Vec<Item>) -> Result<(), Limit> {
         let Some(first) = item.frame.waiting.first() else { return self.conclude(item) };
         if self.one_instance_is_enough(&item)? {
-            let (all, decision) = self.conditions.satisfy(&mut self.oracle, &item.frame.waiting)?;
+            let (all, decision) = self.conditions.satisfy(&mut self.solver, &item.frame.waiting)?;
             if !matches!(decision, Decision::Undecided) {
                 let rest = Frame { waiting: Vec::new(), ..item.frame.clone() };
                 let frames = self.outcomes(rest, &all, &decision)?;
@@ -105,7 +105,7 @@ impl Search<'_> {
     /// Whether it does not matter which values satisfy the waiting goals.
     fn one_instance_is_enough(&mut self, item: &Item) -> Result<bool, Limit> {
         let head = item.frame.instance(item.rule.clause.head());
-        self.oracle.admit(&head)?;
+        self.solver.admit(&head)?;
         let variables = head.variables();
         let mut waiting = item.frame.waiting.iter().flat_map(|literal| literal.goal.occurrences());
         Ok(self.is_asked(item) || waiting.all(|var| !variables.contains(&var)))
@@ -119,7 +119,7 @@ impl Search<'_> {
     ) -> Result<Vec<Frame>, Limit> {
         let Decision::Instances(instances) = decision else { return Ok(vec![frame]) };
         let unify = |instance: &Term| {
-            frame.unified(&mut self.oracle, [goal, &instance.shifted(frame.free)], &[]).transpose()
+            frame.unified(&mut self.solver, [goal, &instance.shifted(frame.free)], &[]).transpose()
         };
         instances.iter().filter_map(unify).collect()
     }
@@ -141,7 +141,7 @@ impl Search<'_> {
         let values = live.map(|(value, _)| numbers.apply(value)).collect();
         let waiting = item.frame.waiting.iter().map(|it| it.map(|term| numbers.apply(term)));
         let future = Frame { values, waiting: waiting.collect(), free: 0 };
-        self.oracle.meter.allocate(160 + future.bytes())?;
+        self.solver.meter.allocate(160 + future.bytes())?;
         Ok(self.joined.insert((item.table, item.number, item.position, future)))
     }
 

@@ -5,8 +5,8 @@ use herbrand_logic::{Bindings, FxIndexSet, Term};
 
 use crate::{
     condition::Literal,
-    oracle::{Oracle, Renumbering},
     size::open_size,
+    solver::{MeteredSolver, Renumbering},
 };
 
 /// Its free variables are numbered from 0 as they first occur, so that equal frames are variants.
@@ -34,12 +34,12 @@ impl Frame {
     /// The frame in which `left` and `right` are equal and `more` waits too, if they unify.
     pub(super) fn unified(
         &self,
-        oracle: &mut Oracle<'_>,
+        solver: &mut MeteredSolver<'_>,
         [left, right]: [&Term; 2],
         more: &[Literal],
     ) -> Result<Option<Frame>, Limit> {
-        oracle.admit(left)?;
-        oracle.admit(right)?;
+        solver.admit(left)?;
+        solver.admit(right)?;
         let mut bindings = Bindings::default();
         if bindings.unify(left, right).is_err() {
             return Ok(None);
@@ -48,7 +48,7 @@ impl Frame {
         let mut admitted = Ok(());
         let mut refine = |term: &Term| {
             let term = if admitted.is_ok() { bindings.resolve(term) } else { Term::NIL };
-            admitted = admitted.and_then(|()| oracle.admit(&term));
+            admitted = admitted.and_then(|()| solver.admit(&term));
             if admitted.is_ok() { numbers.apply(&term) } else { Term::NIL }
         };
         let values = self.values.iter().map(&mut refine).collect();

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use herbrand_hir::{Body, Callee, Goal, GoalKind};
-use herbrand_logic::{Clause, ClauseRef, FxIndexSet, Predicate, Symbol, Term, deep};
+use herbrand_hir::{Body, Callee, Effects, Goal, GoalKind};
+use herbrand_logic::{Clause, ClauseRef, FxIndexSet, GoalId, Predicate, Symbol, Term, deep};
 
 use crate::condition::Literal;
 
@@ -18,7 +18,7 @@ pub(crate) struct Rule {
 }
 
 pub(super) enum Instruction {
-    Prove(Literal, Target),
+    Prove(Literal, Target, GoalId),
     /// Goes on at each of these, which are the branches of a disjunction.
     Fork(Vec<usize>),
     Jump(usize),
@@ -34,17 +34,23 @@ pub(crate) enum Target {
 }
 
 impl Rule {
-    /// A fact has no `body`.
-    pub(super) fn new(source: ClauseRef, clause: &Clause, body: Option<&Body>) -> Rule {
-        let mut compiler = Compiler { variables: clause.variables().to_vec(), code: Vec::new() };
+    /// A fact has no `body`. `effects` gives those of a goal, where text conversions matter.
+    pub(super) fn new(
+        source: ClauseRef,
+        clause: &Clause,
+        body: Option<&Body>,
+        effects: EffectsOf<'_>,
+    ) -> Rule {
+        let mut compiler =
+            Compiler { variables: clause.variables().to_vec(), code: Vec::new(), effects };
         if let Some(body) = body {
             compiler.variables = body.variable_names(clause.variables());
             compiler.conjunction(body.root());
         }
-        let Compiler { variables, code } = compiler;
+        let Compiler { variables, code, .. } = compiler;
         let mut last_use = vec![0; variables.len()];
         for (position, instruction) in code.iter().enumerate() {
-            if let Instruction::Prove(literal, _) = instruction {
+            if let Instruction::Prove(literal, ..) = instruction {
                 literal.goal.occurrences().for_each(|var| last_use[var.index()] = position);
             }
         }
@@ -52,12 +58,9 @@ impl Rule {
         Rule { source, clause: clause.clone(), variables, code, last_use }
     }
 
-    pub(crate) fn literal(&self, position: usize) -> Option<&Literal> {
-        if let Instruction::Prove(literal, _) = self.code.get(position)? {
-            Some(literal)
-        } else {
-            None
-        }
+    pub(crate) fn literal(&self, position: usize) -> Option<(GoalId, &Literal)> {
+        let Instruction::Prove(literal, _, id) = self.code.get(position)? else { return None };
+        Some((*id, literal))
     }
 }
 
@@ -73,14 +76,25 @@ impl Target {
     }
 }
 
-struct Compiler {
+type EffectsOf<'a> = &'a mut dyn FnMut(Goal<'_>) -> Effects;
+
+struct Compiler<'a> {
+    effects: EffectsOf<'a>,
     variables: Vec<Symbol>,
     code: Vec<Instruction>,
 }
 
-impl Compiler {
+impl Compiler<'_> {
     fn conjunction(&mut self, goals: Goal<'_>) {
-        for goal in goals.conjuncts() {
+        let mut goals: Vec<_> = goals.conjuncts().map(|it| (it, (self.effects)(it))).collect();
+        // A conversion accepts more spellings than it gives, so the goals that have values go first.
+        if let Some(first) = goals.iter().position(|it| it.1.contains(Effects::CONVERTS_TEXT)) {
+            goals[first..].sort_by_key(|(goal, effects)| {
+                let is_lookup = !effects.intersects(Effects::CONVERTS_TEXT | Effects::BUILDS_TERMS);
+                !(is_lookup && goal.negated().is_none() || goal.builtin_name() == "=")
+            });
+        }
+        for (goal, _) in goals {
             deep(|| self.goal(goal));
         }
     }
@@ -98,7 +112,7 @@ impl Compiler {
                 }
                 this.conjunction(goal.part(1 + branch));
             }),
-            _ => self.code.push(Instruction::Prove(Literal::of(goal), Target::of(goal))),
+            _ => self.code.push(Instruction::Prove(Literal::of(goal), Target::of(goal), goal.id)),
         }
     }
 
@@ -113,7 +127,7 @@ impl Compiler {
             self.variables.push(self.variables[var.index()].clone());
         }
         let literal = Literal::negation(condition, Term::compound("\\+", [renamed]));
-        self.code.push(Instruction::Prove(literal, Target::Other));
+        self.code.push(Instruction::Prove(literal, Target::Other, condition.id));
     }
 
     fn fork(&mut self, branches: usize, mut compile: impl FnMut(&mut Self, usize)) {

@@ -10,7 +10,9 @@ use super::{
     names::Names,
     steps::{Alternative, Expansion},
 };
-use crate::{condition::Conditions, definitions::Definitions, oracle::Oracle, size::printed_size};
+use crate::{
+    condition::Conditions, definitions::Definitions, size::printed_size, solver::MeteredSolver,
+};
 
 pub(super) struct Bounds {
     pub(super) depth: usize,
@@ -20,7 +22,7 @@ pub(super) struct Bounds {
 }
 
 pub(super) struct Builder<'a> {
-    pub(super) oracle: Oracle<'a>,
+    pub(super) solver: MeteredSolver<'a>,
     pub(super) conditions: Conditions,
     pub(super) program: Cached<'a>,
     pub(super) definitions: Definitions,
@@ -34,7 +36,7 @@ pub(super) struct Builder<'a> {
     /// It is proved that Prolog's search gets as far as the tree has grown.
     prolog_is_here: bool,
     /// Has a budget of its own, so that looking for a loop never shrinks the tree.
-    loop_finder: Oracle<'a>,
+    loop_finder: MeteredSolver<'a>,
 }
 
 /// The topmost depths whose remaining alternatives a subtree prunes, or may prune.
@@ -65,12 +67,12 @@ impl<'a> Builder<'a> {
     ) -> Builder<'a> {
         // An outline is tried at several depths.
         let share = if bounds.nodes < SldTree::MAX_NODES { 4 } else { 1 };
-        let oracle = Oracle::with_steps(context, context.budget.steps / share);
+        let solver = MeteredSolver::with_steps(context, context.budget.steps / share);
         let Budget { steps, memory, .. } = context.budget;
         let lean = Budget { steps: steps / 4, memory: memory / 8, ..context.budget };
         Builder {
-            conditions: Conditions::new(&oracle),
-            oracle,
+            conditions: Conditions::new(&solver),
+            solver,
             program: Cached::new(context.program),
             definitions: Definitions::default(),
             names: Names::new(&query.variables),
@@ -81,7 +83,7 @@ impl<'a> Builder<'a> {
             nodes: 0,
             prolog_is_here: bounds.finds_loop && selection == Selection::Leftmost,
             bounds,
-            loop_finder: Oracle::new(Context { budget: lean, ..context }),
+            loop_finder: MeteredSolver::new(Context { budget: lean, ..context }),
         }
     }
 
@@ -174,7 +176,7 @@ impl<'a> Builder<'a> {
         };
         let terms = state.goals.iter().map(|it| &it.goal).chain(mgu.iter().map(|(_, it)| it));
         let answer = state.values.iter().filter(|_| state.goals.is_empty());
-        self.oracle
+        self.solver
             .meter
             .charge(STEPS_PER_NODE * terms.chain(answer).map(printed_size).sum::<u64>())?;
         let mut child = self.node(step, mgu, &state);

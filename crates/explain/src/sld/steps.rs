@@ -41,7 +41,7 @@ const MAX_ANSWERS: usize = 1_000;
 
 impl Builder<'_> {
     pub(super) fn expansion(&mut self, state: &State, depth: usize) -> Result<Expansion, Open> {
-        self.oracle.meter.charge(50)?;
+        self.solver.meter.charge(50)?;
         if self.selection == Selection::Leftmost {
             let first = &state.goals[0];
             return match self.by_clauses(self.lower(first).root(), first.barrier, depth)? {
@@ -85,8 +85,8 @@ impl Builder<'_> {
             }
             Alternative::Clause(predicate, number) => {
                 let clause = &predicate.clauses[number as usize];
-                self.oracle.admit(clause.head())?;
-                self.oracle.admit(clause.body())?;
+                self.solver.admit(clause.head())?;
+                self.solver.admit(clause.body())?;
                 self.names.introduce(clause.variables(), depth + 1);
                 let (module, body) = (&predicate.id.module, clause.body().shifted(apart));
                 let body = Body::of_goal(&self.program, module, &body, 0);
@@ -112,7 +112,7 @@ impl Builder<'_> {
         let mgu = shown.map(|&var| (var, self.bindings.resolve(&Term::Var(var)))).collect();
         next.terms_mut().for_each(|term| *term = self.bindings.resolve(term));
         self.bindings.undo(mark);
-        next.terms_mut().try_for_each(|term| self.oracle.admit(term))?;
+        next.terms_mut().try_for_each(|term| self.solver.admit(term))?;
         Ok(self.residue_is_satisfiable(&mut next)?.then_some((step, mgu, next)))
     }
 
@@ -173,7 +173,7 @@ impl Builder<'_> {
         if predicate.gap.as_ref().is_some_and(|gap| !gap.keeps_clauses()) {
             return Ok(Some(Expansion { rest, ..Expansion::default() }));
         }
-        let clauses = self.definitions.clauses(predicate, goal, &mut self.oracle.meter)?;
+        let clauses = self.definitions.clauses(predicate, goal, &mut self.solver.meter)?;
         let alternatives = clauses.into_iter().map(|it| Alternative::Clause(predicate.clone(), it));
         Ok(Some(Expansion { alternatives: alternatives.collect(), rest, ..Expansion::default() }))
     }
@@ -184,11 +184,11 @@ impl Builder<'_> {
         if self.changes_state(module, goal) {
             return Err(Open::ChangesState);
         }
-        let steps = self.oracle.meter.remaining() / 8;
+        let steps = self.solver.meter.remaining() / 8;
         let limits = (steps, MAX_ANSWERS);
         let constrained = Term::conjunction(state.residue.iter().chain([goal]).cloned());
-        let reply = self.oracle.ask(Strategy::Prolog, module, &constrained, limits)?;
-        self.oracle.meter.charge(reply.output.len() as u64)?;
+        let reply = self.solver.ask(Strategy::Prolog, module, &constrained, limits)?;
+        self.solver.meter.charge(reply.output.len() as u64)?;
         let answers = reply.instances.iter().zip(reply.residues);
         let alternatives = answers.map(|(instance, residue)| {
             let goal = state.residue.iter().fold(instance, |rest, _| &rest.args()[1]);
@@ -212,13 +212,13 @@ impl Builder<'_> {
             Term::list(state.values.iter().cloned()),
             Term::compound(",", [Term::TRUE, Term::conjunction(goals)]),
         );
-        self.oracle.admit(&body)?;
+        self.solver.admit(&body)?;
         let resolvent = Clause::new(head, body, Vec::new());
         let body = Body::of_clause(&self.program, &self.query.module, &resolvent);
         let literal = Literal::of(body.root().part(selected));
         let effort = if selected == 0 { Effort::Final } else { Effort::Probe };
         self.conditions.met_undefined = false;
-        let alternatives = match self.conditions.decide(&mut self.oracle, &literal, effort)? {
+        let alternatives = match self.conditions.decide(&mut self.solver, &literal, effort)? {
             Decision::Undecided => return Ok(None),
             _ if self.conditions.met_undefined => return Err(Open::Floundered),
             Decision::Holds => vec![Alternative::Goals(Step::Builtin, Vec::new())],
@@ -235,7 +235,7 @@ impl Builder<'_> {
         for constraint in std::mem::take(&mut state.residue) {
             let limits = (u64::MAX, 1);
             let reply =
-                self.oracle.ask(Strategy::Prolog, &self.query.module, &constraint, limits)?;
+                self.solver.ask(Strategy::Prolog, &self.query.module, &constraint, limits)?;
             if reply.instances.is_empty() && reply.ending == Ending::Complete {
                 return Ok(false);
             }
@@ -252,7 +252,7 @@ impl Builder<'_> {
     pub(super) fn changes_state(&mut self, module: &Symbol, goal: &Term) -> bool {
         let summary = Summary::of([Body::of_goal(&self.program, module, goal, 0).root()]);
         let reach = Reach::of(&self.program, &summary);
-        self.oracle.meter.charge(4 * reach.predicates() as u64).is_err()
+        self.solver.meter.charge(4 * reach.predicates() as u64).is_err()
             || reach.effects.contains(Effects::CHANGES_STATE)
     }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Doubt, worlds::Worlds};
 use crate::{
-    oracle::{Oracle, Truth},
+    solver::{MeteredSolver, Truth},
     universe::instances,
 };
 
@@ -67,7 +67,7 @@ impl Side {
         self.model.as_ref().is_some_and(lists)
     }
 
-    fn truth(&mut self, oracle: &mut Oracle<'_>, atom: &Term) -> Result<Truth, Limit> {
+    fn truth(&mut self, solver: &mut MeteredSolver<'_>, atom: &Term) -> Result<Truth, Limit> {
         if self.is_listed() {
             let mut undefined = self.model.iter().flat_map(|model| &model.undefined);
             return Ok(match self.lists(atom) {
@@ -79,19 +79,19 @@ impl Side {
         if let Some(truth) = self.asked.get(atom) {
             return Ok(truth.clone());
         }
-        let truth = oracle.witness(&self.id.module, atom, STEPS_PER_ATOM)?.truth();
+        let truth = solver.witness(&self.id.module, atom, STEPS_PER_ATOM)?.truth();
         self.asked.insert(atom.clone(), truth.clone());
         Ok(truth)
     }
 }
 
 pub(super) fn check(
-    oracle: &mut Oracle<'_>,
+    solver: &mut MeteredSolver<'_>,
     range: &Range,
     inner: &mut Side,
     outer: &mut Side,
 ) -> Finding {
-    let mut check = Check { oracle, range, inner, outer, finding: Finding::default(), doubts: 0 };
+    let mut check = Check { solver, range, inner, outer, finding: Finding::default(), doubts: 0 };
     if let Err(limit) = check.within_range() {
         check.finding.doubt.get_or_insert(Doubt::Program(Reason::Limit(limit)));
     }
@@ -106,7 +106,7 @@ pub(super) fn check(
 }
 
 struct Check<'c, 'a> {
-    oracle: &'c mut Oracle<'a>,
+    solver: &'c mut MeteredSolver<'a>,
     range: &'c Range,
     inner: &'c mut Side,
     outer: &'c mut Side,
@@ -124,7 +124,7 @@ impl Check<'_, '_> {
         let facts = model.facts.atoms().take_while(|_| !is_same).map(|it| (it, true));
         for (atom, is_true) in facts.chain(model.undefined.iter().map(|it| (it.clone(), false))) {
             // The models are paid for, so comparing them takes no steps.
-            if self.oracle.context.observer.poll(self.oracle.meter.used()).is_break() {
+            if self.solver.context.observer.poll(self.solver.meter.used()).is_break() {
                 return Err(Limit::Interrupted);
             }
             match self.outer.lists(&atom) {
@@ -161,7 +161,7 @@ impl Check<'_, '_> {
         inputs.pop();
         for goal in instances(&goal, &inputs, probes).take(PROBES) {
             let limits = (STEPS_PER_ATOM / 4, 2);
-            let reply = self.oracle.ask(Strategy::Logic, &self.inner.id.module, &goal, limits)?;
+            let reply = self.solver.ask(Strategy::Logic, &self.inner.id.module, &goal, limits)?;
             for fact in reply.instances.iter().filter(|fact| fact.size() <= MAX_PROBE_SIZE) {
                 self.some_instances(fact, probes, 2)?;
             }
@@ -174,18 +174,18 @@ impl Check<'_, '_> {
             if self.doubts >= MAX_DOUBTS {
                 break;
             }
-            self.oracle.meter.charge(50 + 4 * u64::from(instance.size()))?;
+            self.solver.meter.charge(50 + 4 * u64::from(instance.size()))?;
             self.compare(instance)?;
         }
         Ok(())
     }
 
     fn compare(&mut self, atom: Term) -> Result<(), Limit> {
-        let outer = self.outer.truth(self.oracle, &atom)?;
+        let outer = self.outer.truth(self.solver, &atom)?;
         if outer == Truth::True {
             return Ok(());
         }
-        let doubt = match (self.inner.truth(self.oracle, &atom)?, outer) {
+        let doubt = match (self.inner.truth(self.solver, &atom)?, outer) {
             (Truth::False, _) => return Ok(()),
             (Truth::True, Truth::False) => {
                 self.finding.outside.insert(atom);

@@ -9,7 +9,7 @@ use herbrand_logic::{
 };
 
 use super::{Doubt, Specification};
-use crate::{definitions::own_predicates, oracle::culprit};
+use crate::{definitions::own_predicates, solver::culprit};
 
 /// Each world has a copy of every module. The program itself keeps its own.
 #[derive(Clone, Copy, PartialEq, Eq)]

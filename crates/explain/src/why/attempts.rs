@@ -6,8 +6,8 @@ use herbrand_logic::{ClauseRef, GoalRef, Symbol, Term, Var, letter_name};
 use super::QUERY;
 use crate::{
     condition::Literal,
-    oracle::Truth,
-    search::{Item, Search, Target},
+    search::{Item, ProofSearch, Target},
+    solver::Truth,
 };
 
 #[derive(Debug, Clone)]
@@ -27,19 +27,19 @@ pub struct Attempt {
     pub variables: Vec<Symbol>,
 }
 
-pub(super) fn list(search: &mut Search<'_>) -> Vec<Attempt> {
+pub(super) fn list(search: &mut ProofSearch<'_>) -> Vec<Attempt> {
     let furthest = std::mem::take(&mut search.furthest);
-    let steps = search.oracle.meter.remaining() / (furthest.len() as u64 + 1);
+    let steps = search.solver.meter.remaining() / (furthest.len() as u64 + 1);
     furthest.into_values().map(|(item, blocked)| attempt(search, &item, blocked, steps)).collect()
 }
 
-fn attempt(search: &mut Search<'_>, item: &Item, blocked: Literal, steps: u64) -> Attempt {
+fn attempt(search: &mut ProofSearch<'_>, item: &Item, blocked: Literal, steps: u64) -> Attempt {
     let tried = search.trail(item).into_iter().map(|(goal, _)| item.frame.instance(&goal.goal));
     let has_held = |goal: &Term| item.frame.waiting.iter().all(|waiting| waiting.goal != *goal);
     let passed = tried.filter(has_held).collect();
     let (truth, refuted_by) = judge(search, &blocked, steps)
         .unwrap_or_else(|limit| (Truth::Unknown(Reason::Limit(limit)), None));
-    let target = Target::of(blocked.lower(search.oracle.context.program).root());
+    let target = Target::of(blocked.lower(search.solver.context.program).root());
     Attempt {
         clause: Some(item.rule.source.clone()).filter(|source| source.predicate.name != QUERY),
         passed,
@@ -53,15 +53,15 @@ fn attempt(search: &mut Search<'_>, item: &Item, blocked: Literal, steps: u64) -
 
 /// The search may have been cut short, so what it did not find is not taken to be false.
 fn judge(
-    search: &mut Search<'_>,
+    search: &mut ProofSearch<'_>,
     literal @ Literal { module, goal, shared, .. }: &Literal,
     steps: u64,
 ) -> Result<(Truth, Option<Term>), Limit> {
-    let oracle = &mut search.oracle;
-    let Some(inner) = literal.lower(oracle.context.program).root().negated() else {
-        return Ok((oracle.witness(module, goal, steps)?.truth(), None));
+    let solver = &mut search.solver;
+    let Some(inner) = literal.lower(solver.context.program).root().negated() else {
+        return Ok((solver.witness(module, goal, steps)?.truth(), None));
     };
-    let reply = oracle.witness(module, &inner, steps)?;
+    let reply = solver.witness(module, &inner, steps)?;
     Ok(match reply.truth() {
         Truth::True if shared.as_ref().is_some_and(|shared| !shared.is_ground()) => {
             let goal = GoalRef::new(None, goal.clone());

@@ -7,7 +7,7 @@ use herbrand_logic::{Bindings, ClauseRef, FxIndexSet, Symbol, Term, Var};
 use super::QUERY;
 use crate::{
     condition::{Decision, Literal},
-    search::{AnswerId, Search},
+    search::{AnswerId, ProofSearch},
 };
 
 /// A subproof that is used twice is stored once, so a tree that doubles at each level stays small.
@@ -44,7 +44,7 @@ pub enum Basis {
 }
 
 pub(super) fn build(
-    search: &mut Search<'_>,
+    search: &mut ProofSearch<'_>,
     answer: AnswerId,
     is_lowest: bool,
     query: &Term,
@@ -85,7 +85,7 @@ enum Claim {
 }
 
 struct Builder<'s, 'a> {
-    search: &'s mut Search<'a>,
+    search: &'s mut ProofSearch<'a>,
     /// One for each node, built or to be built.
     claims: FxIndexSet<Claim>,
     /// How many variables the proof has so far.
@@ -99,16 +99,16 @@ impl Builder<'_, '_> {
         let item = self.search.answer(answer).item.clone();
         let (mark, apart) = (self.bindings.mark(), self.variables);
         let instance = |term: &Term| item.frame.instance(term).shifted(apart);
-        self.search.oracle.meter.charge(100)?;
-        self.search.oracle.admit(&atom)?;
+        self.search.solver.meter.charge(100)?;
+        self.search.solver.admit(&atom)?;
         _ = self.bindings.unify(&atom, &instance(item.rule.clause.head()));
         self.settle(&item.frame.waiting, apart, apart + item.frame.free)?;
 
         let (mut new, mut children) = (FxIndexSet::<Var>::default(), Vec::new());
         for (literal, answer) in self.search.trail(&item) {
             let goal = self.bindings.resolve(&instance(&literal.goal));
-            self.search.oracle.admit(&goal)?;
-            self.search.oracle.meter.allocate(256)?;
+            self.search.solver.admit(&goal)?;
+            self.search.solver.meter.allocate(256)?;
             let goal = goal.substitute(&mut |var| match var {
                 Var(number) if number < apart => Term::Var(var),
                 _ => Term::var(apart + new.insert_full(var).0 as u32),
@@ -134,8 +134,8 @@ impl Builder<'_, '_> {
         if conditions.iter().all(|literal| literal.goal.is_ground()) {
             return Ok(());
         }
-        let Search { conditions: judge, oracle, .. } = &mut *self.search;
-        if let (all, Decision::Instances(found)) = judge.satisfy(oracle, &conditions)?
+        let ProofSearch { conditions: judge, solver, .. } = &mut *self.search;
+        if let (all, Decision::Instances(found)) = judge.satisfy(solver, &conditions)?
             && let Some(instance) = found.first()
         {
             _ = self.bindings.unify(&all, &instance.shifted(unused));
@@ -145,7 +145,7 @@ impl Builder<'_, '_> {
 
     fn leaf(&self, module: &Symbol, goal: Term) -> ProofNode {
         let absent =
-            Body::of_goal(self.search.oracle.context.program, module, &goal, 0).root().negated();
+            Body::of_goal(self.search.solver.context.program, module, &goal, 0).root().negated();
         let basis = absent.filter(|_| goal.args().len() == 1).map_or(Basis::Builtin, Basis::Absent);
         ProofNode { atom: goal, basis, children: Vec::new() }
     }

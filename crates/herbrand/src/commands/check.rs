@@ -105,7 +105,7 @@ impl Args {
         let named = self.paths.iter().filter_map(|path| session.open(path).ok());
         let programs = named.flat_map(|file| programs_of(db, file));
         let mut loaded: FxIndexSet<_> =
-            programs.flat_map(|it| it.view(db).files()).copied().collect();
+            programs.flat_map(|it| it.request_view(db).files()).copied().collect();
         files.iter().for_each(|file| _ = loaded.swap_remove(file));
         let mut found = self.each(session, &Vec::from_iter(loaded), diagnostics::all).concat();
         found.retain(|diagnostic| diagnostic.severity == Severity::Error);

@@ -102,7 +102,7 @@ impl Args {
 
 fn format(session: &Session, file: File) -> Formatted {
     let db = &*session.db;
-    let (program, old) = (programs_of(db, file)[0].view(db), file.text(db));
+    let (program, old) = (programs_of(db, file)[0].request_view(db), file.text(db));
     let has_errors = reading::report_syntax(session, program, file);
     match herbrand_format::format(old, |offset| program.notation_at(file, offset).clone()) {
         Ok(new) => Formatted { text: (new != old).then_some(new), has_errors },

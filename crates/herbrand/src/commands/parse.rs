@@ -27,7 +27,7 @@ impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Outcome> {
         let session = Session::new(&self.options)?;
         let (db, file) = (&*session.db, session.open(&self.file)?);
-        let (program, text) = (session.db.program(&[file]).view(db), file.text(db));
+        let (program, text) = (session.db.program(&[file]).request_view(db), file.text(db));
         let has_errors = reading::report_syntax(&session, program, file);
         session.report_doubts();
 

@@ -25,7 +25,8 @@ impl Args {
         let limit = self.view.take_limit();
         let session = self.view.session()?;
         let (db, spec) = (&*session.db, session.open(&self.against)?);
-        let spec_has_errors = reading::report_program(&session, db.program(&[spec]).view(db));
+        let spec_has_errors =
+            reading::report_program(&session, db.program(&[spec]).request_view(db));
         let request = VerifyRequest { against: spec.path(db).to_owned(), depth: self.depth, limit };
         let outcome = self.view.show_in(&session, &[self.file], &Request::Verify(request))?;
         Ok(if spec_has_errors { Outcome::Failed } else { outcome })

@@ -1,7 +1,7 @@
 //! The count, the status and the first facts of a predicate.
 
 use herbrand_db::{Db, Definition};
-use herbrand_engine::{Models, Status, Strategy};
+use herbrand_engine::{Caveats, Models, Status, Strategy};
 use herbrand_logic::{Query, Term, compare, is_symbol_char, letter_name, subsumes};
 use herbrand_views::{Viewer, facts_in_order, instance, wording};
 
@@ -43,7 +43,10 @@ pub(super) fn write<'db>(
     if let Some(reason) = model.status.reason() {
         text.words(": ").prose(&wording::reason(viewer, reason, &[]));
     }
-    if model.occurs_check_mattered {
+    if let Some(id) = &model.lacks {
+        text.words(": ").prose(&wording::undefined(id));
+    }
+    if model.caveats.contains(Caveats::OCCURS_CHECK) {
         text.paragraph().words(OCCURS_CHECK);
     }
     if let Some(note) = viewer.load_note(definition.id(viewer.program.db)) {

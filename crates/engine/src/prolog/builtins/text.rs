@@ -7,7 +7,7 @@ use super::{
     characters::{lowercase, uppercase},
 };
 use crate::{
-    Limit,
+    Caveats, Limit,
     prolog::{
         atoms::Atom,
         cell::{BlobKind, Cell, Tag},
@@ -92,11 +92,12 @@ impl Machine<'_> {
             return Err(Limit::TermSize.into());
         }
         self.heap.fuel.spend_on_text(text.len());
+        self.state.spellings |= match form {
+            Form::Atom if !looks_like_number(text) => Caveats::MADE_ATOM,
+            _ => Caveats::SPELLINGS,
+        };
         Ok(match form {
-            Form::Atom => {
-                self.state.has_spelled_number |= looks_like_number(text);
-                self.atom(text)
-            }
+            Form::Atom => self.atom(text),
             Form::String => self.heap.string(text),
             Form::Chars | Form::Codes => {
                 self.check_room(text.len() * 3 * size_of::<Cell>())?;

@@ -15,8 +15,8 @@ use super::{
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Forecast {
-    pub(super) end: End,
+pub(super) struct CallEstimate {
+    pub(super) end: Termination,
     /// Its answers will hand on goals that lack their inputs.
     pub(super) waits: bool,
     /// What is known of the arguments afterwards.
@@ -24,7 +24,7 @@ pub(super) struct Forecast {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum End {
+pub(super) enum Termination {
     /// Each recursion takes a term apart, or builds none.
     Certain,
     /// Each recursion goes on with a new value, as `N - 1`.
@@ -36,14 +36,14 @@ pub(super) enum End {
 
 /// How much of a term is known.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Extent {
+pub(super) enum Instantiation {
     Unknown,
     /// It is a list of a fixed length.
     List,
     Ground,
 }
 
-/// The extents of the first 64 arguments, as bits.
+/// The instantiations of the first 64 arguments, as bits.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Mode {
     at_least_list: u64,
@@ -51,9 +51,9 @@ pub(super) struct Mode {
 }
 
 #[derive(Default)]
-pub(super) struct Forecaster {
-    known: FxHashMap<(ProcedureId, Mode), Forecast>,
-    /// The calls whose forecast is being made, outermost first.
+pub(super) struct Estimator {
+    known: FxHashMap<(ProcedureId, Mode), CallEstimate>,
+    /// The calls whose estimate is being made, outermost first.
     stack: Vec<Frame>,
 }
 
@@ -75,7 +75,7 @@ struct Descent {
 
 /// Calls nested deeper than this are not looked into.
 const MAX_DEPTH: usize = 48;
-/// Nor are any, once one forecast has taken so many steps.
+/// Nor are any, once one estimate has taken so many steps.
 const MAX_STEPS: u64 = 500_000;
 const STEPS_PER_GOAL: u64 = 12;
 
@@ -83,10 +83,11 @@ impl Mode {
     pub(super) const FREE: Mode = Mode { at_least_list: 0, ground: 0 };
     const GROUND: Mode = Mode { at_least_list: u64::MAX, ground: u64::MAX };
 
-    pub(super) fn of(extents: impl Iterator<Item = Extent>) -> Mode {
-        extents.zip(0..u64::BITS).fold(Mode::FREE, |mode, (extent, place)| Mode {
-            at_least_list: mode.at_least_list | u64::from(extent >= Extent::List) << place,
-            ground: mode.ground | u64::from(extent == Extent::Ground) << place,
+    pub(super) fn of(instantiations: impl Iterator<Item = Instantiation>) -> Mode {
+        instantiations.zip(0..u64::BITS).fold(Mode::FREE, |mode, (instantiation, place)| Mode {
+            at_least_list: mode.at_least_list
+                | u64::from(instantiation >= Instantiation::List) << place,
+            ground: mode.ground | u64::from(instantiation == Instantiation::Ground) << place,
         })
     }
 
@@ -94,74 +95,79 @@ impl Mode {
         self.ground.trailing_ones() as usize >= arity
     }
 
-    fn extent(self, place: usize) -> Extent {
+    fn instantiation(self, place: usize) -> Instantiation {
         let has = |bits: u64| bits.checked_shr(place as u32).is_some_and(|bits| bits & 1 == 1);
         match (has(self.ground), has(self.at_least_list)) {
-            (true, _) => Extent::Ground,
-            (_, true) => Extent::List,
-            _ => Extent::Unknown,
+            (true, _) => Instantiation::Ground,
+            (_, true) => Instantiation::List,
+            _ => Instantiation::Unknown,
         }
     }
 }
 
-impl Forecast {
-    fn ground(end: End) -> Forecast {
-        Forecast { end, waits: false, success: Mode::GROUND }
+impl CallEstimate {
+    fn ground(end: Termination) -> CallEstimate {
+        CallEstimate { end, waits: false, success: Mode::GROUND }
     }
 
-    /// The forecast for a choice between the two.
-    fn or(self, other: Forecast) -> Forecast {
+    /// The estimate for a choice between the two.
+    fn or(self, other: CallEstimate) -> CallEstimate {
         let success = Mode {
             at_least_list: self.success.at_least_list & other.success.at_least_list,
             ground: self.success.ground & other.success.ground,
         };
-        Forecast { end: self.end.max(other.end), waits: self.waits || other.waits, success }
+        CallEstimate { end: self.end.max(other.end), waits: self.waits || other.waits, success }
     }
 
-    fn rank(self) -> (End, bool) {
-        (self.end.max(End::Likely), self.waits)
+    /// Whether the call gives this argument a value.
+    pub(super) fn gives(self, place: usize) -> bool {
+        !self.waits && self.success.instantiation(place) == Instantiation::Ground
+    }
+
+    fn rank(self) -> (Termination, bool) {
+        (self.end.max(Termination::Likely), self.waits)
     }
 }
 
-impl Forecaster {
-    pub(super) fn forecast(
+impl Estimator {
+    pub(super) fn estimate(
         &mut self,
         code: &mut Code<'_>,
         id: ProcedureId,
         mode: Mode,
-    ) -> Forecast {
+    ) -> CallEstimate {
         if let Some(&known) = self.known.get(&(id, mode)) {
             return known;
         }
         if let Some(start) = self.stack.iter().position(|frame| frame.call == (id, mode)) {
-            let is_finite = code.setting.is_finite;
-            return Forecast::ground(if is_finite {
-                End::Certain
+            let is_finite = code.input.is_finite;
+            return CallEstimate::ground(if is_finite {
+                Termination::Certain
             } else {
-                end_of_cycle(&self.stack[start..])
+                termination_of_cycle(&self.stack[start..])
             });
         }
         if self.stack.len() == MAX_DEPTH || code.work > MAX_STEPS {
-            return Forecast::ground(End::Likely);
+            return CallEstimate::ground(Termination::Likely);
         }
         self.stack.push(Frame { call: (id, mode), descent: Descent::default() });
-        let forecast = deep(|| self.procedure(code, id, mode));
+        let estimate = deep(|| self.procedure(code, id, mode));
         self.stack.pop();
-        self.known.insert((id, mode), forecast);
-        forecast
+        self.known.insert((id, mode), estimate);
+        estimate
     }
 
-    fn procedure(&mut self, code: &mut Code<'_>, id: ProcedureId, mode: Mode) -> Forecast {
-        let certain = Forecast::ground(End::Certain);
-        if let Some(model) = code.listed(id, false) {
-            return Forecast {
+    fn procedure(&mut self, code: &mut Code<'_>, id: ProcedureId, mode: Mode) -> CallEstimate {
+        let certain = CallEstimate::ground(Termination::Certain);
+        if let Some(model) = code.materialized(id, false) {
+            return CallEstimate {
                 success: if model.facts.is_ground() { Mode::GROUND } else { mode },
                 ..certain
             };
         }
         if id == ProcedureId::LENGTH {
-            let success = Mode::of([Extent::List, Extent::Ground].into_iter());
-            return Forecast { end: End::Never, waits: false, success };
+            let success = Mode::of([Instantiation::List, Instantiation::Ground].into_iter());
+            return CallEstimate { end: Termination::Never, waits: false, success };
         }
         code.rule_numbers(id).iter().fold(certain, |all, &index| {
             let rule = code.rule(id, index);
@@ -169,36 +175,36 @@ impl Forecaster {
         })
     }
 
-    fn rule(&mut self, code: &mut Code<'_>, rule: &Rc<Rule>, mode: Mode) -> Forecast {
+    fn rule(&mut self, code: &mut Code<'_>, rule: &Rc<Rule>, mode: Mode) -> CallEstimate {
         let mut known = Known::default();
         known.learn_all(rule.head.args(), mode);
-        let (mut todo, mut end, mut waits) = (rule.all_literals(), End::Certain, false);
+        let (mut todo, mut end, mut waits) = (rule.all_literals(), Termination::Certain, false);
         loop {
             code.work += STEPS_PER_GOAL + 2 * u64::from(todo.count_ones());
             if let Some(place) = places(todo).find(|&place| known.run(&rule.body[place])) {
                 todo &= !(1 << place);
                 // As in `Solver::best`, what may give a value must not overtake another goal.
                 if matches!(rule.body[place].kind, Kind::Function(it, _) if it.has_output()) {
-                    end = end.max(End::Likely);
+                    end = end.max(Termination::Likely);
                 }
                 continue;
             }
-            let mut best: Option<(usize, Forecast)> = None;
+            let mut best: Option<(usize, CallEstimate)> = None;
             for place in places(todo) {
-                let Some(forecast) = self.call(code, rule, mode, place, todo, &known) else {
+                let Some(estimate) = self.call(code, rule, mode, place, todo, &known) else {
                     continue;
                 };
-                if best.is_none_or(|(_, best)| forecast.rank() < best.rank()) {
-                    best = Some((place, forecast));
+                if best.is_none_or(|(_, best)| estimate.rank() < best.rank()) {
+                    best = Some((place, estimate));
                 }
-                if forecast.rank() == (End::Likely, false) {
+                if estimate.rank() == (Termination::Likely, false) {
                     break;
                 }
             }
-            let Some((place, forecast)) = best else { break };
+            let Some((place, estimate)) = best else { break };
             todo &= !(1 << place);
-            (end, waits) = (end.max(forecast.end), waits || forecast.waits);
-            known.learn_all(rule.body[place].goal.args(), forecast.success);
+            (end, waits) = (end.max(estimate.end), waits || estimate.waits);
+            known.learn_all(rule.body[place].goal.args(), estimate.success);
         }
         // A disequality is as well left for later. A guard that never runs stops nothing.
         let may_stay = |place: usize| {
@@ -208,11 +214,11 @@ impl Forecaster {
             )
         };
         waits |= !places(todo).all(may_stay);
-        let end = if waits && end == End::Possible { End::Never } else { end };
-        Forecast { end, waits, success: known.mode(rule.head.args()) }
+        let end = if waits && end == Termination::Possible { Termination::Never } else { end };
+        CallEstimate { end, waits, success: known.mode(rule.head.args()) }
     }
 
-    /// The forecast for a literal, if it is a call that can be made now.
+    /// The estimate for a literal, if it is a call that can be made now.
     fn call(
         &mut self,
         code: &mut Code<'_>,
@@ -221,42 +227,50 @@ impl Forecaster {
         place: usize,
         todo: LiteralSet,
         known: &Known,
-    ) -> Option<Forecast> {
+    ) -> Option<CallEstimate> {
         let Literal { kind, goal, delay, .. } = &*rule.body[place];
         let mode = known.mode(goal.args());
         let procedure = match *kind {
-            _ if !delay.is_over(|place| mode.extent(place) == Extent::Ground) => return None,
+            _ if !delay.is_over(|place| mode.instantiation(place) == Instantiation::Ground) => {
+                return None;
+            }
             Kind::Call(procedure) | Kind::Not(procedure) | Kind::Conditional { procedure, .. } => {
                 procedure
             }
             Kind::Primitive(Primitive::Length) => ProcedureId::LENGTH,
             Kind::Primitive(Primitive::Between) if mode.is_ground(2) => {
                 let is_endless = goal.args()[1].as_atom().is_some();
-                return Some(Forecast::ground(if is_endless { End::Never } else { End::Certain }));
+                return Some(CallEstimate::ground(if is_endless {
+                    Termination::Never
+                } else {
+                    Termination::Certain
+                }));
             }
-            Kind::Built(_) if mode.is_ground(1) => return Some(Forecast::ground(End::Likely)),
+            Kind::Built(_) if mode.is_ground(1) => {
+                return Some(CallEstimate::ground(Termination::Likely));
+            }
             _ => return None,
         };
         if !self.known.contains_key(&(procedure, mode)) {
             code.work += u64::from(goal.size() + rule.head.size());
             self.stack.last_mut()?.descent = Descent::of(code, rule, head, place, mode, todo);
         }
-        Some(self.forecast(code, procedure, mode))
+        Some(self.estimate(code, procedure, mode))
     }
 }
 
-fn end_of_cycle(frames: &[Frame]) -> End {
+fn termination_of_cycle(frames: &[Frame]) -> Termination {
     let any = |has: fn(Descent) -> bool| frames.iter().any(|frame| has(frame.descent));
     if !any(|it| it.builds_terms)
         || any(|it| it.shrinks) && (frames.len() == 1 || !any(|it| it.is_new))
     {
-        End::Certain
+        Termination::Certain
     } else if any(|it| it.shrinks || it.is_new) {
-        End::Likely
+        Termination::Likely
     } else if any(|it| it.is_guarded) {
-        End::Possible
+        Termination::Possible
     } else {
-        End::Never
+        Termination::Never
     }
 }
 
@@ -300,7 +314,7 @@ impl Descent {
                     descent.is_guarded |= other != place && (is_joined || todo & 1 << other == 0);
                     let may_build = other != place
                         && is_joined
-                        && code.listed(callee, false).is_none()
+                        && code.materialized(callee, false).is_none()
                         && !code.rule_numbers(callee).is_empty();
                     descent.builds_terms |= passes_pattern() || may_build;
                 }
@@ -312,27 +326,31 @@ impl Descent {
 
 fn known_arguments(goal: &Term, mode: Mode) -> impl Iterator<Item = &Term> {
     let args = goal.args().iter().enumerate();
-    args.filter(move |(place, _)| mode.extent(*place) != Extent::Unknown).map(|(_, arg)| arg)
+    args.filter(move |(place, _)| mode.instantiation(*place) != Instantiation::Unknown)
+        .map(|(_, arg)| arg)
 }
 
 /// What is known of the variables of a rule.
 #[derive(Default)]
-struct Known(FxHashMap<Var, Extent>);
+struct Known(FxHashMap<Var, Instantiation>);
 
 impl Known {
     /// Runs a built-in goal that has its inputs, and tells whether it did.
     fn run(&mut self, literal: &Literal) -> bool {
         let args = literal.goal.args();
         let mode = self.mode(args);
-        let is_ground = |place| mode.extent(place) == Extent::Ground;
+        let is_ground = |place| mode.instantiation(place) == Instantiation::Ground;
         let is_ready = match literal.kind {
             Kind::Primitive(Primitive::Unify) => {
-                let extent = mode.extent(0).max(mode.extent(1));
-                args.iter().for_each(|side| self.learn(side, extent));
-                return extent != Extent::Unknown;
+                let instantiation = mode.instantiation(0).max(mode.instantiation(1));
+                args.iter().for_each(|side| self.learn(side, instantiation));
+                return instantiation != Instantiation::Unknown;
             }
             Kind::Primitive(Primitive::Length) if mode != Mode::FREE => {
-                self.learn_all(args, Mode::of([Extent::List, Extent::Ground].into_iter()));
+                self.learn_all(
+                    args,
+                    Mode::of([Instantiation::List, Instantiation::Ground].into_iter()),
+                );
                 return true;
             }
             Kind::Primitive(Primitive::Fail) => true,
@@ -350,28 +368,30 @@ impl Known {
     }
 
     fn mode(&self, args: &[Term]) -> Mode {
-        Mode::of(args.iter().map(|arg| self.extent(arg)))
+        Mode::of(args.iter().map(|arg| self.instantiation(arg)))
     }
 
-    fn extent(&self, term: &Term) -> Extent {
-        let of = |var| self.0.get(&var).copied().unwrap_or(Extent::Unknown);
-        if term.occurrences().all(|var| of(var) == Extent::Ground) {
-            return Extent::Ground;
+    fn instantiation(&self, term: &Term) -> Instantiation {
+        let of = |var| self.0.get(&var).copied().unwrap_or(Instantiation::Unknown);
+        if term.occurrences().all(|var| of(var) == Instantiation::Ground) {
+            return Instantiation::Ground;
         }
         let tail = term.list_parts().1;
         let is_list =
-            *tail == Term::NIL || tail.as_var().is_some_and(|var| of(var) >= Extent::List);
-        if is_list { Extent::List } else { Extent::Unknown }
+            *tail == Term::NIL || tail.as_var().is_some_and(|var| of(var) >= Instantiation::List);
+        if is_list { Instantiation::List } else { Instantiation::Unknown }
     }
 
     fn learn_all(&mut self, args: &[Term], mode: Mode) {
-        args.iter().enumerate().for_each(|(place, arg)| self.learn(arg, mode.extent(place)));
+        args.iter().enumerate().for_each(|(place, arg)| self.learn(arg, mode.instantiation(place)));
     }
 
-    fn learn(&mut self, term: &Term, extent: Extent) {
-        match (extent, term.list_parts().1.as_var()) {
-            (Extent::Ground, _) => self.0.extend(term.occurrences().map(|var| (var, extent))),
-            (Extent::List, Some(tail)) => _ = self.0.entry(tail).or_insert(extent),
+    fn learn(&mut self, term: &Term, instantiation: Instantiation) {
+        match (instantiation, term.list_parts().1.as_var()) {
+            (Instantiation::Ground, _) => {
+                self.0.extend(term.occurrences().map(|var| (var, instantiation)))
+            }
+            (Instantiation::List, Some(tail)) => _ = self.0.entry(tail).or_insert(instantiation),
             _ => {}
         }
     }

@@ -6,70 +6,73 @@ use super::{
     answer_set::{Answer, Truth, unpack},
     branch::{Branch, Residual},
     export::shift,
-    solver::{Outcome, Solver, Task, cost, is_open},
-    table::{Condition, Role, TableId, Waiter, WaiterId},
+    solver::{Flow, Solver, Task, cost, is_open},
+    table::{Condition, Consumer, ConsumerId, Polarity, TableId},
 };
 use crate::Reason;
 
 impl Solver<'_> {
-    /// Lets a waiter go on with what it has waited for, and returns its table.
-    pub(super) fn wake(&mut self, id: WaiterId, level: u32) -> Outcome<TableId> {
-        let mut waiter = self.waiters[id].take().expect("a waiter is kept while it is queued");
-        let table = waiter.branch.table;
+    /// Lets a consumer go on with what it has waited for, and returns its table.
+    pub(super) fn wake(&mut self, id: ConsumerId, level: u32) -> Flow<TableId> {
+        let mut consumer =
+            self.consumers[id].take().expect("a consumer is kept while it is queued");
+        let table = consumer.branch.table;
         if !self.tables[table].is_complete {
-            self.charge(waiter.bindings.len() as u64 / 2)?;
-            for (var, value) in &waiter.bindings {
+            self.charge(consumer.bindings.len() as u64 / 2)?;
+            for (var, value) in &consumer.bindings {
                 self.bindings.bind(*var, value.clone());
             }
-            match &mut waiter.role {
-                Role::Reads(_) => self.read_answers(&mut waiter, level)?,
-                Role::Denies(undecided) => {
+            match &mut consumer.polarity {
+                Polarity::Positive(_) => self.read_answers(&mut consumer, level)?,
+                Polarity::Negative(undecided) => {
                     let undecided = undecided.take();
-                    (waiter.role, waiter.seen) = (Role::Spent, usize::MAX);
-                    if let Some(branch) = self.deny(waiter.branch.clone(), waiter.callee, undecided)
+                    (consumer.polarity, consumer.seen) = (Polarity::Resumed, usize::MAX);
+                    if let Some(branch) =
+                        self.negate(consumer.branch.clone(), consumer.callee, undecided)
                     {
                         self.advance(branch)?;
                     }
                 }
-                Role::Spent => {}
+                Polarity::Resumed => {}
             }
         }
-        waiter.is_queued = false;
-        self.waiters[id] = Some(waiter);
+        consumer.is_queued = false;
+        self.consumers[id] = Some(consumer);
         self.queue_or_drop(id);
         Ok(table)
     }
 
     /// Queues those that wait for a table's new answer, and returns how many there are.
-    pub(super) fn wake_readers(&mut self, table: TableId) -> u64 {
-        let count = self.tables[table].waiters.len();
+    pub(super) fn wake_consumers(&mut self, table: TableId) -> u64 {
+        let count = self.tables[table].consumers.len();
         for place in 0..count {
-            self.queue_or_drop(self.tables[table].waiters[place]);
+            self.queue_or_drop(self.tables[table].consumers[place]);
         }
         count as u64 / 2
     }
 
-    /// Queues a waiter that has something to do, and drops one that never will again.
-    pub(super) fn queue_or_drop(&mut self, id: WaiterId) {
-        let Some(waiter) = self.waiters[id].as_ref().filter(|it| !it.is_queued) else { return };
-        let callee = &self.tables[waiter.callee];
-        let has_work = callee.answers.len() > waiter.seen
-            || callee.is_complete && matches!(waiter.role, Role::Denies(_));
-        if has_work && !self.tables[waiter.branch.table].is_complete {
+    /// Queues a consumer that has something to do, and drops one that never will again.
+    pub(super) fn queue_or_drop(&mut self, id: ConsumerId) {
+        let Some(consumer) = self.consumers[id].as_ref().filter(|it| !it.is_queued) else { return };
+        let callee = &self.tables[consumer.callee];
+        let has_work = callee.answers.len() > consumer.seen
+            || callee.is_complete && matches!(consumer.polarity, Polarity::Negative(_));
+        if has_work && !self.tables[consumer.branch.table].is_complete {
             self.queue(id);
-        } else if !waiter.is_registered {
-            self.meter.release(cost::WAITER_BYTES + waiter.bindings.len() * cost::BINDING_BYTES);
-            self.waiters[id] = None;
-            self.free_waiters.push(id);
+        } else if !consumer.is_registered {
+            self.meter
+                .release(cost::CONSUMER_BYTES + consumer.bindings.len() * cost::BINDING_BYTES);
+            self.consumers[id] = None;
+            self.free_consumers.push(id);
         }
     }
 
-    pub(super) fn queue(&mut self, id: WaiterId) {
-        let Some(waiter) = &mut self.waiters[id] else { return };
-        waiter.is_queued = true;
-        let next = self.tables[waiter.callee].answers.get(waiter.seen);
-        let height = waiter.branch.height.max(next.map_or(0, |answer| answer.height + 1));
-        let table = &mut self.tables[waiter.branch.table];
+    pub(super) fn queue(&mut self, id: ConsumerId) {
+        let Some(consumer) = &mut self.consumers[id] else { return };
+        consumer.is_queued = true;
+        let next = self.tables[consumer.callee].answers.get(consumer.seen);
+        let height = consumer.branch.height.max(next.map_or(0, |answer| answer.height + 1));
+        let table = &mut self.tables[consumer.branch.table];
         table.tasks += 1;
         self.agenda.push(table.depth.saturating_add(height), Task::Wake(id));
     }
@@ -79,48 +82,50 @@ impl Solver<'_> {
         &mut self,
         branch: Branch,
         callee: TableId,
-        role: Role,
+        polarity: Polarity,
         seen: usize,
-    ) -> Outcome {
+    ) -> Flow {
         let bound = self.bindings.bound_since(self.no_bindings).iter();
         let bindings: Box<[_]> =
             bound.filter_map(|&var| Some((var, self.bindings.get(var)?.clone()))).collect();
         let (owner, size) = (branch.table, bindings.len());
         let is_registered = !self.tables[callee].is_complete;
-        let waiter =
-            Waiter { branch, bindings, callee, role, seen, is_queued: false, is_registered };
-        let id = self.free_waiters.pop().unwrap_or_else(|| {
-            self.waiters.push(None);
-            self.waiters.len() - 1
+        let consumer =
+            Consumer { branch, bindings, callee, polarity, seen, is_queued: false, is_registered };
+        let id = self.free_consumers.pop().unwrap_or_else(|| {
+            self.consumers.push(None);
+            self.consumers.len() - 1
         });
         if is_registered {
-            self.tables[callee].waiters.push(id);
+            self.tables[callee].consumers.push(id);
             let owner = &mut self.tables[owner];
-            owner.waits += u32::from(waiter.holds_up_its_table());
+            owner.waits += u32::from(consumer.holds_up_its_table());
             if owner.callees.last() != Some(&callee) {
                 owner.callees.push(callee);
             }
         }
-        self.waiters[id] = Some(waiter);
-        self.meter.hold(cost::WAITER_BYTES + size * cost::BINDING_BYTES);
+        self.consumers[id] = Some(consumer);
+        self.meter.hold(cost::CONSUMER_BYTES + size * cost::BINDING_BYTES);
         self.queue_or_drop(id);
-        self.charge(cost::WAITER + size as u64)
+        self.charge(cost::CONSUMER + size as u64)
     }
 
-    fn read_answers(&mut self, waiter: &mut Waiter, level: u32) -> Outcome {
-        let Role::Reads(variables) = &waiter.role else { return Ok(()) };
+    fn read_answers(&mut self, consumer: &mut Consumer, level: u32) -> Flow {
+        let Polarity::Positive(variables) = &consumer.polarity else { return Ok(()) };
         let mark = self.bindings.mark();
         // Steps are checked between tasks, so one task takes only so many.
         for _ in 0..64 {
-            let table = &self.tables[waiter.branch.table];
-            let Some(answer) = self.tables[waiter.callee].answers.get(waiter.seen) else { break };
+            let table = &self.tables[consumer.branch.table];
+            let Some(answer) = self.tables[consumer.callee].answers.get(consumer.seen) else {
+                break;
+            };
             let is_due = table.depth.saturating_add(answer.height + 1) <= level;
             if !is_due || table.is_complete || self.agenda.has_urgent() {
                 break;
             }
-            waiter.seen += 1;
-            let (branch, place) = (waiter.branch.clone(), waiter.seen - 1);
-            if let Some(branch) = self.take_answer(branch, waiter.callee, place, variables)? {
+            consumer.seen += 1;
+            let (branch, place) = (consumer.branch.clone(), consumer.seen - 1);
+            if let Some(branch) = self.take_answer(branch, consumer.callee, place, variables)? {
                 self.advance(branch)?;
             }
             self.bindings.undo(mark);
@@ -135,7 +140,11 @@ impl Solver<'_> {
         callee: TableId,
         place: usize,
         variables: &[Var],
-    ) -> Outcome<Option<Branch>> {
+    ) -> Flow<Option<Branch>> {
+        if self.tables[callee].has_made_text {
+            self.tables[branch.table].has_made_text = true;
+            self.try_other_spellings(&branch, callee, place, variables)?;
+        }
         let answer = &self.tables[callee].answers[place];
         match answer.truth {
             Truth::True => {}
@@ -163,7 +172,7 @@ impl Solver<'_> {
     }
 
     /// Decides a negation by its table, which is complete unless waiting longer would not help.
-    pub(super) fn deny(
+    pub(super) fn negate(
         &mut self,
         mut branch: Branch,
         callee: TableId,
@@ -176,13 +185,13 @@ impl Solver<'_> {
         if table.answers.iter().any(holds_for_all) {
             return None;
         }
-        if table.is_complete && is_empty && table.doubt.is_none() {
+        if table.is_complete && is_empty && table.partial.is_none() {
             return Some(branch);
         }
-        if let Some(doubt) = table.doubt.clone().filter(|_| table.is_complete) {
-            let is_own_fault = undecided.is_some() && matches!(*doubt, Reason::Unbound(_));
+        if let Some(partial) = table.partial.clone().filter(|_| table.is_complete) {
+            let is_own_fault = undecided.is_some() && matches!(*partial, Reason::Unbound(_));
             if !is_own_fault {
-                self.tables[branch.table].cast_doubt(Some(doubt));
+                self.tables[branch.table].mark_partial(Some(partial));
                 return None;
             }
         }

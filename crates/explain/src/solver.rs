@@ -31,7 +31,7 @@ impl Truth {
     }
 }
 
-pub(crate) struct Oracle<'a> {
+pub(crate) struct MeteredSolver<'a> {
     pub(crate) context: Context<'a>,
     pub(crate) meter: Meter<'a>,
     /// The whole model is wanted anyway, so no question is worth a search of its own.
@@ -52,17 +52,17 @@ pub(crate) struct Reply {
     pub(crate) ending: Ending,
 }
 
-impl<'a> Oracle<'a> {
+impl<'a> MeteredSolver<'a> {
     /// What it costs to set up an evaluation.
     const STEPS_PER_QUESTION: u64 = 100;
 
-    pub(crate) fn new(context: Context<'a>) -> Oracle<'a> {
-        Oracle::with_steps(context, context.budget.steps)
+    pub(crate) fn new(context: Context<'a>) -> MeteredSolver<'a> {
+        MeteredSolver::with_steps(context, context.budget.steps)
     }
 
     /// Its own limit is `steps`. No single question gets more than the budget's.
-    pub(crate) fn with_steps(context: Context<'a>, steps: u64) -> Oracle<'a> {
-        Oracle {
+    pub(crate) fn with_steps(context: Context<'a>, steps: u64) -> MeteredSolver<'a> {
+        MeteredSolver {
             context,
             meter: Meter::new(steps, context.observer).with_memory(context.budget.memory),
             prefers_models: false,

@@ -1,0 +1,73 @@
+//! Where Prolog would answer a query otherwise than the logic does.
+
+use herbrand_db::BACKGROUND_BUDGET;
+use herbrand_engine::{Answers, Budget, Context, Ending, Strategy, prolog};
+use herbrand_hir::Reach;
+use herbrand_logic::{Query, Term};
+
+use super::budget::ReportBudget;
+use crate::{Viewer, wording};
+
+/// With more answers than this, comparing them would take longer than finding them.
+const MOST_COMPARED: usize = 10_000;
+/// On the command line Prolog's search gets at least this many steps, or a quarter of ours.
+const LEAST_STEPS: u64 = 500_000;
+
+pub(super) fn note(
+    viewer: &Viewer<'_>,
+    query: &Query,
+    answers: &Answers,
+    budget: &mut ReportBudget,
+) -> Option<String> {
+    if answers.strategy == Strategy::Prolog {
+        return is_string_for_list(&answers.ending).then(|| STRING.to_owned());
+    }
+    if matches!(answers.ending, Ending::Refused(_)) || answers.answers.len() > MOST_COMPARED {
+        return None;
+    }
+    if answers.ending == Ending::Complete
+        && answers.answers.is_empty()
+        && let Some(id) = Reach::of_query(&viewer.program, query).undefined
+    {
+        return Some(match viewer.program.is_partly_loaded() {
+            true => format!("it needs `{id}`, which is not loaded at this point"),
+            false => wording::undefined(&id),
+        });
+    }
+    let theirs = run_prolog(viewer, query, answers, budget);
+    let gap = wording::strategy_gap(answers, &theirs)?;
+    Some(match &theirs.ending {
+        ending if is_string_for_list(ending) => format!("{gap}: {STRING}"),
+        Ending::Error(ball) => {
+            format!("{gap}: {}", wording::error(viewer.printer().named(&[]), ball))
+        }
+        ending if ending.is_endless() || gap.ends_with("repeats") => gap,
+        _ => format!("{gap}, as it runs each test on whatever is bound by then"),
+    })
+}
+
+const STRING: &str = "a string is not a list. Write the text in backquotes, or set the flag \
+                      `double_quotes` to `codes`";
+
+fn run_prolog(
+    viewer: &Viewer<'_>,
+    query: &Query,
+    ours: &Answers,
+    report: &mut ReportBudget,
+) -> Answers {
+    let context = viewer.program.context();
+    // In an editor it gets what the lens got, so that the two say the same.
+    let is_command_line = context.budget.finite_is_free;
+    let steps = if is_command_line { LEAST_STEPS.max(ours.steps / 4) } else { u64::MAX };
+    let budget = report.for_query(context.budget).at_most(steps.min(BACKGROUND_BUDGET.steps));
+    let budget = Budget { results: MOST_COMPARED, ..budget };
+    let answers = prolog::solve(Context { budget, ..context }, query);
+    report.charge(answers.steps);
+    answers
+}
+
+fn is_string_for_list(ending: &Ending) -> bool {
+    let Ending::Error(ball) = ending else { return false };
+    let formal = ball.args().first().and_then(Term::shape);
+    matches!(formal, Some(("type_error", [kind, Term::String(_)])) if kind.is("list", 0))
+}
