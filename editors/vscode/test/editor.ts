@@ -105,18 +105,12 @@ export class Editor {
 
   /** Answers a dialog that opens or saves a file, once it has listed the folder. */
   async chooseFile(file: string): Promise<void> {
-    await this.page
-      .locator(".quick-input-list .monaco-list-row:visible", { hasText: ".." })
-      .waitFor();
+    // The palette may still be open, and the titles of its commands have dots too.
+    await this.page.locator(".quick-input-list").getByText("..", { exact: true }).waitFor();
     const field = this.page.locator(".quick-input-box input");
-    const path = join(this.folder, file);
-    // The dialog may put its own suggestion in the field after it has listed the folder.
+    await field.fill(join(this.folder, file));
     await eventually(async () => {
-      if (await field.isVisible()) {
-        await field.fill(path, ATTEMPT);
-        assert.equal(await field.inputValue(), path);
-        await field.press("Enter", ATTEMPT);
-      }
+      if (await field.isVisible()) await field.press("Enter", ATTEMPT);
       await field.waitFor({ state: "hidden", ...ATTEMPT });
     });
   }
