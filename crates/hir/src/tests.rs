@@ -81,17 +81,52 @@ fn every_spelling_of_a_negation_has_local_variables() {
 
 #[test]
 fn a_variable_is_shared_only_with_goals_that_run_beside_it() {
-    check(r"p :- ( q(X) ; \+ r(X) ), \+ s(Y), \+ t(Y), \+ u(Z), v(Z).", expect![[r#""#]]);
+    check(
+        r"p :- ( q(X) ; \+ r(X) ), \+ s(Y), \+ t(Y), \+ u(Z), v(Z).",
+        expect![[r#"
+        And
+          Or {X}
+            Call q(X)
+            Not(Plain) {X}
+              Call r(X) -
+          Not(Plain) {Y}
+            Call s(Y) -
+          Not(Plain) {Y}
+            Call t(Y) -
+          Not(Plain)
+            Call u(Z) -
+          Call v(Z)
+    "#]],
+    );
 }
 
 #[test]
 fn a_condition_commits_if_it_gives_a_value_to_another_goal() {
-    check("p(X) :- ( q(X, A) -> true ; r(A) ), ( q(X, B) -> r(B) ).", expect![[r#""#]]);
+    check(
+        "p(X) :- ( q(X, A) -> true ; r(A) ), ( q(X, B) -> r(B) ).",
+        expect![[r#"
+        And
+          If { is_soft: false, commits: false } {A}
+            Call q(X,A) {A} -
+            And true
+            Call r(A)
+          If { is_soft: false, commits: true } {B}
+            Call q(X,B) -
+            Call r(B)
+    "#]],
+    );
 }
 
 #[test]
 fn a_program_may_define_the_meta_predicates_for_itself() {
-    check("p :- not(q), forall(a, b). not(_). forall(_, _).", expect![[r#""#]]);
+    check(
+        "p :- not(q), forall(a, b). not(_). forall(_, _).",
+        expect![[r#"
+        And
+          Call not(q)
+          Call forall(a,b)
+    "#]],
+    );
 }
 
 #[test]
@@ -99,7 +134,23 @@ fn closures_lambdas_and_grammar_bodies_are_goals() {
     check(
         "p(G, L) :- maplist(q(a), L), maplist([X]>>r(X), L), maplist(G, L), G, \
          setof(X, Y^q(X, Y), _), phrase(([a], s), L).",
-        expect![[r#""#]],
+        expect![[r#"
+            And
+              Call maplist(q(a),L)
+                Call q(a) Passed
+              Call maplist([X]>>r(X),L)
+                Lambda Passed
+                  Call r(X) Passed
+              Call maplist(G,L)
+                Dynamic G Passed
+              Dynamic G
+              Aggregate { is_grouped: true }
+                Call q(X,Y) Passed
+              Apply
+                And
+                  Call L=[a|_D]
+                  Call s
+        "#]],
     );
 }
 
@@ -107,16 +158,41 @@ fn closures_lambdas_and_grammar_bodies_are_goals() {
 fn an_argument_that_the_callee_runs_is_inferred_with_its_sign() {
     check(
         r"p :- outer(q), keep(q). outer(G) :- no(G). no(G) :- \+ call(G, a). keep(_). q(a).",
-        expect![[r#""#]],
+        expect![[r#"
+            And
+              Call outer(q)
+                Call q Inferred -
+              Call keep(q)
+        "#]],
     );
 }
 
 #[test]
 fn goals_lead_back_to_their_text() {
-    check_sources("p(X) :- call(not, q(X)), m:maplist(r, X), forall(a, b).", expect![[r#""#]]);
+    check_sources(
+        "p(X) :- call(not, q(X)), m:maplist(r, X), forall(a, b).",
+        expect![[r#"
+        call/2 call(not, q(X))
+        not/1 not
+        q/1 q(X)
+        maplist/2 maplist(r, X)
+        r/1 r
+        forall/2 forall(a, b)
+        a/0 a
+        b/0 b
+    "#]],
+    );
     check_sources(
         r"s, [x], t --> a(X), [X], !, { b, c }, ( \+ d | call(e, 1) ).",
-        expect![[r#""#]],
+        expect![[r#"
+            a/3 a(X)
+            b/0 b
+            c/0 c
+            d/2 d
+            call/4 call(e, 1)
+            e/3 e
+            t/2 t
+        "#]],
     );
 }
 
