@@ -130,12 +130,17 @@ impl<'db> Study<'db> {
         answers
     }
 
-    pub(crate) fn prolog_succeeds(&self, query: &Query, effort: Effort) -> bool {
-        self.context(1, effort).is_some_and(|context| {
-            let answers = engine::prolog::solve(context, query);
-            self.charge(answers.steps);
-            answers.answers.iter().any(|answer| answer.residue.is_empty())
-        })
+    /// How Prolog's search for a first answer goes, in the program at some stage of loading.
+    pub(crate) fn run_prolog(
+        &self,
+        view: ProgramView<'db>,
+        query: &Query,
+        effort: Effort,
+    ) -> Option<Answers> {
+        let budget = self.context(1, effort)?.budget;
+        let answers = engine::prolog::solve(Context { budget, ..view.context() }, query);
+        self.charge(answers.steps);
+        Some(answers)
     }
 
     /// The first correct answers, unless the study has spent its whole budget.

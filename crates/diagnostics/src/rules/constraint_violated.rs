@@ -66,14 +66,15 @@ fn find_violation(passage: &Passage<'_>, constraint: &Clause) -> Result<Option<A
         return Err(may_change());
     }
     let (goal, variables) = (constraint.body().clone(), constraint.variables().to_vec());
-    let answers = study.decide(study.view, &Query { module: module.clone(), goal, variables });
+    let query = Query { module: module.clone(), goal, variables };
+    let answers = study.decide(study.view, &query);
     match answers.as_ref().map(|it| (it.caveats, it.answers.first())) {
         Some((caveats, _)) if !is_settled && caveats.contains(Caveats::DYNAMIC) => {
             Err(may_change())
         }
         Some((_, Some(answer))) if answer.residue.is_empty() => Ok(Some(answer.clone())),
         Some((_, Some(_))) => Err("its only answer has goals that still wait".to_owned()),
-        _ => unchecked::cause(study, answers.as_ref()).map_or(Ok(None), Err),
+        _ => unchecked::cause(study, &query, answers.as_ref()).map_or(Ok(None), Err),
     }
 }
 

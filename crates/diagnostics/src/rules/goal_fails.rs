@@ -16,8 +16,8 @@ pub(crate) static RULE: Rule = Rule {
     explanation: "\
 Prolog runs a directive while it loads the file, and expects it to succeed, so directives serve as
 tests. It sees the clauses above it, and what earlier directives have asserted.
-This is reported only for a goal that has no side effect, and only when it is proved that there is
-no answer, by Prolog's strategy if the goal has no model. A question `?- Goal.` may well have none.
+This is reported only for a goal that has no side effect, and only when it raises an error or
+is proved to have no answer. A question `?- Goal.` may well have none.
 To state that something must not hold, write the constraint `false :- Goal.`",
     examples: Some((
         "parent(ann, bob).\n:- parent(bob, ann).\n",
@@ -40,7 +40,12 @@ fn finding<'db>(
     let query = &directive.query;
     // The state before a directive is known, so it does not matter which predicates are dynamic.
     let before = study.view.seen_by(*block, directive);
-    let answers = study.decide(before, query);
+    // It is Prolog that runs a directive. The logic decides where that search does not end in time.
+    let is_conclusive = |it: &Answers| {
+        !it.answers.is_empty() || matches!(it.ending, Ending::Complete | Ending::Error(_))
+    };
+    let answers = study.run_prolog(before, query, Effort::Thorough).filter(is_conclusive);
+    let answers = answers.or_else(|| study.decide(before, query));
     if answers.as_ref().is_some_and(|it| !it.answers.is_empty()) {
         return None;
     }
@@ -49,7 +54,7 @@ fn finding<'db>(
         let message = format!("This directive raises the error {}.", study.quote(formal, &[]));
         return Some(Finding::new(&RULE, directive.goal(), message));
     }
-    if let Some(cause) = unchecked::cause(study, answers.as_ref()) {
+    if let Some(cause) = unchecked::cause(study, query, answers.as_ref()) {
         return Some(unchecked::finding(directive.goal().range(), unchecked::DIRECTIVE, &cause));
     }
     if !answers.is_some_and(|it| is_refutation(&it)) {

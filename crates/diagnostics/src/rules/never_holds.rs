@@ -131,8 +131,10 @@ impl<'a, 'db> Case<'a, 'db> {
     fn succeeds_in_prolog(&self) -> bool {
         let (goal, variables) = (self.clause.body().clone(), self.clause.variables().to_vec());
         let query = Query { module: self.predicate.id.module.clone(), goal, variables };
+        let run =
+            || self.study.run_prolog(self.study.view, &query, Effort::for_effects(self.effects));
         !self.effects.is_definite()
-            && self.study.prolog_succeeds(&query, Effort::for_effects(self.effects))
+            && run().is_some_and(|it| it.answers.iter().any(|answer| answer.residue.is_empty()))
     }
 
     /// Whether these goals of the body have no true instance.

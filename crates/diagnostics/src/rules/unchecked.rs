@@ -1,7 +1,7 @@
 use herbrand_db::{Block, Db, QueryOrigin, TextRange, WrittenQuery};
 use herbrand_engine::{Answers, Ending, Limit, Reason};
-use herbrand_hir::{Effects, Reach};
-use herbrand_logic::Statement;
+use herbrand_hir::{Effects, Reach, defined};
+use herbrand_logic::{Clause, Gap, GoalRef, Query, Statement};
 use herbrand_settings::Level;
 
 use crate::{
@@ -39,13 +39,21 @@ pub(crate) fn finding(place: TextRange, what: &str, cause: &str) -> Finding {
 
 /// Why a search that found no answer proves nothing. `None` if it does, or if a syntax error that
 /// is reported anyway is the cause.
-pub(crate) fn cause(study: &Study<'_>, answers: Option<&Answers>) -> Option<String> {
+pub(crate) fn cause(study: &Study<'_>, query: &Query, answers: Option<&Answers>) -> Option<String> {
     let Some(answers) = answers else { return Some(OUT_OF_BUDGET.to_owned()) };
-    let quote = |term| study.quote(term, &[]);
+    let quote = |at: &GoalRef| {
+        let clause = at.clause.as_ref();
+        let clause = clause.and_then(|it| Some((defined(&study.view, &it.predicate)?, it.index)));
+        let names = clause
+            .as_ref()
+            .and_then(|(predicate, index)| predicate.clauses.get(*index as usize))
+            .map(Clause::variables);
+        study.quote(&at.goal, names.unwrap_or(&query.variables))
+    };
     let reason = match &answers.ending {
         Ending::Complete if answers.undefined.is_empty() => return None,
         Ending::Complete => return Some("it rests on recursion through negation".to_owned()),
-        Ending::Error(ball) => return Some(format!("Prolog raises {}", quote(ball))),
+        Ending::Error(ball) => return Some(format!("Prolog raises {}", study.quote(ball, &[]))),
         Ending::Partial(reason) | Ending::Refused(reason) => reason,
     };
     Some(match reason {
@@ -54,12 +62,12 @@ pub(crate) fn cause(study: &Study<'_>, answers: Option<&Answers>) -> Option<Stri
         }
         Reason::Limit(_) => "the search was cut short. The setting `steps` allows more".to_owned(),
         Reason::Loops | Reason::Endless => "Prolog's search never ends".to_owned(),
-        Reason::Unbound(at) => format!("{} needs a value that no goal gives it", quote(&at.goal)),
+        Reason::Unbound(at) => format!("{} needs a value that no goal gives it", quote(at)),
         Reason::Impure(at, _)
         | Reason::Unavailable(at)
         | Reason::Forbidden(at)
-        | Reason::Unread(at, _) => format!("Herbrand cannot evaluate {}", quote(&at.goal)),
-        Reason::Gap(_, herbrand_logic::Gap::BrokenClause) => return None,
+        | Reason::Unread(at, _) => format!("Herbrand cannot evaluate {}", quote(at)),
+        Reason::Gap(_, Gap::BrokenClause) => return None,
         Reason::Gap(id, _) => format!("not all clauses of `{id}` are known"),
         Reason::Halted => "it calls `halt`".to_owned(),
     })

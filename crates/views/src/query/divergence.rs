@@ -42,7 +42,7 @@ pub(super) fn note(
             format!("{gap}: {}", wording::error(viewer.printer().named(&[]), ball))
         }
         ending if ending.is_endless() || gap.ends_with("repeats") => gap,
-        _ => format!("{gap}, as it runs each test on whatever is bound by then"),
+        _ => format!("{gap}, as it runs the goals in their written order"),
     })
 }
 
