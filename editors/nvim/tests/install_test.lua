@@ -18,6 +18,12 @@ vim.api.nvim_create_autocmd('VimEnter', { callback = vim.schedule_wrap(function(
     assert(vim.v.errmsg == '', vim.v.errmsg)
   end)
   io.stdout:write(ran and 'It works with ' .. require('herbrand').options.split or failure)
+  -- Neovim 0.11 may die of SIGPIPE if it quits while it still writes to a server.
+  local clients = vim.lsp.get_clients or vim.lsp.get_active_clients
+  for _, client in ipairs(clients()) do
+    if vim.fn.has('nvim-0.11') == 1 then client:stop() else client.stop() end
+  end
+  vim.wait(10000, function() return #clients() == 0 end)
   vim.cmd('qall!')
 end) })
 ]]
@@ -31,7 +37,7 @@ local function run(command)
     variables[#variables + 1] = ('XDG_%s_HOME=%s/%s'):format(kind, vim.fn.getcwd(), kind)
   end
   local output = vim.fn.system(vim.list_extend(variables, command))
-  assert(vim.v.shell_error == 0, output)
+  assert(vim.v.shell_error == 0, ('exit status %d: %s'):format(vim.v.shell_error, output))
   return output
 end
 
