@@ -38,9 +38,13 @@ impl<'db> ProgramView<'db> {
         Context { program: self, models: self, budget: self.budget(), observer: self }
     }
 
+    pub fn host_budget(self) -> Budget {
+        self.db.shared().host.budget()
+    }
+
     /// The host's budget, as the settings change it.
     pub fn budget(self) -> Budget {
-        let mut budget = self.db.shared().host.budget();
+        let mut budget = self.host_budget();
         let settings = self.settings();
         let lifted = |limit| if limit == 0 { u64::MAX } else { limit };
         budget.memory = settings.memory.scale(budget.memory);

@@ -137,6 +137,7 @@ impl<'a, 'p, T: Subterms<'a>> Lowering<'p, T> {
     ) -> (Body, SourceMap<T>) {
         let (module, position) = (module.clone(), Position::Direct);
         self.goal(root, Context { parent: None, module, position, is_negative: false, nesting: 0 });
+        self.goals.shrink_to_fit();
         let Lowering { goals, sources, first_fresh, next_variable, nesting, .. } = self;
         let scopes = Scopes::default();
         let mut body = Body { goals, scopes, first_fresh, variable_bound: next_variable, nesting };

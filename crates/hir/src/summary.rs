@@ -78,6 +78,8 @@ impl Lowered {
                 bodies.push((index as u32, Arc::new(body)));
             }
         }
+        bodies.shrink_to_fit();
+        summary.dependencies.shrink_to_fit();
         Arc::new(Lowered { bodies, summary })
     }
 

@@ -1,7 +1,7 @@
 //! Where Prolog would answer a query otherwise than the logic does.
 
 use herbrand_db::BACKGROUND_BUDGET;
-use herbrand_engine::{Answers, Budget, Context, Ending, Strategy, prolog};
+use herbrand_engine::{Answers, Budget, Context, Ending, Limit, Reason, Strategy, prolog};
 use herbrand_hir::Reach;
 use herbrand_logic::{Query, Term};
 
@@ -10,8 +10,10 @@ use crate::{Viewer, wording};
 
 /// With more answers than this, comparing them would take longer than finding them.
 const MOST_COMPARED: usize = 10_000;
-/// On the command line Prolog's search gets at least this many steps, or a quarter of ours.
-const LEAST_STEPS: u64 = 500_000;
+/// Prolog's search first gets this many steps, in which it mostly ends or is proved to loop.
+const FIRST_STEPS: u64 = 20_000;
+/// On the command line it then gets this many, or a quarter of what the logic took.
+const MORE_STEPS: u64 = 2_000_000;
 
 pub(super) fn note(
     viewer: &Viewer<'_>,
@@ -56,14 +58,20 @@ fn run_prolog(
     report: &mut ReportBudget,
 ) -> Answers {
     let context = viewer.program.context();
+    let mut run = |steps: u64| {
+        let budget = report.for_query(context.budget).at_most(steps.min(BACKGROUND_BUDGET.steps));
+        let budget = Budget { results: MOST_COMPARED, ..budget };
+        let answers = prolog::solve(Context { budget, ..context }, query);
+        report.charge(answers.steps);
+        answers
+    };
+    let first = run(FIRST_STEPS);
+    if !matches!(first.ending, Ending::Partial(Reason::Limit(Limit::Steps(_)))) {
+        return first;
+    }
     // In an editor it gets what the lens got, so that the two say the same.
-    let is_command_line = context.budget.finite_is_free;
-    let steps = if is_command_line { LEAST_STEPS.max(ours.steps / 4) } else { u64::MAX };
-    let budget = report.for_query(context.budget).at_most(steps.min(BACKGROUND_BUDGET.steps));
-    let budget = Budget { results: MOST_COMPARED, ..budget };
-    let answers = prolog::solve(Context { budget, ..context }, query);
-    report.charge(answers.steps);
-    answers
+    let is_editor = viewer.program.host_budget() == BACKGROUND_BUDGET;
+    run(if is_editor { u64::MAX } else { MORE_STEPS.max(ours.steps / 4) })
 }
 
 fn is_string_for_list(ending: &Ending) -> bool {
