@@ -14,6 +14,7 @@ const COMMANDS: &[&[&str]] = &[
     &["ground", "main.pl"],
     &["clark", "main.pl"],
     &["graph", "main.pl"],
+    &["analyze", "main.pl", "--limit", "20"],
     &["verify", "main.pl", "--against", "main.pl"],
 ];
 

@@ -106,7 +106,8 @@ fn every_view_is_a_code_action_that_runs() {
     client.open("a.pl", &format!("{FAMILY}% ?- f(A, b) = f(a, B), ancestor(bob, dan).\n"));
     let mut commands = Vec::new();
     for needle in ["ancestor(X, Y)", "ancestor(bob", "= f"] {
-        for action in items(&actions(&mut client, needle, Value::Null)) {
+        let offered = actions(&mut client, needle, Value::Null);
+        for action in items(&offered).iter().filter(|it| it["kind"] != "refactor.rewrite") {
             assert!(run(&mut client, &action["command"]).is_object());
             commands.push(action["command"]["command"].as_str().unwrap().to_owned());
         }

@@ -1,6 +1,7 @@
 //! The language server, through the real binary.
 
 mod abuse;
+mod analysis;
 mod capabilities;
 mod client;
 mod commands;

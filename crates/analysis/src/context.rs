@@ -8,26 +8,32 @@ use std::{
 use herbrand_catalog::Meaning;
 use herbrand_engine::{Limit, Meter, Observer, Unobserved};
 use herbrand_hir::{Callee, Goal, Semantics, library};
-use herbrand_logic::Predicate;
+use herbrand_logic::{MetaArgument, Predicate};
 
-use crate::{Groundness, fixpoint::Memo};
+use crate::{Groundness, Types, fixpoint::Memo};
+
+const STEPS_PER_POLL: u64 = 4_096;
 
 /// The summaries of a program's own predicates. The database memoises them for each component.
 pub trait Analyses {
     fn groundness(&self, predicate: &Arc<Predicate>) -> Arc<Groundness>;
+    fn types(&self, predicate: &Arc<Predicate>) -> Arc<Types>;
 }
 
 pub struct Context<'a> {
     pub program: &'a dyn Semantics,
     pub observer: &'a dyn Observer,
     analyses: &'a dyn Analyses,
-    meter: RefCell<Meter<'a>>,
+    /// It only counts. With the observer inside, a context could not be lent for a shorter time.
+    meter: RefCell<Meter<'static>>,
 }
 
 /// [`Analyses`] for a program that has no database behind it.
 pub struct Standalone<'a> {
     program: &'a dyn Semantics,
+    observer: &'a dyn Observer,
     groundness: Memo<Groundness>,
+    types: Memo<Types>,
 }
 
 impl<'a> Context<'a> {
@@ -38,7 +44,7 @@ impl<'a> Context<'a> {
         observer: &'a dyn Observer,
         steps: u64,
     ) -> Context<'a> {
-        Context { program, analyses, observer, meter: RefCell::new(Meter::new(steps, observer)) }
+        Context { program, analyses, observer, meter: RefCell::new(Meter::new(steps, &Unobserved)) }
     }
 
     /// The same, with a new budget.
@@ -48,7 +54,14 @@ impl<'a> Context<'a> {
 
     /// Pays for work, and polls for cancellation. A step is about one look-up in a hash table.
     pub fn charge(&self, steps: u64) -> Result<(), Limit> {
-        self.meter.borrow_mut().charge(steps)
+        let before = self.steps_used();
+        self.meter.borrow_mut().charge(steps)?;
+        let is_due = before == 0 || before / STEPS_PER_POLL != self.steps_used() / STEPS_PER_POLL;
+        if is_due && self.observer.poll(before).is_break() {
+            Err(Limit::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn steps_used(&self) -> u64 {
@@ -58,7 +71,13 @@ impl<'a> Context<'a> {
     /// Of a predicate of the program or of the pure library.
     pub fn groundness(&self, predicate: &Arc<Predicate>) -> Arc<Groundness> {
         static LIBRARY: LazyLock<Library<Groundness>> = LazyLock::new(Library::new);
-        LIBRARY.get(predicate).unwrap_or_else(|| self.analyses.groundness(predicate))
+        Library::get(&LIBRARY, predicate).unwrap_or_else(|| self.analyses.groundness(predicate))
+    }
+
+    /// Of a predicate of the program or of the pure library.
+    pub fn types(&self, predicate: &Arc<Predicate>) -> Arc<Types> {
+        static LIBRARY: LazyLock<Library<Types>> = LazyLock::new(Library::new);
+        Library::get(&LIBRARY, predicate).unwrap_or_else(|| self.analyses.types(predicate))
     }
 }
 
@@ -72,18 +91,23 @@ impl<S: crate::Summary> Library<S> {
         Library(crate::summarise(&nothing.context(0), &members, &|it| Arc::new(S::unknown(it))))
     }
 
-    fn get(&self, predicate: &Predicate) -> Option<Arc<S>> {
-        library::PURE.predicates.get_index_of(&predicate.id).map(|index| self.0[index].clone())
+    /// It is not computed until one of its predicates is asked for.
+    fn get(all: &LazyLock<Library<S>>, predicate: &Predicate) -> Option<Arc<S>> {
+        library::PURE.predicates.get_index_of(&predicate.id).map(|index| all.0[index].clone())
     }
 }
 
 impl<'a> Standalone<'a> {
     pub fn new(program: &'a dyn Semantics) -> Standalone<'a> {
-        Standalone { program, groundness: Memo::default() }
+        Standalone::observed(program, &Unobserved)
+    }
+
+    pub fn observed(program: &'a dyn Semantics, observer: &'a dyn Observer) -> Standalone<'a> {
+        Standalone { program, observer, groundness: Memo::default(), types: Memo::default() }
     }
 
     pub fn context(&self, steps: u64) -> Context<'_> {
-        Context::new(self.program, self, &Unobserved, steps)
+        Context::new(self.program, self, self.observer, steps)
     }
 }
 
@@ -91,6 +115,11 @@ impl Analyses for Standalone<'_> {
     fn groundness(&self, predicate: &Arc<Predicate>) -> Arc<Groundness> {
         let cx = self.context(0);
         self.groundness.get(&cx, predicate, &|it| cx.groundness(it))
+    }
+
+    fn types(&self, predicate: &Arc<Predicate>) -> Arc<Types> {
+        let cx = self.context(0);
+        self.types.get(&cx, predicate, &|it| cx.types(it))
     }
 }
 
@@ -105,7 +134,10 @@ pub fn clauses_called(goal: Goal<'_>) -> Option<Arc<Predicate>> {
     }
 }
 
-/// Whether a predicate may have other clauses than those we see, so that nothing follows from them.
+/// Whether nothing follows from the clauses of a predicate: it may have others, or Prolog adds a
+/// module to some argument before they see it.
 pub fn is_open(predicate: &Predicate) -> bool {
-    predicate.dynamic || predicate.gap.is_some()
+    predicate.dynamic
+        || predicate.gap.is_some()
+        || predicate.meta.iter().any(|it| *it != MetaArgument::Data)
 }

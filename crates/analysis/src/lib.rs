@@ -7,23 +7,33 @@
 //!
 //! This crate knows no positions and no salsa.
 
+pub mod declaration;
 pub mod fixpoint;
 pub mod groundness;
+pub mod range;
+pub mod trials;
+pub mod types;
+pub mod unbound;
 
 mod bdd;
 mod builtins;
 mod callee;
 mod context;
+mod determinism;
 mod mode;
 mod nontermination;
+mod report;
 mod sizes;
 mod termination;
 
 pub use crate::{
     context::{Analyses, Context, Standalone, clauses_called, is_open},
+    determinism::{Argument, Cardinality, cardinality},
     fixpoint::{Summary, summarise},
     groundness::Groundness,
     mode::{ArgSet, Instantiation, Mode},
     nontermination::{Loop, Slice},
+    report::{CallReport, Determinism, overview},
     termination::{Cure, Prover, Queries, Termination},
+    types::{Type, Types},
 };

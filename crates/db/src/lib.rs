@@ -8,6 +8,7 @@
 
 pub mod fixture;
 
+mod analyses;
 mod block;
 mod cache;
 mod condition;

@@ -7,7 +7,6 @@
 //! A rule is a file in `rules/`. Its checks give findings that hold no absolute offset, so they
 //! are memoised by block or by group of recursive predicates; `report` places and filters them.
 
-mod binding;
 mod cuts;
 mod diagnostic;
 mod effects;
@@ -15,7 +14,7 @@ mod finding;
 mod fix;
 #[cfg(test)]
 mod fixture;
-mod order;
+mod modes;
 mod passes;
 mod reorder;
 mod report;

@@ -68,12 +68,12 @@ pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
         }
         findings.extend(found.into_iter().map(|it| (placed.offset, it)));
     }
-    for component in components_in(view, file) {
-        if !is_within_budget {
-            break;
-        }
-        let outcome = check_group(db, component, file);
-        findings.extend(outcome.findings.iter().map(|it| (TextSize::new(0), it.clone())));
+    let components = components_in(view, file).into_iter();
+    let groups = components.map(|it| (TextSize::new(0), check_group(db, it, file)));
+    let calls = view.blocks(file).iter().map(|it| (it.offset, check_calls(db, it.block)));
+    let mut outcomes = groups.chain(calls);
+    while is_within_budget && let Some((offset, outcome)) = outcomes.next() {
+        findings.extend(outcome.findings.iter().map(|it| (offset, it.clone())));
         is_within_budget = pay(outcome);
     }
     findings.extend((!is_within_budget).then(|| (TextSize::new(0), limit::out_of_budget())));
@@ -169,6 +169,31 @@ fn run_passage_checks<'db>(study: Study<'db>, block: Block<'db>) -> Outcome<'db>
         }
     }
     passage.study.conclude(findings)
+}
+
+#[salsa::tracked]
+fn check_calls<'db>(db: &'db dyn Db, block: Block<'db>) -> Outcome<'db> {
+    let (study, mut findings) = (Study::new(block.program(db).view(db)), Vec::new());
+    let calls = |(code, check): (_, &Check)| {
+        if let Check::Calls(check) = check { Some((code, *check)) } else { None }
+    };
+    let checks: Vec<_> = checks(block.file(db).settings(db)).filter_map(calls).collect();
+    if checks.is_empty() || block.scope(db).activity == Activity::Skipped {
+        return study.conclude(findings);
+    }
+    for item in block.items(db) {
+        let Ok(statement) = &item.statement else { continue };
+        let has_body = statement.as_clause().is_some_and(|clause| !clause.is_fact());
+        let Some(located) = has_body.then(|| block.located(db, item)).flatten() else {
+            continue;
+        };
+        let site = Site::new(db, block, statement, &located);
+        for (code, check) in &checks {
+            let found = guarded(code, item.range, || study.analyse(|cx| check(&site, cx)));
+            findings.extend(found.into_iter().take(MAX_PER_SENTENCE));
+        }
+    }
+    study.conclude(findings)
 }
 
 #[salsa::tracked]

@@ -1,5 +1,6 @@
 //! What a rule consists of.
 
+use herbrand_analysis::Context;
 use herbrand_db::{File, ProgramView};
 use herbrand_settings::{Level, Profile, Settings};
 
@@ -37,6 +38,8 @@ pub(crate) enum Check {
     Sentence(fn(&Site<'_>) -> Vec<Finding>),
     /// Of a whole file. It runs after every edit, so it must be cheap.
     File(fn(ProgramView<'_>, File) -> Vec<Finding>),
+    /// Of each sentence that has a body, given the analyses of what it calls.
+    Calls(fn(&Site<'_>, &Context<'_>) -> Vec<Finding>),
     /// Of each group of mutually recursive predicates, given what earlier rules found in it.
     Group(fn(&Group<'_>, &[Finding]) -> Vec<Finding>),
     /// Of the queries and constraints of each block.

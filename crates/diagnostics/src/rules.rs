@@ -6,6 +6,7 @@ pub(crate) mod limit;
 pub(crate) mod syntax_error;
 
 mod constraint_violated;
+mod declaration_mismatch;
 mod discontiguous;
 mod goal_fails;
 mod impure;
@@ -22,6 +23,7 @@ mod redefines_builtin;
 mod redundant_clause;
 mod singleton;
 mod static_procedure;
+mod type_clash;
 mod unbound_arithmetic;
 pub(crate) mod unchecked;
 mod undefined_predicate;
@@ -56,6 +58,8 @@ pub static RULES: &[&Rule] = &[
     &unchecked::RULE,
     &loops::RULE,
     &never_holds::RULE,
+    &type_clash::RULE,
+    &declaration_mismatch::RULE,
     &redundant_clause::RULE,
     &limit::RULE,
     &unknown_rule::RULE,

@@ -203,6 +203,15 @@ impl<'db> Study<'db> {
         cycle.filter(|cycle| !cycle.rests_on_dynamic)
     }
 
+    /// Runs an analysis on a small budget, and pays for it.
+    pub(crate) fn analyse<T>(&self, work: impl FnOnce(&herbrand_analysis::Context<'_>) -> T) -> T {
+        let analysis =
+            self.view.analysis(if self.meter.borrow().is_overdrawn() { 0 } else { 200_000 });
+        let result = work(&analysis);
+        _ = self.meter.borrow_mut().charge(analysis.steps_used());
+        result
+    }
+
     pub(crate) fn charge(&self, steps: u64) {
         self.view.db.unwind_if_revision_cancelled();
         _ = self.meter.borrow_mut().charge(steps.saturating_add(Study::OVERHEAD));

@@ -1,5 +1,6 @@
 //! The list of subcommands.
 
+mod analyze;
 mod check;
 mod clark;
 mod completions;
@@ -36,6 +37,7 @@ pub(crate) enum Command {
     Clark(clark::Args),
     Verify(verify::Args),
     Graph(graph::Args),
+    Analyze(analyze::Args),
     Lsp(lsp::Args),
     Completions(completions::Args),
     Man(man::Args),
@@ -58,6 +60,7 @@ impl Command {
             Command::Clark(args) => args.run(),
             Command::Verify(args) => args.run(),
             Command::Graph(args) => args.run(),
+            Command::Analyze(args) => args.run(),
             Command::Lsp(args) => args.run(),
             Command::Completions(args) => args.run(),
             Command::Man(args) => args.run(),

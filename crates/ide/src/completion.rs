@@ -223,7 +223,8 @@ impl<'db> List<'_, 'db> {
             MetaArgument::Grammar => format!("{text}//{written}"),
             _ => format!("{text}/{arity}"),
         };
-        let Documentation { parameters, text: documentation } = Documentation::of(view, callable);
+        let Documentation { parameters, text: documentation, .. } =
+            Documentation::of(view, callable);
         let has_arguments = self.typing.text[self.typing.word.end().into()..].starts_with('(');
         let is_closure = matches!(role, MetaArgument::Closure(1..));
         let snippet = (written > 0 && !has_arguments && !is_closure)

@@ -16,6 +16,8 @@ pub(crate) struct Documentation {
     /// One for each argument, with its mode where that is known: `+List`.
     pub(crate) parameters: Vec<String>,
     pub(crate) text: Markup,
+    /// Its comment has a PlDoc line.
+    pub(crate) is_declared: bool,
 }
 
 impl Documentation {
@@ -53,7 +55,9 @@ impl Documentation {
             let name = variable(index).filter(|&name| taken.insert(name.to_owned()));
             parameters.push(name.map_or_else(|| unnamed(index), str::to_owned));
         }
-        Documentation { parameters, text: render(&lines) }
+        let is_declared = lines.iter().any(|line| line.is_template)
+            || templates.iter().flatten().any(|it| it.starts_with(['+', '-', '?']));
+        Documentation { parameters, text: render(&lines), is_declared }
     }
 
     pub(crate) fn of_builtin(builtin: &Builtin) -> Documentation {
@@ -77,7 +81,11 @@ impl Documentation {
         if !caveat.is_empty() {
             text.paragraph().words(&caveat);
         }
-        Documentation { parameters: (0..builtin.arity as usize).map(parameter).collect(), text }
+        Documentation {
+            parameters: (0..builtin.arity as usize).map(parameter).collect(),
+            text,
+            is_declared: true,
+        }
     }
 }
 

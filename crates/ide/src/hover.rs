@@ -12,6 +12,7 @@ use herbrand_logic::{
 };
 use herbrand_views::{Viewer, wording};
 
+pub(crate) use self::facts::SHOWN_FACTS;
 use crate::{
     Evaluation, Markup, Position, View,
     actions::{goal_views, predicate_views, query_views},
@@ -19,6 +20,7 @@ use crate::{
     occurrence::{Name, Occurrence, Role},
     outline::indicator,
     passage::Passage,
+    summary,
 };
 
 const STILL_EVALUATING: &str = "Still evaluating…";
@@ -88,6 +90,7 @@ impl Page<'_, '_> {
         let root = view.program.roots(view.db).first().filter(|&&it| it != self.viewer.file);
         notes.extend(root.map(|&root| format!("as loaded by {}", file_name(root))));
         self.heading(&indicator(id, first), &notes);
+        summary::write(&mut self.text, view, definition, self.evaluation);
         self.text.append(&Documentation::of_definition(view, definition).text).rule();
 
         let goal = self.at.goal(id).filter(|_| self.at.role == Role::Call);
@@ -134,7 +137,7 @@ impl Page<'_, '_> {
             self.text.paragraph().words("No instance of the body may hold in the model.");
             return;
         }
-        let Documentation { parameters, text } = Documentation::of_builtin(builtin);
+        let Documentation { parameters, text, .. } = Documentation::of_builtin(builtin);
         let indicator = format!("{}/{}", quote_atom(builtin.name), builtin.arity);
         self.heading(&indicator, &[origin(builtin)]);
         if !builtin.parameters.is_empty() && !builtin.doc.is_empty() {

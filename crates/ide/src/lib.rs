@@ -26,6 +26,7 @@ mod rename;
 mod search;
 mod signature;
 mod structure;
+mod summary;
 mod typing;
 
 use herbrand_db::{Db, File, ProgramView, TextSize, programs_of};
@@ -45,6 +46,7 @@ pub use crate::{
     rename::{Refusal, Renaming, prepare_rename, rename},
     signature::{Signature, Signatures, signatures},
     structure::{Fold, folds, selections},
+    summary::{Insertion, document},
 };
 
 /// The most places, symbols or folds in an answer. No editor copes with a million.

@@ -40,7 +40,8 @@ pub fn signatures(db: &dyn Db, position: Position) -> Option<Signatures> {
         let hidden =
             if functor.role == MetaArgument::Grammar { hidden_arguments(functor.role) } else { 0 };
         let signature = |callable| {
-            let Documentation { mut parameters, text } = Documentation::of(typing.view, callable);
+            let Documentation { mut parameters, text, .. } =
+                Documentation::of(typing.view, callable);
             parameters.truncate(parameters.len().saturating_sub(hidden));
             (1..=MAX_PARAMETERS)
                 .contains(&parameters.len())

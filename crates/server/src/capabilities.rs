@@ -118,6 +118,7 @@ pub(crate) fn of_server(offers: Offers) -> ServerCapabilities {
         code_action_kinds: Some(vec![
             CodeActionKind::EMPTY,
             CodeActionKind::QUICKFIX,
+            CodeActionKind::REFACTOR_REWRITE,
             code_actions::FIX_ALL,
         ]),
         ..Default::default()

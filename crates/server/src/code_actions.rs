@@ -32,7 +32,7 @@ struct OfferedFix {
     edit: WorkspaceEdit,
 }
 
-/// Fixes first, then views, then the ways to silence a diagnostic.
+/// Fixes first, then views, the PlDoc line, and the ways to silence a diagnostic.
 pub(crate) fn list(
     snapshot: &Snapshot,
     file: File,
@@ -62,6 +62,9 @@ pub(crate) fn list(
     }
     if only.is_none() || is_wanted(&CodeActionKind::EMPTY) {
         actions.extend(views(snapshot, file, range));
+    }
+    if only.is_none() || is_wanted(&CodeActionKind::REFACTOR_REWRITE) {
+        actions.extend(documenting(snapshot, Position { file, offset: range.start() }, evaluation));
     }
     actions.extend(silencers);
     if is_wanted(&FIX_ALL)
@@ -96,6 +99,12 @@ fn views(snapshot: &Snapshot, file: File, range: TextRange) -> impl Iterator<Ite
         command: Some(to_proto::command(snapshot, file, view)),
         ..Default::default()
     })
+}
+
+fn documenting(snapshot: &Snapshot, at: Position, evaluation: Evaluation) -> Option<CodeAction> {
+    let ide::Insertion { title, offset, text } = ide::document(&snapshot.db, at, evaluation)?;
+    let edits = [Edit { range: TextRange::empty(offset), text }];
+    Some(editing(snapshot, at.file, title, CodeActionKind::REFACTOR_REWRITE, &edits))
 }
 
 fn quick_fix(

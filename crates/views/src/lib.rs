@@ -3,8 +3,10 @@
 //! A view takes a [`Request`] and gives JSON, or text whose rows link to clauses. Here results get
 //! their wording and their line numbers. This crate knows no LSP and no terminal.
 
+pub mod signature;
 pub mod wording;
 
+mod analyze;
 mod clark;
 mod draw;
 mod drawing;
@@ -29,6 +31,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 pub use crate::{
+    analyze::AnalyzeRequest,
     clark::ClarkRequest,
     draw::Window,
     graph::GraphRequest,
@@ -60,6 +63,7 @@ pub enum Request {
     Clark(ClarkRequest),
     Verify(VerifyRequest),
     Graph(GraphRequest),
+    Analyze(AnalyzeRequest),
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -103,6 +107,7 @@ impl Request {
         "clark",
         "verify",
         "graph",
+        "analyze",
     ];
 
     /// Reads the arguments of an LSP command. Keys that the view does not know are ignored.
@@ -124,6 +129,7 @@ impl Request {
             Request::Clark(request) => clark::run(viewer, request, format),
             Request::Verify(request) => verify::run(viewer, request, format),
             Request::Graph(request) => graph::run(viewer, request, format),
+            Request::Analyze(request) => analyze::run(viewer, request, format),
         }
     }
 }

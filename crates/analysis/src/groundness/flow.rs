@@ -13,6 +13,7 @@ use crate::{
     bdd::{Bdd, Built, Diagrams, Formula},
     builtins::behaviour,
     clauses_called,
+    range::equations,
 };
 
 /// The variables of the head's arguments lie between those of the clause, each argument's next to
@@ -146,9 +147,8 @@ impl<'f, 'c> Flow<'f, 'c> {
             }
             (None, Some(builtin)) => {
                 self.passed(goal, state)?;
-                let needs = behaviour(builtin).needs;
                 if !is_safe_as_written(goal) {
-                    self.require_one(&needs, goal.args(), state)?;
+                    self.require_one(&behaviour(builtin).needs, goal.args(), state)?;
                 }
                 self.builtin(builtin, goal.args(), state)
             }
@@ -168,7 +168,7 @@ impl<'f, 'c> Flow<'f, 'c> {
     }
 
     fn builtin(&mut self, builtin: &Builtin, args: &[Term], mut state: Bdd) -> Built {
-        for (from, to) in behaviour(builtin).grounds {
+        for &(from, to) in &behaviour(builtin).grounds {
             let (from, to) = (self.all_ground(from, args), self.all_ground(to, args));
             state = self.rule(state, from, to)?;
         }
@@ -176,15 +176,10 @@ impl<'f, 'c> Flow<'f, 'c> {
     }
 
     fn unify(&mut self, left: &Term, right: &Term, mut state: Bdd) -> Built {
-        let mut pairs = vec![(left, right)];
-        while let Some((left, right)) = pairs.pop() {
-            if left.is_compound() && left.name().is_some_and(|it| right.is(it, left.args().len())) {
-                pairs.extend(left.args().iter().zip(right.args()));
-            } else {
-                let (left, right) = (self.ground(left), self.ground(right));
-                let same = self.bdds.iff(left, right)?;
-                state = self.bdds.and(state, same)?;
-            }
+        for (left, right) in equations(left, right) {
+            let (left, right) = (self.ground(left), self.ground(right));
+            let same = self.bdds.iff(left, right)?;
+            state = self.bdds.and(state, same)?;
         }
         Ok(state)
     }

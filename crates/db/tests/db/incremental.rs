@@ -186,3 +186,20 @@ fn random_edits_give_what_a_fresh_start_gives() {
         }
     }
 }
+
+#[test]
+fn an_edit_analyses_only_what_it_reaches() {
+    let text = |last: &str| format!("a([]).\nb(X) :- a(X).\nc({last}).\nd(X) :- c(X).\n");
+    let mut fixture = Fixture::new(&text("1"));
+    let analyse = |fixture: &Fixture| {
+        let program = herbrand_db::programs_of(&fixture.db, fixture.files[0])[0].view(&fixture.db);
+        for definition in program.definitions() {
+            program.analysis(0).types(definition.predicate(&fixture.db));
+        }
+    };
+    analyse(&fixture);
+    assert_eq!(fixture.take_executions("component_types"), 4);
+    fixture.write("main.pl", &text("2"));
+    analyse(&fixture);
+    assert_eq!(fixture.take_executions("component_types"), 2);
+}

@@ -9,7 +9,7 @@ use herbrand_settings::Level;
 use crate::{
     effects,
     finding::{Finding, Remedy, Spot},
-    order::for_each_call,
+    modes::follow,
     rule::{Check, Levels, Rule},
     rules::loops,
     site::Site,
@@ -54,7 +54,7 @@ struct Case<'a, 'db> {
 /// `N is N + 1` needs no facts to refute it. With `N` unbound it is `unbound-arithmetic`.
 fn check_assignments(site: &Site<'_>) -> Vec<Finding> {
     let mut findings = Vec::new();
-    for_each_call(site, |goal, progress| {
+    follow(site, None, |goal, progress| {
         if let Some(var) = reassigned(goal)
             && (site.is_in_head(var) || !progress.is_untouched(var))
         {

@@ -1,10 +1,10 @@
+use herbrand_analysis::range::{guilty_branch, unbound_by};
 use herbrand_catalog::{Meaning, is_protected};
-use herbrand_hir::{Branch, Callee, Goal, GoalKind, resolve};
+use herbrand_hir::{Callee, Goal, GoalKind, resolve};
 use herbrand_logic::{FxIndexSet, Statement, Term, Var};
 use herbrand_settings::{Level, Profile};
 
 use crate::{
-    binding::{Escape, escapes},
     finding::Finding,
     rule::{Check, Levels, Rule},
     rules::singleton,
@@ -58,25 +58,23 @@ fn check(site: &Site<'_>) -> Option<Finding> {
     finding(site, &culprits, false).or_else(|| finding(site, &unbound, true))
 }
 
-struct Unbound<'a> {
+struct Unbound {
     /// In the order of the head.
     variables: FxIndexSet<Var>,
-    escapes: Vec<Escape<'a>>,
+    /// What was taken to be bound at the start.
+    given: Vec<Var>,
 }
 
-fn find_unbound<'a>(site: &'a Site<'a>, given: &[Var], mut targets: Vec<Var>) -> Unbound<'a> {
+fn find_unbound(site: &Site<'_>, given: &[Var], mut targets: Vec<Var>) -> Unbound {
     let Some(body) = site.body() else {
         let given: FxIndexSet<_> = given.iter().collect();
         targets.retain(|var| !given.contains(var));
-        return Unbound { variables: targets.into_iter().collect(), escapes: Vec::new() };
+        return Unbound { variables: targets.into_iter().collect(), given: Vec::new() };
     };
     // The lists of a grammar rule are its input.
     let hidden = (site.variables.len() as u32..body.body.variable_bound()).map(Var);
     let given: Vec<_> = given.iter().copied().chain(hidden).collect();
-    let escapes = escapes(body, &given, targets, &mut |goal| goal.term().occurrences().collect());
-    let mut variables: FxIndexSet<_> = escapes.iter().flat_map(|it| it.unbound.clone()).collect();
-    variables.sort_unstable();
-    Unbound { variables, escapes }
+    Unbound { variables: unbound_by(body, &given, targets).into_iter().collect(), given }
 }
 
 /// The variables that the caller is plainly meant to bind.
@@ -122,14 +120,14 @@ fn has_compound(atom: &Term) -> bool {
     atom.args().iter().any(Term::is_compound)
 }
 
-fn finding(site: &Site<'_>, unbound: &Unbound<'_>, is_input: bool) -> Option<Finding> {
+fn finding(site: &Site<'_>, unbound: &Unbound, is_input: bool) -> Option<Finding> {
     let first = *unbound.variables.first()?;
     let place = site.head?.subterms().find(|it| it.term.as_var() == Some(first))?;
     let names: FxIndexSet<_> = unbound.variables.iter().map(|&var| site.name(var)).collect();
     let names = enumerate(names.into_iter().map(|name| format!("`{name}`")));
     let is_one = unbound.variables.len() == 1;
     let (it, places) = if is_one { ("it", "its place") } else { ("them", "their places") };
-    let branch = unbound.escapes.iter().find_map(|escape| guilty_branch(escape, first));
+    let branch = site.body().and_then(|body| guilty_branch(body, &unbound.given, first));
     let is_tested = branch.is_none() && site.body().is_some_and(|it| mentions(it, first));
     let branch = branch.map(|it| {
         let first = site.written(it.condition.unwrap_or(it.goal)).span();
@@ -164,14 +162,6 @@ fn finding(site: &Site<'_>, unbound: &Unbound<'_>, is_input: bool) -> Option<Fin
         finding = finding.related(branch, format!("`{}` stays unbound here", site.name(first)));
     }
     Some(finding)
-}
-
-/// The branch that was taken where another could have bound the variable.
-fn guilty_branch<'a>(escape: &Escape<'a>, var: Var) -> Option<Branch<'a>> {
-    let mut choices = escape.unbound.contains(&var).then_some(&escape.choices)?.iter();
-    let choice = choices
-        .find(|(all, taken)| mentions(*all, var) && !taken.goals().any(|it| mentions(it, var)));
-    choice.map(|(_, taken)| *taken)
 }
 
 fn mentions(goal: Goal<'_>, var: Var) -> bool {

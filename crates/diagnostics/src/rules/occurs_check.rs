@@ -5,7 +5,7 @@ use herbrand_settings::Level;
 
 use crate::{
     finding::{Finding, Spot},
-    order::for_each_call,
+    modes::follow,
     rule::{Check, Levels, Rule},
     site::Site,
 };
@@ -33,7 +33,7 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
     let Some(body) = site.body() else { return Vec::new() };
     let mut findings = equations(site, body);
     if !site.is_grammar_rule() {
-        for_each_call(site, |goal, progress| {
+        follow(site, None, |goal, progress| {
             // Only a variable that occurs twice can meet itself, and only while it is unbound.
             let mut seen = FxIndexSet::default();
             let mut repeated =

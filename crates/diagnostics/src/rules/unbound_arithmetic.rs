@@ -1,11 +1,11 @@
+use herbrand_analysis::{Context, unbound::Unevaluable};
 use herbrand_hir::{Goal, GoalKind};
-use herbrand_logic::Var;
 use herbrand_settings::Level;
 use herbrand_syntax::Located;
 
 use crate::{
-    finding::Finding,
-    order::for_each_call,
+    finding::{Finding, Spot},
+    modes::follow,
     reorder::move_after,
     rule::{Check, Levels, Rule},
     rules::singleton,
@@ -18,50 +18,62 @@ pub(crate) static RULE: Rule = Rule {
     explanation: "\
 Prolog runs goals from left to right, and `is` and the comparisons need numbers at once: otherwise
 they raise an instantiation error. A variable is reported if it is neither in the head nor in an
-earlier goal that could bind it.",
+earlier goal that could bind it.
+
+It sees through calls. A call is reported if it is given an unbound variable and cannot succeed
+without evaluating that, and a predicate that leaves an argument alone does not bind it.",
     examples: Some((
         "size([], 0).\nsize([_|T], N) :- N is M + 1, size(T, M).\n",
         "size([], 0).\nsize([_|T], N) :- size(T, M), N is M + 1.\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Sentence(check)],
+    checks: &[Check::Sentence(|site| check(site, None)), Check::Calls(check_through_calls)],
 };
 
 /// Prolog stops at the first such goal, so the clause gets one finding.
-fn check(site: &Site<'_>) -> Vec<Finding> {
-    let mut culprit = None;
-    for_each_call(site, |goal, progress| {
-        let positions = goal.expressions();
-        let expressions = site.arguments(goal).take(positions.end).skip(positions.start);
-        let mut operands = expressions.flat_map(Located::subterms);
-        let is_unbound = |var| !site.is_in_head(var) && progress.is_untouched(var);
-        culprit = culprit.or_else(|| {
-            operands.find_map(|it| Some((goal, it, it.term.as_var().filter(|&it| is_unbound(it))?)))
-        });
-    });
-    let culprit = culprit.filter(|(_, _, var)| !singleton::misspelt(site).contains(var));
-    culprit.map(|(goal, operand, var)| finding(site, goal, operand, var)).into_iter().collect()
+fn check(site: &Site<'_>, analysis: Option<&Context<'_>>) -> Vec<Finding> {
+    let culprit = follow(site, analysis, |_, _| {});
+    let culprit = culprit.filter(|it| !singleton::misspelt(site).contains(&it.variable));
+    culprit.map(|culprit| finding(site, culprit)).into_iter().collect()
 }
 
-fn finding(site: &Site<'_>, goal: Goal<'_>, operand: Located<'_>, var: Var) -> Finding {
-    let name = site.name(var);
+fn check_through_calls(site: &Site<'_>, analysis: &Context<'_>) -> Vec<Finding> {
+    let is_reported = follow(site, None, |_, _| {}).is_some();
+    if is_reported { Vec::new() } else { check(site, Some(analysis)) }
+}
+
+fn finding(site: &Site<'_>, Unevaluable { goal, variable, within }: Unevaluable<'_>) -> Finding {
+    let name = site.name(variable);
+    let arguments = site.arguments(goal).skip(goal.expressions().start);
+    let operand =
+        arguments.flat_map(Located::subterms).find(|it| it.term.as_var() == Some(variable));
+    let needs = within.as_ref().and_then(|it| it.clause.as_ref());
+    let needs = needs.map(|it| format!(", and the arithmetic in `{}` needs one", it.predicate));
     let problem = format!(
-        "`{name}` has no value when {} runs, so Prolog raises an instantiation error.",
-        site.quote(site.written(goal))
+        "`{name}` has no value when {} runs{}, so Prolog raises an instantiation error.",
+        site.quote(site.written(goal)),
+        needs.unwrap_or_default()
     );
+    let report = |advice: &str| {
+        let place = operand.unwrap_or(site.written(goal));
+        let mut finding = Finding::new(&RULE, place, format!("{problem} {advice}"));
+        finding
+            .related
+            .extend(within.clone().map(|it| (Spot::Goal(it), "it is evaluated here".to_owned())));
+        finding
+    };
     let binds = |other: &Goal<'_>| {
         let bound = if other.builtin_name() == "is" { &other.args()[0] } else { other.term() };
         other.id > goal.id
             && matches!(other.kind, GoalKind::Call | GoalKind::Aggregate { .. })
             && !other.is_comparison()
-            && bound.occurrences().any(|it| it == var)
+            && bound.occurrences().any(|it| it == variable)
     };
     let mut later = goal.body.root().walk_where(|it| !matches!(it.kind, GoalKind::Not(_)));
     let Some(binder) = later.find(binds) else {
-        return Finding::new(&RULE, operand, format!("{problem} Give it a value first."));
+        return report("Give it a value first.");
     };
-    let message = format!("{problem} Move this goal after {}.", site.quote(site.written(binder)));
-    Finding::new(&RULE, operand, message)
+    report(&format!("Move this goal after {}.", site.quote(site.written(binder))))
         .related(site.written(binder), format!("`{name}` gets its value only here"))
         .remedies(move_after(site, goal, binder))
 }
@@ -92,6 +104,34 @@ g :- ( n(X) ; true ), X > 0.
 h :- freeze(X, X > 0), n(X).
 i(L) :- maplist([X]>>(X > 0), L).
 j :- forall(n(X), X > 0).
+",
+        );
+    }
+
+    #[test]
+    fn through_calls() {
+        check(
+            "unbound-arithmetic",
+            r"
+double(X, Y) :- Y is 2 * X.
+twice(X, Z) :- double(X, Y), double(Y, Z).
+larger(X, Y, X) :- X >= Y, !.
+larger(_, Y, Y).
+skip(_).
+either(X) :- var(X), !.
+either(X) :- X > 0.
+count(0).
+count(N) :- N > 0.
+a(Y) :- twice(X, Y), X = 3.
+%             ^ warning: the arithmetic in `double/2` needs one
+given(M) :- larger(_, 3, M).
+b :- larger(_, 3, _).
+%           ^ warning: `larger/3`
+c(Y) :- skip(X), Y is X + 1.
+%                     ^ warning: Give it a value first
+d :- either(_), count(_).
+e(X, Y) :- double(X, Y).
+f :- catch(double(_, _), _, true).
 ",
         );
     }

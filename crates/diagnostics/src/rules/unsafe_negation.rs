@@ -1,15 +1,17 @@
-mod modes;
-
-use herbrand_catalog::{Impurity, Meaning};
-use herbrand_hir::{Goal, GoalKind, Negation, defined};
-use herbrand_logic::{FxIndexMap, FxIndexSet, Var};
+use herbrand_analysis::{
+    ArgSet, Context, trials,
+    unbound::{is_bound_within, is_meant_for_unbound},
+};
+use herbrand_catalog::Meaning;
+use herbrand_engine::Ending;
+use herbrand_hir::{Callee, Goal, defined};
+use herbrand_logic::{FxIndexMap, FxIndexSet, GoalId, Term, Var};
 use herbrand_settings::Level;
 
-use self::modes::Modes;
 use crate::{
     cuts::dispatches_with_cuts,
     finding::Finding,
-    order::for_each_call,
+    modes::follow,
     passes::MAX_PER_SENTENCE,
     reorder::move_after,
     rule::{Check, Levels, Rule},
@@ -25,13 +27,14 @@ holds of nothing at all, and `X \\= Y` just fails, so Prolog misses answers that
 Put the test after the goal that binds the variable, or use `dif/2`, which waits.
 
 A variable of the head may be meant as input. It is reported only if the later goal calls a
-predicate that binds that argument in every clause.",
+predicate that grounds that argument in every answer. A call of a predicate that only tests its
+argument in this way counts as such a test.",
     examples: Some((
         "parent(kay, jo).\nparent(kay, tia).\nsibling(X, Y) :- X \\= Y, parent(P, X), parent(P, Y).\n",
         "parent(kay, jo).\nparent(kay, tia).\nsibling(X, Y) :- parent(P, X), parent(P, Y), X \\= Y.\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Sentence(check)],
+    checks: &[Check::Sentence(check), Check::Calls(check_through_calls)],
 };
 
 /// A test, and the goals that bind its variables too late.
@@ -42,15 +45,27 @@ struct Early<'a> {
 }
 
 fn check(site: &Site<'_>) -> Vec<Finding> {
-    let mut modes = Modes::new(site);
-    let mut found: FxIndexMap<_, Early<'_>> = FxIndexMap::default();
-    for_each_call(site, |goal, progress| {
-        for (index, argument) in goal.term().args().iter().enumerate() {
+    early_tests(site, None).values().take(MAX_PER_SENTENCE).map(|it| finding(site, it)).collect()
+}
+
+fn check_through_calls(site: &Site<'_>, analysis: &Context<'_>) -> Vec<Finding> {
+    let (reported, all) = (early_tests(site, None), early_tests(site, Some(analysis)));
+    let new = all.values().filter(|early| !reported.contains_key(&early.test.id));
+    new.take(MAX_PER_SENTENCE).map(|early| finding(site, early)).collect()
+}
+
+fn early_tests<'a>(
+    site: &'a Site<'a>,
+    analysis: Option<&Context<'_>>,
+) -> FxIndexMap<GoalId, Early<'a>> {
+    let mut found = FxIndexMap::default();
+    follow(site, analysis, |goal, progress| {
+        for (index, argument) in goal.args().iter().enumerate() {
             for var in argument.occurrences() {
                 let Some(test) = progress.early_test(var) else { continue };
                 let binds = match site.is_in_head(var) {
-                    true => modes.always_binds(goal, index) && !takes_inputs(site),
-                    false => modes::may_bind(goal, index) && !is_bound_within(test, var),
+                    true => generates(site, analysis, goal, index) && !takes_inputs(site),
+                    false => may_bind(goal, index) && !is_bound_within(test, var),
                 };
                 if binds && !is_meant_for_unbound(test) {
                     let new =
@@ -62,27 +77,58 @@ fn check(site: &Site<'_>) -> Vec<Finding> {
             }
         }
     });
-    found.values().take(MAX_PER_SENTENCE).map(|early| finding(site, early)).collect()
+    found
 }
 
-/// `\+ \+ Goal`, `forall/2` and `\+ var(X)` are written for variables that may be unbound.
-fn is_meant_for_unbound(test: Goal<'_>) -> bool {
-    let Some(negated) = test.parts().next() else { return false };
-    let is_inspection = |meaning| meaning == Meaning::Impure(Impurity::VariableTest);
-    test.kind == GoalKind::Not(Negation::ForAll)
-        || matches!(negated.kind, GoalKind::Not(_))
-        || negated.builtin().is_some_and(|it| is_inspection(it.meaning))
+/// Whether a call can give a value to a variable in this argument.
+fn may_bind(goal: Goal<'_>, index: usize) -> bool {
+    match &goal.callee {
+        Some(Callee::Defined(predicate)) => predicate.meta.is_empty(),
+        Some(Callee::Builtin(builtin)) => {
+            matches!(builtin.meaning, Meaning::Primitive | Meaning::Clauses | Meaning::Function)
+                && builtin.parameters.get(index).is_some_and(|parameter| !parameter.input)
+                && builtin.arity > 1
+                && !goal.is_comparison()
+                && !matches!(builtin.name, "\\=" | "dif")
+        }
+        _ => false,
+    }
+}
+
+/// Whether a call grounds an argument, though it is given no more than is written in it.
+fn generates(
+    site: &Site<'_>,
+    analysis: Option<&Context<'_>>,
+    goal: Goal<'_>,
+    index: usize,
+) -> bool {
+    let given = ArgSet::matching(goal.args(), Term::is_ground);
+    let Some(callee) = goal.predicate() else {
+        let enumerates = matches!(goal.builtin_name(), "member" | "between");
+        return enumerates
+            && may_bind(goal, index)
+            && given.with(index) == ArgSet::all(goal.args().len());
+    };
+    let is_recursive = Some(&callee.id) == site.predicate().as_ref();
+    let Some(cx) = analysis.filter(|_| !is_recursive) else { return false };
+    defined(cx.program, &callee.id).is_some_and(|callee| {
+        let groundness = cx.groundness(&callee);
+        // A type test too leaves its argument ground, but fails for an unbound one.
+        let only_tests = || {
+            let trial = trials::run(cx, &callee, goal.term().canonical(), 1);
+            trial.is_some_and(|it| {
+                it.answers.answers.is_empty() && it.answers.ending == Ending::Complete
+            })
+        };
+        groundness.is_safe(given)
+            && groundness.on_success(given).is_some_and(|ground| ground.contains(index))
+            && !only_tests()
+    })
 }
 
 fn takes_inputs(site: &Site<'_>) -> bool {
     let own = site.predicate().and_then(|id| defined(&site.program, &id));
     own.is_some_and(|predicate| dispatches_with_cuts(&site.program, &predicate))
-}
-
-/// In `\+ (p(X), q(X))` the variable is the negation's own, even if its name is used again later.
-fn is_bound_within(test: Goal<'_>, var: Var) -> bool {
-    let goals = test.parts().flat_map(Goal::conjuncts);
-    goals.filter(|goal| goal.term().occurrences().any(|it| it == var)).count() > 1
 }
 
 fn finding(site: &Site<'_>, early: &Early<'_>) -> Finding {
@@ -92,6 +138,9 @@ fn finding(site: &Site<'_>, early: &Early<'_>) -> Finding {
     let effect = match early.test.builtin_name() {
         "\\=" => "it fails, since a variable unifies with anything",
         "\\==" => "it always succeeds",
+        _ if early.test.predicate().is_some() => {
+            "the negation or `\\=` within it tests an unbound variable"
+        }
         _ => "it fails if the negated goal holds for any value at all",
     };
     let all_given = early.variables.iter().all(|&var| site.is_in_head(var));
@@ -149,6 +198,25 @@ known(X) :- \+ var(X), edge(X, _).
 lone :- \+ ( edge(a, X), edge(X, a) ), edge(X, b).
 kind(a) :- !.
 kind(X) :- X \= b, edge(X, _).
+",
+        );
+    }
+
+    #[test]
+    fn through_calls() {
+        check(
+            "unsafe-negation",
+            r"
+parent(k, j).
+different(X, Y) :- X \= Y.
+note(_).
+whole(X) :- integer(X).
+a(X, Y) :- different(X, Y), parent(Z, X), parent(Z, Y).
+%          ^^^^^^^^^^^^^^^ warning: Move it after `parent(Z, Y)`
+b :- note(X), \+ parent(X, k), parent(_, X).
+%             ^^^^^^^^^^^^^^^ warning: `X`
+c(X, Y) :- parent(Z, X), parent(Z, Y), different(X, Y).
+d(X) :- X \= 0, whole(X).
 ",
         );
     }

@@ -7,7 +7,7 @@ use herbrand_views::{Viewer, facts_in_order, instance, wording};
 
 use crate::Markup;
 
-const SHOWN_FACTS: usize = 20;
+pub(crate) const SHOWN_FACTS: usize = 20;
 const SHOWN_UNDEFINED: usize = 5;
 const FACT_LENGTH: usize = 160;
 /// The facts that match a goal are counted this far.

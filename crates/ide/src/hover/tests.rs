@@ -29,6 +29,10 @@ fn a_predicate_shows_its_comment_and_its_facts() {
         expect![[r#"
         `ancestor/2` · 2 clauses
 
+        `ancestor(-atom, -atom) is multi`
+
+        Types: `ancestor(ann | bob | dan, bob | cal | eve)`
+
         An ancestor is a parent, or the parent of an ancestor.
 
         ---
@@ -97,6 +101,8 @@ fn an_impure_predicate_names_the_goal_at_fault() {
         expect![[r#"
         `p/1` · 1 clause
 
+        `p(+) is det`
+
         ---
 
         **no least model** · unknown: `write(X)` on line 2 does input or output
@@ -110,6 +116,10 @@ fn undefined_atoms_are_listed_apart() {
         "move(a, a). move(b, c).\n$0win(X) :- move(X, Y), \\+ win(Y).",
         expect![[r#"
         `win/1` · 1 clause
+
+        `win(-)` loops
+
+        Types: `win(a | b)`
 
         ---
 
@@ -377,4 +387,11 @@ fn a_clause_with_a_cut_is_not_passed_off_as_a_formula() {
         **No formula of logic** · `!` cuts off alternatives
     "#]],
     );
+}
+
+#[test]
+fn the_modes_do_not_wait_for_the_model() {
+    let (fixture, at) = at_cursor("$0rev([], []).\nrev([H|T], R) :- rev(T, S), append(S, [H], R).");
+    let text = hover(&fixture.db, at, Evaluation::Skipped).unwrap().text;
+    assert!(text.plain().contains("rev(+list, -list) is det · rev(-, +) loops: rev("), "{text:?}");
 }

@@ -1,0 +1,174 @@
+use herbrand_analysis::declaration::{Declaration, Fault, Refutation};
+use herbrand_db::TextRange;
+use herbrand_hir::defined;
+use herbrand_logic::PredicateId;
+use herbrand_settings::Level;
+use herbrand_syntax::tokens;
+
+use crate::{
+    finding::Finding,
+    rule::{Check, Levels, Rule},
+    study::{Passage, Study},
+    survey::is_rewritten,
+};
+
+pub(crate) static RULE: Rule = Rule {
+    code: "declaration-mismatch",
+    summary: "A PlDoc line whose mode, type or determinism a query refutes.",
+    explanation: "\
+A line such as `%! last(+List:list, -Item) is det.` is checked if it is there, and never required. It
+is reported only with a witness: a query that the line allows, and that raises an instantiation
+error, gives an answer of another type, or has more or fewer answers than the line says. A loop
+refutes `det` and `semidet`, not `multi` or `nondet`.
+
+An input without a type is taken to have the one that is [inferred](analysis.md#types) for it. An
+input whose type Herbrand does not know, or a closure, leaves the line unchecked.",
+    examples: Some((
+        "%! first(+List:list, -Item) is det.\nfirst([Item|_], Item).\n",
+        "%! first(+List:list, -Item) is semidet.\nfirst([Item|_], Item).\n",
+    )),
+    levels: Levels::always(Level::Warning),
+    checks: &[Check::Passage(check)],
+};
+
+fn check(passage: &Passage<'_>) -> Vec<Finding> {
+    let (study, scope) = (&passage.study, passage.block.scope(passage.study.view.db));
+    let findings = templates(passage).into_iter().filter_map(|(range, text)| {
+        let declaration = Declaration::parse(&text)?;
+        let id =
+            PredicateId::new(scope.module.clone(), declaration.name, declaration.parameters.len());
+        let predicate = defined(&study.view, &id).filter(|it| !is_rewritten(study.view, &it.id))?;
+        let refutation = study.analyse(|cx| declaration.refute(cx, &predicate))?;
+        let Refutation { witness, .. } = &refutation;
+        let mut finding = Finding::new(&RULE, range, message(study, &declaration, &refutation));
+        finding.witness =
+            Some(study.printer().named(&witness.variables).spaced().print(&witness.goal));
+        Some(finding)
+    });
+    findings.collect()
+}
+
+/// The lines that PlDoc may read as heads, without their marks. One that leaves a bracket open is
+/// joined with the next.
+fn templates(passage: &Passage<'_>) -> Vec<(TextRange, String)> {
+    let (db, block) = (passage.study.view.db, passage.block);
+    let (text, mut found) = (block.text(db), Vec::<(TextRange, String)>::new());
+    if !["%!", "%% ", "%%\t", "/**"].iter().any(|mark| text.contains(mark)) {
+        return found;
+    }
+    let all = tokens(
+        text,
+        TextRange::up_to((text.len() as u32).into()),
+        block.scope(db).notation.dialect,
+    );
+    let mut is_open = false;
+    for token in all.filter(|token| token.kind.is_comment()) {
+        let first = token.text(text).lines().next().unwrap_or_default().trim_end();
+        let line = ["%!", "%%", "/**"].iter().find_map(|mark| first.strip_prefix(mark));
+        let Some(line) = line.map(|it| it.trim_start()) else {
+            is_open = false;
+            continue;
+        };
+        let end = token.range.start() + herbrand_db::TextSize::of(first);
+        let range = TextRange::new(end - herbrand_db::TextSize::of(line), end);
+        match found.last_mut().filter(|_| is_open) {
+            Some((whole, joined)) => {
+                (*whole, *joined) = (whole.cover(range), format!("{joined} {line}"))
+            }
+            None => found.push((range, line.to_owned())),
+        }
+        is_open = line.ends_with(',')
+            && found.last().is_some_and(|(_, it)| {
+                it.len() < 1_000 && it.matches('(').count() > it.matches(')').count()
+            });
+    }
+    found
+}
+
+fn message(study: &Study<'_>, declaration: &Declaration<'_>, refutation: &Refutation) -> String {
+    let witness = study.quote(&refutation.witness.goal, &refutation.witness.variables);
+    let declared = declaration.determinism.map(|it| it.to_string()).unwrap_or_default();
+    let typed = |position: usize| {
+        let parameter = &declaration.parameters[position];
+        format!("`{}` is declared as `{}`", parameter.name, parameter.type_name)
+    };
+    match &refutation.fault {
+        Fault::InstantiationError => format!(
+            "This mode does not work: {witness} raises an instantiation error. Mark what must be given with `+`."
+        ),
+        Fault::Loops => format!("This is declared `{declared}`, but Prolog loops on {witness}."),
+        Fault::SeveralAnswers => {
+            format!("This is declared `{declared}`, but {witness} has more than one answer.")
+        }
+        Fault::NoAnswer => format!("This is declared `{declared}`, but {witness} fails."),
+        Fault::WrongOutput(position, value) => {
+            format!(
+                "{}, but {witness} gives it the value {}.",
+                typed(*position),
+                study.quote(value, &[])
+            )
+        }
+        Fault::WrongInput(position, actual) => {
+            format!("{}, but it must be `{actual}`, so {witness} cannot succeed.", typed(*position))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::fixture::check;
+
+    #[test]
+    fn each_kind_of_claim_is_refuted_with_a_witness() {
+        check(
+            "declaration-mismatch",
+            r"
+%! even(-N) is semidet.
+%  ^^^^^^^^^^^^^^^^^^^^ warning: Prolog loops on `even(X)`
+even(s(s(N))) :- even(N).
+even(0).
+%! pick(-Item, +List) is semidet.
+%  ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: more than one answer
+pick(X, [X|_]).
+pick(X, [_|T]) :- pick(X, T).
+%! first(+List:list, -Item) is det.
+%  ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: `first([], X)` fails
+first([X|_], X).
+%% double(-X, +Y:integer)
+%  ^^^^^^^^^^^^^^^^^^^^^^ warning: instantiation error
+double(X, Y) :- Y is 2 * X.
+%! half(+X:integer, -Y:integer) is det.
+%  ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: the value `0.5`
+half(X, Y) :- Y is X / 2.
+%! head(+X:atom, -Y) is semidet.
+%  ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ warning: `X` is declared as `atom`
+head([X|_], X).
+",
+        );
+    }
+
+    #[test]
+    fn what_is_true_or_not_understood_is_left_alone() {
+        check(
+            "declaration-mismatch",
+            r"
+%! size(+List, -N:nonneg) is det.
+size([], 0).
+size([_|T], N) :- size(T, M), N is M + 1.
+%! nat(-N) is multi.
+nat(0).
+nat(s(N)) :- nat(N).
+%! only(+Set:singleton, -Item) is det.
+only([X], X).
+%! inverse(+N:positive_integer, -R:number) is det.
+inverse(N, R) :- N > 0, R is 1 / N.
+%! next(?N, ?M) is det.
+next(N, M) :- succ(N, M).
+%! key(+Pair, -Key) is det.
+key(Pair, Key) :- Pair =.. [-, Key, _].
+%! twice(:Goal) is det.
+twice(G) :- G, G.
+",
+        );
+    }
+}
