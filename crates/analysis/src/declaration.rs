@@ -115,7 +115,7 @@ impl<'t> Declaration<'t> {
             let counts = match fault {
                 Fault::InstantiationError => !may_raise,
                 Fault::NoAnswer | Fault::WrongOutput(..) => {
-                    self.is_fair(&trial.query.goal, inferred.as_deref())
+                    self.is_fair(&trial, inferred.as_deref())
                 }
                 _ => true,
             };
@@ -125,13 +125,15 @@ impl<'t> Declaration<'t> {
 
     /// Whether the inputs of a call are surely such as the author had in mind. Where a type leaves a
     /// part open, the sample for it is made up, and may be just what makes the call go wrong.
-    fn is_fair(&self, call: &Term, inferred: Option<&[Type]>) -> bool {
-        let ends_at_once = call.args().contains(&Term::NIL);
+    fn is_fair(&self, trial: &Trial, inferred: Option<&[Type]>) -> bool {
+        let call = &trial.query.goal;
+        // A failure on `[]` is a missing base case, whatever constants go with it.
+        let lacks_base = trial.answers.answers.is_empty() && call.args().contains(&Term::NIL);
         let mut inputs = call.args().iter().enumerate().filter(|(_, arg)| arg.is_ground());
         inputs.all(|(at, arg)| {
             let (declared, own) = (self.parameters[at].type_name, inferred.map(|types| &types[at]));
             match declared {
-                _ if ends_at_once && !arg.is_compound() => true,
+                _ if lacks_base && !arg.is_compound() => true,
                 "" => own.is_some_and(|own| is_determined(arg, own)),
                 "list" | "any" | "term" | "compound" => own.is_none_or(|own| own.contains(arg)),
                 _ => true,
@@ -206,6 +208,10 @@ fn is_determined(sample: &Term, own: &Type) -> bool {
     let Some(label) = Label::of(sample).filter(|_| !sample.is_number()) else {
         return !own.is_any();
     };
+    // A number within a structure may have to agree with the rest, as the size of a heap does.
+    if label != Label::CONS && sample.args().iter().any(Term::is_number) {
+        return false;
+    }
     let arguments = own.arguments(&label).filter(|_| own.labels().any(|it| *it == label));
     arguments.is_some_and(|types| {
         sample.args().iter().zip(&types).all(|(arg, own)| is_determined(arg, own))

@@ -8,7 +8,7 @@ use crate::{
     ArgSet, Argument, Cardinality, Context, Groundness, Mode, Prover, Queries, Termination,
     cardinality,
     trials::trials,
-    types::{Calls, Kinds, Success, Type},
+    types::{Calls, Kinds, Success, Type, operands},
 };
 
 /// The budget of each question about one call.
@@ -190,7 +190,9 @@ fn typed_call(
     let (given, any) = (mode.ground(), Type::any());
     let input = |at: usize, numbers: &Type, unknown: &Type| match types[at].declarable(numbers) {
         own if own.is_any() && is_taken_for_list(predicate, at) => Type::list(unknown),
-        own if own.is_any() && types[at].is_any() => unknown.clone(),
+        own if own.is_any() && types[at].is_any() && is_evaluated(cx, predicate, at) => {
+            unknown.clone()
+        }
         own if own.is_list() && types[at].items().is_any() => Type::list(unknown),
         own => own,
     };
@@ -220,6 +222,15 @@ fn typed_call(
         }
     }
     call(&Type::of_kinds(kinds[0]), &any)
+}
+
+/// Whether some clause does arithmetic on an argument.
+fn is_evaluated(cx: &Context<'_>, predicate: &Arc<Predicate>, position: usize) -> bool {
+    cx.program.lowered(predicate).bodies().take(64).any(|(index, body)| {
+        let argument = &predicate.clauses[index].head().args()[position];
+        let expressions = body.goals().flat_map(|goal| &goal.args()[goal.expressions()]);
+        expressions.flat_map(operands).any(|operand| operand == argument)
+    })
 }
 
 fn is_taken_for_list(predicate: &Predicate, position: usize) -> bool {
