@@ -90,10 +90,16 @@ loop :- loop.
             ?- loop.
             false.
             % note: Prolog loops
+            % This much of the program loops:
+            %   loop :- loop.  % line 3
+            % With `:- table loop/0.` this search ends.
 
             ?- write(hello), loop.
             hello
             % partial: Prolog's search comes back to a goal that it is already solving, and never ends
+            % This much of the program loops:
+            %   loop :- loop.  % line 3
+            % With `:- table loop/0.` this search ends.
 
             ?- write(x), X is foo+1.
             x

@@ -51,6 +51,18 @@ pub(crate) fn prove(
     }
 }
 
+/// Whether one query is seen to end, in a run that depends on nothing but the program.
+pub(crate) fn is_seen_to_end(
+    definitions: &Definitions<'_>,
+    query: &Query,
+    cx: &Context<'_>,
+    steps: u64,
+) -> bool {
+    let body = Body::of_query(definitions.program, query);
+    let outcome = recurrent::run(definitions, &body, None, steps, &cx.with_steps(steps));
+    matches!(outcome, recurrent::Outcome::Ends)
+}
+
 struct Search<'a, 'c> {
     definitions: &'a Definitions<'a>,
     queries: &'a Queries,
@@ -83,13 +95,12 @@ impl Search<'_, '_> {
         guesses.iter().find_map(|values| {
             let witness = self.instance(values.args());
             let body = self.body(&witness);
-            let proof = recurrent::prove(self.definitions, &body, None, steps, cx)?;
+            let proof = recurrent::run(self.definitions, &body, None, steps, cx).proof()?;
             let cx = &self.cx.with_steps(self.steps);
             let slice = proof.slice.minimised(|trial| {
                 let trial = Some(trial).filter(|_| !proof.has_pruned);
-                let smaller =
-                    recurrent::prove(self.definitions, &body, Some(trial?), steps / 2, cx);
-                Some(smaller.filter(|it| !it.has_pruned)?.slice)
+                let smaller = recurrent::run(self.definitions, &body, Some(trial?), steps / 2, cx);
+                Some(smaller.proof().filter(|it| !it.has_pruned)?.slice)
             });
             Some(Loop { witness, slice, is_silent: proof.is_silent, counts: proof.counts })
         })

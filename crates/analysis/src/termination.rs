@@ -16,7 +16,7 @@ mod specialize;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
+use std::{cell::Cell, sync::Arc};
 
 use herbrand_logic::{Predicate, Query, Symbol, Term, letter_name};
 
@@ -53,6 +53,7 @@ pub struct Queries {
 pub struct Prover<'a, 'c> {
     definitions: Definitions<'a>,
     cx: &'a Context<'c>,
+    steps: Cell<u64>,
 }
 
 impl Queries {
@@ -75,6 +76,10 @@ impl Queries {
         let query = Query { module: predicate.id.module.clone(), goal, variables };
         Queries { query, inputs: mode.0.clone() }
     }
+
+    fn has_inputs(&self) -> bool {
+        self.inputs.iter().any(|it| *it != Instantiation::Free)
+    }
 }
 
 impl Termination {
@@ -90,13 +95,19 @@ impl Termination {
 
 impl<'a, 'c> Prover<'a, 'c> {
     pub fn new(cx: &'a Context<'c>) -> Prover<'a, 'c> {
-        Prover { definitions: Definitions::new(cx.program), cx }
+        Prover { definitions: Definitions::new(cx.program), cx, steps: Cell::new(0) }
+    }
+
+    /// About the steps that its questions have taken.
+    pub fn steps_used(&self) -> u64 {
+        self.steps.get()
     }
 
     pub fn decide(&self, queries: &Queries) -> Termination {
         let ends = |unfolding| self.ends(queries, unfolding, None);
         let loops = |steps| Some(Termination::Loops(Box::new(self.loops(queries, steps)?)));
         ends(Unfolding::Rules)
+            .or_else(|| self.ends_when_run(queries))
             .or_else(|| loops(GLANCE_STEPS))
             .or_else(|| ends(Unfolding::Facts))
             .or_else(|| ends(Unfolding::Recursion))
@@ -115,7 +126,7 @@ impl<'a, 'c> Prover<'a, 'c> {
     }
 
     /// Whether some predicates can call each other only finitely often, from ground arguments.
-    /// What else they call need not end.
+    /// What else they call need not end, and clauses that they may gain are not counted.
     pub fn descends(&self, members: &[Arc<Predicate>]) -> bool {
         members.iter().all(|member| {
             let mode = Mode(vec![Instantiation::Ground; member.id.arity as usize]);
@@ -123,14 +134,30 @@ impl<'a, 'c> Prover<'a, 'c> {
         })
     }
 
-    fn terminates(&self, queries: &Queries) -> bool {
-        [Unfolding::Rules, Unfolding::Facts]
-            .iter()
-            .any(|&it| self.ends(queries, it, None).is_some())
+    /// As [`Prover::decide`], without the search for a loop and the costliest proof.
+    pub fn terminates(&self, queries: &Queries) -> bool {
+        self.ends_when_run(queries).is_some()
+            || [Unfolding::Rules, Unfolding::Facts]
+                .iter()
+                .any(|&it| self.ends(queries, it, None).is_some())
+    }
+
+    /// Queries without inputs are one query, which can simply be run.
+    fn ends_when_run(&self, queries: &Queries) -> Option<Termination> {
+        let ends = !queries.has_inputs()
+            && nontermination::is_seen_to_end(
+                &self.definitions,
+                &queries.query,
+                self.cx,
+                GLANCE_STEPS,
+            );
+        ends.then_some(Termination::Terminates { assumes_integers: false })
     }
 
     fn loops(&self, queries: &Queries, steps: u64) -> Option<Loop> {
-        nontermination::prove(&self.definitions, queries, self.cx, steps)
+        let found = nontermination::prove(&self.definitions, queries, self.cx, steps);
+        self.steps.update(|used| used + if found.is_some() { steps / 16 } else { steps });
+        found
     }
 
     /// With a `focus`, only the calls of those predicates count.
@@ -142,6 +169,18 @@ impl<'a, 'c> Prover<'a, 'c> {
     ) -> Option<Termination> {
         let share = focus.map_or(1, |members| 2 * members.len() as u64);
         let cx = &self.cx.with_steps(PROOF_STEPS / share);
+        let proof = self.rank(queries, unfolding, focus, cx);
+        self.steps.update(|used| used + cx.steps_used());
+        proof
+    }
+
+    fn rank(
+        &self,
+        queries: &Queries,
+        unfolding: Unfolding,
+        focus: Option<&[Arc<Predicate>]>,
+        cx: &Context<'_>,
+    ) -> Option<Termination> {
         let program = specialize::specialize(&self.definitions, queries, unfolding, focus, cx)?;
         let rigid = |it: &Instantiation| match it {
             Instantiation::Ground => Rigid::all(),
@@ -150,7 +189,8 @@ impl<'a, 'c> Prover<'a, 'c> {
         let graph = CallGraph::new(&program, queries.inputs.iter().map(rigid).collect(), cx)?;
         let mut ranking = Ranking::new(&program, &graph);
         ranking.prove(cx)?;
-        let has_inputs = queries.inputs.iter().any(|it| *it != Instantiation::Free);
-        Some(Termination::Terminates { assumes_integers: ranking.assumes_integers && has_inputs })
+        Some(Termination::Terminates {
+            assumes_integers: ranking.assumes_integers && queries.has_inputs(),
+        })
     }
 }

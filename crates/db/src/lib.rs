@@ -33,6 +33,7 @@ mod queries;
 mod reread;
 mod resolve;
 mod sentence;
+mod slices;
 mod stage;
 mod workspace;
 
@@ -53,6 +54,7 @@ pub use crate::{
     program::{Program, ProgramView},
     queries::{PlacedQuery, QueryOrigin, WrittenQuery},
     sentence::{Place, Sentence},
+    slices::SlicedClause,
     stage::UnfinishedDirective,
     workspace::programs_of,
 };

@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use herbrand_db::{Activity, Block, Component, Db, File, ProgramView, TextRange, TextSize};
-use herbrand_logic::{FxIndexSet, PredicateId, Statement};
+use herbrand_logic::{FxIndexSet, Statement};
 use herbrand_settings::Settings;
 use rustc_hash::FxHashSet;
 
@@ -78,18 +78,6 @@ pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
     }
     findings.extend((!is_within_budget).then(|| (TextSize::new(0), limit::out_of_budget())));
     findings
-}
-
-/// What the evaluated tier finds in the group of a predicate, under the settings of `file`.
-pub(crate) fn findings_of<'db>(
-    view: ProgramView<'db>,
-    id: &PredicateId,
-    file: File,
-) -> &'db [Finding] {
-    let view = view.as_loaded();
-    let component = view.definition(id).map(|it| view.component_of(it));
-    let component = component.filter(|&it| is_as_written(view.db, it));
-    component.map_or(&[], |it| &check_group(view.db, it, file).findings)
 }
 
 /// Runs `work`, and gives the message of its panic if it has one.

@@ -2,6 +2,7 @@
 
 use std::{cell::RefCell, sync::Arc};
 
+use herbrand_analysis::Prover;
 use herbrand_db::{Block, Component, Db, Definition, ProgramView};
 use herbrand_engine::{
     self as engine, Answers, Budget, Caveats, Context, Ending, Meter, Model, ModelCache, Models,
@@ -72,6 +73,13 @@ impl<'db> Group<'db> {
             effects: effects::of_predicate(db, members[0]),
             is_recursive: component.is_recursive(db),
         }
+    }
+
+    /// Whether it is proved that the members can call each other only finitely often, from ground
+    /// arguments.
+    pub(crate) fn descends(&self) -> bool {
+        let members: Vec<_> = self.members.values().map(|&it| it.clone()).collect();
+        self.study.prove(self.study.view, |prover| prover.descends(&members))
     }
 
     pub(crate) fn has(&self, id: &PredicateId) -> bool {
@@ -215,6 +223,19 @@ impl<'db> Study<'db> {
     pub(crate) fn charge(&self, steps: u64) {
         self.view.db.unwind_if_revision_cancelled();
         _ = self.meter.borrow_mut().charge(steps.saturating_add(Study::OVERHEAD));
+    }
+
+    /// Asks the termination prover. That keeps its own budgets, and what it used is paid for.
+    pub(crate) fn prove<T>(
+        &self,
+        view: ProgramView<'_>,
+        ask: impl FnOnce(&Prover<'_, '_>) -> T,
+    ) -> T {
+        let analysis = view.analysis(0);
+        let prover = Prover::new(&analysis);
+        let answer = ask(&prover);
+        self.charge(prover.steps_used());
+        answer
     }
 
     /// A term in backticks, as the program would write it.

@@ -5,7 +5,7 @@
 use herbrand_db::{Db, File, TextRange, TextSize};
 use herbrand_engine::{Caveats, Ending, Models, Strategy};
 use herbrand_logic::{PredicateId, Query};
-use herbrand_views::{Viewer, answer_text, wording};
+use herbrand_views::{Viewer, answer_text, loop_place, wording};
 use rustc_hash::FxHashSet;
 
 use crate::{
@@ -109,13 +109,18 @@ pub fn answers_hint(db: &dyn Db, file: File, subject: &Subject) -> Option<String
     }
 }
 
-/// `3 answers · Prolog loops before the first`.
+/// `3 answers · Prolog loops before the first (line 4)`.
 fn query_summary(viewer: &Viewer<'_>, query: &Query) -> String {
     let answers = viewer.program.answers(query, None, limit(viewer));
     let mut parts = vec![wording::answers_summary(&answers)];
-    if answers.strategy == Strategy::Logic {
-        let prolog = viewer.program.answers(query, Some(Strategy::Prolog), limit(viewer));
-        parts.extend(wording::strategy_gap(&answers, &prolog));
+    let prolog = match answers.strategy {
+        Strategy::Logic => viewer.program.answers(query, Some(Strategy::Prolog), limit(viewer)),
+        Strategy::Prolog => answers.clone(),
+    };
+    parts.extend(wording::strategy_gap(&answers, &prolog));
+    if let Some(line) = loop_place(viewer, query, &prolog.ending) {
+        let said = parts.pop_if(|part| part.contains("Prolog loops"));
+        parts.push(format!("{} ({line})", said.as_deref().unwrap_or("Prolog loops")));
     }
     if answers.caveats.contains(Caveats::OCCURS_CHECK) {
         parts.push("with the occurs check".to_owned());
@@ -155,7 +160,7 @@ mod tests {
     fn a_title_shows_where_the_strategies_part() {
         let path =
             "e(a, b). e(b, c). e(c, d).\nt(X, Z) :- t(X, Y), e(Y, Z).\nt(X, Y) :- e(X, Y).\n";
-        let looping = "▶ 3 answers · Prolog loops before the first";
+        let looping = "▶ 3 answers · Prolog loops before the first (line 2)";
         check(&format!("{path}% ?- t(a, X)."), &["3 facts", "6 facts", looping]);
         check(
             "% ?- X > 1, member(X, [1, 2]).",

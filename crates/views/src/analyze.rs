@@ -1,10 +1,10 @@
 //! The types of predicates, and the determinism and termination of their modes.
 
-use herbrand_analysis::{CallReport, Instantiation, Mode, Termination};
+use herbrand_analysis::{CallReport, Instantiation, Loop, Mode, Termination};
 use herbrand_db::Definition;
 use serde::{Deserialize, Serialize};
 
-use crate::{BadRequest, Format, Report, Text, Viewer, signature};
+use crate::{BadRequest, Format, Report, Text, Viewer, signature, slice};
 
 /// Unless the request has a limit, a report has at most so many predicates.
 const MAX_PREDICATES: usize = 1_000;
@@ -37,7 +37,7 @@ struct ModeReport {
     /// It is proved to end only if the numbers in its inputs are integers.
     assumes_integers: bool,
     witness: Option<String>,
-    slice: Option<()>,
+    slice: Option<Vec<slice::Row>>,
     determinism: Option<String>,
     /// True if no such call raises an instantiation error, and null if that is not known.
     safe: Option<bool>,
@@ -135,7 +135,7 @@ fn json<'db>(
         terminates: plain.termination.ends(),
         assumes_integers: plain.termination == Termination::Terminates { assumes_integers: true },
         witness: signature::witness(viewer.printer(), plain),
-        slice: None,
+        slice: loop_of(plain).map(|it| slice::rows(viewer, &it.slice)),
         determinism: plain.determinism.map(|it| it.to_string()),
         safe: plain.is_safe.then_some(true),
         ground: (0..plain.call.len()).map(|position| plain.ground.contains(position)).collect(),
@@ -172,5 +172,13 @@ fn write<'db>(
             text.line(format!("    with types: {}", signature::typed(id, typed)));
         }
         text.line(format!("    {}", signature::claims(viewer.printer(), plain).join("; ")));
+        if let Some(found) = loop_of(plain).filter(|it| !it.slice.clauses.is_empty()) {
+            text.line("    this much of the program loops:");
+            slice::write(text, viewer, &found.slice, "      ");
+        }
     }
+}
+
+fn loop_of(report: &CallReport) -> Option<&Loop> {
+    if let Termination::Loops(found) = &report.termination { Some(found) } else { None }
 }

@@ -19,6 +19,7 @@ mod load_notes;
 mod model;
 mod query;
 mod sld;
+mod slice;
 mod stages;
 mod text;
 mod unify;
@@ -40,6 +41,7 @@ pub use crate::{
     model::{ModelRequest, facts_in_order},
     query::{QueriesRequest, QueryRequest, StrategyName, answer_text, instance},
     sld::{SelectionName, SldRequest},
+    slice::loop_place,
     stages::StagesRequest,
     text::{Link, Text},
     unify::UnifyRequest,

@@ -18,6 +18,7 @@ use crate::{
     drawing::Source,
     extent,
     json::{Rows, Terms},
+    slice::{self, Explanation},
     wording,
 };
 
@@ -65,6 +66,8 @@ struct QueryReport {
     culprit: Option<Source>,
     summary: String,
     note: Option<String>,
+    slice: Option<Vec<slice::Row>>,
+    cures: Vec<String>,
     /// More answers were found than are listed.
     truncated: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -165,6 +168,7 @@ struct Run<'a, 'db> {
     /// The answers that were found and are not listed.
     unlisted: usize,
     note: Option<String>,
+    looping: Option<Explanation>,
 }
 
 impl<'a, 'db> Run<'a, 'db> {
@@ -193,8 +197,18 @@ impl<'a, 'db> Run<'a, 'db> {
             answers.answers.truncate(sample);
         }
         budget.pay_for(&mut answers, (format == Format::Json).then_some(&query.goal));
-        let note = note(viewer, query, &answers, budget);
-        Ok(Run { viewer, query, unlisted: found - answers.answers.len(), answers, note })
+        let (note, endless) = match note(viewer, query, &answers, budget) {
+            None => divergence::find(viewer, query, &answers, budget)
+                .map_or((None, None), |it| (Some(it.note), it.endless)),
+            note => (note, None),
+        };
+        let ending = if answers.strategy == Strategy::Prolog {
+            Some(&answers.ending)
+        } else {
+            endless.as_ref()
+        };
+        let looping = ending.and_then(|it| Explanation::of(viewer, query, it));
+        Ok(Run { viewer, query, unlisted: found - answers.answers.len(), answers, note, looping })
     }
 
     /// What we read and cannot evaluate leaves answers unknown, which is no error of the program.
@@ -275,6 +289,8 @@ impl<'a, 'db> Run<'a, 'db> {
             culprit: self.culprit().map(|place| self.viewer.source_at(Some(place))),
             summary: wording::answers_summary(answers),
             note: self.note.clone(),
+            slice: self.looping.as_ref().map(|it| slice::rows(self.viewer, &it.slice)),
+            cures: self.looping.iter().flat_map(|it| it.cures.clone()).collect(),
             truncated: self.unlisted > 0,
             file: place.map(|place| self.viewer.file_name(place.file)),
             line: place.map(|place| place.line(self.viewer.program.db)),
@@ -312,6 +328,7 @@ impl<'a, 'db> Run<'a, 'db> {
         if let Some(note) = &self.note {
             text.line(format!("% note: {note}"));
         }
+        self.looping.iter().for_each(|it| it.write(text, self.viewer));
     }
 }
 
@@ -351,7 +368,7 @@ fn note(
         Ending::Partial(Reason::Unbound(at)) if at.goal.is("dif", 2) => {
             Some("the strategy `prolog` keeps `dif/2` as a constraint".to_owned())
         }
-        _ => divergence::note(viewer, query, answers, budget),
+        _ => None,
     }
 }
 

@@ -24,6 +24,7 @@ vim.api.nvim_create_autocmd('FileType', {
 if vim.lsp.semantic_tokens then
   vim.api.nvim_set_hl(0, '@lsp.mod.undefined.prolog', { default = true, link = 'DiagnosticWarn' })
   vim.api.nvim_set_hl(0, '@lsp.mod.impure.prolog', { default = true, link = 'Special' })
+  vim.api.nvim_set_hl(0, 'HerbrandDimmed', { default = true, link = 'NonText' })
 end
 
 if vim.lsp.enable then

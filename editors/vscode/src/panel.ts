@@ -2,8 +2,10 @@
 
 import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
+import { Dimming } from "./dimming.ts";
 import { watchMoves } from "./moves.ts";
 import {
+  type Answers,
   type Arguments,
   fileName,
   type PanelState,
@@ -25,6 +27,7 @@ export class Panel implements vscode.Disposable {
   private readonly server: Server;
   private readonly query: QueryTracker;
   private readonly serializer: vscode.Disposable;
+  private readonly dimming = new Dimming();
   private readonly requests = new Map<number, vscode.CancellationTokenSource>();
   private panel: vscode.WebviewPanel | undefined;
   /** The page owns the state, and reports each change of it. */
@@ -68,6 +71,7 @@ export class Panel implements vscode.Disposable {
   /** The panel itself is left to VS Code, which brings it back after a reload. */
   dispose(): void {
     this.serializer.dispose();
+    this.dimming.dispose();
   }
 
   private adopt(panel: vscode.WebviewPanel): void {
@@ -86,6 +90,7 @@ export class Panel implements vscode.Disposable {
       panel.webview.onDidReceiveMessage((message: ToHost) => this.receive(message)),
       panel.onDidChangeViewState(() => {
         if (!wasVisible) refresh();
+        if (!panel.visible) this.dimming.show([]);
         wasVisible = panel.visible;
       }),
       vscode.workspace.onDidChangeTextDocument((event) => {
@@ -114,6 +119,7 @@ export class Panel implements vscode.Disposable {
       subscriptions.dispose();
       for (const request of this.requests.values()) request.cancel();
       this.query.track(undefined, undefined);
+      this.dimming.show([]);
       this.panel = this.state = undefined;
     });
   }
@@ -139,6 +145,7 @@ export class Panel implements vscode.Disposable {
         return;
       }
       case "state":
+        if (!showsSameQuery(this.state, message.state)) this.dimming.show([]);
         this.state = message.state;
         this.query.track(this.program, this.state.inputs.runQuery?.goal);
         if (this.panel) this.panel.title = title(this.program);
@@ -165,7 +172,14 @@ export class Panel implements vscode.Disposable {
       (result): ToPanel => ({ type: "result", id, result }),
       (error: unknown): ToPanel => ({ type: "failure", id, message: messageOf(error) }),
     );
-    if (!request.token.isCancellationRequested) this.post(reply);
+    if (!request.token.isCancellationRequested) {
+      this.post(reply);
+      const answers = reply.type === "result" ? (reply.result as Answers) : undefined;
+      // Logical answers are followed by Prolog's, and clearing in between would flicker.
+      if (view === "runQuery" && answers?.strategy !== "logic" && this.panel?.visible) {
+        this.dimming.show(answers?.slice ?? []);
+      }
+    }
     this.requests.delete(id);
     request.dispose();
   }
@@ -194,6 +208,16 @@ export class Panel implements vscode.Disposable {
     if (this.unsent) this.unsent.push(message);
     else void this.panel?.webview.postMessage(message);
   }
+}
+
+function showsSameQuery(before: PanelState | undefined, after: PanelState): boolean {
+  const [old, now] = [before?.inputs.runQuery, after.inputs.runQuery];
+  return (
+    after.view === "runQuery" &&
+    before?.uri === after.uri &&
+    old?.goal === now?.goal &&
+    old?.strategy === now?.strategy
+  );
 }
 
 /** Beside the program, which need not have the focus: a command may come from the walkthrough. */

@@ -78,6 +78,16 @@ export interface Answers {
   error: string | null;
   culprit: Source | null;
   note: string | null;
+  /** Where Prolog loops: a part of the program in which it still does. */
+  slice: SliceClause[] | null;
+  /** The changes that are proved to end that search, as sentences. */
+  cures: string[];
+}
+
+export interface SliceClause extends Source {
+  text: string;
+  /** The pieces of its source that stay. Lines and characters count from 1. */
+  kept: { line: number; column: number; end_line: number; end_column: number }[];
 }
 
 export interface Model {

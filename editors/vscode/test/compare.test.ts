@@ -18,6 +18,8 @@ function run(instances: string[], rest: Partial<Answers> = {}): Answers {
     reason: null,
     error: null,
     culprit: null,
+    slice: null,
+    cures: [],
     note: null,
     ...rest,
   };

@@ -22,6 +22,8 @@ use crate::{
 };
 
 const MAX_TERM_SIZE: u32 = 2_000;
+/// The most calls on one branch. Each takes room on the stack, even after it has answered.
+const MAX_CALLS: usize = 1_000;
 /// The most steps that one set, or one built-in, is given.
 const STEPS_PER_TRIAL: u64 = 20_000;
 
@@ -78,14 +80,26 @@ struct Frame {
     barrier: usize,
 }
 
+pub(super) enum Outcome {
+    Loops(Proof),
+    Ends,
+    Unknown,
+}
+
+impl Outcome {
+    pub(super) fn proof(self) -> Option<Proof> {
+        if let Outcome::Loops(proof) = self { Some(proof) } else { None }
+    }
+}
+
 /// Runs a query for up to `steps`.
-pub(super) fn prove(
+pub(super) fn run(
     definitions: &Definitions<'_>,
     query: &Body,
     within: Option<&Slice>,
     steps: u64,
     cx: &Context<'_>,
-) -> Option<Proof> {
+) -> Outcome {
     let mut run = Run {
         definitions,
         last_step: cx.steps_used() + steps,
@@ -103,7 +117,11 @@ pub(super) fn prove(
         run.proof.is_silent = false;
         FAIL
     });
-    matches!(flow, Flow::Break(Stop::Proved)).then_some(run.proof)
+    match flow {
+        Flow::Break(Stop::Proved) => Outcome::Loops(run.proof),
+        Flow::Break(Stop::Unknown) => Outcome::Unknown,
+        Flow::Break(Stop::Cut(_)) | Flow::Continue(()) => Outcome::Ends,
+    }
 }
 
 impl<'a, 'c> Run<'a, 'c> {
@@ -312,9 +330,13 @@ impl<'a, 'c> Run<'a, 'c> {
         let made = self.resolve(term)?.canonical();
         self.compare_with_ancestors(predicate, &made, parent)?;
         let (number, lowered) = (self.calls.len(), self.definitions.lowered(predicate));
+        if number >= MAX_CALLS {
+            return UNKNOWN;
+        }
         let answer: Next<'_, 'a, 'c> = &|this| {
             this.calls[number].has_answered = true;
-            next(this)
+            this.charge(8)?;
+            deep(|| next(this))
         };
         self.behind_barrier(|this, barrier| {
             this.calls.push(Call {

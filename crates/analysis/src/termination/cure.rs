@@ -98,8 +98,11 @@ impl Prover<'_, '_> {
     }
 
     fn ends_with(&self, changed: &Changed<'_>, queries: &Queries) -> bool {
-        Prover { definitions: Definitions::new(&Cached::new(changed)), cx: self.cx }
-            .terminates(queries)
+        let program = Cached::new(changed);
+        let prover = Prover { definitions: Definitions::new(&program), ..Prover::new(self.cx) };
+        let ends = prover.terminates(queries);
+        self.steps.update(|used| used + prover.steps_used());
+        ends
     }
 }
 

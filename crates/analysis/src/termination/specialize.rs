@@ -361,7 +361,8 @@ impl<'a, 'c> Specializer<'a, 'c> {
         next: Next<'_, 'a, 'c>,
     ) -> Option<()> {
         let call = as_called(goal, predicate).shifted(frame.offset);
-        if is_open(predicate) {
+        let is_in_focus = self.focus.map(|members| members.iter().any(|it| it.id == predicate.id));
+        if is_open(predicate) && is_in_focus != Some(true) {
             return self.unknown(call, next);
         }
         let (count, unfolding) = (predicate.clauses.len(), self.unfolding);
@@ -381,7 +382,7 @@ impl<'a, 'c> Specializer<'a, 'c> {
             return self.clauses(predicate, &call, frame.nesting + 1, next);
         }
         let literal = self.node_for(predicate, &call)?;
-        if self.focus.is_none_or(|members| members.iter().any(|it| it.id == predicate.id)) {
+        if is_in_focus != Some(false) {
             self.emit_call(literal.clone())?;
         }
         self.succeed(call, [literal], next)

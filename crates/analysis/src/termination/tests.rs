@@ -118,6 +118,7 @@ fn cuts_and_negations_that_guard_a_recursion() {
         Some(true),
         &[
             ("down +", &format!("down(0) :- !. down(X) :- less(X, Y), down(Y). {less}")),
+            ("p -", "p(X) :- nat(X), X = s(_), !. nat(0). nat(s(X)) :- nat(X)."),
             ("down +", &format!("down(X) :- \\+ X = 0, less(X, Y), down(Y). {less}")),
         ],
     );
@@ -138,7 +139,7 @@ fn nothing_is_claimed_of_what_is_not_known() {
             ("p +", "p(X) :- X > 0, Y is X / 2, p(Y)."),
             ("p", "p :- X = f(X), p."),
             ("p", ":- table p/0. p :- q. q :- q."),
-            ("p", "p :- once(nat(_)). nat(0). nat(s(X)) :- nat(X)."),
+            ("p +", "p(_) :- once(nat(_)). nat(0). nat(s(X)) :- nat(X)."),
             ("p", "p :- nat(X), X > 0. nat(0). nat(s(X)) :- nat(X)."),
         ],
     );

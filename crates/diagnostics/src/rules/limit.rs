@@ -65,7 +65,7 @@ mod tests {
             codes(&Fixture::with_settings(&format!("{rules}{queries}"), settings))
                 .contains(&"limit")
         };
-        assert!(has_limit("q(X, Y) :- q(s(X), Y).\n"));
+        assert!(has_limit("q(X, Y) :- Z =.. [s, X], q(Z, Y).\n"));
         assert!(!has_limit("q(0, 0).\nq(s(X), Y) :- q(X, Y).\n"));
     }
 }

@@ -1,24 +1,17 @@
 mod candidates;
-mod runaway;
-mod tour;
+mod queries;
+mod slice;
 
-use herbrand_db::WrittenQuery;
+use herbrand_analysis::{Instantiation, Loop, Mode, Queries};
 use herbrand_engine::prolog::Cycle;
-use herbrand_hir::Effects;
-use herbrand_logic::{ClauseRef, GoalRef, Term};
+use herbrand_logic::{ClauseRef, GoalRef, Predicate, Term, subsumes};
 use herbrand_settings::Level;
 
-use self::{
-    candidates::{Candidate, Recursion},
-    runaway::Runaway,
-};
+use self::candidates::{Candidate, Recursion};
 use crate::{
-    effects,
-    finding::{Change, Finding, Remedy, Spot},
-    passes::findings_of,
+    finding::{Finding, Spot},
     rule::{Check, Levels, Rule},
-    site::declaration,
-    study::{Effort, Group, Passage, Study, open_query},
+    study::{Effort, Group, Study, open_query},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -32,13 +25,17 @@ facts. Reorder the goals, give the symmetric or transitive relation a name of it
 predicate tabled. A counter with no test to stop it at its base case is reported too.
 
 The witness is a ground query whose search for all answers is proved not to end, or a query in the
-file that is proved to give no answer and not to end. A generator such as `nat/1` is not reported.",
+file that is proved not to end and gives no answer. A generator such as `nat/1` is not reported.
+
+The message quotes a [failure slice](termination.md#failure-slices): a part of the program that loops
+by itself, so that the mistake is in it. Moving a goal, or a table, is offered as a fix where that is
+proved to end the search.",
     examples: Some((
         "hop(a, b).\nhop(b, c).\nreach(X, Y) :- hop(X, Y).\nreach(X, Z) :- reach(X, Y), hop(Y, Z).\n",
         "hop(a, b).\nhop(b, c).\nreach(X, Y) :- hop(X, Y).\nreach(X, Z) :- hop(X, Y), reach(Y, Z).\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Group(check_group), Check::Passage(check_queries)],
+    checks: &[Check::Group(check_group), Check::Passage(queries::check)],
 };
 
 /// The most calls of a cycle that are shown.
@@ -49,6 +46,9 @@ fn check_group(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
         return Vec::new();
     }
     let recursions = candidates::recursions(group);
+    if recursions.is_empty() || group.descends() {
+        return Vec::new();
+    }
     let candidates = candidates::find(group, &recursions);
     // After one loop, a search may not end whatever else is right or wrong.
     let cycle = candidates.iter().find_map(|candidate| {
@@ -57,9 +57,13 @@ fn check_group(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
             Some(cycle_finding(group, candidate, &it, &prove(group, candidate, &it)?))
         })
     });
-    let runaway = || recursions.iter().take(SHOWN).find_map(|it| runaway_finding(group, it));
-    let tour = || recursions.iter().take(SHOWN).find_map(|it| tour_finding(group, it));
-    cycle.or_else(runaway).or_else(tour).into_iter().collect()
+    let mut members = group.members.values().take(SHOWN);
+    let runaway = || members.find_map(|member| runaway_finding(group, member, &recursions));
+    cycle.or_else(runaway).into_iter().collect()
+}
+
+fn ground_calls(predicate: &Predicate) -> Queries {
+    Queries::in_mode(predicate, &Mode(vec![Instantiation::Ground; predicate.id.arity as usize]))
 }
 
 /// A cycle that does not pass through the suspected call is the fault of another.
@@ -95,33 +99,53 @@ fn cycle_finding(
         }
         false => (round(), "Keep a list of what was visited"),
     };
-    let line = declaration(study.view.top_level_notation(), "table", caller);
-    let first = Spot::Clause(caller.clause(0));
-    let table = Remedy::new(format!("Table `{caller}`"), first, Change::AddAbove(line));
     let explanation = format!("{cause} {advice}, or table `{caller}`.");
-    let finding = finding(study, recursion, witness, &explanation).remedies([table]);
-    if candidate.is_direct() { finding } else { with_cycle(study, finding, cycle) }
+    let finding = finding(study, recursion, witness, &explanation);
+    let finding = if candidate.is_direct() { finding } else { with_cycle(study, finding, cycle) };
+    let query = Queries::only(open_query(&caller.module, witness.clone(), 0));
+    let found = study.prove(study.view, |prover| prover.explain_loop(&query));
+    let all = ground_calls(group.members[caller]);
+    found.iter().fold(finding, |finding, found| slice::explained(study, finding, &all, found))
 }
 
-fn runaway_finding(group: &Group<'_>, recursion: &Recursion) -> Option<Finding> {
-    let (witness, explanation) = match runaway::prove(group.members[&recursion.caller], recursion)?
-    {
-        Runaway::Counter(witness) => (
-            witness,
+/// A loop in which no call comes back, because a counter or a term moves on for ever.
+fn runaway_finding(
+    group: &Group<'_>,
+    member: &Predicate,
+    recursions: &[Recursion],
+) -> Option<Finding> {
+    let (study, queries) = (&group.study, ground_calls(member));
+    let found = study.prove(study.view, |prover| prover.glance_for_loop(&queries))?;
+    let (clause, goal) = found.slice.call.as_ref()?;
+    let mut recursions = recursions.iter();
+    let recursion = recursions
+        .find(|it| it.call.clause.as_ref() == Some(clause) && it.call.id == Some(*goal))?;
+    let explanation = match recursion.call.goal.size() > recursion.head.size() {
+        _ if passes_base_case(member, &found) => {
             "This rule applies to the base case too, and counts on past it. Start its body with a \
-             test, such as `N > 0`.",
-        ),
-        Runaway::Growth(witness) => {
-            (witness, "Each call has a larger argument than the last. Recurse on a smaller one.")
+             test, such as `N > 0`."
         }
+        // A made-up number may be one that the predicate was never meant for.
+        _ if !group.effects.is_definite() && !recursion.before.is_empty() => return None,
+        true if recursion.before.is_empty() => {
+            "Each call has a larger argument than the last. Recurse on a smaller one."
+        }
+        true => {
+            "The calls go round, with a larger argument each time. Check that each step leads \
+             somewhere new."
+        }
+        false => "This call is no nearer to a fact than the one before it.",
     };
-    Some(finding(&group.study, recursion, &witness, explanation))
+    let finding = finding(study, recursion, &found.witness.goal, explanation);
+    Some(slice::explained(study, finding, &queries, &found))
 }
 
-fn tour_finding(group: &Group<'_>, recursion: &Recursion) -> Option<Finding> {
-    let explanation = "The calls follow a cycle in the facts, with a larger argument each time. \
-                       Check that each step leads somewhere new.";
-    Some(finding(&group.study, recursion, &tour::prove(group, recursion)?, explanation))
+/// Whether a counter runs away from a call that a fact with a number in it answers.
+fn passes_base_case(predicate: &Predicate, found: &Loop) -> bool {
+    let mut facts = predicate.clauses.iter().filter(|it| it.is_fact()).map(|it| it.head());
+    found.counts
+        && facts
+            .any(|it| it.args().iter().any(Term::is_number) && subsumes(it, &found.witness.goal))
 }
 
 fn finding(study: &Study<'_>, recursion: &Recursion, witness: &Term, explanation: &str) -> Finding {
@@ -129,35 +153,6 @@ fn finding(study: &Study<'_>, recursion: &Recursion, witness: &Term, explanation
     let message = format!("Prolog's search for all answers to {quoted} never ends. {explanation}");
     let finding = Finding::new(&RULE, Spot::Goal(recursion.call.clone()), message);
     Finding { witness: Some(study.printer().print(witness)), ..finding }
-}
-
-fn check_queries(passage: &Passage<'_>) -> Vec<Finding> {
-    let queries = passage.block.queries(passage.study.view.db).iter();
-    queries.filter_map(|query| check_query(passage, query)).collect()
-}
-
-fn check_query(Passage { study, block }: &Passage<'_>, written: &WrittenQuery) -> Option<Finding> {
-    let query = &written.query;
-    if !effects::of_query(study.view, query).contains(Effects::RECURSIVE) {
-        return None;
-    }
-    let cycle = study.cycle(query, Effort::Glance)?;
-    let is_reported = |clause: &ClauseRef| {
-        let findings = findings_of(study.view, &clause.predicate, block.file(study.view.db));
-        findings.iter().any(|finding| finding.code == RULE.code)
-    };
-    if !cycle.is_silent || cycle.answers_before > 0 || clauses(&cycle).take(SHOWN).any(is_reported)
-    {
-        return None;
-    }
-    let message = format!(
-        "Prolog never answers this query: the calls go round, {}. Try another order of the \
-         clauses or goals, or bind more of the arguments.",
-        chain(study, &cycle)
-    );
-    let witness = study.printer().named(&query.variables).print(&query.goal);
-    let finding = with_cycle(study, Finding::new(&RULE, written.goal(), message), &cycle);
-    Some(Finding { witness: Some(witness), ..finding })
 }
 
 fn with_cycle(study: &Study<'_>, finding: Finding, cycle: &Cycle) -> Finding {
@@ -211,6 +206,7 @@ sum --> sum, [+], [n].
 %       ^^^ warning: calls itself
 sum --> [n].
 % ?- reach(c, a).
+%    ^^^^^^^^^^^ warning: never answers
 ",
         );
     }
@@ -244,7 +240,7 @@ parent(X, Y) :- child(Y, X).
 hop(a, b). hop(b, a).
 walk(X, Y, _) :- hop(X, Y).
 walk(X, Z, Seen) :- hop(X, Y), walk(Y, Z, [Y|Seen]).
-%                              ^^^^^^^^^^^^^^^^^^^^ warning: `walk(a, a, [])`
+%                              ^^^^^^^^^^^^^^^^^^^^ warning: `walk(a, 
 safe(X, Y, _) :- hop(X, Y).
 safe(X, Z, Seen) :- hop(X, Y), \+ member(Y, Seen), safe(Y, Z, [Y|Seen]).
 ",
@@ -296,6 +292,44 @@ nat(0).
 %  ^^^^^^^ warning: never answers
 ?- nat(s(0)).
 ",
+        );
+    }
+
+    #[test]
+    fn a_written_query_that_searches_for_ever() {
+        check(
+            "loops",
+            "
+app([], L, L).
+app([X|A], B, [X|C]) :- app(A, B, C).
+sub(S, L) :- app(_, S, P), app(P, _, L).
+% ?- sub([c], [a, b]).
+%    ^^^^^^^^^^^^^^^^ warning: `sub(S, L) :- app(_, S, P), false`
+% ?- sub([b], [a, b]).
+down(0) :- !.
+down(N) :- M is N - 1, down(M).
+% ?- down(3).
+% ?- down(-1).
+%    ^^^^^^^^ warning: never answers
+",
+        );
+    }
+
+    #[test]
+    fn a_goal_is_moved_if_that_ends_the_search() {
+        check_fix(
+            "loops",
+            "e(a, b).\nr(X, Y) :- e(X, Y).\nr(X, Z) :-\n    r(X, Y), % Go on.\n    e(Y, Z).\n",
+            "e(a, b).\nr(X, Y) :- e(X, Y).\nr(X, Z) :-\n    e(Y, Z), % Go on.\n    r(X, Y).\n",
+        );
+    }
+
+    #[test]
+    fn the_goals_of_a_grammar_rule_keep_their_order() {
+        check_fix(
+            "loops",
+            "s --> s, x.\ns --> x.\nx --> [x].\n",
+            ":- table s/2.\ns --> s, x.\ns --> x.\nx --> [x].\n",
         );
     }
 

@@ -1,11 +1,8 @@
-mod shrinking;
-
 use herbrand_engine::{Caveats, Models, Reason, Status};
 use herbrand_hir::{Digraph, Effects, Goal, GoalKind, Semantics};
 use herbrand_logic::GoalRef;
 use herbrand_settings::Level;
 
-use self::shrinking::Trend;
 use crate::{
     finding::{Finding, Spot},
     rule::{Check, Levels, Rule},
@@ -20,8 +17,8 @@ pub(crate) static RULE: Rule = Rule {
 If `a` holds when `b` does not, and `b` when `a` does not, nothing settles either. The well-founded
 model calls such atoms undefined, and Prolog loops on them. The message shows the cycle.
 
-Nothing is reported where the model turns out to have no undefined atom, or where each trip round
-the cycle makes a term or a number smaller, as in `even(s(X)) :- \\+ even(X).`",
+Nothing is reported where the model turns out to have no undefined atom, or where the recursion is
+proved to end because a term or a number gets smaller, as in `even(s(X)) :- \\+ even(X).`",
     examples: Some((
         "move(a, b).\nmove(b, a).\nwins(X) :- move(X, Y), \\+ wins(Y).\n",
         "move(a, b).\nmove(b, c).\nwins(X) :- move(X, Y), \\+ wins(Y).\n",
@@ -38,7 +35,6 @@ struct Edge {
     is_negative: bool,
     /// It is negative only as the condition of `->`.
     is_condition: bool,
-    trend: Trend,
 }
 
 fn check(group: &Group<'_>) -> Option<Finding> {
@@ -46,13 +42,7 @@ fn check(group: &Group<'_>) -> Option<Finding> {
         return None;
     }
     let edges = edges(group);
-    let steady = edges.iter().filter(|edge| edge.trend != Trend::Shrinks).collect();
-    let steady_cycle = negative_cycle(group, steady);
-    let is_suspect = steady_cycle.is_some();
-    // What one call takes off a term another may put back, and then only the model can tell.
-    let may_regrow = edges.iter().any(|edge| edge.trend == Trend::Grows);
-    let any_cycle = || negative_cycle(group, edges.iter().collect()).filter(|_| may_regrow);
-    let cycle = steady_cycle.or_else(any_cycle)?;
+    let cycle = negative_cycle(group, &edges).filter(|_| !group.descends())?;
     let models: Vec<_> = group.members.keys().map(|id| group.study.model(id)).collect();
     let undefined: Vec<_> = models.iter().flat_map(|model| &model.undefined).collect();
     let is_sure =
@@ -66,11 +56,7 @@ fn check(group: &Group<'_>) -> Option<Finding> {
             let more = (undefined.len() > 4).then(|| format!("{} more", undefined.len() - 4));
             format!("That leaves {} undefined", enumerate(atoms.chain(more)))
         }
-        false
-            if !is_suspect
-                || cycle[0].is_condition
-                || models.iter().any(|it| is_impure(&it.status)) =>
-        {
+        false if cycle[0].is_condition || models.iter().any(|it| is_impure(&it.status)) => {
             return None;
         }
         false => "That may leave some of its atoms undefined".to_owned(),
@@ -105,18 +91,16 @@ fn edges(group: &Group<'_>) -> Vec<Edge> {
     let mut edges = Vec::new();
     for (from, (predicate, lowered)) in group.members.values().zip(&lowered).enumerate() {
         for (index, body) in lowered.bodies() {
-            let (clause, is_small) = (&predicate.clauses[index], body.root().term.size() < 2_000);
+            let is_small = body.root().term.size() < 2_000;
             for (to, call) in body.goals().filter_map(|call| Some((member(call)?, call))) {
                 let mut around = std::iter::successors(call.parent(), |it| it.parent());
                 let is_negation = |it: Goal<'_>| matches!(it.kind, GoalKind::Not(_));
-                let context = if is_small { body.root() } else { call };
                 edges.push(Edge {
                     from,
                     to,
                     call: call.reference(Some(predicate.id.clause(index))),
                     is_negative: call.is_negative,
                     is_condition: call.is_negative && is_small && !around.any(is_negation),
-                    trend: shrinking::trend(view, clause.head(), context, call.term()),
                 });
             }
         }
@@ -125,12 +109,12 @@ fn edges(group: &Group<'_>) -> Vec<Edge> {
 }
 
 /// A shortest cycle that starts with a negative edge.
-fn negative_cycle<'e>(group: &Group<'_>, edges: Vec<&'e Edge>) -> Option<Vec<&'e Edge>> {
+fn negative_cycle<'e>(group: &Group<'_>, edges: &'e [Edge]) -> Option<Vec<&'e Edge>> {
     let graph =
         Digraph::new(group.members.len(), edges.iter().map(|it| (it.from, it.to)).collect());
     let negative = (0..edges.len()).filter(|&at| edges[at].is_negative && graph.is_on_cycle(at));
     let first = negative.min_by_key(|&at| edges[at].is_condition)?;
-    Some(graph.cycle_through(first).into_iter().map(|at| edges[at]).collect())
+    Some(graph.cycle_through(first).into_iter().map(|at| &edges[at]).collect())
 }
 
 #[cfg(test)]

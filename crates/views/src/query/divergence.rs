@@ -15,14 +15,21 @@ const FIRST_STEPS: u64 = 20_000;
 /// On the command line it then gets this many, or a quarter of what the logic took.
 const MORE_STEPS: u64 = 2_000_000;
 
-pub(super) fn note(
+pub(super) struct Divergence {
+    pub(super) note: String,
+    /// How Prolog's search turns out, if it is proved not to end.
+    pub(super) endless: Option<Ending>,
+}
+
+pub(super) fn find(
     viewer: &Viewer<'_>,
     query: &Query,
     answers: &Answers,
     budget: &mut ReportBudget,
-) -> Option<String> {
+) -> Option<Divergence> {
+    let plain = |note| Divergence { note, endless: None };
     if answers.strategy == Strategy::Prolog {
-        return is_string_for_list(&answers.ending).then(|| STRING.to_owned());
+        return is_string_for_list(&answers.ending).then(|| plain(STRING.to_owned()));
     }
     if matches!(answers.ending, Ending::Refused(_)) || answers.answers.len() > MOST_COMPARED {
         return None;
@@ -31,21 +38,22 @@ pub(super) fn note(
         && answers.answers.is_empty()
         && let Some(id) = Reach::of_query(&viewer.program, query).undefined
     {
-        return Some(match viewer.program.is_partly_loaded() {
+        return Some(plain(match viewer.program.is_partly_loaded() {
             true => format!("it needs `{id}`, which is not loaded at this point"),
             false => wording::undefined(&id),
-        });
+        }));
     }
     let theirs = run_prolog(viewer, query, answers, budget);
     let gap = wording::strategy_gap(answers, &theirs)?;
-    Some(match &theirs.ending {
+    let note = match &theirs.ending {
         ending if is_string_for_list(ending) => format!("{gap}: {STRING}"),
         Ending::Error(ball) => {
             format!("{gap}: {}", wording::error(viewer.printer().named(&[]), ball))
         }
         ending if ending.is_endless() || gap.ends_with("repeats") => gap,
         _ => format!("{gap}, as it runs the goals in their written order"),
-    })
+    };
+    Some(Divergence { note, endless: Some(theirs.ending).filter(Ending::is_endless) })
 }
 
 const STRING: &str = "a string is not a list. Write the text in backquotes, or set the flag \

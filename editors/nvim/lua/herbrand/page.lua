@@ -10,6 +10,7 @@ local M = {}
 ---@class herbrand.Page
 ---@field lines herbrand.Line[]
 ---@field has_more? boolean Whether a higher limit would show more.
+---@field slice? herbrand.SliceClause[] The part of the program that loops.
 
 local STRATEGIES = { logic = 'by logic', prolog = "by Prolog's search" }
 
@@ -77,10 +78,18 @@ function M.answers(result, arguments)
   add_comment(lines, ('%s, %s (%s)'):format(result.summary, strategy, result.status))
   add_comment(lines, result.reason)
   add_comment(lines, result.note)
+  local slice = type(result.slice) == 'table' and result.slice or {}
+  add_comment(lines, #slice > 0 and 'This much of the program loops:' or nil)
+  for _, clause in ipairs(slice) do
+    lines[#lines + 1] = { text = clause.text, place = clause.uri and clause or nil }
+  end
+  for _, cure in ipairs(result.cures or {}) do
+    add_comment(lines, cure)
+  end
   add_comment(lines, is_text(result.output) and 'output:' or nil)
   add_text(lines, result.output, 'String')
   local has_more = result.status == 'partial' and #result.answers >= arguments.limit
-  return { lines = lines, has_more = has_more }
+  return { lines = lines, has_more = has_more, slice = slice }
 end
 
 ---@param result table The result of `herbrand.model`.

@@ -1,5 +1,6 @@
 --- The window of results: asks the server for a view, shows it, and follows its lines.
 local client = require('herbrand.client')
+local dimming = require('herbrand.dimming')
 local page = require('herbrand.page')
 
 local M = {}
@@ -47,6 +48,7 @@ local function draw(new)
     return
   end
   shown = new
+  dimming.show(shown.slice or {})
   local texts = vim.tbl_map(function(line)
     return line.text
   end, shown.lines)
@@ -195,7 +197,13 @@ local function create_window()
   }) do
     vim.keymap.set('n', key, action, { buffer = buffer, nowait = true })
   end
-  vim.api.nvim_create_autocmd('BufWipeout', { buffer = buffer, callback = cancel })
+  vim.api.nvim_create_autocmd('BufWipeout', {
+    buffer = buffer,
+    callback = function()
+      cancel()
+      dimming.show({})
+    end,
+  })
   vim.bo[buffer].filetype = 'herbrand-results'
 end
 

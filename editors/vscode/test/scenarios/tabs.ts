@@ -245,3 +245,19 @@ scenario("every tab fits the panel and has the theme's colours, light and dark",
     }
   }
 });
+
+scenario("a loop shows its failure slice, and the editor dims the rest meanwhile", async () => {
+  const opacityOf = (text: string) =>
+    page
+      .locator(".editor-instance .view-line span span", { hasText: text })
+      .last()
+      .evaluate((node) => getComputedStyle(node).opacity);
+  await editor.open("loop.pl");
+  await editor.follow("Prolog loops");
+  const slice = panel.getByRole("region", { name: "Failure slice" });
+  await slice.getByText("path(X, Y), false.").waitFor();
+  await slice.getByText(":- table path/2.").waitFor();
+  await eventually(async () => assert.equal(await opacityOf("edge"), "0.4"));
+  await ask("edge(a, X)");
+  await eventually(async () => assert.equal(await opacityOf("edge"), "1"));
+});

@@ -1,7 +1,7 @@
 // The tab of a query's answers, with the two strategies side by side where they differ.
 
 import type { Answer, Answers, Strategy } from "../../src/protocol.ts";
-import { badge, lineLink, note, problem, provableRow, row, table } from "../blocks.ts";
+import { badge, lineLink, note, problem, provableRow, row, sourceRow, table } from "../blocks.ts";
 import { agreement } from "../compare.ts";
 import { button, type Child, element } from "../dom.ts";
 import { request } from "../host.ts";
@@ -72,6 +72,7 @@ function column(session: Session, result: Answers, named: boolean): HTMLElement 
       element("h2", {}, result.summary, badge(result.status)),
     !isError && result.reason && note(result.reason, culprit),
     result.note && note(result.note),
+    result.strategy === "prolog" && failureSlice(session, result),
     result.output && element("pre", { className: "output", ariaLabel: "Output" }, result.output),
     answerTable(session, result),
     mayHaveMore && button("More answers", more, `more ${result.strategy}`),
@@ -82,6 +83,18 @@ function column(session: Session, result: Answers, named: boolean): HTMLElement 
     ),
     result.error && element("h3", {}, "The exception, as catch/3 would see it"),
     result.error && element("pre", { className: "exception" }, result.error),
+  );
+}
+
+function failureSlice(session: Session, { slice, cures }: Answers): Child {
+  if (!slice) return undefined;
+  const rows = slice.map((clause, at) => sourceRow(session, clause.text, clause, `slice ${at}`));
+  return element(
+    "section",
+    { ariaLabel: "Failure slice" },
+    element("h3", {}, "This much of the program loops"),
+    table([], rows),
+    ...cures.map((cure) => note(cure)),
   );
 }
 

@@ -54,13 +54,6 @@ pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
                 body.goals().any(|it| matches!(it.kind, GoalKind::Cut | GoalKind::If { .. }));
         }
     }
-    // A ground argument that shrinks at every call cannot come back.
-    let arity = group.members.keys().map(|id| id.arity as usize).min().unwrap_or(0);
-    if (0..arity)
-        .any(|at| found.iter().all(|it| it.head.args()[at].has_inside(&it.call.goal.args()[at])))
-    {
-        return Vec::new();
-    }
     // `again. again :- again.` is `repeat/0`, a generator.
     found.retain(|it| {
         let clauses = group.members[&it.caller].clauses.as_slice();
