@@ -3,7 +3,7 @@
 use herbrand_db::{Db, File, Place, TextRange};
 use herbrand_settings::Level;
 
-use crate::{Fix, finding::Remedy, fix};
+use crate::{Fix, finding::LazyFix, fix};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Diagnostic {
@@ -18,7 +18,7 @@ pub struct Diagnostic {
     /// The instance that violates a constraint, or the query on which Prolog loops.
     pub witness: Option<String>,
     pub tag: Option<Tag>,
-    pub(crate) remedies: Vec<Remedy<TextRange>>,
+    pub(crate) fixes: Vec<LazyFix<TextRange>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,7 +53,7 @@ impl Diagnostic {
 
     /// The ways to mend it, the likeliest first. The text must be that which was checked.
     pub fn fixes(&self, db: &dyn Db) -> Vec<Fix> {
-        fix::offered(db, self).map(|remedy| fix::of_remedy(db, self.file, remedy)).collect()
+        fix::offered(db, self).map(|fix| fix::of_remedy(db, self.file, fix)).collect()
     }
 
     /// The comment that silences it. Errors in reading have none.

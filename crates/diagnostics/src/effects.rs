@@ -1,13 +1,13 @@
 //! The effects of predicates and goals, as the rules must take them.
 //!
-//! They are those of [`herbrand_hir`], less what the rest of the text casts doubt on: a predicate
+//! They are those of [`herbrand_hir`], corrected by what the rest of the text does: a predicate
 //! that is rewritten has no known meaning, and one that may yet be provided is not undefined.
 
 use herbrand_db::{Db, Definition, Program, ProgramView};
 use herbrand_hir::{Body, Effects, Goal, Summary};
 use herbrand_logic::{Query, Symbol, Term};
 
-use crate::survey::{Survey, is_rewritten};
+use crate::usage::{ProgramUsage, is_rewritten};
 
 /// Of a predicate and all that it calls.
 #[salsa::tracked(returns(copy))]
@@ -66,7 +66,7 @@ fn adjusted(view: ProgramView<'_>, summary: &Summary) -> Effects {
             | match absent.is_defined {
                 // Only a clause with a syntax error defines it.
                 true => Effects::IMPURE,
-                false if Survey::of(view).may_provide(&absent.predicate) => Effects::DYNAMIC,
+                false if ProgramUsage::of(view).may_provide(&absent.predicate) => Effects::DYNAMIC,
                 false => Effects::UNDEFINED,
             }
     })

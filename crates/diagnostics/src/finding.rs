@@ -10,17 +10,17 @@ use crate::{Rule, Tag, rule::Levels};
 pub(crate) struct Finding {
     pub(crate) code: &'static str,
     pub(crate) levels: Levels,
-    pub(crate) spot: Spot,
+    pub(crate) anchor: Anchor,
     pub(crate) message: String,
-    pub(crate) related: Vec<(Spot, String)>,
+    pub(crate) related: Vec<(Anchor, String)>,
     pub(crate) witness: Option<String>,
     pub(crate) tag: Option<Tag>,
-    pub(crate) remedies: Vec<Remedy<Spot>>,
+    pub(crate) fixes: Vec<LazyFix<Anchor>>,
 }
 
 /// A place, said in a way that edits elsewhere do not change.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Spot {
+pub(crate) enum Anchor {
     /// Within the block that was checked, or within the file if the check is of a whole file.
     Text(TextRange),
     /// In any file. Only a check of a whole file may use it, as edits move it.
@@ -35,7 +35,7 @@ pub(crate) enum Spot {
 
 /// A fix in outline. Its edits are worked out only when someone asks for them.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Remedy<At> {
+pub(crate) struct LazyFix<At> {
     pub(crate) label: String,
     pub(crate) changes: Vec<(At, Change)>,
     pub(crate) safety: Safety,
@@ -65,57 +65,69 @@ pub(crate) enum Change {
 }
 
 impl Finding {
-    pub(crate) fn new(rule: &Rule, spot: impl Into<Spot>, message: impl Into<String>) -> Finding {
+    pub(crate) fn new(
+        rule: &Rule,
+        anchor: impl Into<Anchor>,
+        message: impl Into<String>,
+    ) -> Finding {
         Finding {
             code: rule.code,
             levels: rule.levels,
-            spot: spot.into(),
+            anchor: anchor.into(),
             message: message.into(),
             related: Vec::new(),
             witness: None,
             tag: None,
-            remedies: Vec::new(),
+            fixes: Vec::new(),
         }
     }
 
-    pub(crate) fn related(mut self, spot: impl Into<Spot>, message: impl Into<String>) -> Finding {
-        self.related.push((spot.into(), message.into()));
+    pub(crate) fn related(
+        mut self,
+        anchor: impl Into<Anchor>,
+        message: impl Into<String>,
+    ) -> Finding {
+        self.related.push((anchor.into(), message.into()));
         self
     }
 
-    pub(crate) fn remedies(mut self, more: impl IntoIterator<Item = Remedy<Spot>>) -> Finding {
-        self.remedies.extend(more);
+    pub(crate) fn fixes(mut self, more: impl IntoIterator<Item = LazyFix<Anchor>>) -> Finding {
+        self.fixes.extend(more);
         self
     }
 }
 
-impl Remedy<Spot> {
-    pub(crate) fn new(label: impl Into<String>, spot: impl Into<Spot>, change: Change) -> Self {
-        Remedy { label: label.into(), changes: vec![(spot.into(), change)], safety: Safety::Unsafe }
+impl LazyFix<Anchor> {
+    pub(crate) fn new(label: impl Into<String>, anchor: impl Into<Anchor>, change: Change) -> Self {
+        LazyFix {
+            label: label.into(),
+            changes: vec![(anchor.into(), change)],
+            safety: Safety::Unsafe,
+        }
     }
 
-    pub(crate) fn respell(spot: impl Into<Spot>, name: &str) -> Self {
-        Remedy::new(format!("Change to `{name}`"), spot, Change::Replace(name.to_owned()))
+    pub(crate) fn respell(anchor: impl Into<Anchor>, name: &str) -> Self {
+        LazyFix::new(format!("Change to `{name}`"), anchor, Change::Replace(name.to_owned()))
     }
 
-    pub(crate) fn and(mut self, spot: impl Into<Spot>, change: Change) -> Self {
-        self.changes.push((spot.into(), change));
+    pub(crate) fn and(mut self, anchor: impl Into<Anchor>, change: Change) -> Self {
+        self.changes.push((anchor.into(), change));
         self
     }
 
     pub(crate) fn safe_if(self, is_safe: bool) -> Self {
-        Remedy { safety: if is_safe { Safety::Safe } else { Safety::Unsafe }, ..self }
+        LazyFix { safety: if is_safe { Safety::Safe } else { Safety::Unsafe }, ..self }
     }
 }
 
-impl From<TextRange> for Spot {
-    fn from(range: TextRange) -> Spot {
-        Spot::Text(range)
+impl From<TextRange> for Anchor {
+    fn from(range: TextRange) -> Anchor {
+        Anchor::Text(range)
     }
 }
 
-impl From<Located<'_>> for Spot {
-    fn from(term: Located<'_>) -> Spot {
-        Spot::Text(term.range())
+impl From<Located<'_>> for Anchor {
+    fn from(term: Located<'_>) -> Anchor {
+        Anchor::Text(term.range())
     }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::{
     Diagnostic,
-    finding::{Change, Remedy, Safety},
+    finding::{Change, LazyFix, Safety},
     rules::{internal_error, syntax_error},
     silence::MARKER,
 };
@@ -41,8 +41,8 @@ pub fn apply(text: &str, edits: &[Edit]) -> String {
 /// The diagnostics are those of one file. Checking the result may offer more.
 pub fn safe_edits(db: &dyn Db, diagnostics: &[Diagnostic]) -> (Vec<Edit>, usize) {
     let safe = diagnostics.iter().filter_map(|diagnostic| {
-        let remedy = safe_remedy(db, diagnostic)?;
-        let edits = of_remedy(db, diagnostic.file, remedy).edits;
+        let fix = safe_remedy(db, diagnostic)?;
+        let edits = of_remedy(db, diagnostic.file, fix).edits;
         Some((edits.first()?.range.cover(edits.last()?.range), edits))
     });
     let mut safe: Vec<_> = safe.collect();
@@ -55,8 +55,8 @@ pub fn safe_edits(db: &dyn Db, diagnostics: &[Diagnostic]) -> (Vec<Edit>, usize)
 pub(crate) fn safe_remedy<'d>(
     db: &dyn Db,
     diagnostic: &'d Diagnostic,
-) -> Option<&'d Remedy<TextRange>> {
-    diagnostic.remedies.iter().find(|remedy| match &remedy.safety {
+) -> Option<&'d LazyFix<TextRange>> {
+    diagnostic.fixes.iter().find(|fix| match &fix.safety {
         Safety::Unsafe => false,
         Safety::Safe => true,
         Safety::UnlessConstant(name) => {
@@ -71,13 +71,13 @@ pub(crate) fn safe_remedy<'d>(
 pub(crate) fn offered<'d>(
     db: &dyn Db,
     diagnostic: &'d Diagnostic,
-) -> impl Iterator<Item = &'d Remedy<TextRange>> + use<'d> {
-    let (first, last) = match diagnostic.remedies.split_first() {
+) -> impl Iterator<Item = &'d LazyFix<TextRange>> + use<'d> {
+    let (first, last) = match diagnostic.fixes.split_first() {
         Some((mark, constants)) if matches!(mark.safety, Safety::UnlessConstant(_)) => {
             let is_safe = constants.is_empty() || safe_remedy(db, diagnostic).is_some();
             (if is_safe { &[] } else { constants }, Some(mark))
         }
-        _ => (diagnostic.remedies.as_slice(), None),
+        _ => (diagnostic.fixes.as_slice(), None),
     };
     first.iter().chain(last)
 }
@@ -103,12 +103,12 @@ fn constants(db: &dyn Db, program: Program) -> FxHashSet<String> {
     names.into_iter().map(|name| name.to_lowercase()).collect()
 }
 
-pub(crate) fn of_remedy(db: &dyn Db, file: File, remedy: &Remedy<TextRange>) -> Fix {
+pub(crate) fn of_remedy(db: &dyn Db, file: File, fix: &LazyFix<TextRange>) -> Fix {
     let layout = Layout::of(db, file);
-    let changes = remedy.changes.iter();
+    let changes = fix.changes.iter();
     let mut edits: Vec<_> = changes.flat_map(|(at, change)| layout.edits(*at, change)).collect();
     edits.sort_by_key(|edit| edit.range.start());
-    Fix { label: remedy.label.clone(), edits }
+    Fix { label: fix.label.clone(), edits }
 }
 
 pub(crate) fn silencer(db: &dyn Db, diagnostic: &Diagnostic) -> Option<Fix> {

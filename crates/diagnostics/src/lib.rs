@@ -7,13 +7,16 @@
 //! A rule is a file in `rules/`. Its checks give findings that hold no absolute offset, so they
 //! are memoised by block or by group of recursive predicates; `report` places and filters them.
 
+mod clause_context;
 mod cuts;
 mod diagnostic;
 mod effects;
+mod eval_context;
 mod finding;
 mod fix;
 #[cfg(test)]
 mod fixture;
+mod message;
 mod modes;
 mod passes;
 mod reorder;
@@ -21,10 +24,8 @@ mod report;
 mod rule;
 mod rules;
 mod silence;
-mod site;
 mod spelling;
-mod study;
-mod survey;
+mod usage;
 
 use herbrand_db::{Db, File};
 

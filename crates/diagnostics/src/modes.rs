@@ -6,7 +6,7 @@ use herbrand_analysis::{
 };
 use herbrand_hir::Goal;
 
-use crate::site::Site;
+use crate::clause_context::ClauseContext;
 
 /// What may be spent on one call, to learn what it does with its unbound arguments.
 const STEPS_PER_CALL: u64 = 4_000;
@@ -16,16 +16,16 @@ const STEPS_PER_CALL: u64 = 4_000;
 ///
 /// With `analysis` it sees through calls. Without, as typing waits for it, a call may bind anything.
 pub(crate) fn follow<'a>(
-    site: &'a Site<'a>,
+    cx: &'a ClauseContext<'a>,
     analysis: Option<&Context<'_>>,
     mut visit: impl FnMut(Goal<'a>, &Progress<'a>),
 ) -> Option<Unevaluable<'a>> {
-    let in_head = site.head.map_or(0, |head| head.term.variable_bound());
+    let in_head = cx.head.map_or(0, |head| head.term.variable_bound());
     let callees = &mut |id: &_, free| {
         let (whole, own) = analysis.map(|it| (it, it.with_steps(STEPS_PER_CALL)))?;
         whole.charge(1).ok()?;
         let fate = unbound::fate(&own, id, free);
         whole.charge(own.steps_used()).ok().and(fate)
     };
-    unbound::follow(site.body()?, (in_head, site.variables.len() as u32), callees, &mut visit)
+    unbound::follow(cx.body()?, (in_head, cx.variables.len() as u32), callees, &mut visit)
 }

@@ -9,11 +9,11 @@ use rustc_hash::FxHashSet;
 
 use crate::{
     RULES,
-    finding::{Finding, Spot},
+    clause_context::ClauseContext,
+    eval_context::{BlockContext, Checked, EvalContext, SccContext, file_meter, second_try_meter},
+    finding::{Anchor, Finding},
     rule::Check,
     rules::{function_symbol, internal_error, limit, unchecked},
-    site::Site,
-    study::{Group, Outcome, Passage, Study, file_meter, second_try_meter},
 };
 
 /// The most findings of one rule in one sentence. More would tell nobody anything new.
@@ -41,7 +41,7 @@ pub(crate) fn immediate(view: ProgramView<'_>, file: File) -> Findings {
 pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
     let db = view.db;
     let (mut meter, mut paid_for) = (file_meter(view), FxHashSet::default());
-    let mut pay = |outcome: &Outcome<'db>| {
+    let mut pay = |outcome: &Checked<'db>| {
         let models = outcome.models.iter().filter(|&&it| paid_for.insert(it));
         let cost = models.fold(outcome.steps, |sum, &it| sum.saturating_add(view.model_cost(it)));
         meter.charge(cost).is_ok()
@@ -53,7 +53,7 @@ pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
     {
         let mut found = match is_within_budget {
             true => {
-                let outcome = check_passage(db, placed.block);
+                let outcome = check_block(db, placed.block);
                 is_within_budget = pay(outcome);
                 outcome.findings.clone()
             }
@@ -62,14 +62,14 @@ pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
         if let Some(meter) = second_tries.as_mut().filter(|it| !it.is_overdrawn())
             && found.iter().any(|finding| finding.code == unchecked::RULE.code)
         {
-            let outcome = check_passage_again(db, placed.block);
+            let outcome = check_block_again(db, placed.block);
             _ = meter.charge(outcome.steps);
             found.clone_from(&outcome.findings);
         }
         findings.extend(found.into_iter().map(|it| (placed.offset, it)));
     }
     let components = components_in(view, file).into_iter();
-    let groups = components.map(|it| (TextSize::new(0), check_group(db, it, file)));
+    let groups = components.map(|it| (TextSize::new(0), check_scc(db, it, file)));
     let calls = view.blocks(file).iter().map(|it| (it.offset, check_calls(db, it.block)));
     let mut outcomes = groups.chain(calls);
     while is_within_budget && let Some((offset, outcome)) = outcomes.next() {
@@ -124,10 +124,10 @@ fn check_sentences<'db>(db: &'db dyn Db, block: Block<'db>) -> Vec<Finding> {
             continue;
         }
         let Some(located) = block.located(db, item) else { continue };
-        let site = Site::new(db, block, statement, &located);
+        let cx = ClauseContext::new(db, block, statement, &located);
         for (code, check) in &checks {
             if let Check::Sentence(check) = check {
-                let found = guarded(code, item.range, || check(&site));
+                let found = guarded(code, item.range, || check(&cx));
                 findings.extend(found.into_iter().take(MAX_PER_SENTENCE));
             }
         }
@@ -136,38 +136,38 @@ fn check_sentences<'db>(db: &'db dyn Db, block: Block<'db>) -> Vec<Finding> {
 }
 
 #[salsa::tracked]
-fn check_passage<'db>(db: &'db dyn Db, block: Block<'db>) -> Outcome<'db> {
-    run_passage_checks(Study::new(block.program(db).view(db)), block)
+fn check_block<'db>(db: &'db dyn Db, block: Block<'db>) -> Checked<'db> {
+    run_block_checks(EvalContext::new(block.program(db).view(db)), block)
 }
 
 /// For a block with something `unchecked`, where the host allows a second try.
 #[salsa::tracked]
-fn check_passage_again<'db>(db: &'db dyn Db, block: Block<'db>) -> Outcome<'db> {
+fn check_block_again<'db>(db: &'db dyn Db, block: Block<'db>) -> Checked<'db> {
     let view = block.program(db).view(db);
     let budget = view.second_try_budget().unwrap_or(view.budget());
-    run_passage_checks(Study::for_second_try(view, budget), block)
+    run_block_checks(EvalContext::for_second_try(view, budget), block)
 }
 
-fn run_passage_checks<'db>(study: Study<'db>, block: Block<'db>) -> Outcome<'db> {
-    let (db, passage) = (study.view.db, Passage { study, block });
+fn run_block_checks<'db>(eval: EvalContext<'db>, block: Block<'db>) -> Checked<'db> {
+    let (db, cx) = (eval.view.db, BlockContext { eval, block });
     let mut findings = Vec::new();
     for (code, check) in checks(block.file(db).settings(db)) {
-        if let Check::Passage(check) = check {
-            findings.extend(guarded(code, TextRange::default(), || check(&passage)));
+        if let Check::Block(check) = check {
+            findings.extend(guarded(code, TextRange::default(), || check(&cx)));
         }
     }
-    passage.study.conclude(findings)
+    cx.eval.conclude(findings)
 }
 
 #[salsa::tracked]
-fn check_calls<'db>(db: &'db dyn Db, block: Block<'db>) -> Outcome<'db> {
-    let (study, mut findings) = (Study::new(block.program(db).view(db)), Vec::new());
+fn check_calls<'db>(db: &'db dyn Db, block: Block<'db>) -> Checked<'db> {
+    let (eval, mut findings) = (EvalContext::new(block.program(db).view(db)), Vec::new());
     let calls = |(code, check): (_, &Check)| {
         if let Check::Calls(check) = check { Some((code, *check)) } else { None }
     };
     let checks: Vec<_> = checks(block.file(db).settings(db)).filter_map(calls).collect();
     if checks.is_empty() || block.scope(db).activity == Activity::Skipped {
-        return study.conclude(findings);
+        return eval.conclude(findings);
     }
     for item in block.items(db) {
         let Ok(statement) = &item.statement else { continue };
@@ -175,26 +175,26 @@ fn check_calls<'db>(db: &'db dyn Db, block: Block<'db>) -> Outcome<'db> {
         let Some(located) = has_body.then(|| block.located(db, item)).flatten() else {
             continue;
         };
-        let site = Site::new(db, block, statement, &located);
+        let cx = ClauseContext::new(db, block, statement, &located);
         for (code, check) in &checks {
-            let found = guarded(code, item.range, || study.analyse(|cx| check(&site, cx)));
+            let found = guarded(code, item.range, || eval.analyse(|analysis| check(&cx, analysis)));
             findings.extend(found.into_iter().take(MAX_PER_SENTENCE));
         }
     }
-    study.conclude(findings)
+    eval.conclude(findings)
 }
 
 #[salsa::tracked]
-fn check_group<'db>(db: &'db dyn Db, component: Component<'db>, file: File) -> Outcome<'db> {
-    let group = Group::new(db, component);
+fn check_scc<'db>(db: &'db dyn Db, component: Component<'db>, file: File) -> Checked<'db> {
+    let scc = SccContext::new(db, component);
     let mut findings = Vec::new();
     for (code, check) in checks(file.settings(db)) {
-        if let Check::Group(check) = check {
-            let head = Spot::Head(group.members[0].id.clause(0));
-            findings.extend(guarded(code, head, || check(&group, &findings)));
+        if let Check::Scc(check) = check {
+            let head = Anchor::Head(scc.members[0].id.clause(0));
+            findings.extend(guarded(code, head, || check(&scc, &findings)));
         }
     }
-    group.study.conclude(findings)
+    scc.eval.conclude(findings)
 }
 
 fn checks(settings: &Settings) -> impl Iterator<Item = (&'static str, &'static Check)> {
@@ -204,11 +204,11 @@ fn checks(settings: &Settings) -> impl Iterator<Item = (&'static str, &'static C
 
 fn guarded(
     code: &str,
-    spot: impl Into<Spot>,
+    anchor: impl Into<Anchor>,
     check: impl FnOnce() -> Vec<Finding>,
 ) -> Vec<Finding> {
     catch_panic(check).unwrap_or_else(|panic| {
-        vec![internal_error::finding(&format!("the rule `{code}`"), spot.into(), &panic)]
+        vec![internal_error::finding(&format!("the rule `{code}`"), anchor.into(), &panic)]
     })
 }
 

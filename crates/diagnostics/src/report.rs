@@ -9,11 +9,11 @@ use rustc_hash::FxHashSet;
 
 use crate::{
     Diagnostic, Related, Severity,
-    finding::{Finding, Remedy, Spot},
+    clause_context::written_head,
+    finding::{Anchor, Finding, LazyFix},
     passes::{Findings, catch_panic},
     rules::internal_error,
     silence::Silence,
-    site::written_head,
 };
 
 type Pass = fn(ProgramView<'_>, File) -> Findings;
@@ -64,8 +64,8 @@ fn in_program(view: ProgramView<'_>, file: File, pass: Pass) -> Vec<Diagnostic> 
 
 fn bare(finding: Finding, severity: Severity, Place { file, range }: Place) -> Diagnostic {
     let Finding { code, message, witness, tag, .. } = finding;
-    let (related, remedies) = (Vec::new(), Vec::new());
-    Diagnostic { code, severity, file, range, message, related, witness, tag, remedies }
+    let (related, fixes) = (Vec::new(), Vec::new());
+    Diagnostic { code, severity, file, range, message, related, witness, tag, fixes }
 }
 
 struct Placer<'db> {
@@ -77,43 +77,43 @@ struct Placer<'db> {
 impl Placer<'_> {
     fn diagnostic(&self, mut finding: Finding, settings: &Settings) -> Option<Diagnostic> {
         let severity = finding.levels.severity(finding.code, settings)?;
-        let place = self.place_here(&finding.spot)?;
+        let place = self.place_here(&finding.anchor)?;
         let related = finding
             .related
             .drain(..)
-            .filter_map(|(spot, message)| Some(Related { place: self.place(&spot)?, message }));
+            .filter_map(|(anchor, message)| Some(Related { place: self.place(&anchor)?, message }));
         let related = related.collect();
-        let remedies = finding.remedies.drain(..).filter_map(|it| self.remedy(it)).collect();
-        Some(Diagnostic { related, remedies, ..bare(finding, severity, place) })
+        let fixes = finding.fixes.drain(..).filter_map(|it| self.fix(it)).collect();
+        Some(Diagnostic { related, fixes, ..bare(finding, severity, place) })
     }
 
-    fn remedy(&self, remedy: Remedy<Spot>) -> Option<Remedy<TextRange>> {
-        let Remedy { label, changes, safety } = remedy;
+    fn fix(&self, fix: LazyFix<Anchor>) -> Option<LazyFix<TextRange>> {
+        let LazyFix { label, changes, safety } = fix;
         let changes = changes.into_iter().map(|(at, it)| Some((self.place_here(&at)?.range, it)));
-        Some(Remedy { label, changes: changes.collect::<Option<_>>()?, safety })
+        Some(LazyFix { label, changes: changes.collect::<Option<_>>()?, safety })
     }
 
-    fn place_here(&self, spot: &Spot) -> Option<Place> {
-        self.place(spot).filter(|place| place.file == self.file)
+    fn place_here(&self, anchor: &Anchor) -> Option<Place> {
+        self.place(anchor).filter(|place| place.file == self.file)
     }
 
-    fn place(&self, spot: &Spot) -> Option<Place> {
+    fn place(&self, anchor: &Anchor) -> Option<Place> {
         let db = self.view.db;
-        match spot {
-            Spot::Text(range) => Some(Place { file: self.file, range: *range + self.origin }),
-            Spot::Clause(clause) => Some(self.view.clause(clause)?.place(db)),
-            Spot::Head(clause) => {
+        match anchor {
+            Anchor::Text(range) => Some(Place { file: self.file, range: *range + self.origin }),
+            Anchor::Clause(clause) => Some(self.view.clause(clause)?.place(db)),
+            Anchor::Head(clause) => {
                 let sentence = self.view.clause(clause)?;
                 Some(Place { range: head_range(db, sentence), ..sentence.place(db) })
             }
-            Spot::Name(clause) => {
+            Anchor::Name(clause) => {
                 let sentence = self.view.clause(clause)?;
                 let name = written_head(sentence.located(db)?.root())?.span().name;
                 Some(sentence.place_of(db, name))
             }
-            Spot::Elsewhere(place) => Some(*place),
-            Spot::Goal(goal) => self.view.goal_place(goal),
-            Spot::Argument(goal, index) => self.argument(goal, *index),
+            Anchor::Elsewhere(place) => Some(*place),
+            Anchor::Goal(goal) => self.view.goal_place(goal),
+            Anchor::Argument(goal, index) => self.argument(goal, *index),
         }
     }
 

@@ -6,9 +6,9 @@ use herbrand_settings::{Level, Profile, Settings};
 
 use crate::{
     RULES, Severity,
+    clause_context::ClauseContext,
+    eval_context::{BlockContext, SccContext},
     finding::Finding,
-    site::Site,
-    study::{Group, Passage},
 };
 
 pub struct Rule {
@@ -35,15 +35,15 @@ pub(crate) struct Levels {
 /// The first two kinds make the immediate tier, and the others the evaluated one.
 pub(crate) enum Check {
     /// Of each sentence, memoised by block.
-    Sentence(fn(&Site<'_>) -> Vec<Finding>),
+    Sentence(fn(&ClauseContext<'_>) -> Vec<Finding>),
     /// Of a whole file. It runs after every edit, so it must be cheap.
     File(fn(ProgramView<'_>, File) -> Vec<Finding>),
     /// Of each sentence that has a body, given the analyses of what it calls.
-    Calls(fn(&Site<'_>, &Context<'_>) -> Vec<Finding>),
+    Calls(fn(&ClauseContext<'_>, &Context<'_>) -> Vec<Finding>),
     /// Of each group of mutually recursive predicates, given what earlier rules found in it.
-    Group(fn(&Group<'_>, &[Finding]) -> Vec<Finding>),
+    Scc(fn(&SccContext<'_>, &[Finding]) -> Vec<Finding>),
     /// Of the queries and constraints of each block.
-    Passage(fn(&Passage<'_>) -> Vec<Finding>),
+    Block(fn(&BlockContext<'_>) -> Vec<Finding>),
 }
 
 impl Rule {

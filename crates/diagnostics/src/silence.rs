@@ -10,7 +10,7 @@ pub(crate) const MARKER: &str = "herbrand:";
 
 /// One code in a silencing comment. The ranges are within its block.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Allowance {
+pub(crate) struct Suppression {
     pub(crate) code: TextRange,
     /// From the comment to the end of the clause after it, or `None` for the whole file.
     scope: Option<TextRange>,
@@ -26,9 +26,9 @@ impl<'db> Silence<'db> {
         let whole = TextRange::up_to(TextSize::of(file.text(db)));
         let mut style_off: FxHashMap<&str, TextSize> = FxHashMap::default();
         for placed in view.blocks(file) {
-            for allowance in allowances(db, placed.block) {
-                let scope = allowance.scope.map_or(whole, |scope| scope + placed.offset);
-                silence.add(&placed.block.text(db)[allowance.code], scope);
+            for suppression in suppressions(db, placed.block) {
+                let scope = suppression.scope.map_or(whole, |scope| scope + placed.offset);
+                silence.add(&placed.block.text(db)[suppression.code], scope);
             }
             let Some(last) = placed.sentences(db).next_back() else { continue };
             for (code, is_on) in last.item.directive().map(style_checks).unwrap_or_default() {
@@ -63,7 +63,7 @@ impl<'db> Silence<'db> {
 }
 
 #[salsa::tracked(returns(deref))]
-pub(crate) fn allowances<'db>(db: &'db dyn Db, block: Block<'db>) -> Vec<Allowance> {
+pub(crate) fn suppressions<'db>(db: &'db dyn Db, block: Block<'db>) -> Vec<Suppression> {
     let (text, mut found) = (block.text(db), Vec::new());
     if !text.contains(MARKER) {
         return found;
@@ -75,7 +75,7 @@ pub(crate) fn allowances<'db>(db: &'db dyn Db, block: Block<'db>) -> Vec<Allowan
         let scope = (!is_file).then_some(comment.cover(reach));
         for code in list.split(',').map(str::trim).filter(|code| !code.is_empty()) {
             let start = TextSize::new((code.as_ptr().addr() - text.as_ptr().addr()) as u32);
-            found.push(Allowance { code: TextRange::at(start, TextSize::of(code)), scope });
+            found.push(Suppression { code: TextRange::at(start, TextSize::of(code)), scope });
         }
     }
     found

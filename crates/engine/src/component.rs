@@ -216,7 +216,7 @@ impl<'a> Component<'a> {
         let mut all_ended = true;
         for (done, member) in self.members.iter().enumerate() {
             // Tables are shared, so the first member may do the work of all. But once one has
-            // failed to end, the others probably will too, and each deserves its sample.
+            // failed to end, the others probably will too, and each should get its sample.
             let waiting = (self.members.len() - done) as u64;
             let parts = if all_ended { waiting.min(2) } else { waiting };
             let steps = self.step_limit().saturating_sub(self.steps) / parts;

@@ -23,7 +23,7 @@ pub struct Model {
     pub(crate) summary: ComponentSummary,
 }
 
-/// What a model hands on to the predicates that call it, so that none needs to look further down.
+/// What the callers of a component need to know of it and of all below it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct ComponentSummary {
     pub(crate) effects: Effects,

@@ -21,23 +21,23 @@ pub struct Grounding {
     pub has_functions: bool,
     /// Built-ins may yield terms that the program does not name, and those are not listed.
     pub computes_terms: bool,
-    pub universe: Listed<Term>,
-    pub base: Listed<(PredicateId, Term)>,
+    pub universe: Prefix<Term>,
+    pub base: Prefix<(PredicateId, Term)>,
     /// A variable that is local to a negation stays, with its number in the clause.
-    pub instances: Listed<(ClauseRef, Term)>,
+    pub instances: Prefix<(ClauseRef, Term)>,
     /// The predicates that have clauses which could not be read or are not definite.
     pub incomplete: Vec<PredicateId>,
 }
 
 /// The first of what may be very many.
 #[derive(Debug, Clone)]
-pub struct Listed<T> {
+pub struct Prefix<T> {
     pub items: Vec<T>,
     /// How many there are up to the depth, unless they are too many to count.
     pub total: Option<u64>,
 }
 
-impl<T> Listed<T> {
+impl<T> Prefix<T> {
     pub fn is_whole(&self) -> bool {
         self.total == Some(self.items.len() as u64)
     }
@@ -90,7 +90,7 @@ pub fn ground(context: Context<'_>, goal: Option<&Query>, depth: Option<usize>) 
         invented,
         has_functions: !signature.functions.is_empty(),
         computes_terms: signature.computes_terms,
-        universe: Listed { items: universe.terms, total },
+        universe: Prefix { items: universe.terms, total },
         base,
         instances,
         incomplete: incomplete.collect(),
@@ -108,7 +108,7 @@ impl Lister<'_> {
     fn list<T: Clone>(
         &self,
         patterns: impl Iterator<Item = (T, FxIndexSet<Var>, Term)>,
-    ) -> Listed<(T, Term)> {
+    ) -> Prefix<(T, Term)> {
         let Universe { terms, is_whole } = self.universe;
         let (mut items, mut total, mut nodes) = (Vec::new(), Some(0u64), 0);
         for (source, variables, pattern) in patterns {
@@ -127,6 +127,6 @@ impl Lister<'_> {
             items[start..]
                 .sort_by(|(_, a), (_, b)| a.size().cmp(&b.size()).then_with(|| compare(a, b)));
         }
-        Listed { items, total }
+        Prefix { items, total }
     }
 }

@@ -24,13 +24,13 @@ mod why;
 pub use crate::{
     clark::{Completion, Definition, clark},
     formula::{Spelling, distinct_names},
-    ground::{Grounding, Listed, ground},
+    ground::{Grounding, Prefix, ground},
     notations::{ClausalForm, Disjunction, Notations},
     size::{BYTES_PER_SYMBOL, printed_size},
-    sld::{Open, Outcome, Selection, SldNode, SldTree, Step, sld},
+    sld::{Leaf, Open, Selection, SldNode, SldTree, Step, sld},
     solver::Truth,
     stages::{Derived, Stages, stages, stages_of},
     unify::{Unification, Unifier, UnifyRule, UnifyStep, unify},
-    verify::{Doubt, Specification, Verdict, Verification, verify},
+    verify::{Specification, Undecided, Verdict, Verification, verify},
     why::{Attempt, Basis, Proof, ProofNode, Why, why},
 };

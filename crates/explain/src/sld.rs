@@ -42,7 +42,7 @@ pub struct SldNode {
     /// What running that goal writes.
     pub output: String,
     /// Only a leaf has one.
-    pub outcome: Option<Outcome>,
+    pub outcome: Option<Leaf>,
     pub children: Vec<SldNode>,
     /// It is proved that Prolog's search enters this node and never leaves it.
     pub lost: bool,
@@ -62,7 +62,7 @@ pub enum Step {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Outcome {
+pub enum Leaf {
     /// The value of each variable of the query, and the constraints that are left on them.
     Success {
         values: Vec<Term>,
@@ -113,11 +113,11 @@ impl SldTree {
 
     /// Whether no leaf is open.
     pub fn is_finite(&self) -> bool {
-        !self.nodes().any(|node| matches!(node.outcome, Some(Outcome::Open(_))))
+        !self.nodes().any(|node| matches!(node.outcome, Some(Leaf::Open(_))))
     }
 
     fn is_cut_short(&self) -> bool {
-        self.nodes().any(|node| matches!(&node.outcome, Some(Outcome::Open(it)) if it.is_limit()))
+        self.nodes().any(|node| matches!(&node.outcome, Some(Leaf::Open(it)) if it.is_limit()))
     }
 }
 

@@ -51,11 +51,11 @@ pub struct Verdict {
     /// How many were found, listed or not.
     pub found: usize,
     /// Why some atom was left undecided.
-    pub doubt: Option<Doubt>,
+    pub undecided: Option<Undecided>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Doubt {
+pub enum Undecided {
     Program(Reason),
     /// The reason speaks of the specification's clauses.
     Spec(Reason),
@@ -67,12 +67,12 @@ pub enum Doubt {
 
 impl Verdict {
     pub fn holds(&self) -> Option<bool> {
-        if self.found > 0 { Some(false) } else { self.doubt.is_none().then_some(true) }
+        if self.found > 0 { Some(false) } else { self.undecided.is_none().then_some(true) }
     }
 
     fn add(&mut self, predicate: &PredicateId, finding: &Finding, most: usize) {
         self.found += finding.outside.len();
-        self.doubt = self.doubt.take().or_else(|| finding.doubt.clone());
+        self.undecided = self.undecided.take().or_else(|| finding.undecided.clone());
         let atoms = finding.outside.iter().map(|atom| (predicate.clone(), atom.clone()));
         self.counterexamples.extend(atoms);
         let smaller = |a: &Term, b: &Term| a.size().cmp(&b.size()).then_with(|| compare(a, b));
@@ -96,7 +96,7 @@ impl Verification {
     /// The universe is finite, and all its atoms were decided.
     pub fn is_exhaustive(&self) -> bool {
         let verdicts = [&self.model, &self.given, &self.correct, &self.complete];
-        self.universe_is_finite && verdicts.iter().all(|verdict| verdict.doubt.is_none())
+        self.universe_is_finite && verdicts.iter().all(|verdict| verdict.undecided.is_none())
     }
 }
 
@@ -110,7 +110,7 @@ pub fn verify(
     let mut signature = Signature::of(context.program, &own_predicates(context.program));
     let worlds = Worlds::new(context.program, spec, signature.predicates.iter().cloned());
     if worlds.specified.is_empty() {
-        let open = Verdict { doubt: Some(Doubt::Unrelated), ..Verdict::default() };
+        let open = Verdict { undecided: Some(Undecided::Unrelated), ..Verdict::default() };
         let [model, given, correct, complete] = [(); 4].map(|()| open.clone());
         return Verification { model, given, correct, complete, ..Verification::default() };
     }

@@ -6,9 +6,9 @@ use herbrand_views::{StrategyName, Viewer};
 
 use crate::{
     Position,
+    fragment::Fragment,
     occurrence::{Name, Occurrence, Role},
     outline::defined_by,
-    passage::Passage,
 };
 
 /// A goal that is longer than this is cut off in a title.
@@ -59,21 +59,21 @@ pub enum View {
 
 /// Those for the goal at the position come first, then those for its predicate and its program.
 pub fn actions(db: &dyn Db, position: Position, workspace: &[File]) -> Vec<Action> {
-    let Some(passage) = Passage::at(db, position) else { return Vec::new() };
-    let viewer = Viewer::new(passage.view, position.file, None).on(passage.view);
-    let goal = goal_at(passage, position);
-    let mut views = passage.query().map(|it| query_views(passage, it)).unwrap_or_default();
-    views.extend(goal.iter().flat_map(|goal| goal_views(passage, goal)));
+    let Some(fragment) = Fragment::at(db, position) else { return Vec::new() };
+    let viewer = Viewer::new(fragment.view, position.file, None).on(fragment.view);
+    let goal = goal_at(fragment, position);
+    let mut views = fragment.query().map(|it| query_views(fragment, it)).unwrap_or_default();
+    views.extend(goal.iter().flat_map(|goal| goal_views(fragment, goal)));
     let called =
         goal.and_then(|it| if let Name::Predicate(id) = it.name { Some(id) } else { None });
-    if let Some(id) = called.or_else(|| defined_by(passage))
-        && passage.view.definition(&id).is_some()
+    if let Some(id) = called.or_else(|| defined_by(fragment))
+        && fragment.view.definition(&id).is_some()
     {
         views.extend(predicate_views(&viewer, &id));
     }
-    if defined_by(passage).is_some() {
+    if defined_by(fragment).is_some() {
         views.extend([View::Ground, View::Graph]);
-        views.extend(specifications(passage.view, position.file, workspace));
+        views.extend(specifications(fragment.view, position.file, workspace));
     }
     let mut actions: Vec<Action> = Vec::new();
     for view in views {
@@ -125,8 +125,8 @@ impl View {
     }
 }
 
-pub(crate) fn query_views(passage: Passage<'_>, query: &WrittenQuery) -> Vec<View> {
-    let mut all = passage.view.queries(passage.file());
+pub(crate) fn query_views(fragment: Fragment<'_>, query: &WrittenQuery) -> Vec<View> {
+    let mut all = fragment.view.queries(fragment.file());
     let occurrence = all.find(|it| std::ptr::eq(it.written, query)).and_then(|it| it.occurrence);
     let run = |strategy| View::Query { goal: query.text.clone(), occurrence, strategy };
     vec![
@@ -142,8 +142,8 @@ pub(crate) fn predicate_views(viewer: &Viewer<'_>, id: &PredicateId) -> [View; 3
 }
 
 /// For a head or a call, taken by itself.
-pub(crate) fn goal_views(passage: Passage<'_>, occurrence: &Occurrence) -> Vec<View> {
-    let Some((clause, term)) = passage.clause().zip(occurrence.term.as_ref()) else {
+pub(crate) fn goal_views(fragment: Fragment<'_>, occurrence: &Occurrence) -> Vec<View> {
+    let Some((clause, term)) = fragment.clause().zip(occurrence.term.as_ref()) else {
         return Vec::new();
     };
     let text = |notation, term| source_text(notation, clause.variables(), term);
@@ -151,21 +151,21 @@ pub(crate) fn goal_views(passage: Passage<'_>, occurrence: &Occurrence) -> Vec<V
         _ if term.size() > MAX_GOAL_SIZE => Vec::new(),
         (Name::Builtin(builtin), [left, right]) if matches!(builtin.name, "=" | "\\=") => {
             // This view reads its terms without a program, and so without its operators.
-            let standard = Notation::new(passage.notation().dialect);
+            let standard = Notation::new(fragment.notation().dialect);
             vec![View::Unify { left: text(&standard, left), right: text(&standard, right) }]
         }
         (Name::Predicate(id), args) if args.len() == id.arity as usize => {
-            let call = PredicateId::of(passage.module(), term);
+            let call = PredicateId::of(fragment.module(), term);
             if call
-                .and_then(|call| passage.view.definition(&call))
-                .is_none_or(|it| it.id(passage.view.db) != id)
+                .and_then(|call| fragment.view.definition(&call))
+                .is_none_or(|it| it.id(fragment.view.db) != id)
             {
                 return Vec::new();
             }
-            let goal = text(passage.notation(), term);
+            let goal = text(fragment.notation(), term);
             let why = term.is_ground().then(|| View::Why { atom: goal.clone() });
             // A query that is this goal alone has its tree already.
-            let is_query = passage.query().is_some_and(|query| query.query.goal == *term);
+            let is_query = fragment.query().is_some_and(|query| query.query.goal == *term);
             why.into_iter()
                 .chain((!is_query).then_some(View::Sld { goal, occurrence: None }))
                 .collect()
@@ -175,12 +175,12 @@ pub(crate) fn goal_views(passage: Passage<'_>, occurrence: &Occurrence) -> Vec<V
 }
 
 /// The innermost head or call that the position is in.
-fn goal_at(passage: Passage<'_>, position: Position) -> Option<Occurrence> {
+fn goal_at(fragment: Fragment<'_>, position: Position) -> Option<Occurrence> {
     let is_goal = |it: &Occurrence| {
         matches!(it.role, Role::Head | Role::Call)
             && it.term.as_ref().is_none_or(|term| matches!(Goal::of(term), Goal::Call(_)))
     };
-    let goals = passage.occurrences().into_iter().filter(is_goal);
+    let goals = fragment.occurrences().into_iter().filter(is_goal);
     goals
         .filter(|it| it.extent.contains_inclusive(position.offset))
         .min_by_key(|it| it.extent.len())

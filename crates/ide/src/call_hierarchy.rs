@@ -5,10 +5,10 @@ use herbrand_logic::{FxIndexMap, PredicateId};
 
 use crate::{
     Position, Symbol, SymbolKind,
+    fragment::Fragment,
     navigation::name_at,
     occurrence::{Name, Role},
-    outline::{Group, defined_by},
-    passage::Passage,
+    outline::{ClauseGroup, defined_by},
     search,
 };
 
@@ -21,15 +21,15 @@ pub struct Calls {
 
 /// The predicate that is named at a position, if it has clauses.
 pub fn predicate_at(db: &dyn Db, position: Position) -> Option<Symbol> {
-    let (passage, target) = name_at(db, position)?;
+    let (fragment, target) = name_at(db, position)?;
     let Name::Predicate(id) = &target.name else { return None };
-    predicate_symbol(passage.view, id, passage)
+    predicate_symbol(fragment.view, id, fragment)
 }
 
 pub fn incoming_calls(db: &dyn Db, position: Position) -> Vec<Calls> {
-    let Some((passage, target)) = name_at(db, position) else { return Vec::new() };
+    let Some((fragment, target)) = name_at(db, position) else { return Vec::new() };
     let mut callers: FxIndexMap<_, Calls> = FxIndexMap::default();
-    for (caller, call) in search::everywhere(passage, &target).found {
+    for (caller, call) in search::everywhere(fragment, &target).found {
         if call.role != Role::Call {
             continue;
         }
@@ -44,11 +44,11 @@ pub fn incoming_calls(db: &dyn Db, position: Position) -> Vec<Calls> {
 }
 
 pub fn outgoing_calls(db: &dyn Db, position: Position) -> Vec<Calls> {
-    let Some(passage) = Passage::at(db, position) else { return Vec::new() };
-    let view = passage.view;
-    let clauses = match passage.occurrence_at(position.offset).map(|it| it.name) {
+    let Some(fragment) = Fragment::at(db, position) else { return Vec::new() };
+    let view = fragment.view;
+    let clauses = match fragment.occurrence_at(position.offset).map(|it| it.name) {
         Some(Name::Predicate(id)) => clauses(view, &id).collect(),
-        _ => vec![passage],
+        _ => vec![fragment],
     };
     let mut callees: FxIndexMap<PredicateId, Vec<TextRange>> = FxIndexMap::default();
     for clause in clauses {
@@ -63,20 +63,20 @@ pub fn outgoing_calls(db: &dyn Db, position: Position) -> Vec<Calls> {
         }
     }
     let calls =
-        |(id, ranges)| Some(Calls { symbol: predicate_symbol(view, &id, passage)?, ranges });
+        |(id, ranges)| Some(Calls { symbol: predicate_symbol(view, &id, fragment)?, ranges });
     callees.into_iter().filter_map(calls).collect()
 }
 
-fn clauses<'db>(view: ProgramView<'db>, id: &PredicateId) -> impl Iterator<Item = Passage<'db>> {
+fn clauses<'db>(view: ProgramView<'db>, id: &PredicateId) -> impl Iterator<Item = Fragment<'db>> {
     let sentences = view.definition(id).into_iter().flat_map(move |it| view.sentences_of(it));
-    sentences.map(move |sentence| Passage::of(view, sentence))
+    sentences.map(move |sentence| Fragment::of(view, sentence))
 }
 
 /// Its clauses in the file of `near`, or else in the first file that has any.
-fn predicate_symbol(view: ProgramView<'_>, id: &PredicateId, near: Passage<'_>) -> Option<Symbol> {
+fn predicate_symbol(view: ProgramView<'_>, id: &PredicateId, near: Fragment<'_>) -> Option<Symbol> {
     let first = clauses(view, id).find(|it| it.file() == near.file());
     let first = first.or_else(|| clauses(view, id).next())?;
-    let mut group = Group { id: id.clone(), first, range: first.range(), clauses: 0 };
+    let mut group = ClauseGroup { id: id.clone(), first, range: first.range(), clauses: 0 };
     for clause in clauses(view, id).filter(|it| it.file() == first.file()) {
         group.range = group.range.cover(clause.range());
         group.clauses += 1;
@@ -84,13 +84,13 @@ fn predicate_symbol(view: ProgramView<'_>, id: &PredicateId, near: Passage<'_>) 
     Some(group.symbol())
 }
 
-fn query(passage: Passage<'_>) -> Symbol {
-    let line = passage.text().lines().next().unwrap_or_default().trim_end();
-    let place = passage.place(passage.range());
+fn query(fragment: Fragment<'_>) -> Symbol {
+    let line = fragment.text().lines().next().unwrap_or_default().trim_end();
+    let place = fragment.place(fragment.range());
     Symbol {
         name: line[..line.floor_char_boundary(60)].to_owned(),
         kind: SymbolKind::Query,
-        detail: format!("line {}", place.line(passage.view.db)),
+        detail: format!("line {}", place.line(fragment.view.db)),
         place,
         focus: TextRange::empty(place.range.start()),
     }

@@ -5,8 +5,8 @@ use herbrand_db::{Activity, Db, File, TextRange};
 use herbrand_hir::{Callee, resolve};
 
 use crate::{
+    fragment::{Fragment, blocks_in},
     occurrence::{Name, Occurrence, Role},
-    passage::{Passage, blocks_in},
     program_of,
 };
 
@@ -32,10 +32,11 @@ pub enum Colour {
 /// The names that meet a range, in the order of the text.
 pub fn colours(db: &dyn Db, file: File, range: TextRange) -> Vec<(TextRange, Colour)> {
     let view = program_of(db, file);
-    let passages = blocks_in(view, file, range).iter().flat_map(|&block| Passage::all(view, block));
-    let names = passages.filter(|it| it.range().intersect(range).is_some()).flat_map(|passage| {
-        let occurrences = passage.occurrences().into_iter();
-        occurrences.filter_map(move |it| Some((it.range, colour(passage, &it)?)))
+    let fragments =
+        blocks_in(view, file, range).iter().flat_map(|&block| Fragment::all(view, block));
+    let names = fragments.filter(|it| it.range().intersect(range).is_some()).flat_map(|fragment| {
+        let occurrences = fragment.occurrences().into_iter();
+        occurrences.filter_map(move |it| Some((it.range, colour(fragment, &it)?)))
     });
     let names = names.filter(|(own, _)| own.intersect(range).is_some_and(|it| !it.is_empty()));
     let mut names: Vec<_> = names.take(MAX_COLOURED).collect();
@@ -43,16 +44,16 @@ pub fn colours(db: &dyn Db, file: File, range: TextRange) -> Vec<(TextRange, Col
     names
 }
 
-fn colour(passage: Passage<'_>, occurrence: &Occurrence) -> Option<Colour> {
+fn colour(fragment: Fragment<'_>, occurrence: &Occurrence) -> Option<Colour> {
     let is_word = !occurrence.is_operator
         || occurrence.spelling.starts_with(herbrand_logic::is_identifier_char);
     Some(match (&occurrence.name, occurrence.role) {
         (_, Role::Directive) => Colour::Directive,
         (Name::Predicate(_), Role::Head) => Colour::Head,
         (Name::Predicate(id), Role::Call)
-            if passage.view.definition(id).is_none()
-                && resolve(&passage.view, id) == Callee::Undefined
-                && passage.block.scope(passage.view.db).activity == Activity::Active =>
+            if fragment.view.definition(id).is_none()
+                && resolve(&fragment.view, id) == Callee::Undefined
+                && fragment.block.scope(fragment.view.db).activity == Activity::Active =>
         {
             Colour::Undefined
         }

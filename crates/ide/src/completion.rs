@@ -15,10 +15,10 @@ use self::snippets::{CLAUSES, DIRECTIVES, GOALS, Template};
 use crate::{
     Evaluation, Markup, Position,
     documentation::{Documentation, origin, variable_in},
+    fragment::Fragment,
     fuzzy::Match,
     nesting::hidden_arguments,
     outline::is_grammar_rule,
-    passage::Passage,
     typing::{Callable, Typing},
 };
 
@@ -209,7 +209,8 @@ impl<'db> List<'_, 'db> {
             Callable::Own(definition) => {
                 let clauses = definition.predicate(view.db).clauses.len();
                 let first = view.sentences_of(definition).next();
-                let is_nonterminal = first.is_some_and(|it| is_grammar_rule(Passage::of(view, it)));
+                let is_nonterminal =
+                    first.is_some_and(|it| is_grammar_rule(Fragment::of(view, it)));
                 (herbrand_views::wording::count(clauses, "clause"), is_nonterminal)
             }
             Callable::Builtin(_) if !name.starts_with(char::is_alphabetic) => return None,

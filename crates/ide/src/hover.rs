@@ -17,9 +17,9 @@ use crate::{
     Evaluation, Markup, Position, View,
     actions::{goal_views, predicate_views, query_views},
     documentation::{Documentation, call_text, origin},
+    fragment::Fragment,
     occurrence::{Name, Occurrence, Role},
     outline::indicator,
-    passage::Passage,
     summary,
 };
 
@@ -34,13 +34,13 @@ pub struct Hover {
 }
 
 pub fn hover(db: &dyn Db, position: Position, evaluation: Evaluation) -> Option<Hover> {
-    let passage = Passage::at(db, position)?;
-    let occurrence = passage.occurrence_at(position.offset)?;
-    let viewer = Viewer::new(passage.view, position.file, None);
-    let viewer = if evaluation == Evaluation::Allowed { viewer } else { viewer.on(passage.view) };
+    let fragment = Fragment::at(db, position)?;
+    let occurrence = fragment.occurrence_at(position.offset)?;
+    let viewer = Viewer::new(fragment.view, position.file, None);
+    let viewer = if evaluation == Evaluation::Allowed { viewer } else { viewer.on(fragment.view) };
     let mut page = Page {
         viewer,
-        passage,
+        fragment,
         at: &occurrence,
         evaluation,
         text: Markup::default(),
@@ -65,7 +65,7 @@ pub fn hover(db: &dyn Db, position: Position, evaluation: Evaluation) -> Option<
 
 struct Page<'a, 'db> {
     viewer: Viewer<'db>,
-    passage: Passage<'db>,
+    fragment: Fragment<'db>,
     at: &'a Occurrence,
     evaluation: Evaluation,
     text: Markup,
@@ -77,10 +77,10 @@ impl Page<'_, '_> {
         let view = self.viewer.program;
         let Some(definition) = view.definition(id) else { return self.undefined(id) };
         let first =
-            view.sentences_of(definition).next().map(|it| Passage::of(self.passage.view, it));
+            view.sentences_of(definition).next().map(|it| Fragment::of(self.fragment.view, it));
         let clauses = definition.predicate(view.db).clauses.len();
         let mut notes = vec![wording::count(clauses, "clause")];
-        let elsewhere = first.map(Passage::file).filter(|&file| file != self.viewer.file);
+        let elsewhere = first.map(Fragment::file).filter(|&file| file != self.viewer.file);
         let file_name = |file: File| file.path(view.db).file_name().unwrap_or_default().display();
         notes[0].extend(elsewhere.map(|file| format!(" in {}", file_name(file))));
         for (property, note) in [(Property::Dynamic, "dynamic"), (Property::Table, "tabled")] {
@@ -98,7 +98,7 @@ impl Page<'_, '_> {
             Evaluation::Allowed => facts::write(&mut self.text, &self.viewer, definition, goal),
             Evaluation::Skipped => _ = self.text.words(STILL_EVALUATING),
         }
-        self.views = goal_views(self.passage, self.at);
+        self.views = goal_views(self.fragment, self.at);
         self.views.extend(predicate_views(&self.viewer, id));
     }
 
@@ -149,45 +149,45 @@ impl Page<'_, '_> {
             Role::Directive => &mut self.text,
             _ => self.text.append(&text),
         };
-        self.views = goal_views(self.passage, self.at);
+        self.views = goal_views(self.fragment, self.at);
     }
 
     fn variable(&mut self, name: &str) {
         let variable = self.at.term.as_ref().and_then(Term::as_var);
-        let Some((clause, variable)) = self.passage.clause().zip(variable) else { return };
+        let Some((clause, variable)) = self.fragment.clause().zip(variable) else { return };
         self.text.code(name).words(" · ");
         match self.evaluation {
             Evaluation::Allowed => {
-                values::write(&mut self.text, &self.viewer, self.passage, &clause, variable);
+                values::write(&mut self.text, &self.viewer, self.fragment, &clause, variable);
             }
             Evaluation::Skipped => _ = self.text.words(STILL_EVALUATING),
         }
     }
 
     fn neck(&mut self) {
-        let query = self.passage.query();
+        let query = self.fragment.query();
         let is_logic =
-            query.is_some() || !matches!(self.passage.statement(), Some(Statement::Directive(_)));
-        let clause = self.passage.clause().filter(|_| is_logic);
+            query.is_some() || !matches!(self.fragment.statement(), Some(Statement::Directive(_)));
+        let clause = self.fragment.clause().filter(|_| is_logic);
         let Some((clause, notations)) = clause.and_then(|clause| {
-            let notations = Notations::of(&self.passage.view, self.passage.module(), &clause)?;
+            let notations = Notations::of(&self.fragment.view, self.fragment.module(), &clause)?;
             Some((clause, notations))
         }) else {
-            self.views = query.map(|it| query_views(self.passage, it)).unwrap_or_default();
+            self.views = query.map(|it| query_views(self.fragment, it)).unwrap_or_default();
             return self.operator();
         };
         if self.at.spelling == "-->" {
             let translation = self.clause_text(&clause);
             self.text.strong("As a clause").block("prolog", &translation);
         }
-        let body = Body::of_clause(&self.passage.view, self.passage.module(), &clause);
+        let body = Body::of_clause(&self.fragment.view, self.fragment.module(), &clause);
         if let Some(reason @ NoModel::Goal(_, Obstacle::Impure(_))) =
             Summary::of([body.root()]).no_model
         {
             let reason = reason.into();
             let cause = wording::reason(&self.viewer, &reason, clause.variables());
             self.text.paragraph().strong("No formula of logic").words(" · ").prose(&cause);
-            self.views = query.map(|it| query_views(self.passage, it)).unwrap_or_default();
+            self.views = query.map(|it| query_views(self.fragment, it)).unwrap_or_default();
             return;
         }
         self.text.paragraph().strong("As an implication").block("text", &notations.implication());
@@ -212,12 +212,12 @@ impl Page<'_, '_> {
         }
         self.views = query.map_or_else(
             || vec![View::Stages, View::Ground, View::Graph],
-            |it| query_views(self.passage, it),
+            |it| query_views(self.fragment, it),
         );
     }
 
     fn operator(&mut self) {
-        let (name, notation) = (&self.at.spelling, self.passage.notation());
+        let (name, notation) = (&self.at.spelling, self.fragment.notation());
         let fixities: &[Fixity] = match self.at.term.as_ref().map(|term| term.args().len()) {
             _ if matches!(self.at.name, Name::Operator(_)) => {
                 &[Fixity::Prefix, Fixity::Infix, Fixity::Postfix]

@@ -12,6 +12,7 @@ mod documentation;
 #[cfg(test)]
 mod fixture;
 mod formatting;
+mod fragment;
 mod fuzzy;
 mod hover;
 mod lenses;
@@ -21,7 +22,6 @@ mod navigation;
 mod nesting;
 mod occurrence;
 mod outline;
-mod passage;
 mod rename;
 mod search;
 mod signature;

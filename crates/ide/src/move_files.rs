@@ -7,7 +7,7 @@ use herbrand_logic::{
     FxIndexMap, FxIndexSet, Notation, Printer, Term, is_atom_start, quote_atom, strip_module,
 };
 
-use crate::{Position, passage::Passage};
+use crate::{Position, fragment::Fragment};
 
 /// A file or a folder that is about to move. Both paths are absolute.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -90,15 +90,15 @@ fn edit(db: &dyn Db, load: &Load, moves: &[Move]) -> Option<(Place, String)> {
         path.insert_str(0, "./");
     }
 
-    let passage = Passage::at(db, Position { file: load.file, offset: load.range.start() })?;
-    let directive = passage.block.located(db, passage.item()?)?;
+    let fragment = Fragment::at(db, Position { file: load.file, offset: load.range.start() })?;
+    let directive = fragment.block.located(db, fragment.item()?)?;
     let source =
-        directive.root().subterms().find(|it| it.range() + passage.offset == load.range)?;
+        directive.root().subterms().find(|it| it.range() + fragment.offset == load.range)?;
     let source = strip_module(source).1;
     let replaced = if is_library { source.args().next()? } else { source };
-    let range = replaced.range() + passage.offset;
+    let range = replaced.range() + fragment.offset;
     let is_quoted = load.file.text(db)[range].starts_with('\'');
-    Some((passage.place(range), spelling(&path, name, is_quoted, passage.notation())))
+    Some((fragment.place(range), spelling(&path, name, is_quoted, fragment.notation())))
 }
 
 /// The way from a folder to a file. Between two drives there is none, and the path stays absolute.

@@ -5,9 +5,9 @@ use herbrand_logic::{FxIndexSet, Property};
 
 use crate::{
     MAX_LISTED, Position,
+    fragment::Fragment,
     occurrence::{Name, Occurrence, Role},
     outline::head_range,
-    passage::Passage,
     program_of, search,
 };
 
@@ -26,21 +26,21 @@ pub fn definitions(db: &dyn Db, position: Position) -> Vec<Place> {
     if let Some(LoadOutcome::File(file)) = load.map(|load| &load.outcome) {
         return vec![Place { file: *file, range: TextRange::default() }];
     }
-    let Some((passage, target)) = name_at(db, position) else { return Vec::new() };
+    let Some((fragment, target)) = name_at(db, position) else { return Vec::new() };
     let declarations = |target: &Occurrence, role| {
-        let found = search::everywhere(passage, target).found.into_iter();
+        let found = search::everywhere(fragment, target).found.into_iter();
         found
             .filter(|(_, it)| it.role == role)
-            .map(|(passage, it)| passage.place(it.range))
+            .map(|(fragment, it)| fragment.place(it.range))
             .collect()
     };
     match &target.name {
         Name::Variable(_) => {
-            let first = search::in_file(passage, &target).into_iter().take(1);
-            first.map(|(_, it)| passage.place(it.range)).collect()
+            let first = search::in_file(fragment, &target).into_iter().take(1);
+            first.map(|(_, it)| fragment.place(it.range)).collect()
         }
         Name::Predicate(id) => {
-            let view = passage.view;
+            let view = fragment.view;
             // Only what is not static can have clauses that a directive has asserted.
             let is_static = view.definition(id).is_some_and(|it| {
                 !it.declarations(db).has(Property::Dynamic)
@@ -49,7 +49,7 @@ pub fn definitions(db: &dyn Db, position: Position) -> Vec<Place> {
             let source = if is_static { view } else { view.as_loaded() };
             let sentences =
                 source.definition(id).into_iter().flat_map(|it| source.sentences_of(it));
-            let clauses = sentences.take(MAX_LISTED).map(|sentence| Passage::of(view, sentence));
+            let clauses = sentences.take(MAX_LISTED).map(|sentence| Fragment::of(view, sentence));
             let heads: FxIndexSet<_> = clauses.map(|it| it.place(head_range(it, id))).collect();
             if !heads.is_empty() {
                 return heads.into_iter().collect();
@@ -68,8 +68,8 @@ pub fn definitions(db: &dyn Db, position: Position) -> Vec<Place> {
 
 /// In every program that shares the name.
 pub fn references(db: &dyn Db, position: Position) -> Vec<Reference> {
-    let Some((passage, target)) = name_at(db, position) else { return Vec::new() };
-    search::everywhere(passage, &target).found.into_iter().map(reference).collect()
+    let Some((fragment, target)) = name_at(db, position) else { return Vec::new() };
+    search::everywhere(fragment, &target).found.into_iter().map(reference).collect()
 }
 
 /// The references within the file. Operators of the language are too many to be of use.
@@ -78,22 +78,22 @@ pub fn highlights(db: &dyn Db, position: Position) -> Vec<Reference> {
         Some((_, target)) if target.is_operator && matches!(target.name, Name::Builtin(_)) => {
             Vec::new()
         }
-        Some((passage, target)) => {
-            search::in_file(passage, &target).into_iter().map(reference).collect()
+        Some((fragment, target)) => {
+            search::in_file(fragment, &target).into_iter().map(reference).collect()
         }
         None => Vec::new(),
     }
 }
 
-pub(crate) fn name_at(db: &dyn Db, position: Position) -> Option<(Passage<'_>, Occurrence)> {
-    let passage = Passage::at(db, position)?;
-    let occurrence = passage.occurrence_at(position.offset)?;
-    (occurrence.name != Name::Neck).then_some((passage, occurrence))
+pub(crate) fn name_at(db: &dyn Db, position: Position) -> Option<(Fragment<'_>, Occurrence)> {
+    let fragment = Fragment::at(db, position)?;
+    let occurrence = fragment.occurrence_at(position.offset)?;
+    (occurrence.name != Name::Neck).then_some((fragment, occurrence))
 }
 
-fn reference((passage, occurrence): (Passage<'_>, Occurrence)) -> Reference {
+fn reference((fragment, occurrence): (Fragment<'_>, Occurrence)) -> Reference {
     Reference {
-        place: passage.place(occurrence.range),
+        place: fragment.place(occurrence.range),
         is_definition: occurrence.role == Role::Head,
     }
 }

@@ -1,4 +1,4 @@
-//! What each name in a passage stands for. Navigation, rename, hover and colours all rest on this.
+//! What each name in a fragment stands for. Navigation, rename, hover and colours all rest on this.
 
 mod broken;
 mod read;
@@ -8,7 +8,7 @@ use herbrand_db::{ProgramView, TextRange};
 use herbrand_hir::{Callee, resolve};
 use herbrand_logic::{PredicateId, Symbol, Term};
 
-use crate::passage::{Content, Passage};
+use crate::fragment::{Content, Fragment};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Occurrence {
@@ -31,7 +31,7 @@ pub(crate) enum Name {
     /// In the module that defines it; if none does, in the module that calls it.
     Predicate(PredicateId),
     Builtin(&'static Builtin),
-    /// Within its passage.
+    /// Within its fragment.
     Variable(Symbol),
     /// An atom or a functor, with its arity.
     Constant(Symbol, u32),
@@ -54,12 +54,12 @@ pub(crate) enum Role {
     Data,
 }
 
-pub(crate) fn find(passage: Passage<'_>) -> Vec<Occurrence> {
-    let mut found = match passage.content {
-        Content::Example(example) => read::query(passage, example),
-        Content::Sentence(item) => match passage.block.located(passage.view.db, item) {
-            Some(sentence) => read::sentence(passage, &sentence),
-            None => broken::sentence(passage),
+pub(crate) fn find(fragment: Fragment<'_>) -> Vec<Occurrence> {
+    let mut found = match fragment.content {
+        Content::Example(example) => read::query(fragment, example),
+        Content::Sentence(item) => match fragment.block.located(fragment.view.db, item) {
+            Some(sentence) => read::sentence(fragment, &sentence),
+            None => broken::sentence(fragment),
         },
     };
     found.sort_by_key(|occurrence| occurrence.range.start());
@@ -85,7 +85,7 @@ impl Name {
 }
 
 impl Occurrence {
-    /// Whether two occurrences in one passage stand for the same thing.
+    /// Whether two occurrences in one fragment stand for the same thing.
     pub(crate) fn is_same(&self, other: &Occurrence) -> bool {
         match &self.name {
             Name::Variable(name) if name == "_" => self.range == other.range,

@@ -6,9 +6,9 @@ use herbrand_syntax::tokens;
 
 use crate::{
     MAX_LISTED,
+    fragment::Fragment,
     fuzzy::Match,
     occurrence::{Name, Role},
-    passage::Passage,
     program_of,
 };
 
@@ -34,7 +34,7 @@ pub enum SymbolKind {
 }
 
 pub fn document_symbols(db: &dyn Db, file: File) -> Vec<Symbol> {
-    groups(program_of(db, file), file).iter().map(Group::symbol).collect()
+    groups(program_of(db, file), file).iter().map(ClauseGroup::symbol).collect()
 }
 
 /// The predicates whose indicators have the letters of `query`, the best matches first.
@@ -50,44 +50,49 @@ pub fn workspace_symbols(db: &dyn Db, files: &[File], query: &str) -> Vec<Symbol
 }
 
 /// Clauses of one predicate that follow each other.
-pub(crate) struct Group<'db> {
+pub(crate) struct ClauseGroup<'db> {
     pub(crate) id: PredicateId,
-    pub(crate) first: Passage<'db>,
+    pub(crate) first: Fragment<'db>,
     pub(crate) range: TextRange,
     pub(crate) clauses: usize,
 }
 
 /// A clause with a syntax error counts for the predicate that it seems to define.
-pub(crate) fn groups(view: ProgramView<'_>, file: File) -> Vec<Group<'_>> {
-    let mut groups: Vec<Group<'_>> = Vec::new();
+pub(crate) fn groups(view: ProgramView<'_>, file: File) -> Vec<ClauseGroup<'_>> {
+    let mut groups: Vec<ClauseGroup<'_>> = Vec::new();
     for sentence in view.sentences(file) {
         view.db.unwind_if_revision_cancelled();
         let is_full = groups.len() == MAX_LISTED;
-        let passage = Passage::of(view, sentence);
-        let Some(id) = defined_by(passage) else { continue };
+        let fragment = Fragment::of(view, sentence);
+        let Some(id) = defined_by(fragment) else { continue };
         match groups.last_mut() {
             Some(last) if last.id == id => {
                 last.range = last.range.cover(sentence.range());
                 last.clauses += 1;
             }
             _ if is_full => break,
-            _ => groups.push(Group { id, first: passage, range: sentence.range(), clauses: 1 }),
+            _ => groups.push(ClauseGroup {
+                id,
+                first: fragment,
+                range: sentence.range(),
+                clauses: 1,
+            }),
         }
     }
     groups
 }
 
 /// The predicate that a sentence is a clause of.
-pub(crate) fn defined_by(passage: Passage<'_>) -> Option<PredicateId> {
-    let module = passage.module();
-    match &passage.item()?.statement {
+pub(crate) fn defined_by(fragment: Fragment<'_>) -> Option<PredicateId> {
+    let module = fragment.module();
+    match &fragment.item()?.statement {
         Ok(Statement::Clause(clause)) => PredicateId::of_qualified(module, clause.head()),
         Ok(other) => PredicateId::of_qualified(module, other.heads().first()?),
         Err(error) => match error.seems_to_define.first()? {
             (name, Some(arity)) => {
                 Some(PredicateId { module: module.clone(), name: name.clone(), arity: *arity })
             }
-            (name, None) => passage.occurrences().into_iter().find_map(|it| match it.name {
+            (name, None) => fragment.occurrences().into_iter().find_map(|it| match it.name {
                 Name::Predicate(id) if it.role == Role::Head && id.name == *name => Some(id),
                 _ => None,
             }),
@@ -96,7 +101,7 @@ pub(crate) fn defined_by(passage: Passage<'_>) -> Option<PredicateId> {
 }
 
 /// Where a clause names its predicate.
-pub(crate) fn head_range(clause: Passage<'_>, id: &PredicateId) -> TextRange {
+pub(crate) fn head_range(clause: Fragment<'_>, id: &PredicateId) -> TextRange {
     let (text, dialect) = (clause.block.text(clause.view.db), clause.notation().dialect);
     let first = tokens(text, clause.range_in_block(), dialect).next();
     if let Some(name) = first.filter(|it| it.kind.is_name() && it.name(text, dialect) == *id.name) {
@@ -107,19 +112,19 @@ pub(crate) fn head_range(clause: Passage<'_>, id: &PredicateId) -> TextRange {
 }
 
 /// As its author would write it: `name/arity`, or `name//arity` if this clause is a grammar rule.
-pub(crate) fn indicator(id: &PredicateId, clause: Option<Passage<'_>>) -> String {
+pub(crate) fn indicator(id: &PredicateId, clause: Option<Fragment<'_>>) -> String {
     if id.arity >= 2 && clause.is_some_and(is_grammar_rule) {
         return format!("{}//{}", quote_atom(&id.name), id.arity - 2);
     }
     id.to_string()
 }
 
-pub(crate) fn is_grammar_rule(clause: Passage<'_>) -> bool {
+pub(crate) fn is_grammar_rule(clause: Fragment<'_>) -> bool {
     let located = || clause.block.located(clause.view.db, clause.item()?);
     clause.text().contains("-->") && located().is_none_or(|it| it.term.is("-->", 2))
 }
 
-impl Group<'_> {
+impl ClauseGroup<'_> {
     pub(crate) fn symbol(&self) -> Symbol {
         Symbol {
             name: indicator(&self.id, Some(self.first)),

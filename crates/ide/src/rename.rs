@@ -19,9 +19,9 @@ use herbrand_views::{Viewer, wording};
 use self::meaning::Meaning;
 use crate::{
     MAX_LISTED, Position,
+    fragment::Fragment,
     navigation::name_at,
     occurrence::{Name, Occurrence, Role},
-    passage::Passage,
     search::{self, Usages},
 };
 
@@ -59,22 +59,23 @@ pub fn prepare_rename(db: &dyn Db, position: Position) -> Result<TextRange, Refu
 
 /// An atom may be given with or without its quotes.
 pub fn rename(db: &dyn Db, position: Position, new_name: &str) -> Result<Renaming, Refusal> {
-    let (passage, mut target) = renamable(db, position)?;
-    let (new_name, usages) = (new_name.trim(), own(search::everywhere(passage, &target), &target)?);
+    let (fragment, mut target) = renamable(db, position)?;
+    let (new_name, usages) =
+        (new_name.trim(), own(search::everywhere(fragment, &target), &target)?);
     if let Name::Variable(old) = &target.name {
-        check_variable(passage, &usages, old, new_name)?;
+        check_variable(fragment, &usages, old, new_name)?;
         return Ok(Renaming {
             places: places(&usages).into_iter().collect(),
             text: new_name.to_owned(),
         });
     }
-    let new = atom(new_name, passage.notation())?;
+    let new = atom(new_name, fragment.notation())?;
     let text = quote_atom(&new).into_owned();
     if new == target.spelling {
         return Ok(Renaming { places: places(&usages).into_iter().collect(), text });
     }
-    let mut usages = follow(passage, &mut target, &new, usages)?;
-    check_atom(passage, &mut usages, &target, &new)?;
+    let mut usages = follow(fragment, &mut target, &new, usages)?;
+    check_atom(fragment, &mut usages, &target, &new)?;
     let mut places = places(&usages);
     if let Name::Predicate(id) = &target.name {
         let files: FxIndexMap<_, _> =
@@ -97,13 +98,13 @@ fn own<'db>(mut usages: Usages<'db>, target: &Occurrence) -> Result<Usages<'db>,
 }
 
 fn places(usages: &Usages<'_>) -> FxIndexSet<Place> {
-    usages.found.iter().map(|(passage, it)| passage.place(it.range)).collect()
+    usages.found.iter().map(|(fragment, it)| fragment.place(it.range)).collect()
 }
 
 /// Follows the name through the program's data. A term that is only ever a call of one predicate
 /// makes that predicate the target.
 fn follow<'db>(
-    origin: Passage<'db>,
+    origin: Fragment<'db>,
     target: &mut Occurrence,
     new: &Symbol,
     mut usages: Usages<'db>,
@@ -141,15 +142,15 @@ fn refuse<T>(reason: impl Into<String>) -> Result<T, Refusal> {
     Err(Refusal(reason.into()))
 }
 
-fn renamable(db: &dyn Db, position: Position) -> Result<(Passage<'_>, Occurrence), Refusal> {
+fn renamable(db: &dyn Db, position: Position) -> Result<(Fragment<'_>, Occurrence), Refusal> {
     let nothing = "Only a variable, a predicate or a constant can be renamed.";
-    let Some((passage, target)) = name_at(db, position) else { return refuse(nothing) };
+    let Some((fragment, target)) = name_at(db, position) else { return refuse(nothing) };
     let spelling = quote_atom(&target.spelling);
     match &target.name {
         Name::Predicate(id) if id.name != target.spelling => {
             refuse(format!("`{spelling}` is a name under which `{id}` is imported; rename that."))
         }
-        Name::Variable(_) | Name::Predicate(_) | Name::Constant(..) => Ok((passage, target)),
+        Name::Variable(_) | Name::Predicate(_) | Name::Constant(..) => Ok((fragment, target)),
         Name::Builtin(builtin) => {
             refuse(format!("`{spelling}/{}` is not defined by this program.", builtin.arity))
         }
@@ -159,7 +160,7 @@ fn renamable(db: &dyn Db, position: Position) -> Result<(Passage<'_>, Occurrence
 }
 
 fn check_variable(
-    passage: Passage<'_>,
+    fragment: Fragment<'_>,
     usages: &Usages<'_>,
     old: &str,
     new: &str,
@@ -174,7 +175,7 @@ fn check_variable(
         "_" if usages.found.len() > 1 => {
             refuse(format!("Each `_` is a new variable, so the uses of `{old}` would come apart."))
         }
-        _ if new != "_" && new != old && passage.occurrences().iter().any(is_new) => {
+        _ if new != "_" && new != old && fragment.occurrences().iter().any(is_new) => {
             refuse(format!("This clause has a variable `{new}` already, and the two would merge."))
         }
         _ => Ok(()),
@@ -195,14 +196,14 @@ fn atom(text: &str, notation: &Notation) -> Result<Symbol, Refusal> {
 
 /// Where the name is used as an operator, this adds its `op/3` declarations to the usages.
 fn check_atom<'db>(
-    origin: Passage<'db>,
+    origin: Fragment<'db>,
     usages: &mut Usages<'db>,
     target: &Occurrence,
     new: &Symbol,
 ) -> Result<(), Refusal> {
     let viewer = Viewer::new(origin.view, origin.file(), None);
     let line =
-        |(passage, it): &(Passage<'_>, Occurrence)| viewer.line_phrase(passage.place(it.range));
+        |(fragment, it): &(Fragment<'_>, Occurrence)| viewer.line_phrase(fragment.place(it.range));
     let (old, shown) = (quote_atom(&target.spelling), quote_atom(new));
     let taken = spelt(usages, new);
     match &target.name {
@@ -252,10 +253,10 @@ fn check_atom<'db>(
         usages.found.extend(declarations.cloned());
     }
     let mut edits: FxIndexMap<_, Vec<_>> = FxIndexMap::default();
-    for (passage, occurrence) in &usages.found {
-        edits.entry(passage.place(passage.range())).or_default().push(occurrence.range);
+    for (fragment, occurrence) in &usages.found {
+        edits.entry(fragment.place(fragment.range())).or_default().push(occurrence.range);
     }
-    affected.dedup_by_key(|(passage, _)| passage.place(passage.range()));
+    affected.dedup_by_key(|(fragment, _)| fragment.place(fragment.range()));
     for usage in &affected {
         let ranges = edits.get(&usage.0.place(usage.0.range())).map_or(&[][..], Vec::as_slice);
         if !reads_alike(usage.0, ranges, &target.spelling, new, moves_operator) {
@@ -269,7 +270,7 @@ fn check_atom<'db>(
 }
 
 /// Every occurrence of a spelling in the programs that a rename touches, whatever it stands for.
-fn spelt<'db>(usages: &Usages<'db>, spelling: &Symbol) -> Vec<(Passage<'db>, Occurrence)> {
+fn spelt<'db>(usages: &Usages<'db>, spelling: &Symbol) -> Vec<(Fragment<'db>, Occurrence)> {
     let mut found = FxIndexMap::default();
     for &view in &usages.programs {
         for &file in view.files() {
@@ -319,40 +320,40 @@ fn check_hook(usages: &Usages<'_>, id: &PredicateId) -> Result<(), Refusal> {
 }
 
 /// Whether a use of the new name has the arity of `id`, and stands where `id` can be reached.
-fn clashes((passage, occurrence): &(Passage<'_>, Occurrence), id: &PredicateId) -> bool {
+fn clashes((fragment, occurrence): &(Fragment<'_>, Occurrence), id: &PredicateId) -> bool {
     let (arity, module) = match &occurrence.name {
         Name::Predicate(other) => (other.arity, &other.module),
-        Name::Builtin(builtin) => (builtin.arity, passage.module()),
+        Name::Builtin(builtin) => (builtin.arity, fragment.module()),
         _ => return false,
     };
     let reaches = |module: &Symbol| {
         let call = PredicateId { module: module.clone(), ..id.clone() };
-        Name::called(passage.view, call) == Name::Predicate(id.clone())
+        Name::called(fragment.view, call) == Name::Predicate(id.clone())
     };
-    arity == id.arity && (reaches(module) || reaches(passage.module()))
+    arity == id.arity && (reaches(module) || reaches(fragment.module()))
 }
 
 /// Whether a sentence gives the same term after the edits, but for the name. A name that is an
 /// operator, or that runs together with its neighbour, may not.
 fn reads_alike(
-    passage: Passage<'_>,
+    fragment: Fragment<'_>,
     edits: &[TextRange],
     old: &Symbol,
     new: &Symbol,
     moves_operator: bool,
 ) -> bool {
-    passage.view.db.unwind_if_revision_cancelled();
-    let Ok(before) = read_term(passage.text(), passage.notation()) else { return true };
-    let mut edits: Vec<_> = edits.iter().map(|&range| range - passage.range().start()).collect();
+    fragment.view.db.unwind_if_revision_cancelled();
+    let Ok(before) = read_term(fragment.text(), fragment.notation()) else { return true };
+    let mut edits: Vec<_> = edits.iter().map(|&range| range - fragment.range().start()).collect();
     edits.sort_by_key(|range| range.start());
     let (mut text, mut kept) = (String::new(), TextSize::new(0));
     for range in edits {
-        text.extend([&passage.text()[TextRange::new(kept, range.start())], &quote_atom(new)]);
+        text.extend([&fragment.text()[TextRange::new(kept, range.start())], &quote_atom(new)]);
         kept = range.end();
     }
-    text.push_str(&passage.text()[kept.into()..]);
+    text.push_str(&fragment.text()[kept.into()..]);
 
-    let mut notation = passage.notation().clone();
+    let mut notation = fragment.notation().clone();
     for operator in notation.operators.all(old).into_iter().flatten().filter(|_| moves_operator) {
         notation.operators.set(old.clone(), Operator { priority: 0, ..operator });
         notation.operators.set(new.clone(), operator);

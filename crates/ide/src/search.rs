@@ -6,22 +6,22 @@ use rustc_hash::FxHashSet;
 
 use crate::{
     MAX_LISTED,
+    fragment::Fragment,
     occurrence::{Name, Occurrence},
-    passage::Passage,
 };
 
 pub(crate) struct Usages<'db> {
     /// In the order of the files and of their text, each place once.
-    pub(crate) found: Vec<(Passage<'db>, Occurrence)>,
+    pub(crate) found: Vec<(Fragment<'db>, Occurrence)>,
     pub(crate) programs: Vec<ProgramView<'db>>,
 }
 
 /// A file that holds the name ties together all the programs that load it.
-pub(crate) fn everywhere<'db>(passage: Passage<'db>, target: &Occurrence) -> Usages<'db> {
+pub(crate) fn everywhere<'db>(fragment: Fragment<'db>, target: &Occurrence) -> Usages<'db> {
     if matches!(target.name, Name::Variable(_)) {
-        return Usages { found: in_file(passage, target), programs: vec![passage.view] };
+        return Usages { found: in_file(fragment, target), programs: vec![fragment.view] };
     }
-    starting_from(passage.view.db, [passage.view.program].into_iter().collect(), target)
+    starting_from(fragment.view.db, [fragment.view.program].into_iter().collect(), target)
 }
 
 pub(crate) fn starting_from<'db>(
@@ -54,36 +54,37 @@ pub(crate) fn starting_from<'db>(
     }
 }
 
-/// Within the passage's own file; for a variable, within the passage.
+/// Within the fragment's own file; for a variable, within the fragment.
 pub(crate) fn in_file<'db>(
-    passage: Passage<'db>,
+    fragment: Fragment<'db>,
     target: &Occurrence,
-) -> Vec<(Passage<'db>, Occurrence)> {
+) -> Vec<(Fragment<'db>, Occurrence)> {
     if matches!(target.name, Name::Variable(_)) {
-        let same = passage.occurrences().into_iter().filter(|it| target.is_same(it));
-        return same.take(MAX_LISTED + 1).map(|it| (passage, it)).collect();
+        let same = fragment.occurrences().into_iter().filter(|it| target.is_same(it));
+        return same.take(MAX_LISTED + 1).map(|it| (fragment, it)).collect();
     }
-    let spellings = spellings(passage.view, target);
-    matching(passage.view, passage.file(), &spellings, |it| target.is_same(it))
+    let spellings = spellings(fragment.view, target);
+    matching(fragment.view, fragment.file(), &spellings, |it| target.is_same(it))
 }
 
-/// Only passages in which one of the spellings may stand are read again. It stops once it has
+/// Only fragments in which one of the spellings may stand are read again. It stops once it has
 /// found more than can be listed.
 pub(crate) fn matching<'db>(
     view: ProgramView<'db>,
     file: File,
     spellings: &[Symbol],
     is_wanted: impl Fn(&Occurrence) -> bool,
-) -> Vec<(Passage<'db>, Occurrence)> {
+) -> Vec<(Fragment<'db>, Occurrence)> {
     let may_hold = |text: &str| {
         // Within quotes a name may be written with escapes, or with a doubled quote.
         spellings.iter().map(Symbol::as_str).chain(["\\", "''"]).any(|it| text.contains(it))
     };
     let blocks = view.blocks(file).iter().filter(|it| may_hold(it.block.text(view.db)));
-    let passages = blocks.flat_map(|&block| Passage::all(view, block));
+    let fragments = blocks.flat_map(|&block| Fragment::all(view, block));
     let mut found = Vec::new();
-    for passage in passages.filter(|passage| may_hold(passage.text())) {
-        found.extend(passage.occurrences().into_iter().filter(&is_wanted).map(|it| (passage, it)));
+    for fragment in fragments.filter(|fragment| may_hold(fragment.text())) {
+        found
+            .extend(fragment.occurrences().into_iter().filter(&is_wanted).map(|it| (fragment, it)));
         if found.len() > MAX_LISTED {
             found.truncate(MAX_LISTED + 1);
             break;

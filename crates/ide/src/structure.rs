@@ -3,7 +3,7 @@
 use herbrand_db::{Db, File, TextRange};
 use herbrand_syntax::{SyntaxKind, parse_range};
 
-use crate::{MAX_LISTED, Position, outline::groups, passage::Passage, program_of};
+use crate::{MAX_LISTED, Position, fragment::Fragment, outline::groups, program_of};
 
 /// The protocol nests them, and JSON readers refuse what nests very deep.
 const MAX_SELECTIONS: usize = 64;
@@ -48,17 +48,17 @@ pub fn folds(db: &dyn Db, file: File) -> Vec<Fold> {
 
 /// Ever larger ranges around a position: token, terms, clause, predicate.
 pub fn selections(db: &dyn Db, position: Position) -> Vec<TextRange> {
-    let Some(passage) = Passage::at(db, position) else { return Vec::new() };
-    let offset = position.offset - passage.offset;
+    let Some(fragment) = Fragment::at(db, position) else { return Vec::new() };
+    let offset = position.offset - fragment.offset;
     let mut ranges = Vec::new();
-    match passage.query().filter(|_| passage.item().is_none()) {
+    match fragment.query().filter(|_| fragment.item().is_none()) {
         Some(example) => {
             ranges.extend(example.goal().path_to(offset).map(|term| term.range()));
             ranges.reverse();
         }
         None => {
-            let notation = |_| passage.notation().clone();
-            let tree = parse_range(passage.block.text(db), passage.range_in_block(), notation);
+            let notation = |_| fragment.notation().clone();
+            let tree = parse_range(fragment.block.text(db), fragment.range_in_block(), notation);
             let tokens = tree.syntax().token_at_offset(offset - tree.offset);
             let token = tokens.max_by_key(|it| {
                 (it.kind().is_name() || it.kind() == SyntaxKind::Variable, !it.kind().is_trivia())
@@ -71,10 +71,10 @@ pub fn selections(db: &dyn Db, position: Position) -> Vec<TextRange> {
             }
         }
     }
-    let mut ranges: Vec<_> = ranges.into_iter().map(|range| range + passage.offset).collect();
-    ranges.push(passage.range());
-    let mut predicates = groups(passage.view, position.file).into_iter().map(|it| it.range);
-    ranges.extend(predicates.find(|range| range.contains_range(passage.range())));
+    let mut ranges: Vec<_> = ranges.into_iter().map(|range| range + fragment.offset).collect();
+    ranges.push(fragment.range());
+    let mut predicates = groups(fragment.view, position.file).into_iter().map(|it| it.range);
+    ranges.extend(predicates.find(|range| range.contains_range(fragment.range())));
     ranges.dedup();
     ranges.truncate(MAX_SELECTIONS);
     ranges

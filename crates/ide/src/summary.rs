@@ -10,9 +10,9 @@ use herbrand_views::signature;
 use crate::{
     Evaluation, Markup, Position,
     documentation::{Documentation, variable_in},
+    fragment::Fragment,
     hover::SHOWN_FACTS,
     occurrence::{Name, Role},
-    passage::Passage,
 };
 
 /// A hover or a comment names at most so many modes that work.
@@ -29,9 +29,9 @@ pub struct Insertion {
 /// Writes what is inferred of the predicate whose name is at this place in a head, unless a PlDoc
 /// line is there already.
 pub fn document(db: &dyn Db, position: Position, evaluation: Evaluation) -> Option<Insertion> {
-    let passage = Passage::at(db, position)?;
-    let occurrence = passage.occurrence_at(position.offset).filter(|it| it.role == Role::Head)?;
-    let (view, Name::Predicate(id)) = (passage.view, &occurrence.name) else { return None };
+    let fragment = Fragment::at(db, position)?;
+    let occurrence = fragment.occurrence_at(position.offset).filter(|it| it.role == Role::Head)?;
+    let (view, Name::Predicate(id)) = (fragment.view, &occurrence.name) else { return None };
     let definition = view.definition(id)?;
     let first = view.sentences_of(definition).next()?.place(db);
     let documentation = Documentation::of_definition(view, definition);

@@ -6,7 +6,7 @@ use herbrand_hir::{Callee, resolve};
 use herbrand_logic::{PredicateId, Symbol};
 use herbrand_syntax::{SyntaxKind, Token, tokens};
 
-use crate::{Position, nesting::Nesting, passage::blocks_in, program_of};
+use crate::{Position, fragment::blocks_in, nesting::Nesting, program_of};
 
 pub(crate) struct Typing<'db> {
     pub(crate) view: ProgramView<'db>,

@@ -18,7 +18,7 @@ const PREFIX: &str = "herbrand.";
 /// On its way to the client, JSON takes up to twenty times its length in memory.
 const MAX_RESULT_MIB: usize = 16;
 
-pub(crate) struct Outcome {
+pub(crate) struct CommandResult {
     pub(crate) result: Value,
     pub(crate) view: &'static str,
     /// The result as text, for a client that has no view of its own.
@@ -40,7 +40,7 @@ pub(crate) fn name(view: &str) -> String {
     format!("{PREFIX}{view}")
 }
 
-pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Result<Outcome> {
+pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Result<CommandResult> {
     let command = &params.command;
     let view =
         Request::NAMES.iter().copied().find(|&view| command.strip_prefix(PREFIX) == Some(view));
@@ -95,7 +95,7 @@ pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Res
             json!({"text": text.text, "links": links.collect::<Value>(), "files": files})
         }
     };
-    Ok(Outcome { result, view, text })
+    Ok(CommandResult { result, view, text })
 }
 
 fn wrong(reason: impl ToString) -> Error {

@@ -172,10 +172,10 @@ enum Attempt<T, F> {
 
 /// What a job shares with whoever waits for it.
 #[derive(Default)]
-struct Ticket(Mutex<Standing>);
+struct Ticket(Mutex<TicketState>);
 
 #[derive(Default)]
-struct Standing {
+struct TicketState {
     is_abandoned: bool,
     running: Option<CancellationToken>,
 }
@@ -187,18 +187,18 @@ struct Claim(Arc<Ticket>);
 
 impl Ticket {
     fn start(&self, token: CancellationToken) -> Option<Running<'_>> {
-        let mut standing = lock(&self.0);
-        (!standing.is_abandoned).then(|| {
-            standing.running = Some(token);
+        let mut state = lock(&self.0);
+        (!state.is_abandoned).then(|| {
+            state.running = Some(token);
             Running(self)
         })
     }
 
     /// Tells whether the job is still running.
     fn abandon(&self) -> bool {
-        let mut standing = lock(&self.0);
-        standing.is_abandoned = true;
-        standing.running.as_ref().map(CancellationToken::cancel).is_some()
+        let mut state = lock(&self.0);
+        state.is_abandoned = true;
+        state.running.as_ref().map(CancellationToken::cancel).is_some()
     }
 }
 

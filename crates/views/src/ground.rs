@@ -1,6 +1,6 @@
 //! The Herbrand universe and base, and the ground instances of the clauses.
 
-use herbrand_explain::{Grounding, Listed};
+use herbrand_explain::{Grounding, Prefix};
 use herbrand_logic::{ClauseRef, Symbol, Term};
 use serde::{Deserialize, Serialize};
 
@@ -108,7 +108,7 @@ fn text(viewer: &Viewer<'_>, grounding: &Grounding) -> Text {
     text
 }
 
-fn heading<T>(text: &mut Text, title: &str, noun: &str, list: &Listed<T>) {
+fn heading<T>(text: &mut Text, title: &str, noun: &str, list: &Prefix<T>) {
     let shown = list.items.len();
     text.paragraph();
     text.line(match total(list) {
@@ -118,7 +118,7 @@ fn heading<T>(text: &mut Text, title: &str, noun: &str, list: &Listed<T>) {
     });
 }
 
-fn total<T>(list: &Listed<T>) -> Option<usize> {
+fn total<T>(list: &Prefix<T>) -> Option<usize> {
     list.total.and_then(|total| usize::try_from(total).ok())
 }
 

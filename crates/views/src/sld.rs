@@ -3,7 +3,7 @@
 mod missed;
 
 use herbrand_engine::Answer;
-use herbrand_explain::{Open, Outcome, Selection, SldNode, SldTree, Step};
+use herbrand_explain::{Leaf, Open, Selection, SldNode, SldTree, Step};
 use herbrand_logic::{ClauseRef, FxIndexMap, FxIndexSet, Printer, Program as _, Query, Term};
 use serde::{Deserialize, Serialize};
 
@@ -121,10 +121,10 @@ impl SldView<'_, '_> {
             true => format!("The tree is finite, with {answers}."),
             false => format!("The tree has open branches, and {answers} so far."),
         }];
-        if outcomes().any(|outcome| *outcome == Outcome::Open(Open::Depth)) {
+        if outcomes().any(|outcome| *outcome == Leaf::Open(Open::Depth)) {
             notes.push(format!("It is drawn to a depth of {}.", count(self.tree.depth, "step")));
         }
-        if outcomes().any(|outcome| *outcome == Outcome::Open(Open::Size)) {
+        if outcomes().any(|outcome| *outcome == Leaf::Open(Open::Size)) {
             notes.push(format!("It is cut off at {}.", count(self.tree.nodes().count(), "node")));
         }
         if self.tree.root.lost {
@@ -197,10 +197,10 @@ impl SldView<'_, '_> {
         };
         let tone = match &node.outcome {
             None => Tone::Plain,
-            Some(Outcome::Success { .. }) => Tone::Good,
-            Some(Outcome::Failure | Outcome::Undefined(_)) => Tone::Bad,
-            Some(Outcome::Pruned) => Tone::Faint,
-            Some(Outcome::Open(_)) => Tone::Open,
+            Some(Leaf::Success { .. }) => Tone::Good,
+            Some(Leaf::Failure | Leaf::Undefined(_)) => Tone::Bad,
+            Some(Leaf::Pruned) => Tone::Faint,
+            Some(Leaf::Open(_)) => Tone::Open,
         };
         let mut remarks =
             Vec::from_iter(node.outcome.as_ref().map(|it| self.outcome(it, node.lost, format)));
@@ -248,12 +248,12 @@ impl SldView<'_, '_> {
         })
     }
 
-    fn outcome(&self, outcome: &Outcome, is_lost: bool, format: Format) -> String {
+    fn outcome(&self, outcome: &Leaf, is_lost: bool, format: Format) -> String {
         let detail = match answer(outcome) {
             _ if is_lost => Some(LOST.to_owned()),
             Some(_) if self.query.shown_variables().next().is_none() => None,
             Some(answer) => Some(answer_text(self.viewer.label_printer(), self.query, &answer)),
-            None if *outcome == Outcome::Open(Open::Depth) => None,
+            None if *outcome == Leaf::Open(Open::Depth) => None,
             None if format == Format::Svg => self.reason(outcome).map(|it| without_backquotes(&it)),
             None => self.reason(outcome),
         };
@@ -261,10 +261,10 @@ impl SldView<'_, '_> {
         detail.map_or_else(|| name.to_owned(), |detail| format!("{name}: {detail}"))
     }
 
-    fn reason(&self, outcome: &Outcome) -> Option<String> {
+    fn reason(&self, outcome: &Leaf) -> Option<String> {
         let open = match outcome {
-            Outcome::Open(open) => open,
-            Outcome::Undefined(id) => {
+            Leaf::Open(open) => open,
+            Leaf::Undefined(id) => {
                 let name = self.viewer.predicate_name(id);
                 let fails = self.viewer.program.notation().flags.unknown_fails(&id.module);
                 let sequel = if fails { "" } else { ", so Prolog would raise an error" };
@@ -314,7 +314,7 @@ impl<'a> Tree for SldView<'a, '_> {
 }
 
 fn is_success(node: &SldNode) -> bool {
-    matches!(node.outcome, Some(Outcome::Success { .. }))
+    matches!(node.outcome, Some(Leaf::Success { .. }))
 }
 
 /// A tree is at most [`SldTree::MAX_DEPTH`] deep, so this may recurse.
@@ -323,8 +323,8 @@ fn successes(node: &SldNode) -> usize {
 }
 
 /// The answer of a success, with its variables numbered from 0 as a query's are.
-fn answer(outcome: &Outcome) -> Option<Answer> {
-    let Outcome::Success { values, residue } = outcome else { return None };
+fn answer(outcome: &Leaf) -> Option<Answer> {
+    let Leaf::Success { values, residue } = outcome else { return None };
     let mut seen = FxIndexSet::default();
     let mut renumber =
         |term: &Term| term.substitute(&mut |var| Term::var(seen.insert_full(var).0 as u32));
@@ -336,11 +336,11 @@ fn clause(node: &SldNode) -> Option<&ClauseRef> {
     if let Step::Clause(clause) = &node.step { Some(clause) } else { None }
 }
 
-fn outcome_name(outcome: &Outcome) -> &'static str {
+fn outcome_name(outcome: &Leaf) -> &'static str {
     match outcome {
-        Outcome::Success { .. } => "success",
-        Outcome::Failure | Outcome::Undefined(_) => "failure",
-        Outcome::Pruned => "pruned",
-        Outcome::Open(_) => "open",
+        Leaf::Success { .. } => "success",
+        Leaf::Failure | Leaf::Undefined(_) => "failure",
+        Leaf::Pruned => "pruned",
+        Leaf::Open(_) => "open",
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use herbrand_db::Contents;
-use herbrand_explain::{Doubt, Specification, Verdict, Verification};
+use herbrand_explain::{Specification, Undecided, Verdict, Verification};
 use herbrand_logic::{PredicateId, Term};
 use serde::{Deserialize, Serialize};
 
@@ -188,19 +188,19 @@ impl VerifyView<'_, '_> {
             ));
         }
         let open = [correct, complete, model, given].into_iter().filter(|it| it.holds().is_none());
-        for doubt in open.filter_map(|verdict| verdict.doubt.as_ref()) {
-            let why = match doubt {
-                Doubt::Program(reason) => wording::reason(self.viewer, reason, &[]),
-                Doubt::Spec(reason) => {
+        for undecided in open.filter_map(|verdict| verdict.undecided.as_ref()) {
+            let why = match undecided {
+                Undecided::Program(reason) => wording::reason(self.viewer, reason, &[]),
+                Undecided::Spec(reason) => {
                     format!("in {name}, {}", wording::reason(self.spec, reason, &[]))
                 }
-                Doubt::Undefined(atom) => {
+                Undecided::Undefined(atom) => {
                     format!(
                         "a well-founded model leaves `{}` undefined",
                         self.viewer.label_printer().print(atom)
                     )
                 }
-                Doubt::Unrelated => {
+                Undecided::Unrelated => {
                     format!("{name} defines no predicate that the program defines or calls")
                 }
             };

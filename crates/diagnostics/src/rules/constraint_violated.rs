@@ -5,10 +5,10 @@ use herbrand_settings::Level;
 
 use crate::{
     effects,
+    eval_context::BlockContext,
     finding::Finding,
     rule::{Check, Levels, Rule},
     rules::unchecked,
-    study::Passage,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -25,15 +25,15 @@ concluded from a dynamic predicate, unless only loading changes it; see `uncheck
         "boss(ann, bob).\nboss(bob, cy).\nfalse :- boss(X, Y), boss(Y, X).\n",
     )),
     levels: Levels::always(Level::Error),
-    checks: &[Check::Passage(check)],
+    checks: &[Check::Block(check)],
 };
 
-fn check(passage: &Passage<'_>) -> Vec<Finding> {
-    let db = passage.study.view.db;
-    let findings = passage.block.items(db).iter().filter_map(|item| {
+fn check(cx: &BlockContext<'_>) -> Vec<Finding> {
+    let db = cx.eval.view.db;
+    let findings = cx.block.items(db).iter().filter_map(|item| {
         let Ok(Statement::Constraint(constraint)) = &item.statement else { return None };
-        let violation = find_violation(passage, constraint).transpose()?;
-        let located = passage.block.located(db, item)?;
+        let violation = find_violation(cx, constraint).transpose()?;
+        let located = cx.block.located(db, item)?;
         let root = located.root();
         let place = if root.term.is(":-", 2) { root.arg(1) } else { root };
         let answer = match violation {
@@ -46,35 +46,35 @@ fn check(passage: &Passage<'_>) -> Vec<Finding> {
         let names = names_of_open_variables(constraint, &answer.values, &instance);
         let message = format!(
             "This constraint is violated: {} holds. Correct the facts, or the constraint.",
-            passage.study.quote(&instance, &names)
+            cx.eval.quote(&instance, &names)
         );
-        let witness = passage.study.printer().named(&names).print(&instance);
+        let witness = cx.eval.printer().named(&names).print(&instance);
         Some(Finding { witness: Some(witness), ..Finding::new(&RULE, place, message) })
     });
     findings.collect()
 }
 
 /// An answer to the body, or the reason why it is not known whether there is one.
-fn find_violation(passage: &Passage<'_>, constraint: &Clause) -> Result<Option<Answer>, String> {
-    let Passage { study, block } = passage;
-    let module = &block.scope(study.view.db).module;
-    let is_settled = study.view.is_settled_by_loading(module, constraint.body());
+fn find_violation(cx: &BlockContext<'_>, constraint: &Clause) -> Result<Option<Answer>, String> {
+    let BlockContext { eval, block } = cx;
+    let module = &block.scope(eval.view.db).module;
+    let is_settled = eval.view.is_settled_by_loading(module, constraint.body());
     let may_change = || "it rests on a dynamic predicate that the program changes".to_owned();
     if !is_settled
-        && effects::of_term(study.view, module, constraint.body()).contains(Effects::DYNAMIC)
+        && effects::of_term(eval.view, module, constraint.body()).contains(Effects::DYNAMIC)
     {
         return Err(may_change());
     }
     let (goal, variables) = (constraint.body().clone(), constraint.variables().to_vec());
     let query = Query { module: module.clone(), goal, variables };
-    let answers = study.decide(study.view, &query);
+    let answers = eval.decide(eval.view, &query);
     match answers.as_ref().map(|it| (it.caveats, it.answers.first())) {
         Some((caveats, _)) if !is_settled && caveats.contains(Caveats::DYNAMIC) => {
             Err(may_change())
         }
         Some((_, Some(answer))) if answer.residue.is_empty() => Ok(Some(answer.clone())),
         Some((_, Some(_))) => Err("its only answer has goals that still wait".to_owned()),
-        _ => unchecked::cause(study, &query, answers.as_ref()).map_or(Ok(None), Err),
+        _ => unchecked::cause(eval, &query, answers.as_ref()).map_or(Ok(None), Err),
     }
 }
 

@@ -6,10 +6,10 @@ use herbrand_settings::Level;
 use herbrand_syntax::tokens;
 
 use crate::{
+    eval_context::{BlockContext, EvalContext},
     finding::Finding,
     rule::{Check, Levels, Rule},
-    study::{Passage, Study},
-    survey::is_rewritten,
+    usage::is_rewritten,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -28,21 +28,21 @@ input whose type Herbrand does not know, or a closure, leaves the line unchecked
         "%! first(+List:list, -Item) is semidet.\nfirst([Item|_], Item).\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Passage(check)],
+    checks: &[Check::Block(check)],
 };
 
-fn check(passage: &Passage<'_>) -> Vec<Finding> {
-    let (study, scope) = (&passage.study, passage.block.scope(passage.study.view.db));
-    let findings = templates(passage).into_iter().filter_map(|(range, text)| {
+fn check(cx: &BlockContext<'_>) -> Vec<Finding> {
+    let (eval, scope) = (&cx.eval, cx.block.scope(cx.eval.view.db));
+    let findings = templates(cx).into_iter().filter_map(|(range, text)| {
         let declaration = Declaration::parse(&text)?;
         let id =
             PredicateId::new(scope.module.clone(), declaration.name, declaration.parameters.len());
-        let predicate = defined(&study.view, &id).filter(|it| !is_rewritten(study.view, &it.id))?;
-        let refutation = study.analyse(|cx| declaration.refute(cx, &predicate))?;
+        let predicate = defined(&eval.view, &id).filter(|it| !is_rewritten(eval.view, &it.id))?;
+        let refutation = eval.analyse(|analysis| declaration.refute(analysis, &predicate))?;
         let Refutation { witness, .. } = &refutation;
-        let mut finding = Finding::new(&RULE, range, message(study, &declaration, &refutation));
+        let mut finding = Finding::new(&RULE, range, message(eval, &declaration, &refutation));
         finding.witness =
-            Some(study.printer().named(&witness.variables).spaced().print(&witness.goal));
+            Some(eval.printer().named(&witness.variables).spaced().print(&witness.goal));
         Some(finding)
     });
     findings.collect()
@@ -50,8 +50,8 @@ fn check(passage: &Passage<'_>) -> Vec<Finding> {
 
 /// The lines that PlDoc may read as heads, without their marks. One that leaves a bracket open is
 /// joined with the next.
-fn templates(passage: &Passage<'_>) -> Vec<(TextRange, String)> {
-    let (db, block) = (passage.study.view.db, passage.block);
+fn templates(cx: &BlockContext<'_>) -> Vec<(TextRange, String)> {
+    let (db, block) = (cx.eval.view.db, cx.block);
     let (text, mut found) = (block.text(db), Vec::<(TextRange, String)>::new());
     if !["%!", "%% ", "%%\t", "/**"].iter().any(|mark| text.contains(mark)) {
         return found;
@@ -85,8 +85,12 @@ fn templates(passage: &Passage<'_>) -> Vec<(TextRange, String)> {
     found
 }
 
-fn message(study: &Study<'_>, declaration: &Declaration<'_>, refutation: &Refutation) -> String {
-    let witness = study.quote(&refutation.witness.goal, &refutation.witness.variables);
+fn message(
+    eval: &EvalContext<'_>,
+    declaration: &Declaration<'_>,
+    refutation: &Refutation,
+) -> String {
+    let witness = eval.quote(&refutation.witness.goal, &refutation.witness.variables);
     let declared = declaration.determinism.map(|it| it.to_string()).unwrap_or_default();
     let typed = |position: usize| {
         let parameter = &declaration.parameters[position];
@@ -105,7 +109,7 @@ fn message(study: &Study<'_>, declaration: &Declaration<'_>, refutation: &Refuta
             format!(
                 "{}, but {witness} gives it the value {}.",
                 typed(*position),
-                study.quote(value, &[])
+                eval.quote(value, &[])
             )
         }
         Fault::WrongInput(position, actual) => {

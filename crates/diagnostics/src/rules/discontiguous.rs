@@ -5,12 +5,12 @@ use herbrand_settings::Level;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
-    finding::{Change, Finding, Remedy},
+    finding::{Change, Finding, LazyFix},
+    message::declaration,
     report::head_range,
     rule::{Check, Levels, Rule},
-    site::declaration,
     spelling::nearest,
-    survey::{first_macro, is_rewritten},
+    usage::{first_macro, is_rewritten},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -138,15 +138,15 @@ fn finding(
     );
     let (first, last) = (at(this.first).range(), at(this.last).range());
     let gather = Change::MoveAfter(at(earlier.last).range());
-    let gather = Remedy::new(format!("Move up to the rest of `{id}`"), first.cover(last), gather);
+    let gather = LazyFix::new(format!("Move up to the rest of `{id}`"), first.cover(last), gather);
     let scope = opening.first.0.block.scope(db);
     let declare = Change::AddAbove(declaration(&scope.notation, "discontiguous", id));
     let label = format!("Declare `{id}` discontiguous");
-    let declare = Remedy::new(label, at(opening.first).range(), declare).safe_if(is_intended);
+    let declare = LazyFix::new(label, at(opening.first).range(), declare).safe_if(is_intended);
     Finding::new(&RULE, head_range(db, at(this.first)), message)
         .related(head_range(db, at(earlier.last)), format!("the previous clause of `{id}`"))
-        .remedies([gather])
-        .remedies((scope.module == id.module).then_some(declare))
+        .fixes([gather])
+        .fixes((scope.module == id.module).then_some(declare))
 }
 
 fn stretches(view: ProgramView<'_>, file: File) -> Vec<Stretch<'_>> {

@@ -3,9 +3,9 @@ use herbrand_settings::Level;
 use herbrand_syntax::Located;
 
 use crate::{
+    clause_context::ClauseContext,
     finding::Finding,
     rule::{Check, Levels, Rule},
-    site::Site,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -17,30 +17,30 @@ expressions of `is` and of comparisons do not count. The first compound argument
 reported.",
     examples: Some(("born(ann, date(1990, 5, 17)).\n", "born(ann, 1990, 5, 17).\n")),
     levels: Levels { pure: Level::Off, datalog: Level::Error, prolog: Level::Off },
-    checks: &[Check::Sentence(|site| check(site).into_iter().collect())],
+    checks: &[Check::Sentence(|cx| check(cx).into_iter().collect())],
 };
 
-fn check(site: &Site<'_>) -> Option<Finding> {
-    if site.is_directive() || matches!(site.statement, Statement::Invalid(_)) {
+fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
+    if cx.is_directive() || matches!(cx.statement, Statement::Invalid(_)) {
         return None;
     }
-    if site.is_grammar_rule() {
+    if cx.is_grammar_rule() {
         let message = "A grammar rule works on lists, which Datalog does not have.";
-        return Some(Finding::new(&RULE, site.root.span().name, message));
+        return Some(Finding::new(&RULE, cx.root.span().name, message));
     }
-    let heads = disjuncts(site.head?).into_iter().flat_map(conjuncts);
-    let calls = site.calls().filter(|(call, _)| site.is_plain && call.expressions().is_empty());
+    let heads = disjuncts(cx.head?).into_iter().flat_map(conjuncts);
+    let calls = cx.calls().filter(|(call, _)| cx.is_plain && call.expressions().is_empty());
     let data = calls.flat_map(|(call, callee)| {
         let is_goal = move |index| {
             call.builtin().is_some() && callee.meta_argument(index) == MetaArgument::Closure(0)
         };
-        site.arguments(call).enumerate().filter(move |(index, _)| !is_goal(*index)).map(|it| it.1)
+        cx.arguments(call).enumerate().filter(move |(index, _)| !is_goal(*index)).map(|it| it.1)
     });
     let mut arguments = heads.flat_map(Located::args).chain(data);
     let compound = arguments.find(|argument| argument.term.is_compound())?;
     let message = format!(
         "{} is a {}, but in Datalog an argument is a constant or a variable.",
-        site.quote(compound),
+        cx.quote(compound),
         if compound.term.is("[|]", 2) { "list" } else { "compound term" }
     );
     Some(Finding::new(&RULE, compound, message))

@@ -4,10 +4,10 @@ use herbrand_logic::{Query, Term, conjuncts};
 use herbrand_settings::Level;
 
 use crate::{
+    eval_context::{BlockContext, Effort},
     finding::Finding,
     rule::{Check, Levels, Rule},
     rules::unchecked,
-    study::{Effort, Passage},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -24,47 +24,47 @@ To state that something must not hold, write the constraint `false :- Goal.`",
         "parent(ann, bob).\n:- parent(ann, bob).\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Passage(check)],
+    checks: &[Check::Block(check)],
 };
 
-fn check(passage: &Passage<'_>) -> Vec<Finding> {
-    let queries = passage.block.queries(passage.study.view.db).iter();
-    let directives = queries.filter(|query| unchecked::is_assertion(&passage.study, query));
-    directives.filter_map(|directive| finding(passage, directive)).collect()
+fn check(cx: &BlockContext<'_>) -> Vec<Finding> {
+    let queries = cx.block.queries(cx.eval.view.db).iter();
+    let directives = queries.filter(|query| unchecked::is_assertion(&cx.eval, query));
+    directives.filter_map(|directive| finding(cx, directive)).collect()
 }
 
 fn finding<'db>(
-    Passage { study, block }: &Passage<'db>,
+    BlockContext { eval, block }: &BlockContext<'db>,
     directive: &WrittenQuery,
 ) -> Option<Finding> {
     let query = &directive.query;
     // The state before a directive is known, so it does not matter which predicates are dynamic.
-    let before = study.view.seen_by(*block, directive);
+    let before = eval.view.seen_by(*block, directive);
     // It is Prolog that runs a directive. The logic decides where that search does not end in time.
     let is_conclusive = |it: &Answers| {
         !it.answers.is_empty() || matches!(it.ending, Ending::Complete | Ending::Error(_))
     };
-    let answers = study.run_prolog(before, query, Effort::Thorough).filter(is_conclusive);
-    let answers = answers.or_else(|| study.decide(before, query));
+    let answers = eval.run_prolog(before, query, Effort::Medium).filter(is_conclusive);
+    let answers = answers.or_else(|| eval.decide(before, query));
     if answers.as_ref().is_some_and(|it| !it.answers.is_empty()) {
         return None;
     }
     if let Some(Answers { ending: Ending::Error(ball), .. }) = &answers {
         let formal = ball.args().first().filter(|_| ball.is("error", 2)).unwrap_or(ball);
-        let message = format!("This directive raises the error {}.", study.quote(formal, &[]));
+        let message = format!("This directive raises the error {}.", eval.quote(formal, &[]));
         return Some(Finding::new(&RULE, directive.goal(), message));
     }
-    if let Some(cause) = unchecked::cause(study, query, answers.as_ref()) {
+    if let Some(cause) = unchecked::cause(eval, query, answers.as_ref()) {
         return Some(unchecked::finding(directive.goal().range(), unchecked::DIRECTIVE, &cause));
     }
     if !answers.is_some_and(|it| is_refutation(&it)) {
         return None;
     }
     let holds_later = before.is_partly_loaded()
-        && study.answers(query, 1, Effort::Thorough).is_some_and(|it| !it.answers.is_empty());
+        && eval.answers(query, 1, Effort::Medium).is_some_and(|it| !it.answers.is_empty());
     let message = format!(
         "This directive fails: {} has no answer{}.",
-        study.quote(&query.goal, &query.variables),
+        eval.quote(&query.goal, &query.variables),
         if holds_later {
             " yet. It has one when loading is over, so move it down, or into `initialization/1`"
         } else {
@@ -75,8 +75,7 @@ fn finding<'db>(
     let goals = conjuncts(directive.goal());
     let fails_by = |count: &usize| {
         let goal = Term::conjunction(goals[..*count].iter().map(|goal| goal.term.clone()));
-        study
-            .answers_in(before, &Query { goal, ..query.clone() }, Effort::Glance)
+        eval.answers_in(before, &Query { goal, ..query.clone() }, Effort::Low)
             .is_some_and(|it| is_refutation(&it))
     };
     Some(match (1..goals.len().min(16)).find(fails_by) {

@@ -2,9 +2,9 @@ use herbrand_hir::{GoalKind, Obstacle, Position};
 use herbrand_settings::Level;
 
 use crate::{
+    clause_context::ClauseContext,
     finding::Finding,
     rule::{Check, Levels, Rule},
-    site::Site,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -21,11 +21,11 @@ reported.",
         "max(X, Y, X) :- X >= Y.\nmax(X, Y, Y) :- X < Y.\n",
     )),
     levels: Levels::of_purity(Level::Information),
-    checks: &[Check::Sentence(|site| check(site).into_iter().collect())],
+    checks: &[Check::Sentence(|cx| check(cx).into_iter().collect())],
 };
 
-fn check(site: &Site<'_>) -> Option<Finding> {
-    let body = site.body().filter(|_| !site.is_directive())?;
+fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
+    let body = cx.body().filter(|_| !cx.is_directive())?;
     let (goal, effect) = body.walk().find_map(|goal| match goal.obstacle()? {
         Obstacle::Impure(impurity) => Some((goal, impurity.describe())),
         Obstacle::Forbidden => Some((goal, "reaches outside the program")),
@@ -39,12 +39,12 @@ fn check(site: &Site<'_>) -> Option<Finding> {
         }
         _ => (goal, format!("`{}` {effect}", goal.name()?)),
     };
-    let outcome = match site.predicate() {
+    let outcome = match cx.predicate() {
         Some(predicate) => format!("`{predicate}` has no least model"),
         None => "this clause has no logical reading".to_owned(),
     };
     let proviso = if goal.position == Position::Inferred { " once that is run" } else { "" };
-    Some(Finding::new(&RULE, site.written(place), format!("{cause}, so {outcome}{proviso}.")))
+    Some(Finding::new(&RULE, cx.written(place), format!("{cause}, so {outcome}{proviso}.")))
 }
 
 #[cfg(test)]

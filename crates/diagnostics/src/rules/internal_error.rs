@@ -1,7 +1,7 @@
 use herbrand_settings::Level;
 
 use crate::{
-    finding::{Finding, Spot},
+    finding::{Anchor, Finding},
     rule::{Levels, Rule},
 };
 
@@ -16,8 +16,8 @@ Please report it, with the message and the clause.",
     checks: &[],
 };
 
-pub(crate) fn finding(task: &str, spot: Spot, panic: &str) -> Finding {
+pub(crate) fn finding(task: &str, anchor: Anchor, panic: &str) -> Finding {
     let panic = panic.lines().next().unwrap_or_default();
     let message = format!("Herbrand broke down in {task}: {panic}. Your program is not to blame.");
-    Finding::new(&RULE, spot, message)
+    Finding::new(&RULE, anchor, message)
 }

@@ -4,9 +4,10 @@ use herbrand_settings::Level;
 use herbrand_syntax::Located;
 
 use crate::{
-    finding::{Change, Finding, Remedy},
+    clause_context::ClauseContext,
+    finding::{Change, Finding, LazyFix},
+    message::enumerate,
     rule::{Check, Levels, Rule},
-    site::{Site, enumerate},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -18,26 +19,30 @@ have to be turned round: `a -> b.` is written `b :- a.`, `a, b :- c.` is two cla
 `\\+ p :- q.` is the constraint `false :- q, p.`",
     examples: Some(("hot(sun).\nhot(X) -> bright(X).\n", "hot(sun).\nbright(X) :- hot(X).\n")),
     levels: Levels::always(Level::Error),
-    checks: &[Check::Sentence(|site| check(site).into_iter().collect())],
+    checks: &[Check::Sentence(|cx| check(cx).into_iter().collect())],
 };
 
-fn check(site: &Site<'_>) -> Option<Finding> {
-    let root = site.root;
+fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
+    let root = cx.root;
     let body = match root.term.shape() {
         Some((":-" | "-->", [_, _])) => Some(root.arg(1)),
-        Some((":-" | "?-", [_])) => return bad_goal(site, root.arg(0)),
+        Some((":-" | "?-", [_])) => return bad_goal(cx, root.arg(0)),
         _ => None,
     };
-    if !matches!(site.statement, Statement::Invalid(_)) {
+    if !matches!(cx.statement, Statement::Invalid(_)) {
         return None;
     }
     let fallback = || Finding::new(&RULE, root, "Prolog cannot make a clause of this.");
-    let of_body = || bad_goal(site, body?);
-    Some(bad_head(site, site.head?, body).or_else(of_body).unwrap_or_else(fallback))
+    let of_body = || bad_goal(cx, body?);
+    Some(bad_head(cx, cx.head?, body).or_else(of_body).unwrap_or_else(fallback))
 }
 
-fn bad_head(site: &Site<'_>, head: Located<'_>, body: Option<Located<'_>>) -> Option<Finding> {
-    let quoted = site.quote(head);
+fn bad_head(
+    cx: &ClauseContext<'_>,
+    head: Located<'_>,
+    body: Option<Located<'_>>,
+) -> Option<Finding> {
+    let quoted = cx.quote(head);
     let message = match Goal::of(head) {
         Goal::Variable(_) => format!(
             "{quoted} is a variable, so it cannot be the head of a clause. The name of a \
@@ -46,35 +51,35 @@ fn bad_head(site: &Site<'_>, head: Located<'_>, body: Option<Located<'_>>) -> Op
         Goal::NotCallable(_) => format!(
             "{quoted} cannot be the head of a clause. A head starts with the name of a predicate."
         ),
-        _ if site.is_grammar_rule() && grammar::is_terminals(head.term) => {
+        _ if cx.is_grammar_rule() && grammar::is_terminals(head.term) => {
             format!("{quoted} cannot be the head of a grammar rule, which needs a non-terminal.")
         }
-        _ if site.is_grammar_rule() => return None,
+        _ if cx.is_grammar_rule() => return None,
         Goal::True | Goal::Cut => format!("{quoted} is part of Prolog, and cannot be defined."),
-        Goal::And(..) => return Some(conjunction(site, head, body)),
+        Goal::And(..) => return Some(conjunction(cx, head, body)),
         Goal::If { condition, then, otherwise: None, .. } if body.is_none() => {
-            return Some(arrow(site, condition, then));
+            return Some(arrow(cx, condition, then));
         }
         Goal::If { .. } => "`->` belongs in the body of a rule. Write `Head :- Body.`".to_owned(),
-        Goal::Not(denied) => return Some(negation(site, denied, body)),
+        Goal::Not(denied) => return Some(negation(cx, denied, body)),
         Goal::Qualified(..) => return Some(colon(head, body)),
         Goal::Or(..) | Goal::Call(_) => return None,
     };
     Some(Finding::new(&RULE, head, message))
 }
 
-fn conjunction(site: &Site<'_>, head: Located<'_>, body: Option<Located<'_>>) -> Finding {
+fn conjunction(cx: &ClauseContext<'_>, head: Located<'_>, body: Option<Located<'_>>) -> Finding {
     if head.arg(0).term.is(":", 2) && body.is_none() {
         return colon(head.arg(0), None);
     }
     let heads = conjuncts(head);
-    let names = enumerate(heads.iter().map(|&head| site.quote(head)));
-    let neck = body.map(|body| format!(" :- {}", site.source(body.span().outer)));
-    let clauses = heads.iter().map(|head| site.source(head.range()).to_owned());
+    let names = enumerate(heads.iter().map(|&head| cx.quote(head)));
+    let neck = body.map(|body| format!(" :- {}", cx.source(body.span().outer)));
+    let clauses = heads.iter().map(|head| cx.source(head.range()).to_owned());
     let clauses = clauses.map(|head| head + neck.as_deref().unwrap_or(""));
     let split = || Change::Replace(clauses.collect::<Vec<_>>().join(".\n"));
-    let can_split = heads.len() <= 64 && heads.iter().all(|it| is_call(*it)) && !has_comment(site);
-    let split = can_split.then(|| Remedy::new("Write a clause for each", whole(site), split()));
+    let can_split = heads.len() <= 64 && heads.iter().all(|it| is_call(*it)) && !has_comment(cx);
+    let split = can_split.then(|| LazyFix::new("Write a clause for each", whole(cx), split()));
 
     let comma = head.span().name;
     let message = if body.is_some() {
@@ -86,44 +91,44 @@ fn conjunction(site: &Site<'_>, head: Located<'_>, body: Option<Located<'_>>) ->
         )
     };
     let as_rule = (body.is_none() && is_call(head.arg(0)) && head.range() == head.span().outer)
-        .then(|| Remedy::new("Make it a rule", comma, Change::Replace(" :-".to_owned())));
+        .then(|| LazyFix::new("Make it a rule", comma, Change::Replace(" :-".to_owned())));
     Finding::new(&RULE, if comma.is_empty() { head.range() } else { comma }, message)
-        .remedies(split)
-        .remedies(as_rule)
+        .fixes(split)
+        .fixes(as_rule)
 }
 
-fn arrow(site: &Site<'_>, condition: Located<'_>, then: Located<'_>) -> Finding {
-    let arrow = site.root.span().name;
-    let as_grammar = || Remedy::respell(arrow, "-->");
+fn arrow(cx: &ClauseContext<'_>, condition: Located<'_>, then: Located<'_>) -> Finding {
+    let arrow = cx.root.span().name;
+    let as_grammar = || LazyFix::respell(arrow, "-->");
     if !is_call(then) || grammar::is_terminals(then.term) {
         let message = "`->` does not make a clause. A rule is written `Conclusion :- Conditions.`, \
                        and a grammar rule has the longer arrow `-->`.";
-        return Finding::new(&RULE, arrow, message).remedies(is_call(condition).then(as_grammar));
+        return Finding::new(&RULE, arrow, message).fixes(is_call(condition).then(as_grammar));
     }
-    let rule = format!("{} :- {}", site.source(then.range()), site.source(condition.range()));
+    let rule = format!("{} :- {}", cx.source(then.range()), cx.source(condition.range()));
     let message = format!(
         "`->` does not make a clause. In Prolog the conclusion comes first: {}",
-        crate::site::quote(&format!("{rule}."))
+        crate::message::quote(&format!("{rule}."))
     );
-    let turn = Remedy::new("Write it with `:-`", whole(site), Change::Replace(rule));
-    Finding::new(&RULE, arrow, message).remedies((!has_comment(site)).then_some(turn))
+    let turn = LazyFix::new("Write it with `:-`", whole(cx), Change::Replace(rule));
+    Finding::new(&RULE, arrow, message).fixes((!has_comment(cx)).then_some(turn))
 }
 
-fn negation(site: &Site<'_>, denied: Located<'_>, body: Option<Located<'_>>) -> Finding {
+fn negation(cx: &ClauseContext<'_>, denied: Located<'_>, body: Option<Located<'_>>) -> Finding {
     let goals = body.into_iter().chain([denied]).map(|goal| match Goal::of(goal) {
-        Goal::Or(..) | Goal::If { .. } => format!("({})", site.source(goal.range())),
-        _ => site.source(goal.range()).to_owned(),
+        Goal::Or(..) | Goal::If { .. } => format!("({})", cx.source(goal.range())),
+        _ => cx.source(goal.range()).to_owned(),
     });
     let constraint = format!("false :- {}", goals.collect::<Vec<_>>().join(", "));
     let message = format!(
         "A head cannot be negated: what cannot be proved is false already. To forbid {}, write \
          the constraint {}",
-        site.quote(denied),
-        crate::site::quote(&format!("{constraint}."))
+        cx.quote(denied),
+        crate::message::quote(&format!("{constraint}."))
     );
-    let rewrite = Remedy::new("Write it as a constraint", whole(site), Change::Replace(constraint));
-    let head = site.head.unwrap_or(site.root);
-    Finding::new(&RULE, head, message).remedies((!has_comment(site)).then_some(rewrite))
+    let rewrite = LazyFix::new("Write it as a constraint", whole(cx), Change::Replace(constraint));
+    let head = cx.head.unwrap_or(cx.root);
+    Finding::new(&RULE, head, message).fixes((!has_comment(cx)).then_some(rewrite))
 }
 
 /// `head : body` and `head : - body` are read as a goal in a module.
@@ -136,11 +141,11 @@ fn colon(head: Located<'_>, body: Option<Located<'_>>) -> Finding {
         neck = neck.cover(head.arg(1).span().name);
     }
     Finding::new(&RULE, neck, "A rule has `:-` between its head and its body, with no space in it.")
-        .remedies([Remedy::respell(neck, ":-")])
+        .fixes([LazyFix::respell(neck, ":-")])
 }
 
-fn bad_goal(site: &Site<'_>, body: Located<'_>) -> Option<Finding> {
-    let mut pending = vec![(body, site.is_grammar_rule())];
+fn bad_goal(cx: &ClauseContext<'_>, body: Located<'_>) -> Option<Finding> {
+    let mut pending = vec![(body, cx.is_grammar_rule())];
     while let Some((goal, is_grammar)) = pending.pop() {
         let problem = match Goal::of(goal) {
             _ if is_grammar && goal.term.is("{}", 1) => {
@@ -163,7 +168,7 @@ fn bad_goal(site: &Site<'_>, body: Located<'_>) -> Option<Finding> {
             Goal::NotCallable(_) => "is a string, so it cannot be a goal",
             _ => continue,
         };
-        return Some(Finding::new(&RULE, goal, format!("{} {problem}.", site.quote(goal))));
+        return Some(Finding::new(&RULE, goal, format!("{} {problem}.", cx.quote(goal))));
     }
     None
 }
@@ -172,15 +177,15 @@ fn is_call(term: Located<'_>) -> bool {
     matches!(Goal::of(term), Goal::Call(_))
 }
 
-fn whole(site: &Site<'_>) -> TextRange {
-    site.root.span().outer
+fn whole(cx: &ClauseContext<'_>) -> TextRange {
+    cx.root.span().outer
 }
 
 /// A clause that is written anew would lose its comments.
-fn has_comment(site: &Site<'_>) -> bool {
-    let text = site.source(whole(site));
+fn has_comment(cx: &ClauseContext<'_>) -> bool {
+    let text = cx.source(whole(cx));
     let all = TextRange::up_to(herbrand_db::TextSize::of(text));
-    !herbrand_syntax::comments(text, all, &site.scope.notation).is_empty()
+    !herbrand_syntax::comments(text, all, &cx.scope.notation).is_empty()
 }
 
 #[cfg(test)]

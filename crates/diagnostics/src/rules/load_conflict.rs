@@ -3,11 +3,11 @@ use herbrand_logic::PredicateId;
 use herbrand_settings::Level;
 
 use crate::{
-    finding::{Change, Finding, Remedy, Spot},
+    finding::{Anchor, Change, Finding, LazyFix},
+    message::{declaration, enumerate},
     report::head_range,
     rule::{Check, Levels, Rule},
-    site::{declaration, enumerate},
-    survey::is_rewritten,
+    usage::is_rewritten,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -84,11 +84,11 @@ fn finding(view: ProgramView<'_>, conflict: &Conflict) -> Finding {
     };
     let mut finding = Finding::new(&RULE, head(view, conflict.place).range, message);
     if let Some(earlier) = conflict.earlier {
-        finding = finding.related(Spot::Elsewhere(head(view, earlier)), "it conflicts with this");
+        finding = finding.related(Anchor::Elsewhere(head(view, earlier)), "it conflicts with this");
     }
     match &conflict.kind {
         ConflictKind::Redefinition(id) => {
-            finding.remedies(declare_multifile(view, id, conflict.place))
+            finding.fixes(declare_multifile(view, id, conflict.place))
         }
         _ => finding,
     }
@@ -101,11 +101,15 @@ fn head(view: ProgramView<'_>, place: Place) -> Place {
     Place { range: clause.map_or(place.range, |it| head_range(view.db, it)), ..place }
 }
 
-fn declare_multifile(view: ProgramView<'_>, id: &PredicateId, at: Place) -> Option<Remedy<Spot>> {
+fn declare_multifile(
+    view: ProgramView<'_>,
+    id: &PredicateId,
+    at: Place,
+) -> Option<LazyFix<Anchor>> {
     let scope = view.sentence_at(at.file, at.range.end())?.block.scope(view.db);
     let change = Change::AddAbove(declaration(&scope.notation, "multifile", id));
     (scope.module == id.module)
-        .then(|| Remedy::new(format!("Declare `{id}` multifile"), at.range, change))
+        .then(|| LazyFix::new(format!("Declare `{id}` multifile"), at.range, change))
 }
 
 #[cfg(test)]

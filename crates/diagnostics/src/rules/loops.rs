@@ -9,9 +9,9 @@ use herbrand_settings::Level;
 
 use self::candidates::{Candidate, Recursion};
 use crate::{
-    finding::{Finding, Spot},
+    eval_context::{Effort, EvalContext, SccContext, open_query},
+    finding::{Anchor, Finding},
     rule::{Check, Levels, Rule},
-    study::{Effort, Group, Study, open_query},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -35,30 +35,29 @@ proved to end the search.",
         "hop(a, b).\nhop(b, c).\nreach(X, Y) :- hop(X, Y).\nreach(X, Z) :- hop(X, Y), reach(Y, Z).\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Group(check_group), Check::Passage(queries::check)],
+    checks: &[Check::Scc(check_scc), Check::Block(queries::check)],
 };
 
 /// The most calls of a cycle that are shown.
 const SHOWN: usize = 6;
 
-fn check_group(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
-    if !group.is_recursive || group.members.values().any(|it| it.tabled || it.dynamic) {
+fn check_scc(scc: &SccContext<'_>, _: &[Finding]) -> Vec<Finding> {
+    if !scc.is_recursive || scc.members.values().any(|it| it.tabled || it.dynamic) {
         return Vec::new();
     }
-    let recursions = candidates::recursions(group);
-    if recursions.is_empty() || group.descends() {
+    let recursions = candidates::recursions(scc);
+    if recursions.is_empty() || scc.descends() {
         return Vec::new();
     }
-    let candidates = candidates::find(group, &recursions);
+    let candidates = candidates::find(scc, &recursions);
     // After one loop, a search may not end whatever else is right or wrong.
     let cycle = candidates.iter().find_map(|candidate| {
-        let mut witnesses = candidate.witnesses(group).into_iter();
-        witnesses.find_map(|it| {
-            Some(cycle_finding(group, candidate, &it, &prove(group, candidate, &it)?))
-        })
+        let mut witnesses = candidate.witnesses(scc).into_iter();
+        witnesses
+            .find_map(|it| Some(cycle_finding(scc, candidate, &it, &prove(scc, candidate, &it)?)))
     });
-    let mut members = group.members.values().take(SHOWN);
-    let runaway = || members.find_map(|member| runaway_finding(group, member, &recursions));
+    let mut members = scc.members.values().take(SHOWN);
+    let runaway = || members.find_map(|member| runaway_finding(scc, member, &recursions));
     cycle.or_else(runaway).into_iter().collect()
 }
 
@@ -67,24 +66,24 @@ fn ground_calls(predicate: &Predicate) -> Queries {
 }
 
 /// A cycle that does not pass through the suspected call is the fault of another.
-fn prove(group: &Group<'_>, candidate: &Candidate<'_>, witness: &Term) -> Option<Cycle> {
+fn prove(scc: &SccContext<'_>, candidate: &Candidate<'_>, witness: &Term) -> Option<Cycle> {
     let Recursion { caller, call, .. } = candidate.recursion;
     let query = open_query(&caller.module, witness.clone(), 0);
-    let cycle = group.study.cycle(&query, Effort::for_effects(group.effects))?;
+    let cycle = scc.eval.cycle(&query, Effort::for_effects(scc.effects))?;
     let is_through = clauses(&cycle).any(|clause| Some(clause) == call.clause.as_ref());
     is_through.then_some(cycle)
 }
 
 fn cycle_finding(
-    group: &Group<'_>,
+    scc: &SccContext<'_>,
     candidate: &Candidate<'_>,
     witness: &Term,
     cycle: &Cycle,
 ) -> Finding {
     let recursion @ Recursion { caller, head, call, before, .. } = candidate.recursion;
-    let study = &group.study;
+    let eval = &scc.eval;
     let is_swap = *head != call.goal && call.goal.args().iter().all(|it| head.args().contains(it));
-    let round = || format!("The calls go round: {}.", chain(study, cycle));
+    let round = || format!("The calls go round: {}.", chain(eval, cycle));
     let (cause, advice) = match candidate.is_direct() {
         true if is_swap => (
             "This rule swaps the arguments back and forth.".to_owned(),
@@ -100,22 +99,22 @@ fn cycle_finding(
         false => (round(), "Keep a list of what was visited"),
     };
     let explanation = format!("{cause} {advice}, or table `{caller}`.");
-    let finding = finding(study, recursion, witness, &explanation);
-    let finding = if candidate.is_direct() { finding } else { with_cycle(study, finding, cycle) };
+    let finding = finding(eval, recursion, witness, &explanation);
+    let finding = if candidate.is_direct() { finding } else { with_cycle(eval, finding, cycle) };
     let query = Queries::only(open_query(&caller.module, witness.clone(), 0));
-    let found = study.prove(study.view, |prover| prover.explain_loop(&query));
-    let all = ground_calls(group.members[caller]);
-    found.iter().fold(finding, |finding, found| slice::explained(study, finding, &all, found))
+    let found = eval.prove(eval.view, |prover| prover.explain_loop(&query));
+    let all = ground_calls(scc.members[caller]);
+    found.iter().fold(finding, |finding, found| slice::explained(eval, finding, &all, found))
 }
 
 /// A loop in which no call comes back, because a counter or a term moves on for ever.
 fn runaway_finding(
-    group: &Group<'_>,
+    scc: &SccContext<'_>,
     member: &Predicate,
     recursions: &[Recursion],
 ) -> Option<Finding> {
-    let (study, queries) = (&group.study, ground_calls(member));
-    let found = study.prove(study.view, |prover| prover.glance_for_loop(&queries))?;
+    let (eval, queries) = (&scc.eval, ground_calls(member));
+    let found = eval.prove(eval.view, |prover| prover.glance_for_loop(&queries))?;
     let (clause, goal) = found.slice.call.as_ref()?;
     let mut recursions = recursions.iter();
     let recursion = recursions
@@ -126,7 +125,7 @@ fn runaway_finding(
              test, such as `N > 0`."
         }
         // A made-up number may be one that the predicate was never meant for.
-        _ if !group.effects.is_definite() && !recursion.before.is_empty() => return None,
+        _ if !scc.effects.is_definite() && !recursion.before.is_empty() => return None,
         true if recursion.before.is_empty() => {
             "Each call has a larger argument than the last. Recurse on a smaller one."
         }
@@ -136,8 +135,8 @@ fn runaway_finding(
         }
         false => "This call is no nearer to a fact than the one before it.",
     };
-    let finding = finding(study, recursion, &found.witness.goal, explanation);
-    Some(slice::explained(study, finding, &queries, &found))
+    let finding = finding(eval, recursion, &found.witness.goal, explanation);
+    Some(slice::explained(eval, finding, &queries, &found))
 }
 
 /// Whether a counter runs away from a call that a fact with a number in it answers.
@@ -148,34 +147,39 @@ fn passes_base_case(predicate: &Predicate, found: &Loop) -> bool {
             .any(|it| it.args().iter().any(Term::is_number) && subsumes(it, &found.witness.goal))
 }
 
-fn finding(study: &Study<'_>, recursion: &Recursion, witness: &Term, explanation: &str) -> Finding {
-    let quoted = study.quote(witness, &[]);
+fn finding(
+    eval: &EvalContext<'_>,
+    recursion: &Recursion,
+    witness: &Term,
+    explanation: &str,
+) -> Finding {
+    let quoted = eval.quote(witness, &[]);
     let message = format!("Prolog's search for all answers to {quoted} never ends. {explanation}");
-    let finding = Finding::new(&RULE, Spot::Goal(recursion.call.clone()), message);
-    Finding { witness: Some(study.printer().print(witness)), ..finding }
+    let finding = Finding::new(&RULE, Anchor::Goal(recursion.call.clone()), message);
+    Finding { witness: Some(eval.printer().print(witness)), ..finding }
 }
 
-fn with_cycle(study: &Study<'_>, finding: Finding, cycle: &Cycle) -> Finding {
+fn with_cycle(eval: &EvalContext<'_>, finding: Finding, cycle: &Cycle) -> Finding {
     let mut seen: Vec<&GoalRef> = Vec::new();
     cycle.calls.iter().take(SHOWN).fold(finding, |finding, call| {
-        let spot = Spot::Goal(call.written.clone());
-        let is_own = matches!(&finding.spot, Spot::Goal(own)
+        let anchor = Anchor::Goal(call.written.clone());
+        let is_own = matches!(&finding.anchor, Anchor::Goal(own)
  if own.clause == call.written.clause && own.goal == call.written.goal);
         if seen.contains(&&call.written) || is_own {
             return finding;
         }
         seen.push(&call.written);
         finding.related(
-            spot,
-            format!("{} is called here", study.quote(&call.instance.canonical(), &[])),
+            anchor,
+            format!("{} is called here", eval.quote(&call.instance.canonical(), &[])),
         )
     })
 }
 
-fn chain(study: &Study<'_>, cycle: &Cycle) -> String {
+fn chain(eval: &EvalContext<'_>, cycle: &Cycle) -> String {
     let calls = std::iter::once(&cycle.start).chain(cycle.calls.iter().map(|call| &call.instance));
     let mut calls: Vec<_> =
-        calls.take(SHOWN + 1).map(|it| study.quote(&it.canonical(), &[])).collect();
+        calls.take(SHOWN + 1).map(|it| eval.quote(&it.canonical(), &[])).collect();
     if cycle.calls.len() > SHOWN {
         calls[SHOWN] = "…".to_owned();
     }

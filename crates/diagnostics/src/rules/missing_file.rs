@@ -3,9 +3,9 @@ use herbrand_logic::{Dialect, Symbol, Term};
 use herbrand_settings::Level;
 
 use crate::{
-    finding::{Finding, Remedy},
+    finding::{Finding, LazyFix},
+    message::quote,
     rule::{Check, Levels, Rule},
-    site::quote,
     spelling::nearest,
 };
 
@@ -70,7 +70,7 @@ fn library(load: &Load, name: &str, dialect: Dialect) -> Finding {
         }
     };
     Finding::new(&RULE, load.range, format!("{name} is not found. {advice}"))
-        .remedies(near.map(|near| Remedy::respell(load.range, &near)))
+        .fixes(near.map(|near| LazyFix::respell(load.range, &near)))
 }
 
 #[cfg(test)]

@@ -4,10 +4,10 @@ use herbrand_logic::{PredicateId, Symbol, is_identifier_char, quote_atom};
 use herbrand_settings::Level;
 
 use crate::{
-    finding::{Finding, Remedy, Spot},
+    eval_context::{BlockContext, Effort, SccContext},
+    finding::{Anchor, Finding, LazyFix},
     rule::{Check, Levels, Rule},
     spelling::{is_likely_typo, misspelt_constant, near_predicate},
-    study::{Effort, Group, Passage},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -25,23 +25,23 @@ answer and no clause has the constant.",
     )),
     levels: Levels::always(Level::Warning),
     checks: &[
-        Check::Group(|group, _| check_fact(group).into_iter().collect()),
-        Check::Passage(check_queries),
+        Check::Scc(|scc, _| check_fact(scc).into_iter().collect()),
+        Check::Block(check_queries),
     ],
 };
 
-fn check_fact(group: &Group<'_>) -> Option<Finding> {
-    let (view, (&id, predicate)) = (group.study.view, group.members.first()?);
+fn check_fact(scc: &SccContext<'_>) -> Option<Finding> {
+    let (view, (&id, predicate)) = (scc.eval.view, scc.members.first()?);
     if !matches!(&predicate.clauses[..], [only] if only.is_fact()) || predicate.dynamic {
         return None;
     }
     let meant = intended(view.db, view.definition(id)?).as_ref()?;
-    let name = Spot::Name(id.clause(0));
+    let name = Anchor::Name(id.clause(0));
     let message =
         format!("`{id}` has only this fact, and nothing uses it. Did you mean `{meant}`?");
     let finding = Finding::new(&RULE, name.clone(), message)
-        .related(Spot::Head(meant.clause(0)), format!("`{meant}` is defined here"));
-    Some(finding.remedies([Remedy::respell(name, &quote_atom(&meant.name))]))
+        .related(Anchor::Head(meant.clause(0)), format!("`{meant}` is defined here"));
+    Some(finding.fixes([LazyFix::respell(name, &quote_atom(&meant.name))]))
 }
 
 /// The predicate that this one seems to be a misspelling of. As a query of its own, it keeps a
@@ -65,24 +65,27 @@ fn is_repeated(view: ProgramView<'_>, name: &Symbol) -> bool {
     occurrences.nth(1).is_some()
 }
 
-fn check_queries(passage: &Passage<'_>) -> Vec<Finding> {
-    let queries = passage.block.queries(passage.study.view.db).iter();
-    queries.filter_map(|written| check_query(passage, written)).collect()
+fn check_queries(cx: &BlockContext<'_>) -> Vec<Finding> {
+    let queries = cx.block.queries(cx.eval.view.db).iter();
+    queries.filter_map(|written| check_query(cx, written)).collect()
 }
 
-fn check_query(Passage { study, .. }: &Passage<'_>, written: &WrittenQuery) -> Option<Finding> {
+fn check_query(
+    BlockContext { eval, .. }: &BlockContext<'_>,
+    written: &WrittenQuery,
+) -> Option<Finding> {
     written.query.goal.subterms().find(|it| it.as_atom().is_some_and(|it| it.len() > 2))?;
-    let answers = study.answers(&written.query, 1, Effort::Glance)?;
+    let answers = eval.answers(&written.query, 1, Effort::Low)?;
     if !answers.answers.is_empty() || answers.ending != Ending::Complete {
         return None;
     }
-    let (constant, meant) = misspelt_constant(study, &written.query)?;
+    let (constant, meant) = misspelt_constant(eval, &written.query)?;
     let place = written.goal().subterms().find(|it| it.term.as_atom() == Some(&constant))?;
     let (constant, meant) = (quote_atom(&constant), quote_atom(&meant));
     let message = format!(
         "This query has no answer, and no clause has `{constant}`. Did you mean `{meant}`?"
     );
-    let finding = Finding::new(&RULE, place, message).remedies([Remedy::respell(place, &meant)]);
+    let finding = Finding::new(&RULE, place, message).fixes([LazyFix::respell(place, &meant)]);
     Some(Finding { levels: Levels::always(Level::Information), ..finding })
 }
 

@@ -7,15 +7,15 @@ use herbrand_logic::{
 use herbrand_settings::Level;
 
 use crate::{
+    clause_context::ClauseContext,
     effects,
-    finding::{Finding, Remedy, Spot},
+    eval_context::{Effort, EvalContext, SccContext, open_query},
+    finding::{Anchor, Finding, LazyFix},
     modes::follow,
     rule::{Check, Levels, Rule},
     rules::loops,
-    site::Site,
     spelling::nearest,
-    study::{Effort, Group, Study, open_query},
-    survey::{Survey, is_rewritten},
+    usage::{ProgramUsage, is_rewritten},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -35,7 +35,7 @@ forbids. In a rule that is not pure, only a goal with a misspelt constant is rep
         "pet(rex, dog).\npet(tib, cat).\nbarks(X) :- pet(X, dog).\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Sentence(check_assignments), Check::Group(check)],
+    checks: &[Check::Sentence(check_assignments), Check::Scc(check)],
 };
 
 /// The most goals of a body, or rules of a callee, that are tried one by one.
@@ -43,7 +43,7 @@ const FEW: usize = 24;
 
 /// The rule that is being checked, with the goals of its conjunction.
 struct Case<'a, 'db> {
-    study: &'a Study<'db>,
+    eval: &'a EvalContext<'db>,
     predicate: &'a Predicate,
     clause: &'a Clause,
     body: Goal<'a>,
@@ -52,18 +52,18 @@ struct Case<'a, 'db> {
 }
 
 /// `N is N + 1` needs no facts to refute it. With `N` unbound it is `unbound-arithmetic`.
-fn check_assignments(site: &Site<'_>) -> Vec<Finding> {
+fn check_assignments(cx: &ClauseContext<'_>) -> Vec<Finding> {
     let mut findings = Vec::new();
-    follow(site, None, |goal, progress| {
+    follow(cx, None, |goal, progress| {
         if let Some(var) = reassigned(goal)
-            && (site.is_in_head(var) || !progress.is_untouched(var))
+            && (cx.is_in_head(var) || !progress.is_untouched(var))
         {
             let message = format!(
                 "{} holds for no integer, because a variable never changes its value. Give the \
                  new value a new variable.",
-                site.quote(site.written(goal))
+                cx.quote(cx.written(goal))
             );
-            findings.push(Finding::new(&RULE, site.written(goal), message));
+            findings.push(Finding::new(&RULE, cx.written(goal), message));
         }
     });
     findings
@@ -78,28 +78,28 @@ fn reassigned(goal: Goal<'_>) -> Option<Var> {
     value.as_var().filter(|_| is_step)
 }
 
-fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
+fn check(scc: &SccContext<'_>, earlier: &[Finding]) -> Vec<Finding> {
     let loops = earlier.iter().any(|finding| finding.code == loops::RULE.code);
     let mut findings = Vec::new();
-    let mut has_base_case = !group.is_recursive;
+    let mut has_base_case = !scc.is_recursive;
     let is_as_written = |it: &&&Arc<Predicate>| {
-        !it.dynamic && it.gap.is_none() && !is_rewritten(group.study.view, &it.id)
+        !it.dynamic && it.gap.is_none() && !is_rewritten(scc.eval.view, &it.id)
     };
-    for predicate in group.members.values().filter(is_as_written) {
+    for predicate in scc.members.values().filter(is_as_written) {
         has_base_case |= predicate.clauses.iter().any(Clause::is_fact);
-        for (index, body) in group.study.lowered(predicate).bodies() {
-            let case = Case::new(&group.study, predicate, index, body.root());
-            let is_recursive = case.recursive_call(group).is_some();
+        for (index, body) in scc.eval.lowered(predicate).bodies() {
+            let case = Case::new(&scc.eval, predicate, index, body.root());
+            let is_recursive = case.recursive_call(scc).is_some();
             has_base_case |= !is_recursive;
             if !case.effects.is_settled() {
                 findings.extend(case.misspelling(predicate.id.clause(index)));
             } else if !(loops && is_recursive) && case.is_refuted() {
-                findings.extend(case.finding(group, predicate.id.clause(index)));
+                findings.extend(case.finding(scc, predicate.id.clause(index)));
             }
         }
     }
     if !has_base_case
-        && group.effects.is_settled()
+        && scc.effects.is_settled()
         && let Some(first) = findings.first_mut()
     {
         first.message = "This rule never holds, because its recursion has no base case. Add a \
@@ -111,16 +111,14 @@ fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
 }
 
 impl<'a, 'db> Case<'a, 'db> {
-    fn new(study: &'a Study<'db>, predicate: &'a Predicate, index: usize, body: Goal<'a>) -> Self {
+    fn new(
+        eval: &'a EvalContext<'db>,
+        predicate: &'a Predicate,
+        index: usize,
+        body: Goal<'a>,
+    ) -> Self {
         let (clause, goals) = (&predicate.clauses[index], body.conjuncts().collect());
-        Case {
-            study,
-            predicate,
-            clause,
-            body,
-            goals,
-            effects: effects::of_goals(study.view, [body]),
-        }
+        Case { eval, predicate, clause, body, goals, effects: effects::of_goals(eval.view, [body]) }
     }
 
     fn is_refuted(&self) -> bool {
@@ -132,7 +130,7 @@ impl<'a, 'db> Case<'a, 'db> {
         let (goal, variables) = (self.clause.body().clone(), self.clause.variables().to_vec());
         let query = Query { module: self.predicate.id.module.clone(), goal, variables };
         let run =
-            || self.study.run_prolog(self.study.view, &query, Effort::for_effects(self.effects));
+            || self.eval.run_prolog(self.eval.view, &query, Effort::for_effects(self.effects));
         !self.effects.is_definite()
             && run().is_some_and(|it| it.answers.iter().any(|answer| answer.residue.is_empty()))
     }
@@ -147,7 +145,7 @@ impl<'a, 'db> Case<'a, 'db> {
         goals.extend(shared.map(|var| Term::compound("=", [var, var].map(Term::Var))));
         let variables = self.body.body.variable_names(self.clause.variables());
         let query = Query { module: module.clone(), goal: Term::conjunction(goals), variables };
-        self.study.refutes(&query, Effort::for_effects(self.effects))
+        self.eval.refutes(&query, Effort::for_effects(self.effects))
     }
 
     /// A rule that is not pure may fail on purpose, so only a misspelt constant is reported.
@@ -156,8 +154,8 @@ impl<'a, 'db> Case<'a, 'db> {
         goals.find_map(|(index, goal)| {
             let has_constant = goal.term().args().iter().any(|it| it.as_atom().is_some());
             let definition =
-                self.study.view.definition(&goal.predicate().filter(|_| has_constant)?.id)?;
-            let effects = effects::of_predicate(self.study.view.db, definition);
+                self.eval.view.definition(&goal.predicate().filter(|_| has_constant)?.id)?;
+            let effects = effects::of_predicate(self.eval.view.db, definition);
             if !effects.is_settled()
                 || effects.contains(Effects::BUILDS_TERMS)
                 || !self.refutes(index..index + 1)
@@ -165,19 +163,19 @@ impl<'a, 'db> Case<'a, 'db> {
                 return None;
             }
             let blocker = goal.reference(Some(clause.clone()));
-            Some(self.empty_goal(blocker, goal)).filter(|finding| !finding.remedies.is_empty())
+            Some(self.empty_goal(blocker, goal)).filter(|finding| !finding.fixes.is_empty())
         })
     }
 
-    fn recursive_call(&self, group: &Group<'_>) -> Option<&Goal<'a>> {
-        self.goals.iter().find(|goal| goal.predicate().is_some_and(|it| group.has(&it.id)))
+    fn recursive_call(&self, scc: &SccContext<'_>) -> Option<&Goal<'a>> {
+        self.goals.iter().find(|goal| goal.predicate().is_some_and(|it| scc.has(&it.id)))
     }
 
-    fn finding(&self, group: &Group<'_>, clause: ClauseRef) -> Option<Finding> {
+    fn finding(&self, scc: &SccContext<'_>, clause: ClauseRef) -> Option<Finding> {
         let goals = &self.goals;
         if goals.is_empty()
             || self.body.walk().any(|goal| goal.is_dead_end() || reassigned(goal).is_some())
-            || Survey::of(self.study.view).is_constrained(&self.predicate.id)
+            || ProgramUsage::of(self.eval.view).is_constrained(&self.predicate.id)
         {
             return None;
         }
@@ -190,7 +188,7 @@ impl<'a, 'db> Case<'a, 'db> {
         let is_stop = |&index: &usize| index + 1 == goals.len() || self.refutes(0..index + 1);
         let index = empty.or_else(|| few.clone().find(is_stop)).unwrap_or(goals.len() - 1);
         let involved = &goals[empty.unwrap_or(0)..=index];
-        if involved.iter().take(FEW).any(|&goal| self.is_explained(group, goal)) {
+        if involved.iter().take(FEW).any(|&goal| self.is_explained(scc, goal)) {
             return None;
         }
         let blocker = goals[index].reference(Some(clause));
@@ -203,11 +201,11 @@ impl<'a, 'db> Case<'a, 'db> {
             "This rule never holds, because {quoted} is false whenever {} is true.",
             self.quote(&before)
         );
-        Some(Finding::new(&RULE, Spot::Goal(blocker), message))
+        Some(Finding::new(&RULE, Anchor::Goal(blocker), message))
     }
 
     /// Whether the fault lies with a rule that the goal calls, or with a singleton in it.
-    fn is_explained(&self, group: &Group<'_>, goal: Goal<'_>) -> bool {
+    fn is_explained(&self, scc: &SccContext<'_>, goal: Goal<'_>) -> bool {
         if matches!(goal.kind, GoalKind::Not(_)) {
             let whole = self.clause.to_term();
             let is_singleton = |var: Var| {
@@ -219,14 +217,14 @@ impl<'a, 'db> Case<'a, 'db> {
         let mut calls = goal.walk().filter_map(|goal| Some((goal, goal.predicate()?))).take(FEW);
         calls.any(|(goal, callee)| {
             let apart = goal.term().variable_bound();
-            let lowered = self.study.lowered(callee);
+            let lowered = self.eval.lowered(callee);
             let mut called = lowered.bodies().take(FEW).filter(|&(index, _)| {
                 let head = callee.clauses[index].head().shifted(apart);
                 Bindings::default().unify(goal.term(), &head).is_ok()
             });
             called.any(|(index, body)| {
-                let case = Case::new(self.study, callee, index, body.root());
-                case.recursive_call(group).is_none() && case.is_refuted()
+                let case = Case::new(self.eval, callee, index, body.root());
+                case.recursive_call(scc).is_none() && case.is_refuted()
             })
         })
     }
@@ -237,14 +235,14 @@ impl<'a, 'db> Case<'a, 'db> {
             true => format!("This rule never holds, because {quoted} is false."),
             false => format!("This rule never holds, because no instance of {quoted} is true."),
         };
-        let mut finding = Finding::new(&RULE, Spot::Goal(blocker.clone()), cause);
+        let mut finding = Finding::new(&RULE, Anchor::Goal(blocker.clone()), cause);
         if let Some(callee) = goal.predicate() {
             let here = format!("`{}` is defined here", callee.id);
-            finding = finding.related(Spot::Head(callee.id.clause(0)), here);
+            finding = finding.related(Anchor::Head(callee.id.clause(0)), here);
         }
         let Some((index, meant)) = self.misspelt_constant(goal) else { return finding };
         finding.message += &format!(" Did you mean `{}`?", quote_atom(&meant));
-        finding.remedies([Remedy::respell(Spot::Argument(blocker, index), &quote_atom(&meant))])
+        finding.fixes([LazyFix::respell(Anchor::Argument(blocker, index), &quote_atom(&meant))])
     }
 
     /// An argument, and a constant much like it with which the goal would hold.
@@ -258,13 +256,13 @@ impl<'a, 'db> Case<'a, 'db> {
             let goal = Term::compound(name.clone(), arguments);
             let variables = goal.variable_bound() as usize;
             let query = open_query(&call.module, goal, variables);
-            let values = self.study.instances(&open, &query, 500, Effort::Glance);
+            let values = self.eval.instances(&open, &query, 500, Effort::Low);
             Some((index, nearest(written, values.iter().filter_map(Term::as_atom))?.clone()))
         })
     }
 
     fn quote(&self, goal: &Term) -> String {
-        self.study.quote(goal, self.clause.variables())
+        self.eval.quote(goal, self.clause.variables())
     }
 }
 

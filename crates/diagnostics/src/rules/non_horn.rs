@@ -4,9 +4,9 @@ use herbrand_logic::{Clause, Statement, Subterms};
 use herbrand_settings::Level;
 
 use crate::{
+    clause_context::ClauseContext,
     finding::Finding,
     rule::{Check, Levels, Rule},
-    site::Site,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -25,36 +25,36 @@ make a conclusion false. A body with `;` is still Horn, and so is one with `\\=`
         "bird(pip, sparrow).\nbird(waddle, penguin).\nflies(X) :- bird(X, Kind), Kind \\= penguin.\n",
     )),
     levels: Levels::always(Level::Error),
-    checks: &[Check::Sentence(|site| check(site).into_iter().collect())],
+    checks: &[Check::Sentence(|cx| check(cx).into_iter().collect())],
 };
 
 const IN_BODY: Levels = Levels::of_purity(Level::Warning);
 
-fn check(site: &Site<'_>) -> Option<Finding> {
-    match site.statement {
+fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
+    match cx.statement {
         Statement::Disjunctive(clause) => {
             let message = format!(
                 "A head with `;` is not Horn, and Prolog refuses it{}. Give each clause one head.",
-                as_literals(site, clause)
+                as_literals(cx, clause)
             );
-            Some(Finding::new(&RULE, site.head?, message))
+            Some(Finding::new(&RULE, cx.head?, message))
         }
-        Statement::Clause(clause) => in_body(site, clause),
-        Statement::Constraint(clause) => in_body(site, clause),
+        Statement::Clause(clause) => in_body(cx, clause),
+        Statement::Constraint(clause) => in_body(cx, clause),
         _ => None,
     }
 }
 
-fn in_body(site: &Site<'_>, clause: &Clause) -> Option<Finding> {
-    IN_BODY.severity(RULE.code, site.settings)?;
-    let mut goals = site.body()?.walk().filter(|goal| goal.position == Position::Direct);
+fn in_body(cx: &ClauseContext<'_>, clause: &Clause) -> Option<Finding> {
+    IN_BODY.severity(RULE.code, cx.settings)?;
+    let mut goals = cx.body()?.walk().filter(|goal| goal.position == Position::Direct);
     let first = goals.find(|goal| matches!(goal.kind, GoalKind::Not(_) | GoalKind::If { .. }))?;
-    let written = site.written(first);
+    let written = cx.written(first);
     let (what, range) = match first.kind {
         GoalKind::If { is_soft, .. } => {
             let has_else = first.parts().len() == 3 && written.term.args().len() == 2;
             let arrow = if has_else { written.arg(0) } else { written };
-            let range = site.written(first.part(0)).span().outer.cover(arrow.span().name);
+            let range = cx.written(first.part(0)).span().outer.cover(arrow.span().name);
             let name = if is_soft { "*->" } else { "->" };
             (format!("`{name}` hides a negation of its condition, which"), range)
         }
@@ -66,14 +66,14 @@ fn in_body(site: &Site<'_>, clause: &Clause) -> Option<Finding> {
     let message = format!(
         "{what} is outside Horn logic{}. Prolog runs it, but adding a fact can then take a \
          conclusion away.",
-        as_literals(site, clause)
+        as_literals(cx, clause)
     );
     Some(Finding { levels: IN_BODY, ..Finding::new(&RULE, range, message) })
 }
 
 /// The end of a sentence that shows the clause as a disjunction, unless it is too large.
-fn as_literals(site: &Site<'_>, clause: &Clause) -> String {
-    let notations = Notations::of(&site.program, &site.scope.module, clause);
+fn as_literals(cx: &ClauseContext<'_>, clause: &Clause) -> String {
+    let notations = Notations::of(&cx.program, &cx.scope.module, clause);
     let form = notations.map(|notations| notations.clausal_form());
     let Some(disjunction) = form.as_ref().and_then(|it| it.most_positive()) else {
         return String::new();

@@ -5,10 +5,11 @@ use herbrand_logic::{FxIndexSet, Statement, Term, Var};
 use herbrand_settings::{Level, Profile};
 
 use crate::{
+    clause_context::ClauseContext,
     finding::Finding,
+    message::{enumerate, quote},
     rule::{Check, Levels, Rule},
     rules::singleton,
-    site::{Site, enumerate, quote},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -27,35 +28,35 @@ predicate works on compound terms. `member/2` and `same(X, X).` are good Prolog.
         "person(ann).\nperson(bob).\nmarried(ann).\nsingle(X) :- person(X), \\+ married(X).\n",
     )),
     levels: Levels::of_purity(Level::Warning),
-    checks: &[Check::Sentence(|site| check(site).into_iter().collect())],
+    checks: &[Check::Sentence(|cx| check(cx).into_iter().collect())],
 };
 
-fn check(site: &Site<'_>) -> Option<Finding> {
-    if !site.is_plain || matches!(site.statement, Statement::Directive(_)) {
+fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
+    if !cx.is_plain || matches!(cx.statement, Statement::Directive(_)) {
         return None;
     }
     // A goal that a stray full stop has cut off is `redefines-builtin`.
     let is_stray = || {
-        site.body_as_written().is_none()
-            && site.predicate().is_some_and(|id| is_protected(&id.name, id.arity))
+        cx.body_as_written().is_none()
+            && cx.predicate().is_some_and(|id| is_protected(&id.name, id.arity))
     };
-    let is_readable = site.body().is_some() == site.body_as_written().is_some();
-    let head = site.head.filter(|_| is_readable && !is_stray())?;
-    let mut unbound = find_unbound(site, &[], head.term.variables().into_iter().collect());
+    let is_readable = cx.body().is_some() == cx.body_as_written().is_some();
+    let head = cx.head.filter(|_| is_readable && !is_stray())?;
+    let mut unbound = find_unbound(cx, &[], head.term.variables().into_iter().collect());
     if unbound.variables.is_empty() {
         return None;
     }
-    if site.settings.profile == Profile::Datalog {
-        return finding(site, &unbound, false);
+    if cx.settings.profile == Profile::Datalog {
+        return finding(cx, &unbound, false);
     }
-    let misspelt = singleton::misspelt(site);
+    let misspelt = singleton::misspelt(cx);
     unbound.variables.retain(|var| !misspelt.contains(var));
-    if works_on_compounds(site) {
-        return finding(site, &unbound, true);
+    if works_on_compounds(cx) {
+        return finding(cx, &unbound, true);
     }
-    let inputs = inputs(site, head.term);
-    let culprits = find_unbound(site, &inputs, unbound.variables.iter().copied().collect());
-    finding(site, &culprits, false).or_else(|| finding(site, &unbound, true))
+    let inputs = inputs(cx, head.term);
+    let culprits = find_unbound(cx, &inputs, unbound.variables.iter().copied().collect());
+    finding(cx, &culprits, false).or_else(|| finding(cx, &unbound, true))
 }
 
 struct Unbound {
@@ -65,24 +66,24 @@ struct Unbound {
     given: Vec<Var>,
 }
 
-fn find_unbound(site: &Site<'_>, given: &[Var], mut targets: Vec<Var>) -> Unbound {
-    let Some(body) = site.body() else {
+fn find_unbound(cx: &ClauseContext<'_>, given: &[Var], mut targets: Vec<Var>) -> Unbound {
+    let Some(body) = cx.body() else {
         let given: FxIndexSet<_> = given.iter().collect();
         targets.retain(|var| !given.contains(var));
         return Unbound { variables: targets.into_iter().collect(), given: Vec::new() };
     };
     // The lists of a grammar rule are its input.
-    let hidden = (site.variables.len() as u32..body.body.variable_bound()).map(Var);
+    let hidden = (cx.variables.len() as u32..body.body.variable_bound()).map(Var);
     let given: Vec<_> = given.iter().copied().chain(hidden).collect();
     Unbound { variables: unbound_by(body, &given, targets).into_iter().collect(), given }
 }
 
 /// The variables that the caller is plainly meant to bind.
-fn inputs(site: &Site<'_>, head: &Term) -> Vec<Var> {
+fn inputs(cx: &ClauseContext<'_>, head: &Term) -> Vec<Var> {
     let mut seen = FxIndexSet::default();
     let mut inputs: Vec<_> = head.occurrences().collect();
-    inputs.retain(|&var| !seen.insert(var) || site.name(var).starts_with('_'));
-    for goal in site.body().into_iter().flat_map(Goal::walk) {
+    inputs.retain(|&var| !seen.insert(var) || cx.name(var).starts_with('_'));
+    for goal in cx.body().into_iter().flat_map(Goal::walk) {
         let fed = match goal.builtin_name() {
             "is" => &goal.args()[1],
             _ if goal.is_comparison() => goal.term(),
@@ -92,7 +93,7 @@ fn inputs(site: &Site<'_>, head: &Term) -> Vec<Var> {
     }
     // `\+ member(X, List)` makes sense only once both are given.
     let is_negation = |goal: Goal<'_>| matches!(goal.kind, GoalKind::Not(_));
-    let goals = site.body().into_iter().flat_map(|body| body.walk_where(|it| !is_negation(it)));
+    let goals = cx.body().into_iter().flat_map(|body| body.walk_where(|it| !is_negation(it)));
     for goal in goals.filter(|&it| is_negation(it)).flat_map(Goal::walk) {
         if goal.callee.as_ref().is_some_and(takes_compounds) {
             inputs.extend(goal.term().occurrences());
@@ -101,10 +102,10 @@ fn inputs(site: &Site<'_>, head: &Term) -> Vec<Var> {
     inputs
 }
 
-fn works_on_compounds(site: &Site<'_>) -> bool {
-    let mut goals = site.body().into_iter().flat_map(Goal::walk);
-    site.is_grammar_rule()
-        || site.predicate().is_some_and(|id| takes_compounds(&resolve(&site.program, &id)))
+fn works_on_compounds(cx: &ClauseContext<'_>) -> bool {
+    let mut goals = cx.body().into_iter().flat_map(Goal::walk);
+    cx.is_grammar_rule()
+        || cx.predicate().is_some_and(|id| takes_compounds(&resolve(&cx.program, &id)))
         || goals.any(|goal| matches!(goal.builtin_name(), "=" | "\\=") && has_compound(goal.term()))
 }
 
@@ -120,27 +121,27 @@ fn has_compound(atom: &Term) -> bool {
     atom.args().iter().any(Term::is_compound)
 }
 
-fn finding(site: &Site<'_>, unbound: &Unbound, is_input: bool) -> Option<Finding> {
+fn finding(cx: &ClauseContext<'_>, unbound: &Unbound, is_input: bool) -> Option<Finding> {
     let first = *unbound.variables.first()?;
-    let place = site.head?.subterms().find(|it| it.term.as_var() == Some(first))?;
-    let names: FxIndexSet<_> = unbound.variables.iter().map(|&var| site.name(var)).collect();
+    let place = cx.head?.subterms().find(|it| it.term.as_var() == Some(first))?;
+    let names: FxIndexSet<_> = unbound.variables.iter().map(|&var| cx.name(var)).collect();
     let names = enumerate(names.into_iter().map(|name| format!("`{name}`")));
     let is_one = unbound.variables.len() == 1;
     let (it, places) = if is_one { ("it", "its place") } else { ("them", "their places") };
-    let branch = site.body().and_then(|body| guilty_branch(body, &unbound.given, first));
-    let is_tested = branch.is_none() && site.body().is_some_and(|it| mentions(it, first));
+    let branch = cx.body().and_then(|body| guilty_branch(body, &unbound.given, first));
+    let is_tested = branch.is_none() && cx.body().is_some_and(|it| mentions(it, first));
     let branch = branch.map(|it| {
-        let first = site.written(it.condition.unwrap_or(it.goal)).span();
+        let first = cx.written(it.condition.unwrap_or(it.goal)).span();
         if it.condition.is_some() {
-            first.outer.cover(site.written(it.goal).span().outer)
+            first.outer.cover(cx.written(it.goal).span().outer)
         } else {
             first.range
         }
     });
 
-    let (subject, clause) = match (branch, site.body()) {
+    let (subject, clause) = match (branch, cx.body()) {
         (Some(branch), _) => {
-            (format!("The branch {} does not bind", quote(site.source(branch))), "rule")
+            (format!("The branch {} does not bind", quote(cx.source(branch))), "rule")
         }
         (None, Some(_)) => ("The body does not bind".to_owned(), "rule"),
         (None, None) => ("Nothing binds".to_owned(), "fact"),
@@ -159,7 +160,7 @@ fn finding(site: &Site<'_>, unbound: &Unbound, is_input: bool) -> Option<Finding
         finding.levels = Levels::of_purity(Level::Hint);
     }
     if let Some(branch) = branch {
-        finding = finding.related(branch, format!("`{}` stays unbound here", site.name(first)));
+        finding = finding.related(branch, format!("`{}` stays unbound here", cx.name(first)));
     }
     Some(finding)
 }

@@ -4,10 +4,10 @@ use herbrand_logic::{Bindings, FxIndexSet, Mismatch, Term};
 use herbrand_settings::Level;
 
 use crate::{
-    finding::{Finding, Spot},
+    clause_context::ClauseContext,
+    finding::{Anchor, Finding},
     modes::follow,
     rule::{Check, Levels, Rule},
-    site::Site,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -29,23 +29,23 @@ value. Nothing is reported in a program that sets the flag `occurs_check`.",
 /// Each equation is checked against the bindings of at most this many before it.
 const EQUATIONS: usize = 128;
 
-fn check(site: &Site<'_>) -> Vec<Finding> {
-    let Some(body) = site.body() else { return Vec::new() };
-    let mut findings = equations(site, body);
-    if !site.is_grammar_rule() {
-        follow(site, None, |goal, progress| {
+fn check(cx: &ClauseContext<'_>) -> Vec<Finding> {
+    let Some(body) = cx.body() else { return Vec::new() };
+    let mut findings = equations(cx, body);
+    if !cx.is_grammar_rule() {
+        follow(cx, None, |goal, progress| {
             // Only a variable that occurs twice can meet itself, and only while it is unbound.
             let mut seen = FxIndexSet::default();
             let mut repeated =
                 goal.term().occurrences().filter(|&var| !seen.insert(var)).peekable();
             if repeated.peek().is_some()
-                && repeated.all(|var| !site.is_in_head(var) && progress.is_untouched(var))
+                && repeated.all(|var| !cx.is_in_head(var) && progress.is_untouched(var))
             {
-                findings.extend(call(site, goal));
+                findings.extend(call(cx, goal));
             }
         });
     }
-    if !findings.is_empty() && turns_check_on(site.view().db, site.view().program) {
+    if !findings.is_empty() && turns_check_on(cx.view().db, cx.view().program) {
         findings.clear();
     }
     findings
@@ -67,7 +67,7 @@ fn turns_check_on(db: &dyn Db, program: Program) -> bool {
     })
 }
 
-fn equations(site: &Site<'_>, body: Goal<'_>) -> Vec<Finding> {
+fn equations(cx: &ClauseContext<'_>, body: Goal<'_>) -> Vec<Finding> {
     let (mut bindings, mut findings) = (Bindings::default(), Vec::new());
     let start = bindings.mark();
     let runs = body.walk().flat_map(|goal| {
@@ -82,9 +82,9 @@ fn equations(site: &Site<'_>, body: Goal<'_>) -> Vec<Finding> {
                 let message = format!(
                     "{} makes a term contain itself. In logic that is false, while Prolog builds \
                      a cyclic term. If a new value is meant, use a new variable.",
-                    site.quote(site.written(goal))
+                    cx.quote(cx.written(goal))
                 );
-                findings.push(Finding::new(&RULE, site.written(goal), message));
+                findings.push(Finding::new(&RULE, cx.written(goal), message));
                 break;
             }
         }
@@ -93,21 +93,21 @@ fn equations(site: &Site<'_>, body: Goal<'_>) -> Vec<Finding> {
     findings
 }
 
-fn call(site: &Site<'_>, goal: Goal<'_>) -> Option<Finding> {
+fn call(cx: &ClauseContext<'_>, goal: Goal<'_>) -> Option<Finding> {
     let (outline, apart) = (goal.predicate()?, goal.body.variable_bound());
     let mut heads = outline.clauses.iter().take(256).map(|clause| clause.head());
     let head =
         heads.find(|it| is_cyclic(&mut Bindings::default(), goal.term(), &it.shifted(apart)))?;
-    let whole = site.view().definition(&outline.id)?.predicate(site.view().db);
+    let whole = cx.view().definition(&outline.id)?.predicate(cx.view().db);
     let index = whole.clauses.iter().position(|clause| clause.head() == head)?;
     let message = format!(
         "{} matches a clause of `{}` only by making a term contain itself. In logic it does not \
          match, while Prolog builds a cyclic term.",
-        site.quote(site.written(goal)),
+        cx.quote(cx.written(goal)),
         outline.id
     );
-    let finding = Finding::new(&RULE, site.written(goal), message);
-    Some(finding.related(Spot::Head(outline.id.clause(index)), "the clause that it matches"))
+    let finding = Finding::new(&RULE, cx.written(goal), message);
+    Some(finding.related(Anchor::Head(outline.id.clause(index)), "the clause that it matches"))
 }
 
 /// Unifies the terms if that is sound.

@@ -5,11 +5,11 @@ use herbrand_settings::Level;
 use rustc_hash::FxHashSet;
 
 use crate::{
-    finding::{Change, Finding, Remedy},
+    finding::{Change, Finding, LazyFix},
+    message::quote,
     report::head_range,
     rule::{Check, Levels, Rule},
-    site::quote,
-    survey::{Survey, is_rewritten},
+    usage::{ProgramUsage, is_rewritten},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -75,7 +75,7 @@ fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
                 sentences.partition(|it| is_declaration && fact(*it).is_some_and(is_directive));
             findings.extend(directives.into_iter().map(|it| missing_neck(view, it)));
             let Some(&first) = clauses.first() else { continue };
-            let message = if is_refused && !Survey::of(view).is_redefined_on_purpose(id) {
+            let message = if is_refused && !ProgramUsage::of(view).is_redefined_on_purpose(id) {
                 refusal(id, dialect, clauses.len() == 1 && fact(first).is_some())
             } else if is_bypassed {
                 format!(
@@ -112,8 +112,8 @@ fn missing_neck(view: ProgramView<'_>, sentence: Sentence<'_>) -> Finding {
         "{written} lacks the `:-` of a directive, so it is read as a fact and has no effect."
     );
     let start = TextRange::empty(sentence.range().start());
-    let add = Remedy::new("Add `:-`", start, Change::Replace(":- ".to_owned()));
-    Finding::new(&RULE, range, message).remedies([add])
+    let add = LazyFix::new("Add `:-`", start, Change::Replace(":- ".to_owned()));
+    Finding::new(&RULE, range, message).fixes([add])
 }
 
 fn fact(sentence: Sentence<'_>) -> Option<&Term> {

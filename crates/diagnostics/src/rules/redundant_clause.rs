@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 
 use crate::{
     Tag, effects,
-    finding::{Change, Finding, Remedy, Spot},
+    eval_context::{EvalContext, SccContext},
+    finding::{Anchor, Change, Finding, LazyFix},
     rule::{Check, Levels, Rule},
-    study::{Group, Study},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -25,27 +25,27 @@ pure predicates that rest on nothing dynamic are checked.",
         "edge(a, b).\nsource(X) :- edge(X, _).\n",
     )),
     levels: Levels::always(Level::Hint),
-    checks: &[Check::Group(check)],
+    checks: &[Check::Scc(check)],
 };
 
 /// The most clauses that one is compared with, goals in a body that is, and patterns of heads.
 const FEW: usize = 32;
 
-fn check(group: &Group<'_>, _: &[Finding]) -> Vec<Finding> {
-    let members = group.members.values().filter(|it| it.clauses.len() > 1);
-    let members = members.filter(|_| !group.effects.intersects(Effects::IMPURE | Effects::DYNAMIC));
-    members.flat_map(|predicate| check_predicate(&group.study, predicate)).collect()
+fn check(scc: &SccContext<'_>, _: &[Finding]) -> Vec<Finding> {
+    let members = scc.members.values().filter(|it| it.clauses.len() > 1);
+    let members = members.filter(|_| !scc.effects.intersects(Effects::IMPURE | Effects::DYNAMIC));
+    members.flat_map(|predicate| check_predicate(&scc.eval, predicate)).collect()
 }
 
-fn check_predicate(study: &Study<'_>, predicate: &Arc<Predicate>) -> Vec<Finding> {
+fn check_predicate(eval: &EvalContext<'_>, predicate: &Arc<Predicate>) -> Vec<Finding> {
     let clauses = &predicate.clauses;
-    let generals = Generals::of(study.view, predicate);
+    let generals = Generals::of(eval.view, predicate);
     // Variables are numbered as they occur, so variants are equal.
     let mut firsts = FxHashMap::with_capacity_and_hasher(clauses.len(), Default::default());
     let mut findings = Vec::new();
     for (index, clause) in clauses.iter().enumerate() {
         if index % 4096 == 0 {
-            study.charge(0);
+            eval.charge(0);
         }
         let (other, message) = match firsts.entry((clause.head(), clause.body())) {
             Entry::Occupied(first) => (*first.get(), "This clause repeats an earlier one."),
@@ -55,10 +55,10 @@ fn check_predicate(study: &Study<'_>, predicate: &Arc<Predicate>) -> Vec<Finding
                 (other, "This clause adds nothing: another one holds whenever it does.")
             }
         };
-        let this = Spot::Clause(predicate.id.clause(index));
+        let this = Anchor::Clause(predicate.id.clause(index));
         let finding = Finding::new(&RULE, this.clone(), message)
-            .related(Spot::Clause(predicate.id.clause(other)), "the other clause")
-            .remedies([Remedy::new("Remove this clause", this, Change::Remove)]);
+            .related(Anchor::Clause(predicate.id.clause(other)), "the other clause")
+            .fixes([LazyFix::new("Remove this clause", this, Change::Remove)]);
         findings.push(Finding { tag: Some(Tag::Unnecessary), ..finding });
     }
     findings

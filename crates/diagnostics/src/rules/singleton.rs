@@ -11,9 +11,9 @@ use self::{
     place::Place,
 };
 use crate::{
-    finding::{Change, Finding, Remedy, Safety, Spot},
+    clause_context::ClauseContext,
+    finding::{Anchor, Change, Finding, LazyFix, Safety},
     rule::{Check, Levels, Rule},
-    site::Site,
     spelling::nearest,
 };
 
@@ -47,46 +47,46 @@ enum Naming {
 
 /// The variables that this rule reports as two spellings of one name, which explains any other
 /// trouble with them.
-pub(crate) fn misspelt(site: &Site<'_>) -> FxHashSet<Var> {
-    if !RULE.is_on(site.settings) || is_query(site) {
+pub(crate) fn misspelt(cx: &ClauseContext<'_>) -> FxHashSet<Var> {
+    if !RULE.is_on(cx.settings) || is_query(cx) {
         return FxHashSet::default();
     }
-    let places = places(site);
-    let pairs = variables(site).filter_map(|var| Some([var, meant(site, &places, var)?]));
+    let places = places(cx);
+    let pairs = variables(cx).filter_map(|var| Some([var, meant(cx, &places, var)?]));
     pairs.flatten().collect()
 }
 
-fn check(site: &Site<'_>) -> Vec<Finding> {
+fn check(cx: &ClauseContext<'_>) -> Vec<Finding> {
     // A quasi quotation uses variables in its own syntax.
-    let is_quoted = || site.source(site.root.range()).contains("{|");
-    let is_invalid = matches!(site.statement, Statement::Invalid(_));
-    if site.variables.is_empty() || is_invalid || is_query(site) || is_quoted() {
+    let is_quoted = || cx.source(cx.root.range()).contains("{|");
+    let is_invalid = matches!(cx.statement, Statement::Invalid(_));
+    if cx.variables.is_empty() || is_invalid || is_query(cx) || is_quoted() {
         return Vec::new();
     }
-    let (places, usages) = (places(site), branches::usages(site));
-    let findings = variables(site).filter_map(|var| {
+    let (places, usages) = (places(cx), branches::usages(cx));
+    let findings = variables(cx).filter_map(|var| {
         let (own, usage) = (&places[var.index()], usages.get(var.index()));
-        match naming(site.name(var)) {
-            Naming::Ordinary if own.len() == 1 => alone(site, &places, var),
-            Naming::Ordinary => alone_in_part(site, var, own, usage?),
-            Naming::Marked if usage?.count > 1 => Some(marked_but_repeated(site, var, own)),
+        match naming(cx.name(var)) {
+            Naming::Ordinary if own.len() == 1 => alone(cx, &places, var),
+            Naming::Ordinary => alone_in_part(cx, var, own, usage?),
+            Naming::Marked if usage?.count > 1 => Some(marked_but_repeated(cx, var, own)),
             Naming::Marked | Naming::Silent => None,
         }
     });
     findings.collect()
 }
 
-fn alone(site: &Site<'_>, places: &[Vec<TextRange>], var: Var) -> Option<Finding> {
-    let (name, place) = (site.name(var), places[var.index()][0]);
-    let Some(other) = meant(site, places, var) else {
+fn alone(cx: &ClauseContext<'_>, places: &[Vec<TextRange>], var: Var) -> Option<Finding> {
+    let (name, place) = (cx.name(var), places[var.index()][0]);
+    let Some(other) = meant(cx, places, var) else {
         let message = format!(
             "`{name}` is used only once. Write `_` if its value does not matter, or start it with \
              a small letter if it is a constant."
         );
-        return Some(Finding::new(&RULE, place, message).remedies(remedies(site, places, var)));
+        return Some(Finding::new(&RULE, place, message).fixes(fixes(cx, places, var)));
     };
-    let (other_name, other_places) = (site.name(other), &places[other.index()]);
-    let is_mutual = meant(site, places, other) == Some(var);
+    let (other_name, other_places) = (cx.name(other), &places[other.index()]);
+    let is_mutual = meant(cx, places, other) == Some(var);
     if is_mutual && var < other {
         return None;
     }
@@ -96,16 +96,21 @@ fn alone(site: &Site<'_>, places: &[Vec<TextRange>], var: Var) -> Option<Finding
     };
     let finding = Finding::new(&RULE, place, format!("{message} Did you mean `{other_name}`?"))
         .related(other_places[0], format!("`{other_name}` is here"))
-        .remedies([Remedy::respell(place, other_name)]);
+        .fixes([LazyFix::respell(place, other_name)]);
     Some(match is_mutual {
-        true => finding.remedies([Remedy::respell(other_places[0], name)]),
-        false => finding.remedies([underscore(site, var, place)]),
+        true => finding.fixes([LazyFix::respell(other_places[0], name)]),
+        false => finding.fixes([underscore(cx, var, place)]),
     })
 }
 
-fn alone_in_part(site: &Site<'_>, var: Var, own: &[TextRange], usage: &Usage) -> Option<Finding> {
+fn alone_in_part(
+    cx: &ClauseContext<'_>,
+    var: Var,
+    own: &[TextRange],
+    usage: &Usage,
+) -> Option<Finding> {
     let (enclosure, lone) = usage.lone()?;
-    let (name, place) = (site.name(var), lone[0]);
+    let (name, place) = (cx.name(var), lone[0]);
     let message = match enclosure {
         Enclosure::Branch => format!(
             "`{name}` is used only once in this branch, and not after it. Branches share no \
@@ -119,74 +124,74 @@ fn alone_in_part(site: &Site<'_>, var: Var, own: &[TextRange], usage: &Usage) ->
     // A single other use would be left alone in turn.
     let lone = if own.len() == lone.len() + 1 { own } else { lone };
     let blank = || Change::Replace("_".to_owned());
-    let first = Remedy::new("Write `_`", lone[0], blank());
-    let remedy = lone[1..].iter().fold(first, |remedy, &place| remedy.and(place, blank()));
-    Some(Finding::new(&RULE, place, message).remedies([remedy]))
+    let first = LazyFix::new("Write `_`", lone[0], blank());
+    let fix = lone[1..].iter().fold(first, |fix, &place| fix.and(place, blank()));
+    Some(Finding::new(&RULE, place, message).fixes([fix]))
 }
 
-fn marked_but_repeated(site: &Site<'_>, var: Var, own: &[TextRange]) -> Finding {
-    let name = site.name(var);
+fn marked_but_repeated(cx: &ClauseContext<'_>, var: Var, own: &[TextRange]) -> Finding {
+    let name = cx.name(var);
     let message = format!(
         "`{name}` is marked as unused by its `_`, but it is used more than once, and has the same \
          value each time. Drop the `_`, or write `_` alone for values that may differ."
     );
     let bare = name.trim_start_matches('_');
-    let is_free = bare.starts_with(char::is_uppercase) && !is_taken(site, bare);
-    let rename = |remedy: Remedy<Spot>, &place| remedy.and(place, Change::Replace(bare.to_owned()));
-    let remedy = is_free.then(|| own[1..].iter().fold(Remedy::respell(own[0], bare), rename));
-    Finding::new(&RULE, own[1], message).related(own[0], "its first use").remedies(remedy)
+    let is_free = bare.starts_with(char::is_uppercase) && !is_taken(cx, bare);
+    let rename = |fix: LazyFix<Anchor>, &place| fix.and(place, Change::Replace(bare.to_owned()));
+    let fix = is_free.then(|| own[1..].iter().fold(LazyFix::respell(own[0], bare), rename));
+    Finding::new(&RULE, own[1], message).related(own[0], "its first use").fixes(fix)
 }
 
 /// For a singleton that looks like no other variable, the likeliest first.
-fn remedies(site: &Site<'_>, places: &[Vec<TextRange>], var: Var) -> Vec<Remedy<Spot>> {
-    let (name, range) = (site.name(var), places[var.index()][0]);
-    let mut mark = underscore(site, var, range);
-    let Some(place) = (!is_crowded(site)).then(|| Place::of(site, range)).flatten() else {
+fn fixes(cx: &ClauseContext<'_>, places: &[Vec<TextRange>], var: Var) -> Vec<LazyFix<Anchor>> {
+    let (name, range) = (cx.name(var), places[var.index()][0]);
+    let mut mark = underscore(cx, var, range);
+    let Some(place) = (!is_crowded(cx)).then(|| Place::of(cx, range)).flatten() else {
         return vec![mark];
     };
     let is_lone =
-        |it: &Var| places[it.index()].len() == 1 && naming(site.name(*it)) == Naming::Ordinary;
-    let lone: Vec<_> = variables(site).filter(is_lone).map(|it| places[it.index()][0]).collect();
-    let is_ignorable = place.is_ignorable(site, &lone);
+        |it: &Var| places[it.index()].len() == 1 && naming(cx.name(*it)) == Naming::Ordinary;
+    let lone: Vec<_> = variables(cx).filter(is_lone).map(|it| places[it.index()][0]).collect();
+    let is_ignorable = place.is_ignorable(cx, &lone);
     if is_ignorable {
         mark.safety = Safety::UnlessConstant(name.into());
     }
-    let mut remedies = Vec::new();
-    if name.starts_with(char::is_uppercase) && place.admits_constant(site) {
-        remedies.extend(constants(site, name).map(|constant| Remedy::respell(range, &constant)));
+    let mut fixes = Vec::new();
+    if name.starts_with(char::is_uppercase) && place.admits_constant(cx) {
+        fixes.extend(constants(cx, name).map(|constant| LazyFix::respell(range, &constant)));
     }
-    let is_constant_likelier = !is_ignorable && place.suggests_constant(site);
-    remedies.insert(if is_constant_likelier { remedies.len() } else { 0 }, mark);
-    remedies
+    let is_constant_likelier = !is_ignorable && place.suggests_constant(cx);
+    fixes.insert(if is_constant_likelier { fixes.len() } else { 0 }, mark);
+    fixes
 }
 
 /// `tom` and `'Tom'`.
-fn constants(site: &Site<'_>, name: &str) -> [String; 2] {
+fn constants(cx: &ClauseContext<'_>, name: &str) -> [String; 2] {
     let small: String = if name.contains(char::is_lowercase) {
         let mut letters = name.chars();
         letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
     } else {
         name.to_lowercase()
     };
-    let is_operator = site.scope.notation.operators.is_operator(&small);
+    let is_operator = cx.scope.notation.operators.is_operator(&small);
     let small = if is_operator { format!("({small})") } else { quote_atom(&small).into_owned() };
     [small, quote_atom(name).into_owned()]
 }
 
-fn underscore(site: &Site<'_>, var: Var, place: TextRange) -> Remedy<Spot> {
-    let marked = format!("_{}", site.name(var));
-    let is_fit = site.name(var).starts_with(char::is_uppercase) && !is_taken(site, &marked);
-    Remedy::respell(place, if is_fit { &marked } else { "_" })
+fn underscore(cx: &ClauseContext<'_>, var: Var, place: TextRange) -> LazyFix<Anchor> {
+    let marked = format!("_{}", cx.name(var));
+    let is_fit = cx.name(var).starts_with(char::is_uppercase) && !is_taken(cx, &marked);
+    LazyFix::respell(place, if is_fit { &marked } else { "_" })
 }
 
-fn is_query(site: &Site<'_>) -> bool {
-    site.root.term.is("?-", 1)
+fn is_query(cx: &ClauseContext<'_>) -> bool {
+    cx.root.term.is("?-", 1)
 }
 
 /// The variable that a singleton looks like.
-fn meant(site: &Site<'_>, places: &[Vec<TextRange>], var: Var) -> Option<Var> {
-    let name = site.name(var);
-    if places[var.index()].len() != 1 || naming(name) != Naming::Ordinary || is_crowded(site) {
+fn meant(cx: &ClauseContext<'_>, places: &[Vec<TextRange>], var: Var) -> Option<Var> {
+    let name = cx.name(var);
+    if places[var.index()].len() != 1 || naming(name) != Naming::Ordinary || is_crowded(cx) {
         return None;
     }
     // `[Row|Rows]` are two variables.
@@ -194,17 +199,17 @@ fn meant(site: &Site<'_>, places: &[Vec<TextRange>], var: Var) -> Option<Var> {
     let is_candidate = |other: &&Symbol| {
         naming(other) == Naming::Ordinary && !is_plural(name, other) && !is_plural(other, name)
     };
-    let near = nearest(name, site.variables.iter().filter(is_candidate))?;
-    variables(site).find(|&other| site.name(other) == near.as_str())
+    let near = nearest(name, cx.variables.iter().filter(is_candidate))?;
+    variables(cx).find(|&other| cx.name(other) == near.as_str())
 }
 
-fn is_taken(site: &Site<'_>, name: &str) -> bool {
-    is_crowded(site) || site.variables.iter().any(|other| other == name)
+fn is_taken(cx: &ClauseContext<'_>, name: &str) -> bool {
+    is_crowded(cx) || cx.variables.iter().any(|other| other == name)
 }
 
 /// Whether there are too many variables to compare each with each.
-fn is_crowded(site: &Site<'_>) -> bool {
-    site.variables.len() > 100
+fn is_crowded(cx: &ClauseContext<'_>) -> bool {
+    cx.variables.len() > 100
 }
 
 fn naming(name: &str) -> Naming {
@@ -217,14 +222,14 @@ fn naming(name: &str) -> Naming {
     }
 }
 
-fn variables(site: &Site<'_>) -> impl Iterator<Item = Var> {
-    (0..site.variables.len() as u32).map(Var)
+fn variables(cx: &ClauseContext<'_>) -> impl Iterator<Item = Var> {
+    (0..cx.variables.len() as u32).map(Var)
 }
 
 /// Where each variable stands, by number.
-fn places(site: &Site<'_>) -> Vec<Vec<TextRange>> {
-    let mut places = vec![Vec::new(); site.variables.len()];
-    for term in site.root.subterms() {
+fn places(cx: &ClauseContext<'_>) -> Vec<Vec<TextRange>> {
+    let mut places = vec![Vec::new(); cx.variables.len()];
+    for term in cx.root.subterms() {
         if let Some(var) = term.term.as_var() {
             places[var.index()].push(term.range());
         }

@@ -6,10 +6,11 @@ use herbrand_settings::Level;
 use herbrand_syntax::Located;
 
 use crate::{
-    finding::{Change, Finding, Remedy, Spot},
+    clause_context::ClauseContext,
+    finding::{Anchor, Change, Finding, LazyFix},
+    message::declaration,
     rule::{Check, Levels, Rule},
-    site::{Site, declaration},
-    survey::is_rewritten,
+    usage::is_rewritten,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -27,16 +28,16 @@ dynamic while it runs, with `dynamic/1` or `abolish/1` in a body.",
     checks: &[Check::Sentence(check)],
 };
 
-fn check(site: &Site<'_>) -> Vec<Finding> {
+fn check(cx: &ClauseContext<'_>) -> Vec<Finding> {
     let mut reported = FxIndexSet::default();
     let mut findings = Vec::new();
-    for (call, _) in site.calls().filter(|_| site.is_active()) {
+    for (call, _) in cx.calls().filter(|_| cx.is_active()) {
         let (name, module) = (call.builtin_name(), &call.data().module);
         if matches!(name, "assert" | "asserta" | "assertz" | "retract" | "retractall")
-            && let Some((head, id)) = site.arguments(call).next().and_then(|it| changed(module, it))
+            && let Some((head, id)) = cx.arguments(call).next().and_then(|it| changed(module, it))
             && reported.insert(id.clone())
         {
-            findings.extend(finding(site, name, head, &id));
+            findings.extend(finding(cx, name, head, &id));
         }
     }
     findings
@@ -50,8 +51,13 @@ fn changed<'a>(module: &Symbol, clause: Located<'a>) -> Option<(Located<'a>, Pre
     Some((head, id))
 }
 
-fn finding(site: &Site<'_>, goal: &str, head: Located<'_>, id: &PredicateId) -> Option<Finding> {
-    let view = site.view();
+fn finding(
+    cx: &ClauseContext<'_>,
+    goal: &str,
+    head: Located<'_>,
+    id: &PredicateId,
+) -> Option<Finding> {
+    let view = cx.view();
     let definition = view.definition(id)?;
     let own = definition.id(view.db);
     // A module that merely inherits a predicate from `user` asserts into one of its own.
@@ -63,11 +69,11 @@ fn finding(site: &Site<'_>, goal: &str, head: Located<'_>, id: &PredicateId) -> 
         "`{id}` has clauses and is not dynamic, so `{goal}` raises a permission error. Declare it \
          `dynamic`."
     );
-    let line = declaration(&site.scope.notation, "dynamic", id);
-    let declare = Remedy::new(format!("Declare `{id}` dynamic"), head, Change::AddAtTop(line));
+    let line = declaration(&cx.scope.notation, "dynamic", id);
+    let declare = LazyFix::new(format!("Declare `{id}` dynamic"), head, Change::AddAtTop(line));
     let finding = Finding::new(&RULE, head, message)
-        .related(Spot::Head(own.clause(0)), format!("`{id}` is defined here"));
-    Some(finding.remedies((own.module == site.scope.module).then_some(declare)))
+        .related(Anchor::Head(own.clause(0)), format!("`{id}` is defined here"));
+    Some(finding.fixes((own.module == cx.scope.module).then_some(declare)))
 }
 
 #[salsa::tracked(returns(copy))]

@@ -6,10 +6,10 @@ use herbrand_settings::Level;
 use herbrand_syntax::{Repair, SyntaxError};
 
 use crate::{
-    finding::{Change, Finding, Remedy, Spot},
+    finding::{Anchor, Change, Finding, LazyFix},
     rule::{Check, Levels, Rule},
     rules::limit,
-    survey::first_macro,
+    usage::first_macro,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -40,9 +40,9 @@ pub(crate) fn unread_sentences(
     sentences.filter_map(|sentence| Some((sentence, &**sentence.item.statement.as_ref().err()?)))
 }
 
-pub(crate) fn load_library(library: &str, spot: impl Into<Spot>) -> Remedy<Spot> {
+pub(crate) fn load_library(library: &str, anchor: impl Into<Anchor>) -> LazyFix<Anchor> {
     let directive = format!(":- use_module(library({library})).");
-    Remedy::new(format!("Load `library({library})`"), spot, Change::AddAtTop(directive))
+    LazyFix::new(format!("Load `library({library})`"), anchor, Change::AddAtTop(directive))
 }
 
 fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
@@ -60,9 +60,9 @@ fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
         } else if error.depends_on_operators && view.loads().iter().any(is_unread) {
             "a file or library that could not be read may declare operators for it"
         } else {
-            let remedy = error.repair.as_ref().map(|repair| remedy(repair, sentence));
+            let fix = error.repair.as_ref().map(|repair| fix(repair, sentence));
             let message = error.message.clone() + &inferred_dialect(view);
-            return Finding::new(&RULE, range, message).remedies(remedy);
+            return Finding::new(&RULE, range, message).fixes(fix);
         };
         let message =
             format!("This clause is left out, as {doubt}. As it stands: {}", error.message);
@@ -79,15 +79,15 @@ fn inferred_dialect(view: ProgramView<'_>) -> String {
     format!(" (read as {}; the setting `dialect` changes that)", view.dialect().title())
 }
 
-fn remedy(repair: &Repair, sentence: Sentence<'_>) -> Remedy<Spot> {
+fn fix(repair: &Repair, sentence: Sentence<'_>) -> LazyFix<Anchor> {
     match repair {
         Repair::Replace { label, range, text, certain } => {
-            Remedy::new(label, *range + sentence.offset, Change::Replace(text.clone()))
+            LazyFix::new(label, *range + sentence.offset, Change::Replace(text.clone()))
                 .safe_if(*certain)
         }
         Repair::LoadLibrary(library) => load_library(library, sentence.range()),
         Repair::AddDirective(line) => {
-            Remedy::new(format!("Add `{line}`"), sentence.range(), Change::AddAtTop(line.clone()))
+            LazyFix::new(format!("Add `{line}`"), sentence.range(), Change::AddAtTop(line.clone()))
         }
     }
 }

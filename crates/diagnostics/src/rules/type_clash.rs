@@ -8,11 +8,11 @@ use herbrand_settings::Level;
 
 use crate::{
     effects,
-    finding::{Finding, Spot},
+    eval_context::{Effort, EvalContext, SccContext, open_query},
+    finding::{Anchor, Finding},
     rule::{Check, Levels, Rule},
     rules::never_holds,
-    study::{Effort, Group, Study, open_query},
-    survey::is_rewritten,
+    usage::is_rewritten,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -31,12 +31,12 @@ a call of a dynamic, undefined or empty predicate or one that throws, or in a cl
         "age(ann, 31).\nage(bob, 20).\nadult(X) :- age(X, Age), Age >= 18.\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Group(check)],
+    checks: &[Check::Scc(check)],
 };
 
 /// The rule that is being checked.
 struct Case<'a, 'db> {
-    study: &'a Study<'db>,
+    eval: &'a EvalContext<'db>,
     predicate: &'a Predicate,
     clause: ClauseRef,
     body: &'a Body,
@@ -44,17 +44,17 @@ struct Case<'a, 'db> {
     follows_cut: bool,
 }
 
-fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
+fn check(scc: &SccContext<'_>, earlier: &[Finding]) -> Vec<Finding> {
     let refuted = earlier.iter().filter(|finding| finding.code == never_holds::RULE.code);
-    let refuted: Vec<_> = refuted.filter_map(|finding| clause_of(&finding.spot)).collect();
-    let (study, mut findings) = (&group.study, Vec::new());
+    let refuted: Vec<_> = refuted.filter_map(|finding| clause_of(&finding.anchor)).collect();
+    let (eval, mut findings) = (&scc.eval, Vec::new());
     for predicate in
-        group.members.values().filter(|it| !is_open(it) && !is_rewritten(study.view, &it.id))
+        scc.members.values().filter(|it| !is_open(it) && !is_rewritten(eval.view, &it.id))
     {
         let mut follows_cut = false;
-        for (index, body) in study.lowered(predicate).bodies() {
+        for (index, body) in eval.lowered(predicate).bodies() {
             let case =
-                Case { study, predicate, clause: predicate.id.clause(index), body, follows_cut };
+                Case { eval, predicate, clause: predicate.id.clause(index), body, follows_cut };
             if !refuted.contains(&&case.clause) {
                 findings.extend(case.first_clash());
             }
@@ -66,8 +66,8 @@ fn check(group: &Group<'_>, earlier: &[Finding]) -> Vec<Finding> {
 
 impl Case<'_, '_> {
     fn first_clash(&self) -> Option<Finding> {
-        self.study.analyse(|cx| {
-            let typings = Calls::new(cx).typings(&[], &[], self.body).ok()?;
+        self.eval.analyse(|analysis| {
+            let typings = Calls::new(analysis).typings(&[], &[], self.body).ok()?;
             let is_entered =
                 |goal: Goal<'_>| goal.kind != GoalKind::Call || goal.builtin_name() == "once";
             let mut goals = self.body.root().walk_where(is_entered);
@@ -75,7 +75,7 @@ impl Case<'_, '_> {
                 let typing = typings
                     .before(goal.id)
                     .filter(|_| goal.kind == GoalKind::Call && !goal.is_negative)?;
-                match clash(cx, goal, typing).ok()? {
+                match clash(analysis, goal, typing).ok()? {
                     Some(clash) => Some(self.finding(goal, &clash)),
                     None => self.mixed_column(goal, typing),
                 }
@@ -121,10 +121,10 @@ impl Case<'_, '_> {
             self.quote(&goal.shown()),
             self.quote(term)
         );
-        let mut finding = Finding::new(&RULE, self.spot(goal), message);
+        let mut finding = Finding::new(&RULE, self.anchor(goal), message);
         let callee = goal
             .predicate()
-            .map(|it| (Spot::Head(it.id.clause(0)), format!("`{}` is defined here", it.id)));
+            .map(|it| (Anchor::Head(it.id.clause(0)), format!("`{}` is defined here", it.id)));
         finding.related.extend(callee);
         finding
     }
@@ -143,7 +143,7 @@ impl Case<'_, '_> {
         let conjuncts: Vec<_> = self.body.root().conjuncts().collect();
         let before = &conjuncts[..conjuncts.iter().position(|it| it.id == goal.id)?];
         let source = before.iter().find(|it| it.term().has_inside(variable))?;
-        let effects = effects::of_goals(self.study.view, before.iter().copied());
+        let effects = effects::of_goals(self.eval.view, before.iter().copied());
         let module = Some(&self.predicate.id.module).filter(|_| effects.is_settled())?;
         let template = Term::compound("-", [variable.clone(), source.term().clone()]);
         let (kind, instance) = [("atom", "an atom"), ("string", "a string")].into_iter().find_map(
@@ -153,35 +153,35 @@ impl Case<'_, '_> {
                     Term::conjunction(goals.chain([Term::compound(test, [variable.clone()])]));
                 let query = open_query(module, goal, self.body.variable_bound() as usize);
                 let mut found = self
-                    .study
+                    .eval
                     .instances(&template, &query, 4, Effort::for_effects(effects))
                     .into_iter();
                 Some((kind, found.find(|it| is_unevaluable(&it.args()[0]))?))
             },
         )?;
-        let [value, fact] = [0, 1].map(|at| self.study.quote(&instance.args()[at], &[]));
+        let [value, fact] = [0, 1].map(|at| self.eval.quote(&instance.args()[at], &[]));
         let message = format!(
             "{} raises a type error where {} is {value}, which is {kind} and no number, as in {fact}.",
             self.quote(goal.term()),
             self.quote(variable)
         );
-        let mut finding = Finding::new(&RULE, self.spot(goal), message);
-        finding.witness = Some(self.study.printer().spaced().up_to(400).print(&instance.args()[1]));
+        let mut finding = Finding::new(&RULE, self.anchor(goal), message);
+        finding.witness = Some(self.eval.printer().spaced().up_to(400).print(&instance.args()[1]));
         let row = source.predicate().and_then(|table| {
             let index = table.clauses.iter().position(|it| *it.head() == instance.args()[1])?;
-            Some((Spot::Head(table.id.clause(index)), format!("{value} is written here")))
+            Some((Anchor::Head(table.id.clause(index)), format!("{value} is written here")))
         });
         finding.related.extend(row);
         Some(finding)
     }
 
-    fn spot(&self, goal: Goal<'_>) -> Spot {
-        Spot::Goal(goal.reference(Some(self.clause.clone())))
+    fn anchor(&self, goal: Goal<'_>) -> Anchor {
+        Anchor::Goal(goal.reference(Some(self.clause.clone())))
     }
 
     fn quote(&self, term: &Term) -> String {
         let own: &[Symbol] = self.predicate.clauses[self.clause.index as usize].variables();
-        self.study.quote(term, &self.body.variable_names(own))
+        self.eval.quote(term, &self.body.variable_names(own))
     }
 }
 
@@ -205,11 +205,11 @@ fn in_words(own: &Type) -> Option<&'static str> {
     plain.or(is_evaluable.then_some("a number or an arithmetic expression"))
 }
 
-fn clause_of(spot: &Spot) -> Option<&ClauseRef> {
-    match spot {
-        Spot::Text(_) | Spot::Elsewhere(_) => None,
-        Spot::Clause(clause) | Spot::Head(clause) | Spot::Name(clause) => Some(clause),
-        Spot::Goal(goal) | Spot::Argument(goal, _) => goal.clause.as_ref(),
+fn clause_of(anchor: &Anchor) -> Option<&ClauseRef> {
+    match anchor {
+        Anchor::Text(_) | Anchor::Elsewhere(_) => None,
+        Anchor::Clause(clause) | Anchor::Head(clause) | Anchor::Name(clause) => Some(clause),
+        Anchor::Goal(goal) | Anchor::Argument(goal, _) => goal.clause.as_ref(),
     }
 }
 

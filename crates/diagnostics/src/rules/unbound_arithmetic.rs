@@ -4,12 +4,12 @@ use herbrand_settings::Level;
 use herbrand_syntax::Located;
 
 use crate::{
-    finding::{Finding, Spot},
+    clause_context::ClauseContext,
+    finding::{Anchor, Finding},
     modes::follow,
     reorder::move_after,
     rule::{Check, Levels, Rule},
     rules::singleton,
-    site::Site,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -27,39 +27,42 @@ without evaluating that, and a predicate that leaves an argument alone does not 
         "size([], 0).\nsize([_|T], N) :- size(T, M), N is M + 1.\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Sentence(|site| check(site, None)), Check::Calls(check_through_calls)],
+    checks: &[Check::Sentence(|cx| check(cx, None)), Check::Calls(check_through_calls)],
 };
 
 /// Prolog stops at the first such goal, so the clause gets one finding.
-fn check(site: &Site<'_>, analysis: Option<&Context<'_>>) -> Vec<Finding> {
-    let culprit = follow(site, analysis, |_, _| {});
-    let culprit = culprit.filter(|it| !singleton::misspelt(site).contains(&it.variable));
-    culprit.map(|culprit| finding(site, culprit)).into_iter().collect()
+fn check(cx: &ClauseContext<'_>, analysis: Option<&Context<'_>>) -> Vec<Finding> {
+    let culprit = follow(cx, analysis, |_, _| {});
+    let culprit = culprit.filter(|it| !singleton::misspelt(cx).contains(&it.variable));
+    culprit.map(|culprit| finding(cx, culprit)).into_iter().collect()
 }
 
-fn check_through_calls(site: &Site<'_>, analysis: &Context<'_>) -> Vec<Finding> {
-    let is_reported = follow(site, None, |_, _| {}).is_some();
-    if is_reported { Vec::new() } else { check(site, Some(analysis)) }
+fn check_through_calls(cx: &ClauseContext<'_>, analysis: &Context<'_>) -> Vec<Finding> {
+    let is_reported = follow(cx, None, |_, _| {}).is_some();
+    if is_reported { Vec::new() } else { check(cx, Some(analysis)) }
 }
 
-fn finding(site: &Site<'_>, Unevaluable { goal, variable, within }: Unevaluable<'_>) -> Finding {
-    let name = site.name(variable);
-    let arguments = site.arguments(goal).skip(goal.expressions().start);
+fn finding(
+    cx: &ClauseContext<'_>,
+    Unevaluable { goal, variable, within }: Unevaluable<'_>,
+) -> Finding {
+    let name = cx.name(variable);
+    let arguments = cx.arguments(goal).skip(goal.expressions().start);
     let operand =
         arguments.flat_map(Located::subterms).find(|it| it.term.as_var() == Some(variable));
     let needs = within.as_ref().and_then(|it| it.clause.as_ref());
     let needs = needs.map(|it| format!(", and the arithmetic in `{}` needs one", it.predicate));
     let problem = format!(
         "`{name}` has no value when {} runs{}, so Prolog raises an instantiation error.",
-        site.quote(site.written(goal)),
+        cx.quote(cx.written(goal)),
         needs.unwrap_or_default()
     );
     let report = |advice: &str| {
-        let place = operand.unwrap_or(site.written(goal));
+        let place = operand.unwrap_or(cx.written(goal));
         let mut finding = Finding::new(&RULE, place, format!("{problem} {advice}"));
         finding
             .related
-            .extend(within.clone().map(|it| (Spot::Goal(it), "it is evaluated here".to_owned())));
+            .extend(within.clone().map(|it| (Anchor::Goal(it), "it is evaluated here".to_owned())));
         finding
     };
     let binds = |other: &Goal<'_>| {
@@ -73,9 +76,9 @@ fn finding(site: &Site<'_>, Unevaluable { goal, variable, within }: Unevaluable<
     let Some(binder) = later.find(binds) else {
         return report("Give it a value first.");
     };
-    report(&format!("Move this goal after {}.", site.quote(site.written(binder))))
-        .related(site.written(binder), format!("`{name}` gets its value only here"))
-        .remedies(move_after(site, goal, binder))
+    report(&format!("Move this goal after {}.", cx.quote(cx.written(binder))))
+        .related(cx.written(binder), format!("`{name}` gets its value only here"))
+        .fixes(move_after(cx, goal, binder))
 }
 
 #[cfg(test)]

@@ -5,9 +5,9 @@ use herbrand_logic::{Clause, Gap, GoalRef, Query, Statement};
 use herbrand_settings::Level;
 
 use crate::{
+    eval_context::EvalContext,
     finding::Finding,
     rule::{Levels, Rule},
-    study::Study,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -39,21 +39,25 @@ pub(crate) fn finding(place: TextRange, what: &str, cause: &str) -> Finding {
 
 /// Why a search that found no answer proves nothing. `None` if it does, or if a syntax error that
 /// is reported anyway is the cause.
-pub(crate) fn cause(study: &Study<'_>, query: &Query, answers: Option<&Answers>) -> Option<String> {
+pub(crate) fn cause(
+    eval: &EvalContext<'_>,
+    query: &Query,
+    answers: Option<&Answers>,
+) -> Option<String> {
     let Some(answers) = answers else { return Some(OUT_OF_BUDGET.to_owned()) };
     let quote = |at: &GoalRef| {
         let clause = at.clause.as_ref();
-        let clause = clause.and_then(|it| Some((defined(&study.view, &it.predicate)?, it.index)));
+        let clause = clause.and_then(|it| Some((defined(&eval.view, &it.predicate)?, it.index)));
         let names = clause
             .as_ref()
             .and_then(|(predicate, index)| predicate.clauses.get(*index as usize))
             .map(Clause::variables);
-        study.quote(&at.goal, names.unwrap_or(&query.variables))
+        eval.quote(&at.goal, names.unwrap_or(&query.variables))
     };
     let reason = match &answers.ending {
         Ending::Complete if answers.undefined.is_empty() => return None,
         Ending::Complete => return Some("it rests on recursion through negation".to_owned()),
-        Ending::Error(ball) => return Some(format!("Prolog raises {}", study.quote(ball, &[]))),
+        Ending::Error(ball) => return Some(format!("Prolog raises {}", eval.quote(ball, &[]))),
         Ending::Partial(reason) | Ending::Refused(reason) => reason,
     };
     Some(match reason {
@@ -74,11 +78,11 @@ pub(crate) fn cause(study: &Study<'_>, query: &Query, answers: Option<&Answers>)
 }
 
 /// Whether a query is a directive that is there only to succeed.
-pub(crate) fn is_assertion(study: &Study<'_>, written: &WrittenQuery) -> bool {
+pub(crate) fn is_assertion(eval: &EvalContext<'_>, written: &WrittenQuery) -> bool {
     // What is undefined is reported by its own rule.
     let others = Effects::CHANGES_STATE | Effects::SIDE_EFFECT | Effects::UNDEFINED;
     matches!(written.origin, QueryOrigin::Directive | QueryOrigin::Initialization)
-        && !Reach::of_query(&study.view, &written.query).effects.intersects(others)
+        && !Reach::of_query(&eval.view, &written.query).effects.intersects(others)
 }
 
 /// For a block that was not evaluated at all.
@@ -86,8 +90,8 @@ pub(crate) fn all_in<'db>(db: &'db dyn Db, block: Block<'db>) -> Vec<Finding> {
     let items = block.items(db).iter();
     let constraints = items.filter(|item| matches!(item.statement, Ok(Statement::Constraint(_))));
     let constraints = constraints.map(|item| finding(item.range, CONSTRAINT, OUT_OF_BUDGET));
-    let study = Study::new(block.program(db).request_view(db));
-    let directives = block.queries(db).iter().filter(|query| is_assertion(&study, query));
+    let eval = EvalContext::new(block.program(db).request_view(db));
+    let directives = block.queries(db).iter().filter(|query| is_assertion(&eval, query));
     let directives = directives.map(|it| finding(it.goal().range(), DIRECTIVE, OUT_OF_BUDGET));
     constraints.chain(directives).collect()
 }

@@ -10,12 +10,13 @@ use herbrand_settings::Level;
 use herbrand_syntax::Located;
 
 use crate::{
-    finding::{Change, Finding, Remedy, Spot},
+    clause_context::ClauseContext,
+    finding::{Anchor, Change, Finding, LazyFix},
+    message::{declaration, enumerate},
     rule::{Check, Levels, Rule},
     rules::syntax_error::load_library,
-    site::{Site, declaration, enumerate},
     spelling::{Dictionary, near_predicate, nearest},
-    survey::Survey,
+    usage::ProgramUsage,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -36,47 +37,47 @@ expansion or a goal built at run time might define it.",
     checks: &[Check::Sentence(check)],
 };
 
-fn check(site: &Site<'_>) -> Vec<Finding> {
-    if !site.is_active() {
+fn check(cx: &ClauseContext<'_>) -> Vec<Finding> {
+    if !cx.is_active() {
         return Vec::new();
     }
-    let calls = site.calls().filter(|(_, callee)| **callee == Callee::Undefined);
-    let calls = calls.filter_map(|(call, _)| Some((site.located(call), call.name()?)));
-    let undefined = calls.chain(undefined_exports(site)).filter(|(goal, id)| {
+    let calls = cx.calls().filter(|(_, callee)| **callee == Callee::Undefined);
+    let calls = calls.filter_map(|(call, _)| Some((cx.located(call), call.name()?)));
+    let undefined = calls.chain(undefined_exports(cx)).filter(|(goal, id)| {
         // A list loads files, `$` starts the system's own names, and a goal in another module may
         // be for a file that is not ours.
         !goal.term.is("[|]", 2)
             && !id.name.starts_with('$')
-            && !Survey::of(site.view()).may_provide(id)
-            && (id.module == site.scope.module || site.view().is_module(&id.module))
+            && !ProgramUsage::of(cx.view()).may_provide(id)
+            && (id.module == cx.scope.module || cx.view().is_module(&id.module))
     });
-    undefined.map(|(goal, id)| finding(site, goal, &id)).collect()
+    undefined.map(|(goal, id)| finding(cx, goal, &id)).collect()
 }
 
-fn undefined_exports<'a>(site: &Site<'a>) -> Vec<(Located<'a>, PredicateId)> {
-    if !matches!(site.statement, Statement::Directive(_)) {
+fn undefined_exports<'a>(cx: &ClauseContext<'a>) -> Vec<(Located<'a>, PredicateId)> {
+    if !matches!(cx.statement, Statement::Directive(_)) {
         return Vec::new();
     }
-    let Directive::Module { name, exports } = Directive::of(site.root.arg(0)) else {
+    let Directive::Module { name, exports } = Directive::of(cx.root.arg(0)) else {
         return Vec::new();
     };
     let exports = indicators(exports).into_iter().map(|it| (it.written, it.id(&name)));
-    exports.filter(|(_, id)| matches!(resolve(&site.program, id), Callee::Undefined)).collect()
+    exports.filter(|(_, id)| matches!(resolve(&cx.program, id), Callee::Undefined)).collect()
 }
 
-fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
+fn finding(cx: &ClauseContext<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
     let place = Some(goal.span().name).filter(|it| !it.is_empty()).unwrap_or(goal.range());
     let with =
         |advice: String| Finding::new(&RULE, place, format!("`{id}` is not defined. {advice}"));
     if let Some(advice) = misplaced_expression(goal, id) {
         return with(advice.to_owned());
     }
-    let line = declaration(&site.scope.notation, "dynamic", id);
-    let declare = Remedy::new(format!("Declare `{id}` dynamic"), place, Change::AddAtTop(line));
+    let line = declaration(&cx.scope.notation, "dynamic", id);
+    let declare = LazyFix::new(format!("Declare `{id}` dynamic"), place, Change::AddAtTop(line));
     let declare =
-        (id.module == site.scope.module && !id.module.starts_with("plunit_")).then_some(declare);
+        (id.module == cx.scope.module && !id.module.starts_with("plunit_")).then_some(declare);
 
-    let namesakes: Vec<_> = site.view().namesakes(&id.name).collect();
+    let namesakes: Vec<_> = cx.view().namesakes(&id.name).collect();
     if let Some(hidden) = namesakes.iter().find(|it| it.arity == id.arity) {
         let module = quote_atom(&hidden.module);
         return with(format!("The module `{module}` has one, but it is not imported here."));
@@ -84,18 +85,18 @@ fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
     if let Some(first) = namesakes.first() {
         let others = enumerate(namesakes.iter().map(|it| format!("`{it}`")));
         return with(format!("Check the number of arguments: there is {others}."))
-            .related(Spot::Head(first.clause(0)), format!("`{first}` is defined here"))
-            .remedies(declare);
+            .related(Anchor::Head(first.clause(0)), format!("`{first}` is defined here"))
+            .fixes(declare);
     }
-    if let Some(near) = near_name(site.view(), id) {
-        let respell = Remedy::respell(place, &quote_atom(&near.name));
-        return with(format!("Did you mean `{near}`?")).remedies([respell]).remedies(declare);
+    if let Some(near) = near_name(cx.view(), id) {
+        let respell = LazyFix::respell(place, &quote_atom(&near.name));
+        return with(format!("Did you mean `{near}`?")).fixes([respell]).fixes(declare);
     }
     let builtins = catalog::named(&id.name);
-    if let Some(library) = exporting_library(site.scope.notation.dialect, id) {
+    if let Some(library) = exporting_library(cx.scope.notation.dialect, id) {
         return with(format!("`library({library})` has it, if you load that."))
-            .remedies([load_library(library, place)])
-            .remedies(declare);
+            .fixes([load_library(library, place)])
+            .fixes(declare);
     }
     let others = builtins.iter().filter(|it| it.autoloaded && !it.doc.is_empty());
     let advice = match enumerate(others.map(|it| format!("`{}/{}`", it.name, it.arity))) {
@@ -104,7 +105,7 @@ fn finding(site: &Site<'_>, goal: Located<'_>, id: &PredicateId) -> Finding {
         }
         others => format!("Check the number of arguments: Prolog has {others}."),
     };
-    with(advice).remedies(declare)
+    with(advice).fixes(declare)
 }
 
 fn exporting_library(dialect: Dialect, id: &PredicateId) -> Option<&'static str> {

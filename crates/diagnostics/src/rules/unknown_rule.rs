@@ -3,9 +3,9 @@ use herbrand_settings::{Level, nearest};
 
 use crate::{
     codes,
-    finding::{Finding, Remedy},
+    finding::{Finding, LazyFix},
     rule::{Check, Levels, Rule},
-    silence::allowances,
+    silence::suppressions,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -23,12 +23,12 @@ pub(crate) static RULE: Rule = Rule {
 fn check(view: ProgramView<'_>, file: File) -> Vec<Finding> {
     let mut findings = Vec::new();
     for placed in view.blocks(file) {
-        for allowance in allowances(view.db, placed.block) {
-            let range = allowance.code + placed.offset;
+        for suppression in suppressions(view.db, placed.block) {
+            let range = suppression.code + placed.offset;
             let code = &file.text(view.db)[range];
             if Rule::find(code).is_none() {
-                let respell = nearest(code, codes()).map(|near| Remedy::respell(range, near));
-                findings.push(Finding::new(&RULE, range, Rule::unknown(code)).remedies(respell));
+                let respell = nearest(code, codes()).map(|near| LazyFix::respell(range, near));
+                findings.push(Finding::new(&RULE, range, Rule::unknown(code)).fixes(respell));
             }
         }
     }

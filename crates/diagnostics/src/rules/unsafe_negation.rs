@@ -9,13 +9,14 @@ use herbrand_logic::{FxIndexMap, FxIndexSet, GoalId, Term, Var};
 use herbrand_settings::Level;
 
 use crate::{
+    clause_context::ClauseContext,
     cuts::dispatches_with_cuts,
     finding::Finding,
+    message::enumerate,
     modes::follow,
     passes::MAX_PER_SENTENCE,
     reorder::move_after,
     rule::{Check, Levels, Rule},
-    site::{Site, enumerate},
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -44,27 +45,27 @@ struct Early<'a> {
     last_binder: Goal<'a>,
 }
 
-fn check(site: &Site<'_>) -> Vec<Finding> {
-    early_tests(site, None).values().take(MAX_PER_SENTENCE).map(|it| finding(site, it)).collect()
+fn check(cx: &ClauseContext<'_>) -> Vec<Finding> {
+    early_tests(cx, None).values().take(MAX_PER_SENTENCE).map(|it| finding(cx, it)).collect()
 }
 
-fn check_through_calls(site: &Site<'_>, analysis: &Context<'_>) -> Vec<Finding> {
-    let (reported, all) = (early_tests(site, None), early_tests(site, Some(analysis)));
+fn check_through_calls(cx: &ClauseContext<'_>, analysis: &Context<'_>) -> Vec<Finding> {
+    let (reported, all) = (early_tests(cx, None), early_tests(cx, Some(analysis)));
     let new = all.values().filter(|early| !reported.contains_key(&early.test.id));
-    new.take(MAX_PER_SENTENCE).map(|early| finding(site, early)).collect()
+    new.take(MAX_PER_SENTENCE).map(|early| finding(cx, early)).collect()
 }
 
 fn early_tests<'a>(
-    site: &'a Site<'a>,
+    cx: &'a ClauseContext<'a>,
     analysis: Option<&Context<'_>>,
 ) -> FxIndexMap<GoalId, Early<'a>> {
     let mut found = FxIndexMap::default();
-    follow(site, analysis, |goal, progress| {
+    follow(cx, analysis, |goal, progress| {
         for (index, argument) in goal.args().iter().enumerate() {
             for var in argument.occurrences() {
                 let Some(test) = progress.early_test(var) else { continue };
-                let binds = match site.is_in_head(var) {
-                    true => generates(site, analysis, goal, index) && !takes_inputs(site),
+                let binds = match cx.is_in_head(var) {
+                    true => generates(cx, analysis, goal, index) && !takes_inputs(cx),
                     false => may_bind(goal, index) && !is_bound_within(test, var),
                 };
                 if binds && !is_meant_for_unbound(test) {
@@ -97,7 +98,7 @@ fn may_bind(goal: Goal<'_>, index: usize) -> bool {
 
 /// Whether a call grounds an argument, though it is given no more than is written in it.
 fn generates(
-    site: &Site<'_>,
+    cx: &ClauseContext<'_>,
     analysis: Option<&Context<'_>>,
     goal: Goal<'_>,
     index: usize,
@@ -109,13 +110,13 @@ fn generates(
             && may_bind(goal, index)
             && given.with(index) == ArgSet::all(goal.args().len());
     };
-    let is_recursive = Some(&callee.id) == site.predicate().as_ref();
-    let Some(cx) = analysis.filter(|_| !is_recursive) else { return false };
-    defined(cx.program, &callee.id).is_some_and(|callee| {
-        let groundness = cx.groundness(&callee);
+    let is_recursive = Some(&callee.id) == cx.predicate().as_ref();
+    let Some(analysis) = analysis.filter(|_| !is_recursive) else { return false };
+    defined(analysis.program, &callee.id).is_some_and(|callee| {
+        let groundness = analysis.groundness(&callee);
         // A type test too leaves its argument ground, but fails for an unbound one.
         let only_tests = || {
-            let trial = trials::run(cx, &callee, goal.term().canonical(), 1);
+            let trial = trials::run(analysis, &callee, goal.term().canonical(), 1);
             trial.is_some_and(|it| {
                 it.answers.answers.is_empty() && it.answers.ending == Ending::Complete
             })
@@ -126,15 +127,15 @@ fn generates(
     })
 }
 
-fn takes_inputs(site: &Site<'_>) -> bool {
-    let own = site.predicate().and_then(|id| defined(&site.program, &id));
-    own.is_some_and(|predicate| dispatches_with_cuts(&site.program, &predicate))
+fn takes_inputs(cx: &ClauseContext<'_>) -> bool {
+    let own = cx.predicate().and_then(|id| defined(&cx.program, &id));
+    own.is_some_and(|predicate| dispatches_with_cuts(&cx.program, &predicate))
 }
 
-fn finding(site: &Site<'_>, early: &Early<'_>) -> Finding {
-    let names = enumerate(early.variables.iter().map(|&var| format!("`{}`", site.name(var))));
+fn finding(cx: &ClauseContext<'_>, early: &Early<'_>) -> Finding {
+    let names = enumerate(early.variables.iter().map(|&var| format!("`{}`", cx.name(var))));
     let (test, binder) =
-        (site.quote(site.written(early.test)), site.quote(site.written(early.last_binder)));
+        (cx.quote(cx.written(early.test)), cx.quote(cx.written(early.last_binder)));
     let effect = match early.test.builtin_name() {
         "\\=" => "it fails, since a variable unifies with anything",
         "\\==" => "it always succeeds",
@@ -143,16 +144,16 @@ fn finding(site: &Site<'_>, early: &Early<'_>) -> Finding {
         }
         _ => "it fails if the negated goal holds for any value at all",
     };
-    let all_given = early.variables.iter().all(|&var| site.is_in_head(var));
+    let all_given = early.variables.iter().all(|&var| cx.is_in_head(var));
     let (verb, values) =
         if early.variables.len() == 1 { ("has", "a value") } else { ("have", "values") };
     let unless = if all_given { ", unless the caller supplies that" } else { "" };
     let message = format!(
         "{test} runs before {names} {verb} {values}{unless}. Then {effect}. Move it after {binder}."
     );
-    Finding::new(&RULE, site.written(early.test), message)
-        .related(site.written(early.last_binder), "this goal gives the values")
-        .remedies(move_after(site, early.test, early.last_binder))
+    Finding::new(&RULE, cx.written(early.test), message)
+        .related(cx.written(early.last_binder), "this goal gives the values")
+        .fixes(move_after(cx, early.test, early.last_binder))
 }
 
 #[cfg(test)]

@@ -4,10 +4,10 @@ use herbrand_logic::GoalRef;
 use herbrand_settings::Level;
 
 use crate::{
-    finding::{Finding, Spot},
+    eval_context::SccContext,
+    finding::{Anchor, Finding},
+    message::enumerate,
     rule::{Check, Levels, Rule},
-    site::enumerate,
-    study::Group,
 };
 
 pub(crate) static RULE: Rule = Rule {
@@ -24,7 +24,7 @@ proved to end because a term or a number gets smaller, as in `even(s(X)) :- \\+ 
         "move(a, b).\nmove(b, c).\nwins(X) :- move(X, Y), \\+ wins(Y).\n",
     )),
     levels: Levels::always(Level::Warning),
-    checks: &[Check::Group(|group, _| check(group).into_iter().collect())],
+    checks: &[Check::Scc(|scc, _| check(scc).into_iter().collect())],
 };
 
 /// A call from one member of the group to another, by their numbers.
@@ -37,22 +37,22 @@ struct Edge {
     is_condition: bool,
 }
 
-fn check(group: &Group<'_>) -> Option<Finding> {
-    if !group.is_recursive || group.effects.contains(Effects::IMPURE) {
+fn check(scc: &SccContext<'_>) -> Option<Finding> {
+    if !scc.is_recursive || scc.effects.contains(Effects::IMPURE) {
         return None;
     }
-    let edges = edges(group);
-    let cycle = negative_cycle(group, &edges).filter(|_| !group.descends())?;
-    let models: Vec<_> = group.members.keys().map(|id| group.study.model(id)).collect();
+    let edges = edges(scc);
+    let cycle = negative_cycle(scc, &edges).filter(|_| !scc.descends())?;
+    let models: Vec<_> = scc.members.keys().map(|id| scc.eval.model(id)).collect();
     let undefined: Vec<_> = models.iter().flat_map(|model| &model.undefined).collect();
     let is_sure =
         models.iter().all(|it| it.status.is_complete() && !it.caveats.contains(Caveats::DYNAMIC))
-            && !group.effects.contains(Effects::DYNAMIC);
+            && !scc.effects.contains(Effects::DYNAMIC);
     let is_impure = |status: &Status| matches!(status.reason(), Some(Reason::Impure(..)));
     let outcome = match is_sure {
         true if undefined.is_empty() => return None,
         true => {
-            let atoms = undefined.iter().take(4).map(|atom| group.study.quote(atom, &[]));
+            let atoms = undefined.iter().take(4).map(|atom| scc.eval.quote(atom, &[]));
             let more = (undefined.len() > 4).then(|| format!("{} more", undefined.len() - 4));
             format!("That leaves {} undefined", enumerate(atoms.chain(more)))
         }
@@ -61,7 +61,7 @@ fn check(group: &Group<'_>) -> Option<Finding> {
         }
         false => "That may leave some of its atoms undefined".to_owned(),
     };
-    let name = |member: usize| &group.members[member].id;
+    let name = |member: usize| &scc.members[member].id;
     let steps = cycle
         .iter()
         .take(12)
@@ -72,24 +72,24 @@ fn check(group: &Group<'_>) -> Option<Finding> {
         steps.collect::<String>(),
         if cycle.len() > 12 { " → …" } else { "" },
     );
-    let finding = Finding::new(&RULE, Spot::Goal(cycle[0].call.clone()), message);
+    let finding = Finding::new(&RULE, Anchor::Goal(cycle[0].call.clone()), message);
     Some(cycle[1..].iter().take(12).fold(finding, |finding, edge| {
         let calls = format!("`{}` calls `{}` here", name(edge.from), name(edge.to));
-        finding.related(Spot::Goal(edge.call.clone()), calls)
+        finding.related(Anchor::Goal(edge.call.clone()), calls)
     }))
 }
 
 /// Empty if none is negative.
-fn edges(group: &Group<'_>) -> Vec<Edge> {
-    let view = &group.study.view;
-    let member = |goal: Goal<'_>| group.members.get_index_of(&goal.predicate()?.id);
-    let lowered: Vec<_> = group.members.values().map(|member| view.lowered(member)).collect();
+fn edges(scc: &SccContext<'_>) -> Vec<Edge> {
+    let view = &scc.eval.view;
+    let member = |goal: Goal<'_>| scc.members.get_index_of(&goal.predicate()?.id);
+    let lowered: Vec<_> = scc.members.values().map(|member| view.lowered(member)).collect();
     let mut dependencies = lowered.iter().flat_map(|it| &it.summary.dependencies);
-    if !dependencies.any(|it| it.is_negative && group.has(&it.predicate)) {
+    if !dependencies.any(|it| it.is_negative && scc.has(&it.predicate)) {
         return Vec::new();
     }
     let mut edges = Vec::new();
-    for (from, (predicate, lowered)) in group.members.values().zip(&lowered).enumerate() {
+    for (from, (predicate, lowered)) in scc.members.values().zip(&lowered).enumerate() {
         for (index, body) in lowered.bodies() {
             let is_small = body.root().term.size() < 2_000;
             for (to, call) in body.goals().filter_map(|call| Some((member(call)?, call))) {
@@ -109,9 +109,8 @@ fn edges(group: &Group<'_>) -> Vec<Edge> {
 }
 
 /// A shortest cycle that starts with a negative edge.
-fn negative_cycle<'e>(group: &Group<'_>, edges: &'e [Edge]) -> Option<Vec<&'e Edge>> {
-    let graph =
-        Digraph::new(group.members.len(), edges.iter().map(|it| (it.from, it.to)).collect());
+fn negative_cycle<'e>(scc: &SccContext<'_>, edges: &'e [Edge]) -> Option<Vec<&'e Edge>> {
+    let graph = Digraph::new(scc.members.len(), edges.iter().map(|it| (it.from, it.to)).collect());
     let negative = (0..edges.len()).filter(|&at| edges[at].is_negative && graph.is_on_cycle(at));
     let first = negative.min_by_key(|&at| edges[at].is_condition)?;
     Some(graph.cycle_through(first).into_iter().map(|at| &edges[at]).collect())

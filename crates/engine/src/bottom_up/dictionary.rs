@@ -1,4 +1,4 @@
-//! The terms of one evaluation, and the passage between terms and ids.
+//! The terms of one evaluation, and the conversion between terms and ids.
 
 use std::{hash::BuildHasher, mem};
 

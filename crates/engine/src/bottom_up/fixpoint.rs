@@ -198,7 +198,7 @@ impl Fixpoint<'_, '_> {
             }
             // With one atom there is no order to choose.
             if sizes.len() > 1 {
-                sizes.iter().try_for_each(|&(it, _)| tables[it].survey(machine.meter))?;
+                sizes.iter().try_for_each(|&(it, _)| tables[it].count_distinct(machine.meter))?;
             }
             machine.meter.spend((4 + rule.body.len().max(sizes.len())).pow(2))?;
             *plan =

@@ -23,9 +23,9 @@ pub(super) struct Table {
     pub(super) rows: Rows,
     pub(super) kind: TableKind,
     indexes: Vec<Index>,
-    /// How many values each column had when there were `surveyed` rows.
+    /// How many values each column had when there were `counted` rows.
     distinct: Vec<usize>,
-    surveyed: usize,
+    counted: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,7 +56,7 @@ struct Index {
 
 impl Table {
     pub(super) fn new(rows: Rows, kind: TableKind) -> Table {
-        Table { rows, kind, indexes: Vec::new(), distinct: Vec::new(), surveyed: 0 }
+        Table { rows, kind, indexes: Vec::new(), distinct: Vec::new(), counted: 0 }
     }
 
     /// Names an index, without building it.
@@ -105,7 +105,7 @@ impl Table {
     pub(super) fn clear(&mut self, meter: &mut Meter<'_>) -> Result<(), Limit> {
         self.rows.truncate(0);
         self.distinct.clear();
-        self.surveyed = 0;
+        self.counted = 0;
         self.indexes.iter_mut().filter(|index| index.covered > 0).try_for_each(|index| {
             let before = index.map.bytes();
             index.map.clear();
@@ -115,8 +115,8 @@ impl Table {
     }
 
     /// Counts the values in each column, unless the last count is still about right.
-    pub(super) fn survey(&mut self, meter: &mut Meter<'_>) -> Result<(), Limit> {
-        if self.rows.len() < 2 * self.surveyed + 16 {
+    pub(super) fn count_distinct(&mut self, meter: &mut Meter<'_>) -> Result<(), Limit> {
+        if self.rows.len() < 2 * self.counted + 16 {
             return Ok(());
         }
         let mut values: Vec<_> = (0..self.rows.width()).map(|_| IdSet::default()).collect();
@@ -127,7 +127,7 @@ impl Table {
             }
         }
         self.distinct = values.iter().map(IdSet::len).collect();
-        self.surveyed = self.rows.len();
+        self.counted = self.rows.len();
         Ok(())
     }
 

@@ -35,11 +35,11 @@ pub(super) struct Native {
     /// It binds nothing, so a condition needs no choice to undo it.
     pub(super) is_test: bool,
     /// The arguments arrive dereferenced.
-    run: fn(&mut Machine<'_>, &[Cell]) -> Outcome,
+    run: fn(&mut Machine<'_>, &[Cell]) -> Solved,
 }
 
 /// Whether a built-in succeeded.
-pub(super) type Outcome = Result<bool, Stop>;
+pub(super) type Solved = Result<bool, Stop>;
 
 /// A built-in that finds its arguments in the registers, and says where to go on.
 pub(super) type Control = fn(&mut Machine<'_>, ProcedureId) -> Result<Address, Stop>;
@@ -95,7 +95,7 @@ impl Native {
     pub(super) const fn new(
         name: &'static str,
         arity: usize,
-        run: fn(&mut Machine<'_>, &[Cell]) -> Outcome,
+        run: fn(&mut Machine<'_>, &[Cell]) -> Solved,
     ) -> Native {
         assert!(arity <= Native::MAX_ARITY);
         Native { name, arity, is_test: false, run }
@@ -104,7 +104,7 @@ impl Native {
     const fn test(
         name: &'static str,
         arity: usize,
-        run: fn(&mut Machine<'_>, &[Cell]) -> Outcome,
+        run: fn(&mut Machine<'_>, &[Cell]) -> Solved,
     ) -> Native {
         Native { is_test: true, ..Native::new(name, arity, run) }
     }
@@ -136,7 +136,7 @@ impl Default for State {
 
 impl Machine<'_> {
     #[inline]
-    pub(super) fn call_native(&mut self, native: &Native, arguments: &[Cell]) -> Outcome {
+    pub(super) fn call_native(&mut self, native: &Native, arguments: &[Cell]) -> Solved {
         self.heap.fuel.spend(1);
         self.poll_if_overdue()?;
         (native.run)(self, arguments)
@@ -144,17 +144,17 @@ impl Machine<'_> {
             .map_err(|stop| self.in_builtin(native.name, native.arity, stop))
     }
 
-    fn unify(&mut self, left: Cell, right: Cell) -> Outcome {
+    fn unify(&mut self, left: Cell, right: Cell) -> Solved {
         Ok(self.heap.unify(left, right))
     }
 
-    fn unify_count(&mut self, target: Cell, count: usize) -> Outcome {
+    fn unify_count(&mut self, target: Cell, count: usize) -> Solved {
         self.expect_integer_or_unbound(target)?;
         self.unify(target, Cell::count(count))
     }
 
     /// Unifies with a term whose variables are new.
-    fn unify_term(&mut self, target: Cell, term: &Term) -> Outcome {
+    fn unify_term(&mut self, target: Cell, term: &Term) -> Solved {
         let term = self.heap.import(&mut self.atoms, term, &mut Vec::new());
         self.unify(target, term)
     }

@@ -8,7 +8,7 @@ use herbrand_logic::FxIndexSet;
 use rustc_hash::FxHashMap;
 
 use super::{
-    builtins::{Native, Outcome},
+    builtins::{Native, Solved},
     cell::Cell,
     code::Address,
     error::Stop,
@@ -103,7 +103,7 @@ pub(super) fn run_clauses(machine: &mut Machine<'_>, _: ProcedureId) -> Result<A
 }
 
 /// `'$table'(+Procedure, +Goal, -Table, -MustFill)`.
-fn table(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn table(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let procedure = ProcedureId(args[0].as_count() as u32);
     let call = machine.heap.record(&args[1..2], Constraints::Drop)?;
     let tables = &mut machine.tables;
@@ -144,7 +144,7 @@ fn table(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$add_answer'(+Table, +Values)`.
-fn add_answer(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn add_answer(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let answer = machine.heap.record(&args[1..], Constraints::Keep)?;
     let bytes = answer.bytes() + 48;
     machine.heap.fuel.spend(4);
@@ -156,7 +156,7 @@ fn add_answer(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// Fails if the innermost table's clauses must run again.
-fn end_round(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
+fn end_round(machine: &mut Machine<'_>, _: &[Cell]) -> Solved {
     machine.effects += 1;
     let tables = &mut machine.tables;
     let Some(filling) = tables.filling.pop() else { return Ok(true) };
@@ -178,7 +178,7 @@ fn end_round(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
 }
 
 /// `'$answer'(+Table, +Index, -Values, -IsLast)`.
-fn answer(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn answer(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (table, index) = (&machine.tables.all[args[0].as_count()], args[1].as_count());
     let Some(answer) = table.answers.get_index(index) else { return Ok(false) };
     let is_last = matches!(table.status, Status::Complete) && index + 1 == table.answers.len();
@@ -188,7 +188,7 @@ fn answer(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// The tables themselves stay, as a choice may still be reading one.
-fn abolish_all_tables(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
+fn abolish_all_tables(machine: &mut Machine<'_>, _: &[Cell]) -> Solved {
     machine.effects += 1;
     if machine.tables.filling.is_empty() {
         machine.tables.by_call.clear();

@@ -25,7 +25,7 @@ pub(super) struct Branch {
     pub(super) table: TableId,
     pub(super) rule: Rc<Rule>,
     pub(super) todo: LiteralSet,
-    /// Goals to do besides: handed on by an answer, or built at run time.
+    /// Further goals: delayed ones that came with an answer, or built at run time.
     pub(super) residue: Vec<Residual>,
     pub(super) conditions: Vec<Condition>,
     pub(super) next_variable: u32,

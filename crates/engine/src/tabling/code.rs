@@ -27,7 +27,7 @@ pub(super) struct Code<'a> {
 
 pub(super) struct Procedure {
     pub(super) definition: Definition,
-    /// No caller will bind what its answers leave unbound, so they cannot hand on waiting goals.
+    /// No caller will bind what its answers leave unbound, so they cannot carry delayed goals.
     pub(super) is_closed: bool,
     rules: FxHashMap<usize, Rc<Rule>>,
     /// What [`SearchInput::listed`] said of a call that is not open, and of one that is.

@@ -17,7 +17,7 @@ use super::{
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct CallEstimate {
     pub(super) end: Termination,
-    /// Its answers will hand on goals that lack their inputs.
+    /// Its answers will carry delayed goals.
     pub(super) waits: bool,
     /// What is known of the arguments afterwards.
     success: Mode,

@@ -5,7 +5,7 @@ use herbrand_hir::{Body, Cached};
 use herbrand_logic::{Bindings, Query, Term, Var, deep};
 
 use super::{
-    Open, Outcome, Selection, SldNode, SldTree, Step,
+    Leaf, Open, Selection, SldNode, SldTree, Step,
     goals::{Pending, State},
     names::Names,
     steps::{Alternative, Expansion},
@@ -113,7 +113,7 @@ impl<'a> Builder<'a> {
     fn grow(&mut self, node: &mut SldNode, state: &State, depth: usize) -> Pruning {
         if state.goals.is_empty() {
             let (values, residue) = (state.values.clone(), state.residue.clone());
-            node.outcome = Some(Outcome::Success { values, residue });
+            node.outcome = Some(Leaf::Success { values, residue });
             return Pruning::NONE;
         }
         let expansion = match self.expand(state, depth) {
@@ -144,7 +144,7 @@ impl<'a> Builder<'a> {
                 let mut more =
                     SldNode { goals: Vec::new(), ..self.node(Step::Rest, Vec::new(), state) };
                 if pruning.certain <= depth {
-                    more.outcome = Some(Outcome::Pruned);
+                    more.outcome = Some(Leaf::Pruned);
                 } else {
                     self.prolog_is_here = false;
                     pruning.add(self.leave_open(&mut more, state, open));
@@ -153,7 +153,7 @@ impl<'a> Builder<'a> {
             }
             None if node.children.is_empty() => {
                 self.prolog_is_here &= undefined.is_none();
-                node.outcome = Some(undefined.map_or(Outcome::Failure, Outcome::Undefined));
+                node.outcome = Some(undefined.map_or(Leaf::Failure, Leaf::Undefined));
             }
             None => {}
         }
@@ -181,7 +181,7 @@ impl<'a> Builder<'a> {
             .charge(STEPS_PER_NODE * terms.chain(answer).map(printed_size).sum::<u64>())?;
         let mut child = self.node(step, mgu, &state);
         if pruning.certain <= depth {
-            child.outcome = Some(Outcome::Pruned);
+            child.outcome = Some(Leaf::Pruned);
         } else if pruning.possible <= depth {
             pruning.add(self.leave_open(&mut child, &state, Open::Uncertain));
         } else {
@@ -210,7 +210,7 @@ impl<'a> Builder<'a> {
             node.lost = ending.as_ref().is_some_and(Ending::is_endless);
             self.prolog_is_here = ending == Some(Ending::Complete) && reach.is_none();
         }
-        node.outcome = Some(Outcome::Open(open));
+        node.outcome = Some(Leaf::Open(open));
         Pruning { possible: reach.unwrap_or(usize::MAX), ..Pruning::NONE }
     }
 

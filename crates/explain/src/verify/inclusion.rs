@@ -6,7 +6,7 @@ use herbrand_engine::{Limit, Model, Reason, Strategy};
 use herbrand_logic::{FxIndexSet, PredicateId, Term, subsumes};
 use rustc_hash::FxHashMap;
 
-use super::{Doubt, worlds::Worlds};
+use super::{Undecided, worlds::Worlds};
 use crate::{
     solver::{MeteredSolver, Truth},
     universe::instances,
@@ -35,7 +35,7 @@ pub(super) struct Finding {
     /// Ground atoms that are proved to be in the first relation and not in the second.
     pub(super) outside: FxIndexSet<Term>,
     /// Why some atom was not decided.
-    pub(super) doubt: Option<Doubt>,
+    pub(super) undecided: Option<Undecided>,
     /// Only the atoms over the range were compared.
     pub(super) used_range: bool,
 }
@@ -93,14 +93,14 @@ pub(super) fn check(
 ) -> Finding {
     let mut check = Check { solver, range, inner, outer, finding: Finding::default(), doubts: 0 };
     if let Err(limit) = check.within_range() {
-        check.finding.doubt.get_or_insert(Doubt::Program(Reason::Limit(limit)));
+        check.finding.undecided.get_or_insert(Undecided::Program(Reason::Limit(limit)));
     }
     if check.finding.used_range && !range.probes.is_empty() {
         // What is left open beyond the range takes nothing from the verdict.
-        let doubt = check.finding.doubt.clone();
+        let undecided = check.finding.undecided.clone();
         check.doubts = 0;
         _ = check.beyond_range();
-        check.finding.doubt = doubt;
+        check.finding.undecided = undecided;
     }
     check.finding
 }
@@ -185,17 +185,17 @@ impl Check<'_, '_> {
         if outer == Truth::True {
             return Ok(());
         }
-        let doubt = match (self.inner.truth(self.solver, &atom)?, outer) {
+        let undecided = match (self.inner.truth(self.solver, &atom)?, outer) {
             (Truth::False, _) => return Ok(()),
             (Truth::True, Truth::False) => {
                 self.finding.outside.insert(atom);
                 return Ok(());
             }
-            (Truth::Unknown(reason), _) | (_, Truth::Unknown(reason)) => Worlds::doubt(reason),
-            _ => Doubt::Undefined(atom),
+            (Truth::Unknown(reason), _) | (_, Truth::Unknown(reason)) => Worlds::undecided(reason),
+            _ => Undecided::Undefined(atom),
         };
         self.doubts += 1;
-        self.finding.doubt.get_or_insert(doubt);
+        self.finding.undecided.get_or_insert(undecided);
         Ok(())
     }
 }

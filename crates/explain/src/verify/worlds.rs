@@ -8,7 +8,7 @@ use herbrand_logic::{
     Clause, FxIndexMap, Lookup, Notation, Predicate, PredicateId, Program, Symbol, Term,
 };
 
-use super::{Doubt, Specification};
+use super::{Specification, Undecided};
 use crate::{definitions::own_predicates, solver::culprit};
 
 /// Each world has a copy of every module. The program itself keeps its own.
@@ -83,7 +83,7 @@ impl<'a> Worlds<'a> {
     }
 
     /// Puts a reason in terms of the text that it is about.
-    pub(super) fn doubt(mut reason: Reason) -> Doubt {
+    pub(super) fn undecided(mut reason: Reason) -> Undecided {
         let id = match &mut reason {
             Reason::Gap(id, _) => Some(id),
             reason => culprit(reason).and_then(|goal| Some(&mut goal.clause.as_mut()?.predicate)),
@@ -92,7 +92,11 @@ impl<'a> Worlds<'a> {
         if let Some(id) = id {
             (world, *id) = World::of(id);
         }
-        if world == Some(World::Spec) { Doubt::Spec(reason) } else { Doubt::Program(reason) }
+        if world == Some(World::Spec) {
+            Undecided::Spec(reason)
+        } else {
+            Undecided::Program(reason)
+        }
     }
 
     fn copy(&self, id: &PredicateId) -> Lookup {

@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use herbrand_engine::{Ending, Strategy, solve};
-use herbrand_explain::{Outcome, Selection, SldTree, sld};
+use herbrand_explain::{Leaf, Selection, SldTree, sld};
 use herbrand_logic::Term;
 
 use crate::{query, with_steps};
@@ -56,7 +56,7 @@ fn row(values: &[Term]) -> String {
 
 fn successes(tree: &SldTree) -> Vec<String> {
     let values = tree.nodes().filter_map(|node| match &node.outcome {
-        Some(Outcome::Success { values, .. }) => Some(row(values)),
+        Some(Leaf::Success { values, .. }) => Some(row(values)),
         _ => None,
     });
     values.collect()
@@ -81,7 +81,7 @@ fn the_successes_of_a_finite_tree_are_prologs_answers() {
                 assert!(!tree.root.lost, "{text}");
                 assert!(successes(&tree).iter().all(|success| answers.contains(success)), "{text}");
             }
-            pruned += usize::from(tree.nodes().any(|node| node.outcome == Some(Outcome::Pruned)));
+            pruned += usize::from(tree.nodes().any(|node| node.outcome == Some(Leaf::Pruned)));
             lost += usize::from(tree.root.lost);
         });
     }

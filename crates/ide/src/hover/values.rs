@@ -5,7 +5,7 @@ use herbrand_logic::{Clause, FxIndexSet, Query, Statement, Term, Var, compare};
 use herbrand_views::{Viewer, answer_text, wording};
 
 use super::facts::more;
-use crate::{Markup, passage::Passage};
+use crate::{Markup, fragment::Fragment};
 
 const SHOWN_VALUES: usize = 20;
 const VALUE_LENGTH: usize = 120;
@@ -14,12 +14,12 @@ const MAX_ANSWERS: usize = 5_000;
 pub(super) fn write(
     text: &mut Markup,
     viewer: &Viewer<'_>,
-    passage: Passage<'_>,
+    fragment: Fragment<'_>,
     clause: &Clause,
     variable: Var,
 ) {
-    let is_query = passage.query().is_some();
-    if !is_query && matches!(passage.statement(), Some(Statement::Directive(_))) {
+    let is_query = fragment.query().is_some();
+    if !is_query && matches!(fragment.statement(), Some(Statement::Directive(_))) {
         text.words("a variable of a declaration");
         return;
     }
@@ -32,7 +32,7 @@ pub(super) fn write(
     let name = if name.starts_with('_') { "Value".into() } else { name.clone() };
     let mut variables = vec!["_".into(); clause.variables().len()];
     variables[variable.index()] = name.clone();
-    let query = Query { module: passage.module().clone(), goal: clause.body().clone(), variables };
+    let query = Query { module: fragment.module().clone(), goal: clause.body().clone(), variables };
     // Prolog would run a rule's body with the arguments of a call, so only a query is run its way.
     let strategy = (!is_query).then_some(Strategy::Logic);
     let result = viewer.program.answers(&query, strategy, MAX_ANSWERS);

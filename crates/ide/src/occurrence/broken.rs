@@ -5,19 +5,19 @@ use herbrand_syntax::{SyntaxKind, Token, tokens};
 
 use super::{Name, Occurrence, Role};
 use crate::{
+    fragment::Fragment,
     nesting::{Functor, Nesting, UNSEEN_ARGUMENTS, hidden_arguments},
-    passage::Passage,
 };
 
-pub(super) fn sentence(passage: Passage<'_>) -> Vec<Occurrence> {
-    let db = passage.view.db;
-    let (text, scope) = (passage.block.text(db), passage.block.scope(db));
-    let tokens = tokens(text, passage.range_in_block(), scope.notation.dialect);
+pub(super) fn sentence(fragment: Fragment<'_>) -> Vec<Occurrence> {
+    let db = fragment.view.db;
+    let (text, scope) = (fragment.block.text(db), fragment.block.scope(db));
+    let tokens = tokens(text, fragment.range_in_block(), scope.notation.dialect);
     let tokens: Vec<_> = tokens.filter(|token| !token.kind.is_trivia()).collect();
     let is_grammar_rule = tokens.iter().any(|token| token.text(text) == "-->");
-    let guesser = Guesser { passage, is_grammar_rule };
+    let guesser = Guesser { fragment, is_grammar_rule };
 
-    let mut nesting = Nesting::new(passage.view, scope, text);
+    let mut nesting = Nesting::new(fragment.view, scope, text);
     let mut found = Vec::new();
     for (index, &token) in tokens.iter().enumerate() {
         let rest = &tokens[index + 1..];
@@ -48,7 +48,7 @@ pub(super) fn sentence(passage: Passage<'_>) -> Vec<Occurrence> {
 }
 
 struct Guesser<'db> {
-    passage: Passage<'db>,
+    fragment: Fragment<'db>,
     is_grammar_rule: bool,
 }
 
@@ -61,28 +61,28 @@ impl Guesser<'_> {
         let most =
             least + if matches!(role, MetaArgument::Closure(1..)) { UNSEEN_ARGUMENTS } else { 0 };
         let is_defined =
-            |&arity: &usize| self.passage.view.definition(&self.id(&word, arity)).is_some();
+            |&arity: &usize| self.fragment.view.definition(&self.id(&word, arity)).is_some();
         let defined = (least..=most).find(is_defined);
         // After a missing comma a call stands where data would.
         if role == MetaArgument::Data && (arity == 0 || defined.is_none()) {
             let constant = Name::Constant(word.name.clone(), arity as u32);
             return self.occurrence(constant, Role::Data, word);
         }
-        let name = Name::called(self.passage.view, self.id(&word, defined.unwrap_or(least)));
+        let name = Name::called(self.fragment.view, self.id(&word, defined.unwrap_or(least)));
         self.occurrence(name, if word.is_head { Role::Head } else { Role::Call }, word)
     }
 
     fn indicator(&self, word: Functor, arity: usize) -> Occurrence {
-        let name = Name::called(self.passage.view, self.id(&word, arity));
+        let name = Name::called(self.fragment.view, self.id(&word, arity));
         self.occurrence(name, Role::Mention, word)
     }
 
     fn id(&self, word: &Functor, arity: usize) -> PredicateId {
-        PredicateId::new(self.passage.module().clone(), word.name.clone(), arity)
+        PredicateId::new(self.fragment.module().clone(), word.name.clone(), arity)
     }
 
     fn occurrence(&self, name: Name, role: Role, word: Functor) -> Occurrence {
-        let range = word.range + self.passage.offset;
+        let range = word.range + self.fragment.offset;
         Occurrence {
             range,
             extent: range,

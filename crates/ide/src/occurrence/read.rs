@@ -14,19 +14,19 @@ use herbrand_syntax::{Located, LocatedTerm};
 use rustc_hash::FxHashMap;
 
 use super::{Name, Occurrence, Role};
-use crate::{nesting::GOAL, passage::Passage};
+use crate::{fragment::Fragment, nesting::GOAL};
 
-pub(super) fn sentence(passage: Passage<'_>, sentence: &LocatedTerm) -> Vec<Occurrence> {
-    let mut finder = Finder { passage, claims: FxHashMap::default() };
+pub(super) fn sentence(fragment: Fragment<'_>, sentence: &LocatedTerm) -> Vec<Occurrence> {
+    let mut finder = Finder { fragment, claims: FxHashMap::default() };
     let (module, root) = strip_module(sentence.root());
-    let module = module.unwrap_or(passage.module());
+    let module = module.unwrap_or(fragment.module());
     let defines_nothing = |it: &Statement| it.heads().iter().any(|head| !head.is_callable());
     match root.term.shape() {
         Some((":-" | "?-", [_])) => {
             finder.claim(root, Name::Neck, Role::Data);
             conjuncts(root.arg(0)).into_iter().for_each(|goal| finder.directive(module, goal));
         }
-        _ if passage.statement().is_some_and(defines_nothing) => {}
+        _ if fragment.statement().is_some_and(defines_nothing) => {}
         Some((neck @ (":-" | "=>" | "-->" | "==>"), [_, _])) => {
             let role = if matches!(neck, ":-" | "=>") { GOAL } else { MetaArgument::Grammar };
             finder.claim(root, Name::Neck, Role::Data);
@@ -43,14 +43,14 @@ pub(super) fn sentence(passage: Passage<'_>, sentence: &LocatedTerm) -> Vec<Occu
     finder.finish(sentence.root(), &sentence.variables)
 }
 
-pub(super) fn query(passage: Passage<'_>, query: &WrittenQuery) -> Vec<Occurrence> {
-    let mut finder = Finder { passage, claims: FxHashMap::default() };
-    finder.body(passage.module(), query.goal(), GOAL);
+pub(super) fn query(fragment: Fragment<'_>, query: &WrittenQuery) -> Vec<Occurrence> {
+    let mut finder = Finder { fragment, claims: FxHashMap::default() };
+    finder.body(fragment.module(), query.goal(), GOAL);
     finder.finish(query.goal(), &query.query.variables)
 }
 
 struct Finder<'db> {
-    passage: Passage<'db>,
+    fragment: Fragment<'db>,
     /// By the start of the name.
     claims: FxHashMap<TextSize, (Name, Role)>,
 }
@@ -91,7 +91,7 @@ impl Finder<'_> {
     }
 
     fn calls<'a>(&self, module: &Symbol, term: Located<'a>, role: MetaArgument) -> Vec<Call<'a>> {
-        let (body, sources) = hir::goals_in(&self.passage.view, module, term, role);
+        let (body, sources) = hir::goals_in(&self.fragment.view, module, term, role);
         let call = |(goal, callee): (hir::Goal<'_>, &Callee)| {
             let (id, callee, position) = (goal.name()?, callee.clone(), goal.position);
             Some(Call { goal: sources[goal], id, callee, position })
@@ -148,13 +148,13 @@ impl Finder<'_> {
             Directive::Load { .. } | Directive::Else | Directive::EndIf => {}
         }
         if let Some(id) = PredicateId::of(module, goal.term) {
-            self.claim(goal, Name::called(self.passage.view, id), Role::Directive);
+            self.claim(goal, Name::called(self.fragment.view, id), Role::Directive);
         }
     }
 
     fn mention(&mut self, module: &Symbol, specification: Located<'_>) {
         for indicator in indicators(specification) {
-            let name = Name::called(self.passage.view, indicator.id(module));
+            let name = Name::called(self.fragment.view, indicator.id(module));
             self.claim(indicator.written, name, Role::Mention);
         }
     }
@@ -171,8 +171,8 @@ impl Finder<'_> {
     }
 
     fn module_loaded_by(&self, source: Located<'_>) -> Option<Symbol> {
-        let view = self.passage.view;
-        let mut loads = view.loads().iter().filter(|load| load.file == self.passage.file());
+        let view = self.fragment.view;
+        let mut loads = view.loads().iter().filter(|load| load.file == self.fragment.file());
         let load = loads.find(|load| load.source == *strip_module(source.term).1)?;
         let LoadOutcome::File(file) = load.outcome else { return None };
         Some(view.blocks(file).last()?.block.scope(view.db).module.clone())
@@ -201,12 +201,12 @@ impl Finder<'_> {
             pending.extend(term.args().enumerate().map(inner));
             let Some((name, role)) = meaning else { continue };
             let spelling = if let Name::Variable(it) = &name { Some(it) } else { term.term.name() };
-            let text = self.passage.block.text(self.passage.view.db);
+            let text = self.fragment.block.text(self.fragment.view.db);
             let has_parentheses = token.start() == term.range().start()
                 && text[token.end().into()..].starts_with('(');
             found.push(Occurrence {
-                range: token + self.passage.offset,
-                extent: term.range() + self.passage.offset,
+                range: token + self.fragment.offset,
+                extent: term.range() + self.fragment.offset,
                 spelling: spelling.cloned().unwrap_or_default(),
                 name,
                 role,

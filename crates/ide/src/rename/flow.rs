@@ -12,7 +12,7 @@ use herbrand_syntax::Located;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::classes::{Class, Classes, Functor};
-use crate::passage::{Content, Passage};
+use crate::fragment::{Content, Fragment};
 
 /// `call/N` within itself would otherwise add arguments for ever.
 const MAX_ADDED_ARGUMENTS: usize = 16;
@@ -53,13 +53,13 @@ pub(super) enum Use {
 /// The sentence, and the built-in in it, that uses a class.
 #[derive(Clone, Copy)]
 pub(super) struct Origin<'db> {
-    pub(super) passage: Passage<'db>,
+    pub(super) fragment: Fragment<'db>,
     pub(super) builtin: Option<(&'static str, u32)>,
 }
 
 /// A place where one of the watched names is written.
 pub(super) struct Token<'db> {
-    pub(super) passage: Passage<'db>,
+    pub(super) fragment: Fragment<'db>,
     pub(super) place: Place,
     pub(super) functor: Functor,
     pub(super) class: Class,
@@ -97,8 +97,8 @@ impl<'db> Flow<'db> {
                 let says = |word| file.text(view.db).contains(word);
                 let extensions =
                     Extensions { tests: says("begin_tests"), chr: says("chr_constraint") };
-                let passages = view.blocks(file).iter().flat_map(|&it| Passage::all(view, it));
-                passages.for_each(|passage| flow.add_passage(passage, extensions));
+                let fragments = view.blocks(file).iter().flat_map(|&it| Fragment::all(view, it));
+                fragments.for_each(|fragment| flow.add_passage(fragment, extensions));
             }
         }
         flow.solve();
@@ -120,14 +120,14 @@ impl<'db> Flow<'db> {
         self.parameters.entry(id).or_insert_with(fresh).clone()
     }
 
-    fn add_passage(&mut self, passage: Passage<'db>, extensions: Extensions) {
-        let mut reader = Reader { flow: self, passage, variables: FxHashMap::default() };
-        match passage.content {
+    fn add_passage(&mut self, fragment: Fragment<'db>, extensions: Extensions) {
+        let mut reader = Reader { flow: self, fragment, variables: FxHashMap::default() };
+        match fragment.content {
             Content::Example(query) => {
-                reader.add_used(query.goal(), Use::Goal(passage.module().clone(), Vec::new()));
+                reader.add_used(query.goal(), Use::Goal(fragment.module().clone(), Vec::new()));
             }
             Content::Sentence(item) => {
-                if let Some(sentence) = passage.block.located(passage.view.db, item) {
+                if let Some(sentence) = fragment.block.located(fragment.view.db, item) {
                     reader.add_sentence(sentence.root(), extensions);
                 }
             }
@@ -148,7 +148,7 @@ impl<'db> Flow<'db> {
             self.pending.extend(written.iter().rev().cloned());
             let mut done = FxHashSet::default();
             while let Some((class, how, origin)) = self.pending.pop() {
-                origin.passage.view.db.unwind_if_revision_cancelled();
+                origin.fragment.view.db.unwind_if_revision_cancelled();
                 let class = self.classes.root(class);
                 if done.insert((class, how.clone())) {
                     self.apply(class, &how, origin);
@@ -208,7 +208,7 @@ impl<'db> Flow<'db> {
             self.classes.functors(module).keys().map(|it| it.0.clone()).collect();
         if modules.is_empty() {
             self.add_use(inner, how.clone(), origin);
-            let namesakes = self.watched.iter().flat_map(|it| origin.passage.view.namesakes(it));
+            let namesakes = self.watched.iter().flat_map(|it| origin.fragment.view.namesakes(it));
             modules.extend(namesakes.map(|id| id.module.clone()));
         }
         for module in modules {
@@ -240,7 +240,7 @@ impl<'db> Flow<'db> {
         if let Some(parts) = self.classes.parts(class) {
             self.note_naming(class, module, name, None, origin);
             added.iter().for_each(|&arg| self.classes.unify(arg, parts));
-            let own = origin.passage.view.namesakes(name).map(|id| id.arity);
+            let own = origin.fragment.view.namesakes(name).map(|id| id.arity);
             let arities = own.chain(herbrand_catalog::named(name).iter().map(|it| it.arity));
             for arity in arities.map(|it| it as usize).collect::<Vec<_>>() {
                 let id = PredicateId::new(module.clone(), name.clone(), arity);
@@ -253,7 +253,7 @@ impl<'db> Flow<'db> {
     }
 
     fn call(&mut self, id: PredicateId, args: &[Class], origin: Origin<'db>) {
-        let callee = resolve(&origin.passage.view, &id);
+        let callee = resolve(&origin.fragment.view, &id);
         let module = id.module.clone();
         let parameters = match &callee {
             Callee::Builtin(builtin) => {
@@ -369,17 +369,17 @@ struct Extensions {
     chr: bool,
 }
 
-/// Puts the terms of one passage into classes.
+/// Puts the terms of one fragment into classes.
 struct Reader<'f, 'db> {
     flow: &'f mut Flow<'db>,
-    passage: Passage<'db>,
+    fragment: Fragment<'db>,
     variables: FxHashMap<usize, Class>,
 }
 
 impl Reader<'_, '_> {
     fn add_sentence(&mut self, sentence: Located<'_>, extensions: Extensions) {
         let (module, root) = strip_module(sentence);
-        let module = module.unwrap_or(self.passage.module()).clone();
+        let module = module.unwrap_or(self.fragment.module()).clone();
         let (head, body) = match root.term.shape() {
             Some((":-" | "?-", [_])) => {
                 return conjuncts(root.arg(0))
@@ -409,7 +409,7 @@ impl Reader<'_, '_> {
             "file_search_path" | "library_directory" | "exception" => Some(Use::Opaque),
             _ => None,
         };
-        let own = self.passage.view.definition(&id).map(|it| it.id(self.passage.view.db).clone());
+        let own = self.fragment.view.definition(&id).map(|it| it.id(self.fragment.view.db).clone());
         for (arg, class) in head.args().zip(self.flow.parameters(own.unwrap_or(id))) {
             self.add(arg, class);
             how.iter().for_each(|how| self.add_use(class, how.clone()));
@@ -452,7 +452,7 @@ impl Reader<'_, '_> {
     }
 
     fn add_use(&mut self, class: Class, how: Use) {
-        self.flow.add_use(class, how, Origin { passage: self.passage, builtin: None });
+        self.flow.add_use(class, how, Origin { fragment: self.fragment, builtin: None });
     }
 
     fn add(&mut self, term: Located<'_>, class: Class) {
@@ -465,10 +465,10 @@ impl Reader<'_, '_> {
             let Some(name) = term.term.name() else { continue };
             let functor = (name.clone(), term.term.args().len());
             pending.extend(term.args().zip(self.flow.classes.arguments(class, functor.clone())));
-            let (passage, range) = (self.passage, term.span().name);
+            let (fragment, range) = (self.fragment, term.span().name);
             if self.flow.watched.contains(name) && !range.is_empty() {
-                let place = passage.place(range + passage.offset);
-                self.flow.tokens.push(Token { passage, place, functor, class });
+                let place = fragment.place(range + fragment.offset);
+                self.flow.tokens.push(Token { fragment, place, functor, class });
             }
         }
     }

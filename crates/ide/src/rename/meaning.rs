@@ -13,8 +13,8 @@ use super::{
     refuse, spelt,
 };
 use crate::{
+    fragment::Fragment,
     occurrence::{Name, Occurrence, Role},
-    passage::Passage,
     search::Usages,
 };
 
@@ -41,7 +41,7 @@ impl<'a, 'db> Meaning<'a, 'db> {
         let flow = Flow::of(&usages.programs, [old, new]);
         let written = [old, new].into_iter().flat_map(|name| spelt(usages, name));
         let written: FxHashMap<_, _> =
-            written.map(|(passage, it)| (passage.place(it.range), it)).collect();
+            written.map(|(fragment, it)| (fragment.place(it.range), it)).collect();
         let known = written.values().filter_map(|it| match &it.name {
             Name::Predicate(id) => Some(id.clone()),
             _ => None,
@@ -99,7 +99,7 @@ impl<'a, 'db> Meaning<'a, 'db> {
                     return refuse(reason);
                 }
                 if !found.contains(&token.place) {
-                    usages.found.push((token.passage, self.occurrence(token, &target)));
+                    usages.found.push((token.fragment, self.occurrence(token, &target)));
                 }
             } else if let Some(origin) = self.origin_of(token.class, |how| *how == Use::Unknown)
                 && token.functor.1 <= id.arity as usize
@@ -140,7 +140,7 @@ impl<'a, 'db> Meaning<'a, 'db> {
                 (None, None) => {}
             }
         }
-        usages.found.retain(|(passage, it)| !kept.contains(&passage.place(it.range)));
+        usages.found.retain(|(fragment, it)| !kept.contains(&fragment.place(it.range)));
         Ok(())
     }
 
@@ -188,7 +188,7 @@ impl<'a, 'db> Meaning<'a, 'db> {
             };
             for arity in arities {
                 let call = PredicateId { module: id.module.clone(), name: name.clone(), arity };
-                let callee = Name::called(origin.passage.view, call.clone());
+                let callee = Name::called(origin.fragment.view, call.clone());
                 match &callee {
                     Name::Predicate(id) if self.known.contains(id) => callees.entry(id.clone()),
                     Name::Predicate(_) => continue,
@@ -269,8 +269,8 @@ impl<'a, 'db> Meaning<'a, 'db> {
         self.flow.uses_of(class).iter().find(|(how, _)| is_wanted(how)).map(|(_, origin)| *origin)
     }
 
-    fn describe(&self, Origin { passage, builtin }: Origin<'db>) -> String {
-        let line = self.viewer.line_phrase(Passage::place(passage, passage.range()));
+    fn describe(&self, Origin { fragment, builtin }: Origin<'db>) -> String {
+        let line = self.viewer.line_phrase(Fragment::place(fragment, fragment.range()));
         match builtin {
             Some((name, arity)) if !matches!(name, "," | ";" | "->" | "*->") => {
                 format!("`{name}/{arity}` on {line}")

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use crate::{
     cuts::dispatches_with_cuts,
     effects,
-    study::{Effort, Group, open_query},
+    eval_context::{Effort, SccContext, open_query},
 };
 
 /// The most goals before a call, and the most steps that are matched by unification.
@@ -42,13 +42,13 @@ struct Step {
 }
 
 /// The recursions that may go on for ever from a ground call, those with no goal before them first.
-pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
+pub(super) fn recursions(scc: &SccContext<'_>) -> Vec<Recursion> {
     let (mut found, mut has_cuts) = (Vec::new(), false);
-    for predicate in group.members.values() {
-        for (index, body) in group.study.view.lowered(predicate).bodies() {
+    for predicate in scc.members.values() {
+        for (index, body) in scc.eval.view.lowered(predicate).bodies() {
             let clause = &predicate.clauses[index];
             let mut finder =
-                Finder { group, caller: &predicate.id, index, clause, found: &mut found };
+                Finder { scc, caller: &predicate.id, index, clause, found: &mut found };
             finder.visit(body.root(), &mut Vec::new());
             has_cuts |=
                 body.goals().any(|it| matches!(it.kind, GoalKind::Cut | GoalKind::If { .. }));
@@ -56,25 +56,24 @@ pub(super) fn recursions(group: &Group<'_>) -> Vec<Recursion> {
     }
     // `again. again :- again.` is `repeat/0`, a generator.
     found.retain(|it| {
-        let clauses = group.members[&it.caller].clauses.as_slice();
+        let clauses = scc.members[&it.caller].clauses.as_slice();
         !matches!(clauses, [fact, rule] if fact.is_fact() && it.caller.arity == 0 && rule.body() == rule.head())
     });
     // A made-up argument can slip past cuts that every intended one would meet.
     if has_cuts {
-        let dispatches =
-            group.members.values().any(|it| dispatches_with_cuts(&group.study.view, it));
-        found.retain(|it| it.head == it.call.goal || (!dispatches && it.follows_facts(group)));
+        let dispatches = scc.members.values().any(|it| dispatches_with_cuts(&scc.eval.view, it));
+        found.retain(|it| it.head == it.call.goal || (!dispatches && it.follows_facts(scc)));
     }
     found.sort_by_key(|recursion| !recursion.before.is_empty());
     found
 }
 
-pub(super) fn find<'r>(group: &Group<'_>, recursions: &'r [Recursion]) -> Vec<Candidate<'r>> {
+pub(super) fn find<'r>(scc: &SccContext<'_>, recursions: &'r [Recursion]) -> Vec<Candidate<'r>> {
     let (mut listed, mut general) =
         (FxHashMap::<_, Vec<Step>>::default(), FxHashMap::<_, Vec<Step>>::default());
     let mut calls = FxIndexSet::default();
     for (number, recursion) in recursions.iter().enumerate() {
-        let mut pairs = recursion.instances(group);
+        let mut pairs = recursion.instances(scc);
         pairs.extend(pairs.is_empty().then(|| recursion.as_written()));
         let is_few = pairs.len() <= FEW;
         for pair in pairs {
@@ -104,7 +103,7 @@ pub(super) fn find<'r>(group: &Group<'_>, recursions: &'r [Recursion]) -> Vec<Ca
         }
         next += 1;
     }
-    group.study.charge(20 * edges.len() as u64);
+    scc.eval.charge(20 * edges.len() as u64);
 
     let graph = Digraph::new(calls.len(), edges.clone());
     let mut starts: Vec<Option<usize>> = vec![None; recursions.len()];
@@ -128,17 +127,17 @@ impl Candidate<'_> {
     }
 
     /// Ground instances of the start: a true one if there is any, as that is the most telling.
-    pub(super) fn witnesses(&self, group: &Group<'_>) -> FxIndexSet<Term> {
+    pub(super) fn witnesses(&self, scc: &SccContext<'_>) -> FxIndexSet<Term> {
         let Candidate { recursion, start } = self;
         let query =
             open_query(&recursion.caller.module, start.clone(), start.variable_bound() as usize);
-        let mut starts = match group.effects.contains(Effects::IMPURE) || start.is_ground() {
+        let mut starts = match scc.effects.contains(Effects::IMPURE) || start.is_ground() {
             true => Vec::new(),
-            false => group.study.instances(start, &query, 1, Effort::Glance),
+            false => scc.eval.instances(start, &query, 1, Effort::Low),
         };
         starts.push(start.clone());
         let mut heads =
-            group.members[&recursion.caller].clauses.iter().take(FEW).map(Clause::to_term);
+            scc.members[&recursion.caller].clauses.iter().take(FEW).map(Clause::to_term);
         let has_lists = heads.any(|clause| clause.subterms().any(|it| it.is("[|]", 2)));
         let filler = |kind: usize, number: u32| match kind {
             0 if has_lists => Term::NIL,
@@ -153,21 +152,21 @@ impl Candidate<'_> {
 
 impl Recursion {
     /// Whether the goals before the call only look things up.
-    fn follows_facts(&self, group: &Group<'_>) -> bool {
-        !self.effects(group).intersects(Effects::IMPURE | Effects::BUILDS_TERMS)
+    fn follows_facts(&self, scc: &SccContext<'_>) -> bool {
+        !self.effects(scc).intersects(Effects::IMPURE | Effects::BUILDS_TERMS)
             && !self.before.iter().any(|it| it.is("is", 2))
     }
 
-    fn effects(&self, group: &Group<'_>) -> Effects {
+    fn effects(&self, scc: &SccContext<'_>) -> Effects {
         let before = Term::conjunction(self.before.clone());
-        effects::of_term(group.study.view, &self.caller.module, &before)
+        effects::of_term(scc.eval.view, &self.caller.module, &before)
     }
 
     /// The pairs `head - call` under the answers to the goals before the call.
-    pub(super) fn instances(&self, group: &Group<'_>) -> Vec<Term> {
+    pub(super) fn instances(&self, scc: &SccContext<'_>) -> Vec<Term> {
         let pair = self.as_written();
         let (module, before) = (&self.caller.module, Term::conjunction(self.before.clone()));
-        let effects = self.effects(group);
+        let effects = self.effects(scc);
         if self.before.is_empty() {
             return vec![pair];
         }
@@ -177,7 +176,7 @@ impl Recursion {
         let variables = pair.variable_bound().max(before.variable_bound()) as usize;
         let query = open_query(module, before, variables);
         let most = if effects.contains(Effects::BUILDS_TERMS) { FEW } else { MAX_STEPS };
-        group.study.instances(&pair, &query, most, Effort::for_effects(effects))
+        scc.eval.instances(&pair, &query, most, Effort::for_effects(effects))
     }
 
     fn as_written(&self) -> Term {
@@ -197,7 +196,7 @@ impl Step {
 }
 
 struct Finder<'a, 'db> {
-    group: &'a Group<'db>,
+    scc: &'a SccContext<'db>,
     caller: &'a PredicateId,
     index: usize,
     clause: &'a Clause,
@@ -228,7 +227,7 @@ impl Finder<'_, '_> {
                 Meaning::Impure(_) | Meaning::Forbidden | Meaning::Unavailable => return None,
                 _ => {}
             },
-            (_, Some(Callee::Defined(callee))) if self.group.has(&callee.id) => {
+            (_, Some(Callee::Defined(callee))) if self.scc.has(&callee.id) => {
                 let reference = goal.reference(Some(self.caller.clause(self.index)));
                 self.found.push(Recursion {
                     caller: self.caller.clone(),

@@ -5,9 +5,9 @@ use herbrand_db::{Db, Definition};
 use herbrand_logic::{ClauseRef, GoalId, GoalRef, Term};
 
 use crate::{
-    finding::{Change, Finding, Remedy, Spot},
-    site::declaration,
-    study::Study,
+    eval_context::EvalContext,
+    finding::{Anchor, Change, Finding, LazyFix},
+    message::declaration,
 };
 
 /// The most clauses that the message quotes.
@@ -15,47 +15,47 @@ const QUOTED: usize = 3;
 
 /// A reordering is offered only if all of `queries` end after it.
 pub(super) fn explained(
-    study: &Study<'_>,
+    eval: &EvalContext<'_>,
     mut finding: Finding,
     queries: &Queries,
     found: &Loop,
 ) -> Finding {
-    let clauses: Vec<_> = study.view.sliced_clauses(&found.slice).take(QUOTED).collect();
+    let clauses: Vec<_> = eval.view.sliced_clauses(&found.slice).take(QUOTED).collect();
     if clauses.is_empty() {
         return finding;
     }
-    let quoted: Vec<_> = clauses.iter().map(|it| study.quote(&it.term, &it.variables)).collect();
+    let quoted: Vec<_> = clauses.iter().map(|it| eval.quote(&it.term, &it.variables)).collect();
     let more = match found.slice.clauses.len() - clauses.len() {
         0 => String::new(),
         count => format!(" and {count} more"),
     };
     finding.message += &format!(" This much of the program loops: {}{more}.", quoted.join(", "));
-    let cures = study.prove(study.view, |prover| prover.cures(queries, found));
-    finding.remedies(cures.iter().filter_map(|cure| remedy(study, cure)))
+    let cures = eval.prove(eval.view, |prover| prover.cures(queries, found));
+    finding.fixes(cures.iter().filter_map(|cure| fix(eval, cure)))
 }
 
 /// The goal with this id, as a diagnostic refers to it.
-fn goal(clause: &ClauseRef, id: GoalId) -> Spot {
-    Spot::Goal(GoalRef { clause: Some(clause.clone()), id: Some(id), goal: Term::TRUE })
+fn goal(clause: &ClauseRef, id: GoalId) -> Anchor {
+    Anchor::Goal(GoalRef { clause: Some(clause.clone()), id: Some(id), goal: Term::TRUE })
 }
 
-fn remedy(study: &Study<'_>, cure: &Cure) -> Option<Remedy<Spot>> {
+fn fix(eval: &EvalContext<'_>, cure: &Cure) -> Option<LazyFix<Anchor>> {
     match cure {
         Cure::Table(id) => {
-            let line = declaration(study.view.top_level_notation(), "table", id);
-            let first = Spot::Clause(id.clause(0));
-            Some(Remedy::new(format!("Table `{id}`"), first, Change::AddAbove(line)))
+            let line = declaration(eval.view.top_level_notation(), "table", id);
+            let first = Anchor::Clause(id.clause(0));
+            Some(LazyFix::new(format!("Table `{id}`"), first, Change::AddAbove(line)))
         }
         Cure::Reorder { clause, goal: moved, before } => {
-            let definition = study.view.definition(&clause.predicate)?;
-            let goals = moved_goals(study.view.db, definition, clause.index, *moved, *before);
+            let definition = eval.view.definition(&clause.predicate)?;
+            let goals = moved_goals(eval.view.db, definition, clause.index, *moved, *before);
             let (first, last) = (goals.first()?, goals.last()?);
             let on_one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
             let label =
                 format!("Move `{}` before `{}`", on_one_line(&last.1), on_one_line(&first.1));
-            let remedy = Remedy::new(label, goal(clause, first.0), Change::Replace(last.1.clone()));
-            Some(goals.windows(2).fold(remedy, |remedy, pair| {
-                remedy.and(goal(clause, pair[1].0), Change::Replace(pair[0].1.clone()))
+            let fix = LazyFix::new(label, goal(clause, first.0), Change::Replace(last.1.clone()));
+            Some(goals.windows(2).fold(fix, |fix, pair| {
+                fix.and(goal(clause, pair[1].0), Change::Replace(pair[0].1.clone()))
             }))
         }
     }

@@ -5,14 +5,14 @@ use herbrand_hir::{Goal, GoalKind};
 use herbrand_logic::{Statement, Subterms, Var, deep, grammar, strip_module};
 use herbrand_syntax::Located;
 
-use crate::site::Site;
+use crate::clause_context::ClauseContext;
 
 #[derive(Clone, Default)]
 pub(super) struct Usage {
     /// The most uses on any way.
     pub(super) count: u32,
     latest: TextRange,
-    /// The uses that stand alone in a branch and that no later use has redeemed.
+    /// The uses that stand alone in a branch and have no later use.
     in_branches: Vec<TextRange>,
     in_negations: Vec<TextRange>,
 }
@@ -33,18 +33,18 @@ impl Usage {
 }
 
 /// By number. It is empty for a sentence that Prolog does not compile as it stands.
-pub(super) fn usages(site: &Site<'_>) -> Vec<Usage> {
-    let sentence = strip_module(site.root).1;
-    let is_compiled = match site.statement {
-        Statement::Unsupported(_) => site.statement.heads()[0].is_callable(),
-        _ => site.is_plain && !site.is_directive(),
+pub(super) fn usages(cx: &ClauseContext<'_>) -> Vec<Usage> {
+    let sentence = strip_module(cx.root).1;
+    let is_compiled = match cx.statement {
+        Statement::Unsupported(_) => cx.statement.heads()[0].is_callable(),
+        _ => cx.is_plain && !cx.is_directive(),
     };
     if !is_compiled {
         return Vec::new();
     }
-    let usages = vec![Usage::default(); site.variables.len()];
-    let mut counter = Counter { site, head: TextRange::default(), usages, introduced: Vec::new() };
-    if let Some(body) = site.body_as_written() {
+    let usages = vec![Usage::default(); cx.variables.len()];
+    let mut counter = Counter { cx, head: TextRange::default(), usages, introduced: Vec::new() };
+    if let Some(body) = cx.body_as_written() {
         counter.head = sentence.arg(0).range();
         counter.term(sentence.arg(0));
         counter.goal(body);
@@ -55,7 +55,7 @@ pub(super) fn usages(site: &Site<'_>) -> Vec<Usage> {
 }
 
 struct Counter<'a> {
-    site: &'a Site<'a>,
+    cx: &'a ClauseContext<'a>,
     /// With the pushback of a grammar rule, which is also a goal of its body.
     head: TextRange,
     usages: Vec<Usage>,
@@ -65,9 +65,9 @@ struct Counter<'a> {
 
 impl Counter<'_> {
     fn goal(&mut self, goal: Goal<'_>) {
-        let written = self.site.located(goal);
+        let written = self.cx.located(goal);
         // SWI-Prolog looks for such variables only in `;` and `\+`, as they are spelt.
-        let is_bar = written.term.is("|", 2) && !self.site.is_grammar_rule();
+        let is_bar = written.term.is("|", 2) && !self.cx.is_grammar_rule();
         deep(|| match goal.kind {
             GoalKind::Or | GoalKind::If { .. } if goal.term.is(";", 2) && !is_bar => {
                 self.disjunction(goal);

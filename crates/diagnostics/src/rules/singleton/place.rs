@@ -5,7 +5,7 @@ use herbrand_db::TextRange;
 use herbrand_hir::Callee;
 use herbrand_syntax::Located;
 
-use crate::site::Site;
+use crate::clause_context::ClauseContext;
 
 /// The only occurrence of a variable in its clause.
 #[derive(Clone, Copy)]
@@ -16,8 +16,8 @@ pub(super) struct Place<'a> {
 }
 
 impl<'a> Place<'a> {
-    pub(super) fn of(site: &Site<'a>, range: TextRange) -> Option<Place<'a>> {
-        site.root.subterms().find_map(|parent| {
+    pub(super) fn of(cx: &ClauseContext<'a>, range: TextRange) -> Option<Place<'a>> {
+        cx.root.subterms().find_map(|parent| {
             let variable =
                 parent.args().find(|it| it.range() == range && !it.term.is_compound())?;
             Some(Place { variable, parent })
@@ -25,45 +25,45 @@ impl<'a> Place<'a> {
     }
 
     /// Whether a constant could stand here, and the name reads like one.
-    pub(super) fn suggests_constant(self, site: &Site<'_>) -> bool {
-        !self.is_list_tail() && !is_placeholder(self.name(site)) && !self.is_in_pattern()
+    pub(super) fn suggests_constant(self, cx: &ClauseContext<'_>) -> bool {
+        !self.is_list_tail() && !is_placeholder(self.name(cx)) && !self.is_in_pattern()
     }
 
-    pub(super) fn admits_constant(self, site: &Site<'_>) -> bool {
-        !self.is_list_tail() && (!is_placeholder(self.name(site)) || site.body().is_none())
+    pub(super) fn admits_constant(self, cx: &ClauseContext<'_>) -> bool {
+        !self.is_list_tail() && (!is_placeholder(self.name(cx)) || cx.body().is_none())
     }
 
     /// Whether nothing in the clause points to a slip. `lone` are the places of all its singletons.
-    pub(super) fn is_ignorable(self, site: &Site<'_>, lone: &[TextRange]) -> bool {
-        let Some(head) = site.head.filter(|_| site.is_plain) else { return false };
+    pub(super) fn is_ignorable(self, cx: &ClauseContext<'_>, lone: &[TextRange]) -> bool {
+        let Some(head) = cx.head.filter(|_| cx.is_plain) else { return false };
         let holds = |term: &Located<'_>| term.range().contains_range(self.variable.range());
         // Two singletons in different goals or arguments may be meant as one variable.
         let holds_all = |term: Located<'_>| lone.iter().all(|&it| term.range().contains_range(it));
         if let Some(argument) = head.args().find(holds) {
-            return holds_all(argument) && self.is_ignorable_in_head(site, head);
+            return holds_all(argument) && self.is_ignorable_in_head(cx, head);
         }
-        let calls = site.calls().map(|(call, callee)| (site.located(call), callee));
+        let calls = cx.calls().map(|(call, callee)| (cx.located(call), callee));
         let mut around = calls.filter(|(call, _)| holds(call));
         // A goal that shares no variable with the rest of its clause was probably meant to.
         let is_connected = |goal: Located<'_>| {
             let count = |term: Located<'_>| term.term.occurrences().count();
-            count(goal) > lone.len() || count(goal) == count(site.root)
+            count(goal) > lone.len() || count(goal) == count(cx.root)
         };
         let is_ignorable =
-            |(call, callee)| holds_all(call) && is_connected(call) && only_looks_up(site, callee);
+            |(call, callee)| holds_all(call) && is_connected(call) && only_looks_up(cx, callee);
         // Within `bagof/3` and its kin, a singleton may lack its `^`, or belong in the template.
         around.next().is_some_and(is_ignorable) && around.next().is_none()
     }
 
-    fn is_ignorable_in_head(self, site: &Site<'_>, head: Located<'_>) -> bool {
-        if self.suggests_constant(site) {
+    fn is_ignorable_in_head(self, cx: &ClauseContext<'_>, head: Located<'_>) -> bool {
+        if self.suggests_constant(cx) {
             return false;
         }
         if self.parent.range() != head.range() {
             return true;
         }
-        let view = site.view();
-        let Some(definition) = site.predicate().and_then(|id| view.definition(&id)) else {
+        let view = cx.view();
+        let Some(definition) = cx.predicate().and_then(|id| view.definition(&id)) else {
             return false;
         };
         let clauses = &definition.predicate(view.db).clauses;
@@ -73,8 +73,8 @@ impl<'a> Place<'a> {
         clauses.iter().any(|clause| !clause.is_fact()) && !(is_last && clauses.len() > 1)
     }
 
-    fn name(self, site: &Site<'a>) -> &'a str {
-        site.source(self.variable.range())
+    fn name(self, cx: &ClauseContext<'a>) -> &'a str {
+        cx.source(self.variable.range())
     }
 
     fn is_list_tail(self) -> bool {
@@ -90,9 +90,9 @@ impl<'a> Place<'a> {
 
 /// Whether a call may well give more than its caller needs. A built-in is called for its result,
 /// or needs the value, and a recursive call computes what its clause should use.
-fn only_looks_up(site: &Site<'_>, callee: &Callee) -> bool {
+fn only_looks_up(cx: &ClauseContext<'_>, callee: &Callee) -> bool {
     match callee {
-        Callee::Defined(callee) => site.predicate().is_none_or(|own| own != callee.id),
+        Callee::Defined(callee) => cx.predicate().is_none_or(|own| own != callee.id),
         Callee::Builtin(builtin) => builtin.meaning == Meaning::Clauses,
         Callee::Unread(_) | Callee::Undefined => false,
     }

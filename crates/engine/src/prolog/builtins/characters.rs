@@ -2,7 +2,7 @@
 
 use herbrand_logic::{is_identifier_char, is_symbol_char};
 
-use super::{Native, Outcome};
+use super::{Native, Solved};
 use crate::prolog::{cell::Cell, error::Stop, machine::Machine};
 
 pub(super) const NATIVES: &[Native] = &[
@@ -39,7 +39,7 @@ pub(super) fn uppercase(character: char) -> char {
     only(character.to_uppercase(), character)
 }
 
-fn char_code(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn char_code(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     if !args[0].is_variable() && args[0].as_atom().is_none() {
         return Err(machine.type_error("character", args[0]));
     }
@@ -53,7 +53,7 @@ fn char_code(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.unify(args[0], atom)
 }
 
-fn has_type(machine: &mut Machine<'_>, args: &[Cell], as_atom: bool) -> Outcome {
+fn has_type(machine: &mut Machine<'_>, args: &[Cell], as_atom: bool) -> Solved {
     if args[0].as_int() == Some(-1) {
         return Ok(args[1] == machine.atom("end_of_file"));
     }

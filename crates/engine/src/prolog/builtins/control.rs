@@ -1,6 +1,6 @@
 //! Exceptions, the collecting of answers, and goals that wait.
 
-use super::{Native, Outcome, State};
+use super::{Native, Solved, State};
 use crate::{
     Ending, Reason,
     prolog::{
@@ -52,7 +52,7 @@ impl State {
     }
 }
 
-fn throw(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn throw(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     if args[0].is_variable() {
         return Err(error::instantiation());
     }
@@ -60,7 +60,7 @@ fn throw(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// Makes the newest choice a handler, and gives the number of choices.
-fn enter_catch(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn enter_catch(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     if let Some(choice) = machine.choices.last_mut() {
         choice.is_catch = true;
     }
@@ -68,24 +68,24 @@ fn enter_catch(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// Makes a cut of the newest choice run that choice's second argument.
-fn enter_cleanup(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn enter_cleanup(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     machine.cleanups.push(machine.choices.len() - 1);
     machine.unify(args[0], Cell::count(machine.choices.len()))
 }
 
 /// Fails unless it was an exception that came back to this handler.
-fn take_ball(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn take_ball(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let Some(ball) = machine.ball.take() else { return Ok(false) };
     let ball = machine.heap.load(&ball);
     machine.unify(args[0], ball)
 }
 
-fn open_bag(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
+fn open_bag(machine: &mut Machine<'_>, _: &[Cell]) -> Solved {
     machine.state.bags.push(Bag { answers: Vec::new(), choices: machine.choices.len() });
     Ok(true)
 }
 
-fn add_to_bag(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn add_to_bag(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let answer = machine.heap.record(args, Constraints::Keep)?;
     machine.held_bytes += answer.bytes();
     if let Some(bag) = machine.state.bags.last_mut() {
@@ -95,7 +95,7 @@ fn add_to_bag(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$close_bag'(-List, ?Tail)`.
-fn close_bag(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn close_bag(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let answers = machine.state.bags.pop().map_or_else(Vec::new, |bag| bag.answers);
     machine.held_bytes -= answers.iter().map(Record::bytes).sum::<usize>();
     machine.check_room(answers.iter().map(|it| size_of::<Cell>() * (it.len() + 2)).sum())?;
@@ -105,7 +105,7 @@ fn close_bag(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$suspend'(+Term, +Goal)` runs Goal once, when any variable of Term is next bound.
-fn suspend(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn suspend(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let heap = &mut machine.heap;
     let is_done = heap.new_variable();
     let suspension = heap.compound(Atom::MINUS, &[is_done, args[1]]);
@@ -116,21 +116,21 @@ fn suspend(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$unifier'(?Left, ?Right, -Variables, -Values)` fails if the terms do not unify.
-fn unifier(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn unifier(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let Some(bindings) = machine.heap.unifier(args[0], args[1]) else { return Ok(false) };
     let (variables, values): (Vec<_>, Vec<_>) = bindings.into_iter().unzip();
     let (variables, values) = (machine.heap.list(&variables), machine.heap.list(&values));
     Ok(machine.heap.unify(args[2], variables) && machine.heap.unify(args[3], values))
 }
 
-fn waiting_goals(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn waiting_goals(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let variables = machine.heap.variables(args[0]);
     let goals = machine.heap.waiting_goals(variables);
     let goals = machine.heap.list(&goals);
     machine.unify(args[1], goals)
 }
 
-fn strip_module(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn strip_module(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (module, plain) = machine.strip_module(Atom::USER, args[0]);
     Ok(machine.heap.unify(args[1], Cell::atom(module)) && machine.heap.unify(args[2], plain))
 }

@@ -3,7 +3,7 @@
 use herbrand_hir::defined;
 use herbrand_logic::{PredicateId, Term, names};
 
-use super::{Native, Outcome, meta_call::is_construct};
+use super::{Native, Solved, meta_call::is_construct};
 use crate::prolog::{
     atoms::Atom,
     cell::Cell,
@@ -127,7 +127,7 @@ impl Machine<'_> {
     }
 }
 
-fn assert(machine: &mut Machine<'_>, clause: Cell, end: End) -> Outcome {
+fn assert(machine: &mut Machine<'_>, clause: Cell, end: End) -> Solved {
     let (module, head, mut body) = machine.clause_parts(Atom::LIBRARY, clause);
     let (procedure, head) = machine.owner(module, head)?;
     machine.skeleton(body)?;
@@ -140,13 +140,13 @@ fn assert(machine: &mut Machine<'_>, clause: Cell, end: End) -> Outcome {
     machine.add_clause(procedure, &roots, end).map(|()| true)
 }
 
-fn make_dynamic(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn make_dynamic(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (procedure, _) = machine.owner(Atom::LIBRARY, args[0])?;
     machine.make_dynamic(procedure).map(|()| true)
 }
 
 /// `'$declare_dynamic'(:Head)`, which also takes a static predicate of the program, with its clauses.
-fn declare_dynamic(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn declare_dynamic(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (id, _) = machine.owner(Atom::LIBRARY, args[0])?;
     let procedure = &mut machine.procedures[id];
     if procedure.source.is_some() {
@@ -160,7 +160,7 @@ fn declare_dynamic(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$undefine'(:Head)`, for a dynamic predicate that has no clauses left.
-fn undefine(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn undefine(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (id, _) = machine.owner(Atom::LIBRARY, args[0])?;
     let procedure = &mut machine.procedures[id];
     (procedure.definition, procedure.source) = (Definition::Undefined, None);
@@ -170,7 +170,7 @@ fn undefine(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$properties'(:Head, -List)`.
-fn properties(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn properties(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (id, _) = machine.owner(Atom::LIBRARY, args[0])?;
     let count = |count: usize| Term::compound("number_of_clauses", [Term::Int(count as i64)]);
     let procedure = &machine.procedures[id];
@@ -200,7 +200,7 @@ fn properties(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// Gives `Module:Name/Arity` for each predicate of the program, and each that the query has made.
-fn predicates(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn predicates(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     if let Some(what) = machine.program.unread() {
         return Err(machine.refuse(Refusal::Unread(what), None));
     }

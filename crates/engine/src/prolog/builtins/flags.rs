@@ -3,7 +3,7 @@
 use herbrand_catalog::Builtin;
 use herbrand_logic::{Flags, Quotes, Term, names, strip_module};
 
-use super::{Native, Outcome};
+use super::{Native, Solved};
 use crate::prolog::{cell::Cell, error, machine::Machine, procedures::Refusal};
 
 pub(super) const NATIVES: &[Native] =
@@ -22,7 +22,7 @@ pub(in crate::prolog) fn is_affected(flags: &Flags, builtin: &Builtin) -> bool {
 }
 
 /// `'$apply_flag'(+Flag, +Value)`. A flag that modules have for themselves is set in the query's.
-fn apply_flag(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn apply_flag(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (qualified, value) = (machine.export(args[0])?, machine.export(args[1])?);
     let (module, flag) = strip_module(&qualified);
     let module =
@@ -54,7 +54,7 @@ fn apply_flag(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$default_flag'(?Flag)` comes before an answer about a flag that the program has not set.
-fn default_flag(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn default_flag(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let name = args[0].as_atom().map_or("", |name| machine.atoms[name].as_str());
     if machine.notation.flags.is_unobeyed(name) {
         return Err(machine.refuse(Refusal::Unavailable, None));

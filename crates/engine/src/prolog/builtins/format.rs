@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_traits::Signed;
 
 use super::{
-    Native, Outcome,
+    Native, Solved,
     output::{Style, repeated},
     text::LONGEST_TEXT,
 };
@@ -36,7 +36,7 @@ struct Formatter<'m, 'a> {
     last_stop: Option<usize>,
 }
 
-fn format(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn format(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let template = machine.text(args[0])?;
     machine.heap.fuel.spend(template.len() / 4);
     let arguments = match machine.heap.items(args[1]) {

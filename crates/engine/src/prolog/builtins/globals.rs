@@ -3,7 +3,7 @@
 use herbrand_hir::library;
 use herbrand_logic::{FxIndexSet, PredicateId, Term};
 
-use super::{Native, Outcome};
+use super::{Native, Solved};
 use crate::{
     Limit,
     prolog::{Edit, atoms::Atom, cell::Cell, error, machine::Machine, procedures::Refusal},
@@ -77,7 +77,7 @@ fn table() -> PredicateId {
     PredicateId::new(library::MODULE, "$global", 2)
 }
 
-fn nb_setval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn nb_setval(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     machine.inherit_globals()?;
     let (name, value) = (machine.expect_atom(args[0])?, machine.heap.lasting_copy(args[1])?);
     if let Some(address) = backtrackable(machine, args[0]) {
@@ -92,7 +92,7 @@ fn nb_setval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     Ok(true)
 }
 
-fn b_setval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn b_setval(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     machine.expect_atom(args[0])?;
     machine.effects += 1;
     let address = backtrackable(machine, args[0]);
@@ -107,7 +107,7 @@ fn b_setval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     Ok(true)
 }
 
-fn getval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn getval(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     machine.inherit_globals()?;
     let name = machine.expect_atom(args[0])?;
     let address = backtrackable(machine, args[0]);
@@ -123,7 +123,7 @@ fn getval(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// In any order, and perhaps with duplicates.
-fn global_names(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn global_names(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     machine.inherit_globals()?;
     machine.expect_known_globals()?;
     let heap = &mut machine.heap;

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use herbrand_logic::Term;
 
-use super::{Native, Outcome};
+use super::{Native, Solved};
 use crate::prolog::{
     atoms::Atom,
     cell::{Cell, Tag},
@@ -31,14 +31,14 @@ enum Key {
 }
 
 /// `'$skip_list'(?List, -Length, -Tail)`.
-fn skip_list(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn skip_list(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let mut length = 0;
     let tail = machine.heap.walk_list(args[0], |_| length += 1);
     Ok(machine.heap.unify(args[1], Cell::count(length)) && machine.heap.unify(args[2], tail))
 }
 
 /// `'$new_list'(+Length, -List)`.
-fn new_list(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn new_list(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let length = machine.expect_count(args[0])?;
     machine.check_room(length.saturating_mul(2 * size_of::<Cell>()))?;
     machine.heap.fuel.spend_on_cells(length);
@@ -52,13 +52,13 @@ fn new_list(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$skip_others'(?Item, ?List, -Rest)` passes over the first items that plainly differ from Item.
-fn skip_others(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn skip_others(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let rest = machine.heap.skip_while(args[1], |heap, item| heap.plainly_differ(args[0], item));
     machine.unify(args[2], rest)
 }
 
 /// `'$drop'(+Count, ?List, -Missing, -Rest)` passes over up to Count items.
-fn drop_items(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn drop_items(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let mut missing = machine.expect_count(args[0])?.min(u32::MAX as usize);
     let rest = machine.heap.skip_while(args[1], |_, _| {
         let goes_on = missing > 0;
@@ -68,7 +68,7 @@ fn drop_items(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     Ok(machine.heap.unify(args[2], Cell::count(missing)) && machine.heap.unify(args[3], rest))
 }
 
-fn sort_by_argument(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn sort_by_argument(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let key = machine.expect_count(args[0])?.checked_sub(1).map_or(Key::Whole, Key::Argument);
     let order = machine.expect_atom(args[1])?;
     match machine.atoms[order].clone().as_str() {
@@ -80,7 +80,7 @@ fn sort_by_argument(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `order` is the comparison that holds between neighbours in the result.
-fn sort(machine: &mut Machine<'_>, args: &[Cell], key: Key, order: &str) -> Outcome {
+fn sort(machine: &mut Machine<'_>, args: &[Cell], key: Key, order: &str) -> Solved {
     let items = machine.expect_list(args[0])?;
     machine.check_room(items.len() * 3 * size_of::<Cell>())?;
     let keyed = items.into_iter().map(|item| Ok((key_of(machine, item, key)?, item)));

@@ -4,7 +4,7 @@ use herbrand_logic::{Notation, Term};
 use num_bigint::{BigInt, Sign};
 use smallvec::SmallVec;
 
-use super::{Native, Outcome, State};
+use super::{Native, Solved, State};
 use crate::{
     Meter,
     arithmetic::{self, ArithmeticError, Comparison, Operation},
@@ -59,7 +59,7 @@ impl Machine<'_> {
         value.map_err(|error| self.arithmetic_error(error))
     }
 
-    pub(crate) fn holds(&mut self, comparison: Comparison, operands: &[Cell]) -> Outcome {
+    pub(crate) fn holds(&mut self, comparison: Comparison, operands: &[Cell]) -> Solved {
         let (left, right) = (self.evaluate(operands[0])?, self.evaluate(operands[1])?);
         Ok(comparison.holds(arithmetic::compare(&left, &right)))
     }
@@ -117,20 +117,20 @@ fn varying(
     }
 }
 
-fn is(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn is(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let value = machine.evaluate(args[1])?;
     let value = machine.heap.constant(&value);
     machine.unify(args[0], value)
 }
 
-fn seed_random(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn seed_random(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let seed = machine.expect_integer(args[0])?;
     machine.effects += 1;
     machine.state.random.seed(seed as u64);
     Ok(true)
 }
 
-fn steps(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn steps(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     machine.effects += 1;
     machine.state.has_varied = true;
     machine.unify(args[0], Cell::bits(machine.steps()))

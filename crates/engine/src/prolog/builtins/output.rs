@@ -4,7 +4,7 @@ use herbrand_logic::{Printer, Symbol, Term, Var, VariableNames, letter_name};
 use rustc_hash::FxHashMap;
 
 use super::{
-    Native, Outcome,
+    Native, Solved,
     text::{Form, LONGEST_TEXT},
 };
 use crate::{
@@ -61,7 +61,7 @@ impl Style {
 
 impl Machine<'_> {
     /// Writes as much as fits.
-    pub(super) fn write(&mut self, text: &str) -> Outcome {
+    pub(super) fn write(&mut self, text: &str) -> Solved {
         self.heap.fuel.spend_on_text(text.len());
         if let Some(Some(capture)) = self.state.captures.last_mut() {
             capture.push_str(text);
@@ -178,30 +178,30 @@ pub(super) fn repeated(character: char, count: usize) -> Result<String, Limit> {
     if count > LONGEST_TEXT { Err(Limit::Output) } else { Ok(character.to_string().repeat(count)) }
 }
 
-fn write(machine: &mut Machine<'_>, term: Cell, style: &Style) -> Outcome {
+fn write(machine: &mut Machine<'_>, term: Cell, style: &Style) -> Solved {
     let text = machine.print(term, style)?;
     machine.write(&text)
 }
 
-fn write_term(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn write_term(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let style = machine.style(args[1])?;
     write(machine, args[0], &style)
 }
 
-fn tab(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn tab(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let count = machine.evaluate(args[0])?;
     let count = machine.heap.constant(&count);
     let count = machine.expect_integer(count)?;
     machine.write(&repeated(' ', count.max(0) as usize)?)
 }
 
-fn put_char(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn put_char(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let character = machine.expect_character(args[0])?;
     machine.write(character.encode_utf8(&mut [0; 4]))
 }
 
 /// `'$variable_names'(?Term, -Bindings)` gives letters to the variables, and `_` to singletons.
-fn variable_names(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn variable_names(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let mut exporter = Exporter::default();
     let term = exporter.export(&mut machine.heap, &machine.atoms, args[0])?;
     let mut counts = vec![0; exporter.variables.len()];
@@ -217,18 +217,18 @@ fn variable_names(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.unify(args[1], bindings)
 }
 
-fn begin_capture(machine: &mut Machine<'_>, capture: Option<String>) -> Outcome {
+fn begin_capture(machine: &mut Machine<'_>, capture: Option<String>) -> Solved {
     machine.state.captures.push(capture);
     Ok(true)
 }
 
 /// What the innermost capture holds, as a string.
-fn captured(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn captured(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let text = machine.state.capture().unwrap_or_default().to_owned();
     machine.unify_text(args[0], Form::String, &text)
 }
 
-fn end_capture(machine: &mut Machine<'_>, _: &[Cell]) -> Outcome {
+fn end_capture(machine: &mut Machine<'_>, _: &[Cell]) -> Solved {
     machine.held_bytes -= machine.state.captures.pop().flatten().map_or(0, |text| text.len());
     Ok(true)
 }

@@ -2,7 +2,7 @@
 
 use herbrand_logic::{OperatorError, Term, grammar};
 
-use super::{Native, Outcome, text::Form};
+use super::{Native, Solved, text::Form};
 use crate::{
     Limit, arithmetic,
     prolog::{
@@ -60,7 +60,7 @@ impl Machine<'_> {
     }
 }
 
-fn spell_number(machine: &mut Machine<'_>, args: &[Cell], form: Form) -> Outcome {
+fn spell_number(machine: &mut Machine<'_>, args: &[Cell], form: Form) -> Solved {
     if !args[0].is_variable() && !machine.heap.is_number(args[0]) {
         return Err(machine.type_error("number", args[0]));
     }
@@ -76,12 +76,12 @@ fn spell_number(machine: &mut Machine<'_>, args: &[Cell], form: Form) -> Outcome
 }
 
 /// `'$read_number'(+Text, -Number)` fails if the text spells none.
-fn read_number(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn read_number(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let text = machine.text(args[0])?;
     machine.number_in(&text)?.map_or(Ok(false), |number| machine.unify_term(args[1], &number))
 }
 
-fn atom_to_term(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn atom_to_term(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     // The atom `'[]'` is far more likely to be meant here than an empty list of codes.
     let text = if args[0] == Cell::NIL { "[]".into() } else { machine.text(args[0])? };
     machine.charge_reading(&text)?;
@@ -104,7 +104,7 @@ fn atom_to_term(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     Ok(machine.heap.unify(args[1], term) && machine.heap.unify(args[2], bindings))
 }
 
-fn op(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn op(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     machine.expect_integer(args[0])?;
     machine.expect_atom(args[1])?;
     let [priority, specifier, names] =
@@ -126,7 +126,7 @@ fn op(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     })
 }
 
-fn operators(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn operators(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let operators = machine.notation.operators.to_vec().into_iter().map(|(name, operator)| {
         let (priority, specifier) =
             (Term::Int(operator.priority.into()), Term::atom(operator.specifier.name()));
@@ -136,7 +136,7 @@ fn operators(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$grammar_body'(+Body, -Start, -End, -Goal)`.
-fn grammar_body(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn grammar_body(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let mut exporter = Exporter::default();
     let body = exporter.export(&mut machine.heap, &machine.atoms, args[0])?;
     let mut variables = exporter.variable_cells();
@@ -149,7 +149,7 @@ fn grammar_body(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.unify(args[3], goal)
 }
 
-fn grammar_rule(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn grammar_rule(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let mut exporter = Exporter::default();
     let rule = exporter.export(&mut machine.heap, &machine.atoms, args[0])?;
     let Some(("-->", [head, body])) = rule.shape() else { return Ok(false) };

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Native, Outcome};
+use super::{Native, Solved};
 use crate::{
     Limit,
     prolog::{
@@ -79,12 +79,12 @@ fn order(machine: &mut Machine<'_>, args: &[Cell]) -> Ordering {
     machine.heap.compare(&machine.atoms, args[0], args[1])
 }
 
-fn are_variants(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn are_variants(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let heap = &mut machine.heap;
     Ok(heap.record(&args[..1], Constraints::Drop)? == heap.record(&args[1..], Constraints::Drop)?)
 }
 
-fn compare(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn compare(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let names = [Atom::LESS, Atom::EQUAL, Atom::GREATER];
     if !args[0].is_variable() && !names.contains(&machine.expect_atom(args[0])?) {
         return Err(machine.domain_error("order", args[0]));
@@ -93,7 +93,7 @@ fn compare(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.unify(args[0], Cell::atom(name))
 }
 
-fn functor(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn functor(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     match *args {
         [term, ..] if term.is_compound() => compound_name_arity(machine, args),
         [term, name, arity] if !term.is_variable() => {
@@ -107,7 +107,7 @@ fn functor(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     }
 }
 
-fn compound_name_arity(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn compound_name_arity(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     if !args[0].is_variable() {
         let (name, arity) = (name_of(machine, args[0])?, machine.heap.arguments(args[0]).len());
         return Ok(
@@ -122,7 +122,7 @@ fn compound_name_arity(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.unify(args[0], compound)
 }
 
-fn univ(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn univ(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     if !args[0].is_variable() {
         if !args[1].is_variable() && args[1].tag() != Tag::List && args[1] != Cell::NIL {
             return Err(machine.type_error("list", args[1]));
@@ -143,7 +143,7 @@ fn univ(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     machine.unify(args[0], term)
 }
 
-fn compound_name_arguments(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn compound_name_arguments(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     if !args[0].is_variable() {
         let (name, arguments) = (name_of(machine, args[0])?, argument_list(machine, args[0]));
         return Ok(machine.heap.unify(args[1], name) && machine.heap.unify(args[2], arguments));
@@ -153,19 +153,19 @@ fn compound_name_arguments(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome 
     machine.unify(args[0], compound)
 }
 
-fn arg(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn arg(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let address = argument_address(machine, args)?;
     Ok(address.is_some_and(|address| machine.heap.unify(args[2], machine.heap[address])))
 }
 
-fn setarg(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn setarg(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let Some(address) = argument_address(machine, args)? else { return Ok(false) };
     machine.effects += 1;
     machine.heap.replace_argument(address, args[2]);
     Ok(true)
 }
 
-fn nb_setarg(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn nb_setarg(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let Some(address) = argument_address(machine, args)? else { return Ok(false) };
     machine.effects += 1;
     let value = machine.heap.lasting_copy(args[2])?;
@@ -173,14 +173,14 @@ fn nb_setarg(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
     Ok(true)
 }
 
-fn copy(machine: &mut Machine<'_>, args: &[Cell], constraints: Constraints) -> Outcome {
+fn copy(machine: &mut Machine<'_>, args: &[Cell], constraints: Constraints) -> Solved {
     let record = machine.heap.record(&args[..1], constraints)?;
     machine.check_room(record.bytes())?;
     let copy = machine.heap.load(&record);
     machine.unify(args[1], copy)
 }
 
-fn term_variables(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn term_variables(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let variables = machine.heap.variables(args[0]);
     let list = machine.heap.list(&variables);
     machine.unify(args[1], list)

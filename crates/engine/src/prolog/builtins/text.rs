@@ -3,7 +3,7 @@
 use herbrand_logic::{Dialect, Symbol, Term};
 
 use super::{
-    Native, Outcome,
+    Native, Solved,
     characters::{lowercase, uppercase},
 };
 use crate::{
@@ -109,7 +109,7 @@ impl Machine<'_> {
     }
 
     /// A target that is a text already need only have the same text.
-    pub(super) fn unify_text(&mut self, target: Cell, form: Form, text: &str) -> Outcome {
+    pub(super) fn unify_text(&mut self, target: Cell, form: Form, text: &str) -> Solved {
         let is_text = match form {
             Form::Atom | Form::String => !target.is_variable() && !target.is_compound(),
             Form::Chars | Form::Codes => self.heap.blob_kind(target) == Some(BlobKind::String),
@@ -155,7 +155,7 @@ impl Machine<'_> {
         target: Cell,
         form: Form,
         texts: impl Iterator<Item = &'t str>,
-    ) -> Outcome {
+    ) -> Solved {
         let mut items = Vec::new();
         for text in texts {
             self.check_room(items.len() * 3 * size_of::<Cell>())?;
@@ -166,12 +166,12 @@ impl Machine<'_> {
     }
 }
 
-fn length(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn length(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let length = machine.subject_text(args[0])?.chars().count();
     machine.unify_count(args[1], length)
 }
 
-fn convert(machine: &mut Machine<'_>, args: &[Cell], left: Form, right: Form) -> Outcome {
+fn convert(machine: &mut Machine<'_>, args: &[Cell], left: Form, right: Form) -> Solved {
     let gives_list = right != Form::String;
     if args[0].is_variable() {
         if gives_list {
@@ -190,12 +190,12 @@ fn convert(machine: &mut Machine<'_>, args: &[Cell], left: Form, right: Form) ->
     machine.unify_text(args[1], right, &text)
 }
 
-fn text_to_string(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn text_to_string(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let text = machine.text(args[0])?;
     machine.unify_text(args[1], Form::String, &text)
 }
 
-fn recase(machine: &mut Machine<'_>, args: &[Cell], form: Form, case: fn(char) -> char) -> Outcome {
+fn recase(machine: &mut Machine<'_>, args: &[Cell], form: Form, case: fn(char) -> char) -> Solved {
     if args[0].is_compound() {
         return Err(machine.type_error("atomic", args[0]));
     }
@@ -209,7 +209,7 @@ fn looks_like_number(text: &str) -> bool {
 }
 
 /// Padding is stripped before a separator is looked for, so one that is both can repeat.
-fn split_string(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn split_string(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (text, separators, padding) =
         (machine.text(args[0])?, machine.text(args[1])?, machine.text(args[2])?);
     machine.meter.charge(
@@ -227,7 +227,7 @@ fn split_string(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$join'(+Form, +Parts, +Separator, ?Whole)`.
-fn join(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn join(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (separator, mut whole) = (machine.atomic_text(args[2])?, String::new());
     for (index, part) in machine.expect_list(args[1])?.into_iter().enumerate() {
         whole.push_str(if index > 0 { &separator } else { "" });
@@ -240,7 +240,7 @@ fn join(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$split'(+Whole, +Separator, -Atoms)`.
-fn split(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn split(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (whole, separator) = (machine.atomic_text(args[0])?, machine.atomic_text(args[1])?);
     if separator.is_empty() {
         return Err(error::formal("domain_error", &["non_empty_atom"], Term::atom("")));
@@ -249,7 +249,7 @@ fn split(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$slice'(+Form, +Text, +Before, +Length, ?Part)`.
-fn slice(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn slice(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let text = machine.atomic_text(args[1])?;
     let (before, length) = (machine.expect_count(args[2])?, machine.expect_count(args[3])?);
     let skip = |text: &str, count| {
@@ -263,7 +263,7 @@ fn slice(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
 }
 
 /// `'$occurrences'(+Text, +Part, -Starts)`, overlapping ones included.
-fn occurrences(machine: &mut Machine<'_>, args: &[Cell]) -> Outcome {
+fn occurrences(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let (text, part) = (machine.atomic_text(args[0])?, machine.atomic_text(args[1])?);
     machine.meter.charge((text.len() as u64).saturating_mul(64 + part.len() as u64) / 512)?;
     machine.check_room(text.len() * 3 * size_of::<Cell>())?;

@@ -3,18 +3,18 @@
 use herbrand_db::{Activity, Block, Db, Outline, ProgramView, Scope, TextRange};
 use herbrand_hir::{Body, Callee, Goal, GoalKind, SourceMap, goals_in};
 use herbrand_logic::{
-    Directive, Fixity, MetaArgument, Notation, PredicateId, Statement, Subterms, Symbol, Term, Var,
-    conjuncts, quote_atom, strip_module,
+    Directive, MetaArgument, PredicateId, Statement, Subterms, Symbol, Term, Var, conjuncts,
+    strip_module,
 };
 use herbrand_settings::Settings;
 use herbrand_syntax::{Located, LocatedTerm};
 
-use crate::survey::is_rewritten;
+use crate::{message::quote, usage::is_rewritten};
 
 /// Rules go over all that a negation or a call encloses, which takes time quadratic in this.
 const MAX_NESTING: u32 = 64;
 
-pub(crate) struct Site<'a> {
+pub(crate) struct ClauseContext<'a> {
     pub(crate) program: Outline<'a>,
     pub(crate) settings: &'a Settings,
     pub(crate) scope: &'a Scope,
@@ -30,16 +30,16 @@ pub(crate) struct Site<'a> {
     text: &'a str,
 }
 
-impl<'a> Site<'a> {
+impl<'a> ClauseContext<'a> {
     pub(crate) fn new(
         db: &'a dyn Db,
         block: Block<'a>,
         statement: &'a Statement,
         located: &'a LocatedTerm,
-    ) -> Site<'a> {
+    ) -> ClauseContext<'a> {
         let (view, scope, root) =
             (block.program(db).view(db).as_written(), block.scope(db), located.root());
-        let mut site = Site {
+        let mut cx = ClauseContext {
             program: Outline::seen_from(db, block),
             settings: block.file(db).settings(db),
             scope,
@@ -51,11 +51,11 @@ impl<'a> Site<'a> {
             is_plain: !matches!(statement, Statement::Unsupported(_) | Statement::Invalid(_)),
             text: block.text(db),
         };
-        site.is_plain &= site.predicate().is_none_or(|id| !is_rewritten(view, &id));
+        cx.is_plain &= cx.predicate().is_none_or(|id| !is_rewritten(view, &id));
         if !matches!(statement, Statement::Invalid(_)) {
-            site.lowered = site.lower();
+            cx.lowered = cx.lower();
         }
-        site
+        cx
     }
 
     pub(crate) fn view(&self) -> ProgramView<'a> {
@@ -119,7 +119,7 @@ impl<'a> Site<'a> {
         self.lowered.as_ref().map_or(self.root, |(_, sources)| sources[goal])
     }
 
-    /// As [`Site::located`], with the `call/N` that completes a closure.
+    /// As [`ClauseContext::located`], with the `call/N` that completes a closure.
     pub(crate) fn written(&self, goal: Goal<'_>) -> Located<'a> {
         self.lowered.as_ref().map_or(self.root, |(_, sources)| sources.whole(goal))
     }
@@ -167,42 +167,6 @@ pub(crate) fn written_head(sentence: Located<'_>) -> Option<Located<'_>> {
         _ => sentence,
     };
     Some(strip_module(head).1)
-}
-
-/// Source text in backticks, on one line, and cut off if it is long.
-pub(crate) fn quote(source: &str) -> String {
-    const LENGTH: usize = 80;
-    let words = source.split_whitespace().flat_map(|word| std::iter::once(' ').chain(word.chars()));
-    let mut characters = words.skip(1);
-    let start: String = characters.by_ref().take(LENGTH).collect();
-    format!("`{start}{}`", if characters.next().is_some() { "…" } else { "" })
-}
-
-/// `a`, `a and b`, `a, b and c`, or the first few and how many more.
-pub(crate) fn enumerate(items: impl IntoIterator<Item = String>) -> String {
-    const SHOWN: usize = 8;
-    let mut items: Vec<String> = items.into_iter().collect();
-    if items.len() > SHOWN + 1 {
-        let more = items.split_off(SHOWN).len();
-        items.push(format!("{more} more"));
-    }
-    let last = items.pop().unwrap_or_default();
-    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
-}
-
-/// The directive that gives a predicate a property such as `dynamic`.
-pub(crate) fn declaration(notation: &Notation, property: &str, id: &PredicateId) -> String {
-    let name = quote_atom(&id.name);
-    let needs_brackets = notation.operators.is_operator(&id.name) || !name.ends_with(is_word_end);
-    let name = if needs_brackets { format!("({name})") } else { name.to_string() };
-    match notation.operators.get(property, Fixity::Prefix) {
-        Some(_) => format!(":- {property} {name}/{}.", id.arity),
-        None => format!(":- {property}({name}/{}).", id.arity),
-    }
-}
-
-fn is_word_end(last: char) -> bool {
-    last.is_alphanumeric() || matches!(last, '_' | '\'')
 }
 
 fn is_run(goal: &Term) -> bool {

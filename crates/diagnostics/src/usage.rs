@@ -1,4 +1,5 @@
-//! What a program does, anywhere in its text, that bears on how its other parts are judged.
+//! What a program asserts, expands or constrains anywhere in its text. Rules ask this before they
+//! report a predicate as undefined or a rule as useless.
 
 use std::collections::BTreeSet;
 
@@ -7,11 +8,11 @@ use herbrand_logic::{
     Directive, Gap, PredicateId, Statement, Symbol, Term, conjuncts, indicators, strip_module,
 };
 
-/// Predicates go by name and arity alone: a doubt about the module is no reason for an alarm.
+/// Predicates go by name and arity alone: if the module is uncertain, nothing should be reported.
 type Names = BTreeSet<(Symbol, u32)>;
 
 #[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Survey {
+pub(crate) struct ProgramUsage {
     /// Asserted, expanded as goals, or tested for before use.
     provided: Names,
     /// It asserts, loads or ignores predicates that we cannot name.
@@ -25,9 +26,9 @@ pub(crate) struct Survey {
     macros: Names,
 }
 
-impl Survey {
-    pub(crate) fn of(view: ProgramView<'_>) -> &Survey {
-        survey_program(view.db, view.program)
+impl ProgramUsage {
+    pub(crate) fn of(view: ProgramView<'_>) -> &ProgramUsage {
+        program_usage(view.db, view.program)
     }
 
     /// Whether a predicate with no clauses may be there all the same when it is called.
@@ -114,13 +115,13 @@ pub(crate) fn is_rewritten(view: ProgramView<'_>, id: &PredicateId) -> bool {
         return true;
     }
     let gap = || view.definition(id).and_then(|it| it.predicate(view.db).gap.as_ref());
-    Survey::of(view).expands_terms && matches!(gap(), Some(Gap::Unsupported(_)))
+    ProgramUsage::of(view).expands_terms && matches!(gap(), Some(Gap::Unsupported(_)))
 }
 
 /// Where a file first has a directive that makes declarations on its behalf. From there on,
 /// operators and properties that we cannot see may hold.
 pub(crate) fn first_macro(view: ProgramView<'_>, file: File) -> Option<TextSize> {
-    let macros = &Survey::of(view).macros;
+    let macros = &ProgramUsage::of(view).macros;
     let blocks = view.blocks(file).iter().take_while(|_| !macros.is_empty());
     let mut last_sentences = blocks.filter_map(|placed| placed.sentences(view.db).next_back());
     let is_macro = |goal| name_of(goal).is_some_and(|name| macros.contains(&name));
@@ -128,11 +129,11 @@ pub(crate) fn first_macro(view: ProgramView<'_>, file: File) -> Option<TextSize>
 }
 
 #[salsa::tracked]
-fn survey_program(db: &dyn Db, program: Program) -> Survey {
+fn program_usage(db: &dyn Db, program: Program) -> ProgramUsage {
     let view = program.view(db);
-    let mut whole = Survey::default();
+    let mut whole = ProgramUsage::default();
     for placed in view.files().iter().flat_map(|&file| view.blocks(file)) {
-        let part = survey_block(db, placed.block);
+        let part = block_usage(db, placed.block);
         whole.provided.extend(part.provided.iter().cloned());
         whole.constrained.extend(part.constrained.iter().cloned());
         whole.redefined.extend(part.redefined.iter().cloned());
@@ -144,38 +145,38 @@ fn survey_program(db: &dyn Db, program: Program) -> Survey {
 }
 
 #[salsa::tracked]
-fn survey_block<'db>(db: &'db dyn Db, block: Block<'db>) -> Survey {
-    let mut survey = Survey::default();
+fn block_usage<'db>(db: &'db dyn Db, block: Block<'db>) -> ProgramUsage {
+    let mut usage = ProgramUsage::default();
     if block.scope(db).activity == Activity::Skipped {
-        return survey;
+        return usage;
     }
     for item in block.items(db) {
         match &item.statement {
             Ok(Statement::Clause(clause)) => {
-                survey.add_hook(strip_module(clause.head()).1);
-                survey.add_body(clause.body());
+                usage.add_hook(strip_module(clause.head()).1);
+                usage.add_body(clause.body());
                 if clause.body().subterms().any(|it| it.is("op", 3) || it.is("discontiguous", 1)) {
-                    survey.macros.extend(name_of(clause.head()));
+                    usage.macros.extend(name_of(clause.head()));
                 }
             }
             Ok(Statement::Directive(directive)) => {
                 let is_load = |goal: &&Term| matches!(Directive::of(*goal), Directive::Load { .. });
                 let goals = conjuncts(directive.body()).into_iter().filter(|goal| !is_load(goal));
-                goals.for_each(|goal| survey.add_body(goal));
+                goals.for_each(|goal| usage.add_body(goal));
             }
             Ok(Statement::Constraint(constraint)) => {
-                survey.constrained.extend(constraint.body().subterms().filter_map(name_of));
+                usage.constrained.extend(constraint.body().subterms().filter_map(name_of));
             }
             Ok(Statement::Unsupported(_)) => {
                 if let Some(sentence) = block.located(db, item) {
-                    survey.add_body(&sentence.term);
+                    usage.add_body(&sentence.term);
                 }
             }
-            Err(_) => survey.add_unreadable(&block.text(db)[item.range]),
+            Err(_) => usage.add_unreadable(&block.text(db)[item.range]),
             Ok(Statement::Disjunctive(_) | Statement::Invalid(_)) => {}
         }
     }
-    survey
+    usage
 }
 
 fn name_of(head: &Term) -> Option<(Symbol, u32)> {

@@ -1,4 +1,4 @@
-//! What the rules that evaluate are given, and the account of what they spend.
+//! The context of the rules that run the engines, with the meter of the steps that they take.
 
 use std::{cell::RefCell, sync::Arc};
 
@@ -16,22 +16,22 @@ use herbrand_logic::{
 
 use crate::{effects, finding::Finding};
 
-/// A group of mutually recursive predicates, or a single one that is not recursive.
-pub(crate) struct Group<'db> {
-    pub(crate) study: Study<'db>,
+/// A component of the dependency graph that is being checked.
+pub(crate) struct SccContext<'db> {
+    pub(crate) eval: EvalContext<'db>,
     pub(crate) members: FxIndexMap<&'db PredicateId, &'db Arc<Predicate>>,
     pub(crate) effects: Effects,
     pub(crate) is_recursive: bool,
 }
 
-/// A block, for the sake of its queries and constraints.
-pub(crate) struct Passage<'db> {
-    pub(crate) study: Study<'db>,
+/// A block whose queries and constraints are being checked.
+pub(crate) struct BlockContext<'db> {
+    pub(crate) eval: EvalContext<'db>,
     pub(crate) block: Block<'db>,
 }
 
 /// The one way in which rules reach the engines.
-pub(crate) struct Study<'db> {
+pub(crate) struct EvalContext<'db> {
     pub(crate) view: ProgramView<'db>,
     meter: RefCell<Meter<'static>>,
     /// The larger budget with which constraints and assertions are tried again.
@@ -40,35 +40,35 @@ pub(crate) struct Study<'db> {
 }
 
 #[derive(Debug, PartialEq, Eq, salsa::SalsaValue)]
-pub(crate) struct Outcome<'db> {
+pub(crate) struct Checked<'db> {
     pub(crate) findings: Vec<Finding>,
     pub(crate) steps: u64,
     /// The models that were used. They are shared, so their steps are not among ours.
     pub(crate) models: Vec<Definition<'db>>,
 }
 
-/// How much one question is worth.
+/// How many steps one query may take.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Effort {
     /// For a search that may well be endless, and whose failure loses little.
-    Glance,
+    Low,
     /// For a search through finite relations.
-    Thorough,
+    Medium,
     /// For a constraint or a directive, whose answer the user has asked for.
-    Utmost,
+    Full,
 }
 
 impl Effort {
     pub(crate) fn for_effects(effects: Effects) -> Effort {
-        if effects.contains(Effects::BUILDS_TERMS) { Effort::Glance } else { Effort::Thorough }
+        if effects.contains(Effects::BUILDS_TERMS) { Effort::Low } else { Effort::Medium }
     }
 }
 
-impl<'db> Group<'db> {
-    pub(crate) fn new(db: &'db dyn Db, component: Component<'db>) -> Group<'db> {
+impl<'db> SccContext<'db> {
+    pub(crate) fn new(db: &'db dyn Db, component: Component<'db>) -> SccContext<'db> {
         let members = component.members(db);
-        Group {
-            study: Study::new(members[0].program(db).view(db)),
+        SccContext {
+            eval: EvalContext::new(members[0].program(db).view(db)),
             members: members.iter().map(|it| (it.id(db), it.predicate(db))).collect(),
             effects: effects::of_predicate(db, members[0]),
             is_recursive: component.is_recursive(db),
@@ -79,7 +79,7 @@ impl<'db> Group<'db> {
     /// arguments.
     pub(crate) fn descends(&self) -> bool {
         let members: Vec<_> = self.members.values().map(|&it| it.clone()).collect();
-        self.study.prove(self.study.view, |prover| prover.descends(&members))
+        self.eval.prove(self.eval.view, |prover| prover.descends(&members))
     }
 
     pub(crate) fn has(&self, id: &PredicateId) -> bool {
@@ -87,26 +87,26 @@ impl<'db> Group<'db> {
     }
 }
 
-impl<'db> Study<'db> {
+impl<'db> EvalContext<'db> {
     /// What it takes to set up any evaluation, in steps.
     const OVERHEAD: u64 = 200;
 
-    pub(crate) fn new(view: ProgramView<'db>) -> Study<'db> {
+    pub(crate) fn new(view: ProgramView<'db>) -> EvalContext<'db> {
         let meter = RefCell::new(file_meter(view));
-        Study { view, meter, second_try: None, models: RefCell::default() }
+        EvalContext { view, meter, second_try: None, models: RefCell::default() }
     }
 
-    pub(crate) fn for_second_try(view: ProgramView<'db>, budget: Budget) -> Study<'db> {
-        Study {
+    pub(crate) fn for_second_try(view: ProgramView<'db>, budget: Budget) -> EvalContext<'db> {
+        EvalContext {
             meter: RefCell::new(second_try_meter(budget)),
             second_try: Some(budget),
-            ..Study::new(view)
+            ..EvalContext::new(view)
         }
     }
 
     /// Looks for one answer to a constraint or an assertion, by whichever strategy it takes.
     pub(crate) fn decide(&self, view: ProgramView<'db>, query: &Query) -> Option<Answers> {
-        let context = self.context(1, Effort::Utmost)?;
+        let context = self.context(1, Effort::Full)?;
         let answers = match self.second_try {
             Some(budget) => self.decide_from_models(view, query, context.budget, budget),
             None if view.is_partly_loaded() => {
@@ -151,11 +151,11 @@ impl<'db> Study<'db> {
         Some(answers)
     }
 
-    /// The first correct answers, unless the study has spent its whole budget.
+    /// The first correct answers, unless the file's budget is spent.
     pub(crate) fn answers(&self, query: &Query, results: usize, effort: Effort) -> Option<Answers> {
         let context = self.context(results, effort)?;
         let context = match effort {
-            Effort::Utmost => context,
+            Effort::Full => context,
             _ => Context { models: &FiniteOnly(self), ..context },
         };
         let answers = engine::solve(context, query, Some(Strategy::Logic));
@@ -222,7 +222,7 @@ impl<'db> Study<'db> {
 
     pub(crate) fn charge(&self, steps: u64) {
         self.view.db.unwind_if_revision_cancelled();
-        _ = self.meter.borrow_mut().charge(steps.saturating_add(Study::OVERHEAD));
+        _ = self.meter.borrow_mut().charge(steps.saturating_add(EvalContext::OVERHEAD));
     }
 
     /// Asks the termination prover. That keeps its own budgets, and what it used is paid for.
@@ -247,17 +247,17 @@ impl<'db> Study<'db> {
         Printer::new(self.view.top_level_notation())
     }
 
-    pub(crate) fn conclude(self, findings: Vec<Finding>) -> Outcome<'db> {
+    pub(crate) fn conclude(self, findings: Vec<Finding>) -> Checked<'db> {
         let models = self.models.into_inner().into_iter().collect();
-        Outcome { findings, steps: self.meter.into_inner().used(), models }
+        Checked { findings, steps: self.meter.into_inner().used(), models }
     }
 
     fn context(&self, results: usize, effort: Effort) -> Option<Context<'_>> {
         let whole = self.view.budget();
         let steps = match effort {
-            Effort::Glance => 40_000,
-            Effort::Thorough => whole.steps / 8,
-            Effort::Utmost => whole.steps,
+            Effort::Low => 40_000,
+            Effort::Medium => whole.steps / 8,
+            Effort::Full => whole.steps,
         };
         let budget = Budget { results, ..whole.at_most(steps) };
         let context = Context { program: self, models: self, budget, observer: &self.view };
@@ -265,8 +265,8 @@ impl<'db> Study<'db> {
     }
 }
 
-/// The engines look over all that a query can reach before they take a step, so that is paid for.
-impl Program for Study<'_> {
+/// The engines look up all that a query can reach before they take a step, so lookups are charged.
+impl Program for EvalContext<'_> {
     fn lookup(&self, id: &PredicateId) -> Lookup {
         let found = self.view.lookup(id);
         let clauses = if let Lookup::Defined(it) = &found { it.clauses.len() } else { 0 };
@@ -287,7 +287,7 @@ impl Program for Study<'_> {
     }
 }
 
-impl Semantics for Study<'_> {
+impl Semantics for EvalContext<'_> {
     fn lowered(&self, predicate: &Arc<Predicate>) -> Arc<Lowered> {
         self.view.lowered(predicate)
     }
@@ -297,8 +297,8 @@ impl Semantics for Study<'_> {
     }
 }
 
-/// Knows no facts of a relation that may be infinite, as listing one takes a whole budget.
-struct FiniteOnly<'s, 'db>(&'s Study<'db>);
+/// Gives an empty, partial model for a relation that may be infinite, as listing one takes a whole budget.
+struct FiniteOnly<'s, 'db>(&'s EvalContext<'db>);
 
 impl Models for FiniteOnly<'_, '_> {
     fn model(&self, id: &PredicateId) -> Arc<Model> {
@@ -311,7 +311,7 @@ impl Models for FiniteOnly<'_, '_> {
     }
 }
 
-impl Models for Study<'_> {
+impl Models for EvalContext<'_> {
     fn model(&self, id: &PredicateId) -> Arc<Model> {
         self.models.borrow_mut().extend(self.view.definition(id));
         self.view.model(id)

@@ -13,7 +13,7 @@ use crate::{
 };
 
 #[derive(Clone, Copy)]
-pub(crate) struct Passage<'db> {
+pub(crate) struct Fragment<'db> {
     pub(crate) view: ProgramView<'db>,
     pub(crate) block: Block<'db>,
     /// Where the block starts in its file.
@@ -34,30 +34,33 @@ pub(crate) fn blocks_in(view: ProgramView<'_>, file: File, range: TextRange) -> 
     &blocks[first..blocks.partition_point(|block| block.offset <= range.end())]
 }
 
-impl<'db> Passage<'db> {
-    pub(crate) fn of(view: ProgramView<'db>, sentence: Sentence<'db>) -> Passage<'db> {
+impl<'db> Fragment<'db> {
+    pub(crate) fn of(view: ProgramView<'db>, sentence: Sentence<'db>) -> Fragment<'db> {
         let Sentence { block, offset, item } = sentence;
-        Passage { view, block, offset, content: Content::Sentence(item) }
+        Fragment { view, block, offset, content: Content::Sentence(item) }
     }
 
     /// The sentences of a block, and then its examples.
     pub(crate) fn all(
         view: ProgramView<'db>,
         PlacedBlock { block, offset }: PlacedBlock<'db>,
-    ) -> impl Iterator<Item = Passage<'db>> {
+    ) -> impl Iterator<Item = Fragment<'db>> {
         view.db.unwind_if_revision_cancelled();
         let sentences = block.items(view.db).iter().map(Content::Sentence);
         let examples = block.queries(view.db).iter().filter(|it| it.origin == QueryOrigin::Comment);
         let contents = sentences.chain(examples.map(Content::Example));
-        contents.map(move |content| Passage { view, block, offset, content })
+        contents.map(move |content| Fragment { view, block, offset, content })
     }
 
     /// The innermost one that covers or touches a position.
-    pub(crate) fn at(db: &'db dyn Db, Position { file, offset }: Position) -> Option<Passage<'db>> {
+    pub(crate) fn at(
+        db: &'db dyn Db,
+        Position { file, offset }: Position,
+    ) -> Option<Fragment<'db>> {
         let view = program_of(db, file);
         let blocks = blocks_in(view, file, TextRange::empty(offset)).iter();
-        let passages = blocks.flat_map(|&block| Passage::all(view, block));
-        passages.filter(|passage| passage.range().contains_inclusive(offset)).last()
+        let fragments = blocks.flat_map(|&block| Fragment::all(view, block));
+        fragments.filter(|fragment| fragment.range().contains_inclusive(offset)).last()
     }
 
     pub(crate) fn file(self) -> File {
