@@ -53,6 +53,7 @@ pub use crate::{
     paths::{EXTENSIONS, file_name, normalize},
     program::{Program, ProgramView},
     queries::{PlacedQuery, QueryOrigin, WrittenQuery},
+    reread::SENTENCES_PER_BLOCK,
     sentence::{Place, Sentence},
     slices::SlicedClause,
     stage::UnfinishedDirective,

@@ -19,7 +19,8 @@ use crate::{
     database::lock,
 };
 
-const SENTENCES_PER_BLOCK: usize = 64;
+/// The most that a block holds.
+pub const SENTENCES_PER_BLOCK: usize = 64;
 /// A block that looked further than this past its end is never reused.
 const MAX_LOOKAHEAD: usize = 4096;
 /// After this much new text without a directive, the file is taken for a table and read in parallel.

@@ -2,7 +2,9 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use herbrand_db::{Activity, Block, Component, Db, File, ProgramView, TextRange, TextSize};
+use herbrand_db::{
+    Activity, Block, Component, Db, File, ProgramView, SENTENCES_PER_BLOCK, TextRange, TextSize,
+};
 use herbrand_logic::{FxIndexSet, Statement};
 use herbrand_settings::Settings;
 use rustc_hash::FxHashSet;
@@ -48,17 +50,26 @@ pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
     };
     let mut second_tries = view.second_try_budget().map(second_try_meter);
     let (mut findings, mut is_within_budget) = (Findings::new(), true);
+    let (mut has_stopped, mut sentences) = (false, 0);
     for placed in
         view.blocks(file).iter().filter(|it| it.block.scope(db).activity == Activity::Active)
     {
-        let mut found = match is_within_budget {
-            true => {
+        let mut found = match has_stopped {
+            false => {
                 let outcome = check_block(db, placed.block);
-                is_within_budget = pay(outcome);
+                is_within_budget &= pay(outcome);
                 outcome.findings.clone()
             }
-            false => unchecked::all_in(db, placed.block),
+            true => unchecked::all_in(db, placed.block),
         };
+        // Edits leave short blocks. Stopping after one would make the findings depend on the edits.
+        let items = placed.block.items(db);
+        sentences += items.len();
+        if sentences >= SENTENCES_PER_BLOCK
+            || items.last().is_some_and(|it| it.directive().is_some())
+        {
+            (has_stopped, sentences) = (!is_within_budget, 0);
+        }
         if let Some(meter) = second_tries.as_mut().filter(|it| !it.is_overdrawn())
             && found.iter().any(|finding| finding.code == unchecked::RULE.code)
         {
