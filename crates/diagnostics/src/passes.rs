@@ -80,9 +80,9 @@ pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
         findings.extend(found.into_iter().map(|it| (placed.offset, it)));
     }
     let components = components_in(view, file).into_iter();
-    let groups = components.map(|it| (TextSize::new(0), check_scc(db, it, file)));
+    let sccs = components.map(|it| (TextSize::new(0), check_scc(db, it, file)));
     let calls = view.blocks(file).iter().map(|it| (it.offset, check_calls(db, it.block)));
-    let mut outcomes = groups.chain(calls);
+    let mut outcomes = sccs.chain(calls);
     while is_within_budget && let Some((offset, outcome)) = outcomes.next() {
         findings.extend(outcome.findings.iter().map(|it| (offset, it.clone())));
         is_within_budget = pay(outcome);
@@ -284,9 +284,9 @@ mod tests {
     fn a_comment_rechecks_no_predicate() {
         let mut fixture = Fixture::new(&rule_base());
         crate::evaluated(&fixture.db, fixture.files[0]);
-        assert_eq!(fixture.take_executions("check_group"), 400);
+        assert_eq!(fixture.take_executions("check_scc"), 400);
         let file = fixture.write("main.pl", &format!("% A comment.\n{}", rule_base()));
         crate::evaluated(&fixture.db, file);
-        assert_eq!(fixture.take_executions("check_group"), 0);
+        assert_eq!(fixture.take_executions("check_scc"), 0);
     }
 }
