@@ -134,6 +134,8 @@ scenario("answers side by side keep their atoms whole", async () => {
   await editor.open("staff.pl");
   await editor.follow("▶");
   await ask("reports_to(X, Y)");
+  // The lens's own answers stand side by side too, until these replace them.
+  await panel.locator("main[aria-busy=false] th", { hasText: /^Y$/ }).first().waitFor();
   await panel.getByRole("region", { name: "Prolog's search" }).waitFor();
   await tabScreenshot("Answers too wide for two columns");
   const lineCounts = await values.evaluateAll((cells) =>
