@@ -5,6 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use herbrand_db::{
     Activity, Block, Component, Db, File, ProgramView, SENTENCES_PER_BLOCK, TextRange, TextSize,
 };
+use herbrand_engine::Meter;
 use herbrand_logic::{FxIndexSet, Statement};
 use herbrand_settings::Settings;
 use rustc_hash::FxHashSet;
@@ -43,13 +44,13 @@ pub(crate) fn immediate(view: ProgramView<'_>, file: File) -> Findings {
 pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
     let db = view.db;
     let (mut meter, mut paid_for) = (file_meter(view), FxHashSet::default());
-    let mut pay = |outcome: &Checked<'db>| {
+    let mut pay = |meter: &mut Meter<'_>, outcome: &Checked<'db>| {
         let models = outcome.models.iter().filter(|&&it| paid_for.insert(it));
         let cost = models.fold(outcome.steps, |sum, &it| sum.saturating_add(view.model_cost(it)));
-        meter.charge(cost).is_ok()
+        _ = meter.charge(cost);
     };
     let mut second_tries = view.second_try_budget().map(second_try_meter);
-    let (mut findings, mut is_within_budget) = (Findings::new(), true);
+    let mut findings = Findings::new();
     let (mut has_stopped, mut sentences) = (false, 0);
     for placed in
         view.blocks(file).iter().filter(|it| it.block.scope(db).activity == Activity::Active)
@@ -57,7 +58,7 @@ pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
         let mut found = match has_stopped {
             false => {
                 let outcome = check_block(db, placed.block);
-                is_within_budget &= pay(outcome);
+                pay(&mut meter, outcome);
                 outcome.findings.clone()
             }
             true => unchecked::all_in(db, placed.block),
@@ -68,7 +69,7 @@ pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
         if sentences >= SENTENCES_PER_BLOCK
             || items.last().is_some_and(|it| it.directive().is_some())
         {
-            (has_stopped, sentences) = (!is_within_budget, 0);
+            (has_stopped, sentences) = (meter.is_overdrawn(), 0);
         }
         if let Some(meter) = second_tries.as_mut().filter(|it| !it.is_overdrawn())
             && found.iter().any(|finding| finding.code == unchecked::RULE.code)
@@ -83,11 +84,13 @@ pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
     let sccs = components.map(|it| (TextSize::new(0), check_scc(db, it, file)));
     let calls = view.blocks(file).iter().map(|it| (it.offset, check_calls(db, it.block)));
     let mut outcomes = sccs.chain(calls);
-    while is_within_budget && let Some((offset, outcome)) = outcomes.next() {
+    while !meter.is_overdrawn()
+        && let Some((offset, outcome)) = outcomes.next()
+    {
         findings.extend(outcome.findings.iter().map(|it| (offset, it.clone())));
-        is_within_budget = pay(outcome);
+        pay(&mut meter, outcome);
     }
-    findings.extend((!is_within_budget).then(|| (TextSize::new(0), limit::out_of_budget())));
+    findings.extend(meter.is_overdrawn().then(|| (TextSize::new(0), limit::out_of_budget())));
     findings
 }
 
