@@ -41,7 +41,10 @@ fn an_atom_stays_text_in_a_picture() {
 #[test]
 fn an_atom_stays_text_in_latex() {
     let latex = Folder::of(MARKUP).run(&["clark", "main.pl", "--format", "latex"]).stdout;
-    assert!(latex.contains(r"\texttt{'\textless{}b\textgreater{}\&\$\_'($X_{1}$)}"), "{latex}");
+    assert!(
+        latex.contains(r"\texttt{'\textless{}b\textgreater{}\&\$\symbol{95}'(}X_{1}"),
+        "{latex}"
+    );
 }
 
 #[test]

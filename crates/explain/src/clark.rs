@@ -1,13 +1,13 @@
 //! Clark's completion: each predicate's clauses as one equivalence, and the axioms of equality.
 
 mod equality;
-mod latex;
 mod tptp;
 
 use herbrand_engine::{Context, Limit, Reason};
 use herbrand_hir::{DependencyGraph, Semantics, defined};
 use herbrand_logic::{Clause, FxIndexSet, GoalRef, PredicateId, Symbol, Term};
 
+pub use self::equality::EqualityAxiom;
 use crate::{
     definitions::own_predicates,
     formula::{Atom, Formula, Reading, Sign, Spelling, Syntax, distinct_names, write},
@@ -58,25 +58,9 @@ pub fn clark(context: Context<'_>, only: Option<Vec<PredicateId>>) -> Completion
 }
 
 impl Completion {
-    /// The axioms that make equality syntactic, one a line, with schemas in place of long lists.
-    pub fn equality_axioms(&self, spelling: Spelling<'_>) -> Vec<String> {
-        let axioms = equality::for_people(&self.signature).into_iter().map(|axiom| match axiom {
-            equality::Axiom::Formula(Named { formula, names }) => {
-                write(&spelling, &names, &formula)
-            }
-            equality::Axiom::Distinct => {
-                "f(X1, …, Xm) ≠ g(Y1, …, Yn), for any two different symbols f and g".to_owned()
-            }
-            equality::Axiom::Acyclic => {
-                "X ≠ t, for any term t other than X in which X occurs".to_owned()
-            }
-        });
-        axioms.collect()
-    }
-
-    /// An `align*` environment, which needs only amsmath.
-    pub fn latex(&self, spelling: Spelling<'_>) -> String {
-        latex::write_completion(self, spelling)
+    /// The axioms that make equality syntactic, with schemas in place of long lists.
+    pub fn equality_axioms(&self, spelling: Spelling<'_>) -> Vec<EqualityAxiom> {
+        equality::for_people(&self.signature, spelling)
     }
 
     /// First-order axioms for a theorem prover. Built-ins other than equality are uninterpreted.

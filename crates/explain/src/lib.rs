@@ -22,7 +22,7 @@ mod verify;
 mod why;
 
 pub use crate::{
-    clark::{Completion, Definition, clark},
+    clark::{Completion, Definition, EqualityAxiom, clark},
     formula::{Spelling, distinct_names},
     ground::{Grounding, Prefix, ground},
     notations::{ClausalForm, Disjunction, Notations},

@@ -31,6 +31,23 @@ pub(crate) enum TextJsonOrSvg {
     Svg,
 }
 
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub(crate) enum TextJsonOrLatex {
+    #[default]
+    Text,
+    Json,
+    Latex,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub(crate) enum TextJsonSvgOrLatex {
+    #[default]
+    Text,
+    Json,
+    Svg,
+    Latex,
+}
+
 impl<F: ValueEnum + Default + Send + Sync + Into<Format>> View<F> {
     /// Prints a view of the program made of `paths`, after what is wrong with its text.
     pub(crate) fn show(self, paths: &[PathBuf], request: &Request) -> anyhow::Result<Outcome> {
@@ -87,6 +104,27 @@ impl From<TextJsonOrSvg> for Format {
             TextJsonOrSvg::Text => Format::Text,
             TextJsonOrSvg::Json => Format::Json,
             TextJsonOrSvg::Svg => Format::Svg,
+        }
+    }
+}
+
+impl From<TextJsonOrLatex> for Format {
+    fn from(format: TextJsonOrLatex) -> Format {
+        match format {
+            TextJsonOrLatex::Text => Format::Text,
+            TextJsonOrLatex::Json => Format::Json,
+            TextJsonOrLatex::Latex => Format::Latex,
+        }
+    }
+}
+
+impl From<TextJsonSvgOrLatex> for Format {
+    fn from(format: TextJsonSvgOrLatex) -> Format {
+        match format {
+            TextJsonSvgOrLatex::Text => Format::Text,
+            TextJsonSvgOrLatex::Json => Format::Json,
+            TextJsonSvgOrLatex::Svg => Format::Svg,
+            TextJsonSvgOrLatex::Latex => Format::Latex,
         }
     }
 }

@@ -1,12 +1,13 @@
 //! Clark's completion.
 
-use herbrand_explain::{Completion, Definition, Spelling};
+use herbrand_explain::{Completion, Definition, EqualityAxiom, Spelling};
 use herbrand_logic::PredicateId;
 use serde::{Deserialize, Serialize};
 
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
     drawing::{Source, write_notes},
+    latex::{self, Align},
     wording,
 };
 
@@ -64,18 +65,16 @@ pub(crate) fn run(
         )
     });
     let notes: Vec<_> = left_out.collect();
-    // `%` starts a comment in both LaTeX and TPTP, which take only ASCII for certain.
-    let comments = || {
-        let ascii = |note: &String| note.replace(|c: char| !matches!(c, ' '..='~'), "?");
-        notes.iter().map(|note| format!("% {}\n", ascii(note))).collect::<String>()
-    };
     Ok(match format {
-        Format::Latex => Report::text(comments() + &completion.latex(spelling)),
-        Format::Tptp => Report::text(comments() + &completion.tptp()),
+        Format::Latex => latex::fragment(&typeset(&completion, spelling), &notes),
+        Format::Tptp => {
+            let comments: String = notes.iter().map(|note| latex::comment(note)).collect();
+            Report::text(comments + &completion.tptp())
+        }
         Format::Text => Report::text(text(viewer, &completion, spelling, &notes)),
         Format::Json => {
             let formulas = completion.definitions.iter().map(|it| formula(viewer, it, spelling));
-            let (formulas, equality) = (formulas.collect(), completion.equality_axioms(spelling));
+            let (formulas, equality) = (formulas.collect(), equality_axioms(&completion, spelling));
             Report::json(ClarkReport { formulas, equality, notes })
         }
         Format::Svg => return Err(format.unsupported()),
@@ -117,7 +116,7 @@ fn text(
             text.linked_line(format!("  {part}"), places.next());
         }
     }
-    let axioms = completion.equality_axioms(spelling);
+    let axioms = equality_axioms(completion, spelling);
     if !axioms.is_empty() {
         text.paragraph();
         text.line("Equality is the identity, and:");
@@ -128,4 +127,42 @@ fn text(
     }
     write_notes(&mut text, notes);
     text
+}
+
+fn typeset(completion: &Completion, spelling: Spelling<'_>) -> String {
+    let (mut definitions, mut equality) = (Align::default(), Align::default());
+    for parts in completion.definitions.iter().map(|definition| definition.parts(spelling)) {
+        let whole = parts.concat();
+        if parts.len() <= 2 && whole.chars().count() < latex::COLUMNS - 8 {
+            definitions.formula(0, &whole);
+            continue;
+        }
+        definitions.formula(0, &parts[0]);
+        parts[1..].iter().for_each(|part| definitions.formula(1, part.trim_start()));
+    }
+    for axiom in completion.equality_axioms(spelling) {
+        match axiom {
+            EqualityAxiom::Formula(formula) => equality.formula(0, &formula),
+            EqualityAxiom::Distinct => {
+                equality.row(0, r"f(X_1, \dots, X_m) \neq g(Y_1, \dots, Y_n)");
+                equality.row(2, r"\text{for any two different symbols $f$ and $g$}");
+            }
+            EqualityAxiom::Acyclic => {
+                equality.row(0, r"X \neq t");
+                equality.row(2, r"\text{for any term $t$ other than $X$ in which $X$ occurs}");
+            }
+        }
+    }
+    definitions.finish("The completed definitions") + &equality.finish("Equality")
+}
+
+fn equality_axioms(completion: &Completion, spelling: Spelling<'_>) -> Vec<String> {
+    let axioms = completion.equality_axioms(spelling).into_iter().map(|axiom| match axiom {
+        EqualityAxiom::Formula(formula) => formula,
+        EqualityAxiom::Distinct => {
+            "f(X1, …, Xm) ≠ g(Y1, …, Yn), for any two different symbols f and g".to_owned()
+        }
+        EqualityAxiom::Acyclic => "X ≠ t, for any term t other than X in which X occurs".to_owned(),
+    });
+    axioms.collect()
 }

@@ -15,6 +15,7 @@ mod filter;
 mod graph;
 mod ground;
 mod json;
+mod latex;
 mod load_notes;
 mod model;
 mod query;

@@ -3,10 +3,13 @@
 use herbrand_logic::{Symbol, Term};
 
 use super::Named;
-use crate::{formula::Formula, universe::Signature};
+use crate::{
+    formula::{Formula, Spelling, write},
+    universe::Signature,
+};
 
-pub(super) enum Axiom {
-    Formula(Named),
+pub enum EqualityAxiom {
+    Formula(String),
     /// The schema that different symbols build different terms.
     Distinct,
     /// The schema that no term contains itself.
@@ -14,14 +17,15 @@ pub(super) enum Axiom {
 }
 
 /// The axioms written out while they are few.
-pub(super) fn for_people(signature: &Signature) -> Vec<Axiom> {
+pub(super) fn for_people(signature: &Signature, spelling: Spelling<'_>) -> Vec<EqualityAxiom> {
     const MOST_SYMBOLS: usize = 5;
+    let written = |it: Named| EqualityAxiom::Formula(write(&spelling, &it.names, &it.formula));
     let mut axioms = match patterns(signature).count() {
-        0..=MOST_SYMBOLS => distinct(signature).into_iter().map(Axiom::Formula).collect(),
-        _ => vec![Axiom::Distinct],
+        0..=MOST_SYMBOLS => distinct(signature).into_iter().map(written).collect(),
+        _ => vec![EqualityAxiom::Distinct],
     };
-    axioms.extend(injective(signature).map(Axiom::Formula));
-    axioms.extend((!signature.functions.is_empty()).then_some(Axiom::Acyclic));
+    axioms.extend(injective(signature).map(written));
+    axioms.extend((!signature.functions.is_empty()).then_some(EqualityAxiom::Acyclic));
     axioms
 }
 

@@ -7,7 +7,6 @@ use super::{Atom, Formula};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Language {
     Text,
-    Latex,
     Tptp,
 }
 
@@ -27,15 +26,15 @@ pub(crate) enum Sign {
 impl Language {
     pub(crate) fn spell(self, sign: Sign) -> &'static str {
         let in_each_language = match sign {
-            Sign::True => ["⊤", r"\top", "$true"],
-            Sign::False => ["⊥", r"\bot", "$false"],
-            Sign::Not => ["¬", r"\lnot ", "~"],
-            Sign::And => [" ∧ ", r" \land ", " & "],
-            Sign::Or => [" ∨ ", r" \lor ", " | "],
-            Sign::Implies => [" → ", r" \rightarrow ", " => "],
-            Sign::Iff => [" ↔ ", r" \leftrightarrow ", " <=> "],
-            Sign::Equal => [" = ", " = ", " = "],
-            Sign::Unequal => [" ≠ ", r" \neq ", " != "],
+            Sign::True => ["⊤", "$true"],
+            Sign::False => ["⊥", "$false"],
+            Sign::Not => ["¬", "~"],
+            Sign::And => [" ∧ ", " & "],
+            Sign::Or => [" ∨ ", " | "],
+            Sign::Implies => [" → ", " => "],
+            Sign::Iff => [" ↔ ", " <=> "],
+            Sign::Equal => [" = ", " = "],
+            Sign::Unequal => [" ≠ ", " != "],
         };
         in_each_language[self as usize]
     }
