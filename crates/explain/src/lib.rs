@@ -32,5 +32,5 @@ pub use crate::{
     stages::{Derived, Stages, stages, stages_of},
     unify::{Unification, Unifier, UnifyRule, UnifyStep, unify},
     verify::{Specification, Undecided, Verdict, Verification, verify},
-    why::{Attempt, Basis, Proof, ProofNode, Why, why},
+    why::{Attempt, Basis, Blockage, Failure, Proof, ProofNode, Why, why},
 };

@@ -1,6 +1,7 @@
 //! Finds atoms in the order of their lowest proofs.
 
 mod advance;
+mod calls;
 mod frame;
 mod rule;
 mod table;
@@ -9,7 +10,7 @@ use std::{collections::BTreeMap, rc::Rc, sync::Arc};
 
 use herbrand_engine::Limit;
 use herbrand_hir::{Cached, DependencyGraph, Effects, Goal, Reach, Semantics, Summary};
-use herbrand_logic::{Bindings, ClauseRef, Predicate, PredicateId, Term, subsumes};
+use herbrand_logic::{Bindings, ClauseRef, FxIndexSet, Predicate, PredicateId, Term, subsumes};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::table::{Tables, Task};
@@ -39,8 +40,10 @@ pub(crate) struct ProofSearch<'a> {
     pub(crate) conditions: Conditions,
     /// When the task that ran last was due.
     pub(crate) turn: Turn,
-    /// For each clause of the first root that was tried, the attempt that passed the most goals.
-    pub(crate) furthest: BTreeMap<u32, (Item, Literal)>,
+    /// For each table and each clause that was tried for it, the attempt that passed the most goals.
+    furthest: BTreeMap<(TableId, u32), (Item, Literal)>,
+    /// The goals that the engines decided for each table, if the aim is [`Aim::Calls`].
+    pub(crate) decided: FxIndexSet<(TableId, Literal)>,
     aim: Aim,
     /// Some goal converts a text, so it matters which goal gives a variable its value.
     converts_text: bool,
@@ -69,6 +72,8 @@ pub(crate) enum Aim {
     Answers,
     /// As `Answers`, where any instance of the first root will do, and attempts are kept.
     Proof,
+    /// As `Answers`, and the goals that the engines decided are kept.
+    Calls,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -122,6 +127,7 @@ impl<'a> ProofSearch<'a> {
             solver,
             turn: Turn { level: 0, publishing: false },
             furthest: BTreeMap::new(),
+            decided: FxIndexSet::default(),
             aim,
             converts_text,
             accepts_unlisted: FxHashMap::default(),
@@ -193,7 +199,7 @@ impl<'a> ProofSearch<'a> {
                 (None, goal.canonical())
             }
             Aim::Stages => (None, predicate.id.open_goal()),
-            Aim::Answers | Aim::Proof => (caller, goal.canonical()),
+            Aim::Answers | Aim::Proof | Aim::Calls => (caller, goal.canonical()),
         };
         let (table, is_new) = self.tables.entry(predicate, call.clone());
         self.tables.link(caller, table, &mut self.solver.meter)?;

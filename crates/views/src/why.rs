@@ -1,75 +1,29 @@
-//! A lowest proof of an atom, or how far each clause gets.
+//! A proof of a goal, or how far each clause gets, down to the causes of its failure.
 
-use herbrand_engine::Limit;
-use herbrand_explain::{Attempt, Basis, Proof, Truth, Why};
-use herbrand_logic::{ClauseRef, Query, Term};
-use serde::{Deserialize, Serialize};
+mod failure;
+mod json;
+mod proof;
+mod tree;
 
+use herbrand_db::Place;
+use herbrand_engine::{Context, Limit};
+use herbrand_explain::{Proof, Truth, Why};
+use herbrand_logic::Query;
+use serde::Deserialize;
+
+use self::tree::Part;
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
-    draw::{Card, Fold, Outline, Tone, Tree, folding_svg, tree_svg, without_backquotes},
-    drawing::{Source, write_notes},
-    extent::MAX_BYTES,
+    draw::{Card, Fold, Outline, Tree, folding_svg, tree_rows, tree_svg},
     wording,
 };
 
-/// Deeper JSON is more than most programs can read.
-const IN_JSON: Fold = Fold { nodes: 100_000, levels: 400 };
-/// The most symbols in all the atoms that are shown.
-const MAX_SIZE: usize = 20_000_000;
+/// The most causes that the notes name.
+const CAUSES_IN_NOTES: usize = 3;
 
 #[derive(Debug, Clone, Deserialize)]
 pub struct WhyRequest {
     pub atom: String,
-}
-
-#[derive(Serialize)]
-struct WhyReport {
-    holds: Option<bool>,
-    #[serde(flatten)]
-    evidence: Evidence,
-    /// Why `holds` is null.
-    reason: Option<String>,
-    notes: Vec<String>,
-}
-
-#[derive(Serialize)]
-#[serde(untagged)]
-enum Evidence {
-    Proof { proof: Node, height: u32, lowest: bool },
-    Attempts { attempts: Vec<AttemptReport> },
-}
-
-#[derive(Serialize)]
-struct Node {
-    atom: String,
-    #[serde(flatten)]
-    source: Source,
-    kind: &'static str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    absent: Option<String>,
-    /// Its children are at another node with this atom.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    repeated: bool,
-    /// Some of its children are left out.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
-    folded: bool,
-    children: Vec<Node>,
-}
-
-#[derive(Serialize)]
-struct AttemptReport {
-    #[serde(flatten)]
-    source: Source,
-    passed: Vec<String>,
-    blocked: String,
-    reason: String,
-}
-
-/// A node of a proof, where it is shown.
-struct Shown {
-    node: usize,
-    repeated: bool,
 }
 
 pub(crate) fn run(
@@ -78,7 +32,7 @@ pub(crate) fn run(
     format: Format,
 ) -> Result<Report, BadRequest> {
     let fold = match format {
-        Format::Json => IN_JSON,
+        Format::Json => json::FOLD,
         Format::Text => Fold::TEXT,
         Format::Svg => Fold::PICTURE,
         _ => return Err(format.unsupported()),
@@ -91,55 +45,73 @@ pub(crate) fn run(
         )));
     }
     let why = herbrand_explain::why(viewer.program.context(), &query);
-    let view = WhyView { viewer, query: &query, why: &why, format };
+    let view = WhyView::new(viewer, &query, &why, format);
     let mut notes = view.notes();
+    let sentences = || notes.iter().map(|note| note.sentence.clone()).collect();
     if format == Format::Json {
-        return Ok(Report::json(view.json(notes)));
+        return Ok(Report::json(view.json(sentences())));
     }
     let title = format!("Why {}", view.goal());
     if let (Format::Svg, Some(window)) = (format, &viewer.presentation.window) {
-        return Ok(viewer.picture(&title, notes, |frame| match &why.proof {
-            Some(proof) => folding_svg(&ProofTree { view: &view, proof }, 0, window, frame),
-            None => folding_svg(&Attempts(&view), Part::Goal, window, frame),
-        }));
+        return Ok(
+            viewer.picture(&title, sentences(), |it| folding_svg(&view, view.root(), window, it))
+        );
     }
-    let outline = match &why.proof {
-        Some(proof) => unfold(proof, fold).map(|shown| view.proof_card(proof, &shown)),
-        None => {
-            let tree = Attempts(&view);
-            Outline::new(Part::Goal, fold, |part| tree.children(part)).map(|it| tree.card(&it))
-        }
-    };
+    let outline = view.outline(fold);
     if format == Format::Svg {
-        return Ok(viewer.picture(&title, notes, |frame| tree_svg(&outline, frame)));
+        return Ok(viewer.picture(&title, sentences(), |frame| tree_svg(&outline, frame)));
     }
     let mut text = Text::default();
     viewer.write_tree(&mut text, &outline);
     if outline.is_folded() {
         let Fold { nodes, levels } = fold;
-        notes.push(format!(
+        notes.push(Note::from(format!(
             "Folded at {nodes} nodes or {levels} levels; ask about an atom at a fold to see more."
-        ));
+        )));
     }
-    write_notes(&mut text, &notes);
+    text.paragraph();
+    notes.into_iter().for_each(|note| text.linked_line(note.sentence, note.place));
     Ok(Report::text(text))
 }
 
-/// The whole tree if it fits. If not, a subproof that is used again is shown only once.
-fn unfold(proof: &Proof, fold: Fold) -> Outline<Shown> {
-    let largest = proof.nodes.iter().map(|node| node.atom.size() as usize).max().unwrap_or(1);
-    let fold = Fold { nodes: fold.nodes.min(MAX_SIZE / largest), ..fold };
-    let attempt = |shares: bool| {
-        let mut is_open = vec![false; proof.nodes.len()];
-        Outline::new(Shown { node: 0, repeated: false }, fold, |shown| {
-            let children = &proof.nodes[shown.node].children;
-            shown.repeated =
-                std::mem::replace(&mut is_open[shown.node], shares) && !children.is_empty();
-            let children = children.iter().filter(|_| !shown.repeated);
-            children.map(|&node| Shown { node, repeated: false }).collect()
-        })
-    };
-    Some(attempt(false)).filter(|whole| !whole.is_folded()).unwrap_or_else(|| attempt(true))
+/// Adds a sentence for each of the deepest causes of a goal's failure, within so many steps.
+#[allow(dead_code, reason = "for the messages of failed tests")]
+pub(crate) fn write_causes(
+    viewer: &Viewer<'_>,
+    query: &Query,
+    steps: u64,
+    indent: &str,
+    text: &mut Text,
+) {
+    let why = explain_within(viewer, query, steps);
+    for note in WhyView::new(viewer, query, &why, Format::Text).cause_notes() {
+        text.linked_line(format!("{indent}{}", note.sentence), note.place);
+    }
+}
+
+/// Adds the top of the proof of a goal's first answer, if one is found within so many steps.
+#[allow(dead_code, reason = "for the messages of failed tests")]
+pub(crate) fn write_proof(
+    viewer: &Viewer<'_>,
+    query: &Query,
+    steps: u64,
+    indent: &str,
+    text: &mut Text,
+) {
+    let why = explain_within(viewer, query, steps);
+    if why.proof.is_none() {
+        return;
+    }
+    let view = WhyView::new(viewer, query, &why, Format::Text);
+    for row in tree_rows(&view.outline(Fold { nodes: 8, levels: 4 })) {
+        let place = row.clause.and_then(|clause| viewer.clause_place(&clause));
+        text.linked_line(format!("{indent}{}", row.text), place);
+    }
+}
+
+fn explain_within(viewer: &Viewer<'_>, query: &Query, steps: u64) -> Why {
+    let context = viewer.program.context();
+    herbrand_explain::why(Context { budget: context.budget.at_most(steps), ..context }, query)
 }
 
 struct WhyView<'a, 'db> {
@@ -147,15 +119,37 @@ struct WhyView<'a, 'db> {
     query: &'a Query,
     why: &'a Why,
     format: Format,
+    /// The blocked goals on the way to the first cause.
+    main_path: tree::MainPath,
 }
 
-impl WhyView<'_, '_> {
+/// A sentence under the tree, and the goal that it is about.
+struct Note {
+    sentence: String,
+    place: Option<Place>,
+}
+
+impl From<String> for Note {
+    fn from(sentence: String) -> Note {
+        Note { sentence, place: None }
+    }
+}
+
+impl<'a, 'db> WhyView<'a, 'db> {
+    fn new(viewer: &'a Viewer<'db>, query: &'a Query, why: &'a Why, format: Format) -> Self {
+        WhyView { viewer, query, why, format, main_path: tree::MainPath::new(why) }
+    }
+
     fn goal(&self) -> String {
-        self.viewer
-            .label_printer()
-            .at_priority(1200)
-            .named(&self.query.variables)
-            .print(&self.query.goal)
+        let printer = self.viewer.label_printer().at_priority(1200);
+        printer.named(&self.query.variables).print(&self.query.goal)
+    }
+
+    fn outline(&self, fold: Fold) -> Outline<Card> {
+        match &self.why.proof {
+            Some(proof) => self.unfold(proof, fold).map(|shown| self.proof_card(proof, shown)),
+            None => Outline::new(Part::Goal, fold, |it| self.children(it)).map(|it| self.card(&it)),
+        }
     }
 
     fn reason(&self) -> Option<String> {
@@ -168,14 +162,26 @@ impl WhyView<'_, '_> {
         }
     }
 
-    fn notes(&self) -> Vec<String> {
-        let Why { truth, proof, attempts, stopped, is_undefined_predicate } = self.why;
-        let subject = if self.query.goal.is_ground() { "It" } else { "This instance" };
-        let stopped = stopped.map(|limit| match limit {
+    fn notes(&self) -> Vec<Note> {
+        let stopped = self.why.stopped.map(|limit| match limit {
             Limit::Interrupted => "was interrupted".to_owned(),
             limit => wording::limit(limit),
         });
-        let verdict = match (proof, truth) {
+        let mut notes = vec![Note::from(self.verdict(stopped.as_deref()))];
+        // The root's own attempts are in plain sight.
+        if self.why.failures.len() > 1 {
+            notes.extend(self.cause_notes());
+        }
+        let further = stopped.filter(|_| !self.why.attempts().is_empty());
+        notes.extend(
+            further.map(|it| format!("An attempt may get further: the search {it}.").into()),
+        );
+        notes
+    }
+
+    fn verdict(&self, stopped: Option<&str>) -> String {
+        let subject = if self.query.goal.is_ground() { "It" } else { "This instance" };
+        match (&self.why.proof, &self.why.truth) {
             (Some(Proof { height, is_lowest: true, .. }), _) => {
                 format!("{subject} holds, and its lowest proof has height {height}.")
             }
@@ -183,199 +189,32 @@ impl WhyView<'_, '_> {
                 "{subject} holds, by a proof of height {height}. A lower one rests on a goal that cannot be decided."
             ),
             (None, Truth::True) => {
-                let why = stopped.unwrap_or_else(|| "met a goal that it cannot decide".to_owned());
-                return vec![format!("It holds, but the search for a lowest proof {why}.")];
+                let why = stopped.unwrap_or("met a goal that it cannot decide");
+                format!("It holds, but the search for a lowest proof {why}.")
             }
-            (None, Truth::False) if *is_undefined_predicate => {
+            (None, Truth::False) if self.why.is_undefined_predicate => {
                 "It does not hold: its predicate has no clauses.".to_owned()
             }
-            (None, Truth::False) if attempts.is_empty() && stopped.is_none() => {
+            (None, Truth::False) if self.why.attempts().is_empty() && stopped.is_none() => {
                 "It does not hold: no clause has a head that unifies with it.".to_owned()
             }
             (None, Truth::False) => "It does not hold.".to_owned(),
             (None, _) => format!("It is not decided: {}.", self.reason().unwrap_or_default()),
-        };
-        let further = stopped.filter(|_| !attempts.is_empty());
-        [verdict]
-            .into_iter()
-            .chain(further.map(|it| format!("An attempt may get further: the search {it}.")))
-            .collect()
-    }
-
-    fn json(&self, notes: Vec<String>) -> WhyReport {
-        let attempt = |attempt: &Attempt| {
-            let printer = self.viewer.printer().named(&attempt.variables);
-            AttemptReport {
-                source: self.viewer.source(attempt.clause.as_ref()),
-                passed: attempt.passed.iter().map(|goal| printer.print(goal)).collect(),
-                blocked: printer.print(&attempt.blocked),
-                reason: self.blockage(attempt),
-            }
-        };
-        let evidence = match &self.why.proof {
-            Some(proof) => {
-                let root = self.node(proof, &unfold(proof, IN_JSON), 0);
-                Evidence::Proof { proof: root, height: proof.height, lowest: proof.is_lowest }
-            }
-            None => {
-                Evidence::Attempts { attempts: self.why.attempts.iter().map(attempt).collect() }
-            }
-        };
-        WhyReport { holds: self.why.truth.known(), evidence, reason: self.reason(), notes }
-    }
-
-    fn node(&self, proof: &Proof, outline: &Outline<Shown>, index: usize) -> Node {
-        let shown = &outline.nodes[index];
-        let printer = self.viewer.printer().up_to(MAX_BYTES / outline.nodes.len());
-        let node = &proof.nodes[shown.item.node];
-        let (kind, absent) = match &node.basis {
-            Basis::Clause(_) => ("clause", None),
-            Basis::Builtin => ("builtin", None),
-            Basis::Absent(goal) => ("negation", Some(printer.print(goal))),
-            Basis::Query => ("query", None),
-        };
-        Node {
-            atom: printer.print(&self.atom(&node.atom, &node.basis)),
-            source: self.viewer.source(clause(&node.basis)),
-            kind,
-            absent,
-            repeated: shown.item.repeated,
-            folded: shown.hidden > 0,
-            children: shown
-                .children
-                .clone()
-                .map(|child| self.node(proof, outline, child))
-                .collect(),
         }
     }
 
-    fn atom(&self, atom: &Term, basis: &Basis) -> Term {
-        clause(basis).map_or_else(|| atom.clone(), |it| self.viewer.reachable(&it.predicate, atom))
-    }
-
-    fn proof_card(&self, proof: &Proof, shown: &Shown) -> Card {
-        let (node, printer) = (&proof.nodes[shown.node], self.viewer.label_printer());
-        let (tone, note) = match &node.basis {
-            Basis::Clause(_) if shown.repeated => {
-                (Tone::Faint, Some("proved elsewhere in the tree".to_owned()))
-            }
-            Basis::Clause(clause) => {
-                let tone = if node.children.is_empty() { Tone::Good } else { Tone::Plain };
-                (tone, self.viewer.clause_phrase(clause))
-            }
-            Basis::Builtin => (Tone::Faint, Some("built in".to_owned())),
-            Basis::Absent(goal) => {
-                let every = if goal.is_ground() { "" } else { "every " };
-                (Tone::Faint, Some(format!("{every}{} is absent", printer.print(goal))))
-            }
-            Basis::Query => (Tone::Plain, None),
+    fn cause_notes(&self) -> Vec<Note> {
+        let causes = self.why.causes();
+        let note = |(index, attempt)| {
+            let lead = if index == 0 { "The deepest cause" } else { "Also" };
+            let sentence = format!("{lead}: {}.", self.viewer.cause(attempt));
+            Note { sentence, place: self.viewer.blocked_place(attempt) }
         };
-        let label = printer.at_priority(1200).print(&self.atom(&node.atom, &node.basis));
-        Card { note, clause: clause(&node.basis).cloned(), ..Card::new(label, tone) }
-    }
-
-    fn blockage(&self, attempt: &Attempt) -> String {
-        match (&attempt.truth, &attempt.refuted_by) {
-            (_, Some(atom)) => {
-                format!("fails, as {} holds", self.viewer.label_printer().print(atom))
-            }
-            (Truth::False, _) if attempt.is_undefined_predicate => {
-                "fails: its predicate has no clauses".to_owned()
-            }
-            (Truth::False, _) => "fails".to_owned(),
-            (Truth::Undefined, _) => "is undefined in the well-founded model".to_owned(),
-            (Truth::True, _) => "the search stopped here".to_owned(),
-            (Truth::Unknown(reason), _) => {
-                format!(
-                    "is not decided: {}",
-                    wording::reason(self.viewer, reason, &attempt.variables)
-                )
-            }
+        let mut notes =
+            Vec::from_iter(causes.iter().copied().take(CAUSES_IN_NOTES).enumerate().map(note));
+        if let more @ 1.. = causes.len() - notes.len() {
+            notes.push(format!("The failure has {}.", wording::count(more, "more cause")).into());
         }
-    }
-}
-
-/// A proof as a tree: a subproof that is used again is unfolded again.
-struct ProofTree<'a, 'db> {
-    view: &'a WhyView<'a, 'db>,
-    proof: &'a Proof,
-}
-
-impl Tree for ProofTree<'_, '_> {
-    type Node = usize;
-
-    fn children(&self, &node: &usize) -> Vec<usize> {
-        self.proof.nodes[node].children.to_vec()
-    }
-
-    fn card(&self, &node: &usize) -> Card {
-        self.view.proof_card(self.proof, &Shown { node, repeated: false })
-    }
-}
-
-/// The tree that shows why an atom has no proof.
-struct Attempts<'a, 'db>(&'a WhyView<'a, 'db>);
-
-enum Part<'a> {
-    Goal,
-    Clause(&'a Attempt),
-    Passed(&'a Attempt, &'a Term),
-    Blocked(&'a Attempt),
-}
-
-impl<'a> Tree for Attempts<'a, '_> {
-    type Node = Part<'a>;
-
-    fn children(&self, part: &Part<'a>) -> Vec<Part<'a>> {
-        let goals = |attempt: &'a Attempt| {
-            let passed = attempt.passed.iter().map(|goal| Part::Passed(attempt, goal));
-            passed.chain([Part::Blocked(attempt)]).collect()
-        };
-        match (part, &self.0.why.attempts[..]) {
-            (Part::Goal, [only]) if only.clause.is_none() => goals(only),
-            (Part::Goal, attempts) => attempts.iter().map(Part::Clause).collect(),
-            (Part::Clause(attempt), _) => goals(attempt),
-            _ => Vec::new(),
-        }
-    }
-
-    fn card(&self, part: &Part<'a>) -> Card {
-        let view = self.0;
-        let goal = |attempt: &Attempt, goal, tone, note| {
-            let label = view.viewer.label_printer().named(&attempt.variables).print(goal);
-            Card { note: Some(note), clause: attempt.clause.clone(), ..Card::new(label, tone) }
-        };
-        match *part {
-            Part::Goal => Card::new(view.goal(), tone(&view.why.truth)),
-            Part::Clause(Attempt { clause, .. }) => {
-                let place = clause.as_ref().and_then(|clause| view.viewer.clause_phrase(clause));
-                let label = format!("the clause on {}", place.unwrap_or_default());
-                Card { clause: clause.clone(), ..Card::new(label, Tone::Plain) }
-            }
-            Part::Passed(attempt, passed) => goal(attempt, passed, Tone::Good, "holds".to_owned()),
-            Part::Blocked(attempt) => {
-                let mut note = view.blockage(attempt);
-                if view.format == Format::Svg && attempt.refuted_by.is_none() {
-                    note = without_backquotes(&note);
-                }
-                goal(attempt, &attempt.blocked, tone(&attempt.truth), note)
-            }
-        }
-    }
-
-    fn main_child(&self, siblings: &[Part<'a>]) -> Option<usize> {
-        siblings.iter().position(|part| matches!(part, Part::Blocked(_)))
-    }
-}
-
-fn clause(basis: &Basis) -> Option<&ClauseRef> {
-    if let Basis::Clause(clause) = basis { Some(clause) } else { None }
-}
-
-fn tone(truth: &Truth) -> Tone {
-    match truth.known() {
-        Some(true) => Tone::Good,
-        Some(false) => Tone::Bad,
-        None => Tone::Open,
+        notes
     }
 }

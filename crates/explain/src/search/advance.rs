@@ -128,6 +128,9 @@ impl ProofSearch<'_> {
         if frames.is_empty() {
             self.note_attempt(item, goal);
         }
+        if self.aim == Aim::Calls && self.decided.insert((item.table, goal.clone())) {
+            self.solver.meter.hold(100 + item.frame.bytes());
+        }
         let with =
             |frame| Item { frame, passed: item.passed + 1, rule: item.rule.clone(), ..*item };
         next.extend(frames.into_iter().rev().map(with));
@@ -151,8 +154,12 @@ impl ProofSearch<'_> {
 
     fn note_attempt(&mut self, item: &Item, goal: &Literal) {
         let is_further = |(best, _): &(Item, Literal)| item.passed > best.passed;
-        if self.is_asked(item) && self.furthest.get(&item.number).is_none_or(is_further) {
-            self.furthest.insert(item.number, (item.clone(), goal.clone()));
+        let key = (item.table, item.number);
+        if self.aim == Aim::Proof
+            && self.furthest.get(&key).is_none_or(is_further)
+            && self.furthest.insert(key, (item.clone(), goal.clone())).is_none()
+        {
+            self.solver.meter.hold(200 + item.frame.bytes());
         }
     }
 }

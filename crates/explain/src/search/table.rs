@@ -81,6 +81,10 @@ impl Tables {
         (id, self.tables.len() > count)
     }
 
+    pub(super) fn find(&self, predicate: &PredicateId, call: Term) -> Option<TableId> {
+        Some(TableId(self.tables.get_index_of(&(predicate.clone(), call))? as u32))
+    }
+
     /// Notes a call of `callee`, which is a root if it has no caller. A shorter way to a table
     /// brings forward its work, and that of all it calls.
     pub(super) fn link(

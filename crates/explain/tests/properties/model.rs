@@ -103,7 +103,7 @@ fn every_attempt_at_a_false_atom_stops_at_a_false_goal() {
             for atom in &Program::base() - &model {
                 let why = why(context, &query(&atom));
                 assert_eq!(why.truth, Truth::False, "{atom} in\n{text}");
-                for attempt in &why.attempts {
+                for attempt in why.failures.iter().flat_map(|failure| &failure.attempts) {
                     assert_eq!(attempt.truth, Truth::False, "{atom} in\n{text}");
                     let mut passed = attempt.passed.iter().filter(|goal| goal.is_ground());
                     assert!(passed.all(|goal| holds(&goal.to_string(), &model, &model)));
