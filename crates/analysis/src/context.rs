@@ -134,10 +134,11 @@ pub fn clauses_called(goal: Goal<'_>) -> Option<Arc<Predicate>> {
     }
 }
 
-/// Whether nothing follows from the clauses of a predicate: it may have others, or Prolog adds a
-/// module to some argument before they see it.
+/// Whether nothing follows from the clauses of a predicate: it may have others, its calls may be
+/// put off, or Prolog adds a module to some argument before they see it.
 pub fn is_open(predicate: &Predicate) -> bool {
     predicate.dynamic
         || predicate.gap.is_some()
+        || !predicate.blocks.is_empty()
         || predicate.meta.iter().any(|it| *it != MetaArgument::Data)
 }

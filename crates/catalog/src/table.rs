@@ -89,7 +89,7 @@ impl Table {
             name,
             arity,
             library,
-            autoloaded: true,
+            autoloaded: library.is_none(),
             protected: false,
             meaning: Meaning::Unavailable,
             parameters: Vec::new(),

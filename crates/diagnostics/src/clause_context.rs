@@ -25,7 +25,7 @@ pub(crate) struct ClauseContext<'a> {
     pub(crate) head: Option<Located<'a>>,
     /// Absent for a fact, and for a directive that only declares.
     lowered: Option<(Body, SourceMap<Located<'a>>)>,
-    /// It is loaded as it stands, and is of a kind that we can evaluate.
+    /// It is loaded as it stands, and is of a kind that has a logical reading.
     pub(crate) is_plain: bool,
     text: &'a str,
 }
@@ -51,6 +51,7 @@ impl<'a> ClauseContext<'a> {
             is_plain: !matches!(statement, Statement::Unsupported(_) | Statement::Invalid(_)),
             text: block.text(db),
         };
+        cx.is_plain &= !cx.is_single_sided();
         cx.is_plain &= cx.predicate().is_none_or(|id| !is_rewritten(view, &id));
         if !matches!(statement, Statement::Invalid(_)) {
             cx.lowered = cx.lower();
@@ -70,6 +71,10 @@ impl<'a> ClauseContext<'a> {
 
     pub(crate) fn is_grammar_rule(&self) -> bool {
         self.root.term.is("-->", 2)
+    }
+
+    pub(crate) fn is_single_sided(&self) -> bool {
+        self.statement.as_clause().is_some_and(|it| it.is_single_sided())
     }
 
     pub(crate) fn is_directive(&self) -> bool {
@@ -133,7 +138,7 @@ impl<'a> ClauseContext<'a> {
         let (inner, sentence) = strip_module(self.root);
         let (program, module) = (&self.program, &self.scope.module);
         match (sentence.term.shape()?, self.statement.as_clause()) {
-            ((":-" | "-->", [_, _]), Some(clause)) => {
+            ((":-" | "-->" | "=>", [_, _]), Some(clause)) => {
                 Some(Body::of_sentence(program, module, clause, self.root))
             }
             ((":-" | "?-", [goal]), Some(clause)) => {

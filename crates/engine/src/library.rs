@@ -16,8 +16,11 @@ pub(crate) static PROCEDURAL: LazyLock<MemoryProgram> = LazyLock::new(|| {
     read(concat!(
         include_str!("library/procedural/control.pl"),
         include_str!("library/procedural/database.pl"),
+        include_str!("library/procedural/dates.pl"),
+        include_str!("library/procedural/limits.pl"),
         include_str!("library/procedural/lists.pl"),
         include_str!("library/procedural/output.pl"),
+        include_str!("library/procedural/reif.pl"),
         include_str!("library/procedural/sets.pl"),
         include_str!("library/procedural/solutions.pl"),
         include_str!("library/procedural/terms.pl"),

@@ -5,6 +5,7 @@
 //! None of them can reach anything outside the machine.
 
 mod atoms;
+mod block;
 mod builtins;
 mod calculate;
 mod cell;
@@ -24,6 +25,7 @@ mod machine;
 mod procedures;
 mod purity;
 mod run;
+mod single_sided;
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -10,7 +10,11 @@ use herbrand_logic::{MemoryProgram, Predicate, PredicateId, Symbol};
 pub const MODULE: Symbol = Symbol::short("$library");
 
 pub static PURE: LazyLock<MemoryProgram> = LazyLock::new(|| {
-    read(concat!(include_str!("library/lists.pl"), include_str!("library/goals.pl")))
+    read(concat!(
+        include_str!("library/lists.pl"),
+        include_str!("library/goals.pl"),
+        include_str!("library/reif.pl")
+    ))
 });
 
 /// The clauses of a built-in whose meaning is `Clauses`.

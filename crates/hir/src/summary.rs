@@ -62,7 +62,8 @@ impl Lowered {
         let (id, mut bodies, mut summary) = (&predicate.id, Vec::new(), Summary::default());
         summary.effects.set(Effects::DYNAMIC, predicate.dynamic);
         summary.effects.set(Effects::GAP, predicate.gap.is_some());
-        summary.effects.set(Effects::MAY_ABORT, predicate.tabled || predicate.gap.is_some());
+        let leaves_tree = predicate.tabled || !predicate.blocks.is_empty();
+        summary.effects.set(Effects::MAY_ABORT, leaves_tree || predicate.gap.is_some());
         if let Some(gap) = predicate.gap.as_ref().filter(|gap| !gap.keeps_clauses()) {
             summary.effects |= Effects::IMPURE;
             summary.no_model = Some(NoModel::Gap(id.clone(), gap.clone()));

@@ -20,6 +20,7 @@ struct Parts {
     head: Term,
     body: Term,
     variables: Box<[Symbol]>,
+    is_single_sided: bool,
 }
 
 /// A goal to answer, with the name of each of its variables by number.
@@ -71,7 +72,19 @@ impl Clause {
         if variables.is_empty() && body.is("true", 0) {
             return Clause(Form::GroundFact(head));
         }
-        Clause(Form::Other(Arc::new(Parts { head, body, variables: variables.into() })))
+        let variables = variables.into();
+        Clause(Form::Other(Arc::new(Parts { head, body, variables, is_single_sided: false })))
+    }
+
+    /// A rule with `=>`, whose head must subsume the call. `body` has a cut after the guard.
+    pub fn single_sided(head: Term, body: Term, variables: Vec<Symbol>) -> Clause {
+        let variables = variables.into();
+        Clause(Form::Other(Arc::new(Parts { head, body, variables, is_single_sided: true })))
+    }
+
+    #[inline]
+    pub fn is_single_sided(&self) -> bool {
+        matches!(&self.0, Form::Other(parts) if parts.is_single_sided)
     }
 
     #[inline]

@@ -55,8 +55,10 @@ pub struct Predicate {
     pub det: bool,
     /// From a `meta_predicate` declaration; otherwise empty.
     pub meta: Vec<MetaArgument>,
+    /// From `block` declarations: a call waits while all the arguments of any one are unbound.
+    pub blocks: Vec<Vec<usize>>,
     pub gap: Option<Gap>,
-    /// Prolog has clauses of it that are not among `clauses`, such as `=>` rules.
+    /// Prolog has clauses of it that are not among `clauses`, such as those with dicts.
     pub has_unsupported_clauses: bool,
 }
 
@@ -67,9 +69,11 @@ pub enum Gap {
     BrokenClause,
     /// Loading may add clauses that we do not know. The others still hold.
     Additions(Agent),
+    /// It has `=>` rules, which are all known, and which only Prolog's own search can run.
+    SingleSided,
     /// It stands in a head with `;`, so it has no least model.
     DisjunctiveHead,
-    /// It uses something that is read but not evaluated, named as a noun phrase: "`=>` rules".
+    /// It uses something that is read but not evaluated, named as a noun phrase: "CHR rules".
     Unsupported(Symbol),
     /// Loading may add and remove clauses in ways that we do not know.
     Changes(Agent),
@@ -155,6 +159,7 @@ impl Predicate {
             incremental,
             det,
             meta,
+            blocks: Vec::new(),
             gap: None,
             has_unsupported_clauses,
         }
@@ -163,6 +168,9 @@ impl Predicate {
     /// Takes in a statement of `module` that has this predicate among its heads.
     #[inline]
     pub fn add(&mut self, module: &Symbol, statement: &Statement) {
+        if matches!(statement, Statement::Clause(clause) if clause.is_single_sided()) {
+            self.add_gap(Gap::SingleSided);
+        }
         match statement {
             Statement::Clause(clause) if clause.head().is(":", 2) => {
                 // The head names another module, but the body still runs in its own.
@@ -171,7 +179,8 @@ impl Predicate {
                     body => Term::compound(":", [Term::Atom(module.clone()), body.clone()]),
                 };
                 let head = strip_module(clause.head()).1.clone();
-                self.clauses.push(Clause::new(head, body, clause.variables().to_vec()));
+                let new = if clause.is_single_sided() { Clause::single_sided } else { Clause::new };
+                self.clauses.push(new(head, body, clause.variables().to_vec()));
             }
             Statement::Clause(clause) => self.clauses.push(clause.clone()),
             Statement::Disjunctive(_) => self.add_gap(Gap::DisjunctiveHead),
@@ -193,7 +202,11 @@ impl Predicate {
                 self.add_gap(Gap::Unsupported("mode-directed tabling".into()));
             }
             Property::Table => self.tabled = true,
-            Property::Block => self.add_gap(Gap::Unsupported("a `block` declaration".into())),
+            Property::Block => {
+                let marked = args.enumerate().filter(|(_, mark)| mark.is("-", 0));
+                let positions: Vec<_> = marked.map(|(position, _)| position).collect();
+                self.blocks.extend((!positions.is_empty()).then_some(positions));
+            }
             Property::Meta => {
                 self.meta = args.map(|arg| MetaArgument::parse(&arg.to_string())).collect()
             }
@@ -215,11 +228,19 @@ impl Predicate {
     /// What is declared of it.
     pub fn without_clauses(&self) -> Predicate {
         let (id, meta, gap) = (self.id.clone(), self.meta.clone(), self.gap.clone());
-        Predicate { id, clauses: Vec::new(), meta, gap, ..*self }
+        Predicate { id, clauses: Vec::new(), meta, blocks: self.blocks.clone(), gap, ..*self }
     }
 
     pub fn add_gap(&mut self, gap: Gap) {
-        self.gap = self.gap.take().max(Some(gap));
+        self.gap = match (self.gap.take(), gap) {
+            // A rule that is missing could take a call from any of the others.
+            (Some(Gap::SingleSided), other) | (Some(other), Gap::SingleSided)
+                if other.keeps_clauses() =>
+            {
+                Some(Gap::Unsupported("an incomplete set of `=>` rules".into()))
+            }
+            (known, gap) => known.max(Some(gap)),
+        };
     }
 }
 

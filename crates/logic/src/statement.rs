@@ -5,7 +5,7 @@ use crate::{Clause, Goal, Symbol, Term, conjuncts, disjuncts, grammar, strip_mod
 /// All variants but `Clause` are boxed, which keeps a table of facts small.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Statement {
-    /// A fact, a rule or a translated grammar rule. Its head may be `module:head`.
+    /// A fact, a rule, a `=>` rule or a translated grammar rule. Its head may be `module:head`.
     Clause(Clause),
     /// `false :- Body`.
     Constraint(Box<Clause>),
@@ -34,9 +34,7 @@ impl Statement {
                 Ok(clause) if is_callable_body(clause.body()) => Statement::Clause(clause),
                 _ => Statement::Invalid(nonterminal(head).into()),
             },
-            Some(("=>", [head, _])) => {
-                unsupported(without_guard(head).clone(), "`=>` rules".into())
-            }
+            Some(("=>", [left, body])) => Statement::single_sided(left, body, variables),
             Some(("==>", [head, _])) => unsupported(nonterminal(head), "`==>` rules".into()),
             Some((":", [Term::Atom(_), inner])) if inner.is(":-", 2) => {
                 let within =
@@ -72,6 +70,20 @@ impl Statement {
                 Goal::Not(_) => Vec::new(),
                 _ => conjuncts(&**head),
             },
+        }
+    }
+
+    fn single_sided(left: &Term, body: &Term, variables: Vec<Symbol>) -> Statement {
+        let head = without_guard(left).clone();
+        let mut body = Term::compound(",", [Term::atom("!"), body.clone()]);
+        if let Some((",", [_, guard])) = left.shape() {
+            body = Term::compound(",", [guard.clone(), body]);
+        }
+        match Goal::of(strip_module(&head).1) {
+            Goal::Call(_) if is_callable_body(&body) => {
+                Statement::Clause(Clause::single_sided(head, body, variables))
+            }
+            _ => Statement::Invalid(head.into()),
         }
     }
 

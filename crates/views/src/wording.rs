@@ -33,9 +33,9 @@ pub fn model_summary(model: &Model) -> String {
         Status::Complete => count(facts, "fact"),
         _ if facts > 0 => format!("at least {}", count(facts, "fact")),
         Status::Partial(_) => "no facts found so far".to_owned(),
-        Status::Unknown(Reason::Impure(..) | Reason::Gap(_, Gap::DisjunctiveHead)) => {
-            "no least model".to_owned()
-        }
+        Status::Unknown(
+            Reason::Impure(..) | Reason::Gap(_, Gap::SingleSided | Gap::DisjunctiveHead),
+        ) => "no least model".to_owned(),
         Status::Unknown(Reason::Unbound(_)) => "cannot be listed".to_owned(),
         Status::Unknown(_) => "facts unknown".to_owned(),
     };
@@ -129,6 +129,9 @@ pub fn reason(viewer: &Viewer<'_>, reason: &Reason, query_variables: &[Symbol]) 
                 }
                 Gap::Changes(agent) => {
                     format!("`{name}` may be changed by {}", self::agent(viewer, *agent))
+                }
+                Gap::SingleSided => {
+                    format!("`{name}` has `=>` rules, which depend on what is bound when they run")
                 }
                 Gap::DisjunctiveHead => {
                     format!("`{name}` stands in a head with `;`")

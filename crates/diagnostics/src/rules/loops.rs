@@ -42,7 +42,8 @@ proved to end the search.",
 const SHOWN: usize = 6;
 
 fn check_scc(scc: &SccContext<'_>, _: &[Finding]) -> Vec<Finding> {
-    if !scc.is_recursive || scc.members.values().any(|it| it.tabled || it.dynamic) {
+    let mut members = scc.members.values();
+    if !scc.is_recursive || members.any(|it| it.tabled || it.dynamic || !it.blocks.is_empty()) {
         return Vec::new();
     }
     let recursions = candidates::recursions(scc);

@@ -139,9 +139,12 @@ impl Machine<'_> {
         let mut code = clauses.compiled[index];
         if code == Code::FAIL {
             let clause = clauses.predicate.clauses[index].clone();
-            let origin = match procedure.source {
-                Some(_) => Origin::Clause(clauses.predicate.id.clause(index)),
-                None => Origin::Hidden,
+            let origin = match &procedure.source {
+                // The clause that follows the last `=>` rule is not written.
+                Some(source) if index < source.clauses.len() => {
+                    Origin::Clause(source.id.clause(index))
+                }
+                _ => Origin::Hidden,
             };
             code = self.compile(clause.head().args(), clause.body(), procedure.home(), origin)?;
         }

@@ -21,6 +21,7 @@ use super::{
     error::{self, Stop},
     guard::Guard,
     machine::Machine,
+    single_sided,
 };
 use crate::{Ending, Reason, library};
 
@@ -67,6 +68,8 @@ pub(super) enum Definition {
     Tabled(ProcedureId),
     /// It is declared `det`. The other procedure runs its clauses.
     Checked(ProcedureId),
+    /// It is declared with `block`. The other procedure runs its clauses.
+    Blocked(ProcedureId),
     Native(&'static Native),
     Control(Control),
     Refused(Refusal),
@@ -127,6 +130,7 @@ impl Machine<'_> {
                 let wrapper = self.atoms.intern(&"$det");
                 Ok(self.enter_wrapper(wrapper, clauses))
             }
+            &Definition::Blocked(clauses) => Ok(self.enter_blocked(clauses)),
             Definition::Control(control) => control(self, id),
             &Definition::Native(native) => {
                 let mut arguments = [Cell::ZERO; Native::MAX_ARITY];
@@ -251,6 +255,17 @@ impl Machine<'_> {
             return known;
         }
         let definition = match &predicate.gap {
+            Some(Gap::SingleSided) => match single_sided::translate(&predicate) {
+                Some(plain) => Definition::Static(Arc::new(plain)),
+                None => {
+                    return self.add(
+                        module,
+                        name,
+                        arity,
+                        Definition::Refused(Refusal::Unavailable),
+                    );
+                }
+            },
             Some(gap) if !gap.keeps_clauses() => {
                 let refusal = Refusal::Gap(predicate.id.clone(), gap.clone());
                 return self.add(module, name, arity, Definition::Refused(refusal));
@@ -268,6 +283,10 @@ impl Machine<'_> {
         if predicate.tabled || predicate.det {
             let wrap = if predicate.tabled { Definition::Tabled } else { Definition::Checked };
             procedure = self.add(module, name, arity, wrap(procedure));
+            self.procedures[procedure].source = Some(predicate.clone());
+        }
+        if !predicate.blocks.is_empty() {
+            procedure = self.add(module, name, arity, Definition::Blocked(procedure));
             self.procedures[procedure].source = Some(predicate);
         }
         self.procedures.by_name.insert(key, procedure);

@@ -22,6 +22,16 @@ swap(A, B, C, R) :- three(C, A, B, R).
 three(A, B, C, A-B-C).
 many(a, 1). many(b, 2). many(_, 3). many(f(x), 4). many(1.5, 5). many("s", 6). many([], 7).
 many([_], 8). many(a, 9). many(100000000000000000000, 10). many(f(y), _).
+down(0).
+down(N) :- N > 0, M is N - 1, down(M).
+kind([], K) => K = empty.
+kind([X, X], K) => K = twins.
+kind([_|Rest], K) => ( K = list ; kind(Rest, K) ).
+kind(f(N), K), N > 1 => K = big.
+guarded(X, K), X = f(Y) => K = Y.
+guarded(g(X), K), X = bound => K = X.
+guarded(X, K), true, a = X => K = a.
+guarded(X, K), var(X) => K = open.
 edge(1, 2). edge(2, 3). edge(3, 1). edge(3, 4).
 path(X, Z) :- path(X, Y), edge(Y, Z).
 path(X, Y) :- edge(X, Y).
@@ -108,5 +118,13 @@ case([write_term(a, [fullstop(true), nl(true)]), write_term(a, [fullstop(true)])
 case([portray_clause((a(X) :- X = [_|T], \+ T == [], Y is -X * 2 mod 3, Y > 1)), portray_clause((a --> b, c)), portray_clause((:- go)), phrase(nonblanks(`ab`), _), phrase(digits(`12`), _), phrase(digits(`1`), `12`, _), phrase(string_without([b], _), [a, b], _)]).
 case([(forall(between(1, 200, N), (K is N mod 7, assertz(wide(N, K, a)))), assertz(wide(0, _, b)), forall(between(0, 9, K), \+ wide(_, K, c)), wide(_, 3, b)), wide(_, 3, _), (wide(N, 2, _), M is N + 7, ignore(retract(wide(M, 2, _))), asserta(wide(0, 2, z))), wide(_, 2, _), wide(_, 9, _), wide(5, 5, a)]).
 case([_ is 0.1 + 2, _ is 3 / 0.5, _ is 9007199254740993 - 0.5, 1.5 < 2, 2 =:= 2.0, halve(3.0, _), halve(1, _), scale(1.0e308, 10, _), scale(1.5, 0.0, _), scale(2, 0.25, _), scale(a, 1.0, _)]).
+case([setof(X, (Y^age(X, Y) ; n(X)), _), bagof(X, (true, Y^age(X, Y)), _), Y^age(_, Y), current_predicate(n/_), current_predicate(write/1), current_predicate(atom_length/_), current_predicate(foo), current_predicate(1/_), current_predicate(n/a), current_predicate(n/(-1)), current_predicate(_:likes/_), current_predicate(age//_), current_predicate(age//0), current_predicate(user:age/2), current_predicate(write, write(_)), current_predicate(atom_length, _), current_predicate(nowhere/_)]).
+case([atom_concat(f(x), a, _), atom_concat(a, [a], _), atom_concat(_, _, f(x)), atom_concat(a, b, f(x)), atom_concat(_, a, _), atom_concat(_, f(x), ab), string_concat([a], b, _), sub_atom(f(x), _, _, _, _), sub_atom([a], _, _, _, _), sub_atom(ab, a, _, _, _), sub_atom(ab, _, _, _, f(x)), sub_atom(ab, -1, _, _, _), sub_atom(_, _, _, _, a), sub_string([a], _, _, _, _)]).
+case([kind([], _), kind([_], _), kind([a, a], _), kind([_, _], _), kind([X, X], _), kind(f(2), _), kind(f(0), _), kind(_, _), kind([], other), guarded(_, _), guarded(f(1), _), guarded(g(_), _), guarded(a, _), guarded(h, _)]).
+case([call_with_depth_limit(true, 9, _), call_with_depth_limit(n(_), 9, _), call_with_depth_limit(down(3), 9, _), call_with_depth_limit(down(30), 9, _), call_with_depth_limit(down(3), 3, _), call_with_depth_limit(down(3), 4, _), call_with_depth_limit(fail, 9, _), call_with_depth_limit((n(_), small(1)), 1, _), call_with_depth_limit(first(_), 9, _), call_with_depth_limit(cut_in_branch(_, _), 1, _), call_with_depth_limit(_, 9, _)]).
+case([call_with_inference_limit(n(_), 999, _), call_with_inference_limit(down(3000), 999, _), call_with_inference_limit(fail, 999, _), call_with_inference_limit((repeat, fail), 999, _), call_with_inference_limit(findall(x, down(3000), _), 999, _), call_with_inference_limit(maplist(down, [3000]), 999, _), call_with_inference_limit(cut_in_branch(_, _), 999, _), call_with_inference_limit(cut_in_condition(_), 999, _), call_with_inference_limit(soft(_, _), 999, _), call_with_inference_limit(setof(X, Y^age(X, Y), _), 999, _), call_with_inference_limit(once(phrase(greeting, _)), 999, _)]).
+case([atomics_to_string([a, 1, "b"], -, _), pow(2, 3, _), pow(2, -1, _), floor(1.5, _), ceiling(1.2, _), round(1.5, _), sign(-2, _), log(1, _), cos(0, _), concurrent_maplist(succ, [1, 2], _), concurrent_maplist(n, [_]), concurrent_forall(n(X), X > 0), sublist(integer, [1, a], _), on_exception(_, raise_exception(a), true), unifiable(f(_, _), f(1, 2), _), term_variables(f(_), _, _), pi_head(_, a(b)), pi_head(m:a//1, _), findnsols(2, X, n(X), _), findnsols(3, X, n(X), _), findnsols(1, X, (n(X), X < 3), _), findnsols(2, _, fail, _), findnsols(0, X, n(X), _), string_lines(_, [a, b]), string_lines("a\n\nb\n", _), string_lines("", _)]).
+case([file_name_extension(_, _, 'a.b.c'), file_name_extension(_, _, 'a.b/c'), file_name_extension(a, pl, _), file_name_extension('a.pl', pl, _), file_name_extension(a, '.pl', _), file_name_extension(a, '', _), file_name_extension(_, pl, 'a.pl'), file_name_extension(_, pl, 'a.c'), file_base_name('/a/b/', _), file_base_name(/, _), file_directory_name('/a/b/', _), file_directory_name(a, _), file_directory_name('/a', _)]).
+case([date_time_stamp(date(2000, 14, 0, 25, 0, 1.5, 3600, -, -), _), date_time_stamp(date(1900, 3, 1, 0, 0, 0, _, 'UTC', _), _), date_time_stamp(foo, _), stamp_date_time(-1.5, _, 'UTC'), stamp_date_time(951782400, _, 3600), stamp_date_time(1, _, -), (between(-5, 6, N), Stamp is N * 987654321, stamp_date_time(Stamp, _, 0)), day_of_the_week(date(2020, 1, 5), _), date_time_value(_, date(2000, 1, 2, 3, 4, 5, 0, 'UTC', -), _)]).
 
 main :- forall(( case(Goals), member(Goal, Goals) ), report(Goal)).

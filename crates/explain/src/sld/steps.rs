@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use herbrand_engine::{Ending, Limit, Reason, Strategy};
 use herbrand_hir::{Body, Callee, Effects, Goal, GoalKind, Reach, Summary};
-use herbrand_logic::{Clause, Predicate, PredicateId, Symbol, Term, Var};
+use herbrand_logic::{Clause, Gap, Predicate, PredicateId, Symbol, Term, Var};
 
 use super::{
     Open, Selection, Step,
@@ -167,6 +167,10 @@ impl Builder<'_> {
         predicate: &Arc<Predicate>,
         goal: &Term,
     ) -> Result<Option<Expansion>, Open> {
+        // These are not resolved by plain unification, so Prolog runs the call as one step.
+        if predicate.gap == Some(Gap::SingleSided) || !predicate.blocks.is_empty() {
+            return Ok(None);
+        }
         self.ignores_tables |= predicate.tabled;
         let rest =
             predicate.gap.clone().map(|gap| Open::Stopped(Reason::Gap(predicate.id.clone(), gap)));

@@ -24,7 +24,9 @@ impl<'a, T: Subterms<'a>> Cursor<T> {
         let source = match sentence.term().shape() {
             // The translation is a conjunction of the body and the pushback.
             Some(("-->", [head, _])) if head.is(",", 2) => sentence,
-            Some((":-" | "?-" | "-->" | "=>", args @ [_, ..])) => sentence.arg(args.len() - 1),
+            // The guard and a cut come before the body.
+            Some(("=>", [_, _])) => sentence,
+            Some((":-" | "?-" | "-->", args @ [_, ..])) => sentence.arg(args.len() - 1),
             _ => sentence,
         };
         Cursor::new(body, source)
@@ -51,6 +53,12 @@ impl<'a, T: Subterms<'a>> Cursor<T> {
             self.source.arg(index)
         } else if written.is("-->", 2) && written.args()[0].is(",", 2) {
             if index == 0 { self.source.arg(1) } else { self.source.arg(0).arg(1) }
+        } else if let Some(("=>", [left, body])) = written.shape() {
+            match (index, left.shape()) {
+                (0, Some((",", [_, guard]))) if *guard == term => self.source.arg(0).arg(1),
+                (1, _) if *body == term => self.source.arg(1),
+                _ => self.source,
+            }
         } else {
             // It is the goal of `{Goal}`, an argument that `call/N` added, or not written at all.
             let holders = [written.is("{}", 1).then_some(self.source), self.caller];

@@ -37,7 +37,7 @@ pub(super) fn usages(cx: &ClauseContext<'_>) -> Vec<Usage> {
     let sentence = strip_module(cx.root).1;
     let is_compiled = match cx.statement {
         Statement::Unsupported(_) => cx.statement.heads()[0].is_callable(),
-        _ => cx.is_plain && !cx.is_directive(),
+        _ => cx.is_single_sided() || cx.is_plain && !cx.is_directive(),
     };
     if !is_compiled {
         return Vec::new();
@@ -45,8 +45,10 @@ pub(super) fn usages(cx: &ClauseContext<'_>) -> Vec<Usage> {
     let usages = vec![Usage::default(); cx.variables.len()];
     let mut counter = Counter { cx, head: TextRange::default(), usages, introduced: Vec::new() };
     if let Some(body) = cx.body_as_written() {
-        counter.head = sentence.arg(0).range();
-        counter.term(sentence.arg(0));
+        // The guard of a `=>` rule is among the goals.
+        let head = cx.head.filter(|_| cx.is_single_sided()).unwrap_or(sentence.arg(0));
+        counter.head = head.range();
+        counter.term(head);
         counter.goal(body);
     } else {
         counter.term(sentence);

@@ -21,11 +21,38 @@ forall(Condition, Goal) :-
          \+ Goal
        ).
 
+% SWI-Prolog knows `^` only at the start of the goal of bagof/3 and its kin.
 _ ^ Goal :-
-    Goal.
+    (   '$is_swi'
+    ->  existence_error(procedure, (^)/2)
+    ;   Goal
+    ).
 
 time(Goal) :-
     Goal.
+
+on_exception(Catcher, Goal, Recovery) :-
+    catch(Goal, Catcher, Recovery).
+
+raise_exception(Ball) :-
+    throw(Ball).
+
+concurrent_maplist(Goal, As) :-
+    maplist('$once'(Goal), As).
+concurrent_maplist(Goal, As, Bs) :-
+    maplist('$once'(Goal), As, Bs).
+concurrent_maplist(Goal, As, Bs, Cs) :-
+    maplist('$once'(Goal), As, Bs, Cs).
+
+concurrent_forall(Condition, Goal) :-
+    forall(Condition, Goal).
+
+'$once'(Goal, A) :-
+    once(call(Goal, A)).
+'$once'(Goal, A, B) :-
+    once(call(Goal, A, B)).
+'$once'(Goal, A, B, C) :-
+    once(call(Goal, A, B, C)).
 
 halt(_) :-
     halt.
@@ -172,6 +199,12 @@ freeze(Variable, Goal) :-
     ->  '$suspend'(Variable, freeze(Variable, Goal))
     ;   Goal
     ).
+
+unifiable(Left, Right, Unifier) :-
+    '$unifier'(Left, Right, Variables, Values),
+    foldl('$add_equation', Variables, Values, [], Unifier).
+
+'$add_equation'(Variable, Value, Equations, [Variable = Value|Equations]).
 
 when(Condition, Goal) :-
     (   '$is_met'(Condition)

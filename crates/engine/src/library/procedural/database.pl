@@ -35,7 +35,10 @@ style_check(_).
 garbage_collect.
 trace.
 notrace.
+debug.
 nodebug.
+debug(_).
+nodebug(_).
 debug(_, _, _).
 
 '$head'(Indicator, Module:Head) :-
@@ -53,10 +56,54 @@ debug(_, _, _).
     ;   type_error(predicate_indicator, Plain)
     ).
 
-current_predicate(Indicator) :-
-    '$indicator'(Indicator, Module, Name, Arity),
-    (   atom(Name),
-        integer(Arity)
+current_predicate(Qualified) :-
+    strip_module(Qualified, Context, Plain),
+    (   nonvar(Plain),
+        Plain = Module:Indicator
+    ->  true
+    ;   nonvar(Plain),
+        Plain = Inner/Arity,
+        nonvar(Inner),
+        Inner = Module:Name
+    ->  Indicator = Name/Arity
+    ;   Module-Indicator = Context-Plain
+    ),
+    (   '$is_indicator'(Indicator, Name, Written, Extra)
+    ->  true
+    ;   type_error(predicate_indicator, Indicator)
+    ),
+    (   var(Written)
+    ->  '$current_predicate'(Module, Name, Count),
+        Written is Count - Extra,
+        Written >= 0
+    ;   '$natural'(Written),
+        Count is Written + Extra,
+        '$current_predicate'(Module, Name, Count)
+    ).
+
+'$is_indicator'(Indicator, Name, Arity, Extra) :-
+    memberchk(Indicator-Extra, [Name/Arity-0, Name//Arity-2]),
+    (   var(Name)
+    ;   atom(Name)
+    ;   Name == []
+    ),
+    (   var(Arity)
+    ;   integer(Arity)
+    ).
+
+% As in SWI-Prolog, a built-in is found by its name, but is not among all predicates.
+'$current_predicate'(Module, Name, Arity) :-
+    atom(Name),
+    atom(Module),
+    '$is_swi',
+    '$system_arities'(Name, Arities),
+    member(Arity, Arities),
+    \+ '$own_predicate'(Module, Name, Arity).
+'$current_predicate'(Module, Name, Arity) :-
+    '$own_predicate'(Module, Name, Arity).
+
+'$own_predicate'(Module, Name, Arity) :-
+    (   ground(Module:Name/Arity)
     ->  true
     ;   '$predicates'(All),
         member(Module:Name/Arity, All)
@@ -68,10 +115,10 @@ current_predicate(Indicator) :-
 current_predicate(Name, Qualified) :-
     strip_module(Qualified, Module, Head),
     (   var(Head)
-    ->  true
-    ;   functor(Head, Name, Arity)
+    ->  '$own_predicate'(Module, Name, Arity)
+    ;   functor(Head, Name, Arity),
+        '$current_predicate'(Module, Name, Arity)
     ),
-    current_predicate(Module:Name/Arity),
     functor(Head, Name, Arity).
 
 predicate_property(Qualified, Property) :-
@@ -115,6 +162,12 @@ gensym(Base, Atom) :-
     '$count'('$gensym'(Base), Last, Last + 1),
     Next is Last + 1,
     atom_concat(Base, Next, Atom).
+
+reset_gensym :-
+    retractall('$counter'('$gensym'(_), _)).
+
+reset_gensym(Base) :-
+    retractall('$counter'('$gensym'(Base), _)).
 
 recorda(Key, Term) :-
     recorda(Key, Term, _).

@@ -384,3 +384,6 @@ option(Option, Options, Default) :-
     ->  true
     ;   memberchk(Name = Value, Options)
     ).
+
+sublist(Goal, List, Included) :-
+    include(Goal, List, Included).

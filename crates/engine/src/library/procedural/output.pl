@@ -187,7 +187,8 @@ listing(Qualified) :-
     ->  Indicator = Plain/_
     ;   Indicator = Plain
     ),
-    forall(current_predicate(Module:Indicator), '$list'(Module:Indicator)).
+    '$indicator'(Module:Indicator, Home, Name, Arity),
+    forall('$own_predicate'(Home, Name, Arity), '$list'(Home:Name/Arity)).
 
 '$list'(Indicator) :-
     '$head'(Indicator, Module:Head),

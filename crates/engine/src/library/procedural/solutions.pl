@@ -154,6 +154,34 @@ foreach(Generator, Goal) :-
 '$run_sharing'(Shared, Shared-Goal) :-
     Goal.
 
+% The answers since the last list are kept in the counter, where backtracking leaves them.
+findnsols(Count, Template, Goal, List) :-
+    must_be(nonneg, Count),
+    copy_term(Template-Goal, Item-Copy),
+    Found = found(0, []),
+    (   Count =:= 0
+    ->  Items = []
+    ;   call_cleanup(Copy, IsLast = true),
+        Found = found(Before, Earlier),
+        Size is Before + 1,
+        (   (   Size =:= Count
+            ;   IsLast == true
+            )
+        ->  nb_setarg(1, Found, 0),
+            nb_setarg(2, Found, []),
+            Items = [Item|Earlier],
+            (   IsLast == true
+            ->  !
+            ;   true
+            )
+        ;   nb_setarg(1, Found, Size),
+            nb_setarg(2, Found, [Item|Earlier]),
+            fail
+        )
+    ;   Found = found(_, Items)
+    ),
+    reverse(Items, List).
+
 limit(Count, Goal) :-
     Count == infinite,
     !,

@@ -73,6 +73,45 @@ abs(Number, Absolute) :-
 sqrt(Number, Root) :-
     Root is sqrt(Number).
 
+pow(Base, Exponent, Power) :-
+    Power is Base ** Exponent.
+
+floor(Number, Value) :-
+    Value is floor(Number).
+
+ceiling(Number, Value) :-
+    Value is ceiling(Number).
+
+round(Number, Value) :-
+    Value is round(Number).
+
+sign(Number, Value) :-
+    Value is sign(Number).
+
+sin(Number, Value) :-
+    Value is sin(Number).
+
+cos(Number, Value) :-
+    Value is cos(Number).
+
+tan(Number, Value) :-
+    Value is tan(Number).
+
+asin(Number, Value) :-
+    Value is asin(Number).
+
+acos(Number, Value) :-
+    Value is acos(Number).
+
+atan(Number, Value) :-
+    Value is atan(Number).
+
+log(Number, Value) :-
+    Value is log(Number).
+
+log10(Number, Value) :-
+    Value is log10(Number).
+
 random(Float) :-
     Float is random_float.
 
@@ -316,3 +355,23 @@ is_of_type(Type, Term) :-
 '$type'(proper_list, Term, is_list(Term)).
 '$type'(list(Type), Term, (is_list(Term), maplist(is_of_type(Type), Term))).
 '$type'(list_or_partial_list, Term, ('$skip_list'(Term, _, Tail), Tail = [])).
+
+term_variables(Term, Variables, Tail) :-
+    term_variables(Term, List),
+    append(List, Tail, Variables).
+
+pi_head(Indicator, Head) :-
+    (   nonvar(Indicator),
+        Indicator = Module:Inner
+    ->  Head = Module:Plain,
+        pi_head(Inner, Plain)
+    ;   nonvar(Head),
+        Head = Module:Plain
+    ->  Indicator = Module:Inner,
+        pi_head(Inner, Plain)
+    ;   Indicator = Name/Arity
+    ->  functor(Head, Name, Arity)
+    ;   Indicator = Name//Short,
+        plus(Short, 2, Arity),
+        functor(Head, Name, Arity)
+    ).

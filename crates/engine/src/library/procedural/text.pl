@@ -72,6 +72,9 @@ text_concat(Start, End, Whole) :-
     ).
 
 '$concat'(Form, Start, End, Whole) :-
+    '$not_compound'(atomic, Start),
+    '$not_compound'(atomic, End),
+    '$not_compound'(atomic, Whole),
     (   nonvar(Start),
         nonvar(End)
     ->  '$join'(Form, [Start, End], '', Whole)
@@ -82,11 +85,20 @@ text_concat(Start, End, Whole) :-
         '$slice'(Form, Whole, Length, After, End)
     ).
 
+'$not_compound'(Type, Term) :-
+    (   compound(Term)
+    ->  type_error(Type, Term)
+    ;   true
+    ).
+
 atomic_list_concat(Parts, Atom) :-
     '$join'(atom, Parts, '', Atom).
 
 atomics_to_string(Parts, String) :-
     '$join'(string, Parts, '', String).
+
+atomics_to_string(Parts, Separator, String) :-
+    '$join'(string, Parts, Separator, String).
 
 concat_atom(Parts, Atom) :-
     atomic_list_concat(Parts, Atom).
@@ -106,6 +118,8 @@ sub_string(Text, Before, Length, After, Part) :-
     '$sub_text'(string, Text, Before, Length, After, Part).
 
 '$sub_text'(Form, Text, Before, Length, After, Part) :-
+    '$not_compound'(Form, Text),
+    '$not_compound'(Form, Part),
     string_length(Text, Size),
     '$natural_or_unbound'(Before),
     '$natural_or_unbound'(Length),
@@ -139,6 +153,69 @@ sub_string(Text, Before, Length, After, Part) :-
     ->  true
     ;   '$natural'(Term)
     ).
+
+string_lines(String, Lines) :-
+    (   var(String)
+    ->  append(Lines, [""], Ended),
+        atomics_to_string(Ended, '\n', String)
+    ;   split_string(String, "\n", "", Parts),
+        (   append(Whole, [""], Parts)
+        ->  Lines = Whole
+        ;   Lines = Parts
+        )
+    ).
+
+file_name_extension(Base, Extension, Name) :-
+    (   var(Name)
+    ->  (   (   atom_length(Extension, 0)
+            ;   sub_atom(Extension, 0, _, _, '.')
+            )
+        ->  Suffix = Extension
+        ;   atom_concat('.', Extension, Suffix)
+        ),
+        (   sub_atom(Base, _, _, 0, Suffix)
+        ->  atom_string(Name, Base)
+        ;   atom_concat(Base, Suffix, Name)
+        )
+    ;   sub_atom(Name, Before, 1, After, '.'),
+        sub_atom(Name, _, After, 0, Last),
+        \+ sub_atom(Last, _, _, _, '.'),
+        \+ sub_atom(Last, _, _, _, /)
+    ->  sub_atom(Name, 0, Before, _, Base),
+        (   Extension = Last
+        ->  true
+        ;   atom_concat('.', Last, Extension)
+        )
+    ;   Extension = '',
+        atom_string(Base, Name)
+    ).
+
+file_base_name(Path, Name) :-
+    '$path_parts'(Path, _, Name).
+
+file_directory_name(Path, Directory) :-
+    '$path_parts'(Path, Directory, _).
+
+'$path_parts'(Path, Directory, Name) :-
+    atomic_list_concat(Parts, /, Path),
+    (   '$last_part'(Parts, Above, Last)
+    ->  Name = Last,
+        (   Above == []
+        ->  Directory = '.'
+        ;   '$last_part'(Above, Outer, Parent)
+        ->  append(Outer, [Parent], Folders),
+            atomic_list_concat(Folders, /, Directory)
+        ;   Directory = (/)
+        )
+    ;   Parts = [_]
+    ->  Directory-Name = '.'-''
+    ;   Directory-Name = (/)-(/)
+    ).
+
+'$last_part'(Parts, Before, Last) :-
+    append(Before, [Last|After], Parts),
+    Last \== '',
+    maplist(==(''), After).
 
 term_to_atom(Term, Atom) :-
     '$term_text'(Term, Atom, atom(Atom)).

@@ -1,5 +1,7 @@
 //! Exceptions, the collecting of answers, and goals that wait.
 
+use herbrand_logic::Dialect;
+
 use super::{Native, Solved, State};
 use crate::{
     Ending, Reason,
@@ -32,6 +34,12 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("$choice_count", 1, |machine, args| {
         machine.unify(args[0], Cell::count(machine.choices.len()))
     }),
+    Native::new("$cut_to", 1, |machine, args| {
+        machine.wake_cleanups(args[0].as_count());
+        machine.drop_choices(args[0].as_count());
+        Ok(true)
+    }),
+    Native::test("$is_swi", 0, |machine, _| Ok(machine.notation.dialect == Dialect::Swi)),
     Native::new("$unavailable", 0, |machine, _| Err(machine.refuse(Refusal::Unavailable, None))),
     Native::new("$leave_cleanup", 0, |machine, _| Ok(machine.cleanups.pop().is_some())),
     Native::new("$take_ball", 1, take_ball),

@@ -1,7 +1,8 @@
 //! Adding, removing and inspecting clauses.
 
+use herbrand_catalog::{self as catalog, Parameter};
 use herbrand_hir::defined;
-use herbrand_logic::{PredicateId, Term, names};
+use herbrand_logic::{MetaArgument, Predicate, PredicateId, Term, names};
 
 use super::{Native, Solved, meta_call::is_construct};
 use crate::prolog::{
@@ -24,6 +25,8 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("$undefine", 1, undefine),
     Native::new("$properties", 2, properties),
     Native::new("$predicates", 1, predicates),
+    Native::new("$system_arities", 2, system_arities),
+    Native::new("$callee", 2, callee),
 ];
 
 pub(super) fn clause(machine: &mut Machine<'_>, this: ProcedureId) -> Result<Address, Stop> {
@@ -70,11 +73,14 @@ impl Machine<'_> {
     fn owner(&mut self, module: Atom, head: Cell) -> Result<(ProcedureId, Cell), Stop> {
         let (module, head) = self.strip_module(module, head);
         let functor = self.expect_callable(head)?;
-        let procedure = self.procedure(module, functor.name(), functor.arity());
-        match self.procedures[procedure].definition {
-            Definition::Tabled(clauses) | Definition::Checked(clauses) => Ok((clauses, head)),
-            _ => Ok((procedure, head)),
+        let mut procedure = self.procedure(module, functor.name(), functor.arity());
+        while let Definition::Tabled(clauses)
+        | Definition::Checked(clauses)
+        | Definition::Blocked(clauses) = self.procedures[procedure].definition
+        {
+            procedure = clauses;
         }
+        Ok((procedure, head))
     }
 
     /// Whether a clause of the program calls an undefined procedure.
@@ -130,6 +136,11 @@ impl Machine<'_> {
 fn assert(machine: &mut Machine<'_>, clause: Cell, end: End) -> Solved {
     let (module, head, mut body) = machine.clause_parts(Atom::LIBRARY, clause);
     let (procedure, head) = machine.owner(module, head)?;
+    if machine.procedures[procedure].arity == 2
+        && machine.atoms[machine.procedures[procedure].name] == "=>"
+    {
+        return Err(machine.refuse(Refusal::Unavailable, None));
+    }
     machine.skeleton(body)?;
     machine.make_dynamic(procedure)?;
     if body != Cell::TRUE && module != machine.procedures[procedure].module {
@@ -189,7 +200,8 @@ fn properties(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
             if predicate.gap.is_some() {
                 machine.pass_gap(id)?;
             }
-            vec![Term::atom("static"), Term::atom("interpreted"), count(predicate.clauses.len())]
+            let written = machine.procedures[id].source.as_ref().unwrap_or(&predicate);
+            vec![Term::atom("static"), Term::atom("interpreted"), count(written.clauses.len())]
         }
         _ => return machine.unify(args[1], Cell::NIL),
     };
@@ -220,4 +232,43 @@ fn predicates(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     );
     let all = Term::list(all.collect::<Vec<_>>());
     machine.unify_term(args[0], &all)
+}
+
+/// `'$system_arities'(+Name, -Arities)`, of the predicates that the system itself defines.
+fn system_arities(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
+    let name = machine.expect_atom(args[0])?;
+    let own = catalog::named(&machine.atoms[name]).iter().filter(|it| it.library.is_none());
+    let arities: Vec<_> = own.map(|it| Term::Int(it.arity.into())).collect();
+    machine.unify_term(args[1], &Term::list(arities))
+}
+
+/// `'$callee'(:Goal, -Kind)` tells an interpreter how to run a goal: `clauses(Module)` if its clauses
+/// do just what they say, `meta(Name, Marks)` for a built-in that runs goals, and else `opaque`.
+fn callee(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
+    let (module, goal) = machine.strip_module(Atom::LIBRARY, args[0]);
+    let functor = machine.expect_callable(goal)?;
+    let id = machine.procedure(module, functor.name(), functor.arity());
+    let procedure = &machine.procedures[id];
+    let is_plain =
+        |it: &Predicate| it.gap.is_none() && (it.meta.is_empty() || procedure.module == module);
+    let is_goal = |it: &Parameter| !matches!(it.meta, MetaArgument::Data | MetaArgument::InModule);
+    let mark = |parameter: &Parameter| match parameter.meta {
+        MetaArgument::Closure(extra) => Term::Int(extra.into()),
+        MetaArgument::Existential => Term::atom("^"),
+        MetaArgument::Grammar | MetaArgument::InModule => Term::atom(":"),
+        MetaArgument::Data => Term::atom("?"),
+    };
+    let clauses = Term::compound("clauses", [Term::Atom(machine.atoms[procedure.module].clone())]);
+    let kind = match (&procedure.definition, procedure.builtin) {
+        (Definition::Dynamic, _) => clauses,
+        (Definition::Static(_), _) if procedure.source.as_deref().is_some_and(is_plain) => clauses,
+        (Definition::Static(_) | Definition::Control(_), Some(builtin))
+            if builtin.parameters.iter().any(is_goal) =>
+        {
+            let marks: Vec<_> = builtin.parameters.iter().map(mark).collect();
+            Term::compound("meta", [Term::atom(builtin.name), Term::list(marks)])
+        }
+        _ => Term::atom("opaque"),
+    };
+    machine.unify_term(args[1], &kind)
 }
