@@ -24,6 +24,7 @@ mod mode;
 mod nontermination;
 mod report;
 mod sizes;
+mod small_terms;
 mod termination;
 
 pub use crate::{
@@ -34,6 +35,7 @@ pub use crate::{
     mode::{ArgSet, Instantiation, Mode},
     nontermination::{Loop, Slice},
     report::{CallReport, Determinism, overview},
+    small_terms::SmallTerms,
     termination::{Cure, Prover, Queries, Termination},
-    types::{Type, Types},
+    types::{Intended, Type, Types},
 };

@@ -9,12 +9,11 @@ use herbrand_hir::{DependencyGraph, Goal, Obstacle, Semantics, defined};
 use herbrand_logic::{FxIndexSet, Predicate, Query, Term, letter_name};
 
 use crate::{
-    Argument, Context, is_open,
+    Argument, Context, SmallTerms, is_open,
     types::{Kinds, Type},
 };
 
 const MAX_TRIALS: usize = 32;
-const MAX_SAMPLES: usize = 8;
 const STEPS: u64 = 20_000;
 /// What the analyses take for one step, the machine takes for several.
 const MACHINE_STEPS_PER_STEP: u64 = 8;
@@ -44,10 +43,11 @@ pub fn trials<'a>(
     let is_given = |arg: &Argument| matches!(arg, Argument::Ground(_));
     let mut goals = FxIndexSet::default();
     if is_repeatable(cx.program, predicate) {
-        let choices = call
-            .iter()
-            .map(|arg| if is_given(arg) { arg.given().samples(3) } else { vec![Term::var(0)] });
-        let mut rows = combinations(&choices.collect::<Vec<_>>(), MAX_TRIALS);
+        // Integers stand in for `any`, as both arithmetic and the standard order compare them.
+        let terms = SmallTerms { any: [1, 2, 0, 3].map(Term::Int).into(), ..SmallTerms::new([]) };
+        let unused = || Type::of_kinds(Kinds::NIL);
+        let types = call.iter().map(|arg| if is_given(arg) { arg.given() } else { unused() });
+        let mut rows = terms.tuples(&types.collect::<Vec<_>>(), MAX_TRIALS);
         // Made-up atoms match no row of a table, so the predicate is asked for some of its own.
         let open =
             call.iter().any(is_given).then(|| run(cx, predicate, predicate.id.open_goal(), 8));
@@ -100,63 +100,4 @@ fn is_repeatable(program: &dyn Semantics, predicate: &Predicate) -> bool {
         let lowered = program.lowered(&reached);
         !is_open(&reached) && !lowered.bodies().any(|(_, body)| body.goals().any(reads_state))
     })
-}
-
-/// One choice from each list, in the order of the sums of their places.
-fn combinations(choices: &[Vec<Term>], most: usize) -> Vec<Vec<Term>> {
-    if choices.iter().any(Vec::is_empty) {
-        return Vec::new();
-    }
-    let (mut places, mut next) = (FxIndexSet::from_iter([vec![0; choices.len()]]), 0);
-    while let Some(place) = places.get_index(next).cloned().filter(|_| places.len() < most) {
-        for at in (0..place.len()).filter(|&at| place[at] + 1 < choices[at].len()) {
-            let mut further = place.clone();
-            further[at] += 1;
-            places.insert(further);
-        }
-        next += 1;
-    }
-    let terms =
-        |place: Vec<usize>| place.iter().zip(choices).map(|(&at, all)| all[at].clone()).collect();
-    places.into_iter().take(most).map(terms).collect()
-}
-
-impl Type {
-    /// A few small terms of it, no deeper than `depth`. Integers stand in for `any`, as both
-    /// arithmetic and the standard order compare them.
-    pub fn samples(&self, depth: u32) -> Vec<Term> {
-        let (kinds, mut found) = (self.kinds(), Vec::new());
-        if kinds.contains(Kinds::INTEGER) {
-            return [1, 2, 0, 3].map(Term::Int).into();
-        }
-        let constants = [
-            (Kinds::NIL, Term::NIL),
-            (Kinds::FRACTION, Term::float(1.5)),
-            (Kinds::PLAIN_ATOM, Term::atom("a")),
-            (Kinds::PLAIN_ATOM, Term::atom("b")),
-            (Kinds::STRING, Term::String("a".into())),
-            (Kinds::PLAIN_COMPOUND, Term::compound("f", [Term::atom("a")])),
-        ];
-        found.extend(constants.into_iter().filter(|it| kinds.contains(it.0)).map(|it| it.1));
-        let items = self.items();
-        let items =
-            if depth > 0 && !items.is_empty() { items.samples(depth - 1) } else { Vec::new() };
-        let shapes: [&[usize]; 6] = [&[0], &[0, 1], &[1, 0], &[0, 0], &[0, 1, 2], &[0, 1, 2, 3]];
-        let lists = shapes.iter().filter(|_| !items.is_empty());
-        let lists =
-            lists.map(|shape| Term::list(shape.iter().map(|at| items[at % items.len()].clone())));
-        found.extend(lists.filter(|list| self.contains(list)));
-        let labels =
-            self.labels().filter(|it| it.kind() != Kinds::CONS && (depth > 0 || it.arity() == 0));
-        for label in labels.take(MAX_SAMPLES / 2) {
-            let args = self.arguments(label).unwrap_or_default();
-            let choices: Vec<_> = args.iter().take(8).map(|arg| arg.samples(depth - 1)).collect();
-            let rows = combinations(&choices, 3).into_iter().filter(|row| row.len() == args.len());
-            found.extend(rows.map(|row| label.term(row)));
-        }
-        found.sort_by_key(Term::size);
-        found.dedup();
-        found.truncate(MAX_SAMPLES);
-        found
-    }
 }

@@ -7,6 +7,7 @@
 pub(crate) mod arithmetic;
 mod clash;
 mod flow;
+mod intended;
 mod regular;
 #[cfg(test)]
 mod tests;
@@ -24,6 +25,7 @@ pub use self::{
     arithmetic::operands,
     clash::{Clash, clash},
     flow::Typing,
+    intended::Intended,
     regular::{Kinds, Label, Type},
 };
 use crate::{

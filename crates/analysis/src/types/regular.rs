@@ -161,6 +161,17 @@ impl Type {
         minimal(states, 0)
     }
 
+    /// The type of an automaton, given the kinds and the cases that each of its states accepts.
+    pub fn from_states(
+        root: usize,
+        state: impl Fn(&usize) -> (Kinds, Vec<(Label, Vec<usize>)>),
+    ) -> Type {
+        build(root, |number| {
+            let (kinds, cases) = state(number);
+            State { kinds, cases }
+        })
+    }
+
     pub fn list(item: &Type) -> Type {
         Type::list_ending(item, &Type::of_kinds(Kinds::NIL))
     }

@@ -90,3 +90,32 @@ fn a_wide_column_has_the_type_of_its_kind() {
     "#]],
     );
 }
+
+#[test]
+fn intended_types() {
+    let text = "app([], L, L). app([X|A], B, [X|C]) :- app(A, B, C).
+         sum([], S, S). sum([X|T], A, S) :- B is A + X, sum(T, B, S).
+         in(X, t(_, X, _)). in(X, t(L, _, R)) :- ( in(X, L) ; in(X, R) ).
+         add(0, Y, Y). add(s(X), Y, s(Z)) :- add(X, Y, Z).
+         age(ann, 30). age(bob, 7). age(cy, 9).
+         adults(Names) :- maplist(adult, Names).
+         adult(X) :- age(X, N), N >= 18.";
+    let program = herbrand_syntax::read_program(text, &names::USER).unwrap();
+    let (analyses, mut lines) = (Standalone::new(&program), String::new());
+    for (id, predicate) in &program.predicates {
+        let guess =
+            crate::Intended::guess(&analyses.context(10_000), std::slice::from_ref(predicate));
+        let words: Vec<_> = guess.types.iter().map(ToString::to_string).collect();
+        lines += &format!("{}: {}\n", id.name, words.join(", "));
+    }
+    expect![[r#"
+        app: list, list, list
+        sum: list(integer), integer, integer
+        in: any, t(…, any, …) | nil
+        add: 0 | s(…), s(…) | 0, s(…) | 0
+        age: ann | bob | cy, 30 | 7 | 9
+        adults: list(ann | bob | cy)
+        adult: ann | bob | cy
+    "#]]
+    .assert_eq(&lines);
+}
