@@ -58,7 +58,9 @@ fn model_query_why_ground_clark_and_impure_agree() {
         let report = json(&["check", "main.pl"]);
         let reported = list(&report["diagnostics"]).iter().filter(|it| it["code"] == "impure");
         let lines: Vec<_> = reported.map(|it| it["start"]["line"].as_u64().unwrap()).collect();
-        let lambdas = (1..).zip(text.lines()).filter(|(_, line)| line.contains(">>"));
+        let mut predicates = BTreeSet::new();
+        let lambdas = (1..).zip(text.lines());
+        let lambdas = lambdas.filter(|(_, it)| it.contains(">>") && predicates.insert(&it[..2]));
         assert_eq!(lines, Vec::from_iter(lambdas.map(|(number, _)| number)), "{text}");
 
         (atoms, refused) = (atoms + expected.len(), refused + impure.len());

@@ -11,9 +11,9 @@ const MISSPELT: &str = "owns(kim, kite).\nhas_toy(Child) :- owns(Chlid, _).\n";
 
 #[test]
 fn text_shows_excerpts_and_a_summary() {
-    let run = Folder::of(format!("{MISSPELT}same(X, X).\n")).run(&["check"]);
+    let run = Folder::of(format!("{MISSPELT}same(X, X).\nsame(a, a).\n")).run(&["check"]);
     expect![[r#"
-        main.pl:3:6: hint[non-range-restricted]: Nothing binds `X`, so the fact holds for every term in its place. That is fine in Prolog if the caller supplies it.
+        main.pl:4:1: hint[redundant-clause]: This clause adds nothing: another one holds whenever it does.
 
         warning[singleton]: `Chlid` and `Child` are each used only once.
          --> main.pl:2:24
@@ -33,7 +33,10 @@ fn text_shows_excerpts_and_a_summary() {
 #[test]
 fn warnings_can_be_denied_but_hints_cannot() {
     assert_eq!(Folder::of(MISSPELT).run(&["check", "--deny", "warnings"]).status, 1);
-    assert_eq!(Folder::of("same(X, X).\n").run(&["check", "--deny", "warnings"]).status, 0);
+    assert_eq!(
+        Folder::of("same(X, X).\nsame(a, a).\n").run(&["check", "--deny", "warnings"]).status,
+        0
+    );
 }
 
 #[test]
@@ -134,7 +137,7 @@ fn fixing_keeps_the_encoding_and_the_line_ends_and_guesses_nothing() {
                   r(Item) :- p(Itme).\r\n";
     assert_eq!(fs::read(folder.0.path().join("main.pl")).unwrap(), fixed);
     assert!(run.stderr.contains("Applied 3 fixes to main.pl"), "{}", run.stderr);
-    assert_eq!((run.status, &run.json()["diagnostics"][1]["start"]["line"]), (0, &json!(5)));
+    assert_eq!((run.status, &run.json()["diagnostics"][0]["start"]["line"]), (0, &json!(5)));
 }
 
 #[test]

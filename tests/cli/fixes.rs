@@ -38,16 +38,22 @@ fn a_value_that_does_not_matter_is_marked() {
 #[test]
 fn a_singleton_that_may_be_a_slip_stays() {
     check_left_alone(
-        "singleton",
+        "non-range-restricted",
         &[],
         &[
             "male(Tom).",
+            "likes(tom, wine).\nlikes(Ann, X) :- likes(tom, X).",
             "grade(A, tom).\ngrade(b, ann).",
+            "likes(tom, Ann).\nfan(X) :- likes(X, Ann).",
+        ],
+    );
+    check_left_alone(
+        "singleton",
+        &[],
+        &[
             "owns(kim, book(Ulysses)).",
             "colours([Red, green]).",
-            "likes(tom, wine).\nlikes(Ann, X) :- likes(tom, X).",
             "likes(tom, ann).\nfan(X) :- likes(X, Ann).",
-            "likes(tom, Ann).\nfan(X) :- likes(X, Ann).",
             "greet :- write(Hello).",
             "boss(X) :- X = Tom.",
             "p(a, b).\ngp(X, Y) :- p(X, Z), p(W, Y).",
@@ -119,6 +125,6 @@ fn a_file_with_two_names_is_checked_and_fixed_once() {
     let folder = Folder::of("in(X, [X|T]).\nmale(Tom).\n");
     std::os::unix::fs::symlink("main.pl", folder.0.path().join("other.pl")).unwrap();
     let run = folder.run(&["check", "--fix", "--format", "concise"]);
-    assert_eq!(run.stdout.matches("[singleton]").count(), 1, "{}", run.stdout);
+    assert_eq!(run.stdout.matches("[non-range-restricted]").count(), 1, "{}", run.stdout);
     assert_eq!(run.stderr.matches("Applied").count(), 1, "{}", run.stderr);
 }

@@ -1,7 +1,7 @@
 //! What a check gives: a diagnostic that has no severity and no final place yet.
 
 use herbrand_db::{Place, TextRange};
-use herbrand_logic::{ClauseRef, GoalRef, Symbol};
+use herbrand_logic::{ClauseRef, GoalRef, PredicateId, Symbol};
 use herbrand_syntax::Located;
 
 use crate::{Rule, Tag, rule::Levels};
@@ -16,6 +16,10 @@ pub(crate) struct Finding {
     pub(crate) witness: Option<String>,
     pub(crate) tag: Option<Tag>,
     pub(crate) fixes: Vec<LazyFix<Anchor>>,
+    /// Of the findings with this code about this predicate, only a file's first is reported.
+    pub(crate) once_for: Option<PredicateId>,
+    /// The code of a finding at the same place that this one makes needless.
+    pub(crate) replaces: Option<&'static str>,
 }
 
 /// A place, said in a way that edits elsewhere do not change.
@@ -79,6 +83,8 @@ impl Finding {
             witness: None,
             tag: None,
             fixes: Vec::new(),
+            once_for: None,
+            replaces: None,
         }
     }
 

@@ -56,10 +56,20 @@ fn in_program(view: ProgramView<'_>, file: File, pass: Pass) -> Vec<Diagnostic> 
         return Vec::new();
     }
     let (settings, silence) = (file.settings(view.db), Silence::of(view, file));
-    let placed = findings.into_iter().filter_map(|(origin, finding)| {
-        Placer { view, file, origin }.diagnostic(finding, settings)
+    let (mut reported, mut replaced) = (FxHashSet::default(), FxHashSet::default());
+    let placed = findings.into_iter().filter_map(|(origin, mut finding)| {
+        if finding.once_for.take().is_some_and(|id| !reported.insert((finding.code, id))) {
+            return None;
+        }
+        let replaces = finding.replaces;
+        let diagnostic = Placer { view, file, origin }.diagnostic(finding, settings);
+        let diagnostic = diagnostic.filter(|it| !silence.covers(it))?;
+        replaced.extend(replaces.map(|code| (code, diagnostic.range)));
+        Some(diagnostic)
     });
-    placed.filter(|diagnostic| !silence.covers(diagnostic)).collect()
+    let mut diagnostics: Vec<_> = placed.collect();
+    diagnostics.retain(|it| !replaced.contains(&(it.code, it.range)));
+    diagnostics
 }
 
 fn bare(finding: Finding, severity: Severity, Place { file, range }: Place) -> Diagnostic {

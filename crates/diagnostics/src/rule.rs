@@ -81,6 +81,11 @@ impl Rule {
         page
     }
 
+    /// Whether the user has given it a level, in place of the profile's.
+    pub(crate) fn is_set(&self, settings: &Settings) -> bool {
+        settings.rules.contains_key(self.code)
+    }
+
     pub(crate) fn is_on(&self, settings: &Settings) -> bool {
         self.levels.severity(self.code, settings).is_some()
     }

@@ -110,22 +110,22 @@ mod tests {
             "singleton",
             "
 % herbrand: allow(impure, singleton) because it is an exercise
-p(X).
-q(X) :- /* herbrand: allow(singleton) */ true.
-r(X).
-% ^ warning: `X`
+p([X]).
+q([X]) :- /* herbrand: allow(singleton) */ true.
+r([X]).
+%  ^ warning: `X`
 ",
         );
     }
 
     #[test]
     fn a_file_is_silenced_from_anywhere_in_it() {
-        check("singleton", "p(X).\n% herbrand: allow-file(singleton)\nq(X).\n");
+        check("singleton", "p([X]).\n% herbrand: allow-file(singleton)\nq([X]).\n");
     }
 
     #[test]
     fn text_in_quotes_silences_nothing() {
-        check("singleton", "p('% herbrand: allow(singleton)').\nq(X).\n% ^ warning: `X`\n");
+        check("singleton", "p('% herbrand: allow(singleton)').\nq([X]).\n%  ^ warning: `X`\n");
     }
 
     #[test]
@@ -134,10 +134,10 @@ r(X).
             "singleton",
             "
 :- style_check(-singleton).
-p(X).
+p([X]).
 :- style_check(+singleton).
-q(X).
-% ^ warning: `X`
+q([X]).
+%  ^ warning: `X`
 ",
         );
     }

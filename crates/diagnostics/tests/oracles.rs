@@ -5,6 +5,7 @@ use std::{collections::BTreeSet, fs, path::Path, process::Command};
 use fastrand::Rng;
 use herbrand_db::fixture::Fixture;
 use herbrand_diagnostics::{Diagnostic, all};
+use herbrand_settings::{Profile, Settings};
 
 #[test]
 fn singletons_are_those_of_swi_prolog() {
@@ -14,7 +15,8 @@ fn singletons_are_those_of_swi_prolog() {
         _ => format!("p{number}({}) :- {}.\n", variable(&mut rng), body(&mut rng, 3, false)),
     });
     let text: String = clauses.collect();
-    let fixture = Fixture::new(&text);
+    let settings = Settings { profile: Profile::Prolog, ..Settings::default() };
+    let fixture = Fixture::with_settings(&text, settings);
     let ours: BTreeSet<_> = diagnostics(&fixture, "singleton")
         .map(|it| (it.place().line(&fixture.db), text[it.range].to_owned()))
         .collect();

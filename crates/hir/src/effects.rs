@@ -88,6 +88,11 @@ impl Goal<'_> {
         Some(Obstacle::Impure(impurity))
     }
 
+    /// Whether it is there for what it does, as a cut or output is, and so has no formula.
+    pub fn is_procedural(self) -> bool {
+        matches!(self.obstacle(), Some(Obstacle::Impure(_) | Obstacle::Forbidden))
+    }
+
     pub fn own_effects(self) -> Effects {
         if self.is_likely_data() {
             return Effects::empty();

@@ -6,7 +6,7 @@ mod values;
 use herbrand_catalog::{self as catalog, Builtin};
 use herbrand_db::{Db, File, TextRange};
 use herbrand_explain::Notations;
-use herbrand_hir::{Body, Callee, NoModel, Obstacle, Summary, resolve};
+use herbrand_hir::{Body, Callee, NoModel, resolve};
 use herbrand_logic::{
     Clause, Fixity, PredicateId, Program as _, Property, Statement, Term, quote_atom,
 };
@@ -181,10 +181,9 @@ impl Page<'_, '_> {
             self.text.strong("As a clause").block("prolog", &translation);
         }
         let body = Body::of_clause(&self.fragment.view, self.fragment.module(), &clause);
-        if let Some(reason @ NoModel::Goal(_, Obstacle::Impure(_))) =
-            Summary::of([body.root()]).no_model
-        {
-            let reason = reason.into();
+        let procedural = body.goals().find(|goal| goal.is_procedural());
+        if let Some((goal, obstacle)) = procedural.and_then(|it| Some((it, it.obstacle()?))) {
+            let reason = NoModel::Goal(goal.reference(None), obstacle).into();
             let cause = wording::reason(&self.viewer, &reason, clause.variables());
             self.text.paragraph().strong("No formula of logic").words(" · ").prose(&cause);
             self.views = query.map(|it| query_views(self.fragment, it)).unwrap_or_default();

@@ -14,7 +14,7 @@ pub(crate) static RULE: Rule = Rule {
 The cut, tests such as `var/1`, `assert/1` and its kin, `findall/3` and its kin, exceptions, input
 and output all depend on how Prolog searches. So do a lambda, and an if-then-else that takes a value
 from the first answer of its condition. A predicate that uses them, and any that calls it, has no
-least model. Its queries still run, by Prolog's strategy. The first such goal of a clause is
+least model. Its queries still run, by Prolog's strategy. The first such goal of a predicate is
 reported.",
     examples: Some((
         "max(X, Y, X) :- X >= Y, !.\nmax(_, Y, Y).\n",
@@ -44,7 +44,8 @@ fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
         None => "this clause has no logical reading".to_owned(),
     };
     let proviso = if goal.position == Position::Inferred { " once that is run" } else { "" };
-    Some(Finding::new(&RULE, cx.written(place), format!("{cause}, so {outcome}{proviso}.")))
+    let message = format!("{cause}, so {outcome}{proviso}.");
+    Some(Finding { once_for: cx.predicate(), ..Finding::new(&RULE, cx.written(place), message) })
 }
 
 #[cfg(test)]
@@ -54,12 +55,13 @@ mod tests {
     use crate::fixture::{check, check_in};
 
     #[test]
-    fn the_first_impure_goal_of_each_clause() {
+    fn the_first_impure_goal_of_each_predicate() {
         check(
             "impure",
             "
 first(X) :- n(X), !, write(X).
 %                 ^ information: so `first/1` has no least model
+first(X) :- write(X).
 show(L) :- maplist(writeln, L), !.
 %                  ^^^^^^^ information: `writeln/1` does input or output
 word --> [a], { var(_) }.

@@ -47,7 +47,7 @@ mod tests {
     #[test]
     fn a_term_that_is_too_deep_is_no_syntax_error() {
         let text = format!("p({}0{}).\nq(X).\n", "s(".repeat(500_000), ")".repeat(500_000));
-        assert_eq!(codes(&Fixture::new(&text)), ["limit", "non-range-restricted", "singleton"]);
+        assert_eq!(codes(&Fixture::new(&text)), ["limit", "non-range-restricted"]);
     }
 
     #[test]

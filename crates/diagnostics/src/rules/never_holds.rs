@@ -10,11 +10,11 @@ use crate::{
     clause_context::ClauseContext,
     effects,
     eval_context::{Effort, EvalContext, SccContext, open_query},
-    finding::{Anchor, Finding, LazyFix},
+    finding::{Anchor, Change, Finding, LazyFix},
     modes::follow,
     rule::{Check, Levels, Rule},
     rules::loops,
-    spelling::nearest,
+    spelling::{is_likely_typo, nearest},
     usage::{ProgramUsage, is_rewritten},
 };
 
@@ -22,9 +22,11 @@ pub(crate) static RULE: Rule = Rule {
     code: "never-holds",
     summary: "A rule whose body has no true instance.",
     explanation: "\
-Such a rule adds nothing to the model. Often a constant is misspelt, two arguments are swapped, a
-recursion has no base case, `N is N + 1` is taken for an assignment, or the facts do not cover the
-rule yet. The message names the goal that no instance gets past.
+Such a rule adds nothing to the model. The message names the goal that no instance gets past.
+
+It is a warning where a slip is likely: a constant is misspelt, two arguments are swapped, a
+recursion has no base case, `N is N + 1` is taken for an assignment, or no facts could make the body
+true. Otherwise the facts may just not cover the rule yet, and it is information.
 
 It is reported only when proved from complete relations, and only at the root cause: not for the
 rules that call such a rule. Nor is it reported for a body with `fail`, for one that rests on a
@@ -40,6 +42,8 @@ forbids. In a rule that is not pure, only a goal with a misspelt constant is rep
 
 /// The most goals of a body, or rules of a callee, that are tried one by one.
 const FEW: usize = 24;
+/// For a rule that more facts could make hold, with no sign of a slip.
+const UNCOVERED: Levels = Levels::always(Level::Information);
 
 /// The rule that is being checked, with the goals of its conjunction.
 struct Case<'a, 'db> {
@@ -78,6 +82,14 @@ fn reassigned(goal: Goal<'_>) -> Option<Var> {
     value.as_var().filter(|_| is_step)
 }
 
+/// Whether goals that have no answer together call none of the program's predicates, or end by
+/// denying one of themselves.
+fn is_false_on_any_facts(goals: &[Goal<'_>]) -> bool {
+    let denied = goals.last().and_then(|last| last.negated());
+    goals.iter().flat_map(|goal| goal.walk()).all(|goal| goal.predicate().is_none())
+        || goals.iter().any(|goal| Some(goal.term()) == denied.as_ref())
+}
+
 fn check(scc: &SccContext<'_>, earlier: &[Finding]) -> Vec<Finding> {
     let loops = earlier.iter().any(|finding| finding.code == loops::RULE.code);
     let mut findings = Vec::new();
@@ -105,6 +117,7 @@ fn check(scc: &SccContext<'_>, earlier: &[Finding]) -> Vec<Finding> {
         first.message = "This rule never holds, because its recursion has no base case. Add a \
                          clause that does not recurse."
             .to_owned();
+        first.levels = RULE.levels;
         findings.truncate(1);
     }
     findings
@@ -163,7 +176,7 @@ impl<'a, 'db> Case<'a, 'db> {
                 return None;
             }
             let blocker = goal.reference(Some(clause.clone()));
-            Some(self.empty_goal(blocker, goal)).filter(|finding| !finding.fixes.is_empty())
+            Some(self.empty_goal(blocker, goal)).filter(|finding| finding.levels != UNCOVERED)
         })
     }
 
@@ -191,17 +204,75 @@ impl<'a, 'db> Case<'a, 'db> {
         if involved.iter().take(FEW).any(|&goal| self.is_explained(scc, goal)) {
             return None;
         }
-        let blocker = goals[index].reference(Some(clause));
-        let quoted = self.quote(&blocker.goal);
-        if involved.len() == 1 {
-            return Some(self.empty_goal(blocker, goals[index]));
+        let blocker = goals[index].reference(Some(clause.clone()));
+        let mut finding = if involved.len() == 1 {
+            self.empty_goal(blocker, goals[index])
+        } else {
+            let before = Term::conjunction(goals[..index].iter().map(|goal| goal.shown()));
+            let message = format!(
+                "This rule never holds, because {} is false whenever {} is true.",
+                self.quote(&blocker.goal),
+                self.quote(&before)
+            );
+            Finding { levels: UNCOVERED, ..Finding::new(&RULE, Anchor::Goal(blocker), message) }
+        };
+        if finding.levels != UNCOVERED || is_false_on_any_facts(involved) {
+            finding.levels = RULE.levels;
+        } else if let Some((call, left, right)) = self.swapped_arguments(involved) {
+            let (place, mut args) = (call.reference(Some(clause)), call.args().to_vec());
+            args.swap(left, right);
+            let meant = self.quote(&Term::apply(call.term().name()?.clone(), args));
+            finding.message += &format!(" Did you mean {meant}?");
+            let printer = self.eval.printer().named(self.clause.variables()).spaced();
+            let [one, other] =
+                [left, right].map(|at| Change::Replace(printer.print(&call.args()[at])));
+            let fix =
+                LazyFix::new("Swap the arguments", Anchor::Argument(place.clone(), left), other);
+            finding.fixes = vec![fix.and(Anchor::Argument(place, right), one)];
+            finding.levels = RULE.levels;
         }
-        let before = Term::conjunction(goals[..index].iter().map(|goal| goal.shown()));
-        let message = format!(
-            "This rule never holds, because {quoted} is false whenever {} is true.",
-            self.quote(&before)
-        );
-        Some(Finding::new(&RULE, Anchor::Goal(blocker), message))
+        Some(finding)
+    }
+
+    /// A call, and two of its arguments with whose exchange the body would hold. Their columns must
+    /// have no value in common, as `parent/2` holds of somebody either way round.
+    fn swapped_arguments(&self, involved: &[Goal<'a>]) -> Option<(Goal<'a>, usize, usize)> {
+        let module = &self.predicate.id.module;
+        let is_table = |call: &&Goal<'_>| {
+            call.is_written
+                && (2..=4).contains(&call.args().len())
+                && !call.args().iter().any(Term::is_compound)
+                && call
+                    .predicate()
+                    .is_some_and(|it| it.clauses.len() > 1 && it.clauses[0].is_fact())
+        };
+        let calls = involved.iter().rev().filter(is_table).take(4);
+        let mut swaps = calls.flat_map(|&call| {
+            (1..call.args().len())
+                .flat_map(move |right| (0..right).map(move |left| (call, left, right)))
+        });
+        swaps.find(|&(call, left, right)| {
+            let Some(id) = call.name() else { return false };
+            let mut args = call.args().to_vec();
+            args.swap(left, right);
+            let swapped = Term::compound(id.name.clone(), args).qualified(&call.module, module);
+            let goals = self
+                .goals
+                .iter()
+                .map(|it| if it.id == call.id { swapped.clone() } else { it.term_in(module) });
+            let variables = self.body.body.variable_names(self.clause.variables());
+            let body = Query { module: module.clone(), goal: Term::conjunction(goals), variables };
+
+            let column = |at: usize| {
+                id.open_goal().shifted(1 + at as u32 * id.arity).substitute(&mut |var| {
+                    if (var.0 - 1) % id.arity == at as u32 { Term::var(0) } else { Term::Var(var) }
+                })
+            };
+            let in_both = Term::conjunction([column(left), column(right)]).canonical();
+            let count = in_both.variable_bound() as usize;
+            !self.eval.instances(&Term::TRUE, &body, 1, Effort::Low).is_empty()
+                && self.eval.refutes(&open_query(&call.module, in_both, count), Effort::Low)
+        })
     }
 
     /// Whether the fault lies with a rule that the goal calls, or with a singleton in it.
@@ -236,12 +307,16 @@ impl<'a, 'db> Case<'a, 'db> {
             false => format!("This rule never holds, because no instance of {quoted} is true."),
         };
         let mut finding = Finding::new(&RULE, Anchor::Goal(blocker.clone()), cause);
+        finding.levels = UNCOVERED;
         if let Some(callee) = goal.predicate() {
             let here = format!("`{}` is defined here", callee.id);
             finding = finding.related(Anchor::Head(callee.id.clause(0)), here);
         }
         let Some((index, meant)) = self.misspelt_constant(goal) else { return finding };
         finding.message += &format!(" Did you mean `{}`?", quote_atom(&meant));
+        if goal.args()[index].as_atom().is_some_and(|written| is_likely_typo(written, &meant)) {
+            finding.levels = RULE.levels;
+        }
         finding.fixes([LazyFix::respell(Anchor::Argument(blocker, index), &quote_atom(&meant))])
     }
 
@@ -282,8 +357,32 @@ barks(echo).
 show :- pet(X, Cat), Cat \\= dog, pet(X, cta), write(X).
 %                                ^^^^^^^^^^^ warning: Did you mean `cat`?
 noisy(X) :- pet(X, _), barks(X).
+",
+        );
+    }
+
+    #[test]
+    fn only_a_likely_slip_is_a_warning() {
+        check(
+            "never-holds",
+            r"
+pet(rex, dog). pet(tib, cat).
+age(rex, 3).
+parent(ann, bob). parent(bob, cy).
 old(X) :- age(X, N), N > 10, pet(X, _).
-%                    ^^^^^^ warning: `N > 10` is false whenever `age(X, N)` is true
+%                    ^^^^^^ information: `N > 10` is false whenever `age(X, N)` is true
+fish(X) :- pet(X, goldfish).
+%          ^^^^^^^^^^^^^^^^ information: no instance
+heir(X) :- parent(cy, X).
+%          ^^^^^^^^^^^^^ information: no instance
+barks(X) :- pet(dog, X).
+%           ^^^^^^^^^^^ warning: Did you mean `pet(X, dog)`?
+kind(K) :- age(X, _), pet(K, X).
+%                     ^^^^^^^^^ warning: Did you mean `pet(X, K)`?
+four(X) :- age(X, _), 4 = 2 + 2.
+%                     ^^^^^^^^^ warning: is false
+odd(X) :- pet(X, dog), \+ pet(X, dog).
+%                      ^^^^^^^^^^^^^^ warning: whenever
 ",
         );
     }
@@ -296,7 +395,6 @@ size([_|T], s(N)) :- size(T, N).
 %                    ^^^^^^^^^^ warning: no base case
 edge(a, b). edge(b, c).
 path(X, Y) :- edge(X, Y), edge(Y, X).
-%                         ^^^^^^^^^^ warning: false whenever
 path(X, Z) :- edge(X, Y), path(Y, Z).
 ",
         );

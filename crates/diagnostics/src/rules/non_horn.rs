@@ -1,5 +1,6 @@
+use herbrand_catalog::Impurity;
 use herbrand_explain::Notations;
-use herbrand_hir::{GoalKind, Negation, Position};
+use herbrand_hir::{Goal, GoalKind, Negation, Obstacle, Position};
 use herbrand_logic::{Clause, Statement, Subterms};
 use herbrand_settings::Level;
 
@@ -19,7 +20,9 @@ of Horn clauses are sure to have a least model.
 A head with `;` is an error: Prolog refuses it, and its predicates have no least model. A body with
 `\\+`, `not/1`, `->` or `forall/2` is a warning (an error in the profile `datalog`, off in `prolog`):
 Prolog runs it, and Herbrand gives it the perfect or the well-founded model, but a new fact can now
-make a conclusion false. A body with `;` is still Horn, and so is one with `\\=`.",
+make a conclusion false. A body with `;` is still Horn, and so is one with `\\=`. Nor is a negation or
+a condition reported that calls only built-ins, such as `\\+ member(X, Seen)` or `N > 0 -> …`: no
+fact of the program can change it.",
     examples: Some((
         "bird(pip).\nbird(waddle).\npenguin(waddle).\nflies(X) :- bird(X), \\+ penguin(X).\n",
         "bird(pip, sparrow).\nbird(waddle, penguin).\nflies(X) :- bird(X, Kind), Kind \\= penguin.\n",
@@ -35,7 +38,7 @@ fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
         Statement::Disjunctive(clause) => {
             let message = format!(
                 "A head with `;` is not Horn, and Prolog refuses it{}. Give each clause one head.",
-                as_literals(cx, clause)
+                most_positive(cx, clause).map(reading).unwrap_or_default()
             );
             Some(Finding::new(&RULE, cx.head?, message))
         }
@@ -48,7 +51,14 @@ fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
 fn in_body(cx: &ClauseContext<'_>, clause: &Clause) -> Option<Finding> {
     IN_BODY.severity(RULE.code, cx.settings)?;
     let mut goals = cx.body()?.walk().filter(|goal| goal.position == Position::Direct);
-    let first = goals.find(|goal| matches!(goal.kind, GoalKind::Not(_) | GoalKind::If { .. }))?;
+    let negates = |goal: &Goal<'_>| matches!(goal.kind, GoalKind::Not(_) | GoalKind::If { .. });
+    let first = goals.find(|goal| negates(goal) && !is_fixed(goal.part(0)))?;
+    let disjunction = most_positive(cx, clause);
+    let looks_horn = disjunction.as_ref().is_some_and(|(positive, _)| *positive < 2);
+    // `false :- p(X), \+ q(X)` is the Horn clause `q(X) ∨ ¬p(X)`.
+    if looks_horn && matches!(cx.statement, Statement::Constraint(_)) {
+        return None;
+    }
     let written = cx.written(first);
     let (what, range) = match first.kind {
         GoalKind::If { is_soft, .. } => {
@@ -63,27 +73,41 @@ fn in_body(cx: &ClauseContext<'_>, clause: &Clause) -> Option<Finding> {
         }
         _ => ("Negation".to_owned(), written.range()),
     };
+    let verdict = match disjunction {
+        _ if looks_horn => "holds for lack of a proof".to_owned(),
+        _ => format!("is outside Horn logic{}", disjunction.map(reading).unwrap_or_default()),
+    };
     let message = format!(
-        "{what} is outside Horn logic{}. Prolog runs it, but adding a fact can then take a \
-         conclusion away.",
-        as_literals(cx, clause)
+        "{what} {verdict}. Prolog runs it, but adding a fact can then take a conclusion away."
     );
     Some(Finding { levels: IN_BODY, ..Finding::new(&RULE, range, message) })
 }
 
-/// The end of a sentence that shows the clause as a disjunction, unless it is too large.
-fn as_literals(cx: &ClauseContext<'_>, clause: &Clause) -> String {
-    let notations = Notations::of(&cx.program, &cx.scope.module, clause);
-    let form = notations.map(|notations| notations.clausal_form());
-    let Some(disjunction) = form.as_ref().and_then(|it| it.most_positive()) else {
-        return String::new();
-    };
-    match (disjunction.positive, &disjunction.text) {
-        (_, text) if text.len() > 400 => String::new(),
-        (0, text) => format!(": the clause reads `{text}`"),
-        (1, text) => format!(": the clause reads `{text}`, with 1 positive literal"),
-        (count, text) => format!(": the clause reads `{text}`, with {count} positive literals"),
+/// Whether a goal calls only built-ins that do not look at the program.
+fn is_fixed(goal: Goal<'_>) -> bool {
+    goal.walk().all(|goal| {
+        goal.kind != GoalKind::Dynamic
+            && (goal.callee.is_none() || goal.builtin().is_some())
+            && goal.obstacle() != Some(Obstacle::Impure(Impurity::Database))
+    })
+}
+
+/// The disjunction of the clause that has most positive literals, with their number. A clause with
+/// a cut or output has none.
+fn most_positive(cx: &ClauseContext<'_>, clause: &Clause) -> Option<(usize, String)> {
+    if cx.body_as_written().is_some_and(|body| body.walk().any(Goal::is_procedural)) {
+        return None;
     }
+    let form = Notations::of(&cx.program, &cx.scope.module, clause)?.clausal_form();
+    form.most_positive().map(|it| (it.positive, it.text.clone()))
+}
+
+/// The end of a sentence that shows why a clause is not Horn, unless that is too long.
+fn reading((positive, text): (usize, String)) -> String {
+    if positive < 2 || text.len() > 400 {
+        return String::new();
+    }
+    format!(": the clause reads `{text}`, with {positive} positive literals")
 }
 
 #[cfg(test)]
@@ -107,6 +131,22 @@ u :- forall(p(X), q(X)).
 %    ^^^^^^^^^^^^^^^^^^ warning: double negation
 v(X) :- p(X) ; q(X), X \= a.
 :- \+ p(a).
+",
+        );
+    }
+
+    #[test]
+    fn tests_of_built_ins_are_horn() {
+        check(
+            "non-horn",
+            r"
+sign(N, S) :- ( N < 0 -> S = minus ; S = plus ).
+new(X, Seen) :- \+ member(X, Seen), \+ X = start.
+false :- p(X), \+ q(X).
+some(L) :- \+ L = [], \+ maplist(p, L).
+%                     ^^^^^^^^^^^^^^^^ warning: Negation
+say(X) :- \+ quiet(X), write(X), !.
+%         ^^^^^^^^^^^ warning: outside Horn logic. Prolog
 ",
         );
     }

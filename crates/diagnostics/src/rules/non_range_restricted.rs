@@ -20,18 +20,24 @@ Such a clause holds for every term in that place, so its facts cannot be listed.
 binds its variables, and `=` and `is` pass bindings on, in whatever order they are written. `\\+`,
 `\\=`, `dif/2` and comparisons bind nothing. Each branch of `;` must bind the variable.
 
-It is only a hint where the argument is plainly meant as input: the variable starts with `_`, is
-repeated in the head, feeds arithmetic or a comparison, or is bound once such inputs are; or the
-predicate works on compound terms. `member/2` and `same(X, X).` are good Prolog.",
+Nothing is reported where the argument is plainly meant as input: the variable starts with `_`, is
+repeated in the head, is equated with another variable of the head, feeds arithmetic, a comparison or
+the condition of `->`, is used in a clause with a cut or output, or is bound once such inputs are; or
+the predicate works on compound terms. `member/2` and `same(X, X).` are good Prolog, and the hover
+shows their modes. The profile `datalog` reports these too, and so does any level that you set for
+this rule.
+
+A variable that is also a singleton gets this diagnostic alone, with the fixes of `singleton`, unless
+you set a level for either rule.",
     examples: Some((
         "person(ann).\nperson(bob).\nmarried(ann).\nsingle(X) :- \\+ married(X).\n",
         "person(ann).\nperson(bob).\nmarried(ann).\nsingle(X) :- person(X), \\+ married(X).\n",
     )),
     levels: Levels::of_purity(Level::Warning),
-    checks: &[Check::Sentence(|cx| check(cx).into_iter().collect())],
+    checks: &[Check::Sentence(|cx| check(cx).unwrap_or_default())],
 };
 
-fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
+fn check(cx: &ClauseContext<'_>) -> Option<Vec<Finding>> {
     if !cx.is_plain || matches!(cx.statement, Statement::Directive(_)) {
         return None;
     }
@@ -47,16 +53,43 @@ fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
         return None;
     }
     if cx.settings.profile == Profile::Datalog {
-        return finding(cx, &unbound, false);
+        return Some(vec![finding(cx, &unbound, false)?]);
+    }
+    let reports_inputs = RULE.is_set(cx.settings);
+    let is_on_compounds = works_on_compounds(cx);
+    if is_on_compounds && !reports_inputs {
+        return None;
     }
     let misspelt = singleton::misspelt(cx);
     unbound.variables.retain(|var| !misspelt.contains(var));
-    if works_on_compounds(cx) {
-        return finding(cx, &unbound, true);
+    let mut inputs = inputs(cx, head.term);
+    if !reports_inputs {
+        inputs.extend(likely_inputs(cx));
     }
-    let inputs = inputs(cx, head.term);
     let culprits = find_unbound(cx, &inputs, unbound.variables.iter().copied().collect());
-    finding(cx, &culprits, false).or_else(|| finding(cx, &unbound, true))
+    if reports_inputs {
+        let slip = finding(cx, &culprits, false).filter(|_| !is_on_compounds);
+        return Some(vec![slip.or_else(|| finding(cx, &unbound, true))?]);
+    }
+    Some(with_singletons(cx, culprits))
+}
+
+/// One finding for each singleton, which takes the place of that rule's, and one for the rest.
+fn with_singletons(cx: &ClauseContext<'_>, mut culprits: Unbound) -> Vec<Finding> {
+    let (mut findings, given) = (Vec::new(), culprits.given.clone());
+    if !singleton::RULE.is_set(cx.settings) {
+        culprits.variables.retain(|&var| {
+            let Some(fixes) = singleton::fixes_if_alone(cx, var) else { return true };
+            let alone = Unbound { variables: FxIndexSet::from_iter([var]), given: given.clone() };
+            findings.extend(finding(cx, &alone, false).map(|mut finding| {
+                finding.message += " If it is a constant, start it with a small letter.";
+                Finding { replaces: Some(singleton::RULE.code), ..finding.fixes(fixes) }
+            }));
+            false
+        });
+    }
+    findings.extend(finding(cx, &culprits, false));
+    findings
 }
 
 struct Unbound {
@@ -96,6 +129,23 @@ fn inputs(cx: &ClauseContext<'_>, head: &Term) -> Vec<Var> {
     let goals = cx.body().into_iter().flat_map(|body| body.walk_where(|it| !is_negation(it)));
     for goal in goals.filter(|&it| is_negation(it)).flat_map(Goal::walk) {
         if goal.callee.as_ref().is_some_and(takes_compounds) {
+            inputs.extend(goal.term().occurrences());
+        }
+    }
+    inputs
+}
+
+/// More such variables, which count only by default.
+fn likely_inputs(cx: &ClauseContext<'_>) -> Vec<Var> {
+    let (Some(body), mut inputs) = (cx.body(), Vec::new()) else { return Vec::new() };
+    // With a cut or output, a clause is written for the calls that it gets.
+    if body.walk().any(Goal::is_procedural) {
+        return body.term().occurrences().collect();
+    }
+    for goal in body.walk() {
+        let in_head = |side: &Term| side.as_var().is_some_and(|var| cx.is_in_head(var));
+        let equates = matches!(goal.args(), [left, right] if left != right && in_head(left) && in_head(right));
+        if goal.is_condition() || equates && goal.builtin_name() == "=" {
             inputs.extend(goal.term().occurrences());
         }
     }
@@ -156,9 +206,6 @@ fn finding(cx: &ClauseContext<'_>, unbound: &Unbound, is_input: bool) -> Option<
         "{subject} {names}, so the {clause} holds for every term in {places}{proviso}. {advice}"
     );
     let mut finding = Finding::new(&RULE, place, message);
-    if is_input {
-        finding.levels = Levels::of_purity(Level::Hint);
-    }
     if let Some(branch) = branch {
         finding = finding.related(branch, format!("`{}` stays unbound here", cx.name(first)));
     }
@@ -171,9 +218,13 @@ fn mentions(goal: Goal<'_>, var: Var) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use herbrand_settings::Profile;
+    use herbrand_db::fixture::Fixture;
+    use herbrand_settings::{Level, Profile, Settings};
 
-    use crate::fixture::{check, check_in};
+    use crate::{
+        all,
+        fixture::{check, check_all, check_fix, check_in},
+    };
 
     #[test]
     fn what_binds_and_what_does_not() {
@@ -197,25 +248,43 @@ sure(X) :- ( base(1) -> X = a ; throw(oops) ).
     }
 
     #[test]
-    fn inputs_are_hints() {
+    fn inputs_draw_nothing() {
         check(
             "non-range-restricted",
             r"
 same(X, X).
-%    ^ hint: if the caller supplies it
 any(_Thing).
-%   ^^^^^^ hint: `_Thing`
 square(X, Y) :- Y is X * X.
-%      ^ hint: `X` and `Y`
 size([], 0).
 size([Item|T], s(N)) :- size(T, N).
-%     ^^^^ hint: `Item`
 absent(X, L) :- \+ member(X, L).
-%      ^ hint: `X` and `L`
+pick(N, W, O) :- ( N > 0 -> O = W ; O = none ).
+differ(X, Y) :- ( X = Y, !, fail ; true ).
 mixed(X, Y) :- X > 0.
 %        ^ warning: bind `Y`, so
 ",
         );
+    }
+
+    #[test]
+    fn a_singleton_is_one_diagnostic_with_its_fixes() {
+        check_all("q(a).\np(X, Y) :- q(X).\n%    ^ warning: does not bind `Y`\n");
+        check_all("p(X, Y).\n% ^ warning: binds `X`\n%    ^ warning: binds `Y`\n");
+        check_fix("non-range-restricted", "male(Tom).", "male(tom).");
+        check_all("% herbrand: allow(non-range-restricted)\np(X).\n% ^ warning: only once\n");
+    }
+
+    #[test]
+    fn a_level_that_is_set_reports_all() {
+        let codes = |rule: &str, text| {
+            let rules = [(rule.to_owned(), Level::Warning)].into();
+            let fixture = Fixture::with_settings(text, Settings { rules, ..Settings::default() });
+            all(&fixture.db, fixture.files[0]).iter().map(|it| it.code).collect::<Vec<_>>()
+        };
+        assert_eq!(codes("non-range-restricted", "same(X, X)."), ["non-range-restricted"]);
+        for rule in ["non-range-restricted", "singleton"] {
+            assert_eq!(codes(rule, "likes(X, pizza)."), ["non-range-restricted", "singleton"]);
+        }
     }
 
     #[test]

@@ -26,7 +26,8 @@ constant with a capital letter. If its value does not matter, write `_`, or a na
 
 As in SWI-Prolog, a variable is also reported if it stands alone in a branch of `;` and is not used
 after it, or first stands alone under `\\+`; and so is a name such as `_Rest` that is used twice.
-The variables of a `?-` query are its answers, and are never reported.",
+The variables of a `?-` query are its answers, and are never reported. Where
+`non-range-restricted` reports the same variable, that diagnostic carries these fixes.",
     examples: Some((
         "owns(kim, kite).\nhas_toy(Child) :- owns(Chlid, _).\n",
         "owns(kim, kite).\nhas_toy(Child) :- owns(Child, _).\n",
@@ -56,11 +57,18 @@ pub(crate) fn misspelt(cx: &ClauseContext<'_>) -> FxHashSet<Var> {
     pairs.flatten().collect()
 }
 
+/// The fixes for a variable that this rule reports as used only once, if it does.
+pub(crate) fn fixes_if_alone(cx: &ClauseContext<'_>, var: Var) -> Option<Vec<LazyFix<Anchor>>> {
+    if is_crowded(cx) || is_quoted(cx) || naming(cx.name(var)) != Naming::Ordinary {
+        return None;
+    }
+    let places = places(cx);
+    (places[var.index()].len() == 1).then(|| fixes(cx, &places, var))
+}
+
 fn check(cx: &ClauseContext<'_>) -> Vec<Finding> {
-    // A quasi quotation uses variables in its own syntax.
-    let is_quoted = || cx.source(cx.root.range()).contains("{|");
     let is_invalid = matches!(cx.statement, Statement::Invalid(_));
-    if cx.variables.is_empty() || is_invalid || is_query(cx) || is_quoted() {
+    if cx.variables.is_empty() || is_invalid || is_query(cx) || is_quoted(cx) {
         return Vec::new();
     }
     let (places, usages) = (places(cx), branches::usages(cx));
@@ -184,6 +192,11 @@ fn underscore(cx: &ClauseContext<'_>, var: Var, place: TextRange) -> LazyFix<Anc
     LazyFix::respell(place, if is_fit { &marked } else { "_" })
 }
 
+/// A quasi quotation uses variables in its own syntax.
+fn is_quoted(cx: &ClauseContext<'_>) -> bool {
+    cx.source(cx.root.range()).contains("{|")
+}
+
 fn is_query(cx: &ClauseContext<'_>) -> bool {
     cx.root.term.is("?-", 1)
 }
@@ -246,9 +259,9 @@ mod tests {
         check(
             "singleton",
             "
-p(Alone, _Marked, __marked, _1, _, _small).
-% ^^^^^ warning: `Alone` is used only once
-%                                  ^^^^^^ warning: `_small`
+p([Alone], _Marked, __marked, _1, _, _small).
+%  ^^^^^ warning: `Alone` is used only once
+%                                    ^^^^^^ warning: `_small`
 q(_Twice, _Twice, _2, _2).
 %         ^^^^^^ warning: more than once
 r([Row|Rows]) :- r(Rows).
@@ -290,15 +303,15 @@ more(N) :- owns(_, Count), Count > 0, N is Cuont + 1.
 
     #[test]
     fn an_underscore_captures_no_other_variable() {
-        check_fix("singleton", "p(X).", "p(_X).");
-        check_fix("singleton", "p(X, _X).", "p(_, _X).");
+        check_fix("non-range-restricted", "p(X).", "p(_X).");
+        check_fix("non-range-restricted", "p(X, _X).", "p(_, _X).");
     }
 
     #[test]
     fn a_capitalised_name_becomes_a_constant() {
-        check_fix("singleton", "male(Tom).", "male(tom).");
+        check_fix("non-range-restricted", "male(Tom).", "male(tom).");
         check_fix("singleton", "q(ann). p :- q(Ann).", "q(ann). p :- q(ann).");
-        check_fix("singleton", "in(USA).", "in(usa).");
+        check_fix("non-range-restricted", "in(USA).", "in(usa).");
         check_fix("singleton", "p(X) :- X = Table, q.", "p(X) :- X = (table), q.");
     }
 
