@@ -73,6 +73,14 @@ pub enum Impurity {
     AllSolutions,
     InputOutput,
     Exception,
+    /// An aggregate over a predicate that depends on the aggregate in turn.
+    RecursiveAggregate,
+    /// An aggregate has met a solution that is not ground, or is not simply true.
+    OpenSolution,
+    /// What a table with a mode keeps depends on which value is found first.
+    NotMonotone,
+    /// `max(Value, Witness)` or its like has several witnesses to choose from.
+    Tie,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -226,6 +234,10 @@ impl Impurity {
             Impurity::AllSolutions => "collects the answers of a search",
             Impurity::InputOutput => "does input or output",
             Impurity::Exception => "raises or catches an exception",
+            Impurity::RecursiveAggregate => "collects the answers of a goal that depends on it",
+            Impurity::OpenSolution => "meets an answer that is not a ground fact",
+            Impurity::NotMonotone => "has a best value that follows only from a worse one",
+            Impurity::Tie => "has a tie, which the order of Prolog's search decides",
         }
     }
 }

@@ -15,6 +15,9 @@ bitflags::bitflags! {
         /// A text conversion gave a string, a list or the text of a number, where it would also
         /// accept an atom or a number.
         const MADE_TEXT = 1 << 3;
+        /// It rests on an aggregate or on a condition that gives values. Prolog finds those by the
+        /// order and the number of proofs, and may answer otherwise.
+        const COLLECTED = 1 << 4;
         /// There may be true instances that are not listed, as they spell some text another way.
         const SPELLINGS = Caveats::MADE_ATOM.bits() | Caveats::MADE_TEXT.bits();
     }
@@ -29,5 +32,6 @@ impl Caveats {
 impl From<Effects> for Caveats {
     fn from(effects: Effects) -> Caveats {
         Caveats::DYNAMIC.when(effects.contains(Effects::DYNAMIC))
+            | Caveats::COLLECTED.when(effects.contains(Effects::COLLECTS))
     }
 }

@@ -77,7 +77,7 @@ struct Component<'a> {
     lacks: Option<PredicateId>,
     /// The lower predicates that the members call.
     callees: FxIndexSet<PredicateId>,
-    /// The members themselves have a negation or an if-then-else.
+    /// The members themselves have [`Effects::NEGATION`].
     has_negation: bool,
     unlisted_below: u8,
     /// A broken clause, here or below.
@@ -102,6 +102,13 @@ impl<'a> Component<'a> {
         let mut is_recursive = false;
         for member in members {
             is_recursive |= callees.swap_remove(&member.id);
+        }
+        if is_recursive && refusal.is_none() && effects.contains(Effects::COLLECTS) {
+            let ids: FxHashSet<_> = members.iter().map(|member| &member.id).collect();
+            refusal = members.iter().find_map(|member| {
+                let lowered = context.program.lowered(member);
+                lowered.aggregate_over(&member.id, |id| ids.contains(id)).map(Reason::from)
+            });
         }
         let (mut unlisted_below, mut caveats) = (0, Caveats::empty());
         let mut gap = members.iter().find_map(|member| broken_clause(member));

@@ -1,7 +1,7 @@
 //! When a goal must be delayed, for every search that does not run goals in their written order.
 
 use herbrand_catalog::{Builtin, Meaning};
-use herbrand_hir::{Goal, GoalKind};
+use herbrand_hir::{Aggregate, Goal, GoalKind};
 use herbrand_logic::Term;
 
 /// What a goal waits for. It speaks of the arguments of the term that [`Delay::of`] gives with it.
@@ -17,14 +17,20 @@ pub enum Delay {
 
 impl Delay {
     /// For a built-in the term is the goal itself. For a control construct it holds the variables
-    /// that the construct shares, and those that it waits for come first.
+    /// that the construct shares, and those that it waits for come first. For an
+    /// aggregate it holds the inputs, the groups and the result.
     pub fn of(goal: Goal<'_>) -> (Delay, Term) {
+        if let Some(Aggregate { inputs, groups, result, .. }) = goal.aggregate() {
+            let variables = inputs.iter().chain(&groups).map(|&var| Term::Var(var));
+            return (Delay::Ground(inputs.len()), Term::apply("part", variables.chain([result])));
+        }
         let (tested, is_control) = match goal.kind {
             GoalKind::Not(_) => return Delay::of_negation(goal),
             GoalKind::NotUnifiable if goal.has_local_variables() => {
                 return Delay::of_negation(goal);
             }
-            GoalKind::If { .. } => (goal.part(0).shared_variables(), true),
+            GoalKind::If { .. } => (goal.part(0).inputs(), true),
+            _ if goal.is_once() => (goal.part(0).inputs(), true),
             kind => (Default::default(), matches!(kind, GoalKind::And | GoalKind::Or)),
         };
         if is_control {
@@ -39,7 +45,7 @@ impl Delay {
 
     /// As [`Delay::of`], for a negation or for the condition that an else-branch negates.
     pub fn of_negation(goal: Goal<'_>) -> (Delay, Term) {
-        let variables = goal.shared_variables();
+        let variables = goal.inputs();
         (Delay::Ground(variables.len()), tuple(variables))
     }
 

@@ -6,6 +6,7 @@
 pub mod prolog;
 
 mod agenda;
+mod aggregate;
 mod answers;
 mod arithmetic;
 mod bottom_up;

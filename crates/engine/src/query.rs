@@ -5,37 +5,70 @@ use herbrand_hir::{Body, Effects, Goal, Reach, Summary, defined};
 use herbrand_logic::{Clause, GoalRef, Predicate, PredicateId, Query, Term};
 
 use crate::{
-    Answer, Answers, Context, Ending, Limit, Reason, Strategy,
+    Answer, Answers, Caveats, Context, Ending, Limit, Reason, Strategy,
     component::Uncut,
     model::KEPT_OF_UNFINISHED,
     prolog,
     tabling::{Materialized, SearchInput, Solutions, TabledSearch},
 };
 
-/// With no strategy given, it is `logic` where the goal has a model, else `prolog`.
+/// With no strategy given, it is `logic` where the goal has a model, else `prolog`. But a goal that
+/// collects solutions is taken to be written for Prolog, if Prolog's search for it ends.
 pub fn solve(context: Context<'_>, query: &Query, strategy: Option<Strategy>) -> Answers {
     if strategy == Some(Strategy::Prolog) {
         return prolog::solve(context, query);
     }
-    let answers = solve_by_logic(Context { models: &Uncut(context.models), ..context }, query);
+    let mut summary = Summary::of([Body::of_query(context.program, query).root()]);
+    // The query is not recursive, so what it builds itself cannot make it endless.
+    summary.effects -= Effects::BUILDS_TERMS;
+    let reach = Reach::of(context.program, &summary);
+    let by_logic = || {
+        let context = Context { models: &Uncut(context.models), ..context };
+        solve_by_logic(context, query, &summary, &reach)
+    };
+    if strategy.is_some() {
+        return by_logic();
+    }
+    if reach.effects.contains(Effects::COLLECTS) {
+        return unless_unfinished(prolog::solve(context, query), by_logic);
+    }
+    let answers = by_logic();
     let has_no_model = match &answers.ending {
         Ending::Refused(_) => true,
         Ending::Partial(Reason::Unbound(culprit)) => inspects_variables(context, query, culprit),
         _ => false,
     };
-    if strategy.is_none() && has_no_model { prolog::solve(context, query) } else { answers }
+    if has_no_model {
+        prolog::solve(context, query)
+    } else if answers.caveats.contains(Caveats::COLLECTED) {
+        // Only a goal that was built at run time has shown this.
+        unless_unfinished(prolog::solve(context, query), || answers)
+    } else {
+        answers
+    }
+}
+
+/// Prolog's answers, unless its search did not end and the model has them all.
+fn unless_unfinished(prolog: Answers, by_logic: impl FnOnce() -> Answers) -> Answers {
+    let is_unfinished = prolog.ending.is_endless()
+        || matches!(prolog.ending, Ending::Partial(Reason::Limit(Limit::Steps(_) | Limit::Memory(_))));
+    if !is_unfinished {
+        return prolog;
+    }
+    let logic = by_logic();
+    let steps = prolog.steps.saturating_add(logic.steps);
+    let is_better = logic.ending == Ending::Complete
+        || prolog.answers.is_empty() && !logic.answers.is_empty();
+    Answers { steps, ..if is_better { logic } else { prolog } }
 }
 
 /// A table of so many facts is read through its model, whose indexes outlive the query.
 const MANY_FACTS: usize = 256;
 
-fn solve_by_logic(context: Context<'_>, query: &Query) -> Answers {
-    let mut summary = Summary::of([Body::of_query(context.program, query).root()]);
-    // The query is not recursive, so what it builds itself cannot make it endless.
-    summary.effects -= Effects::BUILDS_TERMS;
-    let Reach { effects, no_model, .. } = Reach::of(context.program, &summary);
-    let solutions = match no_model {
-        Some(reason) => Solutions::none(Ending::Refused(reason.into())),
+fn solve_by_logic(context: Context<'_>, query: &Query, summary: &Summary, reach: &Reach) -> Answers {
+    let effects = reach.effects;
+    let solutions = match &reach.no_model {
+        Some(reason) => Solutions::none(Ending::Refused(reason.clone().into())),
         None => search(context, query, effects, &Vec::from_iter(summary.callees())),
     };
     let answers = |rows: Vec<Vec<Term>>| {

@@ -42,7 +42,7 @@ struct Named {
 pub fn clark(context: Context<'_>, only: Option<Vec<PredicateId>>) -> Completion {
     let program = context.program;
     let all = || Signature::of(program, &own_predicates(program)).predicates.into_iter().collect();
-    let mut no_models = DependencyGraph::of(program).no_models(program);
+    let mut no_models = DependencyGraph::of(program).no_formulas(program);
     let mut completion = Completion {
         definitions: Vec::new(),
         left_out: Vec::new(),

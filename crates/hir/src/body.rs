@@ -36,6 +36,10 @@ pub struct GoalData {
     pub position: Position,
     /// It stands under a negation, or in the condition of an if-then-else.
     pub is_negative: bool,
+    /// It stands in the goal of an aggregate.
+    pub is_aggregated: bool,
+    /// It is passed to a predicate or stands in a lambda, so to the body it is only data.
+    pub(crate) is_argument: bool,
     /// The source spells its name. That is not so for the `=` that a grammar rule's terminals
     /// become, or for the inner negation of `forall/2`.
     pub is_written: bool,
@@ -58,7 +62,7 @@ pub enum GoalKind {
     If {
         /// It is written `*->`.
         is_soft: bool,
-        /// The condition gives a value that other goals use, so only its first answer counts.
+        /// The condition gives values that other goals use: its [`Goal::outputs`].
         commits: bool,
     },
     /// The goal that must have no answer.
@@ -238,6 +242,16 @@ impl<'b> Goal<'b> {
         })
     }
 
+    /// Whether it is `once/1`, whose part is its goal.
+    pub fn is_once(self) -> bool {
+        self.builtin_name() == "once" && self.parts.len() == 1
+    }
+
+    /// Whether Prolog takes only the first solution of its first part.
+    pub fn takes_first_solution(self) -> bool {
+        self.is_once() || matches!(self.kind, GoalKind::If { is_soft: false, .. })
+    }
+
     /// The goal that has no answer if this one holds, where this is a negation or `\=`.
     pub fn negated(self) -> Option<Term> {
         match self.kind {
@@ -249,8 +263,8 @@ impl<'b> Goal<'b> {
 
     /// Its variables that are not local to it, as they first occur.
     ///
-    /// A variable is local to a negation, a condition or a disjunction if no goal outside could
-    /// give it a value or use one. A plain call has no local variables.
+    /// A variable is local to a negation, an aggregate, a condition or a disjunction if no goal
+    /// outside could give it a value or use one. A plain call has no local variables.
     pub fn shared_variables(self) -> FxIndexSet<Var> {
         self.term.occurrences().filter(|&var| self.is_shared(var)).collect()
     }

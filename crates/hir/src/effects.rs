@@ -25,7 +25,7 @@ bitflags::bitflags! {
         const MAY_BE_INFINITE = 1 << 6;
         /// It reaches a recursive predicate, of the program or of the library.
         const RECURSIVE = 1 << 7;
-        /// It has a negation or an if-then-else.
+        /// It has a negation, an if-then-else or an aggregate: more facts below may mean fewer here.
         const NEGATION = 1 << 8;
         /// It has `\=` or `\==`, which Prolog decides on whatever is bound when they run.
         const DISEQUALITY = 1 << 9;
@@ -37,6 +37,11 @@ bitflags::bitflags! {
         const MAY_PRUNE = 1 << 12;
         /// Prolog's search may leave the SLD tree in another way: by an error, or by a table.
         const MAY_ABORT = 1 << 13;
+        /// It needs all the solutions of a goal at once: for an aggregate, or to see that a condition
+        /// has only one. Whether it has a model shows only when it is evaluated.
+        const COLLECTS = 1 << 14;
+        /// It calls a predicate whose table keeps only the least or the greatest value.
+        const MODED = 1 << 15;
         /// It calls a text conversion, which accepts more spellings of its result than it gives.
         const CONVERTS_TEXT = 1 << 24;
         /// It does input or output, or calls something else that is there for its side effect.
@@ -70,7 +75,22 @@ impl Effects {
 }
 
 impl Goal<'_> {
+    /// Why it certainly keeps its clause from having a model.
     pub fn obstacle(self) -> Option<Obstacle> {
+        self.no_formula().filter(|_| !self.collects())
+    }
+
+    /// See [`Effects::COLLECTS`].
+    pub fn collects(self) -> bool {
+        match self.kind {
+            GoalKind::If { commits, .. } => commits,
+            GoalKind::Aggregate { .. } => self.body.scopes.is_logical(self.id),
+            _ => self.is_once() && !self.is_argument,
+        }
+    }
+
+    /// Why it cannot be written as a first-order formula.
+    pub fn no_formula(self) -> Option<Obstacle> {
         let impurity = match (self.kind, &self.callee) {
             (GoalKind::Cut | GoalKind::If { commits: true, .. }, _) => Impurity::Cut,
             // A lambda is copied before each call, so its meaning depends on what is bound by then.
@@ -116,7 +136,10 @@ impl Goal<'_> {
             }
             (_, Some(Callee::Unread(_)) | None) => Effects::MAY_ABORT,
         };
-        effects.set(Effects::IMPURE, self.obstacle().is_some());
+        effects.set(Effects::IMPURE, self.no_formula().is_some());
+        if self.collects() {
+            effects |= Effects::COLLECTS | Effects::NEGATION;
+        }
         effects
     }
 

@@ -24,8 +24,17 @@ pub struct Edge {
     pub from: usize,
     pub to: usize,
     pub is_negative: bool,
+    /// See [`Dependency::is_aggregated`].
+    pub is_aggregated: bool,
     /// See [`Dependency::is_inferred`].
     pub is_inferred: bool,
+}
+
+impl Edge {
+    /// Whether the caller needs the callee's whole relation, as a negation and an aggregate do.
+    pub fn is_strict(&self) -> bool {
+        self.is_negative || self.is_aggregated
+    }
 }
 
 impl DependencyGraph {
@@ -57,12 +66,12 @@ impl DependencyGraph {
         while let Some((id, &is_defined)) = nodes.get_index(from) {
             let own = is_defined.then(|| dependencies(from, id));
             for dependency in own.iter().flat_map(AsRef::as_ref) {
-                let Dependency { ref predicate, is_defined, is_negative, is_inferred } =
+                let Dependency { ref predicate, is_defined, is_negative, is_aggregated, is_inferred } =
                     *dependency;
                 let to = nodes.insert_full(predicate.clone(), is_defined).0;
                 // What is both called and passed on has one edge for each sign.
-                let edge = edges.entry((from, to, is_negative));
-                edge.or_insert(Edge { from, to, is_negative, is_inferred }).is_inferred &=
+                let edge = edges.entry((from, to, is_negative, is_aggregated));
+                edge.or_insert(Edge { from, to, is_negative, is_aggregated, is_inferred }).is_inferred &=
                     is_inferred;
             }
             from += 1;
@@ -102,15 +111,15 @@ impl DependencyGraph {
         self.edges.iter().filter(|edge| edge.is_negative && self.is_on_cycle(edge))
     }
 
-    /// For each component, the most negative edges between components on a path from it. In a
+    /// For each component, the most strict edges between components on a path from it. In a
     /// stratified program this is the lowest stratum that it can have, from 0.
     pub fn strata(&self) -> Vec<usize> {
-        self.longest_paths(|edge| usize::from(edge.is_negative))
+        self.longest_paths(|edge| usize::from(edge.is_strict()))
     }
 
-    /// The nodes of each stratum, lowest first. `None` if there is recursion through negation.
+    /// The nodes of each stratum, lowest first. `None` if a strict edge lies on a cycle.
     pub fn stratification(&self) -> Option<Vec<Vec<usize>>> {
-        if self.negative_cycles().next().is_some() {
+        if self.edges.iter().any(|edge| edge.is_strict() && self.is_on_cycle(edge)) {
             return None;
         }
         let levels = self.strata();
@@ -140,12 +149,41 @@ impl DependencyGraph {
         values
     }
 
+    /// The predicates that aggregate over their own component, each with that aggregate.
+    pub fn recursive_aggregates<'a>(
+        &'a self,
+        program: &'a dyn Semantics,
+    ) -> impl Iterator<Item = (usize, NoModel)> + 'a {
+        let cyclic = self.edges.iter().filter(|edge| edge.is_aggregated && self.is_on_cycle(edge));
+        cyclic.filter_map(|edge| {
+            let (caller, callee) = (self.predicate(edge.from), self.predicate(edge.to));
+            let lowered = program.lowered(&defined(program, caller)?);
+            Some((edge.from, lowered.aggregate_over(caller, |id| id == callee)?))
+        })
+    }
+
     /// The nearest reason of each predicate that certainly has no model.
     pub fn no_models(&self, program: &dyn Semantics) -> FxIndexMap<PredicateId, NoModel> {
-        let own = |id| program.lowered(&defined(program, id)?).summary.no_model.clone();
+        let recursive: FxIndexMap<_, _> = self.recursive_aggregates(program).collect();
+        self.spread(|node, id| {
+            let own = program.lowered(&defined(program, id)?).summary.no_model.clone();
+            own.or_else(|| recursive.get(&node).cloned())
+        })
+    }
+
+    /// The nearest reason of each predicate whose meaning first-order formulas cannot give.
+    pub fn no_formulas(&self, program: &dyn Semantics) -> FxIndexMap<PredicateId, NoModel> {
+        self.spread(|_, id| program.lowered(&defined(program, id)?).summary.no_formula.clone())
+    }
+
+    /// For each predicate, the nearest value that `own` gives to it or to one that it calls.
+    pub fn spread<T: Clone>(
+        &self,
+        own: impl Fn(usize, &PredicateId) -> Option<T>,
+    ) -> FxIndexMap<PredicateId, T> {
         let nodes = self.nodes.keys().enumerate();
         let mut found: FxIndexMap<_, _> =
-            nodes.filter_map(|(node, id)| Some((node, own(id)?))).collect();
+            nodes.filter_map(|(node, id)| Some((node, own(node, id)?))).collect();
         let mut callers = vec![FxIndexSet::default(); self.nodes.len()];
         for edge in self.edges.iter().filter(|edge| !edge.is_inferred) {
             callers[edge.to].insert(edge.from);

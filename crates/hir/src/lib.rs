@@ -9,6 +9,7 @@
 
 pub mod library;
 
+mod aggregate;
 mod body;
 mod cached;
 mod digraph;
@@ -27,6 +28,7 @@ use std::sync::Arc;
 use herbrand_logic::{MemoryProgram, Predicate, Program};
 
 pub use crate::{
+    aggregate::{Aggregate, Reduction},
     body::{Body, Branch, Goal, GoalData, GoalKind, Negation, Position},
     cached::Cached,
     digraph::{Digraph, components},

@@ -54,7 +54,7 @@ impl Body {
         first_fresh: u32,
     ) -> Body {
         let lowering = Lowering::new(program, first_fresh.max(goal.variable_bound()));
-        lowering.finish(Cursor::new(goal.clone(), goal), module, Outside::Head(goal)).0
+        lowering.finish(Cursor::new(goal.clone(), goal), module, Outside::Caller(goal)).0
     }
 
     /// As [`Body::of_clause`], with only the meta-arguments that are declared.
@@ -115,6 +115,8 @@ struct Context {
     module: Symbol,
     position: Position,
     is_negative: bool,
+    is_aggregated: bool,
+    is_argument: bool,
     nesting: u32,
 }
 
@@ -136,7 +138,9 @@ impl<'a, 'p, T: Subterms<'a>> Lowering<'p, T> {
         outside: Outside<'_>,
     ) -> (Body, SourceMap<T>) {
         let (module, position) = (module.clone(), Position::Direct);
-        self.goal(root, Context { parent: None, module, position, is_negative: false, nesting: 0 });
+        let (parent, nesting, [is_negative, is_aggregated, is_argument]) = (None, 0, [false; 3]);
+        let context = Context { parent, module, position, is_negative, is_aggregated, is_argument, nesting };
+        self.goal(root, context);
         self.goals.shrink_to_fit();
         let Lowering { goals, sources, first_fresh, next_variable, nesting, .. } = self;
         let scopes = Scopes::default();
@@ -167,7 +171,8 @@ impl<'a, 'p, T: Subterms<'a>> Lowering<'p, T> {
                 let kind = GoalKind::If { is_soft: soft, commits: false };
                 self.add(kind, cursor, None, context, |this, inner| {
                     let arrow = if otherwise.is_some() { cursor.arg(0) } else { cursor.clone() };
-                    this.goal(arrow.arg(0), Context { is_negative: true, ..inner.clone() });
+                    let is_negative = inner.is_negative || !soft || otherwise.is_some();
+                    this.goal(arrow.arg(0), Context { is_negative, ..inner.clone() });
                     this.goal(arrow.arg(1), inner.clone());
                     if otherwise.is_some() {
                         this.goal(cursor.arg(1), inner);
@@ -352,6 +357,8 @@ impl<'a, 'p, T: Subterms<'a>> Lowering<'p, T> {
         }
         let is_written = cursor.is_written();
         let added = cursor.term.args().len().saturating_sub(cursor.source.term().args().len());
+        let is_once = matches!(callee, Some(Callee::Builtin(Builtin { name: "once", .. })));
+        let passes_goals = kind == GoalKind::Lambda || kind == GoalKind::Call && !is_once;
         self.nesting = self.nesting.max(context.nesting);
         self.sources.push(cursor.source);
         self.goals.push(GoalData {
@@ -361,6 +368,8 @@ impl<'a, 'p, T: Subterms<'a>> Lowering<'p, T> {
             callee,
             position: context.position,
             is_negative: context.is_negative,
+            is_aggregated: context.is_aggregated,
+            is_argument: context.is_argument,
             is_written,
             added: if is_written { u8::try_from(added).unwrap_or(u8::MAX) } else { 0 },
             parent: context.parent,
@@ -371,6 +380,8 @@ impl<'a, 'p, T: Subterms<'a>> Lowering<'p, T> {
         let inner = Context {
             parent: Some(id),
             is_negative: context.is_negative || matches!(kind, GoalKind::Not(_)),
+            is_aggregated: context.is_aggregated || matches!(kind, GoalKind::Aggregate { .. }),
+            is_argument: context.is_argument || passes_goals,
             nesting: context.nesting + u32::from(!is_flat),
             ..context
         };

@@ -1,19 +1,25 @@
-//! Implicit quantification: which variables are local to a negation, a condition or a disjunction.
+//! Implicit quantification: which variables are local to a negation, an aggregate, a condition or a
+//! disjunction.
 //!
 //! The scope of a variable is the outermost goal in which one part could give it a value and
 //! another part mentions it. Every goal within that scope shares it. A negation gives no values, and
 //! the branches of a disjunction never run together, so one name may have several scopes.
 
-use herbrand_logic::{GoalId, Query, Term, Var};
+mod flow;
+
+use herbrand_logic::{FxIndexSet, GoalId, Query, Term, Var};
 use rustc_hash::FxHashSet;
 
-use crate::{Body, Goal, GoalKind, Position};
+use self::flow::Flow;
+use crate::{Body, Goal, GoalKind};
 
 /// What lies around a body.
 #[derive(Clone, Copy)]
 pub(crate) enum Outside<'a> {
     /// A caller may bind the variables of this term, and reads them.
     Head(&'a Term),
+    /// The body is this goal, built at run time. Any of its variables may be in use elsewhere.
+    Caller(&'a Term),
     /// Nothing is bound at the start, and the answer shows the values that the goals give.
     Query(&'a Query),
 }
@@ -24,6 +30,7 @@ pub(crate) struct Scopes {
     outside: Vec<Var>,
     /// Sorted. The scopes of one variable do not overlap.
     inner: Vec<(Var, GoalId)>,
+    flow: Option<Box<Flow>>,
 }
 
 /// A goal that mentions a variable in its own arguments.
@@ -31,13 +38,13 @@ pub(crate) struct Scopes {
 struct Occurrence {
     var: Var,
     goal: GoalId,
-    /// The innermost negation that it stands in.
+    /// The innermost negation or aggregate that keeps its value to itself.
     negation: Option<GoalId>,
 }
 
 impl Scopes {
     pub(crate) fn is_shared(&self, goal: Goal<'_>, var: Var) -> bool {
-        if goal.position != Position::Direct || !is_scope(goal) {
+        if goal.is_argument || !is_scope(goal) {
             return true;
         }
         let before = self.inner.partition_point(|&scope| scope < (var, goal.id));
@@ -46,16 +53,40 @@ impl Scopes {
         self.outside.binary_search(&var).is_ok()
             || self.inner[..before].last().is_some_and(encloses)
     }
+
+    pub(crate) fn is_logical(&self, aggregate: GoalId) -> bool {
+        self.flow.as_ref().is_some_and(|flow| flow.logical.binary_search(&aggregate).is_ok())
+    }
+}
+
+impl Goal<'_> {
+    /// For a condition or the goal of `once/1`: the shared variables to which it gives their values.
+    pub fn outputs(self) -> FxIndexSet<Var> {
+        let all = self.body.scopes.flow.as_ref().map_or(&[][..], |flow| &flow.outputs);
+        let later = &all[all.partition_point(|&(goal, _)| goal < self.id)..];
+        later.iter().take_while(|&&(goal, _)| goal == self.id).map(|&(_, var)| var).collect()
+    }
+
+    /// Its shared variables but for its outputs.
+    pub fn inputs(self) -> FxIndexSet<Var> {
+        &self.shared_variables() - &self.outputs()
+    }
 }
 
 impl Body {
-    /// The variables that are local to some negation, condition or lambda. They stand for all values at
-    /// once, so an instance of the clause must leave them as they are.
+    /// The variables that are local to some negation, aggregate, condition or lambda. They stand for
+    /// all values at once, so an instance of the clause must leave them as they are.
     pub fn quantified_variables(&self) -> FxHashSet<Var> {
-        let is_quantifier = |goal: &Goal<'_>| is_negation(*goal) || goal.is_condition();
+        let is_quantifier = |goal: &Goal<'_>| hides_values(*goal) || goal.is_condition();
         let quantifiers = self.goals().filter(is_quantifier);
-        let locals = quantifiers
-            .flat_map(|goal| goal.term().occurrences().filter(move |&var| !goal.is_shared(var)));
+        let locals = quantifiers.flat_map(|goal| {
+            // The result and the groups of an aggregate get values, even if nothing reads them.
+            let results = goal.arguments().map_or(&[][..], |it| it.results);
+            let mut given = goal.groups();
+            given.extend(results.iter().flat_map(Term::occurrences));
+            let variables = goal.term().occurrences();
+            variables.filter(move |var| !goal.is_shared(*var) && !given.contains(var))
+        });
         let lambdas = self.goals().filter(|goal| goal.kind == GoalKind::Lambda);
         locals.chain(lambdas.flat_map(|lambda| lambda.args()[0].occurrences())).collect()
     }
@@ -71,8 +102,9 @@ pub(crate) fn resolve(body: &mut Body, outside: Outside<'_>) {
     if !body.goals().any(is_branching) {
         return;
     }
-    let mut occurrences = occurrences(body);
-    let mut scopes = Scopes { outside: outside.variables(body, &occurrences), inner: Vec::new() };
+    let all = occurrences(body);
+    let mut scopes = Scopes { outside: outside.variables(body, &all), ..Scopes::default() };
+    let mut occurrences = all.clone();
     occurrences.retain(|it| scopes.outside.binary_search(&it.var).is_err());
     occurrences.sort_by_key(|it| it.var);
     for of_one in occurrences.chunk_by(|left, right| left.var == right.var) {
@@ -80,24 +112,28 @@ pub(crate) fn resolve(body: &mut Body, outside: Outside<'_>) {
     }
     scopes.inner.sort_unstable();
     body.scopes = scopes;
-    for id in committing(body, outside) {
-        if let GoalKind::If { commits, .. } = &mut body.goals[id.index()].kind {
+    let flow = Flow::of(body, outside, &all);
+    for (condition, _) in &flow.outputs {
+        if let Some(parent) = body.goals[condition.index()].parent
+            && let GoalKind::If { commits, .. } = &mut body.goals[parent.index()].kind
+        {
             *commits = true;
         }
     }
+    body.scopes.flow = (flow != Flow::default()).then(|| Box::new(flow));
 }
 
 impl Outside<'_> {
     fn variables(self, body: &Body, occurrences: &[Occurrence]) -> Vec<Var> {
         let mut variables: Vec<_> = match self {
-            Outside::Head(head) => head.occurrences().collect(),
+            Outside::Head(head) | Outside::Caller(head) => head.occurrences().collect(),
             Outside::Query(query) => {
                 let is_shown = |var: Var| {
                     query.variables.get(var.index()).is_none_or(|name| !name.starts_with('_'))
                 };
                 // A condition that had to give a value to a hidden variable would commit in vain.
                 let plain = body.root().conjuncts();
-                let plain = plain.filter(|goal| !matches!(goal.kind, GoalKind::If { .. }));
+                let plain = plain.filter(|it| !matches!(it.kind, GoalKind::If { .. }) && !it.is_once());
                 let is_read: FxHashSet<_> = plain.flat_map(|it| it.term().occurrences()).collect();
                 let bindable = occurrences.iter().filter(|it| it.negation.is_none());
                 let own = bindable.map(|it| it.var).filter(|var| var.0 < body.first_fresh);
@@ -115,11 +151,16 @@ fn occurrences(body: &Body) -> Vec<Occurrence> {
     let (mut found, mut negations) = (Vec::new(), Vec::<Goal<'_>>::new());
     for goal in body.root().walk_where(is_control) {
         while negations.pop_if(|negation| !negation.contains(goal.id)).is_some() {}
-        negations.extend(Some(goal).filter(|&goal| is_negation(goal)));
-        if !is_control(goal) {
-            let negation = negations.last().map(|it| it.id);
-            let variables = goal.term().occurrences();
-            found.extend(variables.map(|var| Occurrence { var, goal: goal.id, negation }));
+        let outer = negations.last().map(|it| it.id);
+        negations.extend(Some(goal).filter(|&goal| hides_values(goal)));
+        let inner = negations.last().map(|it| it.id);
+        let at = |negation| move |var| Occurrence { var, goal: goal.id, negation };
+        if let Some(arguments) = goal.arguments() {
+            let results = arguments.results.iter().flat_map(Term::occurrences);
+            found.extend(results.chain(goal.groups()).map(at(outer)));
+            found.extend(arguments.taken.iter().flat_map(Term::occurrences).map(at(inner)));
+        } else if !is_control(goal) {
+            found.extend(goal.term().occurrences().map(at(inner)));
         }
     }
     found
@@ -140,6 +181,10 @@ fn find_scopes(body: &Body, all: &[Occurrence], scopes: &mut Vec<(Var, GoalId)>)
             GoalKind::And => true,
             GoalKind::If { .. } => mentions(fork.part(0)) && mentions(fork.part(1)),
             GoalKind::Or => false,
+            GoalKind::Aggregate { .. } => {
+                scopes.push((first.var, fork.id));
+                continue;
+            }
             _ => continue,
         };
         let may_bind = |it: &Occurrence| it.negation.is_none_or(|negation| negation < fork.id);
@@ -157,41 +202,22 @@ fn find_scopes(body: &Body, all: &[Occurrence], scopes: &mut Vec<(Var, GoalId)>)
     }
 }
 
-/// The conditionals whose condition is the first goal to meet a variable that it shares.
-fn committing(body: &Body, outside: Outside<'_>) -> Vec<GoalId> {
-    let mut met: FxHashSet<Var> = match outside {
-        Outside::Head(head) => head.occurrences().collect(),
-        Outside::Query(_) => FxHashSet::default(),
-    };
-    let mut found = Vec::new();
-    for goal in body.root().walk_where(is_control) {
-        if let GoalKind::If { .. } = goal.kind {
-            let condition = goal.part(0);
-            let mut variables = condition.term().occurrences();
-            let gives_value = variables.any(|var| !met.contains(&var) && condition.is_shared(var));
-            found.extend((gives_value && !condition.only_compares()).then_some(goal.id));
-        } else if !is_control(goal) {
-            met.extend(goal.term().occurrences());
-        }
-    }
-    found
-}
-
 /// Whether its parts are goals of the body itself.
-fn is_control(goal: Goal<'_>) -> bool {
+pub(crate) fn is_control(goal: Goal<'_>) -> bool {
     is_branching(goal) && goal.kind != GoalKind::NotUnifiable
         || matches!(goal.kind, GoalKind::And | GoalKind::Apply)
 }
 
+/// Whether the values that its goal finds stay within it.
+pub(crate) fn hides_values(goal: Goal<'_>) -> bool {
+    matches!(goal.kind, GoalKind::Not(_) | GoalKind::NotUnifiable) || goal.arguments().is_some()
+}
+
 /// Whether a variable can be local to it.
 fn is_scope(goal: Goal<'_>) -> bool {
-    is_branching(goal) || goal.is_condition()
+    is_branching(goal) || goal.is_condition() || goal.parent().is_some_and(Goal::is_once)
 }
 
 fn is_branching(goal: Goal<'_>) -> bool {
-    is_negation(goal) || matches!(goal.kind, GoalKind::Or | GoalKind::If { .. })
-}
-
-fn is_negation(goal: Goal<'_>) -> bool {
-    matches!(goal.kind, GoalKind::Not(_) | GoalKind::NotUnifiable)
+    hides_values(goal) || goal.is_once() || matches!(goal.kind, GoalKind::Or | GoalKind::If { .. })
 }

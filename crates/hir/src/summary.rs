@@ -2,11 +2,12 @@
 
 use std::{collections::VecDeque, sync::Arc};
 
+use herbrand_catalog::Impurity;
 use herbrand_logic::{FxIndexSet, Gap, GoalRef, Predicate, PredicateId, Query};
 use rustc_hash::FxHashSet;
 
 use crate::{
-    Body, Callee, Effects, Goal, Obstacle, Position, Semantics, defined, is_pattern, library,
+    Body, Callee, DependencyGraph, Effects, Goal, GoalKind, Obstacle, Position, Semantics, defined, is_pattern, library,
 };
 
 /// A predicate with the bodies of its rules lowered. Facts have none.
@@ -23,6 +24,8 @@ pub struct Summary {
     pub effects: Effects,
     /// The first reason why there is certainly no model.
     pub no_model: Option<NoModel>,
+    /// The first reason why they cannot be written as first-order formulas.
+    pub no_formula: Option<NoModel>,
     pub dependencies: FxIndexSet<Dependency>,
 }
 
@@ -41,6 +44,8 @@ pub struct Dependency {
     pub predicate: PredicateId,
     pub is_defined: bool,
     pub is_negative: bool,
+    /// An aggregate ranges over it, so it must be complete first.
+    pub is_aggregated: bool,
     /// It is only passed to a predicate that may run it.
     pub is_inferred: bool,
 }
@@ -68,6 +73,16 @@ impl Lowered {
             summary.effects |= Effects::IMPURE;
             summary.no_model = Some(NoModel::Gap(id.clone(), gap.clone()));
         }
+        if !predicate.table_modes.is_empty() {
+            summary.effects |= Effects::IMPURE | Effects::MODED | Effects::NEGATION;
+            let gap = |what: &str| NoModel::Gap(id.clone(), Gap::Unsupported(what.into()));
+            summary.no_formula = Some(gap("a table that keeps only the best value"));
+            // Values that come from different facts make a row that no clause derives.
+            if predicate.table_modes.len() > 1 {
+                summary.no_model.get_or_insert(gap("a table with several modes"));
+            }
+        }
+        summary.no_formula = summary.no_model.clone().or(summary.no_formula);
         let clauses = predicate.clauses.iter().enumerate();
         for (index, clause) in clauses.filter(|(_, clause)| !clause.is_ground_fact()) {
             if clause.head().args().iter().any(is_pattern) {
@@ -90,6 +105,24 @@ impl Lowered {
         Some(&self.bodies[place].1)
     }
 
+    /// The first aggregate that ranges over one of the predicates that `is_member` accepts.
+    pub fn aggregate_over(
+        &self,
+        own: &PredicateId,
+        is_member: impl Fn(&PredicateId) -> bool,
+    ) -> Option<NoModel> {
+        let is_called = |it: &Dependency| it.is_aggregated && !it.is_inferred;
+        self.summary.dependencies.iter().find(|it| is_called(it) && is_member(&it.predicate))?;
+        self.bodies().find_map(|(index, body)| {
+            let mut calls = body.goals().filter(|goal| goal.is_aggregated);
+            let call = calls.find(|goal| goal.predicate().is_some_and(|it| is_member(&it.id)))?;
+            let mut around = std::iter::successors(call.parent(), |it| it.parent());
+            let aggregate = around.find(|it| matches!(it.kind, GoalKind::Aggregate { .. }))?;
+            let obstacle = Obstacle::Impure(Impurity::RecursiveAggregate);
+            Some(NoModel::Goal(aggregate.reference(Some(own.clause(index))), obstacle))
+        })
+    }
+
     /// The body of each rule, with the index of its clause.
     pub fn bodies(&self) -> impl Iterator<Item = (usize, &Arc<Body>)> {
         self.bodies.iter().map(|(index, body)| (*index as usize, body))
@@ -110,9 +143,10 @@ impl Summary {
         called.map(|it| &it.predicate)
     }
 
-    /// The first predicate that is needed and not defined. Under a negation it takes nothing away.
+    /// The first predicate that is needed and not defined. Under a negation or an aggregate it takes
+    /// nothing away.
     pub fn undefined(&self) -> Option<&PredicateId> {
-        let missing = self.dependencies.iter().find(|it| !it.is_defined && !it.is_negative);
+        let missing = self.dependencies.iter().find(|it| !it.is_defined && !it.is_negative && !it.is_aggregated);
         missing.map(|it| &it.predicate).filter(|_| self.effects.contains(Effects::UNDEFINED))
     }
 
@@ -121,8 +155,10 @@ impl Summary {
             let is_inferred = goal.position == Position::Inferred;
             let effects = goal.own_effects();
             self.effects |= effects;
-            if effects.contains(Effects::IMPURE) && !is_inferred && self.no_model.is_none() {
-                self.no_model = goal.obstacle().map(|it| NoModel::Goal(refer(goal), it));
+            if effects.contains(Effects::IMPURE) && !is_inferred {
+                let reason = |obstacle| NoModel::Goal(refer(goal), obstacle);
+                self.no_model = self.no_model.take().or_else(|| goal.obstacle().map(reason));
+                self.no_formula = self.no_formula.take().or_else(|| goal.no_formula().map(reason));
             }
             let predicate = match &goal.callee {
                 Some(Callee::Defined(helper)) if helper.id.module == library::MODULE => None,
@@ -135,6 +171,7 @@ impl Summary {
                 predicate,
                 is_defined,
                 is_negative,
+                is_aggregated: goal.is_aggregated,
                 is_inferred,
             }));
         }
@@ -145,6 +182,10 @@ impl Reach {
     pub fn of(program: &dyn Semantics, summary: &Summary) -> Reach {
         let mut reach = Reach::default();
         reach.add(program, summary);
+        if reach.no_model.is_none() && reach.effects.contains(Effects::COLLECTS) {
+            let graph = DependencyGraph::below(program, summary.callees().cloned(), |_| true);
+            reach.no_model = graph.recursive_aggregates(program).next().map(|(_, reason)| reason);
+        }
         reach
     }
 

@@ -49,6 +49,8 @@ pub struct Predicate {
     /// Declared `dynamic`, `thread_local` or `multifile`: more clauses may come.
     pub dynamic: bool,
     pub tabled: bool,
+    /// The arguments of which its table keeps only the best value, from `table p(_, min)`.
+    pub table_modes: Vec<(usize, TableMode)>,
     /// Its tables follow changes, if it is tabled; its changes are followed, if it is dynamic.
     pub incremental: bool,
     /// Declared `det`, so Prolog raises an error if a call fails or leaves a choice.
@@ -60,6 +62,13 @@ pub struct Predicate {
     pub gap: Option<Gap>,
     /// Prolog has clauses of it that are not among `clauses`, such as those with dicts.
     pub has_unsupported_clauses: bool,
+}
+
+/// Which value of an argument a table keeps, in the standard order of terms.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TableMode {
+    Min,
+    Max,
 }
 
 /// Why a predicate's clauses do not determine its meaning, from the mildest reason to the gravest.
@@ -147,6 +156,8 @@ impl fmt::Debug for PredicateId {
     }
 }
 
+const OTHER_MODE: &str = "a mode of `table` other than `min` and `max`";
+
 impl Predicate {
     pub fn new(id: PredicateId) -> Predicate {
         let (clauses, meta) = (Vec::new(), Vec::new());
@@ -156,6 +167,7 @@ impl Predicate {
             clauses,
             dynamic,
             tabled,
+            table_modes: Vec::new(),
             incremental,
             det,
             meta,
@@ -198,10 +210,19 @@ impl Predicate {
         let args = written.args().iter();
         match property {
             Property::Dynamic | Property::Multifile => self.dynamic = true,
-            Property::Table if args.clone().any(|arg| arg.as_var().is_none()) => {
-                self.add_gap(Gap::Unsupported("mode-directed tabling".into()));
+            Property::Table => {
+                self.tabled = true;
+                self.table_modes.clear();
+                for (place, mode) in args.enumerate() {
+                    match mode.shape() {
+                        Some(("min", [])) => self.table_modes.push((place, TableMode::Min)),
+                        Some(("max", [])) => self.table_modes.push((place, TableMode::Max)),
+                        Some(("index" | "+", [])) => {}
+                        _ if mode.as_var().is_some() => {}
+                        _ => self.add_gap(Gap::Unsupported(OTHER_MODE.into())),
+                    }
+                }
             }
-            Property::Table => self.tabled = true,
             Property::Block => {
                 let marked = args.enumerate().filter(|(_, mark)| mark.is("-", 0));
                 let positions: Vec<_> = marked.map(|(position, _)| position).collect();
@@ -228,7 +249,8 @@ impl Predicate {
     /// What is declared of it.
     pub fn without_clauses(&self) -> Predicate {
         let (id, meta, gap) = (self.id.clone(), self.meta.clone(), self.gap.clone());
-        Predicate { id, clauses: Vec::new(), meta, blocks: self.blocks.clone(), gap, ..*self }
+        let (blocks, table_modes) = (self.blocks.clone(), self.table_modes.clone());
+        Predicate { id, clauses: Vec::new(), meta, blocks, table_modes, gap, ..*self }
     }
 
     pub fn add_gap(&mut self, gap: Gap) {

@@ -64,6 +64,7 @@ pub(super) fn compile(
         compiler.add_growing_table(member.id.arity as usize);
     }
     for (member, predicate) in members.iter().enumerate() {
+        predicate.table_modes.is_empty().then_some(())?;
         let first_rule = compiler.compiled.rules.len();
         let (lowered, clauses) = (context.program.lowered(predicate), predicate.clauses.iter());
         for (index, clause) in clauses.enumerate().filter(|(_, clause)| !clause.is_ground_fact()) {

@@ -3,8 +3,10 @@
 //! A new call runs its clauses to exhaustion before it gives any answer. A variant call made
 //! meanwhile takes the answers found so far. The oldest call of a group that depend on each other
 //! runs again until a round adds nothing, and then the whole group is complete.
+//!
+//! In a table with modes an answer holds only the other arguments, beside their best values so far.
 
-use herbrand_logic::FxIndexSet;
+use herbrand_logic::{FxIndexSet, TableMode, Term};
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -31,6 +33,8 @@ pub(super) struct Tables {
 #[derive(Default)]
 struct Table {
     answers: FxIndexSet<Record>,
+    /// In a table with modes, the best values for each of the answers.
+    best: Vec<Record>,
     status: Status,
 }
 
@@ -55,6 +59,9 @@ struct Filling {
 pub(super) const NATIVES: &[Native] = &[
     Native::new("$table", 4, table),
     Native::new("$add_answer", 2, add_answer),
+    Native::new("$table_modes", 2, table_modes),
+    Native::new("$best", 3, best),
+    Native::new("$set_best", 3, set_best),
     Native::new("$end_round", 0, end_round),
     Native::new("$answer", 4, answer),
     Native::new("abolish_all_tables", 0, abolish_all_tables),
@@ -152,6 +159,50 @@ fn add_answer(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
         machine.tables.answer_count += 1;
         machine.held_bytes += bytes;
     }
+    Ok(true)
+}
+
+/// `'$table_modes'(+Procedure, -Modes)` lists `Position-Order` for each argument with a mode, where
+/// `Order` is how a better value compares with a worse.
+fn table_modes(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
+    let source = &machine.procedures[ProcedureId(args[0].as_count() as u32)].source;
+    let Some(predicate) = source.as_ref().filter(|it| !it.table_modes.is_empty()) else {
+        return Ok(false);
+    };
+    let modes = Term::list(predicate.table_modes.iter().map(|&(place, mode)| {
+        let order = Term::atom(if mode == TableMode::Min { "<" } else { ">" });
+        Term::compound("-", [Term::Int(place as i64 + 1), order])
+    }));
+    let modes = machine.heap.import(&mut machine.atoms, &modes, &mut Vec::new());
+    Ok(machine.heap.unify(args[1], modes))
+}
+
+/// `'$best'(+Table, +Keys, -Values)`.
+fn best(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
+    let keys = machine.heap.record(&args[1..2], Constraints::Keep)?;
+    let table = &machine.tables.all[args[0].as_count()];
+    let Some(index) = table.answers.get_index_of(&keys) else { return Ok(false) };
+    let values = machine.heap.load(&table.best[index]);
+    Ok(machine.heap.unify(args[2], values))
+}
+
+/// `'$set_best'(+Table, +Keys, +Values)`.
+fn set_best(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
+    let keys = machine.heap.record(&args[1..2], Constraints::Keep)?;
+    let values = machine.heap.record(&args[2..], Constraints::Keep)?;
+    let (key_bytes, table) = (keys.bytes() + 96, &mut machine.tables.all[args[0].as_count()]);
+    machine.held_bytes += values.bytes();
+    match table.answers.insert_full(keys) {
+        (_, true) => {
+            table.best.push(values);
+            machine.held_bytes += key_bytes;
+        }
+        (index, false) => {
+            machine.held_bytes -= std::mem::replace(&mut table.best[index], values).bytes();
+        }
+    }
+    machine.tables.answer_count += 1;
+    machine.effects += 1;
     Ok(true)
 }
 

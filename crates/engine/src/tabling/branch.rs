@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::{
     answer_set::{Answer, Truth, pack},
     code::ProcedureId,
+    collect::refuse_open,
     estimate::Termination,
     expand::Expansion,
     rule::{Kind, Literal, LiteralSet, Primitive, Rule},
@@ -94,6 +95,24 @@ impl Branch {
         }
     }
 
+    /// Puts new variables for some arguments of a call, and equates them once it has answered.
+    fn free_arguments(&mut self, call: &mut Residual, is_freed: impl Fn(usize) -> bool) {
+        let args = call.goal.args().iter().enumerate().map(|(place, arg)| match is_freed(place) {
+            true => Term::var(self.next_variable + place as u32),
+            false => arg.clone(),
+        });
+        let open = Term::apply(call.goal.name().cloned().unwrap_or_default(), args);
+        self.next_variable += open.args().len() as u32;
+        let goal = Term::compound("=", [open.clone(), std::mem::replace(&mut call.goal, open)]);
+        let equation = Literal {
+            kind: Kind::Primitive(Primitive::Unify),
+            goal: goal.clone(),
+            delay: Delay::Never,
+            source: None,
+        };
+        self.residue.push(Residual::new(Rc::new(equation), goal, call.blame.clone()));
+    }
+
     fn take(&mut self, slot: Slot) -> Residual {
         let (literal, goal, blame) = self.get(slot);
         let residual = Residual::new(literal.clone(), goal.clone(), blame.clone());
@@ -111,7 +130,7 @@ impl Residual {
         Residual { literal, goal, blame, is_undecided: false }
     }
 
-    fn reason(&self) -> Reason {
+    pub(super) fn reason(&self) -> Reason {
         let culprit = GoalRef::clone(&self.blame);
         match self.literal.kind {
             Kind::Conditional { only_compares: false, .. } => {
@@ -152,7 +171,13 @@ impl Solver<'_> {
             return Ok(None);
         }
         let mut selected = branch.take(choice.slot);
+        if let Kind::Collect(..) = selected.literal.kind {
+            return self.start_collecting(branch, choice.procedure, selected).map(|()| None);
+        }
         self.generalise(&mut branch, choice.procedure, &mut selected);
+        if let Some((place, _)) = self.code.table_mode(choice.procedure) {
+            branch.free_arguments(&mut selected, |own| own == place);
+        }
         self.exporter.reset();
         let call = self.exporter.export(&self.bindings, &selected.goal);
         if call.size() > Budget::TERM_SIZE {
@@ -203,17 +228,7 @@ impl Solver<'_> {
         if self.estimate(procedure, args).end < Termination::Possible {
             return;
         }
-        let fresh = (branch.next_variable..).take(args.len()).map(Term::var);
-        let open = Term::apply(call.goal.name().cloned().unwrap_or_default(), fresh);
-        branch.next_variable += args.len() as u32;
-        let goal = Term::compound("=", [open.clone(), std::mem::replace(&mut call.goal, open)]);
-        let equation = Literal {
-            kind: Kind::Primitive(Primitive::Unify),
-            goal: goal.clone(),
-            delay: Delay::Never,
-            source: None,
-        };
-        branch.residue.push(Residual::new(Rc::new(equation), goal, call.blame.clone()));
+        branch.free_arguments(call, |_| true);
     }
 
     /// Runs a recursive call in the caller's own table if its answers are just the caller's.
@@ -293,6 +308,9 @@ impl Solver<'_> {
         let is_last_chance = self.code[table.procedure].is_closed || values.is_ground();
         if is_last_chance && let Some(choice) = untried_negation(&branch) {
             return self.call(branch, choice);
+        }
+        if let Some(impurity) = self.code[table.procedure].if_open {
+            refuse_open(&branch, &values, impurity)?;
         }
         let mut residue = Vec::<Residual>::with_capacity(branch.residue.len());
         let mut size = values.size();

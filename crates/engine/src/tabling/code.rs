@@ -2,9 +2,9 @@
 
 use std::{ops::Index, rc::Rc, sync::Arc};
 
-use herbrand_catalog::Builtin;
+use herbrand_catalog::{Builtin, Impurity};
 use herbrand_hir::{Body, Cached, Effects, Goal, NoModel, Reach, Semantics, Summary, library};
-use herbrand_logic::{ClauseRef, GoalId, GoalRef, Predicate, PredicateId, Term};
+use herbrand_logic::{ClauseRef, GoalId, GoalRef, Predicate, PredicateId, TableMode, Term};
 use rustc_hash::FxHashMap;
 
 use super::{SearchInput, clause_index::ClauseIndex, rule::Rule};
@@ -29,6 +29,8 @@ pub(super) struct Procedure {
     pub(super) definition: Definition,
     /// No caller will bind what its answers leave unbound, so they cannot carry delayed goals.
     pub(super) is_closed: bool,
+    /// Its answers are collected. If one is not a ground fact, there is no model, for this reason.
+    pub(super) if_open: Option<Impurity>,
     rules: FxHashMap<usize, Rc<Rule>>,
     /// What [`SearchInput::listed`] said of a call that is not open, and of one that is.
     materialized: [Option<Option<Arc<Model>>>; 2],
@@ -62,6 +64,8 @@ pub(super) enum Conjunct {
     Holds(GoalId),
     /// The goal is a condition, and this is its else-branch.
     Fails(GoalId),
+    /// The goal is a condition with outputs, and must have at most one solution.
+    HoldsOnce(GoalId),
     /// The goal is a `\=`, and this is the equation that it negates.
     Unifies(GoalId),
 }
@@ -208,6 +212,12 @@ impl<'a> Code<'a> {
         self.reach.effects.into()
     }
 
+    /// The argument of which the procedure's tables keep only the best value.
+    pub(super) fn table_mode(&self, id: ProcedureId) -> Option<(usize, TableMode)> {
+        let Definition::Clauses(predicate) = &self[id].definition else { return None };
+        predicate.table_modes.first().copied()
+    }
+
     pub(super) fn converts_text(&mut self, id: ProcedureId) -> bool {
         let Procedure { definition, converts_text, .. } = &mut self.procedures[id.0 as usize];
         *converts_text.get_or_insert_with(|| {
@@ -248,11 +258,19 @@ impl<'a> Code<'a> {
         self.add(Definition::Part(Rc::new(part)), is_closed)
     }
 
+    /// See [`Procedure::if_open`].
+    pub(super) fn collected(&mut self, part: Part, if_open: Impurity) -> ProcedureId {
+        let id = self.part(part, true);
+        self.procedures[id.0 as usize].if_open = Some(if_open);
+        id
+    }
+
     fn add(&mut self, definition: Definition, is_closed: bool) -> ProcedureId {
         let (rules, materialized, indexes, rule_numbers) = Default::default();
         self.procedures.push(Procedure {
             definition,
             is_closed,
+            if_open: None,
             rules,
             materialized,
             indexes,
@@ -277,7 +295,7 @@ impl Conjunct {
     }
 
     pub(super) fn id(self) -> GoalId {
-        let (Conjunct::Holds(id) | Conjunct::Fails(id) | Conjunct::Unifies(id)) = self;
+        let (Conjunct::Holds(id) | Conjunct::HoldsOnce(id) | Conjunct::Fails(id) | Conjunct::Unifies(id)) = self;
         id
     }
 }

@@ -63,6 +63,7 @@ impl Code<'_> {
         let goal = origin.body.goal(conjunct.id());
         let (delay, mut call) = match conjunct {
             Conjunct::Holds(_) => Delay::of(goal),
+            Conjunct::HoldsOnce(_) => return self.only_solution(goal, origin),
             Conjunct::Fails(_) => Delay::of_negation(goal),
             Conjunct::Unifies(_) => (Delay::Never, goal.term.clone()),
         };
@@ -78,9 +79,10 @@ impl Code<'_> {
             (_, GoalKind::Or) => {
                 Kind::Call(part(goal.parts().map(|it| vec![Conjunct::holds(it)]).collect(), false))
             }
-            (_, GoalKind::If { .. }) => {
+            (_, GoalKind::If { is_soft, commits }) => {
                 let condition = goal.part(0);
-                let tests = [Conjunct::holds(condition), Conjunct::Fails(condition.id)];
+                let holds = if commits && !is_soft { Conjunct::HoldsOnce } else { Conjunct::Holds };
+                let tests = [holds(condition.id), Conjunct::Fails(condition.id)];
                 let arms = tests.into_iter().zip(goal.parts().skip(1));
                 let arms = arms.map(|(test, branch)| vec![test, Conjunct::holds(branch)]);
                 let procedure = part(arms.collect(), false);
@@ -92,6 +94,8 @@ impl Code<'_> {
             }
             (_, GoalKind::Dynamic) => Kind::Built(goal.module.clone()),
             (_, GoalKind::NotCallable) => Kind::Primitive(Primitive::Fail),
+            _ if goal.is_once() => return self.only_solution(goal.part(0), origin),
+            _ if let Some(aggregate) = goal.aggregate() => self.aggregate(goal, aggregate, origin),
             (_, GoalKind::Call | GoalKind::NotUnifiable) => self.call(goal, &mut call),
             (_, GoalKind::Cut | GoalKind::Aggregate { .. } | GoalKind::Lambda) => Kind::Unavailable,
         };

@@ -64,6 +64,7 @@ impl Solver<'_> {
             group.retain(|&id| !self.tables[id].is_complete);
             group.sort_unstable();
             if self.is_at_rest(&group) && !self.resume_negations(&group) {
+                self.refuse_recursive_collection(&group)?;
                 self.complete(&group)?;
                 self.complete_quiet_tables()?;
             }
@@ -120,6 +121,7 @@ impl Solver<'_> {
     fn complete(&mut self, group: &[TableId]) -> Flow {
         let partial = group.iter().find_map(|&id| self.partial_at_end(id)).cloned();
         let work = self.close(group, partial);
+        group.iter().try_for_each(|&id| self.check_best_answers(id))?;
         group.iter().for_each(|&id| self.release_consumers(id));
         self.charge(work)
     }
@@ -132,6 +134,9 @@ impl Solver<'_> {
             table.mark_partial(partial.clone());
             table.is_complete = true;
             table.callees = Default::default();
+            if partial.is_some() {
+                table.withdraw_best_answers();
+            }
             let own = table.delays.take().into_iter().flat_map(|it| it.supports);
             let pending = own.filter(|(place, _)| table.answers[*place].truth == Truth::Pending);
             supports.extend(pending.map(|(place, conditions)| ((id, place), conditions)));
@@ -191,7 +196,7 @@ impl Solver<'_> {
             consumer.is_registered = false;
             let owner = &mut self.tables[consumer.branch.table];
             owner.waits -= u32::from(consumer.holds_up_its_table());
-            if !matches!(consumer.polarity, Polarity::Negative(_)) {
+            if !consumer.polarity.awaits_completion() {
                 owner.mark_partial(partial.clone());
             }
             self.quiet.push(consumer.branch.table);

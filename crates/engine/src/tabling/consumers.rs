@@ -33,6 +33,13 @@ impl Solver<'_> {
                         self.advance(branch)?;
                     }
                 }
+                Polarity::Collecting(collector) => {
+                    if self.collect(&consumer.branch, consumer.callee, collector)? {
+                        (consumer.polarity, consumer.seen) = (Polarity::Resumed, usize::MAX);
+                    } else {
+                        consumer.seen = self.tables[consumer.callee].answers.len();
+                    }
+                }
                 Polarity::Resumed => {}
             }
         }
@@ -56,7 +63,7 @@ impl Solver<'_> {
         let Some(consumer) = self.consumers[id].as_ref().filter(|it| !it.is_queued) else { return };
         let callee = &self.tables[consumer.callee];
         let has_work = callee.answers.len() > consumer.seen
-            || callee.is_complete && matches!(consumer.polarity, Polarity::Negative(_));
+            || callee.is_complete && consumer.polarity.awaits_completion();
         if has_work && !self.tables[consumer.branch.table].is_complete {
             self.queue(id);
         } else if !consumer.is_registered {

@@ -151,7 +151,11 @@ impl Estimator {
             return CallEstimate::ground(Termination::Likely);
         }
         self.stack.push(Frame { call: (id, mode), descent: Descent::default() });
-        let estimate = deep(|| self.procedure(code, id, mode));
+        let mut estimate = deep(|| self.procedure(code, id, mode));
+        if code.table_mode(id).is_some() {
+            // It builds ever new values, but keeps only those that are better.
+            estimate.end = estimate.end.min(Termination::Likely);
+        }
         self.stack.pop();
         self.known.insert((id, mode), estimate);
         estimate
@@ -229,13 +233,19 @@ impl Estimator {
         known: &Known,
     ) -> Option<CallEstimate> {
         let Literal { kind, goal, delay, .. } = &*rule.body[place];
-        let mode = known.mode(goal.args());
+        let mode = known.mode(rule.body[place].passed(goal));
         let procedure = match *kind {
             _ if !delay.is_over(|place| mode.instantiation(place) == Instantiation::Ground) => {
                 return None;
             }
             Kind::Call(procedure) | Kind::Not(procedure) | Kind::Conditional { procedure, .. } => {
                 procedure
+            }
+            Kind::Collect(procedure, _) => {
+                self.stack.last_mut()?.descent = Descent::of(code, rule, head, place, mode, todo);
+                let inner = self.estimate(code, procedure, mode);
+                let end = inner.end.max(Termination::Likely);
+                return Some(CallEstimate { end, success: Mode::GROUND, ..inner });
             }
             Kind::Primitive(Primitive::Length) => ProcedureId::LENGTH,
             Kind::Primitive(Primitive::Between) if mode.is_ground(2) => {
@@ -304,7 +314,7 @@ impl Descent {
                 }
                 Kind::Primitive(Primitive::Unify) => descent.builds_terms |= passes_pattern(),
                 Kind::Primitive(_) => descent.builds_terms = true,
-                Kind::Function(..) | Kind::Built(_) | Kind::Conditional { .. } => {
+                Kind::Function(..) | Kind::Built(_) | Kind::Conditional { .. } | Kind::Collect(..) => {
                     (descent.builds_terms, descent.is_guarded) = (true, true);
                 }
                 Kind::Unavailable => {}

@@ -10,6 +10,7 @@ use super::{
     branch::Branch,
     code::{Definition, ProcedureId},
     export::shift,
+    moded::BestAnswers,
     primitives::{add, is_within},
     rule::Rule,
     solver::{Flow, Known, Solver, cost},
@@ -63,6 +64,8 @@ impl Solver<'_> {
         } else if let Definition::Function(builtin) = self.code[procedure].definition {
             self.apply_function(table, &call, builtin, blame)?;
         } else {
+            let mode = self.code.table_mode(procedure);
+            self.tables[table].best = mode.map(|mode| BestAnswers::new(&call, mode, blame));
             self.schedule(Expansion { table, call, height: 0, blame: blame.clone(), from: 0 });
         }
         Ok(table)

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use herbrand_catalog::Builtin;
 use herbrand_logic::{GoalRef, Symbol, Term, Var};
 
-use super::code::ProcedureId;
+use super::{code::ProcedureId, collect::Collection};
 use crate::{Delay, arithmetic::Comparison};
 
 /// Literals of one rule, as bits by their place in the body.
@@ -38,11 +38,13 @@ pub(super) struct Literal {
 pub(super) enum Kind {
     Call(ProcedureId),
     Not(ProcedureId),
-    /// An if-then-else, which runs once the variables that its condition shares are ground.
+    /// An if-then-else, which runs once the inputs of its condition are ground.
     Conditional {
         procedure: ProcedureId,
         only_compares: bool,
     },
+    /// It needs all the answers of the procedure at once.
+    Collect(ProcedureId, Rc<Collection>),
     Primitive(Primitive),
     Function(&'static Builtin, ProcedureId),
     /// `call/N` or `phrase/3` whose first argument is not known yet, and the module that runs it.
@@ -70,6 +72,16 @@ impl Rule {
 
     pub(super) fn all_literals(&self) -> LiteralSet {
         LiteralSet::MAX.checked_shr((Rule::MAX_LITERALS - self.body.len()) as u32).unwrap_or(0)
+    }
+}
+
+impl Literal {
+    /// The arguments of an instance that its procedure is given.
+    pub(super) fn passed<'t>(&self, goal: &'t Term) -> &'t [Term] {
+        match &self.kind {
+            Kind::Collect(_, collection) => &goal.args()[..collection.keys],
+            _ => goal.args(),
+        }
     }
 }
 

@@ -146,6 +146,7 @@ impl Solver<'_> {
         let step = match &literal.kind {
             &(Kind::Call(procedure)
             | Kind::Not(procedure)
+            | Kind::Collect(procedure, _)
             | Kind::Conditional { procedure, .. }
             | Kind::Function(_, procedure)) => Step::Calls(procedure),
             &Kind::Primitive(primitive) => {
@@ -191,7 +192,7 @@ impl Solver<'_> {
         let mut best = None;
         for (place, choice) in choices.iter().enumerate() {
             let (literal, goal, _) = branch.get(choice.slot);
-            let args = goal.args();
+            let args = literal.passed(goal);
             let mode = Mode::of(args.iter().map(|arg| self.instantiation(arg)));
             let estimate = self.estimator.estimate(&mut self.code, choice.procedure, mode);
             let is_range = choice.procedure == ProcedureId::BETWEEN;
@@ -201,6 +202,8 @@ impl Solver<'_> {
                 // `atom_chars(X, ['1'])` accepts the number 1 but gives only the atom, so it must
                 // not overtake the goal that was meant to give it X.
                 false if is_function && !mode.is_ground(args.len()) => Termination::Likely,
+                // It may need a value from an earlier goal, though it does not wait for one.
+                false if matches!(literal.kind, Kind::Collect(..)) => estimate.end.max(Termination::Likely),
                 false => estimate.end,
             };
             let is_test = is_function || mode.is_ground(args.len());

@@ -1,5 +1,7 @@
 //! The state of a tabled evaluation, and its main loop.
 
+use std::rc::Rc;
+
 use herbrand_logic::{Bindings, Mark, Mismatch, Notation, Term, unshared_size};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -45,6 +47,8 @@ pub(super) struct Solver<'a> {
     pub(super) free_consumers: Vec<ConsumerId>,
     /// Points that long bodies have reached, so that they pass each once.
     pub(super) visited: FxHashSet<(TableId, *const Rule, LiteralSet, Term)>,
+    /// What each aggregate has made of a complete table.
+    pub(super) collected: FxHashMap<TableId, Rc<[Term]>>,
     /// Tables that may have just run out of work.
     pub(super) quiet: Vec<TableId>,
     /// Holds every table that is not complete, the newest last.
@@ -131,6 +135,7 @@ impl<'a> Solver<'a> {
             consumers: Vec::new(),
             free_consumers: Vec::new(),
             visited: FxHashSet::default(),
+            collected: FxHashMap::default(),
             quiet: Vec::new(),
             unfinished: Vec::new(),
             no_bindings: bindings.mark(),
@@ -192,11 +197,15 @@ impl<'a> Solver<'a> {
         conditions: Vec<Condition>,
     ) -> Flow {
         let table = &mut self.tables[id];
+        if !table.is_complete && !table.admits(&answer)? {
+            return self.charge(2 * cost::ANSWER);
+        }
         let mut work = cost::ANSWER;
         if table.is_complete || table.answers.has_more_general(&answer.values, &mut work) {
             return self.charge(work);
         }
-        let truth = if conditions.is_empty() { Truth::True } else { Truth::Pending };
+        // The best value so far holds only if no better one comes.
+        let truth = if conditions.is_empty() && table.best.is_none() { Truth::True } else { Truth::Pending };
         let mut known = None;
         for place in table.answers.variants(&answer.values) {
             let variant = &table.answers[place];

@@ -9,6 +9,8 @@ use super::{
     answer_set::AnswerSet,
     branch::{Branch, Residual},
     code::ProcedureId,
+    collect::Collector,
+    moded::BestAnswers,
 };
 use crate::Reason;
 
@@ -39,6 +41,8 @@ pub(super) struct Table {
     pub(super) callees: SmallVec<[TableId; 2]>,
     pub(super) consumers: SmallVec<[ConsumerId; 2]>,
     pub(super) delays: Option<Box<Delays>>,
+    /// Present if it keeps only the best value of an argument.
+    pub(super) best: Option<Box<BestAnswers>>,
 }
 
 /// What cannot be decided until a table is complete.
@@ -77,6 +81,8 @@ pub(super) enum Polarity {
     Positive(SmallVec<[Var; 4]>),
     /// Goes on if there is no answer. A negation that is not ground may have to be put back.
     Negative(Option<Residual>),
+    /// Goes on once the callee is complete, with what this goal makes of all its answers.
+    Collecting(Box<Collector>),
     /// It was negative, and has gone on before the callee was complete.
     Resumed,
 }
@@ -97,6 +103,7 @@ impl Table {
             callees: SmallVec::new(),
             consumers: SmallVec::new(),
             delays: None,
+            best: None,
         }
     }
 
@@ -104,6 +111,13 @@ impl Table {
         if self.partial.is_none() && !self.is_complete {
             self.partial = reason;
         }
+    }
+}
+
+impl Polarity {
+    /// Whether it has something to do when its callee is complete, whatever the answers.
+    pub(super) fn awaits_completion(&self) -> bool {
+        matches!(self, Polarity::Negative(_) | Polarity::Collecting(_))
     }
 }
 

@@ -252,21 +252,57 @@ when(Condition, Goal) :-
 
 % The machine calls this for a goal of a tabled predicate.
 '$tabled'(Procedure, Goal) :-
+    '$table_modes'(Procedure, Modes),
+    !,
+    maplist('$moded_argument'(Goal), Modes, Values),
+    term_variables(Values-Goal, Variables),
+    append(Values, Keys, Variables),
+    '$filled'(Procedure, Goal, Table, '$keep_best'(Table, Keys, Modes, Values)),
+    '$answers_from'(0, Table, Keys),
+    '$best'(Table, Keys, Values).
+'$tabled'(Procedure, Goal) :-
     term_variables(Goal, Values),
-    '$table'(Procedure, Goal, Table, MustFill),
-    (   MustFill == true
-    ->  '$fill'(Table, Procedure, Goal, Values)
-    ;   true
-    ),
+    '$filled'(Procedure, Goal, Table, Values),
     '$answers_from'(0, Table, Values).
 
-'$fill'(Table, Procedure, Goal, Values) :-
+'$filled'(Procedure, Goal, Table, Answer) :-
+    '$table'(Procedure, Goal, Table, MustFill),
+    (   MustFill == true
+    ->  '$fill'(Table, Procedure, Goal, Answer)
+    ;   true
+    ).
+
+'$fill'(Table, Procedure, Goal, Answer) :-
     (   '$run_clauses'(Procedure, Goal),
-        '$add_answer'(Table, Values),
+        (   Answer = '$keep_best'(Table, Keys, Modes, Values)
+        ->  '$keep_best'(Table, Keys, Modes, Values)
+        ;   '$add_answer'(Table, Answer)
+        ),
         fail
     ;   '$end_round'
     ->  true
-    ;   '$fill'(Table, Procedure, Goal, Values)
+    ;   '$fill'(Table, Procedure, Goal, Answer)
+    ).
+
+'$moded_argument'(Goal, Position-_, Value) :-
+    arg(Position, Goal, Value),
+    (   var(Value)
+    ->  true
+    ;   throw(error(uninstantiation_error(Value), _))
+    ).
+
+'$keep_best'(Table, Keys, Modes, Values) :-
+    (   '$best'(Table, Keys, Old)
+    ->  maplist('$better', Modes, Values, Old, New),
+        New \=@= Old
+    ;   New = Values
+    ),
+    '$set_best'(Table, Keys, New).
+
+'$better'(_-Order, Value, Old, New) :-
+    (   compare(Order, Value, Old)
+    ->  New = Value
+    ;   New = Old
     ).
 
 '$answers_from'(Index, Table, Values) :-
