@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use herbrand_engine::{Delay, Ending, Limit, Reason, Strategy};
 use herbrand_hir::{Body, Goal, GoalKind, Semantics};
-use herbrand_logic::{FxIndexSet, Symbol, Term, subsumes};
+use herbrand_logic::{FxIndexSet, Symbol, Term, Var, subsumes};
 use rustc_hash::FxHashMap;
 
 use crate::solver::{MeteredSolver, Renumbering, Truth};
@@ -16,7 +16,9 @@ pub(crate) struct Literal {
     pub(crate) goal: Term,
     /// For a negation, a term that holds its variables that are not local to it.
     pub(crate) shared: Option<Term>,
-    /// It speaks of the arguments of `shared`, or else of `goal`.
+    /// For an aggregate, a term that holds the variables that it waits for.
+    inputs: Option<Term>,
+    /// It speaks of the arguments of `shared` or `inputs`, or else of `goal`.
     delay: Delay,
 }
 
@@ -27,25 +29,38 @@ impl Literal {
         match goal.kind {
             GoalKind::Not(_) | GoalKind::NotUnifiable => Literal::negation(goal, term),
             GoalKind::Call => {
-                Literal { module, goal: term, shared: None, delay: Delay::of(goal).0 }
+                Literal { delay: Delay::of(goal).0, ..Literal::undelayed(module, term) }
+            }
+            _ if let Some(aggregate) = goal.aggregate() => {
+                let delay = Delay::Ground(aggregate.inputs.len());
+                let inputs = Some(Term::apply("part", aggregate.inputs.into_iter().map(Term::Var)));
+                Literal { inputs, delay, ..Literal::undelayed(module, term) }
             }
             _ => Literal::undelayed(module, term),
         }
     }
 
     pub(crate) fn undelayed(module: Symbol, goal: Term) -> Literal {
-        Literal { module, goal, shared: None, delay: Delay::Never }
+        Literal { module, goal, shared: None, inputs: None, delay: Delay::Never }
     }
 
     /// A negation that shares the variables that `scope` does.
     pub(crate) fn negation(scope: Goal<'_>, goal: Term) -> Literal {
         let (delay, shared) = Delay::of_negation(scope);
-        Literal { module: scope.module.clone(), goal, shared: Some(shared), delay }
+        Literal { module: scope.module.clone(), goal, shared: Some(shared), inputs: None, delay }
+    }
+
+    /// That `goal` has no answer, for the values of the `shared` variables.
+    pub(crate) fn denial(module: Symbol, goal: Term, shared: FxIndexSet<Var>) -> Literal {
+        let delay = Delay::Ground(shared.len());
+        let shared = Some(Term::apply("part", shared.into_iter().map(Term::Var)));
+        Literal { shared, delay, ..Literal::undelayed(module, Term::compound("\\+", [goal])) }
     }
 
     pub(crate) fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Literal {
-        let (goal, shared) = (change(&self.goal), self.shared.as_ref().map(change));
-        Literal { module: self.module.clone(), goal, shared, delay: self.delay }
+        let (goal, shared) = (change(&self.goal), self.shared.as_ref().map(&mut change));
+        let inputs = self.inputs.as_ref().map(change);
+        Literal { module: self.module.clone(), goal, shared, inputs, delay: self.delay }
     }
 
     pub(crate) fn lower(&self, program: &dyn Semantics) -> Body {
@@ -53,8 +68,24 @@ impl Literal {
     }
 
     fn is_delayed(&self) -> bool {
-        let args = self.shared.as_ref().unwrap_or(&self.goal).args();
+        let args = self.awaited().unwrap_or(&self.goal).args();
         !self.delay.is_over(|place| args[place].is_ground())
+    }
+
+    fn awaited(&self) -> Option<&Term> {
+        self.shared.as_ref().or(self.inputs.as_ref())
+    }
+
+    /// The goal to ask the engines. They would take a given list to say something of the order in
+    /// which an aggregate finds its solutions, so its result is left open.
+    fn question(&self) -> Term {
+        match (&self.inputs, self.goal.name(), self.goal.args()) {
+            (Some(_), Some(name), [others @ .., _]) => {
+                let result = Term::var(self.goal.variable_bound());
+                Term::apply(name.clone(), others.iter().cloned().chain([result])).canonical()
+            }
+            _ => self.goal.clone(),
+        }
     }
 }
 
@@ -83,7 +114,7 @@ pub(crate) struct Conditions {
     /// The steps for a final try. It halves whenever one runs out, so that endless goals together
     /// leave most of the budget to the rest.
     patience: u64,
-    /// Some negation other than a disequality was tried.
+    /// Some aggregate, or some negation other than a disequality, was tried.
     pub(crate) met_negation: bool,
     /// Some literal was neither true nor false in the well-founded model, and counted as not true.
     pub(crate) met_undefined: bool,
@@ -144,7 +175,7 @@ impl Conditions {
         solver.admit(&all)?;
         // The engine would take a variable that is left only in negations to be local to them.
         let outer = Body::of_goal(solver.context.program, home, &all, 0).bindable_variables();
-        let shared = literals.iter().filter_map(|literal| literal.shared.as_ref());
+        let shared = literals.iter().filter_map(Literal::awaited);
         if shared.flat_map(Term::occurrences).any(|var| !outer.contains(&var)) {
             return Ok((all, Decision::Undecided));
         }
@@ -159,9 +190,11 @@ impl Conditions {
     fn positive(
         &mut self,
         solver: &mut MeteredSolver<'_>,
-        Literal { module, goal, .. }: &Literal,
+        literal: &Literal,
         effort: Effort,
     ) -> Result<Decision, Limit> {
+        let (module, goal) = (&literal.module, &literal.question());
+        self.met_negation |= literal.inputs.is_some();
         let steps = match effort {
             Effort::Probe if !goal.is_ground() => Self::probe_steps(goal),
             _ => self.final_steps(goal),

@@ -243,7 +243,7 @@ impl<'a> ProofSearch<'a> {
                     _ = self.solver.meter.spend(8 * reach.predicates());
                     reach.effects
                 };
-                let rule = Rc::new(Rule::new(source.clone(), clause, body, &mut effects));
+                let rule = Rc::new(Rule::new(predicate, source.clone(), body, &mut effects));
                 if !clause.is_ground_fact() {
                     self.rules.insert(source, rule.clone());
                 }

@@ -66,7 +66,7 @@ const BUDGETS_IF_FINITE: u64 = 3;
 
 /// The stages of the whole program, up to the budget's number of results.
 pub fn stages(context: Context<'_>) -> Stages {
-    let left_out = DependencyGraph::of(context.program).no_models(context.program);
+    let left_out = without_model(context);
     let mut predicates = own_predicates(context.program);
     predicates.retain(|predicate| !left_out.contains_key(&predicate.id));
     let own = predicates.iter().map(|it| context.program.lowered(it).summary.effects);
@@ -89,7 +89,7 @@ pub fn stages(context: Context<'_>) -> Stages {
     Stages {
         stopped,
         last_is_partial,
-        left_out: left_out.into_iter().map(|(id, reason)| (id, reason.into())).collect(),
+        left_out: left_out.into_iter().collect(),
         broken: predicates.iter().filter(has_gap).map(|it| it.id.clone()).collect(),
         unknown_clauses: predicates.iter().find_map(|it| match it.gap {
             Some(Gap::Additions(agent)) => Some(Reason::Gap(it.id.clone(), Gap::Additions(agent))),
@@ -99,6 +99,21 @@ pub fn stages(context: Context<'_>) -> Stages {
         met_undefined: listing.search.conditions.met_undefined,
         stages: listing.finish(),
     }
+}
+
+/// The predicates that have no model, whether their clauses or their evaluation show that.
+fn without_model(context: Context<'_>) -> FxIndexMap<PredicateId, Reason> {
+    let (program, graph) = (context.program, DependencyGraph::of(context.program));
+    let certain = graph.no_models(program);
+    graph.spread(|_, id| {
+        if let Some(reason) = certain.get(id) {
+            return Some(reason.clone().into());
+        }
+        let effects = program.lowered(&defined(program, id)?).summary.effects;
+        let may_be_refused = effects.intersects(Effects::COLLECTS | Effects::MODED);
+        let reason = may_be_refused.then(|| context.models.model(id))?.status.reason().cloned();
+        reason.filter(|reason| matches!(reason, Reason::Impure(..)))
+    })
 }
 
 /// The stage of each of a few facts of a predicate's model, where a few milliseconds tell.

@@ -5,7 +5,7 @@
 use herbrand_db::{Db, File, TextRange, TextSize};
 use herbrand_engine::{Caveats, Ending, Models, Strategy};
 use herbrand_logic::{PredicateId, Query};
-use herbrand_views::{Viewer, answer_text, loop_place, wording};
+use herbrand_views::{collected, Viewer, answer_text, loop_place, wording};
 use rustc_hash::FxHashSet;
 
 use crate::{
@@ -118,6 +118,12 @@ fn query_summary(viewer: &Viewer<'_>, query: &Query) -> String {
         Strategy::Prolog => answers.clone(),
     };
     parts.extend(wording::strategy_gap(&answers, &prolog));
+    let is_comparable = answers.strategy == Strategy::Prolog && answers.ending == Ending::Complete;
+    if is_comparable && collected::collects(viewer, query) {
+        let logic = viewer.program.answers(query, Some(Strategy::Logic), limit(viewer));
+        let difference = collected::other_result(viewer, query, &answers, &logic);
+        parts.extend(difference.map(|text| text.replace('`', "")));
+    }
     if let Some(line) = loop_place(viewer, query, &prolog.ending) {
         let said = parts.pop_if(|part| part.contains("Prolog loops"));
         parts.push(format!("{} ({line})", said.as_deref().unwrap_or("Prolog loops")));

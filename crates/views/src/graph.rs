@@ -16,7 +16,7 @@ pub struct GraphRequest {}
 struct GraphReport {
     nodes: Vec<String>,
     edges: Vec<EdgeReport>,
-    /// Lowest first; null if there is recursion through negation.
+    /// Lowest first; null if there is recursion through a negation or an aggregate.
     strata: Option<Vec<Vec<String>>>,
     stratified: bool,
     /// The nodes that are called and not defined.
@@ -28,6 +28,8 @@ struct EdgeReport {
     from: String,
     to: String,
     negative: bool,
+    /// An aggregate ranges over `to`.
+    aggregate: bool,
 }
 
 pub(crate) fn run(
@@ -42,9 +44,13 @@ pub(crate) fn run(
         Format::Json => Ok(Report::json(view.json())),
         Format::Text => Ok(Report::text(view.text())),
         Format::Svg => {
-            let has_negation = graph.edges.iter().any(|edge| edge.is_negative);
+            let kinds = [
+                graph.edges.iter().any(|edge| edge.is_negative).then_some("under negation"),
+                graph.edges.iter().any(|edge| edge.is_aggregated).then_some("in an aggregate"),
+            ];
+            let kinds = Vec::from_iter(kinds.into_iter().flatten()).join(" or ");
             let legend =
-                has_negation.then(|| "A dashed red arrow is a call under negation.".to_owned());
+                (!kinds.is_empty()).then(|| format!("A dashed red arrow is a call {kinds}."));
             let captions = legend.into_iter().chain(view.remark()).collect();
             Ok(viewer.picture("Which predicate calls which", captions, |frame| {
                 graph_svg(graph, &|node| view.card(node), frame)
@@ -67,6 +73,7 @@ impl GraphView<'_, '_> {
             from: name(edge.from),
             to: name(edge.to),
             negative: edge.is_negative,
+            aggregate: edge.is_aggregated,
         };
         let strata = self.graph.stratification();
         let undefined = (0..self.names.len()).filter(|&node| !self.graph.nodes[node]);
@@ -116,7 +123,12 @@ impl GraphView<'_, '_> {
     fn callee_card(&self, edge: &Edge) -> Card {
         let label =
             format!("{}{}", if edge.is_negative { "\\+ " } else { "" }, self.names[edge.to]);
-        let note = self.graph.is_on_cycle(edge).then(|| "recursive".to_owned());
+        let notes = [
+            edge.is_aggregated.then_some("in an aggregate"),
+            self.graph.is_on_cycle(edge).then_some("recursive"),
+        ];
+        let note = Some(Vec::from_iter(notes.into_iter().flatten()).join(", "));
+        let note = note.filter(|note| !note.is_empty());
         Card { label, note, ..self.card(edge.to) }
     }
 
@@ -124,10 +136,9 @@ impl GraphView<'_, '_> {
         if self.names.is_empty() {
             return Some("The program defines no predicates.".to_owned());
         }
-        let Edge { from, to, .. } = self.graph.negative_cycles().next()?;
-        let (from, to) = (&self.names[*from], &self.names[*to]);
-        Some(format!(
-            "There are no strata: `{from}` depends on itself through the negation of `{to}`."
-        ))
+        let edge = self.graph.edges.iter().find(|it| it.is_strict() && self.graph.is_on_cycle(it))?;
+        let (from, to) = (&self.names[edge.from], &self.names[edge.to]);
+        let through = if edge.is_negative { "the negation of" } else { "an aggregate over" };
+        Some(format!("There are no strata: `{from}` depends on itself through {through} `{to}`."))
     }
 }

@@ -4,6 +4,7 @@
 //! their wording and their line numbers. This crate knows no LSP and no terminal.
 
 pub mod signature;
+pub mod collected;
 pub mod wording;
 
 mod analyze;

@@ -325,6 +325,10 @@ impl<'a, 'db> Run<'a, 'db> {
         if let Ending::Error(ball) = &answers.ending {
             text.line(format!("% {}", self.printer().up_to(2000).print(ball)));
         }
+        text.line(match answers.strategy {
+            Strategy::Logic => "% strategy: logic",
+            Strategy::Prolog => "% strategy: prolog",
+        });
         if let Some(note) = &self.note {
             text.line(format!("% note: {note}"));
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use herbrand_hir::{Body, Callee, Effects, Goal, GoalKind};
-use herbrand_logic::{Clause, ClauseRef, FxIndexSet, GoalId, Predicate, Symbol, Term, deep};
+use herbrand_logic::{Clause, ClauseRef, FxIndexSet, GoalId, Predicate, Symbol, TableMode, Term, deep};
 
 use crate::condition::Literal;
 
@@ -15,6 +15,8 @@ pub(crate) struct Rule {
     pub(super) code: Vec<Instruction>,
     /// For each variable, the last instruction that needs its value. The head needs it for ever.
     pub(super) last_use: Vec<usize>,
+    /// The instructions that only check that a condition has no second solution. No proof shows them.
+    guards: Vec<usize>,
 }
 
 pub(super) enum Instruction {
@@ -34,20 +36,27 @@ pub(crate) enum Target {
 }
 
 impl Rule {
+    /// Stands for the id of a goal that is not in the clause's body, and comes after all that are.
+    pub(crate) const UNWRITTEN: GoalId = GoalId(u32::MAX);
+
     /// A fact has no `body`. `effects` gives those of a goal, where text conversions matter.
     pub(super) fn new(
+        predicate: &Predicate,
         source: ClauseRef,
-        clause: &Clause,
         body: Option<&Body>,
         effects: EffectsOf<'_>,
     ) -> Rule {
-        let mut compiler =
-            Compiler { variables: clause.variables().to_vec(), code: Vec::new(), effects };
+        let clause = &predicate.clauses[source.index as usize];
+        let (variables, code, guards) = (clause.variables().to_vec(), Vec::new(), Vec::new());
+        let mut compiler = Compiler { variables, code, guards, effects };
         if let Some(body) = body {
             compiler.variables = body.variable_names(clause.variables());
             compiler.conjunction(body.root());
         }
-        let Compiler { variables, code, .. } = compiler;
+        if let Some(&mode) = predicate.table_modes.first() {
+            compiler.deny_better(&predicate.id.module, clause.head(), mode);
+        }
+        let Compiler { variables, code, guards, .. } = compiler;
         let mut last_use = vec![0; variables.len()];
         for (position, instruction) in code.iter().enumerate() {
             if let Instruction::Prove(literal, ..) = instruction {
@@ -55,12 +64,12 @@ impl Rule {
             }
         }
         clause.head().occurrences().for_each(|var| last_use[var.index()] = usize::MAX);
-        Rule { source, clause: clause.clone(), variables, code, last_use }
+        Rule { source, clause: clause.clone(), variables, code, last_use, guards }
     }
 
     pub(crate) fn literal(&self, position: usize) -> Option<(GoalId, &Literal)> {
         let Instruction::Prove(literal, _, id) = self.code.get(position)? else { return None };
-        Some((*id, literal))
+        self.guards.binary_search(&position).is_err().then_some((*id, literal))
     }
 }
 
@@ -82,6 +91,7 @@ struct Compiler<'a> {
     effects: EffectsOf<'a>,
     variables: Vec<Symbol>,
     code: Vec<Instruction>,
+    guards: Vec<usize>,
 }
 
 impl Compiler<'_> {
@@ -106,28 +116,66 @@ impl Compiler<'_> {
             }
             GoalKind::If { .. } => self.fork(goal.parts().len() - 1, |this, branch| {
                 if branch == 0 {
-                    this.conjunction(goal.part(0))
+                    this.condition(goal)
                 } else {
                     this.deny(goal.part(0))
                 }
                 this.conjunction(goal.part(1 + branch));
             }),
+            _ if goal.is_once() => self.condition(goal),
             _ => self.code.push(Instruction::Prove(Literal::of(goal), Target::of(goal), goal.id)),
         }
     }
 
-    /// The condition's local variables are renamed, as the else-branch may bind their namesakes.
+    /// Proves the first part of a conditional or of `once/1`, which must have no other solution if
+    /// Prolog takes only the first.
+    fn condition(&mut self, whole: Goal<'_>) {
+        let condition = whole.part(0);
+        self.conjunction(condition);
+        let outputs = Term::list(condition.outputs().into_iter().map(Term::Var));
+        if outputs.is_ground() || !whole.takes_first_solution() {
+            return;
+        }
+        let pair = Term::compound("-", [condition.term.clone(), outputs.clone()]);
+        let pair = self.apart(condition, &pair);
+        let differs = Term::compound("\\==", [pair.args()[1].clone(), outputs]);
+        let another = Term::conjunction([pair.args()[0].clone(), differs]);
+        let literal = Literal::denial(condition.module.clone(), another, condition.shared_variables());
+        self.guards.push(self.code.len());
+        self.code.push(Instruction::Prove(literal, Target::Other, condition.id));
+    }
+
     fn deny(&mut self, condition: Goal<'_>) {
-        let (first, mut locals) = (self.variables.len(), FxIndexSet::default());
-        let renamed = condition.term.substitute(&mut |var| match condition.is_shared(var) {
+        let renamed = self.apart(condition, &condition.term);
+        let literal = Literal::negation(condition, Term::compound("\\+", [renamed]));
+        self.code.push(Instruction::Prove(literal, Target::Other, condition.id));
+    }
+
+    /// A table with a mode has a fact only if it has none with a better value.
+    fn deny_better(&mut self, module: &Symbol, head: &Term, (place, mode): (usize, TableMode)) {
+        let better = Term::var(self.variables.len() as u32);
+        self.variables.push("Better".into());
+        let mut args = head.args().to_vec();
+        let own = std::mem::replace(&mut args[place], better.clone());
+        let order = if mode == TableMode::Min { "@<" } else { "@>" };
+        let rival = Term::apply(head.name().cloned().unwrap_or_default(), args);
+        let goal = Term::conjunction([rival, Term::compound(order, [better, own])]);
+        let literal = Literal::denial(module.clone(), goal, head.variables());
+        self.code.push(Instruction::Prove(literal, Target::Other, Rule::UNWRITTEN));
+    }
+
+    /// Renames all variables but the condition's inputs, as other goals may bind their namesakes.
+    fn apart(&mut self, condition: Goal<'_>, term: &Term) -> Term {
+        let (first, inputs) = (self.variables.len(), condition.inputs());
+        let mut locals = FxIndexSet::default();
+        let renamed = term.substitute(&mut |var| match inputs.contains(&var) {
             true => Term::Var(var),
             false => Term::var((first + locals.insert_full(var).0) as u32),
         });
         for var in locals {
             self.variables.push(self.variables[var.index()].clone());
         }
-        let literal = Literal::negation(condition, Term::compound("\\+", [renamed]));
-        self.code.push(Instruction::Prove(literal, Target::Other, condition.id));
+        renamed
     }
 
     fn fork(&mut self, branches: usize, mut compile: impl FnMut(&mut Self, usize)) {

@@ -123,6 +123,8 @@ impl Walk<'_> {
     fn is_unordered(&self, list: Var, source: GoalId, depth: usize) -> bool {
         let mut users = self.occurrences.get(&list).into_iter().flatten();
         let ignores = |user: &GoalId| match ignores_order(self.body.goal(*user), list) {
+            // A query would show the next list, in an order that means nothing.
+            Some(Some(_)) if matches!(self.outside, Outside::Query(_)) => false,
             Some(Some(next)) => depth < MOST_RELISTINGS && self.is_unordered(next, *user, depth + 1),
             found => found.is_some(),
         };

@@ -126,7 +126,7 @@ impl Layout {
     }
 
     fn draw_edge(&self, canvas: &mut Canvas<'_>, index: usize, edge: &Edge) {
-        let pen = if edge.is_negative { Pen::Negative } else { Pen::Plain };
+        let pen = if edge.is_strict() { Pen::Negative } else { Pen::Plain };
         if edge.from == edge.to {
             return self.draw_loop(canvas, index, edge, pen);
         }

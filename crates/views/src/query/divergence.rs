@@ -1,12 +1,12 @@
 //! Where Prolog would answer a query otherwise than the logic does.
 
 use herbrand_db::BACKGROUND_BUDGET;
-use herbrand_engine::{Answers, Budget, Context, Ending, Limit, Reason, Strategy, prolog};
+use herbrand_engine::{Answers, Budget, Caveats, Context, Ending, Limit, Reason, Strategy, prolog};
 use herbrand_hir::Reach;
 use herbrand_logic::{Query, Term};
 
 use super::budget::ReportBudget;
-use crate::{Viewer, wording};
+use crate::{Viewer, collected, wording};
 
 /// With more answers than this, comparing them would take longer than finding them.
 const MOST_COMPARED: usize = 10_000;
@@ -29,7 +29,8 @@ pub(super) fn find(
 ) -> Option<Divergence> {
     let plain = |note| Divergence { note, endless: None };
     if answers.strategy == Strategy::Prolog {
-        return is_string_for_list(&answers.ending).then(|| plain(STRING.to_owned()));
+        let string = is_string_for_list(&answers.ending).then(|| STRING.to_owned());
+        return string.or_else(|| in_the_model(viewer, query, answers, budget)).map(plain);
     }
     if matches!(answers.ending, Ending::Refused(_)) || answers.answers.len() > MOST_COMPARED {
         return None;
@@ -44,6 +45,10 @@ pub(super) fn find(
         }));
     }
     let theirs = run_prolog(viewer, query, answers, budget);
+    if answers.caveats.contains(Caveats::COLLECTED) && theirs.ending == Ending::Complete {
+        let difference = collected::other_result(viewer, query, answers, &theirs);
+        return difference.map(collected::with_cause).map(plain);
+    }
     let gap = wording::strategy_gap(answers, &theirs)?;
     let note = match &theirs.ending {
         ending if is_string_for_list(ending) => format!("{gap}: {STRING}"),
@@ -58,6 +63,25 @@ pub(super) fn find(
 
 const STRING: &str = "a string is not a list. Write the text in backquotes, or set the flag \
                       `double_quotes` to `codes`";
+
+/// What the model says instead of Prolog's answers to a query that collects solutions.
+fn in_the_model(
+    viewer: &Viewer<'_>,
+    query: &Query,
+    prolog: &Answers,
+    report: &mut ReportBudget,
+) -> Option<String> {
+    let is_comparable = prolog.ending == Ending::Complete && prolog.answers.len() <= MOST_COMPARED;
+    if !is_comparable || !collected::collects(viewer, query) {
+        return None;
+    }
+    let context = viewer.program.context();
+    let budget = report.for_query(context.budget).at_most(MORE_STEPS.max(4 * prolog.steps));
+    let context = Context { budget: Budget { results: MOST_COMPARED, ..budget }, ..context };
+    let logic = herbrand_engine::solve(context, query, Some(Strategy::Logic));
+    report.charge(logic.steps);
+    collected::other_result(viewer, query, prolog, &logic).map(collected::with_cause)
+}
 
 fn run_prolog(
     viewer: &Viewer<'_>,
