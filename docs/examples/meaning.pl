@@ -20,3 +20,5 @@ wins(X) :- move(X, Y), \+ wins(Y).
 dead_end(X) :- \+ move(X, _), move(_, X).
 
 first_move(X) :- move(X, _), !.
+
+choices(X, N) :- aggregate(count, Y^move(X, Y), N).

@@ -1,5 +1,6 @@
 //! Comparisons with SWI-Prolog, which must be installed.
 
+mod aggregates;
 mod prolog_strategy;
 #[path = "../random_programs/mod.rs"]
 mod random_programs;
