@@ -26,10 +26,15 @@ fn a_long_result_opens_as_a_document_that_goes_with_the_server() {
     let mut client = opening_documents();
     client.execute("runQuery", json!({"goal": "n(N)"}));
     let first = shown_file(&mut client, true);
-    assert!(fs::read_to_string(&first).unwrap().ends_with("N = 49 ;\nN = 50.\n% strategy: logic\n"));
+    assert!(
+        fs::read_to_string(&first).unwrap().ends_with("N = 49 ;\nN = 50.\n% strategy: logic\n")
+    );
     client.execute("runQuery", json!({"goal": "n(N), N < 3"}));
     let second = shown_file(&mut client, true);
-    assert!(second != first && fs::read_to_string(second).unwrap() == "N = 1 ;\nN = 2.\n% strategy: logic\n");
+    assert!(
+        second != first
+            && fs::read_to_string(second).unwrap() == "N = 1 ;\nN = 2.\n% strategy: logic\n"
+    );
     assert_eq!(client.drain("window/showMessage"), [] as [Value; 0]);
 
     client.close_input();

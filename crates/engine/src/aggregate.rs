@@ -51,8 +51,8 @@ impl Group<'_> {
                     sort(&mut numbers, meter)?;
                 }
                 numbers.into_iter().try_fold(Term::Int(0), |total, number| {
- evaluate(Term::compound("+", [total, number]), notation, meter)
-})?
+                    evaluate(Term::compound("+", [total, number]), notation, meter)
+                })?
             }
             Reduction::Max(expression) | Reduction::Min(expression) => {
                 let numbers = self.numbers(expression, notation, meter)?.into_iter();
@@ -87,7 +87,8 @@ impl Group<'_> {
         notation: &Notation,
         meter: &mut Meter<'_>,
     ) -> Result<Term, NoResult> {
-        let (name, wanted) = if is_max { ("max", Ordering::Greater) } else { ("min", Ordering::Less) };
+        let (name, wanted) =
+            if is_max { ("max", Ordering::Greater) } else { ("min", Ordering::Less) };
         let (mut best, mut is_tied) = (None::<[Term; 2]>, false);
         let pairs = self.instances(value, meter)?.into_iter().zip(self.instances(witness, meter)?);
         for (value, witness) in pairs {
@@ -133,7 +134,11 @@ fn sort(terms: &mut [Term], meter: &mut Meter<'_>) -> Result<(), Limit> {
     Ok(())
 }
 
-fn evaluate(expression: Term, notation: &Notation, meter: &mut Meter<'_>) -> Result<Term, NoResult> {
+fn evaluate(
+    expression: Term,
+    notation: &Notation,
+    meter: &mut Meter<'_>,
+) -> Result<Term, NoResult> {
     if expression.is_number() {
         return Ok(expression);
     }

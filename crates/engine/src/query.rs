@@ -51,21 +51,29 @@ pub fn solve(context: Context<'_>, query: &Query, strategy: Option<Strategy>) ->
 /// Prolog's answers, unless its search did not end and the model has them all.
 fn unless_unfinished(prolog: Answers, by_logic: impl FnOnce() -> Answers) -> Answers {
     let is_unfinished = prolog.ending.is_endless()
-        || matches!(prolog.ending, Ending::Partial(Reason::Limit(Limit::Steps(_) | Limit::Memory(_))));
+        || matches!(
+            prolog.ending,
+            Ending::Partial(Reason::Limit(Limit::Steps(_) | Limit::Memory(_)))
+        );
     if !is_unfinished {
         return prolog;
     }
     let logic = by_logic();
     let steps = prolog.steps.saturating_add(logic.steps);
-    let is_better = logic.ending == Ending::Complete
-        || prolog.answers.is_empty() && !logic.answers.is_empty();
+    let is_better =
+        logic.ending == Ending::Complete || prolog.answers.is_empty() && !logic.answers.is_empty();
     Answers { steps, ..if is_better { logic } else { prolog } }
 }
 
 /// A table of so many facts is read through its model, whose indexes outlive the query.
 const MANY_FACTS: usize = 256;
 
-fn solve_by_logic(context: Context<'_>, query: &Query, summary: &Summary, reach: &Reach) -> Answers {
+fn solve_by_logic(
+    context: Context<'_>,
+    query: &Query,
+    summary: &Summary,
+    reach: &Reach,
+) -> Answers {
     let effects = reach.effects;
     let solutions = match &reach.no_model {
         Some(reason) => Solutions::none(Ending::Refused(reason.clone().into())),

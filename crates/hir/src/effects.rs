@@ -110,7 +110,7 @@ impl Goal<'_> {
 
     /// Whether it is there for what it does, as a cut or output is, and so has no formula.
     pub fn is_procedural(self) -> bool {
-        matches!(self.obstacle(), Some(Obstacle::Impure(_) | Obstacle::Forbidden))
+        matches!(self.no_formula(), Some(Obstacle::Impure(_) | Obstacle::Forbidden))
     }
 
     pub fn own_effects(self) -> Effects {

@@ -66,13 +66,18 @@ impl DependencyGraph {
         while let Some((id, &is_defined)) = nodes.get_index(from) {
             let own = is_defined.then(|| dependencies(from, id));
             for dependency in own.iter().flat_map(AsRef::as_ref) {
-                let Dependency { ref predicate, is_defined, is_negative, is_aggregated, is_inferred } =
-                    *dependency;
+                let Dependency {
+                    ref predicate,
+                    is_defined,
+                    is_negative,
+                    is_aggregated,
+                    is_inferred,
+                } = *dependency;
                 let to = nodes.insert_full(predicate.clone(), is_defined).0;
                 // What is both called and passed on has one edge for each sign.
                 let edge = edges.entry((from, to, is_negative, is_aggregated));
-                edge.or_insert(Edge { from, to, is_negative, is_aggregated, is_inferred }).is_inferred &=
-                    is_inferred;
+                edge.or_insert(Edge { from, to, is_negative, is_aggregated, is_inferred })
+                    .is_inferred &= is_inferred;
             }
             from += 1;
         }

@@ -139,7 +139,8 @@ impl<'a, 'p, T: Subterms<'a>> Lowering<'p, T> {
     ) -> (Body, SourceMap<T>) {
         let (module, position) = (module.clone(), Position::Direct);
         let (parent, nesting, [is_negative, is_aggregated, is_argument]) = (None, 0, [false; 3]);
-        let context = Context { parent, module, position, is_negative, is_aggregated, is_argument, nesting };
+        let context =
+            Context { parent, module, position, is_negative, is_aggregated, is_argument, nesting };
         self.goal(root, context);
         self.goals.shrink_to_fit();
         let Lowering { goals, sources, first_fresh, next_variable, nesting, .. } = self;

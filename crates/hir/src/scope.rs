@@ -133,7 +133,8 @@ impl Outside<'_> {
                 };
                 // A condition that had to give a value to a hidden variable would commit in vain.
                 let plain = body.root().conjuncts();
-                let plain = plain.filter(|it| !matches!(it.kind, GoalKind::If { .. }) && !it.is_once());
+                let plain =
+                    plain.filter(|it| !matches!(it.kind, GoalKind::If { .. }) && !it.is_once());
                 let is_read: FxHashSet<_> = plain.flat_map(|it| it.term().occurrences()).collect();
                 let bindable = occurrences.iter().filter(|it| it.negation.is_none());
                 let own = bindable.map(|it| it.var).filter(|var| var.0 < body.first_fresh);

@@ -7,7 +7,8 @@ use herbrand_logic::{FxIndexSet, Gap, GoalRef, Predicate, PredicateId, Query};
 use rustc_hash::FxHashSet;
 
 use crate::{
-    Body, Callee, DependencyGraph, Effects, Goal, GoalKind, Obstacle, Position, Semantics, defined, is_pattern, library,
+    Body, Callee, DependencyGraph, Effects, Goal, GoalKind, Obstacle, Position, Semantics, defined,
+    is_pattern, library,
 };
 
 /// A predicate with the bodies of its rules lowered. Facts have none.
@@ -146,7 +147,10 @@ impl Summary {
     /// The first predicate that is needed and not defined. Under a negation or an aggregate it takes
     /// nothing away.
     pub fn undefined(&self) -> Option<&PredicateId> {
-        let missing = self.dependencies.iter().find(|it| !it.is_defined && !it.is_negative && !it.is_aggregated);
+        let missing = self
+            .dependencies
+            .iter()
+            .find(|it| !it.is_defined && !it.is_negative && !it.is_aggregated);
         missing.map(|it| &it.predicate).filter(|_| self.effects.contains(Effects::UNDEFINED))
     }
 

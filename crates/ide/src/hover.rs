@@ -182,7 +182,7 @@ impl Page<'_, '_> {
         }
         let body = Body::of_clause(&self.fragment.view, self.fragment.module(), &clause);
         let procedural = body.goals().find(|goal| goal.is_procedural());
-        if let Some((goal, obstacle)) = procedural.and_then(|it| Some((it, it.obstacle()?))) {
+        if let Some((goal, obstacle)) = procedural.and_then(|it| Some((it, it.no_formula()?))) {
             let reason = NoModel::Goal(goal.reference(None), obstacle).into();
             let cause = wording::reason(&self.viewer, &reason, clause.variables());
             self.text.paragraph().strong("No formula of logic").words(" · ").prose(&cause);

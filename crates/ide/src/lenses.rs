@@ -5,7 +5,7 @@
 use herbrand_db::{Db, File, TextRange, TextSize};
 use herbrand_engine::{Caveats, Ending, Models, Strategy};
 use herbrand_logic::{PredicateId, Query};
-use herbrand_views::{collected, Viewer, answer_text, loop_place, wording};
+use herbrand_views::{Viewer, answer_text, collected, loop_place, wording};
 use rustc_hash::FxHashSet;
 
 use crate::{

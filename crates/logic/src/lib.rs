@@ -32,7 +32,9 @@ pub use crate::{
     operators::{Fixity, Operator, OperatorError, Operators, Specifier},
     order::compare,
     print::{Printed, Printer, VariableNames, letter_name},
-    program::{Agent, Gap, Lookup, MemoryProgram, MetaArgument, Predicate, PredicateId, Program, TableMode},
+    program::{
+        Agent, Gap, Lookup, MemoryProgram, MetaArgument, Predicate, PredicateId, Program, TableMode,
+    },
     statement::Statement,
     symbol::{Symbol, names},
     term::{Float, Term, Var},

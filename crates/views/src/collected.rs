@@ -66,7 +66,9 @@ pub fn unconfirmed_fact(viewer: &Viewer<'_>, id: &PredicateId, model: &Model) ->
         Some(Answer { values, .. }) => {
             format!("`{}` fails in Prolog", viewer.printer().spaced().up_to(80).print(&values[0]))
         }
-        None if run.ending == Ending::Complete && model.facts.len() <= MOST_CONFIRMED => return None,
+        None if run.ending == Ending::Complete && model.facts.len() <= MOST_CONFIRMED => {
+            return None;
+        }
         None => "Prolog may answer otherwise".to_owned(),
     };
     Some(with_cause(difference))

@@ -136,7 +136,8 @@ impl GraphView<'_, '_> {
         if self.names.is_empty() {
             return Some("The program defines no predicates.".to_owned());
         }
-        let edge = self.graph.edges.iter().find(|it| it.is_strict() && self.graph.is_on_cycle(it))?;
+        let edge =
+            self.graph.edges.iter().find(|it| it.is_strict() && self.graph.is_on_cycle(it))?;
         let (from, to) = (&self.names[edge.from], &self.names[edge.to]);
         let through = if edge.is_negative { "the negation of" } else { "an aggregate over" };
         Some(format!("There are no strata: `{from}` depends on itself through {through} `{to}`."))

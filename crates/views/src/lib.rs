@@ -3,8 +3,8 @@
 //! A view takes a [`Request`] and gives JSON, or text whose rows link to clauses. Here results get
 //! their wording and their line numbers. This crate knows no LSP and no terminal.
 
-pub mod signature;
 pub mod collected;
+pub mod signature;
 pub mod wording;
 
 mod analyze;

@@ -2,11 +2,12 @@
 
 use herbrand_db::{Definition, Place};
 use herbrand_engine::{Caveats, Limit, Meter, Model, Models, Reason, Status, Unobserved};
-use herbrand_logic::{Predicate, Term, compare, quote_atom};
+use herbrand_logic::{Predicate, PredicateId, Term, compare, quote_atom};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
+    collected::unconfirmed_fact,
     extent::{self, MAX_BYTES},
     filter::Filter,
     json::Terms,
@@ -144,7 +145,7 @@ impl<'db> Lister<'_, 'db> {
             undefined,
             reason: status.reason().map(|reason| wording::reason(viewer, reason, &[])),
             summary: wording::model_summary(model),
-            note: viewer.load_note(definition.id(program.db)).or_else(|| note(model)),
+            note: note(viewer, definition.id(program.db), model),
             truncated,
             place: status
                 .reason()
@@ -223,10 +224,11 @@ impl<'db> Lister<'_, 'db> {
     }
 }
 
-fn note(model: &Model) -> Option<String> {
+fn note(viewer: &Viewer<'_>, id: &PredicateId, model: &Model) -> Option<String> {
     let occurs_check =
         || model.caveats.contains(Caveats::OCCURS_CHECK).then(|| wording::OCCURS_CHECK.to_owned());
-    model.lacks.as_ref().map(wording::undefined).or_else(occurs_check)
+    let own = viewer.load_note(id).or_else(|| model.lacks.as_ref().map(wording::undefined));
+    own.or_else(occurs_check).or_else(|| unconfirmed_fact(viewer, id, model))
 }
 
 /// The listing is itself a program: the facts, with all else in comments.

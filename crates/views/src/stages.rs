@@ -113,7 +113,8 @@ fn remarks(viewer: &Viewer<'_>, stages: &Stages, lost: &[LostPredicate]) -> Vec<
         );
     } else if stages.met_negation {
         notes.push(
-            "Each negation or aggregate is read against the finished model, and adds no stage.".to_owned(),
+            "Each negation or aggregate is read against the finished model, and adds no stage."
+                .to_owned(),
         );
     }
     if !stages.broken.is_empty() {

@@ -295,7 +295,10 @@ impl Conjunct {
     }
 
     pub(super) fn id(self) -> GoalId {
-        let (Conjunct::Holds(id) | Conjunct::HoldsOnce(id) | Conjunct::Fails(id) | Conjunct::Unifies(id)) = self;
+        let (Conjunct::Holds(id)
+        | Conjunct::HoldsOnce(id)
+        | Conjunct::Fails(id)
+        | Conjunct::Unifies(id)) = self;
         id
     }
 }

@@ -43,10 +43,19 @@ pub(super) struct Collector {
 const MOST_IF_ENDLESS: usize = 10_000;
 
 impl Code<'_> {
-    pub(super) fn aggregate(&mut self, goal: Goal<'_>, aggregate: Aggregate, origin: &Origin) -> Kind {
+    pub(super) fn aggregate(
+        &mut self,
+        goal: Goal<'_>,
+        aggregate: Aggregate,
+        origin: &Origin,
+    ) -> Kind {
         let Aggregate { inputs, groups, locals, .. } = &aggregate;
         let (keys, columns) = (inputs.len() + groups.len(), [&inputs[..], groups, locals].concat());
-        self.collection(goal.part(0), Collection { keys, columns, aggregate: Some(aggregate) }, origin)
+        self.collection(
+            goal.part(0),
+            Collection { keys, columns, aggregate: Some(aggregate) },
+            origin,
+        )
     }
 
     /// The literal for a goal of which Prolog takes the first solution.
@@ -125,7 +134,11 @@ impl Solver<'_> {
             }
         }
         if !table.is_complete {
-            return if is_aggregate { Err(Limit::Results(MOST_IF_ENDLESS).into()) } else { Ok(false) };
+            return if is_aggregate {
+                Err(Limit::Results(MOST_IF_ENDLESS).into())
+            } else {
+                Ok(false)
+            };
         }
         if let Some(partial) = table.partial.clone() {
             self.tables[branch.table].mark_partial(Some(partial));
@@ -167,7 +180,8 @@ impl Solver<'_> {
                 && group.binary_search(&consumer.branch.table).is_ok()
             {
                 let is_aggregate = collector.collection.aggregate.is_some();
-                let impurity = if is_aggregate { Impurity::RecursiveAggregate } else { Impurity::Cut };
+                let impurity =
+                    if is_aggregate { Impurity::RecursiveAggregate } else { Impurity::Cut };
                 return Err(collector.refusal(impurity).into());
             }
         }
@@ -183,7 +197,8 @@ impl Solver<'_> {
         self.meter.spend(table.answers.len() * (1 + collection.keys))?;
         let answers = table.answers.iter().filter(|answer| answer.truth == Truth::True);
         let solutions = answers.map(|answer| unpack(&answer.values, table.width as usize));
-        let instance = |term: &Term, values: &[Term]| term.substitute(&mut |var| values[var.index()].clone());
+        let instance =
+            |term: &Term, values: &[Term]| term.substitute(&mut |var| values[var.index()].clone());
         let Some(aggregate) = &collection.aggregate else {
             return Ok(solutions.map(|values| instance(call, values)).collect());
         };

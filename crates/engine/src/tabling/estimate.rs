@@ -314,7 +314,10 @@ impl Descent {
                 }
                 Kind::Primitive(Primitive::Unify) => descent.builds_terms |= passes_pattern(),
                 Kind::Primitive(_) => descent.builds_terms = true,
-                Kind::Function(..) | Kind::Built(_) | Kind::Conditional { .. } | Kind::Collect(..) => {
+                Kind::Function(..)
+                | Kind::Built(_)
+                | Kind::Conditional { .. }
+                | Kind::Collect(..) => {
                     (descent.builds_terms, descent.is_guarded) = (true, true);
                 }
                 Kind::Unavailable => {}

@@ -203,7 +203,9 @@ impl Solver<'_> {
                 // not overtake the goal that was meant to give it X.
                 false if is_function && !mode.is_ground(args.len()) => Termination::Likely,
                 // It may need a value from an earlier goal, though it does not wait for one.
-                false if matches!(literal.kind, Kind::Collect(..)) => estimate.end.max(Termination::Likely),
+                false if matches!(literal.kind, Kind::Collect(..)) => {
+                    estimate.end.max(Termination::Likely)
+                }
                 false => estimate.end,
             };
             let is_test = is_function || mode.is_ground(args.len());

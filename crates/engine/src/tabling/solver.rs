@@ -205,7 +205,11 @@ impl<'a> Solver<'a> {
             return self.charge(work);
         }
         // The best value so far holds only if no better one comes.
-        let truth = if conditions.is_empty() && table.best.is_none() { Truth::True } else { Truth::Pending };
+        let truth = if conditions.is_empty() && table.best.is_none() {
+            Truth::True
+        } else {
+            Truth::Pending
+        };
         let mut known = None;
         for place in table.answers.variants(&answer.values) {
             let variant = &table.answers[place];

@@ -74,7 +74,8 @@ fn program(seed: u64) -> String {
     for (from, to, weight) in edges {
         writeln!(text, "edge({from}, {to}, {weight}).").unwrap();
     }
-    let [moded, goal, aggregate] = [MODED, GOALS, AGGREGATES].map(|it| it[random.usize(..it.len())]);
+    let [moded, goal, aggregate] =
+        [MODED, GOALS, AGGREGATES].map(|it| it[random.usize(..it.len())]);
     text + moded + &format!("\nresult(K, R) :- {}.\n", aggregate.replace("GOAL", goal))
 }
 

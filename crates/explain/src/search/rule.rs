@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use herbrand_hir::{Body, Callee, Effects, Goal, GoalKind};
-use herbrand_logic::{Clause, ClauseRef, FxIndexSet, GoalId, Predicate, Symbol, TableMode, Term, deep};
+use herbrand_logic::{
+    Clause, ClauseRef, FxIndexSet, GoalId, Predicate, Symbol, TableMode, Term, deep,
+};
 
 use crate::condition::Literal;
 
@@ -140,7 +142,8 @@ impl Compiler<'_> {
         let pair = self.apart(condition, &pair);
         let differs = Term::compound("\\==", [pair.args()[1].clone(), outputs]);
         let another = Term::conjunction([pair.args()[0].clone(), differs]);
-        let literal = Literal::denial(condition.module.clone(), another, condition.shared_variables());
+        let literal =
+            Literal::denial(condition.module.clone(), another, condition.shared_variables());
         self.guards.push(self.code.len());
         self.code.push(Instruction::Prove(literal, Target::Other, condition.id));
     }

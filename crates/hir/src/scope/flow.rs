@@ -125,7 +125,9 @@ impl Walk<'_> {
         let ignores = |user: &GoalId| match ignores_order(self.body.goal(*user), list) {
             // A query would show the next list, in an order that means nothing.
             Some(Some(_)) if matches!(self.outside, Outside::Query(_)) => false,
-            Some(Some(next)) => depth < MOST_RELISTINGS && self.is_unordered(next, *user, depth + 1),
+            Some(Some(next)) => {
+                depth < MOST_RELISTINGS && self.is_unordered(next, *user, depth + 1)
+            }
             found => found.is_some(),
         };
         !self.head.contains(&list) && users.all(|user| *user == source || ignores(user))

@@ -3,7 +3,7 @@
 use herbrand_db::{Db, Definition};
 use herbrand_engine::{Caveats, Models, Status, Strategy};
 use herbrand_logic::{Query, Term, compare, is_symbol_char, letter_name, subsumes};
-use herbrand_views::{Viewer, facts_in_order, instance, wording};
+use herbrand_views::{Viewer, collected::unconfirmed_fact, facts_in_order, instance, wording};
 
 use crate::Markup;
 
@@ -49,7 +49,8 @@ pub(super) fn write<'db>(
     if model.caveats.contains(Caveats::OCCURS_CHECK) {
         text.paragraph().words(OCCURS_CHECK);
     }
-    if let Some(note) = viewer.load_note(definition.id(viewer.program.db)) {
+    let id = definition.id(viewer.program.db);
+    if let Some(note) = viewer.load_note(id).or_else(|| unconfirmed_fact(viewer, id, &model)) {
         text.paragraph().words("Note: ").prose(&note).words(".");
     }
     if has_goal {
