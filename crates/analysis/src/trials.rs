@@ -28,7 +28,7 @@ pub struct Trial {
 impl Trial {
     /// The call as each answer instantiates it.
     pub fn instances(&self) -> impl Iterator<Item = Term> {
-        let answers = self.answers.answers.iter().filter(|answer| answer.residue.is_empty());
+        let answers = self.answers.answers.iter().filter(|answer| answer.is_certain());
         answers.map(|it| self.query.goal.substitute(&mut |var| it.values[var.index()].clone()))
     }
 }

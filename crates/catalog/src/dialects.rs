@@ -6,7 +6,7 @@ use herbrand_logic::{Dialect, FxIndexMap, Operator, Specifier, Symbol};
 
 use crate::{
     Builtin, Library, Meaning, named,
-    table::{parameter, rows},
+    table::{meaning, parameter, rows},
 };
 
 /// By key: `scryer` for the built-ins, `scryer:lists` for a library. The table is read on first
@@ -65,6 +65,14 @@ impl Section {
                         .insert((name.into(), arity), documented.find(|it| it.arity == arity)?);
                 }
             }
+            "runs" => {
+                let mut fields = row.splitn(3, " | ");
+                let mut words = fields.next()?.split(' ').skip(1);
+                let (name, parameters) = (words.next()?, Vec::from_iter(words.map(parameter)));
+                let bare = self.own(name, parameters.len() as u32);
+                let (meaning, doc) = (meaning(fields.next()?)?, fields.next()?);
+                self.insert(Builtin { meaning, parameters, doc, ..bare });
+            }
             "own" => {
                 for word in words {
                     match word.strip_suffix(')').and_then(|head| head.split_once('(')) {
@@ -83,19 +91,28 @@ impl Section {
     }
 
     fn add_own(&mut self, name: &'static str, arity: u32, marks: Option<&'static str>) {
+        let parameters = marks.into_iter().flat_map(|it| it.split(',')).map(parameter).collect();
+        self.insert(Builtin { parameters, ..self.own(name, arity) });
+    }
+
+    fn insert(&mut self, builtin: Builtin) {
+        self.predicates.insert((builtin.name.into(), builtin.arity), Box::leak(Box::new(builtin)));
+    }
+
+    /// A predicate of this section of which only the name is known.
+    fn own(&self, name: &'static str, arity: u32) -> Builtin {
         let library = self.library.key.contains(':').then_some(self.library.name);
-        let builtin = Builtin {
+        Builtin {
             name,
             arity,
             library,
             autoloaded: library.is_none(),
             protected: library.is_none(),
             meaning: Meaning::Unavailable,
-            parameters: marks.into_iter().flat_map(|it| it.split(',')).map(parameter).collect(),
+            parameters: Vec::new(),
             modes: Vec::new(),
             doc: "",
-        };
-        self.predicates.insert((name.into(), arity), Box::leak(Box::new(builtin)));
+        }
     }
 }
 

@@ -54,6 +54,8 @@ pub enum Meaning {
     Clauses,
     /// A fixed relation whose answers Prolog gives once the inputs are ground: `msort/2`.
     Function,
+    /// A relation over the integers, which the solver holds its variables to: `#=/2`, `label/1`.
+    Constraint,
     /// It runs under the `prolog` strategy, and has no model.
     Impure(Impurity),
     /// It would reach files, processes, the network, the environment or the user's keyboard.
@@ -213,6 +215,12 @@ impl Builtin {
     /// Whether a `Function` can give an argument its value, as opposed to only testing.
     pub fn has_output(&self) -> bool {
         self.arity > 1 && !self.parameters.iter().all(|parameter| parameter.input)
+    }
+
+    /// Whether it is a `Constraint` that gives each of its variables every value in turn.
+    pub fn enumerates(&self) -> bool {
+        self.meaning == Meaning::Constraint
+            && (self.name.contains("label") || self.name == "indomain")
     }
 
     /// Whether enough arguments are ground for a `Function` to give exactly its true instances.

@@ -128,12 +128,13 @@ pub(crate) fn parameter(word: Text) -> Parameter {
     Parameter { name, input: mark == "+", meta: MetaArgument::parse(mark) }
 }
 
-fn meaning(word: &str) -> Option<Meaning> {
+pub(crate) fn meaning(word: &str) -> Option<Meaning> {
     Some(match word {
         "control" => Meaning::Control,
         "primitive" => Meaning::Primitive,
         "clauses" => Meaning::Clauses,
         "function" => Meaning::Function,
+        "constraint" => Meaning::Constraint,
         "cut" => Meaning::Impure(Impurity::Cut),
         "var-test" => Meaning::Impure(Impurity::VariableTest),
         "database" => Meaning::Impure(Impurity::Database),

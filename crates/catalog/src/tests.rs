@@ -63,6 +63,7 @@ fn kind(builtin: &Builtin) -> &'static str {
     match builtin.meaning {
         Meaning::Control | Meaning::Primitive | Meaning::Clauses => "pure",
         Meaning::Function => "function",
+        Meaning::Constraint => "constraint",
         Meaning::Impure(_) => "impure",
         Meaning::Forbidden => "forbidden",
         Meaning::Unavailable => "not run",

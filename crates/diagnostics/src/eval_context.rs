@@ -199,7 +199,7 @@ impl<'db> EvalContext<'db> {
         effort: Effort,
     ) -> Vec<Term> {
         let answers = self.answers(query, results, effort).map(|it| it.answers).unwrap_or_default();
-        let certain = answers.into_iter().filter(|answer| answer.residue.is_empty());
+        let certain = answers.into_iter().filter(|answer| answer.is_certain());
         certain.map(|it| template.substitute(&mut |var| it.values[var.index()].clone())).collect()
     }
 

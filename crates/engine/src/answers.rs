@@ -33,6 +33,8 @@ pub struct Answer {
     pub values: Vec<Term>,
     /// Goals such as `dif(X, a)` that the values must still satisfy.
     pub residue: Vec<Term>,
+    /// It rests on constraints that may have no solution, so it may stand for no instance at all.
+    pub is_undecided: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -45,6 +47,18 @@ pub enum Ending {
     Refused(Reason),
     /// An exception that nothing caught.
     Error(Term),
+}
+
+impl Answer {
+    /// One that holds whatever its variables stand for.
+    pub fn outright(values: Vec<Term>) -> Answer {
+        Answer { values, residue: Vec::new(), is_undecided: false }
+    }
+
+    /// Whether it holds whatever its variables stand for.
+    pub fn is_certain(&self) -> bool {
+        self.residue.is_empty() && !self.is_undecided
+    }
 }
 
 impl Ending {

@@ -18,7 +18,7 @@ pub(crate) use self::{
 use crate::{Limit, Meter};
 
 /// The most bits in an integer, or in the two parts of a rational together.
-const MAX_BITS: u64 = 1 << 21;
+pub(crate) const MAX_BITS: u64 = 1 << 21;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum ArithmeticError {

@@ -3,6 +3,7 @@
 //! The engines see a program only through [`Semantics`]. They know no positions and no salsa, and
 //! have no way to reach files, processes, the network or the environment.
 
+pub mod constraints;
 pub mod prolog;
 
 mod agenda;

@@ -25,5 +25,6 @@ pub(crate) static PROCEDURAL: LazyLock<MemoryProgram> = LazyLock::new(|| {
         include_str!("library/procedural/solutions.pl"),
         include_str!("library/procedural/terms.pl"),
         include_str!("library/procedural/text.pl"),
+        include_str!("library/procedural/integers.pl"),
     ))
 });

@@ -21,6 +21,7 @@ mod fuel;
 mod functions;
 mod guard;
 mod heap;
+mod integers;
 mod machine;
 mod procedures;
 mod purity;
@@ -33,7 +34,7 @@ mod tests;
 use herbrand_logic::{GoalRef, Query, Term};
 use rustc_hash::FxHashSet;
 
-pub(crate) use self::functions::{FunctionError, Functions};
+pub(crate) use self::functions::Functions;
 use self::{
     cell::Cell,
     code::{Address, Code, Origin},
@@ -45,6 +46,7 @@ use self::{
 pub use self::{
     changes::{Changes, Edit},
     footprint::{Access, Footprint},
+    functions::FunctionError,
 };
 use crate::{Answer, Answers, Caveats, Context, Ending, Limit, Meter, Reason, Strategy};
 
@@ -181,8 +183,8 @@ impl<'a> QueryRun<'a> {
         self.machine.compile(&head, &self.query.goal, module, Origin::Query)
     }
 
-    fn answer(&mut self) -> Result<Answer, Limit> {
-        let Machine { heap, atoms, held_bytes, .. } = &mut self.machine;
+    fn answer(&mut self) -> Result<Answer, Stop> {
+        let Machine { heap, atoms, .. } = &mut self.machine;
         let (mut exporter, mut values, mut size) = (Exporter::default(), Vec::new(), 2);
         for (&variable, name) in self.variables.iter().zip(&self.query.variables) {
             let is_left_out = name.starts_with('_')
@@ -191,11 +193,9 @@ impl<'a> QueryRun<'a> {
             values.push(exporter.export(heap, atoms, value)?);
             size += std::mem::take(&mut exporter.size);
         }
-        let goals = heap.waiting_goals(exporter.variable_cells()).into_iter();
-        let residue =
-            goals.map(|goal| exporter.export(heap, atoms, goal)).collect::<Result<_, _>>()?;
-        *held_bytes += BYTES_PER_NODE * (size + exporter.size);
-        Ok(Answer { values, residue })
+        let (residue, is_undecided) = self.machine.conditions(&mut exporter)?;
+        self.machine.held_bytes += BYTES_PER_NODE * (size + exporter.size);
+        Ok(Answer { values, residue, is_undecided })
     }
 }
 

@@ -79,9 +79,7 @@ fn solve_by_logic(
         Some(reason) => Solutions::none(Ending::Refused(reason.clone().into())),
         None => search(context, query, effects, &Vec::from_iter(summary.callees())),
     };
-    let answers = |rows: Vec<Vec<Term>>| {
-        rows.into_iter().map(|values| Answer { values, residue: Vec::new() }).collect()
-    };
+    let answers = |rows: Vec<Vec<Term>>| rows.into_iter().map(Answer::outright).collect();
     Answers {
         strategy: Strategy::Logic,
         answers: answers(solutions.answers),

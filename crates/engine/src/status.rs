@@ -30,6 +30,8 @@ pub enum Reason {
     Unread(GoalRef, Symbol),
     /// The goal needs a value that nothing gives it, as `X > 0` does in `pos(X) :- X > 0.`
     Unbound(GoalRef),
+    /// Something was concluded from an answer of the goal whose constraints may have no solution.
+    Undecided(GoalRef),
     Gap(PredicateId, Gap),
     /// Prolog's search is proved never to end, and to give no more answers.
     Loops,

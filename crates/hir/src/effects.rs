@@ -100,7 +100,7 @@ impl Goal<'_> {
             (_, Some(Callee::Builtin(builtin))) => match builtin.meaning {
                 Meaning::Impure(impurity) => impurity,
                 Meaning::Forbidden => return Some(Obstacle::Forbidden),
-                Meaning::Unavailable => return Some(Obstacle::Unavailable),
+                Meaning::Unavailable | Meaning::Constraint => return Some(Obstacle::Unavailable),
                 _ => return None,
             },
             _ => return None,
@@ -161,6 +161,7 @@ impl Goal<'_> {
             (Meaning::Clauses, _) => {
                 Effects::BUILDS_TERMS | Effects::MAY_BE_INFINITE | Effects::RECURSIVE
             }
+            (Meaning::Constraint, _) => Effects::BUILDS_TERMS | Effects::MAY_BE_INFINITE,
             (Meaning::Function, _) if !builtin.has_output() => Effects::empty(),
             _ if changes_state(builtin) => Effects::BUILDS_TERMS | Effects::CHANGES_STATE,
             _ => Effects::BUILDS_TERMS,
@@ -219,7 +220,9 @@ fn effect_on_search(builtin: &Builtin) -> Effects {
         | ("write" | "writeq" | "writeln" | "print" | "var" | "nonvar" | "atom" | "number", 1, _)
         | ("fail" | "false" | "nl", 0, _) => Effects::empty(),
         ("nth0" | "nth1" | "format" | "tab", ..)
-        | (_, _, Meaning::Primitive | Meaning::Function) => Effects::MAY_ABORT,
+        | (_, _, Meaning::Primitive | Meaning::Function | Meaning::Constraint) => {
+            Effects::MAY_ABORT
+        }
         (_, _, Meaning::Clauses) => Effects::empty(),
         _ => Effects::MAY_PRUNE,
     }

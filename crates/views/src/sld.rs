@@ -329,7 +329,7 @@ fn answer(outcome: &Leaf) -> Option<Answer> {
     let mut renumber =
         |term: &Term| term.substitute(&mut |var| Term::var(seen.insert_full(var).0 as u32));
     let values = values.iter().map(&mut renumber).collect();
-    Some(Answer { values, residue: residue.iter().map(renumber).collect() })
+    Some(Answer { residue: residue.iter().map(renumber).collect(), ..Answer::outright(values) })
 }
 
 fn clause(node: &SldNode) -> Option<&ClauseRef> {

@@ -120,6 +120,9 @@ pub fn reason(viewer: &Viewer<'_>, reason: &Reason, query_variables: &[Symbol]) 
             format!("{} may be defined by {what}, which Herbrand could not follow", quoted(goal))
         }
         Reason::Unbound(goal) => format!("{} needs a value that no goal gives it", quoted(goal)),
+        Reason::Undecided(goal) => {
+            format!("{} leaves constraints that may have no solution", quoted(goal))
+        }
         Reason::Gap(id, gap) => {
             let name = viewer.predicate_name(id);
             match gap {

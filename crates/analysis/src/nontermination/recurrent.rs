@@ -309,7 +309,7 @@ impl<'a, 'c> Run<'a, 'c> {
             return UNKNOWN;
         }
         answers.answers.iter().try_for_each(|answer| {
-            if !answer.residue.is_empty() {
+            if !answer.is_certain() {
                 return UNKNOWN;
             }
             let instance = query.goal.substitute(&mut |var| answer.values[var.index()].clone());

@@ -72,7 +72,7 @@ fn find_violation(cx: &BlockContext<'_>, constraint: &Clause) -> Result<Option<A
         Some((caveats, _)) if !is_settled && caveats.contains(Caveats::DYNAMIC) => {
             Err(may_change())
         }
-        Some((_, Some(answer))) if answer.residue.is_empty() => Ok(Some(answer.clone())),
+        Some((_, Some(answer))) if answer.is_certain() => Ok(Some(answer.clone())),
         Some((_, Some(_))) => Err("its only answer has goals that still wait".to_owned()),
         _ => unchecked::cause(eval, &query, answers.as_ref()).map_or(Ok(None), Err),
     }

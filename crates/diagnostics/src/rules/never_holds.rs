@@ -145,7 +145,7 @@ impl<'a, 'db> Case<'a, 'db> {
         let run =
             || self.eval.run_prolog(self.eval.view, &query, Effort::for_effects(self.effects));
         !self.effects.is_definite()
-            && run().is_some_and(|it| it.answers.iter().any(|answer| answer.residue.is_empty()))
+            && run().is_some_and(|it| it.answers.iter().any(|answer| answer.is_certain()))
     }
 
     /// Whether these goals of the body have no true instance.

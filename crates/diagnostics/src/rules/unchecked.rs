@@ -67,6 +67,9 @@ pub(crate) fn cause(
         Reason::Limit(_) => "the search was cut short. The setting `steps` allows more".to_owned(),
         Reason::Loops | Reason::Endless => "Prolog's search never ends".to_owned(),
         Reason::Unbound(at) => format!("{} needs a value that no goal gives it", quote(at)),
+        Reason::Undecided(at) => {
+            format!("{} leaves constraints that may have no solution", quote(at))
+        }
         Reason::Impure(at, _)
         | Reason::Unavailable(at)
         | Reason::Forbidden(at)

@@ -46,6 +46,9 @@ well_known! {
     LIBRARY = "$library",
     TABLED = "$tabled",
     WAKE = "$wake",
+    DIF = "dif",
+    INTEGER = "$integer",
+    PROPAGATOR = "$propagator",
 }
 
 impl Atom {

@@ -23,6 +23,7 @@ use super::{
     cell::Cell,
     code::Address,
     error::{self, Stop},
+    integers,
     machine::Machine,
     procedures::ProcedureId,
     tables,
@@ -52,6 +53,7 @@ pub(super) struct State {
     captures: Vec<Option<String>>,
     bags: Vec<control::Bag>,
     pub(super) globals: globals::Globals,
+    pub(super) integers: integers::State,
     random: fastrand::Rng,
     /// A value was used that need not be the same in Prolog, such as a random number or the time.
     pub(super) has_varied: bool,
@@ -66,6 +68,7 @@ pub(super) const NATIVES: &[&[Native]] = &[
     flags::NATIVES,
     format::NATIVES,
     globals::NATIVES,
+    integers::NATIVES,
     lists::NATIVES,
     numbers::NATIVES,
     output::NATIVES,
@@ -101,7 +104,7 @@ impl Native {
         Native { name, arity, is_test: false, run }
     }
 
-    const fn test(
+    pub(super) const fn test(
         name: &'static str,
         arity: usize,
         run: fn(&mut Machine<'_>, &[Cell]) -> Solved,
@@ -127,6 +130,7 @@ impl Default for State {
             captures: Vec::new(),
             bags: Vec::new(),
             globals: globals::Globals::default(),
+            integers: integers::State::default(),
             random: fastrand::Rng::with_seed(1),
             has_varied: false,
             spellings: Default::default(),
@@ -193,7 +197,7 @@ impl Machine<'_> {
     }
 
     /// The dereferenced items of a proper list.
-    fn expect_list(&mut self, list: Cell) -> Result<Vec<Cell>, Stop> {
+    pub(super) fn expect_list(&mut self, list: Cell) -> Result<Vec<Cell>, Stop> {
         match self.heap.items(list) {
             (items, Cell::NIL) => Ok(items),
             (_, tail) if tail.is_variable() => Err(error::instantiation()),

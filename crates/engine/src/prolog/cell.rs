@@ -37,7 +37,7 @@ const TAG: u64 = 0b111;
 const GROUND: u64 = 0b1000;
 /// On a variable: no compound refers to it.
 const LOOSE: u64 = 0b1_0000;
-/// On a variable: the next cell lists the goals that wait for it.
+/// On a variable: the next cell lists the goals that wait for it, or points at its attribute.
 const SUSPENDED: u64 = 0b10_0000;
 
 impl Cell {

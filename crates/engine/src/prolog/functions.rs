@@ -1,4 +1,4 @@
-//! Runs single built-ins for the engines that compute models.
+//! Runs single built-ins, and sets of constraints, for the engines that compute models.
 
 use herbrand_catalog::Builtin;
 use herbrand_logic::{FxIndexSet, MemoryProgram, Notation, Term};
@@ -7,9 +7,13 @@ use super::{
     cell::Cell,
     code::Code,
     error::Stop,
+    heap::Exporter,
     machine::{Compiled, Machine},
 };
-use crate::{Budget, Caveats, Ending, Limit, Meter, Reason};
+use crate::{
+    Budget, Caveats, Ending, Limit, Meter, Reason,
+    constraints::{Constrained, Effort},
+};
 
 /// Runs built-ins whose meaning is `Function`. Keep one for a whole evaluation: it holds the
 /// library's compiled clauses.
@@ -22,7 +26,7 @@ pub(crate) struct Functions {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum FunctionError {
+pub enum FunctionError {
     /// Too little of the goal is bound.
     Unbound,
     /// It needs something that has no fixed value, as `sum_list([random(9)], S)` does.
@@ -46,6 +50,53 @@ impl Functions {
         if !builtin.is_ready(|at| goal.args().get(at).is_some_and(Term::is_ground)) {
             return Err(FunctionError::Unbound);
         }
+        let (mut instances, mut has_effects) = (FxIndexSet::default(), false);
+        self.run(goal, notation, meter, |machine, goal| {
+            let result = collect(machine, builtin, goal, &mut instances);
+            has_effects = machine.effects > 0;
+            result
+        })?;
+        if has_effects {
+            Err(FunctionError::Unavailable)
+        } else {
+            Ok(instances.into_iter().collect())
+        }
+    }
+
+    /// As [`crate::constraints::Solver::solve`], with the residual goals in no fixed order.
+    pub(crate) fn post(
+        &mut self,
+        term: &Term,
+        goals: &[Term],
+        effort: Effort,
+        notation: &Notation,
+        meter: &mut Meter<'_>,
+    ) -> Result<Vec<Constrained>, FunctionError> {
+        let problem = Term::compound("problem", [term.clone(), Term::list(goals.iter().cloned())]);
+        let mut found = Vec::new();
+        self.run(&problem, notation, meter, |machine, problem| {
+            machine.state.integers.decisions.only_propagates = effort == Effort::Propagate;
+            let [term, goals] = [1, 2].map(|at| machine.heap[problem.address() + at]);
+            each_answer(machine, "$post_all", &[goals], |machine| {
+                let mut exporter = Exporter::default();
+                let term = exporter.export(&mut machine.heap, &machine.atoms, term)?;
+                let (goals, is_undecided) = machine.conditions(&mut exporter)?;
+                found.push(Constrained { term, goals, is_satisfiable: !is_undecided });
+                Ok(exporter.size)
+            })
+        })?;
+        Ok(found)
+    }
+
+    /// Does some work on a new machine that has `goal` on its heap. An error ends the work, and
+    /// counts as a failure unless it is for want of a value.
+    fn run(
+        &mut self,
+        goal: &Term,
+        notation: &Notation,
+        meter: &mut Meter<'_>,
+        work: impl FnOnce(&mut Machine<'_>, Cell) -> Result<(), Stop>,
+    ) -> Result<(), FunctionError> {
         if goal.size() > Budget::TERM_SIZE {
             return Err(FunctionError::Limit(Limit::TermSize));
         }
@@ -53,9 +104,9 @@ impl Functions {
             (self.compiled.take().unwrap_or_default(), Budget::default().memory / 2);
         let mut machine =
             Machine::new(&self.nothing, notation.clone(), meter.clone(), memory, compiled);
-        let mut instances = FxIndexSet::default();
-        let result = collect(&mut machine, builtin, &goal.canonical(), &mut instances);
-        let (steps, has_effects) = (machine.steps() - meter.used(), machine.effects > 0);
+        let goal = machine.heap.import(&mut machine.atoms, &goal.canonical(), &mut Vec::new());
+        let result = work(&mut machine, goal);
+        let steps = machine.steps() - meter.used();
         self.spellings = machine.state.spellings;
         self.compiled = (machine.atoms.bytes() < MOST_KEPT_BYTES).then(|| machine.into_compiled());
         meter.charge(steps + 16).map_err(FunctionError::Limit)?;
@@ -71,9 +122,7 @@ impl Functions {
             {
                 Err(FunctionError::Unbound)
             }
-            Ending::Complete | Ending::Error(_) if !has_effects => {
-                Ok(instances.into_iter().collect())
-            }
+            Ending::Complete | Ending::Error(_) => Ok(()),
             _ => Err(FunctionError::Unavailable),
         }
     }
@@ -82,18 +131,30 @@ impl Functions {
 fn collect(
     machine: &mut Machine<'_>,
     builtin: &Builtin,
-    goal: &Term,
+    goal: Cell,
     instances: &mut FxIndexSet<Term>,
 ) -> Result<(), Stop> {
-    let goal = machine.heap.import(&mut machine.atoms, goal, &mut Vec::new());
     let arguments: Vec<Cell> = machine.heap.arguments(goal).map(|at| machine.heap[at]).collect();
-    machine.start(&arguments);
-    let name = machine.atoms.intern(&builtin.name);
-    let mut address = machine.call_library(name, &arguments);
-    while machine.run(address)? {
+    each_answer(machine, builtin.name, &arguments, |machine| {
         let instance = machine.heap.export(&machine.atoms, goal)?;
-        machine.held_bytes += super::BYTES_PER_NODE * instance.size() as usize;
+        let size = instance.size() as usize;
         instances.insert(instance);
+        Ok(size)
+    })
+}
+
+/// Runs a predicate of the library. `keep` takes each answer, and says how many nodes it holds.
+fn each_answer(
+    machine: &mut Machine<'_>,
+    name: &str,
+    arguments: &[Cell],
+    mut keep: impl FnMut(&mut Machine<'_>) -> Result<usize, Stop>,
+) -> Result<(), Stop> {
+    machine.start(arguments);
+    let name = machine.atoms.intern(&name);
+    let mut address = machine.call_library(name, arguments);
+    while machine.run(address)? {
+        machine.held_bytes += super::BYTES_PER_NODE * keep(machine)?;
         address = Code::FAIL;
     }
     Ok(())

@@ -3,6 +3,7 @@
 //! Every variable lives here, and every cell is tagged, even inside a blob. So a stale pointer
 //! can do no harm to the collector, which therefore needs no maps of what is live.
 
+mod attribute;
 mod blob;
 mod collect;
 mod convert;
@@ -12,9 +13,8 @@ mod unify;
 
 use std::ops::{Index, Range};
 
-use rustc_hash::FxHashSet;
-
 pub(super) use self::{
+    attribute::{Attribute, Field},
     convert::Exporter,
     record::{Constraints, Record},
 };
@@ -37,7 +37,8 @@ pub(super) struct Heap {
     /// Backtracking leaves the cells below this, since a lasting copy is among them.
     frozen: usize,
     pub(super) fuel: Fuel,
-    /// Lists of the goals whose variables were bound, to run before anything else does.
+    /// For each variable that was bound, the list of the goals that waited for it, or its attribute.
+    /// They are seen to before anything else runs.
     pub(super) woken: Vec<Cell>,
     pub(super) has_suspended_goals: bool,
     pub(super) occurs_check: OccursCheck,
@@ -52,6 +53,15 @@ pub(super) struct Heap {
     has_false_marks: bool,
     pairs: Vec<(Cell, Cell)>,
     visits: Vec<unify::Visit>,
+}
+
+/// A state that the heap can go back to without a choice.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    top: usize,
+    trail_top: usize,
+    woken: usize,
+    boundary: usize,
 }
 
 impl Heap {
@@ -277,41 +287,30 @@ impl Heap {
 
     /// Makes a suspension `IsDone-Goal` wake when the unbound variable is bound.
     pub(super) fn suspend(&mut self, variable: Cell, goal: Cell) {
-        self.has_suspended_goals = true;
         let goals = self.list_with_tail(&[goal], self.suspended_on(variable));
-        if variable.is_suspended() {
-            return self.assign(variable.address() + 1, goals);
-        }
-        let suspended = Cell::suspended_variable(self.top());
-        self.cells.extend([suspended, goals]);
-        self.bind(variable, suspended);
+        let variable = self.make_suspended(variable);
+        self.assign(self.goals_address(variable), goals);
     }
 
     /// The list of goals that wait for an unbound variable, the newest first.
     pub(super) fn suspended_on(&self, variable: Cell) -> Cell {
-        if variable.is_suspended() { self.cells[variable.address() + 1] } else { Cell::NIL }
+        if variable.is_suspended() { self.cells[self.goals_address(variable)] } else { Cell::NIL }
     }
 
-    /// The goals that still wait for these variables, or for any in those goals.
-    pub(super) fn waiting_goals(&mut self, mut variables: Vec<Cell>) -> Vec<Cell> {
-        let (mut goals, mut seen, mut next) = (Vec::new(), FxHashSet::default(), 0);
-        while let Some(&variable) = variables.get(next) {
-            next += 1;
-            let variable = self.deref(variable);
-            if !variable.is_suspended() || !seen.insert(variable.address()) {
-                continue;
-            }
-            for suspension in self.items(self.suspended_on(variable)).0.into_iter().rev() {
-                if let Some([is_done, goal]) = self.parts(suspension, Atom::MINUS)
-                    && is_done.is_variable()
-                    && seen.insert(is_done.address())
-                {
-                    goals.push(goal);
-                    variables.extend(self.variables(goal));
-                }
-            }
+    fn goals_address(&self, suspended: Cell) -> usize {
+        self.attribute(suspended).map_or(suspended.address() + 1, |it| it.at(Field::Goals))
+    }
+
+    /// Binds an unbound variable to one that goals can wait for, unless it is one.
+    fn make_suspended(&mut self, variable: Cell) -> Cell {
+        if variable.is_suspended() {
+            return variable;
         }
-        goals
+        self.has_suspended_goals = true;
+        let suspended = Cell::suspended_variable(self.top());
+        self.cells.extend([suspended, Cell::NIL]);
+        self.bind(variable, suspended);
+        suspended
     }
 
     /// Notes the top of the heap at the newest choice.
@@ -344,13 +343,24 @@ impl Heap {
 
     /// Runs `test` and then undoes all that it did.
     pub(super) fn tentatively<T>(&mut self, test: impl FnOnce(&mut Heap) -> T) -> T {
-        let (top, trail_top, woken) = (self.top(), self.trail_top(), self.woken.len());
-        let boundary = std::mem::replace(&mut self.boundary, top);
+        let mark = self.mark_now();
         let result = test(self);
-        self.undo(top, trail_top);
-        self.woken.truncate(woken);
-        self.boundary = boundary;
+        self.restore(mark);
         result
+    }
+
+    /// Trails every change from here on, until [`Heap::restore`].
+    #[inline]
+    pub(super) fn mark_now(&mut self) -> Mark {
+        let (top, trail_top, woken) = (self.top(), self.trail_top(), self.woken.len());
+        Mark { top, trail_top, woken, boundary: std::mem::replace(&mut self.boundary, top) }
+    }
+
+    #[inline]
+    pub(super) fn restore(&mut self, mark: Mark) {
+        self.undo(mark.top, mark.trail_top);
+        self.woken.truncate(mark.woken);
+        self.boundary = mark.boundary;
     }
 
     /// Any compound that is marked as ground may be about to hold this value.

@@ -108,9 +108,9 @@ const FIRST_COLLECTION: usize = 1 << 18;
 
 impl<'a> Machine<'a> {
     /// The cell that says which watched call is running.
-    pub(super) const WATCH_CELL: usize = 0;
+    pub(super) const WATCH_CELL: usize = Heap::RESERVED;
     /// The cell that lists the values of `b_setval/2`.
-    pub(super) const GLOBALS_CELL: usize = 1;
+    pub(super) const GLOBALS_CELL: usize = Heap::RESERVED + 1;
 
     pub(super) fn new(
         program: &'a dyn Semantics,
@@ -119,7 +119,7 @@ impl<'a> Machine<'a> {
         memory: usize,
         Compiled { atoms, code, procedures, registers }: Compiled,
     ) -> Machine<'a> {
-        let mut heap = Heap::default();
+        let mut heap = Heap::new();
         heap.push(Cell::ZERO);
         heap.push(Cell::NIL);
         heap.occurs_check = notation.flags.occurs_check;

@@ -163,6 +163,10 @@ impl Machine<'_> {
                 }
                 Instruction::Cut(slot) => {
                     let kept = self.slot(slot).as_count();
+                    if self.heap.has_suspended_goals && !self.may_cut(here, kept)? {
+                        next = Code::FAIL;
+                        continue;
+                    }
                     if self.cleanups.last().is_some_and(|&newest| newest >= kept) {
                         self.wake_cleanups(kept);
                         next = here;
@@ -171,8 +175,12 @@ impl Machine<'_> {
                     continue;
                 }
                 Instruction::SoftCut(slot) => {
-                    self.soft_cut(self.slot(slot).as_count());
-                    continue;
+                    let index = self.slot(slot).as_count();
+                    if self.may_cut(here, index)? {
+                        self.soft_cut(index);
+                        continue;
+                    }
+                    false
                 }
                 Instruction::Charge(steps) => {
                     self.heap.fuel.spend(steps as usize);
@@ -191,8 +199,16 @@ impl Machine<'_> {
                     self.pass_gap(procedure)?;
                     false
                 }
-                Instruction::Answer => return Ok(true),
-                Instruction::Exhausted => return Ok(false),
+                Instruction::Answer => {
+                    if !self.heap.has_suspended_goals || self.may_answer()? {
+                        return Ok(true);
+                    }
+                    false
+                }
+                Instruction::Exhausted => {
+                    self.review_doubt();
+                    return Ok(false);
+                }
             };
             if !succeeds {
                 next = self.backtrack()?;

@@ -152,6 +152,9 @@ fn table(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
 
 /// `'$add_answer'(+Table, +Values)`.
 fn add_answer(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
+    if !machine.may_collect(machine.tables.filling.last().map_or(0, |it| it.choices))? {
+        return Ok(false);
+    }
     let answer = machine.heap.record(&args[1..], Constraints::Keep)?;
     let bytes = answer.bytes() + 48;
     machine.heap.fuel.spend(4);

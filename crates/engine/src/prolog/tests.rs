@@ -1,7 +1,7 @@
 use expect_test::{Expect, expect};
 use herbrand_catalog::{self as catalog, Meaning};
 use herbrand_hir::{Body, library};
-use herbrand_logic::{Gap, MemoryProgram, Notation, PredicateId, Printer, names};
+use herbrand_logic::{Dialect, Gap, MemoryProgram, Notation, PredicateId, Printer, names};
 
 use super::{
     procedures::{Definition, implementation},
@@ -436,7 +436,12 @@ fn the_table_and_the_implementations_agree() {
     let is_evaluated = |meaning| !matches!(meaning, Meaning::Forbidden | Meaning::Unavailable);
     let is_implemented =
         |name, arity| !matches!(implementation(name, arity), Definition::Undefined);
-    for builtin in catalog::all().filter(|it| is_evaluated(it.meaning)) {
+    let libraries = [Dialect::Scryer, Dialect::Gnu, Dialect::Sicstus]
+        .into_iter()
+        .flat_map(|it| catalog::libraries(it).into_iter().chain(catalog::system(it)));
+    let all = catalog::all().chain(libraries.flat_map(|it| it.exports()));
+    let evaluated: Vec<_> = all.filter(|it| is_evaluated(it.meaning)).collect();
+    for builtin in &evaluated {
         let is_construct = ["true", "!", ",", ";", "->", "*->", "\\+"].contains(&builtin.name);
         assert!(
             is_construct || is_implemented(builtin.name, builtin.arity as usize),
@@ -451,8 +456,7 @@ fn the_table_and_the_implementations_agree() {
     let natives = builtins::NATIVES.iter().copied().flatten().map(|it| (it.name, it.arity as u32));
     let written = [&library::PURE, &PROCEDURAL].into_iter().flat_map(|it| it.predicates.keys());
     for (name, arity) in natives.chain(written.map(|it| (it.name.as_str(), it.arity))) {
-        let is_listed =
-            catalog::named(name).iter().any(|it| it.arity == arity && is_evaluated(it.meaning));
+        let is_listed = evaluated.iter().any(|it| (it.name, it.arity) == (name, arity));
         assert!(is_listed || name.starts_with('$'), "{name}/{arity}");
     }
 }

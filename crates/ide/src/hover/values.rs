@@ -75,7 +75,7 @@ pub(super) fn write(
     let shown = Query { variables: vec![name], ..query };
     let line = |value: &Term| {
         let (own, residue) = value.args().split_at(1);
-        let answer = Answer { values: own.to_vec(), residue: residue.to_vec() };
+        let answer = Answer { residue: residue.to_vec(), ..Answer::outright(own.to_vec()) };
         match answer_text(viewer.printer().spaced().up_to(VALUE_LENGTH), &shown, &answer) {
             unbound if unbound == "true" => format!("{} = _", shown.variables[0]),
             equation => equation,

@@ -34,7 +34,7 @@ pub(super) fn missed_answers(context: Context<'_>, query: &Query) -> Option<Miss
 fn rows(query: &Query, answers: &Answers) -> Option<FxIndexSet<Term>> {
     let row = |answer: &Answer| {
         let values = query.shown_variables().map(|(number, _)| answer.values[number].clone());
-        answer.residue.is_empty().then(|| Term::compound("row", values))
+        answer.is_certain().then(|| Term::compound("row", values))
     };
     answers.answers.iter().map(row).collect()
 }

@@ -156,9 +156,11 @@ call_cleanup(Goal, Cleanup) :-
         fail
     ).
 
-% The machine calls this with the suspensions of each variable that was bound, newest first.
+% The machine calls this with what waited for each variable that was bound: its suspensions, newest
+% first, or the attribute of an integer variable, which holds them.
 '$wake'([]).
-'$wake'([Suspensions|Others]) :-
+'$wake'([Waiting|Others]) :-
+    '$follow_binding'(Waiting, Suspensions),
     '$wake_each'(Suspensions),
     '$wake'(Others).
 

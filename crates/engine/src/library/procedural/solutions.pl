@@ -216,6 +216,7 @@ call_nth(Goal, Nth) :-
     ).
 
 '$increment'(Counter, Count) :-
+    '$may_count'(Counter),
     Counter = count(Old),
     Count is Old + 1,
     nb_setarg(1, Counter, Count).

@@ -94,6 +94,9 @@ fn open_bag(machine: &mut Machine<'_>, _: &[Cell]) -> Solved {
 }
 
 fn add_to_bag(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
+    if !machine.may_collect(machine.state.bags.last().map_or(0, |bag| bag.choices))? {
+        return Ok(false);
+    }
     let answer = machine.heap.record(args, Constraints::Keep)?;
     machine.held_bytes += answer.bytes();
     if let Some(bag) = machine.state.bags.last_mut() {
@@ -133,7 +136,7 @@ fn unifier(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
 
 fn waiting_goals(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
     let variables = machine.heap.variables(args[0]);
-    let goals = machine.heap.waiting_goals(variables);
+    let goals = machine.residue(variables)?;
     let goals = machine.heap.list(&goals);
     machine.unify(args[1], goals)
 }

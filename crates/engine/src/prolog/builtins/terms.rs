@@ -40,7 +40,10 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("unify_with_occurs_check", 2, |machine, args| {
         Ok(machine.heap.unify_soundly(args[0], args[1]))
     }),
-    Native::test("\\=", 2, |machine, args| Ok(!machine.heap.unifiable(args[0], args[1]))),
+    Native::test("\\=", 2, |machine, args| match machine.heap.has_suspended_goals {
+        true => Ok(!machine.may_unify(args[0], args[1])?),
+        false => Ok(!machine.heap.unifiable(args[0], args[1])),
+    }),
     Native::test("==", 2, |machine, args| {
         Ok(machine.heap.are_identical(&machine.atoms, args[0], args[1]))
     }),

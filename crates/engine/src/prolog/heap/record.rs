@@ -5,7 +5,10 @@ use rustc_hash::FxHashMap;
 use super::{Heap, blob, key};
 use crate::{
     Limit,
-    prolog::cell::{Cell, Tag},
+    prolog::{
+        atoms::Atom,
+        cell::{Cell, Tag},
+    },
 };
 
 /// Some terms, laid out as on a heap of their own with their roots first.
@@ -14,6 +17,7 @@ use crate::{
 pub(crate) struct Record {
     cells: Box<[Cell]>,
     is_ground: bool,
+    has_constraints: bool,
 }
 
 /// What a copy does with the goals that wait for its variables.
@@ -41,7 +45,8 @@ impl Heap {
     ) -> Option<Record> {
         let mut copy = Vec::with_capacity(roots.len() + 13);
         copy.extend_from_slice(roots);
-        let mut variables = FxHashMap::default();
+        // By address: the copies of variables, and of the propagators that they share.
+        let (mut variables, mut has_constraints) = (FxHashMap::default(), false);
         // The cells before `next` are done; those after it still point into the heap.
         let mut next = 0;
         while next < copy.len() && copy.len() <= limit {
@@ -52,9 +57,20 @@ impl Heap {
                         return Cell::variable(next);
                     }
                     // When its turn comes, the first of these finds this entry.
-                    copy.extend([term, self.suspended_on(term)]);
+                    copy.extend([term, self[term.address() + 1]]);
+                    has_constraints = true;
                     Cell::suspended_variable(end)
                 }),
+                Tag::Structure
+                    if has_constraints && self[term.address()].name() == Atom::PROPAGATOR =>
+                {
+                    *variables.entry(term.address()).or_insert_with(|| {
+                        copy.extend_from_slice(
+                            &self.cells[term.address()..self.arguments(term).end],
+                        );
+                        Cell::pointer(Tag::Structure, end)
+                    })
+                }
                 Tag::List | Tag::Structure => {
                     copy.extend_from_slice(&self.cells[term.address()..self.arguments(term).end]);
                     Cell::pointer(term.tag(), end)
@@ -68,8 +84,11 @@ impl Heap {
             next += 1;
         }
         self.fuel.spend(2 + copy.len() / 4);
-        (copy.len() <= limit)
-            .then(|| Record { cells: copy.into(), is_ground: variables.is_empty() })
+        (copy.len() <= limit).then(|| Record {
+            cells: copy.into(),
+            is_ground: variables.is_empty(),
+            has_constraints,
+        })
     }
 
     /// Copies a record to the heap, and gives the address of its first root.
@@ -83,6 +102,9 @@ impl Heap {
             _ if cell.is_pointer() => cell.moved_to(base + cell.address()),
             _ => cell,
         }));
+        if record.has_constraints {
+            self.register_copies(base..self.top());
+        }
         base
     }
 
@@ -116,6 +138,6 @@ impl Record {
     }
 
     pub(crate) fn has_constraints(&self) -> bool {
-        !self.is_ground && self.cells.iter().any(|cell| cell.is_suspended())
+        self.has_constraints
     }
 }
