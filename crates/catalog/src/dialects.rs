@@ -109,6 +109,7 @@ impl Section {
             autoloaded: library.is_none(),
             protected: library.is_none(),
             meaning: Meaning::Unavailable,
+            reads_input: false,
             parameters: Vec::new(),
             modes: Vec::new(),
             doc: "",

@@ -25,6 +25,8 @@ pub struct Builtin {
     /// Prolog refuses a program's own definition of it.
     pub protected: bool,
     pub meaning: Meaning,
+    /// It is `Forbidden` only where nobody supplies the text that it reads.
+    pub reads_input: bool,
     /// One for each argument; empty where only its name is known and it calls no goal.
     pub parameters: Vec<Parameter>,
     /// The directions in which a `Function` runs, with `+` for each argument that must be ground.

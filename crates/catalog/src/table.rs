@@ -54,7 +54,8 @@ impl Table {
         let builtin = self.entry(library, name, parameters.len() as u32);
         builtin.parameters = parameters;
         let mut words = fields.next()?.split_whitespace();
-        builtin.meaning = meaning(words.next()?)?;
+        let word = words.next()?;
+        (builtin.meaning, builtin.reads_input) = (meaning(word)?, word == "input");
         builtin.modes = words.collect();
         builtin.doc = fields.next()?;
         Some(())
@@ -92,6 +93,7 @@ impl Table {
             autoloaded: library.is_none(),
             protected: false,
             meaning: Meaning::Unavailable,
+            reads_input: false,
             parameters: Vec::new(),
             modes: Vec::new(),
             doc: "",
@@ -141,7 +143,7 @@ pub(crate) fn meaning(word: &str) -> Option<Meaning> {
         "all-solutions" => Meaning::Impure(Impurity::AllSolutions),
         "io" => Meaning::Impure(Impurity::InputOutput),
         "exception" => Meaning::Impure(Impurity::Exception),
-        "forbidden" => Meaning::Forbidden,
+        "forbidden" | "input" => Meaning::Forbidden,
         "unavailable" => Meaning::Unavailable,
         _ => return None,
     })

@@ -65,6 +65,7 @@ fn kind(builtin: &Builtin) -> &'static str {
         Meaning::Function => "function",
         Meaning::Constraint => "constraint",
         Meaning::Impure(_) => "impure",
+        Meaning::Forbidden if builtin.reads_input => "input",
         Meaning::Forbidden => "forbidden",
         Meaning::Unavailable => "not run",
     }

@@ -17,6 +17,7 @@ pub(crate) static PROCEDURAL: LazyLock<MemoryProgram> = LazyLock::new(|| {
         include_str!("library/procedural/control.pl"),
         include_str!("library/procedural/database.pl"),
         include_str!("library/procedural/dates.pl"),
+        include_str!("library/procedural/input.pl"),
         include_str!("library/procedural/limits.pl"),
         include_str!("library/procedural/lists.pl"),
         include_str!("library/procedural/output.pl"),

@@ -2,7 +2,8 @@
 //!
 //! `compile` turns clauses into the instructions of `code`, and `run` carries them out on a
 //! `machine` and its `heap`. The built-ins are in `builtins` and in the library's Prolog text.
-//! None of them can reach anything outside the machine.
+//! None of them can reach anything outside the machine. An [`Execution`] runs a query step by step,
+//! with the input and the ports that `solve` has not.
 
 mod atoms;
 mod block;
@@ -16,6 +17,7 @@ mod compile;
 mod cycles;
 mod dynamic;
 mod error;
+mod execution;
 mod footprint;
 mod fuel;
 mod functions;
@@ -30,6 +32,7 @@ mod single_sided;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod tracing;
 
 use herbrand_logic::{GoalRef, Query, Term};
 use rustc_hash::FxHashSet;
@@ -45,8 +48,10 @@ use self::{
 };
 pub use self::{
     changes::{Changes, Edit},
+    execution::{Execution, Frame, Options, Ports, Prompt, Step},
     footprint::{Access, Footprint},
     functions::FunctionError,
+    tracing::Port,
 };
 use crate::{Answer, Answers, Caveats, Context, Ending, Limit, Meter, Reason, Strategy};
 
@@ -65,7 +70,7 @@ pub fn execute(context: Context<'_>, query: &Query) -> (Answers, Changes) {
 fn answer(context: Context<'_>, search: &mut QueryRun<'_>) -> Answers {
     let mut answers = Vec::new();
     let ending = match search.collect(&mut answers, context.budget.results) {
-        Ok(()) => search.machine.gap.take().map_or(Ending::Complete, Ending::Partial),
+        Ok(()) => search.exhausted(),
         Err(Stop::End(ending)) => *ending,
         Err(_) => return well_founded(context, search.query, search.machine.culprit(None)),
     };
@@ -84,8 +89,7 @@ fn answer(context: Context<'_>, search: &mut QueryRun<'_>) -> Answers {
         undefined: Vec::new(),
         ending: if is_endless { Ending::Partial(Reason::Endless) } else { ending },
         raised_by: search.machine.raised_by.take(),
-        caveats: Caveats::OCCURS_CHECK.when(search.machine.heap.occurs_check_mattered)
-            | Caveats::DYNAMIC.when(search.machine.rests_on_dynamic),
+        caveats: search.caveats(),
         steps: search.machine.steps(),
         output: search.machine.state.take_output(),
     }
@@ -132,7 +136,8 @@ struct QueryRun<'a> {
     machine: Machine<'a>,
     query: &'a Query,
     variables: Vec<Cell>,
-    has_started: bool,
+    /// Where to go on, once it has started.
+    next: Option<Address>,
 }
 
 /// What an exported node is taken to cost.
@@ -142,6 +147,16 @@ const LARGEST_HIDDEN: usize = 4096;
 
 impl<'a> QueryRun<'a> {
     fn new(context: Context<'a>, query: &'a Query, watches: Watches) -> QueryRun<'a> {
+        QueryRun::prepared(context, query, watches, |_, _| {})
+    }
+
+    /// `prepare` is given the machine and the query's variables before the machine is started.
+    fn prepared(
+        context: Context<'a>,
+        query: &'a Query,
+        watches: Watches,
+        prepare: impl FnOnce(&mut Machine<'a>, &[Cell]),
+    ) -> QueryRun<'a> {
         let Context { program, budget, observer, .. } = context;
         let meter = Meter::new(budget.steps, observer);
         let mut machine =
@@ -149,13 +164,14 @@ impl<'a> QueryRun<'a> {
         (machine.watches, machine.purity.query) = (watches, Some(query));
         let count = query.variables.len().max(query.goal.variable_bound() as usize);
         let variables: Vec<_> = (0..count).map(|_| machine.heap.new_variable()).collect();
+        prepare(&mut machine, &variables);
         machine.start(&variables);
-        QueryRun { machine, query, variables, has_started: false }
+        QueryRun { machine, query, variables, next: None }
     }
 
     fn collect(&mut self, answers: &mut Vec<Answer>, most: usize) -> Result<(), Stop> {
         loop {
-            let may_go_on = !self.has_started || self.machine.choices.len() > 1;
+            let may_go_on = self.next.is_none() || self.machine.choices.len() > 1;
             if answers.len() >= most && may_go_on {
                 return Err(Limit::Results(most).into());
             }
@@ -168,13 +184,23 @@ impl<'a> QueryRun<'a> {
 
     /// Goes on to the next answer, if there is one.
     fn advance(&mut self) -> Result<bool, Stop> {
-        let address = if std::mem::replace(&mut self.has_started, true) {
-            Code::FAIL
-        } else {
-            self.compile()?
+        let address = match self.next.replace(Code::FAIL) {
+            Some(address) => address,
+            None => self.compile()?,
         };
         self.machine.heap.fuel.interrupt();
         self.machine.run(address)
+    }
+
+    /// How it has ended, once there are no more answers.
+    fn exhausted(&mut self) -> Ending {
+        self.machine.gap.take().map_or(Ending::Complete, Ending::Partial)
+    }
+
+    fn caveats(&self) -> Caveats {
+        Caveats::OCCURS_CHECK.when(self.machine.heap.occurs_check_mattered)
+            | Caveats::DYNAMIC.when(self.machine.rests_on_dynamic)
+            | Caveats::TRACE.when(self.machine.state.has_called_trace)
     }
 
     fn compile(&mut self) -> Result<Address, Limit> {

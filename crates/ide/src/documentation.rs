@@ -74,6 +74,9 @@ impl Documentation {
             Meaning::Impure(impurity) => {
                 format!("Impure: it {}, so what calls it has no least model.", impurity.describe())
             }
+            Meaning::Forbidden if builtin.reads_input => {
+                "It reads input, so it runs at the top level and in the debugger.".to_owned()
+            }
             Meaning::Forbidden => "It reaches outside the sandbox, so no query runs it.".to_owned(),
             Meaning::Unavailable => "Herbrand knows of it, but does not evaluate it.".to_owned(),
             _ => String::new(),

@@ -25,7 +25,7 @@ pub use crate::{
     kind::SyntaxKind,
     lexer::{Token, tokens},
     located::{Located, LocatedTerm, Span},
-    reader::{Reader, comments, read_located, read_program, read_term},
+    reader::{Reader, comments, is_blank, read_located, read_program, read_term, sentence_length},
     tree::{Parse, Prolog, SyntaxElement, SyntaxNode, SyntaxToken, parse, parse_range},
 };
 

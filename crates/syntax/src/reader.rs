@@ -86,6 +86,17 @@ pub fn read_program(text: &str, module: &Symbol) -> Result<MemoryProgram, Box<Sy
     Ok(program)
 }
 
+/// The length of a text up to and including its first full stop, if it has one.
+pub fn sentence_length(text: &str, dialect: Dialect) -> Option<usize> {
+    let mut tokens = tokens(text, TextRange::up_to(TextSize::of(text)), dialect);
+    tokens.find(|token| token.kind == SyntaxKind::FullStop).map(|token| token.range.end().into())
+}
+
+/// Whether a text has only layout and comments.
+pub fn is_blank(text: &str, dialect: Dialect) -> bool {
+    Lexer::new(text, 0.into(), dialect).significant().kind == SyntaxKind::EndOfText
+}
+
 /// The comments within `range`, which starts and ends between tokens. A `#!` line is one.
 pub fn comments(text: &str, range: TextRange, notation: &Notation) -> Vec<TextRange> {
     let comments = tokens(text, range, notation.dialect).filter(|token| token.kind.is_comment());

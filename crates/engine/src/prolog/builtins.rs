@@ -7,6 +7,7 @@ mod database;
 mod flags;
 mod format;
 mod globals;
+mod input;
 mod lists;
 mod meta_call;
 mod numbers;
@@ -17,7 +18,7 @@ mod text;
 
 use herbrand_logic::Term;
 
-pub(super) use self::{flags::is_affected, meta_call::call};
+pub(super) use self::{flags::is_affected, input::Input, meta_call::call};
 use super::{
     atoms::Atom,
     cell::Cell,
@@ -26,7 +27,7 @@ use super::{
     integers,
     machine::Machine,
     procedures::ProcedureId,
-    tables,
+    tables, tracing,
 };
 
 /// A built-in that succeeds at most once.
@@ -48,13 +49,18 @@ pub(super) type Control = fn(&mut Machine<'_>, ProcedureId) -> Result<Address, S
 /// What the built-ins keep from one call to the next.
 pub(super) struct State {
     output: String,
+    /// How much of it the host has taken.
+    shown: usize,
+    /// It has grown since the host was last told.
+    pub(super) is_output_new: bool,
+    pub(super) has_called_trace: bool,
     /// The text of each running `with_output_to/2`, outermost first. `None` stands for a goal
     /// that writes to a standard stream in spite of them.
     captures: Vec<Option<String>>,
     bags: Vec<control::Bag>,
     pub(super) globals: globals::Globals,
     pub(super) integers: integers::State,
-    random: fastrand::Rng,
+    pub(super) random: fastrand::Rng,
     /// A value was used that need not be the same in Prolog, such as a random number or the time.
     pub(super) has_varied: bool,
     /// The kinds of text that conversions have given.
@@ -68,6 +74,7 @@ pub(super) const NATIVES: &[&[Native]] = &[
     flags::NATIVES,
     format::NATIVES,
     globals::NATIVES,
+    input::NATIVES,
     integers::NATIVES,
     lists::NATIVES,
     numbers::NATIVES,
@@ -87,6 +94,9 @@ pub(super) fn control(name: &str, arity: usize) -> Option<Control> {
         ("call", 1..=8) => call,
         ("clause", 2) => database::clause,
         ("retract", 1) => database::retract,
+        ("trace", 0) => tracing::switch_on,
+        ("notrace" | "nodebug", 0) => tracing::switch_off,
+        ("$input", 2) => input::take,
         ("$run_clauses", 2) => tables::run_clauses,
         _ => return None,
     })
@@ -118,6 +128,25 @@ impl State {
         std::mem::take(&mut self.output)
     }
 
+    /// The output since this was last called. The last line is kept, as columns are counted in it.
+    pub(super) fn show_output(&mut self) -> String {
+        let new = self.output[self.shown..].to_owned();
+        if let Some(last_break) = new.rfind('\n') {
+            self.output.drain(..=self.shown + last_break);
+        }
+        (self.shown, self.is_output_new) = (self.output.len(), false);
+        new
+    }
+
+    fn is_at_line_start(&self) -> bool {
+        self.output.is_empty() || self.output.ends_with('\n')
+    }
+
+    /// The user has typed a line, which has ended that of the output too.
+    pub(super) fn end_shown_line(&mut self) {
+        self.output.drain(..std::mem::take(&mut self.shown));
+    }
+
     fn capture(&self) -> Option<&str> {
         self.captures.last()?.as_deref()
     }
@@ -127,6 +156,9 @@ impl Default for State {
     fn default() -> State {
         State {
             output: String::new(),
+            shown: 0,
+            is_output_new: false,
+            has_called_trace: false,
             captures: Vec::new(),
             bags: Vec::new(),
             globals: globals::Globals::default(),

@@ -183,7 +183,9 @@ impl Machine<'_> {
         let all = Candidates { first, end, key_argument: key_argument as u32 };
         if all.len() <= LONGEST_SCAN {
             let home = self.procedures[procedure].home();
-            let guards = predicate.clauses.iter().map(|it| self.guard_of(it, home)).collect();
+            // The tracer shows the comparisons that guards would skip.
+            let guarded = if self.traces(home) { &[] } else { &*predicate.clauses };
+            let guards = guarded.iter().map(|it| self.guard_of(it, home)).collect();
             let procedure = &mut self.procedures[procedure];
             (procedure.direct, procedure.guards) = (Some(all), guards);
         }

@@ -3,7 +3,9 @@
 use herbrand_logic::{ClauseRef, GoalRef, Term};
 use rustc_hash::FxHashMap;
 
-use super::{atoms::Atom, builtins::Native, cell::Cell, heap::Record, procedures::ProcedureId};
+use super::{
+    atoms::Atom, builtins::Native, cell::Cell, heap::Record, procedures::ProcedureId, tracing::Mark,
+};
 use crate::arithmetic::{Comparison, Operation};
 
 /// The place of an instruction.
@@ -147,6 +149,8 @@ pub(super) enum Instruction {
     SoftCut(Slot),
     /// Counts steps for a long run of instructions that make no call.
     Charge(u32),
+    /// Only in a traced run.
+    Trace(Mark, Source),
 
     /// Takes up a clause again after woken goals have interrupted it.
     Resume,
@@ -165,6 +169,8 @@ impl Code {
     pub(super) const LEAVE_WATCH: Address = 3;
     pub(super) const ANSWER: Address = 4;
     pub(super) const EXHAUSTED: Address = 5;
+    pub(super) const FAIL_PORT: Address = 6;
+    pub(super) const UNWIND: Address = 7;
     pub(super) const STEP_LENGTH: usize = 16;
 
     pub(super) fn end(&self) -> Address {
@@ -205,8 +211,12 @@ impl Code {
 impl Default for Code {
     fn default() -> Code {
         use Instruction::{Answer, Exhausted, Fail, LeaveWatch, Proceed, Resume};
+        let [fail_port, unwind] = [Mark::Fail, Mark::Unwind]
+            .map(|it| Instruction::Trace(it, Source::Constant(Cell::NIL)));
         Code {
-            instructions: vec![Fail, Proceed, Resume, LeaveWatch, Answer, Exhausted],
+            instructions: vec![
+                Fail, Proceed, Resume, LeaveWatch, Answer, Exhausted, fail_port, unwind,
+            ],
             parts: Vec::new(),
             constants: Vec::new(),
             skeletons: FxHashMap::default(),

@@ -3,6 +3,7 @@
 
 mod emit;
 mod flatten;
+mod marks;
 mod variables;
 
 use herbrand_logic::Term;
@@ -24,7 +25,7 @@ impl Machine<'_> {
         origin: Origin,
     ) -> Result<Address, Limit> {
         let count = head.iter().chain([body]).map(Term::variable_bound).max().unwrap_or(0);
-        let body = flatten::flatten(self, body, module, count, origin != Origin::Hidden);
+        let body = flatten::flatten(self, body, module, count, &origin);
         let start = self.code.end();
         let registers = emit::emit(self, head, &body)?;
         self.reserve_registers(registers);

@@ -82,7 +82,9 @@ impl Machine<'_> {
             }
             return Ok(Code::FAIL);
         }
-        if cursor.purpose == Purpose::Call && clause.record.key(arity) != Cell::TRUE {
+        let has_marks = self.tracing.is_some() && clause.written.is_some();
+        if cursor.purpose == Purpose::Call && (has_marks || clause.record.key(arity) != Cell::TRUE)
+        {
             return self.rule_code(cursor);
         }
         let first = heap.load_roots(&clause.record);

@@ -9,6 +9,7 @@ use super::{
     heap::{Constraints, Record},
     machine::Machine,
     procedures::{ProcedureId, Refusal},
+    tracing::{CallBox, Port},
 };
 use crate::{Ending, Limit, Reason, arithmetic::ArithmeticError};
 
@@ -20,6 +21,18 @@ pub(super) enum Stop {
     End(Box<Ending>),
     /// A tabled predicate may depend on its own negation, which Prolog's search cannot decide.
     Unstratified,
+    /// The host is to have its turn, and then to run the machine on from this instruction.
+    Pause(Pause, Address),
+}
+
+pub(super) enum Pause {
+    Port(Port, CallBox),
+    Output,
+    Input {
+        is_for_key: bool,
+    },
+    /// The query has called `trace/0` for the first time.
+    Trace,
 }
 
 impl From<Limit> for Stop {
@@ -126,13 +139,7 @@ impl Machine<'_> {
     pub(super) fn unwind(&mut self, ball: Record) -> Result<(), Stop> {
         self.settle()?;
         self.heap.woken.clear();
-        let cleanup = self.cleanups.last().copied();
-        let is_running = |index: &usize| {
-            let choice = &self.choices[*index];
-            choice.is_catch && self.heap.deref(self.saved[choice.saved as usize + 3]).is_variable()
-        };
-        let handler = (cleanup.unwrap_or(0)..self.choices.len()).rfind(is_running).or(cleanup);
-        let Some(handler) = handler else {
+        let Some(handler) = self.handler() else {
             self.raised_by = Some(self.culprit(None));
             let ball = self.heap.load(&ball);
             return Err(Stop::End(Box::new(Ending::Error(self.heap.export(&self.atoms, ball)?))));
@@ -143,6 +150,16 @@ impl Machine<'_> {
         self.ball = Some(ball);
         self.heap.fuel.interrupt();
         Ok(())
+    }
+
+    /// The choice of the nearest running `catch/3` or cleanup.
+    pub(super) fn handler(&self) -> Option<usize> {
+        let cleanup = self.cleanups.last().copied();
+        let is_running = |index: &usize| {
+            let choice = &self.choices[*index];
+            choice.is_catch && self.heap.deref(self.saved[choice.saved as usize + 3]).is_variable()
+        };
+        (cleanup.unwrap_or(0)..self.choices.len()).rfind(is_running).or(cleanup)
     }
 
     /// Ends the query at a call to `procedure`, or at the running goal.

@@ -341,6 +341,21 @@ impl Heap {
         self.cells.truncate(top.max(self.frozen));
     }
 
+    /// What an old cell held when the trail had each of these sizes, which must not increase.
+    pub(super) fn past_values(
+        &self,
+        address: usize,
+        times: impl Iterator<Item = usize>,
+    ) -> Vec<Cell> {
+        let (mut value, mut now) = (self.cells[address], self.trail.len());
+        let at = |then: usize| {
+            let undone = &self.trail[then..std::mem::replace(&mut now, then)];
+            value = undone.iter().find(|it| it.0 == address).map_or(value, |it| it.1);
+            value
+        };
+        times.map(at).collect()
+    }
+
     /// Runs `test` and then undoes all that it did.
     pub(super) fn tentatively<T>(&mut self, test: impl FnOnce(&mut Heap) -> T) -> T {
         let mark = self.mark_now();

@@ -7,7 +7,7 @@ use herbrand_logic::{GoalRef, Notation};
 
 use super::{
     atoms::{Atom, Atoms},
-    builtins::State,
+    builtins::{Input, State},
     cell::Cell,
     clauses::Candidates,
     code::{Address, Code},
@@ -18,6 +18,7 @@ use super::{
     procedures::{ProcedureId, Procedures},
     purity::Purity,
     tables::Tables,
+    tracing::Tracing,
 };
 use crate::{Limit, Meter, Reason};
 
@@ -56,6 +57,10 @@ pub(super) struct Machine<'a> {
     pub(super) tables: Tables,
     pub(super) watches: Watches,
     pub(super) purity: Purity<'a>,
+    pub(super) tracing: Option<Box<Tracing>>,
+    pub(super) pauses_at_trace: bool,
+    /// `None` unless the host has a console.
+    pub(super) input: Option<Input>,
     /// Why the answers are not all, though the search may end.
     pub(super) gap: Option<Reason>,
     pub(super) rests_on_dynamic: bool,
@@ -98,6 +103,13 @@ pub(super) enum Alternative {
     Code(Address),
     Clauses(ProcedureId, Candidates),
     Stored(Cursor),
+}
+
+impl Choice {
+    /// Whether it is no alternative: it leads to a fail port, or a soft cut has disarmed it.
+    pub(super) fn only_fails(&self) -> bool {
+        matches!(self.alternative, Alternative::Code(Code::FAIL | Code::FAIL_PORT))
+    }
 }
 
 const LINK_SIZE: usize = 2;
@@ -148,6 +160,9 @@ impl<'a> Machine<'a> {
             tables: Tables::default(),
             watches: Watches::default(),
             purity: Purity::default(),
+            tracing: None,
+            pauses_at_trace: false,
+            input: None,
             gap: None,
             rests_on_dynamic: false,
             effects: 0,
@@ -261,6 +276,7 @@ impl<'a> Machine<'a> {
             self.heap.woken.clear();
             self.raise_cycle()?;
             self.poll(0)?;
+            self.trace_redo()?;
         }
         let Some(choice) = self.choices.last() else { return Ok(Code::EXHAUSTED) };
         self.heap.undo(choice.heap_top as usize, choice.trail_top as usize);
@@ -355,7 +371,15 @@ impl<'a> Machine<'a> {
         }
         let charged = self.meter.charge(self.heap.fuel.spent());
         self.heap.fuel.refill(self.meter.remaining().min(STEPS_PER_POLL));
+        // The tracer and the console are served on the slow paths only.
+        if self.tracing.is_some() || self.has_output_to_show() {
+            self.heap.fuel.interrupt();
+        }
         charged
+    }
+
+    pub(super) fn has_output_to_show(&self) -> bool {
+        self.state.is_output_new && self.input.is_some()
     }
 
     /// Checks, before a built-in takes it, that there is this much memory.

@@ -215,6 +215,9 @@ impl Machine<'_> {
                     let module = self.atoms.intern(&predicate.id.module).as_module();
                     return self.add_own(module, predicate);
                 }
+                Callee::Builtin(it) if it.reads_input && self.input.is_some() => {
+                    (implementation(it.name, arity), Some(it))
+                }
                 Callee::Builtin(it) if it.meaning == Meaning::Forbidden => {
                     (Definition::Refused(Refusal::Forbidden), Some(it))
                 }

@@ -4,7 +4,7 @@ use super::{
     builtins::Native,
     cell::{Cell, Tag},
     code::{Address, Code, Instruction, Part, Slot, Source},
-    error::Stop,
+    error::{Pause, Stop},
     machine::{Alternative, Machine},
     procedures::ProcedureId,
 };
@@ -18,8 +18,10 @@ impl Machine<'_> {
                 Err(Stop::Throw(ball)) => ball,
                 result => return self.settle().map_err(Stop::from).and(result),
             };
-            self.unwind(ball)?;
-            address = Code::FAIL;
+            address = match self.trace_exception(ball) {
+                Some(ball) => self.unwind(ball).map(|()| Code::FAIL)?,
+                None => Code::UNWIND,
+            };
         }
     }
 
@@ -186,6 +188,10 @@ impl Machine<'_> {
                     self.heap.fuel.spend(steps as usize);
                     continue;
                 }
+                Instruction::Trace(mark, source) => {
+                    next = self.trace(here, mark, self.read(source))?;
+                    continue;
+                }
 
                 Instruction::Resume => {
                     next = self.resume();
@@ -334,6 +340,7 @@ impl Machine<'_> {
         if self.heap.fuel.is_out() {
             let (arity, stub) = (self.procedures[procedure].arity, self.procedures[procedure].stub);
             self.poll(arity)?;
+            self.pause_for_output(here)?;
             if !self.heap.woken.is_empty() {
                 return Ok(self.run_woken(stub, arity));
             }
@@ -345,6 +352,7 @@ impl Machine<'_> {
     #[inline(never)]
     fn proceed_slowly(&mut self) -> Result<Address, Stop> {
         self.poll(0)?;
+        self.pause_for_output(Code::PROCEED)?;
         let is_quiet = self.heap.woken.is_empty();
         Ok(if is_quiet { self.continuation } else { self.run_woken(Code::PROCEED, 0) })
     }
@@ -369,6 +377,15 @@ impl Machine<'_> {
         }
         self.at = here;
         Ok(if self.call_native(native, &arguments[..native.arity])? { here + 1 } else { otherwise })
+    }
+
+    /// Lets a host that has a console show what was written. The machine goes on at `next`.
+    fn pause_for_output(&mut self, next: Address) -> Result<(), Stop> {
+        if self.has_output_to_show() {
+            self.state.is_output_new = false;
+            return Err(Stop::Pause(Pause::Output, next));
+        }
+        Ok(())
     }
 
     fn soft_cut(&mut self, index: usize) {

@@ -433,14 +433,16 @@ fn a_function_gives_its_true_instances() {
 
 #[test]
 fn the_table_and_the_implementations_agree() {
-    let is_evaluated = |meaning| !matches!(meaning, Meaning::Forbidden | Meaning::Unavailable);
+    let is_evaluated = |it: &catalog::Builtin| {
+        it.reads_input || !matches!(it.meaning, Meaning::Forbidden | Meaning::Unavailable)
+    };
     let is_implemented =
         |name, arity| !matches!(implementation(name, arity), Definition::Undefined);
     let libraries = [Dialect::Scryer, Dialect::Gnu, Dialect::Sicstus]
         .into_iter()
         .flat_map(|it| catalog::libraries(it).into_iter().chain(catalog::system(it)));
     let all = catalog::all().chain(libraries.flat_map(|it| it.exports()));
-    let evaluated: Vec<_> = all.filter(|it| is_evaluated(it.meaning)).collect();
+    let evaluated: Vec<_> = all.filter(|it| is_evaluated(it)).collect();
     for builtin in &evaluated {
         let is_construct = ["true", "!", ",", ";", "->", "*->", "\\+"].contains(&builtin.name);
         assert!(

@@ -6,3 +6,4 @@ mod prolog_strategy;
 mod random_programs;
 mod swipl;
 mod tabled_models;
+mod tracer;

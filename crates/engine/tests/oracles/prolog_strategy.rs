@@ -7,7 +7,7 @@ use herbrand_logic::{
 
 use crate::swipl;
 
-const SETUP: &str = "
+pub(crate) const SETUP: &str = "
 :- set_prolog_flag(occurs_check, true), set_prolog_flag(optimise_unify, false).
 :- style_check([-singleton, -no_effect, -var_branches]).
 :- encoding(utf8).
@@ -127,24 +127,24 @@ impl Program for WithGrammarLibraries {
     }
 }
 
-const LEVELS: usize = 5;
+pub(crate) const LEVELS: usize = 5;
 
 /// Unless it recurses, its predicates call only those of lower levels, and every search ends.
-struct Generator {
-    random: fastrand::Rng,
-    seed: u64,
-    recurses: bool,
+pub(crate) struct Generator {
+    pub(crate) random: fastrand::Rng,
+    pub(crate) seed: u64,
+    pub(crate) recurses: bool,
 }
 
 impl Generator {
-    fn predicate(&mut self, level: usize) -> String {
+    pub(crate) fn predicate(&mut self, level: usize) -> String {
         let count = if self.random.u8(..6) == 0 { 10 } else { self.random.usize(1..4) };
         (0..count)
             .map(|_| format!("{} :- {}.\n", self.call(level), self.body(level, level.min(3))))
             .collect()
     }
 
-    fn call(&mut self, level: usize) -> String {
+    pub(crate) fn call(&mut self, level: usize) -> String {
         let arguments: Vec<_> =
             (0..1 + (level + self.seed as usize) % 3).map(|_| self.term(2)).collect();
         format!("p{}_{level}({})", self.seed, arguments.join(", "))

@@ -33,10 +33,7 @@ dynamic(Indicators) :-
 discontiguous(_).
 style_check(_).
 garbage_collect.
-trace.
-notrace.
 debug.
-nodebug.
 debug(_).
 nodebug(_).
 debug(_, _, _).

@@ -33,7 +33,9 @@ pub(crate) fn call(machine: &mut Machine<'_>, this: ProcedureId) -> Result<Addre
     let extra = SmallVec::<[Cell; 8]>::from_slice(&machine.registers[1..arity]);
     let (name, arity) = (functor.name(), functor.arity() + extra.len());
     machine.load_arguments(goal, &extra);
+    // A goal gets its marks by being compiled.
     if is_construct(name, arity)
+        || machine.traces(module)
         || matches!((name, arity), (Atom::TRUE | Atom::CUT, 0) | (Atom::COLON, 2))
     {
         let goal = if extra.is_empty() {

@@ -74,6 +74,7 @@ impl Machine<'_> {
         }
         let room = text.floor_char_boundary(LONGEST_OUTPUT - self.state.output.len());
         self.state.output.push_str(&text[..room]);
+        self.state.is_output_new = true;
         if room < text.len() { Err(Limit::Output.into()) } else { Ok(true) }
     }
 

@@ -117,6 +117,7 @@ impl Emitter<'_, '_> {
                     Instruction::Call(callee.procedure)
                 }
             }
+            Step::Trace(mark, ref term) => Instruction::Trace(mark, self.source_apart(term)?),
             // Most conditions have no cut of their own.
             Step::SaveChoices(var) if self.variables[var.index()].remaining == 1 => return Ok(()),
             Step::SaveChoices(var) => Instruction::SaveChoices(self.define(var)),

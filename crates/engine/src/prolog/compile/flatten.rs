@@ -5,8 +5,10 @@ use herbrand_logic::{Goal, Term, Var, conjuncts, deep};
 use crate::prolog::{
     atoms::Atom,
     builtins::Native,
+    code::Origin,
     machine::Machine,
     procedures::{Definition, ProcedureId},
+    tracing::Mark,
 };
 
 pub(super) struct Body {
@@ -35,6 +37,8 @@ pub(super) enum Step {
         callee: Callee,
         is_last: bool,
     },
+    /// A mark of the tracer, and the term that it is given.
+    Trace(Mark, Term),
     SaveChoices(Var),
     Cut(Var),
     SoftCut(Var),
@@ -51,24 +55,33 @@ pub(super) struct Callee {
     pub(super) module: Atom,
 }
 
-/// `variables` counts the clause's. `is_written` says that it stands in the user's text.
+/// `variables` counts the clause's.
 pub(super) fn flatten(
     machine: &mut Machine<'_>,
     goal: &Term,
     module: Atom,
     variables: u32,
-    is_written: bool,
+    origin: &Origin,
 ) -> Body {
     let (steps, branch_ends) = (Vec::new(), Vec::new());
     let body = Body { steps, branch_ends, variables, barrier: None, labels: 0 };
+    let (is_written, entry) = (*origin != Origin::Hidden, machine.begin_unit(origin, variables));
     let mut flattener = Flattener { machine, body, is_written, unclosed: Vec::new() };
-    flattener.goal(goal, Place { module, cut: None, is_last: true });
+    let place = Place { module, cut: None, is_last: true };
+    flattener.mark(entry);
+    // The `true` that is a fact's body is no call.
+    if matches!(origin, Origin::Clause(_)) && goal.is("true", 0) {
+        flattener.finish(place);
+    } else {
+        flattener.goal(goal, place);
+    }
     flattener.body
 }
 
 struct Flattener<'m, 'a> {
     machine: &'m mut Machine<'a>,
     body: Body,
+    /// The body stands in the user's text.
     is_written: bool,
     /// The steps whose branch has not ended yet.
     unclosed: Vec<usize>,
@@ -85,6 +98,22 @@ struct Place {
 
 impl Flattener<'_, '_> {
     fn goal(&mut self, goal: &Term, place: Place) {
+        let Some([before, after]) = self.machine.brackets(goal, place.module) else {
+            return self.unmarked(goal, place);
+        };
+        self.mark(before);
+        self.unmarked(goal, Place { is_last: false, ..place });
+        self.mark(after);
+        self.finish(place);
+    }
+
+    fn mark(&mut self, mark: Option<(Mark, Term)>) {
+        if let Some((mark, term)) = mark {
+            self.push(Step::Trace(mark, term));
+        }
+    }
+
+    fn unmarked(&mut self, goal: &Term, place: Place) {
         deep(|| match Goal::of(goal) {
             Goal::True => self.finish(place),
             Goal::Cut => {
@@ -94,6 +123,11 @@ impl Flattener<'_, '_> {
                 });
                 self.push(Step::Cut(barrier));
                 self.finish(place);
+            }
+            // `conjuncts` would leave out a `true`, which the tracer shows.
+            Goal::And(left, right) if self.machine.traces(place.module) => {
+                self.goal(left, Place { is_last: false, ..place });
+                self.goal(right, place);
             }
             Goal::And(..) => {
                 let goals = conjuncts(goal);
@@ -112,7 +146,7 @@ impl Flattener<'_, '_> {
             Goal::If { condition, then, otherwise, soft } => {
                 self.conditional(condition, Some(then), otherwise, soft, place);
             }
-            Goal::Not(inner) => self.conditional(inner, None, Some(&Term::TRUE), false, place),
+            Goal::Not(inner) => self.negation(inner, place),
             Goal::Qualified(Term::Atom(module), inner) => {
                 let module = self.machine.atoms.intern(module).as_module();
                 self.goal(inner, Place { module, ..place });
@@ -138,6 +172,22 @@ impl Flattener<'_, '_> {
         place: Place,
     ) {
         let (branch, label) = (self.unclosed.len(), self.new_label());
+        self.condition(condition, label, is_soft, place);
+        self.goal_or_fail(then, place);
+        self.other_branch(branch, label, otherwise, place);
+    }
+
+    fn negation(&mut self, goal: &Term, place: Place) {
+        let (branch, label) = (self.unclosed.len(), self.new_label());
+        self.condition(goal, label, false, place);
+        self.push(Step::Fail);
+        self.close(branch);
+        self.push(Step::Label(label));
+        self.finish(place);
+    }
+
+    /// Goes to the label if the condition has no answer.
+    fn condition(&mut self, condition: &Term, label: Label, is_soft: bool, place: Place) {
         if let Some(tests) = self.tests(condition, place.module, label) {
             tests.into_iter().for_each(|test| self.push(test));
         } else {
@@ -148,12 +198,13 @@ impl Flattener<'_, '_> {
             self.goal(condition, Place { cut: Some(inside), is_last: false, ..place });
             self.push(if is_soft { Step::SoftCut(outside) } else { Step::Cut(outside) });
         }
-        self.goal_or_fail(then, place);
-        self.other_branch(branch, label, otherwise, place);
     }
 
     /// The steps of a condition that binds nothing, and so needs no choice.
     fn tests(&mut self, condition: &Term, module: Atom, label: Label) -> Option<Vec<Step>> {
+        if self.machine.traces(module) {
+            return None;
+        }
         let test = |goal: &Term| {
             let Goal::Call(_) = Goal::of(goal) else { return None };
             let callee = self.callee(goal, module)?;
@@ -187,18 +238,16 @@ impl Flattener<'_, '_> {
     fn call(&mut self, goal: &Term, place: Place) {
         let Some(callee) = self.callee(goal, place.module) else { return };
         let is_builtin = self.machine.procedures[callee.procedure].builtin.is_some();
-        match goal.shape().filter(|_| is_builtin) {
+        match goal.shape().filter(|_| is_builtin && !self.machine.traces(place.module)) {
             Some(("fail" | "false", [])) => return self.push(Step::Fail),
-            Some(("not" | "tnot", [inner])) => {
-                return self.conditional(inner, None, Some(&Term::TRUE), false, place);
-            }
+            Some(("not" | "tnot", [inner])) => return self.negation(inner, place),
             Some(("once", [inner])) => {
                 return self.conditional(inner, Some(&Term::TRUE), None, false, place);
             }
             Some(("forall", [condition, action])) => {
                 let failure =
                     Term::conjunction([condition.clone(), Term::compound("\\+", [action.clone()])]);
-                return self.conditional(&failure, None, Some(&Term::TRUE), false, place);
+                return self.negation(&failure, place);
             }
             _ => {}
         }

@@ -46,7 +46,7 @@ pub(super) fn classify(head: &[Term], body: &Body) -> (Vec<Variable>, u32) {
     let mut stretch = 0;
     for (position, (step, &branch_end)) in body.steps.iter().zip(&body.branch_ends).enumerate() {
         match step {
-            Step::Inline { goal, .. } | Step::Call { goal, .. } => {
+            Step::Inline { goal, .. } | Step::Call { goal, .. } | Step::Trace(_, goal) => {
                 goal.occurrences().for_each(|var| note(var, position, stretch, branch_end));
             }
             Step::SaveChoices(var) | Step::Cut(var) | Step::SoftCut(var) => {

@@ -59,6 +59,23 @@ impl Heap {
     /// The value of a number or a string.
     #[inline]
     pub(crate) fn value(&mut self, term: Cell) -> Option<Term> {
+        self.fuel.spend(self.cost_of_value(term));
+        self.peek_value(term)
+    }
+
+    /// The steps that it takes to read a number or a string.
+    #[inline]
+    pub(crate) fn cost_of_value(&self, term: Cell) -> usize {
+        match self.blob_kind(term) {
+            None | Some(BlobKind::Float) => 0,
+            Some(BlobKind::String) => 1 + self[term.address()].blob_length() / 4,
+            Some(_) => 2 + self[term.address()].blob_length() / 8,
+        }
+    }
+
+    /// As [`Heap::value`], for a caller that counts the cost itself.
+    #[inline]
+    pub(crate) fn peek_value(&self, term: Cell) -> Option<Term> {
         let Some(kind) = self.blob_kind(term) else { return term.as_int().map(Term::Int) };
         Some(match kind {
             BlobKind::Float => Term::float(self.float_at(term)),
@@ -96,12 +113,11 @@ impl Heap {
     }
 
     /// With the address after it.
-    fn integer_at(&mut self, address: usize) -> (BigInt, usize) {
+    fn integer_at(&self, address: usize) -> (BigInt, usize) {
         let (length, is_negative) =
             (self[address].as_count() / 2, self[address].as_count() % 2 == 1);
         let digits =
             self.cells[address + 1..][..length].iter().map(|it| it.as_bits() as u32).collect();
-        self.fuel.spend(2 + length / 8);
         (
             BigInt::new(if is_negative { Sign::Minus } else { Sign::Plus }, digits),
             address + 1 + length,
@@ -121,14 +137,13 @@ impl Heap {
         blob
     }
 
-    fn unpack(&mut self, blob: Cell) -> Vec<u8> {
+    fn unpack(&self, blob: Cell) -> Vec<u8> {
         let cells = &content(&self.cells, blob)[1..];
         let mut bytes = Vec::with_capacity(7 * cells.len());
         for cell in cells {
             let word = cell.as_bits().to_le_bytes();
             bytes.extend_from_slice(&word[..word[7].into()]);
         }
-        self.fuel.spend_on_text(bytes.len());
         bytes
     }
 }

@@ -24,7 +24,7 @@ impl Heap {
     ) {
         let frozen = std::mem::take(&mut self.frozen) as u32;
         choices.iter_mut().for_each(|choice| choice.heap_top = choice.heap_top.max(frozen));
-        self.drop_needless_trail(choices);
+        self.drop_needless_trail(pinned, choices);
         let mut marks = Marks { words: vec![0; self.top() / 64 + 1], before: Vec::new() };
         let mut pending = Vec::new();
         let trailed = self.trail.iter().flat_map(|&(address, old)| [Cell::variable(address), old]);
@@ -65,13 +65,18 @@ impl Heap {
     }
 
     /// A cut leaves entries for cells that are younger than any choice that could undo them.
-    fn drop_needless_trail(&mut self, choices: &mut [Choice]) {
-        let mut kept = 0;
+    /// A pinned cell may be assigned again and again, and needs one entry for each choice.
+    fn drop_needless_trail(&mut self, pinned: usize, choices: &mut [Choice]) {
+        let (mut kept, mut kept_for) = (0, vec![usize::MAX; pinned]);
         for index in 0..choices.len() {
             let end = choices.get(index + 1).map_or(self.trail.len(), |it| it.trail_top as usize);
             let choice = &mut choices[index];
             for entry in std::mem::replace(&mut choice.trail_top, kept as u32) as usize..end {
-                if self.trail[entry].0 < choice.heap_top as usize {
+                let address = self.trail[entry].0;
+                let is_repeated = kept_for
+                    .get_mut(address)
+                    .is_some_and(|it| std::mem::replace(it, index) == index);
+                if address < choice.heap_top as usize && !is_repeated {
                     self.trail[kept] = self.trail[entry];
                     kept += 1;
                 }
