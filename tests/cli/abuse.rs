@@ -15,6 +15,7 @@ const COMMANDS: &[&[&str]] = &[
     &["clark", "main.pl"],
     &["graph", "main.pl"],
     &["analyze", "main.pl", "--limit", "20"],
+    &["test", "main.pl"],
     &["verify", "main.pl", "--against", "main.pl"],
 ];
 

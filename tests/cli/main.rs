@@ -8,6 +8,7 @@ mod docs;
 mod fixes;
 #[path = "../hostile.rs"]
 mod hostile;
+mod marking;
 mod memory;
 mod pictures;
 #[path = "../../crates/explain/tests/properties/programs.rs"]
@@ -16,6 +17,7 @@ mod random_programs;
 mod reading;
 mod spellings;
 mod terminal;
+mod testing;
 
 use std::{
     fs,

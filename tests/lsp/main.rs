@@ -20,3 +20,4 @@ mod protocol;
 mod rename;
 mod results;
 mod same_answers;
+mod testing;

@@ -279,7 +279,7 @@ impl Db for Database {
 
     fn program(&self, roots: &[File]) -> Program {
         let mut programs = lock(&self.shared.programs);
-        *programs.entry(roots.to_vec()).or_insert_with(|| Program::new(self, roots.to_vec()))
+        *programs.entry(roots.to_vec()).or_insert_with(|| Program::new(self, roots.to_vec(), None))
     }
 
     fn shared(&self) -> &Shared {

@@ -102,6 +102,7 @@ pub(crate) fn dialect(db: &dyn Db, program: Program) -> Dialect {
     let mut next = 0;
     while let Some(&file) = files.get_index(next) {
         files.extend(seems_to_load(db, file));
+        files.extend(file.tested(db));
         next += 1;
     }
     if !files.iter().any(|&file| has_trigger(db, file)) {

@@ -35,6 +35,9 @@ mod resolve;
 mod sentence;
 mod slices;
 mod stage;
+mod submission;
+mod suites;
+mod testing;
 mod workspace;
 
 pub use herbrand_syntax::{TextRange, TextSize};
@@ -57,6 +60,12 @@ pub use crate::{
     sentence::{Place, Sentence},
     slices::SlicedClause,
     stage::UnfinishedDirective,
+    submission::Submission,
+    suites::{SUITE_EXTENSION, test_runs},
+    testing::{
+        Expected, KeptAnswers, PlacedTest, Skip, Test, TestKind, TestOptions, TestResult, TestUnit,
+        Verdict, is_test_predicate, transcript,
+    },
     workspace::programs_of,
 };
 

@@ -15,7 +15,7 @@ use crate::{
     Block, Db, Declarations, Definition, Program,
     definition::{Part, outline},
     index::{EntryKind, IndexEntry},
-    load::load,
+    load::{Loaded, load},
 };
 
 /// The predicates of one shard. A new fact does not change it.
@@ -122,8 +122,12 @@ fn shard<'db>(db: &'db dyn Db, program: Program, name: &str) -> Option<Shard<'db
 #[salsa::tracked(returns(deref))]
 fn shards<'db>(db: &'db dyn Db, program: Program) -> Vec<Option<Shard<'db>>> {
     let mut by_shard = vec![Vec::new(); SHARDS];
-    for &block in &load(db, program).blocks {
+    let Loaded { blocks, sealed, .. } = load(db, program);
+    for &block in blocks {
         for (entry, number) in block.index(db).entries.iter().zip(0..) {
+            if sealed.as_ref().is_some_and(|it| it.leaves_out(block.file(db), &entry.predicate)) {
+                continue;
+            }
             by_shard[usize::from(entry.shard)].push(EntryRef { block, number });
         }
     }

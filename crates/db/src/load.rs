@@ -1,5 +1,7 @@
 //! Reads a program as Prolog would load it: file by file, depth first, obeying the declarations.
 
+use std::sync::Arc;
+
 use herbrand_catalog::{self as catalog, Library};
 use herbrand_logic::{
     Dialect, Directive, FxIndexMap, LoadKind, Notation, Property, Subterms, Symbol, Term,
@@ -19,6 +21,9 @@ use crate::{
     modules::{Exports, Modules},
     paths::find_source,
     reread::Rereader,
+    submission::{Sealed, Submission},
+    testing::{TestUnit, unit_module},
+    workspace::seems_to_load,
 };
 
 /// Links and repeated includes can make a load graph as large as they like.
@@ -81,6 +86,10 @@ pub(crate) struct Loaded<'db> {
     pub(crate) schedule: Schedule<'db>,
     /// The module and notation in which the first root ends.
     pub(crate) top_level: (Symbol, Notation),
+    /// The units of tests, by their modules.
+    pub(crate) units: FxIndexMap<Symbol, Arc<TestUnit>>,
+    /// In a program that marks a submission, what the suite consists of.
+    pub(crate) sealed: Option<Sealed>,
 }
 
 #[salsa::tracked(no_eq)]
@@ -99,6 +108,8 @@ pub(crate) fn load<'db>(db: &'db dyn Db, program: Program) -> Loaded<'db> {
             modules: Modules { dialect, ..Modules::default() },
             schedule: Schedule::default(),
             top_level: (names::USER, Notation::new(dialect)),
+            units: FxIndexMap::default(),
+            sealed: None,
         },
         notations: FxIndexMap::default(),
         module_of: FxHashMap::default(),
@@ -107,13 +118,19 @@ pub(crate) fn load<'db>(db: &'db dyn Db, program: Program) -> Loaded<'db> {
         bytes: 0,
     };
     loader.import(&"system".into(), &Exports::of_system(dialect));
-    for &root in roots {
-        let exports = loader.load_file(root, &names::USER, LoadKind::Load);
-        loader.import(&names::USER, &exports);
+    let modules: Vec<_> = roots.iter().map(|&root| loader.load_root(root)).collect();
+    if let Some(submission) = program.submission(db) {
+        let sealed = Sealed::of(db, &loader.loaded);
+        let files = submission.outermost_first(db, &sealed);
+        loader.loaded.sealed = Some(sealed);
+        for file in files {
+            if !loader.loaded.files.iter().any(|(read, _)| *read == file) {
+                loader.load_root(file);
+            }
+        }
     }
     loader.loaded.schedule.end_program();
-    let module = roots.first().and_then(|root| loader.module_of.get(root)).cloned();
-    let module = module.unwrap_or(names::USER);
+    let module = modules.into_iter().next().unwrap_or(names::USER);
     let notation = loader.notation(&module).clone();
     Loaded { top_level: (module, notation), ..loader.loaded }
 }
@@ -142,10 +159,27 @@ struct Cursor {
 }
 
 impl<'db> Loader<'db> {
+    /// Gives the module in which it ends. A suite is read after the file that it tests, and in that
+    /// file's module, unless it loads that file itself.
+    fn load_root(&mut self, root: File) -> Symbol {
+        let tested = self.submission().is_none().then(|| root.tested(self.db)).flatten();
+        let tested = tested.filter(|tested| !seems_to_load(self.db, root).contains(tested));
+        let into = tested.map_or(names::USER, |tested| self.load_root(tested));
+        let exports = self.load_file(root, &into, LoadKind::Load);
+        self.import(&names::USER, &exports);
+        self.module_of.get(&root).cloned().unwrap_or(into)
+    }
+
+    fn submission(&self) -> Option<&'db Submission> {
+        self.program.submission(self.db).as_ref()
+    }
+
     /// Reads a file, unless it was read already, and gives its exports if it is a module.
     fn load_file(&mut self, file: File, into: &Symbol, kind: LoadKind) -> Exports {
         let is_new = self.visited.insert((file, into.clone())) || kind == LoadKind::Include;
-        if is_new && !self.open.contains(&file) && !self.module_of.contains_key(&file) {
+        let is_sealed = self.loaded.sealed.as_ref().is_some_and(|it| it.files.contains(&file));
+        if is_new && !is_sealed && !self.open.contains(&file) && !self.module_of.contains_key(&file)
+        {
             if let (LoadKind::Include, Some(&outer)) = (kind, self.open.last()) {
                 self.loaded.schedule.add_include(file, outer);
             }
@@ -265,10 +299,17 @@ impl<'db> Loader<'db> {
         let (inner, name) = strip_module(source.term);
         let module = inner.unwrap_or(module);
         let is_full = self.loaded.files.len() >= MAX_FILES || self.bytes >= MAX_BYTES;
-        let mut outcome = match is_full {
-            true => LoadOutcome::OverLimit,
-            false => find_source(self.db, cursor.file, name, self.dialect),
+        let mut outcome = match (self.submission(), &self.loaded.sealed) {
+            _ if is_full => LoadOutcome::OverLimit,
+            (Some(submission), Some(sealed)) => {
+                submission.find_source(self.db, sealed, cursor.file, name, self.dialect)
+            }
+            _ => find_source(self.db, cursor.file, name, self.dialect),
         };
+        let is_in_suite = self.submission().is_some() && self.loaded.sealed.is_none();
+        if is_in_suite && Submission::stands_for(self.db, self.program, name, &outcome) {
+            return;
+        }
         let mut exports = match outcome {
             LoadOutcome::File(file) => self.load_file(file, module, kind),
             LoadOutcome::Library(library) => Exports::of_library(library),
@@ -305,9 +346,18 @@ impl<'db> Loader<'db> {
 
     fn set(&mut self, cursor: &mut Cursor, module: &Symbol, setting: &Term) {
         match setting.shape() {
-            Some(("begin_tests", [Term::Atom(unit), ..])) => {
-                let unit = Symbol::from(format!("plunit_{unit}"));
-                let notation = self.notation(module).clone();
+            Some(("begin_tests", [Term::Atom(name), options @ ..])) => {
+                let is_submitted = self.loaded.sealed.is_some();
+                let secret = self.submission().filter(|_| !is_submitted).map(|it| it.secret);
+                let unit = unit_module(name, secret);
+                if !is_submitted {
+                    let declared = TestUnit::new(name.clone(), unit.clone(), options.first());
+                    self.loaded.units.insert(unit.clone(), Arc::new(declared));
+                }
+                // A unit has the operators of the module around it, but not its meaning of quotes.
+                let Notation { double_quotes, back_quotes, .. } = Notation::new(self.dialect);
+                let notation =
+                    Notation { double_quotes, back_quotes, ..self.notation(module).clone() };
                 self.notations.insert(unit.clone(), notation);
                 self.loaded.modules.parents.insert(unit.clone(), module.clone());
                 let plunit = catalog::library("plunit").map(Exports::of_library);

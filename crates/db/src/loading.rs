@@ -12,7 +12,7 @@ mod unsupported;
 
 use herbrand_engine::{
     Budget, Context, Ending, ModelCache, Reason,
-    prolog::{self, Access, Changes, Footprint},
+    prolog::{self, Access, Changes, Edit, Footprint},
 };
 use herbrand_logic::{
     Agent, FxIndexSet, Gap, Lookup, Notation, PredicateId, Program as _, Query, Term,
@@ -215,6 +215,11 @@ impl Runner<'_> {
     }
 
     fn record(&mut self, number: u32, event: Event) {
+        if let Event::Edit(Edit { id, .. }) | Event::Gap(id, _) = &event
+            && self.written.is_sealed_against(number, id)
+        {
+            return;
+        }
         if self.loading.result.apply(self.written, &event) {
             self.loading.events.push((number, event));
         }

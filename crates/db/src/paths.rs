@@ -26,16 +26,27 @@ pub fn normalize(path: &Path) -> PathBuf {
 
 /// Finds what `source` names in a directive of the file `from`.
 pub(crate) fn find_source(db: &dyn Db, from: File, source: &Term, dialect: Dialect) -> LoadOutcome {
+    find_source_among(db, from, source, dialect, &|_| true)
+}
+
+/// The same, as if there were no other files than those that it `may_read`.
+pub(crate) fn find_source_among(
+    db: &dyn Db,
+    from: File,
+    source: &Term,
+    dialect: Dialect,
+    may_read: &dyn Fn(&Path) -> bool,
+) -> LoadOutcome {
     if let Some(("library", [name])) = source.shape() {
         let Some(name) = file_name(name) else { return LoadOutcome::Unresolved };
         let folders = from.settings(db).library_paths.iter();
-        let mut found = folders.filter_map(|folder| find_file(db, &folder.join(&name)));
+        let mut found = folders.filter_map(|folder| find_file(db, &folder.join(&name), may_read));
         let known = || known_library(dialect, name.trim_end_matches(".pl"));
         return found.next().or_else(known).unwrap_or(LoadOutcome::Missing);
     }
     match (file_name(source), from.path(db).parent()) {
         (Some(name), Some(folder)) if name != "user" => {
-            find_file(db, &folder.join(name)).unwrap_or(LoadOutcome::Missing)
+            find_file(db, &folder.join(name), may_read).unwrap_or(LoadOutcome::Missing)
         }
         _ => LoadOutcome::Unresolved,
     }
@@ -67,10 +78,11 @@ pub fn file_name(mut source: &Term) -> Option<String> {
     Some(segments.join("/"))
 }
 
-fn find_file(db: &dyn Db, path: &Path) -> Option<LoadOutcome> {
+fn find_file(db: &dyn Db, path: &Path, may_read: &dyn Fn(&Path) -> bool) -> Option<LoadOutcome> {
     let extended = EXTENSIONS.iter().map(|extension| path.with_added_extension(extension));
     let is_whole = path.extension().is_some_and(|own| EXTENSIONS.iter().any(|it| own == *it));
-    extended.filter(|_| !is_whole).chain([path.to_owned()]).find_map(|path| {
+    let candidates = extended.filter(|_| !is_whole).chain([path.to_owned()]);
+    candidates.filter(|path| may_read(&normalize(path))).find_map(|path| {
         let file = db.file(&path);
         match presence(db, file) {
             Ok(is_there) => is_there.then_some(LoadOutcome::File(file)),
@@ -81,7 +93,7 @@ fn find_file(db: &dyn Db, path: &Path) -> Option<LoadOutcome> {
 
 /// Keeps those who only look for a file from depending on its text.
 #[salsa::tracked]
-fn presence(db: &dyn Db, file: File) -> Result<bool, String> {
+pub(crate) fn presence(db: &dyn Db, file: File) -> Result<bool, String> {
     match file.contents(db) {
         Contents::Text(_) => Ok(true),
         Contents::Missing => Ok(false),

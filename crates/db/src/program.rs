@@ -6,7 +6,7 @@ use herbrand_logic::{Dialect, Notation, PredicateId, Symbol};
 use herbrand_settings::Settings;
 
 use crate::{
-    Db, Definition, File, Load, PlacedBlock,
+    Db, Definition, File, Load, PlacedBlock, Submission,
     dialect::dialect,
     link::{all_shards, namesakes},
     load::load,
@@ -19,6 +19,8 @@ use crate::{
 pub struct Program {
     #[returns(deref)]
     pub roots: Vec<File>,
+    /// What is loaded after the roots, to be marked by their tests.
+    pub(crate) submission: Option<Submission>,
 }
 
 /// A program together with its database. It is what the engines take for a program.

@@ -20,6 +20,7 @@ use crate::{
     },
     modules::Origin,
     resolve::{Resolution, modules, resolve},
+    testing::unit_facts,
 };
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -177,6 +178,9 @@ impl<'db> ProgramView<'db> {
 
 impl herbrand_logic::Program for ProgramView<'_> {
     fn lookup(&self, id: &PredicateId) -> Lookup {
+        if let Some(units) = unit_facts(*self, id) {
+            return units;
+        }
         match self.stage {
             Stage::Before(step) => self.before(step).lookup(id),
             _ => self.resolve(id).into_lookup(|definition| definition.predicate(self.db).clone()),

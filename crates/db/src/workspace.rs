@@ -1,7 +1,7 @@
 //! Finds the programs that a file is part of.
 
 use herbrand_hir::components;
-use herbrand_logic::{Directive, FxIndexSet, Notation, conjuncts, strip_module};
+use herbrand_logic::{Dialect, Directive, FxIndexSet, Notation, Term, conjuncts, strip_module};
 use herbrand_syntax::Reader;
 use rustc_hash::FxHashMap;
 
@@ -10,21 +10,22 @@ use crate::{Db, File, LoadOutcome, Program, TextSize, database::workspace, paths
 /// A helper that a hundred exercises load is judged by this many of them.
 const MAX_PROGRAMS: usize = 16;
 
-/// The programs by which a file is judged: the first few of [`File::all_programs`]. Never empty.
+/// The programs by which a file is judged: the first few of [`File::all_programs`], but for those
+/// of its own suites, which would add their tests to each of its views. Never empty.
 #[salsa::tracked(returns(deref))]
 pub fn programs_of(db: &dyn Db, file: File) -> Vec<Program> {
-    first_programs(db, file, MAX_PROGRAMS)
+    first_programs(db, file, MAX_PROGRAMS, false)
 }
 
 impl File {
     /// The programs of the outermost workspace files that load this one, or else its own.
     pub fn all_programs(self, db: &dyn Db) -> Vec<Program> {
-        first_programs(db, self, usize::MAX)
+        first_programs(db, self, usize::MAX, true)
     }
 }
 
-fn first_programs(db: &dyn Db, file: File, count: usize) -> Vec<Program> {
-    let roots = outermost_loaders(db, file).into_iter().take(count);
+fn first_programs(db: &dyn Db, file: File, count: usize, with_suites: bool) -> Vec<Program> {
+    let roots = outermost_loaders(db, file, with_suites).into_iter().take(count);
     let programs = roots.map(|root| db.program(&[root]));
     let mut programs: Vec<_> = programs.filter(|it| it.view(db).files().contains(&file)).collect();
     if programs.is_empty() {
@@ -33,14 +34,16 @@ fn first_programs(db: &dyn Db, file: File, count: usize) -> Vec<Program> {
     programs
 }
 
-fn outermost_loaders(db: &dyn Db, file: File) -> Vec<File> {
+fn outermost_loaders(db: &dyn Db, file: File, with_suites: bool) -> Vec<File> {
     let loaders = loaders(db);
     let mut reached: FxIndexSet<File> = [file].into_iter().collect();
     let mut edges = Vec::new();
     let mut next = 0;
     while let Some(loaded) = reached.get_index(next).copied() {
         for &loader in loaders.get(&loaded).into_iter().flatten() {
-            edges.push((next, reached.insert_full(loader).0));
+            if with_suites || loader.tested(db) != Some(loaded) {
+                edges.push((next, reached.insert_full(loader).0));
+            }
         }
         next += 1;
     }
@@ -64,7 +67,7 @@ fn outermost_loaders(db: &dyn Db, file: File) -> Vec<File> {
 fn loaders(db: &dyn Db) -> FxHashMap<File, Vec<File>> {
     let mut loaders: FxHashMap<File, Vec<File>> = FxHashMap::default();
     for &file in workspace(db).files(db) {
-        for &loaded in seems_to_load(db, file) {
+        for loaded in seems_to_load(db, file).iter().copied().chain(file.tested(db)) {
             loaders.entry(loaded).or_default().push(file);
         }
     }
@@ -75,6 +78,15 @@ fn loaders(db: &dyn Db) -> FxHashMap<File, Vec<File>> {
 /// It may find one inside a comment; [`programs_of`] checks by loading.
 #[salsa::tracked(returns(deref))]
 pub(crate) fn seems_to_load(db: &dyn Db, file: File) -> Vec<File> {
+    apparent_loads(db, file, |source, dialect| find_source(db, file, source, dialect))
+}
+
+/// As [`seems_to_load`], with another way to `find` a source.
+pub(crate) fn apparent_loads(
+    db: &dyn Db,
+    file: File,
+    find: impl Fn(&Term, Dialect) -> LoadOutcome,
+) -> Vec<File> {
     let dialect = file.settings(db).dialect.unwrap_or_default();
     let (text, notation) = (file.text(db), Notation::new(dialect));
     let mut loaded = Vec::new();
@@ -94,9 +106,7 @@ pub(crate) fn seems_to_load(db: &dyn Db, file: File) -> Vec<File> {
         for goal in directive.term.args().iter().flat_map(conjuncts) {
             let Directive::Load { files, .. } = Directive::of(goal) else { continue };
             for source in files {
-                if let LoadOutcome::File(found) =
-                    find_source(db, file, strip_module(source).1, dialect)
-                {
+                if let LoadOutcome::File(found) = find(strip_module(source).1, dialect) {
                     loaded.push(found);
                 }
             }

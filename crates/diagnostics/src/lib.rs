@@ -17,6 +17,7 @@ mod fix;
 #[cfg(test)]
 mod fixture;
 mod message;
+mod mismatch;
 mod modes;
 mod passes;
 mod reorder;
@@ -32,6 +33,7 @@ use herbrand_db::{Db, File};
 pub use crate::{
     diagnostic::{Diagnostic, Related, Severity, Tag},
     fix::{Edit, Fix, apply, safe_edits},
+    mismatch::{Mismatch, is_comparison},
     rule::Rule,
     rules::RULES,
     spelling::misspelt_constant,

@@ -80,6 +80,12 @@ pub(crate) fn evaluated<'db>(view: ProgramView<'db>, file: File) -> Findings {
         }
         findings.extend(found.into_iter().map(|it| (placed.offset, it)));
     }
+    for (code, check) in checks(file.settings(db)) {
+        if let Check::Tests(check) = check {
+            let found = guarded(code, TextRange::default(), || check(view, file));
+            findings.extend(found.into_iter().map(|it| (TextSize::new(0), it)));
+        }
+    }
     let components = components_in(view, file).into_iter();
     let sccs = components.map(|it| (TextSize::new(0), check_scc(db, it, file)));
     let calls = view.blocks(file).iter().map(|it| (it.offset, check_calls(db, it.block)));

@@ -44,6 +44,8 @@ pub(crate) enum Check {
     Scc(fn(&SccContext<'_>, &[Finding]) -> Vec<Finding>),
     /// Of the queries and constraints of each block.
     Block(fn(&BlockContext<'_>) -> Vec<Finding>),
+    /// Of the tests of a file, whose results the database memoises, on a budget of their own.
+    Tests(fn(ProgramView<'_>, File) -> Vec<Finding>),
 }
 
 impl Rule {

@@ -23,6 +23,7 @@ mod redefines_builtin;
 mod redundant_clause;
 mod singleton;
 mod static_procedure;
+mod test_fails;
 mod type_clash;
 mod unbound_arithmetic;
 pub(crate) mod unchecked;
@@ -55,6 +56,7 @@ pub static RULES: &[&Rule] = &[
     &unstratified::RULE,
     &constraint_violated::RULE,
     &goal_fails::RULE,
+    &test_fails::RULE,
     &unchecked::RULE,
     &loops::RULE,
     &never_holds::RULE,

@@ -111,7 +111,7 @@ impl ProgramUsage {
 /// Whether the clauses of a predicate are rewritten while they are loaded, so that they do not
 /// mean what they say: the tests of a plunit unit, and whatever term expansion may match.
 pub(crate) fn is_rewritten(view: ProgramView<'_>, id: &PredicateId) -> bool {
-    if id.name == "test" && id.module.starts_with("plunit_") {
+    if herbrand_db::is_test_predicate(id) {
         return true;
     }
     let gap = || view.definition(id).and_then(|it| it.predicate(view.db).gap.as_ref());

@@ -8,6 +8,7 @@ pub mod prolog;
 
 mod agenda;
 mod aggregate;
+mod answer_text;
 mod answers;
 mod arithmetic;
 mod bottom_up;
@@ -32,6 +33,7 @@ use herbrand_logic::PredicateId;
 
 pub use crate::{
     agenda::Agenda,
+    answer_text::answer_text,
     answers::{Answer, Answers, Ending, Strategy},
     budget::{Budget, Limit, Meter, Observer, Unobserved},
     caveats::Caveats,

@@ -21,6 +21,7 @@ pub(crate) static PROCEDURAL: LazyLock<MemoryProgram> = LazyLock::new(|| {
         include_str!("library/procedural/limits.pl"),
         include_str!("library/procedural/lists.pl"),
         include_str!("library/procedural/output.pl"),
+        include_str!("library/procedural/plunit.pl"),
         include_str!("library/procedural/reif.pl"),
         include_str!("library/procedural/sets.pl"),
         include_str!("library/procedural/solutions.pl"),

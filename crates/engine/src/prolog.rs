@@ -67,6 +67,14 @@ pub fn execute(context: Context<'_>, query: &Query) -> (Answers, Changes) {
     (answers, search.machine.take_changes())
 }
 
+/// As [`execute`], for a goal of our own, which may call the library's helpers.
+pub fn execute_in_library(context: Context<'_>, query: &Query) -> (Answers, Changes) {
+    let mut search = QueryRun::new(context, query, Watches::in_passing());
+    search.is_in_library = true;
+    let answers = answer(context, &mut search);
+    (answers, search.machine.take_changes())
+}
+
 fn answer(context: Context<'_>, search: &mut QueryRun<'_>) -> Answers {
     let mut answers = Vec::new();
     let ending = match search.collect(&mut answers, context.budget.results) {
@@ -138,6 +146,7 @@ struct QueryRun<'a> {
     variables: Vec<Cell>,
     /// Where to go on, once it has started.
     next: Option<Address>,
+    is_in_library: bool,
 }
 
 /// What an exported node is taken to cost.
@@ -166,7 +175,7 @@ impl<'a> QueryRun<'a> {
         let variables: Vec<_> = (0..count).map(|_| machine.heap.new_variable()).collect();
         prepare(&mut machine, &variables);
         machine.start(&variables);
-        QueryRun { machine, query, variables, next: None }
+        QueryRun { machine, query, variables, next: None, is_in_library: false }
     }
 
     fn collect(&mut self, answers: &mut Vec<Answer>, most: usize) -> Result<(), Stop> {
@@ -206,6 +215,7 @@ impl<'a> QueryRun<'a> {
     fn compile(&mut self) -> Result<Address, Limit> {
         let head: Vec<_> = (0..self.variables.len() as u32).map(Term::var).collect();
         let module = self.machine.atoms.intern(&self.query.module).as_module();
+        let module = if self.is_in_library { atoms::Atom::LIBRARY } else { module };
         self.machine.compile(&head, &self.query.goal, module, Origin::Query)
     }
 

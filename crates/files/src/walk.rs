@@ -17,10 +17,18 @@ pub fn walk<'a>(
         ignore::WalkBuilder::new(folder).require_git(false).sort_by_file_name(Ord::cmp).build();
     entries.flatten().map(ignore::DirEntry::into_path).filter(|path| {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        matches!(extension.to_str(), Some("pl" | "pro" | "prolog"))
+        let has_prolog = || {
+            let start = first_bytes(path);
+            let start = String::from_utf8_lossy(&start);
+            // Gnuplot and plotters use `.plt` too.
+            let opens_as_prolog =
+                start.contains(":-") || start.trim_start().starts_with(['%', '/']);
+            is_prolog(&start) && (extension != "plt" || opens_as_prolog)
+        };
+        matches!(extension.to_str(), Some("pl" | "plt" | "pro" | "prolog"))
             && path.is_file()
             && !configuration.excludes(path)
-            && is_prolog(&String::from_utf8_lossy(&first_bytes(path)))
+            && has_prolog()
     })
 }
 

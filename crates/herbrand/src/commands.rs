@@ -15,6 +15,7 @@ mod query;
 mod rule;
 mod sld;
 mod stages;
+mod test;
 mod unify;
 mod verify;
 mod why;
@@ -27,6 +28,7 @@ pub(crate) enum Command {
     Rule(rule::Args),
     Model(model::Args),
     Query(query::Args),
+    Test(test::Args),
     Parse(parse::Args),
     Fmt(fmt::Args),
     Stages(stages::Args),
@@ -50,6 +52,7 @@ impl Command {
             Command::Rule(args) => args.run(),
             Command::Model(args) => args.run(),
             Command::Query(args) => args.run(),
+            Command::Test(args) => args.run(),
             Command::Parse(args) => args.run(),
             Command::Fmt(args) => args.run(),
             Command::Stages(args) => args.run(),

@@ -4,6 +4,7 @@ mod commands;
 mod excerpt;
 mod options;
 mod output;
+mod parallel;
 mod progress;
 mod reading;
 mod session;

@@ -4,7 +4,7 @@ use annotate_snippets::Level;
 use herbrand_db::{Activity, File, LoadOutcome, Place, ProgramView, Sentence};
 use herbrand_files::ReadError;
 use herbrand_logic::Statement;
-use herbrand_views::wording::grouped;
+use herbrand_views::{Viewer, wording::grouped};
 
 use crate::{output, session::Session};
 
@@ -20,6 +20,22 @@ struct Fault {
 
 /// Reports the files and clauses that a program lacks, and says whether any is an error.
 pub(crate) fn report_program(session: &Session, program: ProgramView<'_>) -> bool {
+    report(session, faults(program))
+}
+
+/// The first of the same faults, a line each.
+pub(crate) fn fault_lines(viewer: &Viewer<'_>) -> Vec<String> {
+    let line = |Fault { code, place, message, .. }| {
+        format!(
+            "{}:{}: {code}: {message}",
+            viewer.file_name(place.file),
+            place.line(viewer.program.db)
+        )
+    };
+    faults(viewer.program).take(MAX_SHOWN).map(line).collect()
+}
+
+fn faults(program: ProgramView<'_>) -> impl Iterator<Item = Fault> {
     let loads = program.loads().iter().filter(|load| load.activity == Activity::Active);
     let unread = loads.filter_map(|load| {
         let why = match &load.outcome {
@@ -31,8 +47,8 @@ pub(crate) fn report_program(session: &Session, program: ProgramView<'_>) -> boo
         let message = format!("cannot load `{}`: {why}", load.source);
         Some(Fault { is_error: false, code: "missing-file", place, message })
     });
-    let sentences = program.files().iter().flat_map(|&file| program.sentences(file));
-    report(session, sentences.filter_map(|it| Fault::of(program, it)).chain(unread))
+    let sentences = program.files().iter().flat_map(move |&file| program.sentences(file));
+    sentences.filter_map(move |it| Fault::of(program, it)).chain(unread)
 }
 
 /// Reports the syntax errors of one file, and says whether there are any.

@@ -111,6 +111,11 @@ impl Session {
         }
     }
 
+    /// For a database that is kept apart from the session's.
+    pub(crate) fn host(&self) -> Arc<dyn Host> {
+        self.disk.clone()
+    }
+
     pub(crate) fn hide_progress(&self) {
         self.disk.progress.finish();
     }

@@ -55,6 +55,10 @@ pub enum View {
         against: File,
     },
     Graph,
+    /// The file's tests with this `unit:name`.
+    Test {
+        id: String,
+    },
 }
 
 /// Those for the goal at the position come first, then those for its predicate and its program.
@@ -100,6 +104,7 @@ impl View {
             View::Ground => "Ground instances",
             View::Verify { .. } => "Verify",
             View::Graph => "Dependency graph",
+            View::Test { .. } => "Run the test",
         }
     }
 
@@ -121,6 +126,7 @@ impl View {
                 format!("Verify the program against {}", name.display())
             }
             View::Graph => "Show the dependency graph".to_owned(),
+            View::Test { id } => format!("Run the test {}", shortened(id)),
         }
     }
 }

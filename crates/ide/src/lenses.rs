@@ -1,12 +1,12 @@
-//! What stands above each query and each predicate, and the answers shown beside a query.
+//! What stands above each query, test and predicate, and the answers shown beside a query.
 //!
 //! Listing them evaluates nothing. Each is then asked for by its subject, which outlives edits.
 
-use herbrand_db::{Db, File, TextRange, TextSize};
+use herbrand_db::{Db, File, PlacedTest, TextRange, TextSize, is_test_predicate};
 use herbrand_engine::{Caveats, Ending, Models, Strategy};
 use herbrand_logic::{PredicateId, Query};
-use herbrand_views::{Viewer, answer_text, collected, loop_place, wording};
-use rustc_hash::FxHashSet;
+use herbrand_views::{Viewer, answer_text, collected, loop_place, test_message, wording};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{
     Action, View,
@@ -19,6 +19,8 @@ const MAX_ANSWERS: usize = 1_000;
 const HINTED_ANSWERS: usize = 3;
 /// In characters. A further answer is left out rather than cut.
 const HINT_LENGTH: usize = 60;
+/// In characters.
+const MAX_TEST_TITLE: usize = 100;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Lens {
@@ -35,6 +37,8 @@ pub enum Subject {
         name: String,
         arity: u32,
     },
+    /// Its `unit:name`, and how many tests before it in the file have the same.
+    Test(String, usize),
 }
 
 /// In the order of the text. A predicate has one, above its first clause in the file.
@@ -43,7 +47,14 @@ pub fn lenses(db: &dyn Db, file: File) -> Vec<Lens> {
     let queries = queries(db, file, whole).into_iter();
     let mut lenses: Vec<_> = queries.map(|(range, subject)| Lens { range, subject }).collect();
     let (view, mut seen) = (program_of(db, file), FxHashSet::default());
-    let own: FxHashSet<_> = view.definitions().iter().map(|it| it.id(db)).collect();
+    let mut counts = FxHashMap::<String, usize>::default();
+    for placed in view.tests(file) {
+        let id = placed.test.full_name();
+        let occurrence = *counts.entry(id.clone()).and_modify(|it| *it += 1).or_default();
+        lenses.push(Lens { range: placed.place.range, subject: Subject::Test(id, occurrence) });
+    }
+    let own = view.definitions().iter().map(|it| it.id(db));
+    let own: FxHashSet<_> = own.filter(|id| !is_test_predicate(id)).collect();
     for group in groups(view, file) {
         if own.contains(&group.id) && seen.insert(group.id.clone()) {
             let range = head_range(group.first, &group.id);
@@ -81,6 +92,12 @@ pub fn lens_action(db: &dyn Db, file: File, subject: &Subject) -> Action {
             let id = PredicateId { module: module.into(), name: name.into(), arity: *arity };
             let title = wording::model_summary(&viewer.program.model(&id));
             Action { title, view: View::Model { predicate: viewer.predicate_name(&id) } }
+        }
+        Subject::Test(id, occurrence) => {
+            let tests = viewer.program.tests(file).into_iter();
+            let test = tests.filter(|it| it.test.full_name() == *id).nth(*occurrence);
+            let title = test.and_then(|it| test_summary(&viewer, it)).unwrap_or("▶ run".to_owned());
+            Action { title, view: View::Test { id: id.clone() } }
         }
     }
 }
@@ -132,6 +149,23 @@ fn query_summary(viewer: &Viewer<'_>, query: &Query) -> String {
         parts.push("with the occurs check".to_owned());
     }
     parts.join(" · ")
+}
+
+/// ``✗ expected `X == 2`, but got `X = 1` ``, without the backquotes.
+fn test_summary(viewer: &Viewer<'_>, test: PlacedTest<'_>) -> Option<String> {
+    let result = viewer.program.test_results().get(test.index)?;
+    let start = match result.verdict.outcome() {
+        "passed" if test.test.unit.is_none() => return Some("✓ as kept".to_owned()),
+        "passed" => return Some("✓ passed".to_owned()),
+        "skipped" => "skipped,",
+        "undecided" => "undecided:",
+        _ => "✗",
+    };
+    let title = format!("{start} {}", test_message(viewer, test, result)?.replace('`', ""));
+    Some(match title.char_indices().nth(MAX_TEST_TITLE) {
+        Some((end, _)) => format!("{}…", &title[..end]),
+        None => title,
+    })
 }
 
 fn limit(viewer: &Viewer<'_>) -> usize {

@@ -15,6 +15,7 @@ mod formatting;
 mod fragment;
 mod fuzzy;
 mod hover;
+mod kept_answers;
 mod lenses;
 mod markup;
 mod move_files;
@@ -38,6 +39,7 @@ pub use crate::{
     completion::{Completion, CompletionKind, Completions, completions},
     formatting::format,
     hover::{Hover, hover},
+    kept_answers::{KeptLines, keep_answers},
     lenses::{Lens, Subject, answers_hint, lens_action, lenses, queries},
     markup::Markup,
     move_files::{Move, move_files},

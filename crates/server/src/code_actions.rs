@@ -32,7 +32,7 @@ struct OfferedFix {
     edit: WorkspaceEdit,
 }
 
-/// Fixes first, then views, the PlDoc line, and the ways to silence a diagnostic.
+/// Fixes first, then views, kept answers, the PlDoc line, and the ways to silence a diagnostic.
 pub(crate) fn list(
     snapshot: &Snapshot,
     file: File,
@@ -64,7 +64,9 @@ pub(crate) fn list(
         actions.extend(views(snapshot, file, range));
     }
     if only.is_none() || is_wanted(&CodeActionKind::REFACTOR_REWRITE) {
-        actions.extend(documenting(snapshot, Position { file, offset: range.start() }, evaluation));
+        let position = Position { file, offset: range.start() };
+        actions.extend(keeping_answers(snapshot, position, evaluation));
+        actions.extend(documenting(snapshot, position, evaluation));
     }
     actions.extend(silencers);
     if is_wanted(&FIX_ALL)
@@ -99,6 +101,17 @@ fn views(snapshot: &Snapshot, file: File, range: TextRange) -> impl Iterator<Ite
         command: Some(to_proto::command(snapshot, file, view)),
         ..Default::default()
     })
+}
+
+fn keeping_answers(
+    snapshot: &Snapshot,
+    at: Position,
+    evaluation: Evaluation,
+) -> Option<CodeAction> {
+    let kept = (evaluation == Evaluation::Allowed).then(|| ide::keep_answers(&snapshot.db, at));
+    let ide::KeptLines { title, range, text } = kept??;
+    let edits = [Edit { range, text }];
+    Some(editing(snapshot, at.file, title.to_owned(), CodeActionKind::REFACTOR_REWRITE, &edits))
 }
 
 fn documenting(snapshot: &Snapshot, at: Position, evaluation: Evaluation) -> Option<CodeAction> {

@@ -10,7 +10,7 @@ use std::{
     time::{Duration, SystemTime},
 };
 
-use herbrand_db::{Contents, EXTENSIONS, Host};
+use herbrand_db::{Contents, EXTENSIONS, Host, SUITE_EXTENSION};
 use herbrand_files::{Configuration, ReadError};
 use herbrand_settings::{FILE_NAME, Layer, Settings};
 use rustc_hash::FxHashMap;
@@ -85,7 +85,8 @@ impl Disk {
 pub(crate) fn list(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     let is_source = |path: &PathBuf| {
-        path.extension().is_some_and(|own| EXTENSIONS.iter().any(|it| own == *it)) && is_small(path)
+        let mut known = EXTENSIONS.iter().chain([&SUITE_EXTENSION]);
+        path.extension().is_some_and(|own| known.any(|it| own == *it)) && is_small(path)
     };
     paths.filter(is_source).take(MAX_WORKSPACE_FILES).collect()
 }

@@ -22,6 +22,7 @@ pub(crate) struct LensData {
 enum SubjectData {
     Query(String, Option<usize>),
     Predicate { module: String, name: String, arity: u32 },
+    Test(String, usize),
 }
 
 /// The key of a document in the database. One that is no file, such as an untitled buffer or a

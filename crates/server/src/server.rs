@@ -187,7 +187,7 @@ impl Server {
 
     fn register(&self) {
         let offers = self.offers();
-        let patterns = ["**/*.{pl,pro,prolog}", "**/herbrand.toml"];
+        let patterns = ["**/*.{pl,plt,pro,prolog}", "**/herbrand.toml"];
         let watchers = json!({"watchers": patterns.map(|it| json!({"globPattern": it}))});
         let wanted = [
             (offers.registers_watchers, "workspace/didChangeWatchedFiles", Some(watchers)),

@@ -324,6 +324,7 @@ fn invocation(snapshot: &Snapshot, file: File, view: &View) -> (String, Value) {
         View::Verify { against } => {
             ("verify", json!({"uri": uri, "against": snapshot.uri(*against)}))
         }
+        View::Test { id } => ("test", json!({"uri": uri, "names": [id], "ownOnly": true})),
         View::Graph => ("graph", json!({"uri": uri})),
     };
     if let View::Query { occurrence: Some(number), .. }

@@ -4,6 +4,7 @@
 //! their wording and their line numbers. This crate knows no LSP and no terminal.
 
 pub mod collected;
+pub mod csv;
 pub mod signature;
 pub mod wording;
 
@@ -23,6 +24,7 @@ mod query;
 mod sld;
 mod slice;
 mod stages;
+mod test;
 mod text;
 mod unify;
 mod verify;
@@ -31,6 +33,7 @@ mod why;
 
 use std::fmt;
 
+pub use herbrand_engine::answer_text;
 use serde::{Deserialize, Serialize};
 
 pub use crate::{
@@ -41,10 +44,11 @@ pub use crate::{
     ground::GroundRequest,
     json::Json,
     model::{ModelRequest, facts_in_order},
-    query::{QueriesRequest, QueryRequest, StrategyName, answer_text, instance},
+    query::{QueriesRequest, QueryRequest, StrategyName, instance},
     sld::{SelectionName, SldRequest},
     slice::loop_place,
     stages::StagesRequest,
+    test::{Remark, TestRequest, TestRow, outcome_counts, test_message, test_report},
     text::{Link, Text},
     unify::UnifyRequest,
     verify::VerifyRequest,
@@ -66,6 +70,7 @@ pub enum Request {
     Ground(GroundRequest),
     Clark(ClarkRequest),
     Verify(VerifyRequest),
+    Test(TestRequest),
     Graph(GraphRequest),
     Analyze(AnalyzeRequest),
 }
@@ -110,6 +115,7 @@ impl Request {
         "ground",
         "clark",
         "verify",
+        "test",
         "graph",
         "analyze",
     ];
@@ -132,6 +138,7 @@ impl Request {
             Request::Ground(request) => ground::run(viewer, request, format),
             Request::Clark(request) => clark::run(viewer, request, format),
             Request::Verify(request) => verify::run(viewer, request, format),
+            Request::Test(request) => test::run(viewer, request, format),
             Request::Graph(request) => graph::run(viewer, request, format),
             Request::Analyze(request) => analyze::run(viewer, request, format),
         }
@@ -143,7 +150,7 @@ impl Report {
         Report { content: Content::Json(Json::new(report)), failed: false }
     }
 
-    pub(crate) fn text(text: impl Into<Text>) -> Report {
+    pub fn text(text: impl Into<Text>) -> Report {
         Report { content: Content::Text(text.into()), failed: false }
     }
 

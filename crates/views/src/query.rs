@@ -5,11 +5,9 @@ mod divergence;
 
 use herbrand_db::Place;
 use herbrand_diagnostics::misspelt_constant;
-use herbrand_engine::{Answer, Answers, Caveats, Ending, Reason, Strategy};
+use herbrand_engine::{Answer, Answers, Caveats, Ending, Reason, Strategy, answer_text};
 use herbrand_hir::{Body, Callee};
-use herbrand_logic::{
-    FxIndexMap, Printer, Query, Symbol, Term, Var, VariableNames, letter_name, quote_atom,
-};
+use herbrand_logic::{Printer, Query, Term, quote_atom};
 use serde::{Deserialize, Serialize};
 
 use self::budget::ReportBudget;
@@ -79,32 +77,6 @@ struct QueryReport {
 #[derive(Serialize)]
 struct QueriesReport {
     queries: Vec<QueryReport>,
-}
-
-/// An answer as a top level shows it: `X = a, Y = Z`, or `true`.
-pub fn answer_text(printer: Printer<'_>, query: &Query, answer: &Answer) -> String {
-    // A value that is only a variable takes the name of the first query variable that has it.
-    let mut names: FxIndexMap<Var, &Symbol> = FxIndexMap::default();
-    for (number, name) in query.shown_variables() {
-        names.extend(
-            answer.values[number]
-                .as_var()
-                .filter(|it| !names.contains_key(it))
-                .map(|it| (it, name)),
-        );
-    }
-    let name = |var| names.get(&var).map_or_else(|| fresh_name(var), ToString::to_string);
-    let printer = Printer { variables: VariableNames::With(&name), ..printer };
-    let equations = query.shown_variables().filter_map(|(number, own)| {
-        let value = &answer.values[number];
-        match value.as_var().and_then(|var| names.get(&var)) {
-            Some(first) => (*first != own).then(|| format!("{first} = {own}")),
-            None => Some(format!("{own} = {}", printer.at_priority(699).print(value))),
-        }
-    });
-    let residue = answer.residue.iter().map(|goal| printer.at_priority(999).print(goal));
-    let parts: Vec<_> = equations.chain(residue).collect();
-    if parts.is_empty() { "true".to_owned() } else { parts.join(", ") }
 }
 
 /// The goal with the values of an answer.
@@ -374,8 +346,4 @@ fn note(
         }
         _ => None,
     }
-}
-
-fn fresh_name(var: Var) -> String {
-    format!("_{}", letter_name(var.index()))
 }

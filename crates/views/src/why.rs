@@ -75,7 +75,6 @@ pub(crate) fn run(
 }
 
 /// Adds a sentence for each of the deepest causes of a goal's failure, within so many steps.
-#[allow(dead_code, reason = "for the messages of failed tests")]
 pub(crate) fn write_causes(
     viewer: &Viewer<'_>,
     query: &Query,
@@ -90,7 +89,6 @@ pub(crate) fn write_causes(
 }
 
 /// Adds the top of the proof of a goal's first answer, if one is found within so many steps.
-#[allow(dead_code, reason = "for the messages of failed tests")]
 pub(crate) fn write_proof(
     viewer: &Viewer<'_>,
     query: &Query,

@@ -254,7 +254,11 @@ fn agent(viewer: &Viewer<'_>, agent: Agent) -> String {
     format!("the directive on {}, which {cause}", viewer.line_phrase(place))
 }
 
-fn quoted_goal(viewer: &Viewer<'_>, goal: &GoalRef, query_variables: &[Symbol]) -> String {
+pub(crate) fn quoted_goal(
+    viewer: &Viewer<'_>,
+    goal: &GoalRef,
+    query_variables: &[Symbol],
+) -> String {
     let clause = goal.clause.as_ref().and_then(|clause| {
         let Lookup::Defined(predicate) = viewer.program.lookup(&clause.predicate) else {
             return None;

@@ -1,4 +1,4 @@
--- Neovim takes many .pl files for Perl and .pro files for IDL, and does not know .prolog.
+-- Neovim takes many .pl files for Perl and .pro files for IDL, and knows no .plt or .prolog.
 
 ---@param extension string
 ---@param buffer integer
@@ -10,7 +10,7 @@ end
 if vim.fn.has('nvim-0.8') == 1 then
   -- A pattern that gives no answer falls through to Neovim's own detection; an extension does not.
   local patterns = {}
-  for _, extension in ipairs({ 'pl', 'pro', 'prolog' }) do
+  for _, extension in ipairs({ 'pl', 'plt', 'pro', 'prolog' }) do
     patterns['.*%.' .. extension] = function(_, buffer)
       return detect(extension, buffer)
     end
@@ -19,7 +19,7 @@ if vim.fn.has('nvim-0.8') == 1 then
 else
   vim.api.nvim_create_autocmd({ 'BufRead', 'BufNewFile' }, {
     group = vim.api.nvim_create_augroup('herbrand.detect', {}),
-    pattern = { '*.pl', '*.pro', '*.prolog' },
+    pattern = { '*.pl', '*.plt', '*.pro', '*.prolog' },
     callback = function(event)
       local filetype = detect(vim.fn.fnamemodify(event.file, ':e'), event.buf)
       if filetype then

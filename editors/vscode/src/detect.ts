@@ -1,4 +1,4 @@
-// Tells Prolog from the other languages that use `.pl` and `.pro`: Perl, IDL, qmake and ProGuard.
+// Tells Prolog from the other languages that share its extensions, such as Perl and gnuplot.
 // The Neovim plugin has the same rules, and both are tested on editors/detection-samples.json.
 
 const LINES_READ = 200;
@@ -10,7 +10,7 @@ const RULES: [pattern: RegExp, isProlog: boolean][] = [
   [/^%\w+\s*=\s*\(/, false],
   [/^(%|\/\*|:-|\?-)/, true],
   [/^[a-z]\w*(\(.*\))?\s*(:-|-->|\.\s*(%|$))/, true],
-  [/^(use|package|require|my|our|sub|print|pro|function)\s+[\w$@%"'(]/i, false],
+  [/^(use|package|require|my|our|sub|print|pro|function|set|unset|s?plot)\s+[\w$@%"'(]/i, false],
   [/^([$@;]|[=-][a-z]|[A-Z_]+\s*\+?=)/, false],
   [/^[^#].*[;{]\s*$/, false],
 ];

@@ -6,6 +6,7 @@ import { Languages } from "./languages.ts";
 import { Panel } from "./panel.ts";
 import { Server } from "./server.ts";
 import { registerSettingsFileSupport } from "./settings-file.ts";
+import { Tests } from "./tests.ts";
 
 let running: Server | undefined;
 
@@ -13,11 +14,14 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
   const server = new Server(context.extensionUri, (view, input) => panel.show(view, input));
   const panel = new Panel(context.extensionUri, server);
   const languages = new Languages(() => server.start());
+  const tests = new Tests(server);
   running = server;
   context.subscriptions.push(
     server,
     panel,
     languages,
+    tests,
+    server.onTestAsked((input) => tests.runNamed(input)),
     ...registerCommands(context, server, panel),
     ...registerSettingsFileSupport(),
   );

@@ -3,7 +3,7 @@
 import * as vscode from "vscode";
 import { looksLikeProlog } from "./detect.ts";
 
-const OTHER_LANGUAGES = { ".pl": "perl", ".pro": "plaintext" };
+const OTHER_LANGUAGES = { ".pl": "perl", ".plt": "plaintext", ".pro": "plaintext" };
 const CHARACTERS_READ = 20_000;
 
 export class Languages implements vscode.Disposable {

@@ -79,7 +79,7 @@ export class Panel implements vscode.Disposable {
     panel.webview.options = { enableScripts: true, localResourceRoots: [this.assets] };
     panel.webview.html = page(panel.webview, this.assets);
     const files = vscode.workspace.createFileSystemWatcher(
-      "**/{*.pl,*.pro,*.prolog,herbrand.toml}",
+      "**/{*.pl,*.plt,*.pro,*.prolog,herbrand.toml}",
     );
     const refresh = () => this.refreshSoon();
     const refreshFor = (document: vscode.TextDocument) => {

@@ -11,6 +11,8 @@ import { openDocument } from "./moves.ts";
 import { Overtype } from "./overtype.ts";
 import { type Arguments, commandOf, type View, VIEWS, type WrittenQuery } from "./protocol.ts";
 
+export const TEST_COMMAND = "herbrand.test";
+
 const DOCUMENTS = [
   { language: "prolog", scheme: "file" },
   { language: "prolog", scheme: "untitled" },
@@ -24,6 +26,9 @@ type ShowView = (view: View, input: Arguments) => void;
 export class Server implements vscode.Disposable {
   private readonly started = new vscode.EventEmitter<void>();
   readonly onDidStart = this.started.event;
+  private readonly testAsked = new vscode.EventEmitter<Arguments>();
+  /** The user has clicked the lens of a test. */
+  readonly onTestAsked = this.testAsked.event;
   readonly log = vscode.window.createOutputChannel("Herbrand", { log: true });
 
   private readonly status = vscode.languages.createLanguageStatusItem("herbrand", DOCUMENTS);
@@ -63,14 +68,22 @@ export class Server implements vscode.Disposable {
     await client.dispose().catch((error: unknown) => this.log.warn(messageOf(error)));
   }
 
-  async request(view: View, input: Arguments, token: vscode.CancellationToken): Promise<unknown> {
+  request(view: View, input: Arguments, token: vscode.CancellationToken): Promise<unknown> {
+    return this.execute(commandOf(view), input, token);
+  }
+
+  async execute<Input extends { uri?: string }>(
+    command: string,
+    input: Input,
+    token?: vscode.CancellationToken,
+  ): Promise<unknown> {
     if (input.uri) checkReadable(input.uri);
     await this.start();
     const client = await this.client;
     if (!client?.isRunning()) {
       throw new Error("The server is not running. Run the command “Herbrand: Restart the server”.");
     }
-    const parameters = { command: commandOf(view), arguments: [input] };
+    const parameters = { command, arguments: [input] };
     for (let attempt = 0; ; attempt++) {
       try {
         return await client.sendRequest(lsp.ExecuteCommandRequest.type, parameters, token);
@@ -109,6 +122,7 @@ export class Server implements vscode.Disposable {
       this.overtype,
       this.status,
       this.started,
+      this.testAsked,
       this.log,
     ).dispose();
   }
@@ -156,6 +170,7 @@ export class Server implements vscode.Disposable {
         resolveCodeLens: async (lens, token, next) =>
           this.lenses.bind((await next(lens, token)) ?? lens),
         executeCommand: (command, input: Arguments[], next): unknown => {
+          if (command === TEST_COMMAND) return this.testAsked.fire(input[0] ?? {});
           const view = VIEWS.find((view) => commandOf(view) === command);
           if (!view) return next(command, input);
           this.showView(view, input[0] ?? {});

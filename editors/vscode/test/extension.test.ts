@@ -4,4 +4,5 @@ import "./scenarios/tabs.ts";
 import "./scenarios/pictures.ts";
 import "./scenarios/typing.ts";
 import "./scenarios/following.ts";
+import "./scenarios/tests.ts";
 import "./scenarios/workspace.ts";

@@ -8,6 +8,12 @@ const lines = (count: number, line: (number: number) => string) =>
 
 export const FILES = {
   "family.pl": await readFile(new URL("../../../docs/examples/family.pl", import.meta.url), "utf8"),
+  "leap.pl": "leap(Year) :- 0 is Year mod 4.\n",
+  "leap.plt": `:- begin_tests(leap).
+test(ordinary) :- leap(1996).
+test(century) :- \\+ leap(1900).
+:- end_tests(leap).
+`,
   "roads.pl": `% Which towns can we reach?
 road(york, leeds).
 road(leeds, derby).

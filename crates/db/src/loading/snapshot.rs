@@ -10,7 +10,9 @@ use herbrand_logic::{
 };
 
 use super::arrivals::{Arrival, timeline};
-use crate::{Db, Definition, File, ProgramView, modules::Origin, resolve::modules};
+use crate::{
+    Db, Definition, File, ProgramView, modules::Origin, resolve::modules, testing::unit_facts,
+};
 
 /// How the database differs from the written clauses that have been loaded so far.
 ///
@@ -305,6 +307,9 @@ impl SnapshotProgram<'_> {
 
 impl Program for SnapshotProgram<'_> {
     fn lookup(&self, call: &PredicateId) -> Lookup {
+        if let Some(units) = unit_facts(self.written, call) {
+            return units;
+        }
         match modules(self.written.db, self.written.program)
             .follow(call, |id| self.own(id).is_some())
         {
@@ -321,7 +326,7 @@ impl Program for SnapshotProgram<'_> {
             .keys()
             .filter(|id| !Edit::is_internal(id) && own_definition(self.written, id).is_none());
         let all = self.written.predicates().into_iter().chain(made.cloned());
-        all.filter(|id| self.own(id).is_some()).collect()
+        all.filter(|id| self.own(id).is_some() && !self.written.is_private_to_suite(id)).collect()
     }
 
     fn unread(&self) -> Option<Symbol> {

@@ -4,14 +4,9 @@ mod repository;
 mod sarif;
 mod text;
 
-use std::{
-    cmp::Reverse,
-    path::PathBuf,
-    sync::atomic::{AtomicUsize, Ordering},
-    thread,
-};
+use std::{cmp::Reverse, path::PathBuf};
 
-use herbrand_db::{Database, Db, File, STACK_SIZE, programs_of};
+use herbrand_db::{Database, Db, File, programs_of};
 use herbrand_diagnostics::{self as diagnostics, Diagnostic, Severity};
 use herbrand_logic::FxIndexSet;
 
@@ -19,6 +14,7 @@ use self::{records::Record, repository::Repository};
 use crate::{
     options::Options,
     output::{self, Outcome},
+    parallel,
     session::Session,
 };
 
@@ -149,8 +145,7 @@ impl Args {
         problems
     }
 
-    /// Does the work for each file, on threads of its own: the engines use rayon inside salsa's
-    /// queries, where a stolen task would nest the queries of two snapshots.
+    /// Does the work for each file, in parallel.
     fn each<T: Send>(
         &self,
         session: &Session,
@@ -159,27 +154,13 @@ impl Args {
     ) -> Vec<T> {
         let mut largest_first: Vec<_> = files.iter().copied().enumerate().collect();
         largest_first.sort_by_key(|(_, file)| Reverse(file.text(&*session.db).len()));
-        let next = AtomicUsize::new(0);
-        let take_turns = |db: Database| {
-            let turns =
-                std::iter::from_fn(|| largest_first.get(next.fetch_add(1, Ordering::Relaxed)));
-            turns.map(|&(index, file)| (index, work(&db, file))).collect::<Vec<_>>()
-        };
-        let mut results = thread::scope(|scope| {
-            let helpers = (1..self.options.threads().min(files.len())).filter_map(|_| {
-                let db = Database::clone(&session.db);
-                thread::Builder::new()
-                    .stack_size(STACK_SIZE)
-                    .spawn_scoped(scope, || take_turns(db))
-                    .ok()
-            });
-            let helpers: Vec<_> = helpers.collect();
-            let mut results = take_turns(Database::clone(&session.db));
-            for helper in helpers {
-                results.extend(helper.join().unwrap_or_else(|it| std::panic::resume_unwind(it)));
-            }
-            results
-        });
+        let snapshot = || Database::clone(&session.db);
+        let mut results = parallel::map(
+            self.options.threads(),
+            &largest_first,
+            snapshot,
+            |db, &(index, file)| (index, work(db, file)),
+        );
         results.sort_by_key(|(index, _)| *index);
         results.into_iter().map(|(_, result)| result).collect()
     }

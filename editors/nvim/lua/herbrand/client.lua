@@ -5,8 +5,19 @@ local NAME = 'herbrand'
 local ROOT_MARKERS = { 'herbrand.toml', '.git' }
 
 --- The server's commands, after `herbrand.`, whose results go to the window of results.
-local VIEWS =
-  { 'runQuery', 'model', 'why', 'sld', 'stages', 'clark', 'graph', 'ground', 'unify', 'verify' }
+local VIEWS = {
+  'runQuery',
+  'model',
+  'why',
+  'sld',
+  'stages',
+  'clark',
+  'graph',
+  'ground',
+  'unify',
+  'verify',
+  'test',
+}
 
 ---@return vim.lsp.Config
 function M.config()

@@ -101,6 +101,11 @@ local SUBCOMMANDS = {
   ground = optional('ground', 'goal', goals),
   stages = optional('stages'),
   graph = optional('graph'),
+  test = {
+    run = function(text)
+      require('herbrand.tests').run(results.source(), text)
+    end,
+  },
   restart = { run = client.restart },
   unify = {
     run = function(text)

@@ -1,4 +1,4 @@
---- Tells Prolog from the other languages that use .pl and .pro: Perl, IDL, qmake and ProGuard.
+--- Tells Prolog from the other languages that share its extensions, such as Perl and gnuplot.
 --- The VS Code extension has the same rules, and both are tested on editors/detection-samples.json.
 local M = {}
 
@@ -16,6 +16,7 @@ local RULES = {
   { [[^(\%|/\*|:-|\?-)]], true },
   { [[^\l\w*(\(.*\))?\s*(:-|--\>|\.\s*(\%|$))]], true },
   { [=[\c^(use|package|require|my|our|sub|print|pro|function)\s+[0-9a-z_$@%"'(]]=], false },
+  { [=[\c^(set|unset|s?plot)\s+[0-9a-z_$@%"'(]]=], false },
   { [[^([$@;]|[=-]\l|[A-Z_]+\s*\+?\=)]], false },
   { [[^[^#].*[;{]\s*$]], false },
 }
