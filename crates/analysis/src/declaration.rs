@@ -30,6 +30,8 @@ pub struct Parameter<'t> {
 enum Direction {
     In,
     Out,
+    /// `--`: an output that must be unbound at the call.
+    Unbound,
     Either,
 }
 
@@ -179,11 +181,41 @@ impl<'t> Declaration<'t> {
 }
 
 impl<'t> Parameter<'t> {
+    pub fn is_input(&self) -> bool {
+        self.direction == Direction::In
+    }
+
+    pub fn is_output(&self) -> bool {
+        matches!(self.direction, Direction::Out | Direction::Unbound)
+    }
+
+    /// Whether no call gives it. A plain output may be given, to be checked.
+    pub fn is_unbound(&self) -> bool {
+        self.direction == Direction::Unbound
+    }
+
+    /// A type that includes the declared one, if that is known and says anything.
+    pub fn declared_type(&self) -> Option<Type> {
+        Some(bounds(self.type_name, 4).upper).filter(|it| !it.is_any())
+    }
+
+    /// Whether a ground term may have the declared type.
+    pub fn admits(&self, term: &Term) -> bool {
+        let least = match self.type_name.trim_end_matches(')').rsplit('(').next() {
+            Some("nonneg") => 0,
+            Some("positive_integer") => 1,
+            _ => i64::MIN,
+        };
+        self.declared_type().is_none_or(|own| own.contains(term))
+            && term.subterms().filter_map(Term::as_int).all(|number| number >= least)
+    }
+
     fn parse(text: &'t str) -> Option<Parameter<'t>> {
         let rest = text.trim_start_matches(['+', '-', '?', '@']);
         let direction = match &text[..text.len() - rest.len()] {
             "+" | "++" | "@" => Direction::In,
-            "-" | "--" => Direction::Out,
+            "-" => Direction::Out,
+            "--" => Direction::Unbound,
             "?" => Direction::Either,
             _ => return None,
         };

@@ -31,6 +31,9 @@ pub use crate::{
     solver::Truth,
     stages::{Derived, Stages, stages, stages_of},
     unify::{Unification, Unifier, UnifyRule, UnifyStep, unify},
-    verify::{Specification, Undecided, Verdict, Verification, verify},
+    verify::{
+        Agreement, Counterexample, Fault, Oracle, PredicateResult, Problem, RunFault,
+        Specification, Undecided, Verdict, Verification, VerifyOptions, verify,
+    },
     why::{Attempt, Basis, Blockage, Failure, Proof, ProofNode, Why, why},
 };

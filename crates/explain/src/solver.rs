@@ -78,10 +78,11 @@ impl<'a> MeteredSolver<'a> {
         self.meter.charge(1 + 4 * open_size(term) as u64)
     }
 
-    /// Runs a goal for at most so many steps, or to so many answers.
+    /// Runs a goal for at most so many steps, or to so many answers. With no strategy, the engine
+    /// chooses one.
     pub(crate) fn ask(
         &mut self,
-        strategy: Strategy,
+        strategy: impl Into<Option<Strategy>>,
         module: &Symbol,
         goal: &Term,
         (steps, results): (u64, usize),
@@ -93,7 +94,7 @@ impl<'a> MeteredSolver<'a> {
         let variables = vec!["V".into(); goal.variable_bound() as usize];
         let query = Query { module: module.clone(), goal, variables };
         let budget = self.meter.child(Budget { results, ..self.context.budget.at_most(steps) });
-        let mut answers = solve(Context { budget, ..self.context }, &query, Some(strategy));
+        let mut answers = solve(Context { budget, ..self.context }, &query, strategy.into());
         self.meter.charge(answers.steps.min(budget.steps) + Self::STEPS_PER_QUESTION)?;
         if let Ending::Partial(reason) | Ending::Refused(reason) = &mut answers.ending
             && let Some(GoalRef { clause: None, goal, .. }) = culprit(reason)

@@ -1,257 +1,280 @@
-//! Checks a program against an intended interpretation I, the least model of a specification.
+//! Checks a program against an intended interpretation I, which a specification defines.
+//!
+//! `worlds` puts both into one program, in which each [`Side`] is one predicate's relation. Two
+//! relations that their models list are compared whole. Others are compared on the calls that
+//! `cases` makes, in the modes that `modes` chooses. `faults` then finds the clause behind a
+//! counterexample.
 
-mod inclusion;
+mod cases;
+mod comparison;
+mod faults;
+mod models;
+mod modes;
+mod prolog;
+mod results;
+mod side;
+mod specification;
+mod types;
 mod worlds;
 
-use herbrand_engine::{Budget, Context, ModelCache, Reason};
-use herbrand_hir::{Body, DependencyGraph, Semantics, defined};
-use herbrand_logic::{Bindings, Clause, ClauseRef, FxIndexSet, PredicateId, Symbol, Term, compare};
+use std::cell::OnceCell;
+
+use herbrand_analysis::declaration::Declaration;
+use herbrand_engine::{Budget, Context, Strategy};
+use herbrand_hir::{Cached, DependencyGraph, Reach};
+use herbrand_logic::{FxIndexSet, PredicateId, Term};
 
 use self::{
-    inclusion::{Finding, Range, Side},
-    worlds::{World, Worlds},
+    cases::{Cases, Herbrand},
+    comparison::{Comparison, Extent, Finding},
+    faults::Diagnosis,
+    models::FrugalModels,
+    side::Side,
+    worlds::{Scope, World, Worlds},
 };
-use crate::{
-    definitions::own_predicates,
-    solver::{MeteredSolver, Truth},
-    universe::{Signature, Universe, instances, power},
+pub use self::{
+    results::{
+        Agreement, Counterexample, Fault, PredicateResult, Problem, RunFault, Undecided, Verdict,
+        Verification,
+    },
+    specification::{Oracle, Specification},
 };
-
-pub struct Specification<'a> {
-    pub program: &'a dyn Semantics,
-    /// The module in which its predicates are looked for.
-    pub module: Symbol,
-    /// The program's module in which it finds the predicates that it does not define.
-    pub home: Symbol,
-}
+use crate::solver::MeteredSolver;
 
 #[derive(Debug, Clone, Default)]
-pub struct Verification {
-    /// T_P(I) ⊆ I. Each counterexample has a clause instance in `violations`, if one was found.
-    pub model: Verdict,
-    /// I ⊆ T_P(I). I is supported if both this and `model` hold.
-    pub given: Verdict,
-    /// The least model lies within I.
-    pub correct: Verdict,
-    /// I lies within the least model.
-    pub complete: Verdict,
-    /// Ground instances of clauses whose body is true in I and whose head is not.
-    pub violations: Vec<(ClauseRef, Term)>,
-    /// The program's predicates that the specification defines.
-    pub specified: Vec<PredicateId>,
-    pub universe_is_finite: bool,
-    /// Set if the verdicts that hold were checked only for the terms up to this depth.
+pub struct VerifyOptions {
+    /// Predicates of the specification. With none, all that it requires are compared.
+    pub predicates: Vec<PredicateId>,
+    /// Cases have terms up to this depth, and integers up to this size.
     pub depth: Option<usize>,
+    /// Only each predicate's result is wanted, and the program is not trusted: it never replaces a
+    /// library predicate that the specification calls.
+    pub is_marking: bool,
 }
 
-#[derive(Debug, Clone, Default)]
-pub struct Verdict {
-    /// The smallest first, and each proved.
-    pub counterexamples: Vec<(PredicateId, Term)>,
-    /// How many were found, listed or not.
-    pub found: usize,
-    /// Why some atom was left undecided.
-    pub undecided: Option<Undecided>,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Undecided {
-    Program(Reason),
-    /// The reason speaks of the specification's clauses.
-    Spec(Reason),
-    /// A well-founded model leaves this atom undefined.
-    Undefined(Term),
-    /// The specification defines none of the program's predicates, so it says nothing of it.
-    Unrelated,
-}
-
-impl Verdict {
-    pub fn holds(&self) -> Option<bool> {
-        if self.found > 0 { Some(false) } else { self.undecided.is_none().then_some(true) }
-    }
-
-    fn add(&mut self, predicate: &PredicateId, finding: &Finding, most: usize) {
-        self.found += finding.outside.len();
-        self.undecided = self.undecided.take().or_else(|| finding.undecided.clone());
-        let atoms = finding.outside.iter().map(|atom| (predicate.clone(), atom.clone()));
-        self.counterexamples.extend(atoms);
-        let smaller = |a: &Term, b: &Term| a.size().cmp(&b.size()).then_with(|| compare(a, b));
-        self.counterexamples.sort_by(|(_, a), (_, b)| smaller(a, b));
-        self.counterexamples.truncate(most);
-    }
-}
-
-impl Verification {
-    /// The most counterexamples of each kind, unless the budget gives another number of results.
-    pub const DEFAULT_COUNTEREXAMPLES: usize = 100;
-
-    /// T_P(I) = I.
-    pub fn supported(&self) -> Option<bool> {
-        match (self.model.holds(), self.given.holds()) {
-            (Some(false), _) | (_, Some(false)) => Some(false),
-            (model, given) => model.and(given),
-        }
-    }
-
-    /// The universe is finite, and all its atoms were decided.
-    pub fn is_exhaustive(&self) -> bool {
-        let verdicts = [&self.model, &self.given, &self.correct, &self.complete];
-        self.universe_is_finite && verdicts.iter().all(|verdict| verdict.undecided.is_none())
-    }
-}
-
-/// With no depth given, it takes the greatest that is quick to check, and also tries deeper atoms
-/// that are likely counterexamples.
+/// The results of `context.budget` limit the counterexamples of each kind.
 pub fn verify(
     context: Context<'_>,
     spec: &Specification<'_>,
-    depth: Option<usize>,
+    options: &VerifyOptions,
 ) -> Verification {
-    let mut signature = Signature::of(context.program, &own_predicates(context.program));
-    let worlds = Worlds::new(context.program, spec, signature.predicates.iter().cloned());
+    let compared = match options.predicates.is_empty() {
+        true => spec.required(),
+        false => options.predicates.clone(),
+    };
+    let worlds = Worlds::new(context.program, spec, &compared, options.is_marking);
     if worlds.specified.is_empty() {
-        let open = Verdict { undecided: Some(Undecided::Unrelated), ..Verdict::default() };
-        let [model, given, correct, complete] = [(); 4].map(|()| open.clone());
-        return Verification { model, given, correct, complete, ..Verification::default() };
+        return Verification::of_nothing();
     }
-    signature.add_predicates(spec.program, &own_predicates(spec.program));
-    signature.invent_constant();
-
-    let checked = affected(context, &worlds);
-    // The models of the program, the specification and one step are all held at once.
-    let memory = context.budget.memory / 4;
-    let budget = Budget { results: usize::MAX, memory, ..context.budget };
-    // Half of the budget goes to the models, three for each predicate, and half to comparing them.
-    let share = budget.steps / 2 / checked.len() as u64;
-    let models =
-        ModelCache::observed(&worlds, Budget { steps: share / 3, ..budget }, context.observer);
     let most = match context.budget.results {
         usize::MAX => Verification::DEFAULT_COUNTEREXAMPLES,
         results => results,
     };
-    let context = Context { budget, ..models.context() };
-    let side = |id: PredicateId| {
-        let model = defined(&worlds, &id).map(|predicate| context.models.model(&predicate.id));
-        Side::new(id, model)
+    // The models of the program, the specification and one step are all held at once.
+    let budget =
+        Budget { results: usize::MAX, memory: context.budget.memory / 4, ..context.budget };
+    let budget = budget.share(worlds.specified.len() as u64, budget.steps / 8);
+    let program = Cached::new(&worlds);
+    let models = FrugalModels::new(&program, budget.share(6, 0), context.observer);
+    let mut verifier = Verifier {
+        context: Context { program: &program, models: &models, budget, observer: context.observer },
+        worlds: &worlds,
+        declarations: spec.declarations.iter().filter_map(|it| Declaration::parse(it)).collect(),
+        herbrand: Herbrand::of(context.program, spec.program),
+        options,
+        most,
+        total_steps: context.budget.steps.saturating_mul(4),
+        result: Verification::default(),
     };
-    let intended = |id: &PredicateId| worlds.specified.get(id).unwrap_or(id).clone();
-    // For a predicate that has only facts, one step gives its whole model, whatever I is.
-    let is_stated = |id: &PredicateId| {
-        defined(&worlds, id).is_some_and(|it| it.clauses.iter().all(Clause::is_fact))
-    };
-    let step = |id: &PredicateId| if is_stated(id) { id.clone() } else { World::Step.id(id) };
-    let mut sides: Vec<_> =
-        checked.iter().map(|id| [id.clone(), intended(id), step(id)].map(side)).collect();
+    verifier.all();
+    let steps = verifier.result.steps + models.steps_in_vain();
+    Verification { steps, ..verifier.result }
+}
 
-    // Comparisons alone bring in other numbers only where nothing binds their variables.
-    let has_numbers = signature.has_arithmetic
-        && (signature.computes_terms || !sides.iter().flatten().all(Side::is_listed));
-    let arity = checked.iter().map(|id| id.arity as usize).max().unwrap_or(0);
-    let (range, depth) = choose_range(&signature, has_numbers, arity, depth);
-    let mut result = Verification {
-        specified: worlds.specified.keys().cloned().collect(),
-        universe_is_finite: signature.is_finite() && !has_numbers,
-        ..Verification::default()
-    };
-    for (id, [own, intended, step]) in checked.iter().zip(&mut sides) {
-        let mut check = |inner: &mut Side, outer: &mut Side| {
-            let mut solver = MeteredSolver::with_steps(context, share / 2);
-            let finding = inclusion::check(&mut solver, &range, inner, outer);
-            if finding.used_range && !result.universe_is_finite {
-                result.depth = Some(depth);
-            }
-            finding
+struct Verifier<'a> {
+    /// Over the worlds, with the budget of one comparison.
+    context: Context<'a>,
+    worlds: &'a Worlds<'a>,
+    declarations: Vec<Declaration<'a>>,
+    herbrand: Herbrand,
+    options: &'a VerifyOptions,
+    most: usize,
+    /// What all comparisons together may use.
+    total_steps: u64,
+    result: Verification,
+}
+
+/// One predicate of the program, what it is meant to be, and the calls that tell them apart.
+struct Subject<'a> {
+    own: Side,
+    intended: Side,
+    declarations: Vec<Declaration<'a>>,
+    cases: OnceCell<Cases<'a>>,
+}
+
+impl<'a> Verifier<'a> {
+    fn all(&mut self) {
+        let (worlds, mut subjects) = (self.worlds, Vec::new());
+        for (id, intended) in &worlds.specified {
+            let subject = self.subject(id, intended);
+            let result = self.predicate(&subject);
+            self.result.correct.add(&result.correct, self.most);
+            self.result.complete.add(&result.complete, self.most);
+            self.result.results.push(result);
+            subjects.push(subject);
+        }
+        let helpers = worlds.namesakes.keys().filter(|id| !worlds.specified.contains_key(*id));
+        self.result.helpers = helpers.cloned().collect();
+        if self.options.is_marking {
+            return;
+        }
+        let is_least_model =
+            self.result.results.iter().all(|result| {
+                result.strategy == Strategy::Logic && result.is_right() == Some(true)
+            });
+        // The least model is a supported model.
+        if !is_least_model {
+            subjects.extend(worlds.callers.iter().map(|id| self.subject(id, id)));
+            subjects.iter().for_each(|subject| self.step(subject));
+        }
+    }
+
+    fn subject(&self, id: &PredicateId, intended: &PredicateId) -> Subject<'a> {
+        let is_own = |it: &&Declaration<'_>| {
+            it.name == id.name.as_str() && it.parameters.len() == id.arity as usize
         };
-        let by_step = [check(step, intended), check(intended, step)];
-        if worlds.specified.contains_key(id) {
-            let by_model = (!is_stated(id)).then(|| [check(own, intended), check(intended, own)]);
-            let [wrong, missing] = by_model.as_ref().unwrap_or(&by_step);
-            result.correct.add(id, wrong, most);
-            result.complete.add(id, missing, most);
+        Subject {
+            own: Side::new(self.context, id),
+            intended: Side::new(self.context, intended),
+            declarations: self.declarations.iter().filter(is_own).cloned().collect(),
+            cases: OnceCell::new(),
         }
-        result.model.add(id, &by_step[0], most);
-        result.given.add(id, &by_step[1], most);
     }
-    let mut solver = MeteredSolver::with_steps(context, budget.steps / 4);
-    for (id, atom) in &result.model.counterexamples {
-        result.violations.extend(violations(&mut solver, id, atom, &range.terms));
+
+    fn cases<'s>(&self, subject: &'s Subject<'a>) -> &'s Cases<'a> {
+        let Subject { own, intended, declarations, cases } = subject;
+        cases.get_or_init(|| {
+            let declarations = declarations.clone();
+            Cases::new(
+                self.context,
+                [intended, own],
+                declarations,
+                &self.herbrand,
+                self.options.depth,
+            )
+        })
     }
-    result.violations.truncate(most);
-    result
-}
 
-/// The specified predicates and those that call one. Any other is its own fixpoint.
-fn affected(context: Context<'_>, worlds: &Worlds<'_>) -> FxIndexSet<PredicateId> {
-    let graph = DependencyGraph::of(context.program);
-    let predicate = |node: usize| graph.predicate(node);
-    let edges = graph.edges.iter().filter(|edge| worlds.specified.contains_key(predicate(edge.to)));
-    worlds.specified.keys().chain(edges.map(|edge| predicate(edge.from))).cloned().collect()
-}
+    fn compare(&mut self, subject: &Subject<'a>, candidate: &Side, extent: Extent) -> Finding {
+        let left = self.total_steps.saturating_sub(self.result.steps);
+        let budget = Budget { steps: self.context.budget.steps.min(left), ..self.context.budget };
+        let mut solver = MeteredSolver::new(Context { budget, ..self.context });
+        let (reference, cases) = (&subject.intended, self.cases(subject));
+        let finding =
+            Comparison::new(&mut solver, reference, candidate, cases, self.most, extent).run();
+        self.result.steps += solver.meter.used();
+        finding
+    }
 
-fn choose_range(
-    signature: &Signature,
-    has_numbers: bool,
-    arity: usize,
-    given_depth: Option<usize>,
-) -> (Range, usize) {
-    const MAX_DEPTH: usize = 10;
-    const MAX_ATOMS: u64 = 3_000;
-    const MAX_TERMS: usize = 200_000;
-    const PROBE_TERMS: usize = 5_000;
-    let universe = |depth: usize, most: usize| {
-        let mut signature = signature.clone();
-        let numbers = (0..=depth.min(most) as i64).flat_map(|number| [number, -number]);
-        signature.constants.extend(numbers.filter(|_| has_numbers).map(Term::Int));
-        Universe::new(&signature, depth, most.max(signature.constants.len()))
-    };
-    let is_quick = |&depth: &usize| {
-        if signature.constants.len() as u64 > MAX_ATOMS {
-            return false;
+    fn predicate(&mut self, subject: &Subject<'a>) -> PredicateResult {
+        let id = &subject.own.id;
+        let extent =
+            if self.options.is_marking { Extent::UntilRefuted } else { Extent::AnswersAndRuns };
+        let finding = self.compare(subject, &subject.own, extent);
+        let program = self.context.program;
+        let lacking = subject
+            .intended
+            .predicate
+            .as_ref()
+            .and_then(|it| Reach::of(program, &program.lowered(it).summary).undefined);
+        let is_defined = subject.own.predicate.is_some();
+        let differs = finding.correct.found + finding.complete.found > 0;
+        let faults =
+            if differs && is_defined { self.faults(subject, &finding) } else { Vec::new() };
+        if subject.own.strategy == Strategy::Prolog || subject.intended.strategy == Strategy::Prolog
+        {
+            self.result.violations.extend(faults.iter().filter_map(Fault::violation));
         }
-        let Universe { terms, is_whole } = universe(depth, MAX_ATOMS as usize);
-        is_whole && power(terms.len(), arity).is_some_and(|atoms| atoms <= MAX_ATOMS)
-    };
-    let depth =
-        given_depth.unwrap_or_else(|| (1..=MAX_DEPTH).take_while(is_quick).last().unwrap_or(0));
-    let mut probes = Vec::new();
-    if given_depth.is_none() && (has_numbers || !signature.is_finite()) {
-        probes = universe(depth + 2, PROBE_TERMS).terms;
-        probes.sort_by_key(Term::size);
-    }
-    let Universe { terms, is_whole } = universe(depth, MAX_TERMS);
-    (Range { terms, is_whole, probes }, depth)
-}
-
-/// For each clause that gives `atom` from I, an instance that does.
-fn violations(
-    solver: &mut MeteredSolver<'_>,
-    id: &PredicateId,
-    atom: &Term,
-    terms: &[Term],
-) -> Vec<(ClauseRef, Term)> {
-    const STEPS_PER_BODY: u64 = 1_000_000;
-    const GROUNDINGS: usize = 50;
-    let program = solver.context.program;
-    let Some(predicate) = defined(program, id) else { return Vec::new() };
-    let module = World::Intended.module(&id.module);
-    let mut instance = |clause: &Clause| {
-        solver.meter.charge(1).ok()?;
-        let mut bindings = Bindings::default();
-        bindings.unify(clause.head(), atom).ok()?;
-        if clause.is_fact() {
-            return Some(atom.clone());
+        let deepest = finding.depth.filter(|_| !finding.is_exhaustive);
+        self.result.depth =
+            self.result.depth.max(deepest.map(|it| self.options.depth.unwrap_or(it)));
+        PredicateResult {
+            predicate: id.clone(),
+            is_defined,
+            strategy: if finding.is_procedural { Strategy::Prolog } else { subject.own.strategy },
+            undefined_in_spec: lacking.map(|id| World::of(&id).1),
+            is_exhaustive: finding.is_exhaustive,
+            cases: finding.cases,
+            skipped: finding.skipped,
+            ambiguous: finding.ambiguous,
+            modes: finding.modes,
+            terminates: finding.terminates,
+            run_faults: finding.run_faults,
+            correct: finding.correct.named(id),
+            complete: finding.complete.named(id),
+            faults,
         }
-        let reply =
-            solver.witness(&module, &bindings.resolve(clause.body()), STEPS_PER_BODY).ok()?;
-        // The answer may leave variables, and constraints on them, so each grounding is checked.
-        let body = reply.instances.first()?;
-        let bindable = Body::of_goal(program, &module, body, 0).bindable_variables();
-        let variables = body.occurrences().filter(|var| bindable.contains(var)).collect();
-        let body = instances(body, &variables, terms).take(GROUNDINGS).find(|body| {
-            solver.witness(&module, body, STEPS_PER_BODY).is_ok_and(|it| it.truth() == Truth::True)
-        })?;
-        Some(Term::compound(":-", [atom.clone(), body.canonical()]))
-    };
-    let clauses = predicate.clauses.iter().enumerate();
-    clauses.filter_map(|(index, clause)| Some((id.clause(index), instance(clause)?))).collect()
+    }
+
+    /// The specification's helpers judge their namesakes only if the predicate's own clauses, run
+    /// with those helpers, are right. Otherwise a helper may well mean something else.
+    fn faults(&mut self, subject: &Subject<'a>, finding: &Finding) -> Vec<Fault> {
+        let (worlds, id) = (self.worlds, &subject.own.id);
+        let below = DependencyGraph::below(self.context.program, [id.clone()], |_| true);
+        let is_shared =
+            |id| worlds.namesakes.contains_key(id) && !worlds.specified.contains_key(id);
+        let trusts_helpers = below.nodes.keys().any(is_shared) && {
+            let helped = Side::new(self.context, &worlds.step(id, Scope::Namesakes));
+            let found = self.compare(subject, &helped, Extent::Glance);
+            found.correct.holds() == Some(true) && found.complete.holds() == Some(true)
+        };
+        let scope = if trusts_helpers { Scope::Namesakes } else { Scope::Specified };
+        self.diagnose(subject, scope, |diagnosis| {
+            const TRIED: usize = 8;
+            let wrong = finding.correct.counterexamples.iter().take(TRIED);
+            let mut faults: Vec<_> = wrong.filter_map(|it| diagnosis.wrong(id, &it.atom)).collect();
+            let missing = finding.complete.counterexamples.iter().take(TRIED);
+            faults.extend(missing.filter_map(|it| diagnosis.missing(id, it)));
+            let mut blamed = FxIndexSet::default();
+            faults.retain(|fault| blamed.insert(fault.clause().cloned()));
+            faults
+        })
+    }
+
+    /// Compares T_P(I) with I, for one predicate.
+    fn step(&mut self, subject: &Subject<'a>) {
+        let id = &subject.own.id;
+        let step = Side::new(self.context, &self.worlds.step(id, Scope::Specified));
+        if step.strategy == Strategy::Prolog {
+            let open = Verdict { undecided: Some(Undecided::Impure), ..Verdict::default() };
+            self.result.model.add(&open, self.most);
+            return self.result.given.add(&open, self.most);
+        }
+        let Finding { correct, complete, .. } = self.compare(subject, &step, Extent::Answers);
+        let room = self.most.saturating_sub(self.result.violations.len());
+        let violations = self.diagnose(subject, Scope::Specified, |diagnosis| {
+            let atoms = correct.counterexamples.iter().take(room);
+            atoms
+                .flat_map(|it| diagnosis.false_instances(id, &it.atom))
+                .take(room)
+                .collect::<Vec<_>>()
+        });
+        self.result.violations.extend(violations);
+        self.result.model.add(&correct.named(id), self.most);
+        self.result.given.add(&complete.named(id), self.most);
+    }
+
+    fn diagnose<T>(
+        &mut self,
+        subject: &Subject<'a>,
+        scope: Scope,
+        ask: impl FnOnce(&mut Diagnosis<'_, 'a>) -> T,
+    ) -> T {
+        let solver = MeteredSolver::with_steps(self.context, self.context.budget.steps / 2);
+        let constants: &[Term] = &self.cases(subject).constants;
+        let mut diagnosis = Diagnosis { solver, worlds: self.worlds, scope, constants };
+        let found = ask(&mut diagnosis);
+        self.result.steps += diagnosis.solver.meter.used();
+        found
+    }
 }

@@ -1,52 +1,51 @@
-//! A program against an intended interpretation.
+//! A program against a specification.
 
-use std::path::PathBuf;
+mod json;
+mod words;
+
+use std::path::{Path, PathBuf};
 
 use herbrand_db::Contents;
-use herbrand_explain::{Specification, Undecided, Verdict, Verification};
-use herbrand_logic::{PredicateId, Term};
-use serde::{Deserialize, Serialize};
-
-use crate::{
-    BadRequest, Format, Report, Text, Viewer,
-    drawing::{Source, write_notes},
-    extent, wording,
+use herbrand_engine::Strategy;
+use herbrand_explain::{
+    Agreement, Counterexample, PredicateResult, Verdict, Verification, VerifyOptions,
 };
+use herbrand_logic::{FxIndexSet, PredicateId};
+use serde::{Deserialize, Deserializer};
 
-/// Without a limit, this many counterexamples of each kind are shown.
+use self::words::Words;
+use crate::{BadRequest, Format, Report, Text, Viewer, drawing::write_notes, extent};
+
+/// Without a limit, this many counterexamples of each kind are shown for a predicate.
 const SAMPLE_IN_TEXT: usize = 5;
+/// The most clauses at fault that text shows for a predicate.
+const FAULTS_IN_TEXT: usize = 3;
 
 #[derive(Debug, Clone, Deserialize)]
 pub struct VerifyRequest {
     /// The specification. A relative path starts from the folder of the program.
     pub against: PathBuf,
+    /// The specification's predicates to compare; with none, all that it requires.
+    #[serde(default, deserialize_with = "one_or_many")]
+    pub pred: Vec<String>,
     /// How deep the terms that are checked are nested.
     pub depth: Option<usize>,
     /// The most counterexamples of each kind; 0 lifts the limit.
     pub limit: Option<usize>,
 }
 
-#[derive(Serialize)]
-struct VerifyReport {
-    model: Option<bool>,
-    supported: Option<bool>,
-    correct: Option<bool>,
-    complete: Option<bool>,
-    exhaustive: bool,
-    depth: Option<usize>,
-    violations: Vec<Violation>,
-    unsupported: Vec<String>,
-    wrong: Vec<String>,
-    missing: Vec<String>,
-    predicates: Vec<String>,
-    notes: Vec<String>,
-}
-
-#[derive(Serialize)]
-struct Violation {
-    #[serde(flatten)]
-    source: Source,
-    instance: String,
+/// The other views take one `pred`, so a client may send either.
+fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "`pred` must be `name/arity`, or a list of those")]
+    enum Names {
+        One(Option<String>),
+        Many(Vec<String>),
+    }
+    Ok(match Names::deserialize(deserializer)? {
+        Names::One(name) => Vec::from_iter(name),
+        Names::Many(names) => names,
+    })
 }
 
 pub(crate) fn run(
@@ -54,167 +53,114 @@ pub(crate) fn run(
     request: &VerifyRequest,
     format: Format,
 ) -> Result<Report, BadRequest> {
+    let spec = open_specification(viewer, &request.against)?;
+    let mut budget = viewer.program.budget();
+    budget.results = extent::results_in(format, request.limit, budget.results, SAMPLE_IN_TEXT)?;
+    let predicates = select(viewer, &spec, &request.pred)?;
+    let options = VerifyOptions { predicates, depth: request.depth, is_marking: false };
+    let result = viewer.program.verify(spec.program, &options, budget);
+    let words = Words { viewer, spec: &spec };
+    let report = match format {
+        Format::Json => Report::json(json::report(&words, &result)),
+        _ => Report::text(text(&words, &result)),
+    };
+    Ok(report.failed_if(!result.passes()))
+}
+
+/// A specification is a program of its own. A relative path starts from the viewer's file.
+pub(crate) fn open_specification<'db>(
+    viewer: &Viewer<'db>,
+    path: &Path,
+) -> Result<Viewer<'db>, BadRequest> {
     let db = viewer.program.db;
     let folder = viewer.file.path(db).parent().unwrap_or(viewer.file.path(db));
-    let file = db.file(&folder.join(&request.against));
+    let file = db.file(&folder.join(path));
     let unreadable =
         |why: &str| BadRequest(format!("cannot read `{}`: {why}", viewer.file_name(file)));
     match file.contents(db) {
-        Contents::Text(_) => {}
-        Contents::Missing => return Err(unreadable("there is no such file")),
-        Contents::Unreadable(why) => return Err(unreadable(why)),
+        Contents::Text(_) => Ok(Viewer::new(db.program(&[file]).request_view(db), file, None)),
+        Contents::Missing => Err(unreadable("there is no such file")),
+        Contents::Unreadable(why) => Err(unreadable(why)),
     }
-    let spec = Viewer::new(db.program(&[file]).request_view(db), file, None);
-    let mut context = viewer.program.context();
-    context.budget.results =
-        extent::results_in(format, request.limit, context.budget.results, SAMPLE_IN_TEXT)?;
-    let specification = Specification {
-        program: spec.program.context().program,
-        module: spec.program.module().clone(),
-        home: viewer.program.module().clone(),
-    };
-    let result = herbrand_explain::verify(context, &specification, request.depth);
-    let view = VerifyView { viewer, spec: &spec, result: &result };
-    let report =
-        if format == Format::Json { Report::json(view.json()) } else { Report::text(view.text()) };
-    Ok(report
-        .failed_if([&result.correct, &result.complete].iter().any(|it| it.holds() != Some(true))))
 }
 
-struct VerifyView<'a, 'db> {
-    viewer: &'a Viewer<'db>,
-    spec: &'a Viewer<'db>,
-    result: &'a Verification,
+fn select(
+    viewer: &Viewer<'_>,
+    spec: &Viewer<'_>,
+    names: &[String],
+) -> Result<Vec<PredicateId>, BadRequest> {
+    let mut selected = FxIndexSet::default();
+    for name in names {
+        let definitions = spec.select(Some(name)).map_err(|BadRequest(message)| {
+            let file = format!("`{}`", viewer.file_name(spec.file));
+            BadRequest(message.replacen("the program", &file, 1))
+        })?;
+        selected.extend(definitions.iter().map(|it| it.id(spec.program.db).clone()));
+    }
+    Ok(selected.into_iter().collect())
 }
 
-impl VerifyView<'_, '_> {
-    fn json(&self) -> VerifyReport {
-        let Verification { model, given, correct, complete, violations, .. } = self.result;
-        let (viewer, printer) = (self.viewer, self.viewer.printer());
-        let atoms = |verdict: &Verdict| {
-            verdict.counterexamples.iter().map(|it| printer.print(&self.atom(it))).collect()
-        };
-        let violations = violations.iter().map(|(clause, instance)| Violation {
-            source: viewer.source(Some(clause)),
-            instance: printer.print(instance),
-        });
-        VerifyReport {
-            model: model.holds(),
-            supported: self.result.supported(),
-            correct: correct.holds(),
-            complete: complete.holds(),
-            exhaustive: self.result.is_exhaustive(),
-            depth: self.result.depth,
-            violations: violations.collect(),
-            unsupported: atoms(given),
-            wrong: atoms(correct),
-            missing: atoms(complete),
-            predicates: self.result.specified.iter().map(|id| viewer.predicate_name(id)).collect(),
-            notes: self.notes(),
+fn text(words: &Words<'_, '_>, result: &Verification) -> Text {
+    let (mut text, mut is_apart) = (Text::default(), false);
+    for own in worst_first(result) {
+        let is_long = own.agreement() != Agreement::Agrees || !own.run_faults.is_empty();
+        if is_long || is_apart {
+            text.paragraph();
         }
+        write_result(words.viewer, words.spec, own, "", &mut text);
+        is_apart = is_long;
     }
+    let notes = [words.notes(result), words.operator(result)].concat();
+    write_notes(&mut text, &notes);
+    text
+}
 
-    fn text(&self) -> Text {
-        let Verification { model, given, correct, complete, violations, .. } = self.result;
-        let mut text = Text::default();
-        verdict(
-            &mut text,
-            "Model",
-            model.holds(),
-            ["every clause is true in I", "these instances are false in I:"],
-        );
-        for (clause, instance) in violations {
-            let instance = self.viewer.label_printer().at_priority(1200).print(instance);
-            let line = self.viewer.clause_phrase(clause).unwrap_or_default();
-            text.linked_line(format!("  {instance}.  % {line}"), self.viewer.clause_place(clause));
-        }
-        if model.found > model.counterexamples.len() {
-            text.line("  …");
-        }
-        let no =
-            if given.found > 0 { "no clause gives these atoms of I:" } else { "I is no model." };
-        verdict(&mut text, "Supported", self.result.supported(), ["T_P(I) = I", no]);
-        self.atoms(&mut text, given);
-        verdict(
-            &mut text,
-            "Correct",
-            correct.holds(),
-            [
-                "all that the program proves is in I",
-                "the program proves these atoms, which are not in I:",
-            ],
-        );
-        self.atoms(&mut text, correct);
-        verdict(
-            &mut text,
-            "Complete",
-            complete.holds(),
-            ["the program proves all of I", "the program does not prove these atoms of I:"],
-        );
-        self.atoms(&mut text, complete);
-        write_notes(&mut text, &self.notes());
-        text
-    }
+fn worst_first(result: &Verification) -> Vec<&PredicateResult> {
+    let mut results = Vec::from_iter(&result.results);
+    results.sort_by_key(|it| (it.agreement() == Agreement::Agrees, it.is_right() != Some(false)));
+    results
+}
 
-    fn atoms(&self, text: &mut Text, verdict: &Verdict) {
-        for counterexample in &verdict.counterexamples {
-            let atom = self.viewer.label_printer().print(&self.atom(counterexample));
-            text.linked_line(
-                format!("  {atom}"),
-                self.viewer.clause_place(&counterexample.0.clause(0)),
-            );
+/// One predicate's result: a sentence, and under it what is wrong, what is missing, and why.
+pub(crate) fn write_result(
+    viewer: &Viewer<'_>,
+    spec: &Viewer<'_>,
+    result: &PredicateResult,
+    indent: &str,
+    text: &mut Text,
+) {
+    let words = Words { viewer, spec };
+    let first_clause = viewer.clause_place(&result.predicate.clause(0));
+    text.linked_line(format!("{indent}{}", words.summary(result)), first_clause);
+    let mut list = |title: &str, verdict: &Verdict| {
+        if verdict.found > 0 {
+            text.line(format!("{indent}  {title}"));
+        }
+        for example in &verdict.counterexamples {
+            text.linked_line(format!("{indent}    {}", row(&words, result, example)), first_clause);
         }
         if verdict.found > verdict.counterexamples.len() {
-            text.line("  …");
+            text.line(format!("{indent}    …"));
         }
+    };
+    list("Wrong (the program says yes, and the specification no):", &result.correct);
+    list("Missing (the specification says yes, and the program does not):", &result.complete);
+    for fault in result.faults.iter().take(FAULTS_IN_TEXT) {
+        text.linked_line(format!("{indent}  {}", words.fault(fault)), words.fault_place(fault));
     }
-
-    fn atom(&self, (id, atom): &(PredicateId, Term)) -> Term {
-        self.viewer.reachable(id, atom)
-    }
-
-    fn notes(&self) -> Vec<String> {
-        let Verification { model, given, correct, complete, specified, depth, .. } = self.result;
-        let (name, mut notes) = (self.viewer.file_name(self.spec.file), Vec::new());
-        if !specified.is_empty() {
-            notes.push(format!(
-                "The intended interpretation I is what {name} says of {}.",
-                self.viewer.predicate_list(specified)
-            ));
-        }
-        if let Some(depth) = depth {
-            notes.push(format!(
-                "The universe is infinite, so a yes is checked only for terms to depth {depth}."
-            ));
-        }
-        let open = [correct, complete, model, given].into_iter().filter(|it| it.holds().is_none());
-        for undecided in open.filter_map(|verdict| verdict.undecided.as_ref()) {
-            let why = match undecided {
-                Undecided::Program(reason) => wording::reason(self.viewer, reason, &[]),
-                Undecided::Spec(reason) => {
-                    format!("in {name}, {}", wording::reason(self.spec, reason, &[]))
-                }
-                Undecided::Undefined(atom) => {
-                    format!(
-                        "a well-founded model leaves `{}` undefined",
-                        self.viewer.label_printer().print(atom)
-                    )
-                }
-                Undecided::Unrelated => {
-                    format!("{name} defines no predicate that the program defines or calls")
-                }
-            };
-            let note = format!("Not decided: {why}.");
-            notes.extend((!notes.contains(&note)).then_some(note));
-        }
-        notes
+    for line in words.run_faults(result).into_iter().chain(words.remarks(result)) {
+        text.linked_line(format!("{indent}  {line}"), first_clause);
     }
 }
 
-fn verdict(text: &mut Text, title: &str, holds: Option<bool>, [yes, no]: [&str; 2]) {
-    text.line(match holds {
-        Some(true) => format!("{title}: yes, {yes}."),
-        Some(false) => format!("{title}: no, {no}"),
-        None => format!("{title}: not decided."),
-    });
+/// With a cut, what holds depends on the call, so that is shown too.
+fn row(words: &Words<'_, '_>, result: &PredicateResult, example: &Counterexample) -> String {
+    let atom = words.goal(&example.predicate, &example.atom);
+    match result.strategy {
+        Strategy::Logic => atom,
+        Strategy::Prolog if example.call == example.atom => format!("{atom}  % asked just so"),
+        Strategy::Prolog => {
+            format!("{atom}  % asked as {}", words.goal(&example.predicate, &example.call))
+        }
+    }
 }

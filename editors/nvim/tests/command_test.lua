@@ -28,6 +28,7 @@ editor.test('every view opens', function()
     ['graph'] = 'ancestor/2',
     ['unify f(X, b)'] = 'Y = b',
     ['verify spec.pl'] = 'ancestor(ann, zed)',
+    ['verify spec.pl ancestor/2 parent/2'] = 'does not define `parent/2`',
   }) do
     vim.cmd('Herbrand ' .. command)
     editor.shows(editor.results, expected)

@@ -133,16 +133,30 @@ export interface Unification {
 
 /** A verdict is null if it was not decided. */
 export interface Verification {
+  passed: boolean;
   correct: boolean | null;
   complete: boolean | null;
   model: boolean | null;
   supported: boolean | null;
-  /** Set if what holds was checked only for the terms up to this depth. */
-  depth: number | null;
+  /** Whether whole relations were compared. If not, what holds is known only of the cases. */
+  exhaustive: boolean;
+  cases: number;
+  results: PredicateVerdict[];
+  notes: string[];
+}
+
+export interface PredicateVerdict {
+  predicate: string;
+  passed: boolean;
+  correct: boolean | null;
+  complete: boolean | null;
+  summary: string;
   wrong: string[];
   missing: string[];
-  violations: (Source & { instance: string })[];
-  unsupported: string[];
+  /** The call that shows a counterexample, where the atom itself may not. */
+  calls: Record<string, string>;
+  faults: (Source & { message: string })[];
+  prolog: { message: string }[];
   notes: string[];
 }
 

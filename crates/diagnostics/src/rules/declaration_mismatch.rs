@@ -1,9 +1,7 @@
 use herbrand_analysis::declaration::{Declaration, Fault, Refutation};
-use herbrand_db::TextRange;
 use herbrand_hir::defined;
 use herbrand_logic::PredicateId;
 use herbrand_settings::Level;
-use herbrand_syntax::tokens;
 
 use crate::{
     eval_context::{BlockContext, EvalContext},
@@ -33,7 +31,7 @@ input whose type Herbrand does not know, or a closure, leaves the line unchecked
 
 fn check(cx: &BlockContext<'_>) -> Vec<Finding> {
     let (eval, scope) = (&cx.eval, cx.block.scope(cx.eval.view.db));
-    let findings = templates(cx).into_iter().filter_map(|(range, text)| {
+    let findings = cx.block.pldoc_heads(eval.view.db).into_iter().filter_map(|(range, text)| {
         let declaration = Declaration::parse(&text)?;
         let id =
             PredicateId::new(scope.module.clone(), declaration.name, declaration.parameters.len());
@@ -46,43 +44,6 @@ fn check(cx: &BlockContext<'_>) -> Vec<Finding> {
         Some(finding)
     });
     findings.collect()
-}
-
-/// The lines that PlDoc may read as heads, without their marks. One that leaves a bracket open is
-/// joined with the next.
-fn templates(cx: &BlockContext<'_>) -> Vec<(TextRange, String)> {
-    let (db, block) = (cx.eval.view.db, cx.block);
-    let (text, mut found) = (block.text(db), Vec::<(TextRange, String)>::new());
-    if !["%!", "%% ", "%%\t", "/**"].iter().any(|mark| text.contains(mark)) {
-        return found;
-    }
-    let all = tokens(
-        text,
-        TextRange::up_to((text.len() as u32).into()),
-        block.scope(db).notation.dialect,
-    );
-    let mut is_open = false;
-    for token in all.filter(|token| token.kind.is_comment()) {
-        let first = token.text(text).lines().next().unwrap_or_default().trim_end();
-        let line = ["%!", "%%", "/**"].iter().find_map(|mark| first.strip_prefix(mark));
-        let Some(line) = line.map(|it| it.trim_start()) else {
-            is_open = false;
-            continue;
-        };
-        let end = token.range.start() + herbrand_db::TextSize::of(first);
-        let range = TextRange::new(end - herbrand_db::TextSize::of(line), end);
-        match found.last_mut().filter(|_| is_open) {
-            Some((whole, joined)) => {
-                (*whole, *joined) = (whole.cover(range), format!("{joined} {line}"))
-            }
-            None => found.push((range, line.to_owned())),
-        }
-        is_open = line.ends_with(',')
-            && found.last().is_some_and(|(_, it)| {
-                it.len() < 1_000 && it.matches('(').count() > it.matches(')').count()
-            });
-    }
-    found
 }
 
 fn message(

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use herbrand_catalog as catalog;
 use herbrand_engine::Reason;
-use herbrand_hir::{Semantics, defined};
+use herbrand_hir::{DependencyGraph, Semantics, defined};
 use herbrand_logic::{
-    Clause, FxIndexMap, Lookup, Notation, Predicate, PredicateId, Program, Symbol, Term,
+    Clause, FxIndexMap, FxIndexSet, Lookup, Notation, Predicate, PredicateId, Program, Symbol, Term,
 };
 
 use super::{Specification, Undecided};
@@ -15,22 +16,43 @@ use crate::{definitions::own_predicates, solver::culprit};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum World {
     Spec,
-    /// No clauses live here. A call reaches the specification's predicate if it has one.
-    Intended,
+    /// No clauses live here. A call reaches the specification's predicate if it is in the scope.
+    Intended(Scope),
     /// The program's clauses with their bodies read in the intended world: T_P(I).
-    Step,
+    Step(Scope),
+}
+
+/// The program's predicates that take their meaning from the specification.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Scope {
+    Specified,
+    /// Also the helpers whose names the two share.
+    Namesakes,
 }
 
 pub(super) struct Worlds<'a> {
     program: &'a dyn Program,
     spec: &'a Specification<'a>,
-    /// The specification's predicate for each of the program's that it defines.
+    /// The program's predicates that are compared, defined or not, each with the specification's.
     pub(super) specified: FxIndexMap<PredicateId, PredicateId>,
-    /// The predicates of the specification and of the step.
+    /// Those, and all others that both define.
+    pub(super) namesakes: FxIndexMap<PredicateId, PredicateId>,
+    /// The program's other predicates that call a specified one. Any else is its own fixpoint.
+    pub(super) callers: FxIndexSet<PredicateId>,
+    /// The predicates of the specification and of the steps.
     copies: FxIndexMap<PredicateId, Arc<Predicate>>,
+    is_marking: bool,
 }
 
 impl World {
+    const ALL: [World; 5] = [
+        World::Spec,
+        World::Intended(Scope::Specified),
+        World::Intended(Scope::Namesakes),
+        World::Step(Scope::Specified),
+        World::Step(Scope::Namesakes),
+    ];
+
     pub(super) fn module(self, module: &str) -> Symbol {
         format!("{}{module}", self.prefix()).into()
     }
@@ -39,8 +61,8 @@ impl World {
         PredicateId { module: self.module(&id.module), ..id.clone() }
     }
 
-    fn of(id: &PredicateId) -> (Option<World>, PredicateId) {
-        let split = [World::Spec, World::Intended, World::Step].into_iter().find_map(|world| {
+    pub(super) fn of(id: &PredicateId) -> (Option<World>, PredicateId) {
+        let split = World::ALL.into_iter().find_map(|world| {
             let module = id.module.strip_prefix(world.prefix())?.into();
             Some((Some(world), PredicateId { module, ..id.clone() }))
         });
@@ -50,36 +72,63 @@ impl World {
     fn prefix(self) -> &'static str {
         match self {
             World::Spec => "$spec ",
-            World::Intended => "$intended ",
-            World::Step => "$step ",
+            World::Intended(Scope::Specified) => "$intended ",
+            World::Intended(Scope::Namesakes) => "$helped ",
+            World::Step(Scope::Specified) => "$step ",
+            World::Step(Scope::Namesakes) => "$helped_step ",
         }
     }
 }
 
 impl<'a> Worlds<'a> {
-    /// `mentioned` are the predicates that the program defines or calls.
+    /// `compared` are predicates of the specification.
     pub(super) fn new(
-        program: &'a dyn Program,
+        program: &'a dyn Semantics,
         spec: &'a Specification<'a>,
-        mentioned: impl Iterator<Item = PredicateId>,
+        compared: &[PredicateId],
+        is_marking: bool,
     ) -> Worlds<'a> {
         let mut copies = FxIndexMap::default();
         for predicate in own_predicates(spec.program) {
             let id = World::Spec.id(&predicate.id);
             copies.insert(id.clone(), Arc::new(Predicate { id, ..Predicate::clone(&predicate) }));
         }
-        let mut specified = FxIndexMap::default();
-        for id in mentioned {
+        let graph = DependencyGraph::of(program);
+        let mut namesakes = FxIndexMap::default();
+        for id in graph.nodes.keys() {
             let from_top = PredicateId { module: spec.module.clone(), ..id.clone() };
-            if let Some(own) =
-                defined(spec.program, &id).or_else(|| defined(spec.program, &from_top))
-            {
-                specified.insert(id.clone(), World::Spec.id(&own.id));
-            }
-            let step = step(&id, defined(program, &id));
-            copies.insert(step.id.clone(), Arc::new(step));
+            let own = defined(spec.program, id).or_else(|| defined(spec.program, &from_top));
+            namesakes.extend(own.map(|own| (id.clone(), World::Spec.id(&own.id))));
         }
-        Worlds { program, spec, specified, copies }
+        let mut specified = FxIndexMap::default();
+        for id in compared {
+            let intended = World::Spec.id(id);
+            let at_home = PredicateId { module: spec.home.clone(), ..id.clone() };
+            let elsewhere = || namesakes.iter().find(|it| *it.1 == intended).map(|it| it.0.clone());
+            let own = defined(program, &at_home).map(|it| it.id.clone()).or_else(elsewhere);
+            specified.insert(own.unwrap_or(at_home), intended);
+        }
+        namesakes.extend(specified.clone());
+        let is_specified = |node: usize| specified.contains_key(graph.predicate(node));
+        let calls = graph.edges.iter().filter(|it| is_specified(it.to) && !is_specified(it.from));
+        let callers: FxIndexSet<_> = calls.map(|it| graph.predicate(it.from).clone()).collect();
+        for id in specified.keys().chain(&callers) {
+            let Some(predicate) = defined(program, id).filter(|it| has_rules(it)) else { continue };
+            for scope in [Scope::Specified, Scope::Namesakes] {
+                copies.insert(World::Step(scope).id(id), Arc::new(step(&predicate, scope)));
+            }
+        }
+        Worlds { program, spec, specified, namesakes, callers, copies, is_marking }
+    }
+
+    pub(super) fn scope(&self, scope: Scope) -> &FxIndexMap<PredicateId, PredicateId> {
+        if scope == Scope::Specified { &self.specified } else { &self.namesakes }
+    }
+
+    /// The predicate whose relation is what one step gives of `id`. With only facts, that is itself.
+    pub(super) fn step(&self, id: &PredicateId, scope: Scope) -> PredicateId {
+        let step = World::Step(scope).id(id);
+        if self.copies.contains_key(&step) { step } else { id.clone() }
     }
 
     /// Puts a reason in terms of the text that it is about.
@@ -102,6 +151,19 @@ impl<'a> Worlds<'a> {
     fn copy(&self, id: &PredicateId) -> Lookup {
         self.copies.get(id).cloned().map_or(Lookup::Absent, Lookup::Defined)
     }
+
+    /// What the specification gets of a predicate that it does not define. A wrong `reverse/2` in
+    /// the program must not become the standard, but a table `member(ann, choir)` is data.
+    fn borrowed(&self, id: PredicateId) -> Lookup {
+        let own =
+            self.program.lookup(&PredicateId { module: self.spec.home.clone(), ..id.clone() });
+        let is_row = |it: &Clause| it.is_flat_fact() && !it.head().args().contains(&Term::NIL);
+        match &own {
+            _ if catalog::find(&id.name, id.arity).is_none() => own,
+            Lookup::Defined(table) if !self.is_marking && table.clauses.iter().all(is_row) => own,
+            _ => Lookup::Absent,
+        }
+    }
 }
 
 impl Program for Worlds<'_> {
@@ -109,18 +171,16 @@ impl Program for Worlds<'_> {
         let (world, plain) = World::of(id);
         match world {
             None => self.program.lookup(id),
-            Some(World::Step) => self.copy(id),
+            Some(World::Step(_)) => self.copy(id),
             Some(World::Spec) => match self.spec.program.lookup(&plain) {
                 Lookup::Defined(predicate) => self.copy(&World::Spec.id(&predicate.id)),
-                Lookup::Absent => {
-                    self.program.lookup(&PredicateId { module: self.spec.home.clone(), ..plain })
-                }
+                Lookup::Absent => self.borrowed(plain),
                 imported => imported,
             },
-            Some(World::Intended) => {
+            Some(World::Intended(scope)) => {
                 let own = self.program.lookup(&plain);
                 let id = if let Lookup::Defined(predicate) = &own { &predicate.id } else { &plain };
-                self.specified.get(id).map_or_else(|| own.clone(), |id| self.copy(id))
+                self.scope(scope).get(id).map_or_else(|| own.clone(), |id| self.copy(id))
             }
         }
     }
@@ -140,10 +200,13 @@ impl Program for Worlds<'_> {
 
 impl Semantics for Worlds<'_> {}
 
-fn step(id: &PredicateId, predicate: Option<Arc<Predicate>>) -> Predicate {
-    let mut step = Predicate::new(World::Step.id(id));
-    let Some(predicate) = predicate else { return step };
-    let intended = Term::Atom(World::Intended.module(&id.module));
+fn has_rules(predicate: &Predicate) -> bool {
+    !predicate.clauses.iter().all(Clause::is_fact)
+}
+
+fn step(predicate: &Predicate, scope: Scope) -> Predicate {
+    let mut step = Predicate::new(World::Step(scope).id(&predicate.id));
+    let intended = Term::Atom(World::Intended(scope).module(&predicate.id.module));
     step.gap.clone_from(&predicate.gap);
     step.clauses.extend(predicate.clauses.iter().map(|clause| {
         if clause.is_fact() {

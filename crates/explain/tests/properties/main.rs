@@ -1,16 +1,25 @@
 //! The views against their definitions, on seeded random programs.
 
 mod model;
+#[path = "../../../../tests/mutants.rs"]
+mod mutants;
+mod mutation;
 mod programs;
 mod sld;
 mod unify;
 
 use herbrand_engine::{Budget, Context, ModelCache};
+use herbrand_explain::Specification;
 use herbrand_logic::{MemoryProgram, Notation, Query, names};
 
 fn read(text: &str) -> MemoryProgram {
     herbrand_syntax::read_program(text, &names::USER)
         .unwrap_or_else(|error| panic!("{error:?} in\n{text}"))
+}
+
+fn specification(program: &MemoryProgram) -> Specification<'_> {
+    let (module, home) = (names::USER, names::USER);
+    Specification { program, module, home, exports: None, declarations: Vec::new() }
 }
 
 fn with_context<T>(text: &str, check: impl FnOnce(Context<'_>) -> T) -> T {

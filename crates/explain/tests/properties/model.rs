@@ -2,13 +2,13 @@ use std::collections::BTreeMap;
 
 use fastrand::Rng;
 use herbrand_explain::{
-    Basis, Proof, Specification, Truth, Verdict, stages, stages_of, verify, why,
+    Basis, Proof, Truth, Verdict, VerifyOptions, stages, stages_of, verify, why,
 };
 use herbrand_logic::{PredicateId, Term, names};
 
 use crate::{
     programs::{Atoms, Instance, Program, holds},
-    query, read, with_context,
+    query, read, specification, with_context,
 };
 
 fn programs(count: u64) -> impl Iterator<Item = Program> {
@@ -123,11 +123,13 @@ fn the_verdicts_are_those_of_their_definitions() {
         let intended: Atoms = other.stages().into_keys().collect();
         let step = program.step(&intended, &intended, usize::MAX);
         let spec = read(&other.text());
-        let spec = Specification { program: &spec, module: names::USER, home: names::USER };
-        let found = with_context(&program.text(), |context| verify(context, &spec, None));
+        let predicates = spec.predicates.keys().cloned().collect();
+        let (spec, options) =
+            (specification(&spec), VerifyOptions { predicates, ..Default::default() });
+        let found = with_context(&program.text(), |context| verify(context, &spec, &options));
         let check = |verdict: &Verdict, expected: Atoms| {
             assert_eq!(verdict.holds(), Some(expected.is_empty()), "{}", program.text());
-            let listed = verdict.counterexamples.iter().map(|(_, atom)| atom.to_string());
+            let listed = verdict.counterexamples.iter().map(|it| it.atom.to_string());
             assert_eq!(Atoms::from_iter(listed), expected);
         };
         check(&found.model, &step - &intended);

@@ -90,6 +90,19 @@ local function goal(view, name, strategy)
   return { run = run, complete = goals }
 end
 
+--- Takes each `name/arity` off the end of a text, whose start may be a path with spaces.
+---@param text string
+---@return string, string[]
+local function split_predicates(text)
+  local rest, last = text:match('^(.-%S)%s+(%S+/%d+)$')
+  if not rest then
+    return text, {}
+  end
+  local path, wanted = split_predicates(rest)
+  wanted[#wanted + 1] = last
+  return path, wanted
+end
+
 ---@type table<string, herbrand.Subcommand>
 local SUBCOMMANDS = {
   query = goal('runQuery', 'goal'),
@@ -118,12 +131,14 @@ local SUBCOMMANDS = {
   },
   verify = {
     run = function(text)
-      with_text(text, 'Specification: ', function(path)
-        open('verify', { against = vim.uri_from_fname(vim.fn.fnamemodify(path, ':p')) })
+      with_text(text, 'Specification: ', function(typed)
+        local path, wanted = split_predicates(typed)
+        local against = vim.uri_from_fname(vim.fn.fnamemodify(path, ':p'))
+        open('verify', { against = against, pred = wanted[1] and wanted })
       end)
     end,
     complete = function(word)
-      return vim.fn.getcompletion(word, 'file')
+      return vim.list_extend(vim.fn.getcompletion(word, 'file'), predicates())
     end,
   },
 }

@@ -168,10 +168,10 @@ scenario("Verify leads with its verdict, and then to the causes", async () => {
   await editor.run("Herbrand: Verify against a specification…");
   await editor.chooseFile("wanted.pl");
   await result(/^✗The program is neither correct nor complete/).waitFor();
-  const part = (name: string) => panel.getByRole("region", { name });
-  await part("Clauses at fault").getByRole("link", { name: "line 10" }).first().click();
+  const reach = panel.getByRole("region", { name: "reach/2" });
+  await reach.getByRole("link", { name: "line 10" }).first().click();
   await editor.status("selection", "Ln 10,").waitFor();
-  await part("Missing").getByText("reach(york, rome)").click();
+  await reach.getByRole("cell", { name: "reach(york, rome)" }).click();
   await result("It does not hold").waitFor();
 });
 
