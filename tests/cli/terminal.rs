@@ -76,19 +76,24 @@ loop :- loop.
             ?- app(X, Y, [a]).
             X = [], Y = [a] ;
             X = [a], Y = [].
+            % strategy: logic
 
             ?- app([], X, Y).
             X = Y.
+            % strategy: logic
 
             ?- app([a], _, []).
             false.
+            % strategy: logic
 
             ?- dif(X, a).
             % partial: `dif(X, a)` needs a value that no goal gives it
+            % strategy: logic
             % note: the strategy `prolog` keeps `dif/2` as a constraint
 
             ?- loop.
             false.
+            % strategy: logic
             % note: Prolog loops
             % This much of the program loops:
             %   loop :- loop.  % line 3
@@ -97,6 +102,7 @@ loop :- loop.
             ?- write(hello), loop.
             hello
             % partial: Prolog's search comes back to a goal that it is already solving, and never ends
+            % strategy: prolog
             % This much of the program loops:
             %   loop :- loop.  % line 3
             % With `:- table loop/0.` this search ends.
@@ -105,12 +111,15 @@ loop :- loop.
             x
             % error: `foo/0` is neither a number nor an arithmetic function
             % error(type_error(evaluable,foo/0),context(system:(is)/2,_A))
+            % strategy: prolog
 
             ?- shell(ls).
             % error: `shell(ls)` would reach outside the sandbox: a program has no files, processes, network or keyboard here
+            % strategy: prolog
 
             ?- X = f(X).
             false.
+            % strategy: logic
             % note: the occurs check made a unification fail; most Prolog systems leave it out, and may answer otherwise
             [status 1]
         "#]],
@@ -123,10 +132,11 @@ fn a_query_on_an_undefined_predicate_says_so() {
         &Folder::of("parent(a, b).\n"),
         &["query", "main.pl", "parnet(a, X)"],
         expect![[r#"
-        false.
-        % note: `parnet/2` is not defined, so it has no facts; did you mean `parent/2`?
-        [status 0]
-    "#]],
+            false.
+            % strategy: logic
+            % note: `parnet/2` is not defined, so it has no facts; did you mean `parent/2`?
+            [status 0]
+        "#]],
     );
 }
 
@@ -224,6 +234,7 @@ fn a_wrong_setting_is_shown_in_place_and_the_rest_applies() {
           | ^^^^^^
 
         X = [97].
+        % strategy: logic
         [status 0]
     "#]],
     );
@@ -240,6 +251,7 @@ fn library_paths_are_relative_to_the_settings() {
         &["query", "my café/a.pl", "tool(X)"],
         expect![[r#"
         X = saw.
+        % strategy: logic
         [status 0]
     "#]],
     );

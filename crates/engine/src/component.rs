@@ -1,14 +1,18 @@
 //! Evaluates one component of the dependency graph: which engine takes it, and for how long.
 
-use std::sync::Arc;
+use std::{
+    cell::{LazyCell, RefCell},
+    sync::Arc,
+};
 
 use herbrand_hir::Effects;
-use herbrand_logic::{FxIndexSet, Predicate, PredicateId, Term};
+use herbrand_logic::{FxIndexSet, Predicate, PredicateId, Query, Term};
 use rustc_hash::FxHashSet;
 
 use crate::{
-    Caveats, Context, Ending, Limit, Meter, Model, Models, Reason, Relation, Status, bottom_up,
-    model::ComponentSummary,
+    Caveats, Context, Ending, Limit, Meter, Model, Models, Reason, Relation, Status,
+    bottom_up::{self, TopDown},
+    model::{ComponentSummary, MANY_FACTS},
     spelling::{has_made_text, has_string},
     tabling::{SearchInput, Solutions, TabledSearch},
 };
@@ -152,9 +156,6 @@ impl<'a> Component<'a> {
             return self.members.iter().map(unknown).collect();
         }
         let is_finite = self.is_finite();
-        if is_finite && let Some(models) = self.evaluate_bottom_up(self.step_limit()) {
-            return models;
-        }
         let members: FxHashSet<_> = self.members.iter().map(|member| &member.id).collect();
         let (context, builds_goals) = (self.context, self.effects.contains(Effects::BUILDS_GOALS));
         let callees = self.callees.clone();
@@ -168,26 +169,20 @@ impl<'a> Component<'a> {
             let is_read_as_it_is = is_open && model.summary.unlisted_below == MAX_UNLISTED;
             (model.status.is_complete() || is_read_as_it_is).then_some(model)
         };
-        let mut search = TabledSearch::new(SearchInput {
-            context,
-            materialized: &materialized,
-            effects: self.effects,
-            is_finite,
-        });
-        if !is_finite {
-            // Bottom-up would spend the whole budget on a relation of which a sample is enough.
-            let is_glance = search.looks_endless(&self.members[0]);
-            let steps = self.step_limit();
-            let models =
-                self.evaluate_bottom_up(if is_glance { GLANCE.min(steps / 8) } else { steps });
-            if let Some(models) = models.filter(|it| !is_glance || it[0].summary.is_exhausted) {
-                return models;
-            }
-        }
-        self.evaluate_with_tables(&mut search)
+        let input =
+            SearchInput { context, materialized: &materialized, effects: self.effects, is_finite };
+        let search = LazyCell::new(|| RefCell::new(TabledSearch::new(input)));
+        // Bottom-up would spend the whole budget on a relation of which a sample is enough.
+        let is_glance = !is_finite && search.borrow_mut().looks_endless(&self.members[0]);
+        let steps = if is_glance { GLANCE.min(self.step_limit() / 8) } else { self.step_limit() };
+        let solve = |query: &Query, steps| search.borrow_mut().all_answers(query, steps);
+        let models =
+            self.evaluate_bottom_up(steps, TopDown { solve: &solve, least_facts: MANY_FACTS });
+        let models = models.filter(|it| !is_glance || it[0].summary.is_exhausted);
+        models.unwrap_or_else(|| self.evaluate_with_tables(&mut search.borrow_mut()))
     }
 
-    fn evaluate_bottom_up(&mut self, steps: u64) -> Option<Vec<Model>> {
+    fn evaluate_bottom_up(&mut self, steps: u64, top_down: TopDown<'_>) -> Option<Vec<Model>> {
         if self.may_join_spellings() {
             return None;
         }
@@ -201,9 +196,12 @@ impl<'a> Component<'a> {
         if self.is_finite() {
             context.budget.results = shown.max(WORTH_FINISHING);
         }
-        let derived = bottom_up::evaluate(context, self.members, &mut meter);
+        // An unfolded clause may negate a relation that lacks facts.
+        let top_down = Some(top_down).filter(|_| self.gap.is_none());
+        let derived = bottom_up::evaluate(context, self.members, top_down, &mut meter);
         self.steps += meter.used();
         let derived = derived?;
+        self.caveats |= derived.caveats;
         let limit = derived.stopped.map(|limit| match limit {
             Limit::Results(_) => Limit::Results(shown),
             limit => limit,

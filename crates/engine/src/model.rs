@@ -35,6 +35,9 @@ pub(crate) struct ComponentSummary {
     pub(crate) unlisted_below: u8,
 }
 
+/// From so many facts on, whole relations and their indexes are faster than a search among clauses.
+pub(crate) const MANY_FACTS: usize = 256;
+
 /// The facts that are kept of a relation that could not be finished, unless more are asked for.
 pub(crate) const KEPT_OF_UNFINISHED: usize = 10_000;
 

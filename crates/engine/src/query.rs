@@ -1,5 +1,7 @@
 //! Answers a query by either strategy.
 
+mod over_models;
+
 use herbrand_catalog::Meaning;
 use herbrand_hir::{Body, Effects, Goal, Reach, Summary, defined};
 use herbrand_logic::{Clause, GoalRef, Predicate, PredicateId, Query, Term};
@@ -7,10 +9,13 @@ use herbrand_logic::{Clause, GoalRef, Predicate, PredicateId, Query, Term};
 use crate::{
     Answer, Answers, Caveats, Context, Ending, Limit, Reason, Strategy,
     component::Uncut,
-    model::KEPT_OF_UNFINISHED,
+    model::{KEPT_OF_UNFINISHED, MANY_FACTS},
     prolog,
     tabling::{Materialized, SearchInput, Solutions, TabledSearch},
 };
+
+/// Most loops of Prolog's search are proved within so many steps.
+const STEPS_TO_SEE_A_LOOP: u64 = 50_000;
 
 /// With no strategy given, it is `logic` where the goal has a model, else `prolog`. But a goal that
 /// collects solutions is taken to be written for Prolog, if Prolog's search for it ends.
@@ -29,8 +34,8 @@ pub fn solve(context: Context<'_>, query: &Query, strategy: Option<Strategy>) ->
     if strategy.is_some() {
         return by_logic();
     }
-    if reach.effects.contains(Effects::COLLECTS) {
-        return unless_unfinished(prolog::solve(context, query), by_logic);
+    if reach.effects.contains(Effects::COLLECTS) && reach.no_model.is_none() {
+        return by_prolog_if_it_ends(context, query, by_logic);
     }
     let answers = by_logic();
     let has_no_model = match &answers.ending {
@@ -45,6 +50,26 @@ pub fn solve(context: Context<'_>, query: &Query, strategy: Option<Strategy>) ->
         unless_unfinished(prolog::solve(context, query), || answers)
     } else {
         answers
+    }
+}
+
+/// As [`unless_unfinished`], sparing Prolog's search where its outcome is known.
+fn by_prolog_if_it_ends(
+    context: Context<'_>,
+    query: &Query,
+    by_logic: impl Fn() -> Answers,
+) -> Answers {
+    let glance = Context { budget: context.budget.at_most(STEPS_TO_SEE_A_LOOP), ..context };
+    let (cycle, steps) = prolog::find_cycle(glance, query);
+    let is_long = steps >= glance.budget.steps;
+    let strategy = match cycle {
+        Some(_) => Strategy::Logic,
+        None if is_long && over_models::is_same_in_prolog(context, query) => Strategy::Prolog,
+        None => return unless_unfinished(prolog::solve(context, query), by_logic),
+    };
+    match by_logic() {
+        logic if logic.ending == Ending::Complete => Answers { strategy, ..logic },
+        logic => unless_unfinished(prolog::solve(context, query), || logic),
     }
 }
 
@@ -64,9 +89,6 @@ fn unless_unfinished(prolog: Answers, by_logic: impl FnOnce() -> Answers) -> Ans
         logic.ending == Ending::Complete || prolog.answers.is_empty() && !logic.answers.is_empty();
     Answers { steps, ..if is_better { logic } else { prolog } }
 }
-
-/// A table of so many facts is read through its model, whose indexes outlive the query.
-const MANY_FACTS: usize = 256;
 
 fn solve_by_logic(
     context: Context<'_>,
@@ -122,6 +144,10 @@ fn search(
         Some(context.models.model(&predicate.id)).filter(|model| model.has_filled_memory())
     };
     if wants_all && let Some(solutions) = read_off(context, query, &overflowing) {
+        return solutions;
+    }
+    let input = SearchInput { context, materialized: &worth_listing, effects, is_finite };
+    if wants_all && let Some(solutions) = over_models::solve(input, query) {
         return solutions;
     }
     let first = attempt(&worth_listing, budget.steps);

@@ -124,6 +124,15 @@ impl<'a> TabledSearch<'a> {
         self.answer(Question::Query(query), steps)
     }
 
+    /// As [`TabledSearch::query`], whatever the limit on results.
+    pub(crate) fn all_answers(&mut self, query: &Query, steps: u64) -> Solutions {
+        let budget = self.input.context.budget;
+        self.input.context.budget = Budget { results: usize::MAX, ..budget };
+        let solutions = self.query(query, steps);
+        self.input.context.budget = budget;
+        solutions
+    }
+
     /// A guess that the predicate has endlessly many facts, with nothing to stop it.
     pub(crate) fn looks_endless(&mut self, predicate: &Arc<Predicate>) -> bool {
         let mut solver = self.leading_solver();

@@ -144,7 +144,7 @@ fn closures_lambdas_and_grammar_bodies_are_goals() {
               Call maplist(G,L)
                 Dynamic G Passed
               Dynamic G
-              Aggregate { is_grouped: true }
+              Aggregate { is_grouped: true } {Y} {_}
                 Call q(X,Y) Passed
               Apply
                 And

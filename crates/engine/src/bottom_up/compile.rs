@@ -4,18 +4,22 @@
 //! matching facts, with a column for each variable. So joins see nothing but distinct variables,
 //! and can index a value that lies deep in a term.
 
+mod calls;
+mod goals;
+
 use std::sync::Arc;
 
-use herbrand_catalog::Meaning;
-use herbrand_hir::{Callee, Goal, GoalKind, is_pattern};
-use herbrand_logic::{Predicate, PredicateId, Term};
-use rustc_hash::FxHashMap;
+use herbrand_hir::{Goal, GoalKind};
+use herbrand_logic::{PredicateId, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::goals::{Place, equate};
 use super::{
-    rule::{Atom, Kind, Literal, Rule, Slots, Test},
+    Task,
+    rule::{Rule, Slots},
     table::{Picks, Table, TableId, TableKind},
 };
-use crate::{Caveats, Context, Meter, Model, arithmetic::Comparison, relation::Rows};
+use crate::{Context, Meter, Model, relation::Rows};
 
 /// The tables are still empty. Those of member `m` are `2 * m` and, for recent facts, `2 * m + 1`.
 #[derive(Default)]
@@ -27,7 +31,11 @@ pub(super) struct Compiled {
     pub(super) views: Vec<(usize, View)>,
     /// For each member, the column whose values its sink keeps in sets.
     pub(super) set_columns: Vec<usize>,
+    /// How many literals cache their results.
+    pub(super) caches: usize,
     pub(super) is_recursive: bool,
+    /// It is more than plain Datalog over ground relations.
+    pub(super) is_extended: bool,
 }
 
 pub(super) struct View {
@@ -36,42 +44,41 @@ pub(super) struct View {
     pub(super) table: TableId,
 }
 
-/// Planning takes more than linear time, and a join recurses once for each goal.
-const MOST_CONJUNCTS: usize = 128;
-const MOST_GOALS: usize = 512;
-const MOST_NESTING: usize = 6;
-
-/// It never holds, and so may claim to bind anything.
-const FALSEHOOD: Kind = Kind::Any(Vec::new());
-
 pub(super) fn compile(
     context: Context<'_>,
-    members: &[Arc<Predicate>],
+    task: Task<'_>,
     meter: &mut Meter<'_>,
 ) -> Option<Compiled> {
     let mut compiler = Compiler {
         context,
-        members,
+        task,
+        meter,
         positions: FxHashMap::default(),
         tables: FxHashMap::default(),
+        below: FxHashSet::default(),
+        unfolding: Vec::new(),
+        unfolds: true,
         goals: 0,
+        next_slot: 0,
         compiled: Compiled::default(),
     };
+    let members = task.members;
     if members.len() > 1 {
         compiler.positions = members.iter().map(|member| &member.id).zip(0..).collect();
     }
     for member in members {
         compiler.add_growing_table(member.id.arity as usize);
+        if !member.table_modes.is_empty() {
+            compiler.extend().filter(|()| members.len() == 1)?;
+        }
     }
     for (member, predicate) in members.iter().enumerate() {
-        predicate.table_modes.is_empty().then_some(())?;
-        let first_rule = compiler.compiled.rules.len();
-        let (lowered, clauses) = (context.program.lowered(predicate), predicate.clauses.iter());
+        let (first_rule, clauses) = (compiler.compiled.rules.len(), predicate.clauses.iter());
         for (index, clause) in clauses.enumerate().filter(|(_, clause)| !clause.is_ground_fact()) {
             // A fact with a variable has no body, and is not range-restricted.
-            compiler.clause(member, clause.head(), lowered.body(index)?.root())?;
+            compiler.clause(member, clause.head(), (task.bodies)(predicate, index)?.root())?;
             // Running out of steps must wait until every clause is known to be acceptable.
-            _ = meter.spend(16 + 2 * clause.body().size() as usize);
+            _ = compiler.meter.spend(16 + 2 * clause.body().size() as usize);
         }
         let Compiled { rules, set_columns, .. } = &mut compiler.compiled;
         set_columns.push(choose_set_column(&mut rules[first_rule..], predicate.id.arity as usize));
@@ -84,18 +91,25 @@ pub(super) fn is_open(pattern: &Term) -> bool {
     pattern.args().iter().zip(0..).all(|(arg, column)| *arg == Term::var(column))
 }
 
-struct Compiler<'a> {
+struct Compiler<'a, 'o> {
     context: Context<'a>,
-    members: &'a [Arc<Predicate>],
+    task: Task<'a>,
+    meter: &'a mut Meter<'o>,
     /// The place of each member, if there are several.
     positions: FxHashMap<&'a PredicateId, usize>,
     tables: FxHashMap<(PredicateId, Term), TableId>,
-    /// How many goals the current rule has so far.
+    /// What the unfolded predicates are written to call.
+    below: FxHashSet<PredicateId>,
+    /// The predicates that are being unfolded, outermost first.
+    unfolding: Vec<PredicateId>,
+    unfolds: bool,
+    /// How many goals and variables the current rule has so far.
     goals: usize,
+    next_slot: u32,
     compiled: Compiled,
 }
 
-impl Compiler<'_> {
+impl Compiler<'_, '_> {
     fn clause(&mut self, member: usize, head: &Term, body: Goal<'_>) -> Option<()> {
         let (arguments, mut next_slot) = (head.args(), body.body.variable_bound());
         let built = arguments.iter().filter(|argument| argument.as_var().is_none());
@@ -112,125 +126,28 @@ impl Compiler<'_> {
         }
         let branches = if body.kind == GoalKind::Or { body.parts().collect() } else { vec![body] };
         for branch in branches {
-            self.goals = 0;
-            let mut body = self.conjunction(branch, 0)?;
-            body.extend_from_slice(&equations);
-            let rule = Rule { member, head: head.clone(), body };
-            self.compiled.rules.push(Some(rule).filter(Rule::is_range_restricted)?);
+            let mut attempt = |unfolds| {
+                (self.goals, self.next_slot, self.unfolds) = (0, next_slot, unfolds);
+                // Without unfolding, only a rule that is not plain Datalog comes out otherwise.
+                (unfolds || self.compiled.is_extended).then_some(())?;
+                let mut body = self.conjunction(branch, Place::default())?;
+                body.extend_from_slice(&equations);
+                Rule::new(member, head.clone(), body)
+            };
+            let rule = attempt(true).or_else(|| attempt(false))?;
+            self.compiled.rules.push(rule);
         }
         Some(())
     }
 
-    fn conjunction(&mut self, body: Goal<'_>, nesting: usize) -> Option<Vec<Literal>> {
-        let mut literals = Vec::new();
-        for goal in body.conjuncts() {
-            self.goals += 1;
-            (self.goals <= MOST_GOALS && nesting <= MOST_NESTING).then_some(())?;
-            self.goal(goal, nesting + 1, &mut literals)?;
-        }
-        (literals.len() <= MOST_CONJUNCTS).then_some(literals)
+    /// Notes that a rule is more than plain Datalog, if the task allows that.
+    fn extend(&mut self) -> Option<()> {
+        self.task.top_down.map(|_| self.compiled.is_extended = true)
     }
 
-    fn goal(&mut self, goal: Goal<'_>, nesting: usize, literals: &mut Vec<Literal>) -> Option<()> {
-        let kind = match (goal.kind, &goal.callee, goal.args()) {
-            (GoalKind::Or, ..) => {
-                let branches = goal.parts().map(|branch| self.conjunction(branch, nesting));
-                Kind::Any(branches.collect::<Option<_>>()?)
-            }
-            (GoalKind::Not(_), ..) => Kind::Not(self.conjunction(goal.part(0), nesting)?),
-            (GoalKind::NotUnifiable, _, [left, right]) if goal.has_local_variables() => {
-                let mut equations = Vec::new();
-                equate(left, right, &mut equations);
-                (equations.len() <= MOST_CONJUNCTS).then_some(Kind::Not(equations))?
-            }
-            (GoalKind::Call, _, [left, right]) if goal.builtin_name() == "=" => {
-                equate(left, right, literals);
-                return Some(());
-            }
-            (GoalKind::Call, Some(Callee::Defined(predicate)), _) => self.atom(goal, predicate)?,
-            (GoalKind::Call, Some(Callee::Undefined), _) => FALSEHOOD,
-            (GoalKind::Call | GoalKind::NotUnifiable, ..) => self.builtin(goal)?,
-            _ => return None,
-        };
-        let shared = goal.term.occurrences().filter(|&var| goal.is_shared(var));
-        literals.push(Literal { kind, slots: shared.map(|var| var.index()).collect() });
-        Some(())
-    }
-
-    fn builtin(&mut self, goal: Goal<'_>) -> Option<Kind> {
-        if goal.builtin()?.meaning != Meaning::Primitive && !goal.picks_from_ground_list() {
-            return None;
-        }
-        Some(match (goal.builtin_name(), goal.args()) {
-            ("fail" | "false", []) => FALSEHOOD,
-            ("member", [item, list]) => {
-                let (choices, _) = list.list_parts();
-                self.goals += choices.len();
-                (self.goals <= MOST_GOALS).then_some(())?;
-                let branch = |choice: &Term| {
-                    let kind = Kind::Equal(item.clone(), choice.clone());
-                    vec![Literal { kind, slots: Slots::of(item) }]
-                };
-                Kind::Any(choices.into_iter().map(branch).collect())
-            }
-            ("is", [result, expression]) => Kind::Is(result.clone(), expression.clone()),
-            ("between", [low, high, value]) => Kind::Between([low, high, value].map(Term::clone)),
-            (name, [left, right]) => Kind::Test(test(name)?, left.clone(), right.clone()),
-            _ => return None,
-        })
-    }
-
-    fn atom(&mut self, goal: Goal<'_>, predicate: &Predicate) -> Option<Kind> {
-        let member = match self.members {
-            [only] => (only.id == predicate.id).then_some(0),
-            _ => self.positions.get(&predicate.id).copied(),
-        };
-        if (member.is_some() && goal.is_negative) || !predicate.meta.is_empty() {
-            return None;
-        }
-        self.compiled.is_recursive |= member.is_some();
-        let mut columns = Picks::new();
-        let mut column_of = |slot| {
-            columns.iter().position(|&it| it == slot).unwrap_or_else(|| {
-                columns.push(slot);
-                columns.len() - 1
-            })
-        };
-        let mut renumber = |var: herbrand_logic::Var| Term::var(column_of(var.index()) as u32);
-        let arguments = goal.args().iter().map(|argument| argument.substitute(&mut renumber));
-        // An imported predicate may be called by another name than its own.
-        let pattern = Term::apply(predicate.id.name.clone(), arguments);
-        let table = match member {
-            Some(member) if is_open(&pattern) => 2 * member,
-            _ => self.view(&predicate.id, member, pattern)?,
-        };
-        Some(Kind::Atom(Atom { table, columns }))
-    }
-
-    fn view(&mut self, id: &PredicateId, member: Option<usize>, pattern: Term) -> Option<TableId> {
-        let key = (id.clone(), pattern);
-        if let Some(&table) = self.tables.get(&key) {
-            return Some(table);
-        }
-        let (table, width) = (self.compiled.tables.len(), key.1.variable_bound() as usize);
-        let view = View { pattern: key.1.clone(), table };
-        if let Some(member) = member {
-            self.add_growing_table(width);
-            self.compiled.views.push((member, view));
-        } else {
-            let model = self.context.models.model(id);
-            if !(model.status.is_complete()
-                && !model.caveats.contains(Caveats::MADE_TEXT)
-                && model.facts.is_ground()
-                && model.undefined.is_empty())
-            {
-                return None;
-            }
-            self.compiled.tables.push(Table::new(Rows::new(width), TableKind::Fixed));
-            self.compiled.imports.push((model, view));
-        }
-        self.tables.insert(key, table);
-        Some(table)
+    fn new_cache(&mut self) -> usize {
+        self.compiled.caches += 1;
+        self.compiled.caches - 1
     }
 
     fn add_growing_table(&mut self, width: usize) {
@@ -248,26 +165,4 @@ fn choose_set_column(rules: &mut [Rule], arity: usize) -> usize {
         rules.iter_mut().for_each(|rule| rule.head[column..].rotate_left(1));
     }
     column
-}
-
-/// Takes `left = right` apart as far as it is written out, so that values can flow both ways.
-fn equate(left: &Term, right: &Term, literals: &mut Vec<Literal>) {
-    let mut pending = vec![(left, right)];
-    while let Some((left, right)) = pending.pop() {
-        let is_alike = left.name() == right.name() && left.args().len() == right.args().len();
-        if is_pattern(left) && is_pattern(right) && is_alike {
-            pending.extend(left.args().iter().zip(right.args()));
-        } else {
-            let slots = Slots::of(left) | Slots::of(right);
-            literals.push(Literal { kind: Kind::Equal(left.clone(), right.clone()), slots });
-        }
-    }
-}
-
-fn test(name: &str) -> Option<Test> {
-    Some(match name {
-        "==" => Test::Identical,
-        "\\=" | "\\==" | "dif" => Test::Different,
-        _ => Test::Compare(Comparison::named(name)?),
-    })
 }

@@ -44,6 +44,10 @@ impl Dictionary {
         self.terms.len()
     }
 
+    pub(super) fn terms(&self) -> &[Term] {
+        &self.terms
+    }
+
     #[inline]
     pub(super) fn term(&self, id: Id) -> &Term {
         &self.terms[id as usize]

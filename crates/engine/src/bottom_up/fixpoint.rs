@@ -2,11 +2,12 @@
 
 use std::{cmp::Reverse, mem, sync::Arc};
 
-use herbrand_logic::Predicate;
+use herbrand_logic::{Predicate, Term};
 use smallvec::SmallVec;
 
 use super::{
-    Derived,
+    Derived, Task,
+    best::Best,
     compile::{Compiled, View, is_open},
     join::{Join, Machine},
     pattern::Pattern,
@@ -16,34 +17,53 @@ use super::{
     set_map::SetMap,
     sink::Sink,
     stop::Stop,
-    table::{Table, TableId},
+    table::{Table, TableId, TableKind},
 };
 use crate::{
-    Context, Limit, Meter, Relation,
+    Caveats, Context, Limit, Meter, Relation,
     relation::{Id, Rows},
+    spelling::has_string,
 };
 
 pub(super) fn run(
     context: Context<'_>,
-    members: &[Arc<Predicate>],
+    task: Task<'_>,
     mut compiled: Compiled,
     meter: &mut Meter<'_>,
 ) -> Option<Derived> {
-    let most = context.budget.results;
-    let set_columns = members.iter().zip(&compiled.set_columns);
-    let sinks =
-        set_columns.map(|(member, &column)| Sink::new(member.id.arity as usize, column, most));
+    let (members, top_down) = (task.members, task.top_down.map(|it| it.solve));
+    let best = members[0].table_modes.first().map(Best::new);
+    // Only the whole fixpoint tells which facts are the best.
+    let most = if best.is_some() { usize::MAX } else { context.budget.results };
     let mut fixpoint = Fixpoint {
-        machine: Machine::new(meter, context.program, compiled.is_recursive),
+        machine: Machine::new(meter, context.program, top_down, &compiled),
         tables: mem::take(&mut compiled.tables),
-        sinks: sinks.collect(),
+        sinks: Vec::new(),
+        best,
+        most,
     };
-    let stopped = match fixpoint.rounds(members, compiled) {
+    let stopped = match fixpoint.evaluate(members, &mut compiled) {
         Ok(()) => fixpoint.machine.skipped,
         Err(Stop::Limit(limit)) => Some(limit),
         Err(Stop::Declined | Stop::Found) => return None,
     };
-    Some(Derived { relations: fixpoint.into_relations(members, most), stopped })
+    let mut caveats = Caveats::empty();
+    if compiled.is_extended {
+        let imported = compiled.imports.iter().map(|(model, _)| model.caveats);
+        caveats = fixpoint.machine.caveats | imported.collect();
+        // Joins compare ids, and would miss another spelling of a text that a conversion gave.
+        let has_strings = || fixpoint.machine.dictionary.terms().iter().any(has_string);
+        if caveats.contains(Caveats::MADE_TEXT)
+            || caveats.contains(Caveats::MADE_ATOM) && has_strings()
+        {
+            return None;
+        }
+    }
+    let relations = match fixpoint.best.is_some() && stopped.is_some() {
+        true => vec![Relation::from_atoms(&members[0].id.name, members[0].id.arity, Vec::new())],
+        false => fixpoint.into_relations(members),
+    };
+    Some(Derived { relations, stopped, caveats })
 }
 
 struct Fixpoint<'a, 'o> {
@@ -51,6 +71,10 @@ struct Fixpoint<'a, 'o> {
     tables: Vec<Table>,
     /// One for each member.
     sinks: Vec<Sink>,
+    /// Present if the only member has a table with a mode.
+    best: Option<Best>,
+    /// The most facts of a member.
+    most: usize,
 }
 
 /// A rule with its plan, which is made when it first runs.
@@ -62,31 +86,64 @@ struct Planned {
 }
 
 impl Fixpoint<'_, '_> {
-    fn rounds(&mut self, members: &[Arc<Predicate>], compiled: Compiled) -> Result<(), Stop> {
-        let Compiled { rules, mut imports, views, is_recursive, .. } = compiled;
-        for (member, predicate) in members.iter().enumerate() {
-            self.add_facts(member, predicate)?;
-        }
-        imports.sort_by_key(|(model, _)| Reverse(model.facts.len()));
-        for (model, view) in &imports {
+    fn evaluate(
+        &mut self,
+        members: &[Arc<Predicate>],
+        compiled: &mut Compiled,
+    ) -> Result<(), Stop> {
+        self.add_stated_facts(members, compiled)?;
+        compiled.imports.sort_by_key(|(model, _)| Reverse(model.facts.len()));
+        for (model, view) in &compiled.imports {
             self.import(&model.facts, view)?;
         }
+        self.rounds(members, compiled)?;
+        let Some(best) = self.best.as_mut().filter(|best| best.has_withdrawn) else {
+            return Ok(());
+        };
+        best.is_final = true;
+        let expected = best.len();
+        for table in self.tables.iter_mut().filter(|table| table.kind != TableKind::Fixed) {
+            table.clear(self.machine.meter)?;
+        }
+        self.add_stated_facts(members, compiled)?;
+        self.rounds(members, compiled)?;
+        if self.tables[0].rows.len() == expected { Ok(()) } else { Err(Stop::Declined) }
+    }
+
+    /// Starts each member afresh.
+    fn add_stated_facts(
+        &mut self,
+        members: &[Arc<Predicate>],
+        compiled: &Compiled,
+    ) -> Result<(), Limit> {
+        let set_columns = members.iter().zip(&compiled.set_columns);
+        let sinks =
+            set_columns.map(|(it, &column)| Sink::new(it.id.arity as usize, column, self.most));
+        self.sinks = sinks.collect();
+        members.iter().enumerate().try_for_each(|(member, it)| self.add_facts(member, it))
+    }
+
+    fn rounds(&mut self, members: &[Arc<Predicate>], compiled: &Compiled) -> Result<(), Stop> {
+        let &Compiled { ref rules, ref views, is_recursive, .. } = compiled;
         let mut readers: Vec<Vec<Planned>> = Vec::new();
-        readers.resize_with(if is_recursive { self.tables.len() } else { 0 }, Vec::new);
+        readers.resize_with(
+            if is_recursive || self.best.is_some() { self.tables.len() } else { 0 },
+            Vec::new,
+        );
         for rule in rules {
             for (recent, variant) in rule.variants(&self.tables) {
                 self.machine.meter.allocate(512 + 128 * variant.body.len())?;
                 readers[recent].push(Planned::new(variant));
             }
-            self.apply(&mut Planned::new(rule), true)?;
+            self.apply(&mut Planned::new(rule.clone()), true)?;
         }
-        if !is_recursive {
+        if !is_recursive && self.best.is_none() {
             return Ok(());
         }
 
         let mut views_of: Vec<Vec<_>> = members.iter().map(|_| Vec::new()).collect();
         for (member, view) in views {
-            views_of[member].push((self.pattern(&view), view.table));
+            views_of[*member].push((self.pattern(view), view.table));
         }
         // A round touches only what changed, as a component may have thousands of members.
         let (mut written, mut changed) = (Vec::from_iter(0..members.len()), Vec::new());
@@ -123,13 +180,22 @@ impl Fixpoint<'_, '_> {
     }
 
     fn import(&mut self, relation: &Relation, view: &View) -> Result<(), Limit> {
-        if is_open(&view.pattern) && !relation.is_empty() {
+        let is_selective = view.pattern.args().iter().any(|arg| arg.as_var().is_none());
+        if relation.is_ground() && !relation.is_empty() && !is_selective {
             let Machine { dictionary, meter, .. } = &mut self.machine;
-            self.tables[view.table].rows = dictionary.import(relation, meter)?;
-            return Ok(());
+            let rows = dictionary.import(relation, meter)?;
+            if is_open(&view.pattern) {
+                self.tables[view.table].rows = rows;
+                return Ok(());
+            }
+            let pattern = self.pattern(view);
+            return rows.iter().try_for_each(|row| self.select(&pattern, row, view.table));
         }
         let (pattern, mut row) = (self.pattern(view), Vec::new());
-        relation.candidates(&view.pattern).try_for_each(|position| {
+        // The facts that have variables were compiled into the rule.
+        let is_ground =
+            |&at: &usize| relation.is_ground() || relation.arguments(at).all(Term::is_ground);
+        relation.candidates(&view.pattern).filter(is_ground).try_for_each(|position| {
             row.clear();
             row.extend(relation.arguments(position).map(|it| self.machine.dictionary.intern(it)));
             self.machine.meter.spend(row.len())?;
@@ -163,7 +229,10 @@ impl Fixpoint<'_, '_> {
             return Ok(());
         }
         let recent = &mut self.tables[2 * member + 1].rows;
-        let fresh = self.sinks[member].take_fresh(mem::take(recent));
+        let mut fresh = self.sinks[member].take_fresh(mem::take(recent));
+        if let Some(best) = &mut self.best {
+            fresh = best.filter(&fresh, &self.machine.dictionary, self.machine.meter)?;
+        }
         let selected = views.iter().try_for_each(|(pattern, table)| {
             fresh.iter().try_for_each(|fact| self.select(pattern, fact, table + 1))
         });
@@ -180,7 +249,7 @@ impl Fixpoint<'_, '_> {
     }
 
     fn apply(&mut self, planned: &mut Planned, once: bool) -> Result<(), Stop> {
-        let Fixpoint { machine, tables, sinks } = self;
+        let Fixpoint { machine, tables, sinks, .. } = self;
         let Planned { rule, plan, sizes } = planned;
         machine.meter.spend(1 + rule.body.len() / 4)?;
         let is_empty =
@@ -207,13 +276,18 @@ impl Fixpoint<'_, '_> {
         for &(table, index) in &plan.indexes {
             tables[table].update_index(index, machine.meter)?;
         }
+        for &(table, index) in &plan.sorted_indexes {
+            machine.sort(&mut tables[table], index)?;
+        }
         let memos = (0..plan.memos).map(|_| None).collect();
         let sink = &mut sinks[rule.member];
         Join { machine, steps: &plan.steps, head: &rule.head, tables, sink, memos }.run()
     }
 
-    fn into_relations(self, members: &[Arc<Predicate>], most: usize) -> Vec<Relation> {
-        let Fixpoint { machine: Machine { dictionary, meter, .. }, mut tables, sinks } = self;
+    fn into_relations(self, members: &[Arc<Predicate>]) -> Vec<Relation> {
+        let Fixpoint {
+            machine: Machine { dictionary, meter, .. }, mut tables, sinks, most, ..
+        } = self;
         let named_rows = sinks.into_iter().enumerate().map(|(member, mut sink)| {
             let fresh = sink.take_fresh(Rows::default());
             drop(sink);

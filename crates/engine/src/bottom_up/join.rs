@@ -1,11 +1,16 @@
 //! Runs a plan.
 
 mod builtins;
+mod cached;
+mod ranges;
 
 use herbrand_logic::{Notation, Program};
 use smallvec::SmallVec;
 
+use self::cached::{Cache, Solutions};
 use super::{
+    Solve,
+    compile::Compiled,
     dictionary::Dictionary,
     id_set::IdSet,
     plan::{Probe, Step},
@@ -16,7 +21,8 @@ use super::{
     table::Table,
 };
 use crate::{
-    Limit, Meter,
+    Caveats, Limit, Meter,
+    prolog::Functions,
     relation::{Id, Rows},
 };
 
@@ -27,6 +33,12 @@ pub(super) struct Machine<'a, 'o> {
     /// Why an instance was left undecided, if one was: a term or a number grew too large.
     pub(super) skipped: Option<Limit>,
     skips: u64,
+    pub(super) caveats: Caveats,
+    top_down: Option<Solve<'a>>,
+    functions: Functions,
+    caches: Vec<Cache>,
+    /// For each goal whose solutions are being collected, outermost first.
+    gathering: Vec<Solutions>,
     program: &'a dyn Program,
     /// Asked of the program only when it matters, so that little depends on its notation.
     notation: Option<Notation>,
@@ -56,16 +68,22 @@ impl<'a, 'o> Machine<'a, 'o> {
     pub(super) fn new(
         meter: &'a mut Meter<'o>,
         program: &'a dyn Program,
-        is_recursive: bool,
+        top_down: Option<Solve<'a>>,
+        compiled: &Compiled,
     ) -> Self {
         Machine {
             dictionary: Dictionary::default(),
             meter,
             skipped: None,
             skips: 0,
+            caveats: Caveats::empty(),
+            top_down,
+            functions: Functions::default(),
+            caches: (0..compiled.caches).map(|_| Cache::default()).collect(),
+            gathering: Vec::new(),
             program,
             notation: None,
-            is_recursive,
+            is_recursive: compiled.is_recursive,
             registers: [0; _],
             scratch: Vec::new(),
             stack: Vec::new(),
@@ -103,6 +121,11 @@ impl<'j> Join<'j, '_, '_> {
                     return self.scan(self.tables[*table].index(*index).keys(), loads, next);
                 }
                 Step::Lookup { probe, loads } => return self.lookup(probe, loads, next),
+                Step::Range { probe, range, loads } => {
+                    return self.range(probe, range, loads, next);
+                }
+                Step::Cached(step) => return self.cached(step, next),
+                Step::Gather(picks) => return self.gather(picks),
                 Step::Intersect { sets, slot } => return self.intersect(sets, *slot, next),
                 Step::Unseen { sets, slot } => return self.unseen(sets, *slot, next),
                 Step::Union { sets, slot } => return self.union(sets, *slot, next),

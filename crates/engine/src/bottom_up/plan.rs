@@ -1,11 +1,14 @@
 //! A rule as nested loops over registers.
 
+use std::rc::Rc;
+
 use herbrand_logic::Term;
 use smallvec::SmallVec;
 
 use super::{
     pattern::Pattern,
-    rule::Slot,
+    range::Range,
+    rule::{Call, Collect, Slot, Slots},
     table::{Picks, TableId},
 };
 use crate::arithmetic::Comparison;
@@ -16,6 +19,7 @@ pub(super) struct Plan {
     pub(super) steps: Vec<Step>,
     /// The indexes that must be up to date when it runs.
     pub(super) indexes: SmallVec<[(TableId, usize); 2]>,
+    pub(super) sorted_indexes: Vec<(TableId, usize)>,
     pub(super) memos: usize,
     /// An estimate of the work of one run.
     pub(super) cost: f64,
@@ -36,6 +40,12 @@ pub(super) enum Step {
     /// Loads each row whose position the index holds.
     Lookup {
         probe: Probe,
+        loads: Loads,
+    },
+    /// Loads each row that a sorted index has within the range.
+    Range {
+        probe: Probe,
+        range: Box<Range>,
         loads: Loads,
     },
     /// Loads each id that is in all the sets. It walks the smallest, so that a cyclic join never
@@ -103,8 +113,28 @@ pub(super) enum Step {
         memo: usize,
         live: Picks,
     },
+    Cached(Box<Cached>),
+    /// Takes the values of these variables as a solution of the innermost `Cached` step's goal.
+    Gather(Picks),
     /// Derives the head.
     Emit,
+}
+
+/// Goes on at `after` with each result that matches the pattern.
+pub(super) struct Cached {
+    pub(super) cache: usize,
+    /// What its results depend on. A group that has no value yet is `None`.
+    pub(super) key: Vec<Option<Slot>>,
+    pub(super) source: Source,
+    pub(super) pattern: Pattern,
+    pub(super) after: usize,
+}
+
+pub(super) enum Source {
+    /// With the variables whose values it is given.
+    Call(Rc<Call>, Slots),
+    /// The next steps run its goal.
+    Collect(Rc<Collect>),
 }
 
 /// The set that an index holds for the values of `key`.

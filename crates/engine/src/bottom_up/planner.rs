@@ -5,6 +5,7 @@
 //! differ in the first atom, and in whether the last column of the head is put off to a `Union`.
 
 mod atoms;
+mod cached;
 
 use herbrand_logic::Term;
 use smallvec::SmallVec;
@@ -154,7 +155,9 @@ impl<'r> Planner<'r, '_> {
             let free = literal.slots - self.bound;
             let rank = match &literal.kind {
                 Kind::Any(branches) if branches.is_empty() => Rank::Test,
-                Kind::Any(_) => Rank::Loop(self.solutions(literal)),
+                Kind::Any(_) | Kind::Collect(..) | Kind::Call(_) => {
+                    Rank::Loop(self.solutions(literal))
+                }
                 _ if free.is_empty() => Rank::Test,
                 Kind::Equal(Term::Var(var), _) | Kind::Is(Term::Var(var), _)
                     if (needed & (free - shared)).contains(var.index()) =>
@@ -162,6 +165,9 @@ impl<'r> Planner<'r, '_> {
                     Rank::Output
                 }
                 Kind::Equal(..) | Kind::Is(..) => Rank::Function,
+                Kind::Atom(atom) if let Some(range) = self.range(atom, free, pending) => {
+                    Rank::Loop(range.rows_of(self.solutions(literal)))
+                }
                 _ if free.meets(self.deferred) && self.keys_only(literal).is_none() => {
                     Rank::Deferred(self.solutions(literal))
                 }
@@ -185,6 +191,12 @@ impl<'r> Planner<'r, '_> {
             }
             // A range of unknown length is better tested than listed.
             Kind::Between(_) => 1e6,
+            Kind::Collect(collect, _)
+                if !collect.groups.iter().all(|&it| self.bound.contains(it)) =>
+            {
+                1e3
+            }
+            Kind::Call(call) if call.function.is_none() => 4.0,
             Kind::Any(branches) => {
                 let widest = |branch: &Vec<Literal>| {
                     branch.iter().map(|literal| self.solutions(literal)).fold(1.0, f64::max)
@@ -292,13 +304,15 @@ impl<'r> Planner<'r, '_> {
                 self.push(step, self.solutions(literal));
             }
             Kind::Not(inner) => match inner.as_slice() {
-                [Literal { kind: Kind::Atom(atom), slots }]
+                [Literal { kind: Kind::Atom(atom), slots, .. }]
                     if bound.covers(*slots) && !slots.is_empty() =>
                 {
                     self.contains(atom, false);
                 }
                 _ => self.search(inner.iter().collect(), false)?,
             },
+            Kind::Collect(collect, inner) => self.collect(literal, collect, inner)?,
+            Kind::Call(call) => self.call(literal, call),
             Kind::Any(branches) => {
                 let needed = rest.iter().fold(needed, |needed, it| needed | it.slots);
                 self.branches(branches, needed)?;

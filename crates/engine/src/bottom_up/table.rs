@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::{
     id_set::IdSet,
+    range::{SortedIndex, Sum},
     set_map::{SetMap, Tuple},
     stop::BATCH,
 };
@@ -23,6 +24,7 @@ pub(super) struct Table {
     pub(super) rows: Rows,
     pub(super) kind: TableKind,
     indexes: Vec<Index>,
+    sorted: Vec<SortedIndex>,
     /// How many values each column had when there were `counted` rows.
     distinct: Vec<usize>,
     counted: usize,
@@ -56,7 +58,14 @@ struct Index {
 
 impl Table {
     pub(super) fn new(rows: Rows, kind: TableKind) -> Table {
-        Table { rows, kind, indexes: Vec::new(), distinct: Vec::new(), counted: 0 }
+        Table {
+            rows,
+            kind,
+            indexes: Vec::new(),
+            sorted: Vec::new(),
+            distinct: Vec::new(),
+            counted: 0,
+        }
     }
 
     /// Names an index, without building it.
@@ -66,6 +75,23 @@ impl Table {
             self.indexes.push(Index { map: SetMap::new(key.len()), key, entry, covered: 0 });
             self.indexes.len() - 1
         })
+    }
+
+    /// As [`Table::declare_index`], for a table that does not grow.
+    pub(super) fn declare_sorted_index(&mut self, key: Picks, of: Sum) -> usize {
+        let known = self.sorted.iter().position(|it| it.key == key && it.of == of);
+        known.unwrap_or_else(|| {
+            self.sorted.push(SortedIndex::new(key, of));
+            self.sorted.len() - 1
+        })
+    }
+
+    pub(super) fn sorted_index(&self, index: usize) -> &SortedIndex {
+        &self.sorted[index]
+    }
+
+    pub(super) fn sorted_index_mut(&mut self, index: usize) -> (&Rows, &mut SortedIndex) {
+        (&self.rows, &mut self.sorted[index])
     }
 
     /// How many rows the index has yet to take in.
@@ -106,6 +132,10 @@ impl Table {
         self.rows.truncate(0);
         self.distinct.clear();
         self.counted = 0;
+        for index in self.sorted.iter_mut().filter(|index| index.is_built) {
+            meter.release(size_of_val(index.entries.as_slice()));
+            *index = SortedIndex::new(index.key.clone(), index.of.clone());
+        }
         self.indexes.iter_mut().filter(|index| index.covered > 0).try_for_each(|index| {
             let before = index.map.bytes();
             index.map.clear();

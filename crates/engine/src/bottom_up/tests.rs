@@ -1,13 +1,18 @@
+mod extended;
 mod naive;
 mod random;
 
 use std::{cell::Cell, fmt::Write, ops::ControlFlow, sync::Arc};
 
 use expect_test::{Expect, expect};
-use herbrand_hir::DependencyGraph;
-use herbrand_logic::{FxIndexMap, FxIndexSet, MemoryProgram, PredicateId, Term, names};
+use herbrand_hir::{DependencyGraph, Effects};
+use herbrand_logic::{FxIndexMap, FxIndexSet, MemoryProgram, PredicateId, Query, Term, names};
 
-use crate::{Budget, Context, Meter, Model, Models, Observer, Reason, Status, Unobserved};
+use super::TopDown;
+use crate::{
+    Budget, Context, Meter, Model, Models, Observer, Reason, Status, Unobserved,
+    tabling::{SearchInput, Solutions, TabledSearch},
+};
 
 /// The models that this engine alone gives. A component that it declines is `Unknown`.
 #[derive(Default)]
@@ -24,6 +29,15 @@ fn read(text: &str) -> MemoryProgram {
 }
 
 fn evaluate(text: &str, budget: Budget, observer: &dyn Observer) -> Evaluated {
+    evaluate_with(text, budget, observer, false)
+}
+
+fn evaluate_with(
+    text: &str,
+    budget: Budget,
+    observer: &dyn Observer,
+    is_extended: bool,
+) -> Evaluated {
     let program = read(text);
     let predicates = &program.predicates;
     let mut models = Evaluated::default();
@@ -32,7 +46,10 @@ fn evaluate(text: &str, budget: Budget, observer: &dyn Observer) -> Evaluated {
     {
         let members: Vec<_> = component.iter().map(|&it| predicates[it].clone()).collect();
         let context = Context { program: &program, models: &models, budget, observer };
-        let derived = super::evaluate(context, &members, &mut Meter::new(budget.steps, observer));
+        let solve = |query: &Query, steps| top_down(context, query, steps);
+        let top_down = is_extended.then_some(TopDown { solve: &solve, least_facts: 0 });
+        let derived =
+            super::evaluate(context, &members, top_down, &mut Meter::new(budget.steps, observer));
         for (position, member) in members.iter().enumerate() {
             let status = match derived.as_ref().map(|it| it.stopped) {
                 None => Status::Unknown(Reason::Halted),
@@ -46,6 +63,12 @@ fn evaluate(text: &str, budget: Budget, observer: &dyn Observer) -> Evaluated {
         }
     }
     models
+}
+
+fn top_down(context: Context<'_>, query: &Query, steps: u64) -> Solutions {
+    let (materialized, effects) = (&|_: &_, _| None, Effects::BUILDS_GOALS);
+    TabledSearch::new(SearchInput { context, materialized, effects, is_finite: true })
+        .query(query, steps)
 }
 
 /// Shows the first facts of the predicates named `p`, and what stopped them.
@@ -245,21 +268,29 @@ fn the_observer_is_polled_and_obeyed() {
 }
 
 /// Compares with T_P on programs over `constants` constants, with up to `facts` in a table.
-fn check_random(seeds: u64, constants: u32, facts: usize) {
+fn check_random(seeds: u64, constants: u32, facts: usize, is_extended: bool) {
     let mut compared = 0;
     for seed in 0..seeds {
-        let random::Program { in_order, shuffled } = random::program(seed, constants, facts);
+        let random::Program { in_order, shuffled } =
+            random::program(seed, constants, facts, is_extended);
         let Some(expected) = naive::perfect_model(&read(&in_order)) else { continue };
         compared += 1;
         let sorted = |mut atoms: Vec<Term>| {
             atoms.sort_by(herbrand_logic::compare);
             atoms
         };
-        for (id, model) in evaluate(&shuffled, Budget::default(), &Unobserved).0 {
-            assert_eq!(model.status, Status::Complete, "{id} with seed {seed}:\n{shuffled}");
+        // With its goals shuffled, a helper may be called without the value that it needs.
+        let is_in_order = is_extended && seed % 2 == 0;
+        let text = if is_in_order { in_order } else { shuffled };
+        let models = evaluate_with(&text, Budget::default(), &Unobserved, is_extended).0;
+        for (id, model) in models.into_iter().filter(|(id, _)| !naive::is_helper(id)) {
+            if is_extended && !is_in_order && model.status == Status::Unknown(Reason::Halted) {
+                continue;
+            }
+            assert_eq!(model.status, Status::Complete, "{id} with seed {seed}:\n{text}");
             let (found, expected) =
                 (model.facts.atoms().collect(), expected[&id].atoms().collect());
-            assert!(sorted(found) == sorted(expected), "{id} with seed {seed}:\n{shuffled}");
+            assert!(sorted(found) == sorted(expected), "{id} with seed {seed}:\n{text}");
         }
     }
     assert!(compared * 2 > seeds, "only {compared} programs were small enough to compare");
@@ -267,15 +298,21 @@ fn check_random(seeds: u64, constants: u32, facts: usize) {
 
 #[test]
 fn small_random_programs_agree_with_t_p() {
-    check_random(800, 4, 8);
+    check_random(800, 4, 8, false);
 }
 
 #[test]
 fn dense_random_programs_agree_with_t_p() {
-    check_random(80, 12, 80);
+    check_random(80, 12, 80, false);
 }
 
 #[test]
 fn sparse_random_programs_agree_with_t_p() {
-    check_random(60, 1500, 700);
+    check_random(60, 1500, 700, false);
+}
+
+#[test]
+fn conditions_helpers_aggregates_and_ranges_agree_with_t_p() {
+    check_random(500, 4, 8, true);
+    check_random(80, 12, 60, true);
 }

@@ -1,6 +1,8 @@
 //! What the effects of a query tell of its whole search.
 
-use herbrand_hir::{DependencyGraph, Effects, Reach};
+use std::sync::Arc;
+
+use herbrand_hir::{Body, DependencyGraph, Effects, Goal, Position, Reach, defined};
 use herbrand_logic::{Predicate, PredicateId, Query, Term};
 use rustc_hash::FxHashMap;
 
@@ -12,6 +14,7 @@ pub(super) struct Purity<'a> {
     pub(super) query: Option<&'a Query>,
     effects: Option<Effects>,
     negates_itself: FxHashMap<PredicateId, bool>,
+    is_linear: FxHashMap<PredicateId, bool>,
 }
 
 impl Machine<'_> {
@@ -32,6 +35,35 @@ impl Machine<'_> {
             self.heap.fuel.spend(8 * (graph.nodes.len() + graph.edges.len()));
             let own = graph.component_of(0);
             graph.negative_cycles().any(|edge| graph.component_of(edge.from) == own)
+        })
+    }
+
+    /// Whether each clause of the predicate's component calls that component at most once, and does
+    /// the same whenever it is given the same answer by that call.
+    pub(super) fn is_linear(&mut self, predicate: &Arc<Predicate>) -> bool {
+        let may_change =
+            self.query_effects().intersects(Effects::CHANGES_STATE | Effects::BUILDS_GOALS);
+        *self.purity.is_linear.entry(predicate.id.clone()).or_insert_with(|| {
+            let program = self.program;
+            let graph = DependencyGraph::below(program, [predicate.id.clone()], |_| true);
+            self.heap.fuel.spend(16 * (graph.nodes.len() + graph.edges.len()));
+            let effects = Reach::of(program, &program.lowered(predicate).summary).effects;
+            let own = graph.component_of(0);
+            let is_recursive = |goal: &Goal<'_>| {
+                let node = goal.predicate().and_then(|it| graph.nodes.get_index_of(&it.id));
+                node.is_some_and(|node| graph.component_of(node) == own)
+            };
+            let is_linear = |body: &Body| {
+                let mut calls = body.goals().filter(is_recursive);
+                calls.next().is_none_or(|it| it.position == Position::Direct && !it.is_negative)
+                    && calls.next().is_none()
+            };
+            let mut members = graph.components[own]
+                .iter()
+                .filter_map(|&it| defined(program, graph.predicate(it)));
+            !effects.intersects(Effects::IMPURE | Effects::BUILDS_GOALS)
+                && !(may_change && effects.contains(Effects::DYNAMIC))
+                && members.all(|it| program.lowered(&it).bodies().all(|(_, body)| is_linear(body)))
         })
     }
 

@@ -3,6 +3,8 @@
 //! A new call runs its clauses to exhaustion before it gives any answer. A variant call made
 //! meanwhile takes the answers found so far. The oldest call of a group that depend on each other
 //! runs again until a round adds nothing, and then the whole group is complete.
+//! Where the recursion is linear, a round reads only the answers that its table's last round did not
+//! have, as in semi-naive evaluation.
 //!
 //! In a table with modes an answer holds only the other arguments, beside their best values so far.
 
@@ -35,6 +37,10 @@ struct Table {
     answers: FxIndexSet<Record>,
     /// In a table with modes, the best values for each of the answers.
     best: Vec<Record>,
+    /// In any other, [`Tables::answer_count`] when each answer came.
+    arrivals: Vec<u64>,
+    /// [`Tables::answer_count`] when the latest round of its clauses that has ended began.
+    has_read_until: u64,
     status: Status,
 }
 
@@ -63,6 +69,7 @@ pub(super) const NATIVES: &[Native] = &[
     Native::new("$best", 3, best),
     Native::new("$set_best", 3, set_best),
     Native::new("$end_round", 0, end_round),
+    Native::new("$first_unread", 3, first_unread),
     Native::new("$answer", 4, answer),
     Native::new("abolish_all_tables", 0, abolish_all_tables),
 ];
@@ -85,6 +92,9 @@ impl Tables {
     /// Gives up the tables that an exception has left, on its way to the choice `handler`.
     pub(super) fn abandon(&mut self, handler: usize) {
         while let Some(filling) = self.filling.pop_if(|it| it.choices > handler) {
+            for &table in &self.open[filling.position..] {
+                self.all[table].has_read_until = 0;
+            }
             self.close(filling.position, Status::Stale);
         }
     }
@@ -156,9 +166,11 @@ fn add_answer(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
         return Ok(false);
     }
     let answer = machine.heap.record(&args[1..], Constraints::Keep)?;
-    let bytes = answer.bytes() + 48;
+    let bytes = answer.bytes() + 64;
     machine.heap.fuel.spend(4);
-    if machine.tables.all[args[0].as_count()].answers.insert(answer) {
+    let table = &mut machine.tables.all[args[0].as_count()];
+    if table.answers.insert(answer) {
+        table.arrivals.push(machine.tables.answer_count);
         machine.tables.answer_count += 1;
         machine.held_bytes += bytes;
     }
@@ -214,6 +226,7 @@ fn end_round(machine: &mut Machine<'_>, _: &[Cell]) -> Solved {
     machine.effects += 1;
     let tables = &mut machine.tables;
     let Some(filling) = tables.filling.pop() else { return Ok(true) };
+    tables.all[tables.open[filling.position]].has_read_until = filling.answer_count;
     if filling.oldest_read < filling.position {
         tables.read(filling.oldest_read);
     } else if filling.oldest_read == filling.position && filling.answer_count < tables.answer_count
@@ -229,6 +242,18 @@ fn end_round(machine: &mut Machine<'_>, _: &[Cell]) -> Solved {
         tables.close(filling.position, Status::Complete);
     }
     Ok(true)
+}
+
+/// `'$first_unread'(+Procedure, +Table, -Index)`.
+fn first_unread(machine: &mut Machine<'_>, args: &[Cell]) -> Solved {
+    let tables = &machine.tables;
+    let (table, reader) = (&tables.all[args[1].as_count()], tables.filling.last());
+    let reader = reader.filter(|_| !matches!(table.status, Status::Complete));
+    let until = reader.map_or(0, |it| tables.all[tables.open[it.position]].has_read_until);
+    let read = table.arrivals.partition_point(|&arrival| arrival < until);
+    let source = machine.procedures[ProcedureId(args[0].as_count() as u32)].source.clone();
+    let skips = read > 0 && source.is_some_and(|it| machine.is_linear(&it));
+    Ok(machine.heap.unify(args[2], Cell::count(if skips { read } else { 0 })))
 }
 
 /// `'$answer'(+Table, +Index, -Values, -IsLast)`.

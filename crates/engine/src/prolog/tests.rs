@@ -365,6 +365,18 @@ fn nothing_is_concluded_from_a_predicate_with_a_missing_clause() {
 }
 
 #[test]
+fn tables_that_call_each_other_take_steps_for_their_answers_alone() {
+    let program = program(
+        ":- table even/1, odd/1.
+         even(0).
+         even(Y) :- odd(X), X < 3999, Y is X + 1.
+         odd(Y) :- even(X), Y is X + 1.",
+    );
+    let found = run(&program, "aggregate_all(count, odd(_), 2000)", steps(2_000_000));
+    assert_eq!((found.ending, found.answers.len()), (Ending::Complete, 1));
+}
+
+#[test]
 fn tables_end_left_and_mutual_recursion() {
     check(
         ":- table reach/2, p/1, q/1, win/1, risky/1.

@@ -67,9 +67,10 @@ const AGGREGATES: &[&str] = &[
 
 fn program(seed: u64) -> String {
     let mut random = Rng::with_seed(seed);
-    let nodes = random.u32(2..7);
+    // The largest graphs have enough facts to be evaluated bottom-up.
+    let (nodes, degree) = if seed.is_multiple_of(10) { (24, 12) } else { (random.u32(2..7), 2) };
     let edge = |_| (random.u32(..nodes), random.u32(..nodes), random.u32(1..9));
-    let edges: BTreeSet<_> = (0..2 * nodes).map(edge).collect();
+    let edges: BTreeSet<_> = (0..degree * nodes).map(edge).collect();
     let mut text = format!("node(K) :- between(0, {nodes}, K).\n{LOWER}");
     for (from, to, weight) in edges {
         writeln!(text, "edge({from}, {to}, {weight}).").unwrap();

@@ -70,7 +70,7 @@ impl Machine<'_, '_> {
 
     /// The value of an expression. There is none if it would raise an error.
     #[inline]
-    fn evaluate(&mut self, expression: &Term) -> Result<Option<Term>, Stop> {
+    pub(super) fn evaluate(&mut self, expression: &Term) -> Result<Option<Term>, Stop> {
         if let Some(value) = self.small_integer(expression) {
             return Ok(Some(Term::Int(value)));
         }

@@ -1,8 +1,11 @@
 //! Chooses how an atom reads its table, and declares the indexes for that.
 
+use herbrand_logic::{Term, Var};
+
 use super::{IDS_AT_ONCE, Pending, Planner, atom};
 use crate::bottom_up::{
     plan::{Loads, Probe, Step},
+    range::Range,
     rule::{Atom, Literal, Slot, Slots},
     table::{Entry, TableKind},
 };
@@ -12,6 +15,9 @@ impl<'r> Planner<'r, '_> {
         let table = &self.tables[atom.table];
         let solutions = table.rows.len() as f64 / table.combinations(self.bound_columns(atom));
         let loads = self.loads(atom, free);
+        if let Some(range) = self.range(atom, free, rest) {
+            return self.look_up_range(atom, free, range, loads, solutions);
+        }
         let is_unkeyed = loads.len() == atom.columns.len();
         match *loads {
             [] if !is_unkeyed => self.contains(atom, true),
@@ -24,6 +30,34 @@ impl<'r> Planner<'r, '_> {
                 self.push(Step::Lookup { probe, loads }, solutions);
             }
         }
+    }
+
+    /// What the pending comparisons say of the atom's free variables, where that saves much.
+    pub(super) fn range(&self, atom: &Atom, free: Slots, pending: &[&Literal]) -> Option<Range> {
+        /// So few rows are tested faster than they are looked up.
+        const FEW: f64 = 16.0;
+        let table = &self.tables[atom.table];
+        let rows = table.rows.len() as f64 / table.combinations(self.bound_columns(atom));
+        // Sorting pays only if the lookup runs often.
+        if table.kind == TableKind::Growing || rows < FEW || self.rows < 2.0 {
+            return None;
+        }
+        Range::narrowest(pending, self.bound, free).filter(|range| range.rows_of(rows) < rows / 2.0)
+    }
+
+    fn look_up_range(&mut self, atom: &Atom, free: Slots, range: Range, loads: Loads, rows: f64) {
+        let keyed = atom.columns.iter().copied().enumerate().filter(|(_, it)| !free.contains(*it));
+        let (columns, key) = keyed.unzip();
+        let column = |var: Var| atom.columns.iter().take_while(|&&it| it != var.index()).count();
+        let by_column = range.of.iter().map(|(is_negative, term)| {
+            (*is_negative, term.substitute(&mut |var| Term::var(column(var) as u32)))
+        });
+        let table = &mut self.tables[atom.table];
+        let index = table.declare_sorted_index(columns, by_column.collect());
+        self.plan.cost += 4.0 * (table.rows.len() as f64 + self.rows);
+        self.plan.sorted_indexes.push((atom.table, index));
+        let (probe, solutions) = (Probe { table: atom.table, index, key }, range.rows_of(rows));
+        self.push(Step::Range { probe, range: Box::new(range), loads }, solutions);
     }
 
     /// Binds `slot` by `first` and by every other atom that lacks nothing else.

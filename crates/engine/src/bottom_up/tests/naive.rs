@@ -1,7 +1,7 @@
 //! T_P by its definition: every rule against every fact, from left to right, until nothing is new.
 
 use herbrand_logic::{
-    Bindings, FxIndexMap, FxIndexSet, MemoryProgram, PredicateId, Term, conjuncts, names,
+    Bindings, FxIndexMap, FxIndexSet, MemoryProgram, PredicateId, Term, compare, conjuncts, names,
 };
 
 use crate::Relation;
@@ -10,14 +10,16 @@ type Interpretation = FxIndexMap<PredicateId, Relation>;
 
 /// The first letter of a predicate's name is its stratum. Gives up if there is too much to do.
 pub(super) fn perfect_model(program: &MemoryProgram) -> Option<Interpretation> {
-    let mut naive = Naive { facts: Interpretation::default(), fuel: 100_000 };
-    let predicates: Vec<_> = program.predicates.values().collect();
+    let mut naive =
+        Naive { program, facts: Interpretation::default(), fuel: 100_000, next_variable: 0 };
+    let predicates: Vec<_> = program.predicates.values().filter(|it| !is_helper(&it.id)).collect();
     for stratum in predicates.chunk_by(|a, b| a.id.name[..1] == b.id.name[..1]) {
         loop {
             let mut next = naive.facts.clone();
             for predicate in stratum {
                 let mut heads = FxIndexSet::default();
                 for clause in &predicate.clauses {
+                    naive.next_variable = clause.variables().len() as u32;
                     let solutions = naive.solve(clause.body(), Bindings::default())?;
                     heads.extend(solutions.iter().map(|bindings| bindings.resolve(clause.head())));
                 }
@@ -36,12 +38,19 @@ pub(super) fn perfect_model(program: &MemoryProgram) -> Option<Interpretation> {
     Some(naive.facts)
 }
 
-struct Naive {
+/// Such a predicate is resolved with its clauses, and has no facts of its own.
+pub(super) fn is_helper(id: &PredicateId) -> bool {
+    id.name.starts_with('h')
+}
+
+struct Naive<'a> {
+    program: &'a MemoryProgram,
+    next_variable: u32,
     facts: Interpretation,
     fuel: usize,
 }
 
-impl Naive {
+impl Naive<'_> {
     fn solve(&mut self, body: &Term, bindings: Bindings) -> Option<Vec<Bindings>> {
         conjuncts(body).into_iter().try_fold(vec![bindings], |solutions, goal| {
             let mut extended = Vec::new();
@@ -61,6 +70,27 @@ impl Naive {
             bindings.unify(left, right).is_ok().then_some(bindings)
         };
         Some(match goal.shape()? {
+            (";", [left, otherwise]) if let Some(("->", [condition, then])) = left.shape() => {
+                let holds = !self.solve(condition, bindings.clone())?.is_empty();
+                self.solve(if holds { then } else { otherwise }, bindings)?
+            }
+            ("aggregate_all", [operation, inner, result]) => {
+                let solutions = self.solve(inner, bindings.clone())?;
+                let told_apart_by = operation.args().first().unwrap_or(inner);
+                let mut items: Vec<_> =
+                    solutions.iter().map(|it| it.resolve(told_apart_by)).collect();
+                items.sort_by(compare);
+                items.dedup();
+                let value = if operation.is("count", 0) {
+                    Term::Int(items.len() as i64)
+                } else {
+                    Term::list(items)
+                };
+                Vec::from_iter(unified(result, &value))
+            }
+            ("=:=", [left, right]) => {
+                only_if(value(left).is_some_and(|it| Some(it) == value(right)))
+            }
             (";", [left, right]) => {
                 [self.solve(left, bindings.clone())?, self.solve(right, bindings)?].concat()
             }
@@ -77,8 +107,20 @@ impl Naive {
             ("between", [Term::Int(low), Term::Int(high), result]) => {
                 (*low..=*high).filter_map(|it| unified(result, &Term::Int(it))).collect()
             }
-            ("member", [item, list]) => {
+            ("member" | "memberchk", [item, list]) => {
                 list.as_list()?.into_iter().filter_map(|it| unified(item, it)).collect()
+            }
+            _ if let Some(id) = PredicateId::of(&names::USER, goal).filter(is_helper) => {
+                let mut solutions = Vec::new();
+                for clause in &self.program.predicates[&id].clauses {
+                    let [head, body] =
+                        [clause.head(), clause.body()].map(|it| it.shifted(self.next_variable));
+                    self.next_variable += 4;
+                    if let Some(bindings) = unified(goal, &head) {
+                        solutions.extend(self.solve(&body, bindings)?);
+                    }
+                }
+                solutions
             }
             _ => {
                 let relation = self.facts.get(&PredicateId::of(&names::USER, goal)?);

@@ -9,13 +9,25 @@ pub(super) struct Program {
     pub(super) shuffled: String,
 }
 
+/// None of them has a ground model, and each needs its first argument.
+const HELPERS: &str = "
+    h_small(X) :- X < 3.
+    h_next(X, Y) :- Y is (X + 1) mod 4.
+    h_either(X, Y) :- h_small(X), Y = X.
+    h_either(f(X), X).
+    h_any(_, 1). h_any(0, 2). h_any(f(_), 0).
+    h_down(X, X) :- X < 5.
+    h_down(X, Y) :- 0 < X, X < 5, Z is X + -1, h_down(Z, Y).
+";
+
 /// Tables `a0`…, then two strata of rules, `b0`… and `c0`….
-pub(super) fn program(seed: u64, constants: u32, facts: usize) -> Program {
+pub(super) fn program(seed: u64, constants: u32, facts: usize, is_extended: bool) -> Program {
     let mut random = Rng::with_seed(seed);
     let arities = [0, 1, 1, 2, 2, 2, 2, 2, 3, 3, 4];
     let names = ["a0", "a1", "a2", "b0", "b1", "c0", "c1"];
     let predicates = names.map(|name| (name, arities[random.usize(..arities.len())])).to_vec();
-    let mut generator = Generator { random, constants, predicates, stratum: "", variables: 0 };
+    let mut generator =
+        Generator { random, constants, predicates, is_extended, stratum: "", variables: 0 };
     let mut program = Program { in_order: String::new(), shuffled: String::new() };
     for (name, arity) in generator.predicates.clone() {
         generator.stratum = &name[..1];
@@ -33,6 +45,7 @@ pub(super) fn program(seed: u64, constants: u32, facts: usize) -> Program {
             program.push(".\n");
         }
     }
+    program.push(if is_extended { HELPERS } else { "" });
     program
 }
 
@@ -42,6 +55,7 @@ struct Generator {
     predicates: Vec<(&'static str, usize)>,
     stratum: &'static str,
     variables: u32,
+    is_extended: bool,
 }
 
 impl Generator {
@@ -49,7 +63,10 @@ impl Generator {
         let count = self.random.usize(1..if depth == 0 { 6 } else { 3 });
         let mut goals: Vec<_> = (0..count).map(|_| self.goal(bound, depth, negated)).collect();
         let in_order = Vec::from_iter(goals.iter().map(|it| it.in_order.as_str())).join(", ");
-        self.random.shuffle(&mut goals);
+        // A condition that came first to meet a variable would give it its value.
+        goals.sort_by_key(|goal| goal.in_order.contains("->"));
+        let movable = goals.partition_point(|goal| !goal.in_order.contains("->"));
+        self.random.shuffle(&mut goals[..movable]);
         let shuffled = Vec::from_iter(goals.iter().map(|it| it.shuffled.as_str())).join(", ");
         Program { in_order, shuffled }
     }
@@ -57,6 +74,9 @@ impl Generator {
     fn goal(&mut self, bound: &mut Vec<String>, depth: u32, negated: bool) -> Program {
         let mut goal = Program { in_order: String::new(), shuffled: String::new() };
         let (left, right) = (self.known(bound), self.known(bound));
+        if self.is_extended && !bound.is_empty() && self.random.u32(0..3) == 0 {
+            return self.extended_goal(bound, depth, negated);
+        }
         match self.random.u32(0..if bound.is_empty() { 14 } else { 26 }) {
             0 if depth < 2 => {
                 let shared = self.fresh();
@@ -98,6 +118,51 @@ impl Generator {
                 let (name, arity) = self.predicates[self.random.usize(..count)];
                 goal.push(&atom(name, (0..arity).map(|_| self.argument(bound)).collect()));
             }
+        }
+        goal
+    }
+
+    fn extended_goal(&mut self, bound: &mut Vec<String>, depth: u32, negated: bool) -> Program {
+        let mut goal = Program { in_order: String::new(), shuffled: String::new() };
+        let (left, right) = (self.known(bound), self.known(bound));
+        match self.random.u32(if depth < 2 { 0 } else { 3 }..9) {
+            0 => {
+                for opening in ["(", " -> ", " ; "] {
+                    goal.push(opening);
+                    goal.append(&self.conjunction(
+                        &mut bound.clone(),
+                        depth + 1,
+                        negated || opening == "(",
+                    ));
+                }
+                goal.push(")");
+            }
+            1 | 2 => {
+                // Each variable of a solution must be ground, so the goal has no branches.
+                let mut inner = bound.clone();
+                let solutions = self.conjunction(&mut inner, 2, true);
+                let item = self.known(&inner);
+                let (result, counts) = (self.fresh(), self.random.bool());
+                let operation = if counts { "count".to_owned() } else { format!("set({item})") };
+                goal.push(&format!("aggregate_all({operation}, ("));
+                goal.append(&solutions);
+                goal.push(&if counts {
+                    format!("), {result})")
+                } else {
+                    format!("), [{result}|_])")
+                });
+                bound.push(result);
+            }
+            3 => goal.push(&format!("h_small({left})")),
+            4 | 5 => {
+                let name = ["h_next", "h_either", "h_any", "h_down"][self.random.usize(..4)];
+                let result = self.fresh();
+                goal.push(&format!("{name}({left}, {result})"));
+                bound.push(result);
+            }
+            6 => goal.push(&format!("memberchk({left}, [{right}, 1, f(0)])")),
+            7 => goal.push(&format!("{left} =:= {right} + 1")),
+            _ => goal.push(&format!("{left} < {right} + 3, {right} < {left}")),
         }
         goal
     }

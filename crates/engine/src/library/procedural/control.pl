@@ -265,7 +265,8 @@ when(Condition, Goal) :-
 '$tabled'(Procedure, Goal) :-
     term_variables(Goal, Values),
     '$filled'(Procedure, Goal, Table, Values),
-    '$answers_from'(0, Table, Values).
+    '$first_unread'(Procedure, Table, Index),
+    '$answers_from'(Index, Table, Values).
 
 '$filled'(Procedure, Goal, Table, Answer) :-
     '$table'(Procedure, Goal, Table, MustFill),
