@@ -18,6 +18,7 @@ mod reading;
 mod spellings;
 mod terminal;
 mod testing;
+mod theory;
 
 use std::{
     fs,

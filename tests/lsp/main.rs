@@ -21,3 +21,4 @@ mod rename;
 mod results;
 mod same_answers;
 mod testing;
+mod theory;

@@ -14,7 +14,7 @@ use crate::{
 
 const PARTS: &[Part] = &[
     Part { name: "rust", title: "Testing the crates and the binary", run: rust },
-    Part { name: "oracles", title: "Comparing with SWI-Prolog and the E prover", run: oracles },
+    Part { name: "oracles", title: "Comparing with SWI-Prolog, E and clingo", run: oracles },
     Part { name: "neovim", title: "Testing the plugin in three versions of Neovim", run: neovim },
     Part { name: "vscode", title: "Testing the packaged extension in VS Code", run: vscode },
     Part { name: "archive", title: "Testing the archive outside the checkout", run: archive },
@@ -33,6 +33,7 @@ fn rust(sh: &Shell) -> Result<()> {
 fn oracles(sh: &Shell) -> Result<()> {
     tools::SWI_PROLOG.require(sh)?;
     tools::EPROVER.require(sh)?;
+    tools::CLINGO.require(sh)?;
     Ok(cmd!(sh, "cargo test --locked --workspace --test oracles").run()?)
 }
 

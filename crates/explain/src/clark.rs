@@ -1,13 +1,14 @@
 //! Clark's completion: each predicate's clauses as one equivalence, and the axioms of equality.
 
 mod equality;
+mod steps;
 mod tptp;
 
 use herbrand_engine::{Context, Limit, Reason};
 use herbrand_hir::{DependencyGraph, Semantics, defined};
 use herbrand_logic::{Clause, FxIndexSet, GoalRef, PredicateId, Symbol, Term};
 
-pub use self::equality::EqualityAxiom;
+pub use self::{equality::EqualityAxiom, steps::CompletionSteps};
 use crate::{
     definitions::own_predicates,
     formula::{Atom, Formula, Reading, Sign, Spelling, Syntax, distinct_names, write},
@@ -69,11 +70,8 @@ impl Completion {
     }
 
     fn add(&mut self, definition: Definition) {
-        let mut pending: Vec<_> = definition.cases.iter().rev().map(|case| &case.formula).collect();
-        while let Some(formula) = pending.pop() {
-            formula.terms().into_iter().for_each(|term| self.signature.add_term(term));
-            pending.extend(formula.parts().into_iter().rev());
-        }
+        let formulas = definition.cases.iter().flat_map(|case| case.formula.walk());
+        formulas.flat_map(Formula::terms).for_each(|term| self.signature.add_term(term));
         self.definitions.push(definition);
     }
 }
@@ -97,22 +95,26 @@ impl Definition {
         // TPTP has no precedence among its connectives, so there the cases are bracketed together.
         let (open, close) = if S::LANGUAGE.has_precedence() { ("", "") } else { ("(", ")") };
         let spell = |sign| S::LANGUAGE.spell(sign);
-        for (index, Named { formula, names }) in self.cases.iter().enumerate() {
+        for (index, case) in self.written_cases(syntax).enumerate() {
             let sign = if index == 0 {
                 format!("{}{open}", spell(Sign::Iff))
             } else {
                 spell(Sign::Or).to_owned()
             };
-            let text = write(syntax, names, formula);
-            parts.push(match formula {
-                Formula::And(_) | Formula::Or(_) | Formula::Implies(..) if self.cases.len() > 1 => {
-                    format!("{sign}({text})")
-                }
-                _ => format!("{sign}{text}"),
-            });
+            parts.push(sign + &case);
         }
         parts[self.cases.len()].extend([close, if names.is_empty() { "" } else { ")" }]);
         parts
+    }
+
+    /// Each in brackets, if it needs them between the others.
+    fn written_cases(&self, syntax: &impl Syntax) -> impl Iterator<Item = String> {
+        self.cases.iter().map(move |Named { formula, names }| match formula {
+            Formula::And(_) | Formula::Or(_) | Formula::Implies(..) if self.cases.len() > 1 => {
+                format!("({})", write(syntax, names, formula))
+            }
+            _ => write(syntax, names, formula),
+        })
     }
 
     fn head(&self) -> Formula {

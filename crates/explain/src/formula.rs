@@ -1,14 +1,18 @@
 //! First-order formulas, and the logical reading of a body.
 
 mod read;
+mod sentence;
 mod write;
 
 use herbrand_logic::{FxIndexSet, PredicateId, Symbol, Term, Var};
 
-pub use self::write::Spelling;
 pub(crate) use self::{
     read::Reading,
     write::{Language, Sign, Syntax, write},
+};
+pub use self::{
+    sentence::{Sentence, SentenceError},
+    write::Spelling,
 };
 
 /// Its depth is bounded where it is read, so plain recursion over it is safe.
@@ -24,6 +28,7 @@ pub(crate) enum Formula {
     And(Vec<Formula>),
     Or(Vec<Formula>),
     Implies(Box<Formula>, Box<Formula>),
+    Iff(Box<Formula>, Box<Formula>),
     Exists(Vec<Var>, Box<Formula>),
     ForAll(Vec<Var>, Box<Formula>),
 }
@@ -102,9 +107,19 @@ impl Formula {
         match self {
             Formula::Not(part) | Formula::Exists(_, part) | Formula::ForAll(_, part) => vec![part],
             Formula::And(parts) | Formula::Or(parts) => parts.iter().collect(),
-            Formula::Implies(left, right) => vec![left, right],
+            Formula::Implies(left, right) | Formula::Iff(left, right) => vec![left, right],
             _ => Vec::new(),
         }
+    }
+
+    /// This formula and all within it, left to right, parents first.
+    pub(crate) fn walk(&self) -> impl Iterator<Item = &Formula> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.parts().into_iter().rev());
+            Some(next)
+        })
     }
 
     /// The terms that an atom or an equation relates.

@@ -1,5 +1,8 @@
 //! What each application of T_P adds.
 
+mod ground_sets;
+mod iteration;
+
 use std::sync::Arc;
 
 use herbrand_engine::{Budget, Caveats, Context, Limit, Reason};
@@ -7,6 +10,10 @@ use herbrand_hir::{DependencyGraph, Effects, defined};
 use herbrand_logic::{ClauseRef, FxIndexMap, Gap, Predicate, PredicateId, Term, compare, subsumes};
 use rustc_hash::FxHashMap;
 
+pub use self::{
+    ground_sets::ground_stages,
+    iteration::{Iteration, IterationEnding, Start, iterate},
+};
 use crate::{
     condition::Decision,
     definitions::own_predicates,

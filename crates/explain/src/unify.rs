@@ -14,7 +14,7 @@ pub struct Unification {
 pub struct Unifier {
     /// Most general and idempotent, in the order of the variables.
     pub bindings: Vec<(Var, Term)>,
-    /// What it makes of both terms.
+    /// What it makes of each of the terms.
     pub instance: Term,
 }
 
@@ -44,9 +44,15 @@ const MAX_SIZE: u64 = 2_000;
 
 /// Unifies two terms whose variables are numbered together.
 pub fn unify(left: &Term, right: &Term) -> Unification {
+    unify_all(left, std::slice::from_ref(right))
+}
+
+/// Unifies a set of terms, by an equation between each and the next.
+pub fn unify_all(left: &Term, others: &[Term]) -> Unification {
     let mut bindings = Bindings::default();
     let start = bindings.mark();
-    let mut equations = vec![(left.clone(), right.clone())];
+    let mut equations =
+        Vec::from_iter([left].into_iter().chain(others).cloned().zip(others.iter().cloned()));
     let (mut steps, mut outcome) = (Vec::new(), Ok(()));
     while outcome.is_ok() && steps.len() < MAX_STEPS && is_worth_showing(&equations) {
         let before = equations.clone();

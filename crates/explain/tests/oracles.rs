@@ -1,9 +1,17 @@
-//! E, the theorem prover, reads the completion as TPTP and reasons from it.
+//! E, the theorem prover, reads the completion as TPTP and reasons from it. clingo lists the stable
+//! models.
+
+#[path = "properties/small_programs.rs"]
+#[allow(dead_code, reason = "the property tests use the rest")]
+mod small_programs;
 
 use std::{fs, process::Command};
 
 use herbrand_engine::{Budget, ModelCache};
+use herbrand_explain::ModelKind;
 use herbrand_logic::names;
+
+use crate::small_programs::{Class, SmallProgram, set_of};
 
 /// Whether E proves `conjecture` from the completion of `program`.
 fn proves(program: &str, conjecture: &str) -> bool {
@@ -71,4 +79,30 @@ fn symbols_that_prolog_tells_apart_stay_apart() {
         s(_Ä, V_0) :- _Ä < V_0, (q(_) -> true ; forall(p(Y), q(Y))).
     "#;
     assert!(proves(program, "~r"));
+}
+
+#[test]
+fn the_stable_models_are_clingos_answer_sets() {
+    let (mut rng, mut counts) = (fastrand::Rng::with_seed(1), std::collections::BTreeSet::new());
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("program.lp");
+    for round in 0..150 {
+        let program =
+            SmallProgram::random(&mut rng, [Class::Normal, Class::Disjunctive][round % 2]);
+        fs::write(&file, program.for_clingo()).unwrap();
+        let output = Command::new("clingo")
+            .args(["0", "--verbose=0", "--warn=none"])
+            .arg(&file)
+            .output()
+            .expect("this test needs clingo: install the package `gringo`");
+        let output = String::from_utf8(output.stdout).unwrap();
+        let mut lines: Vec<_> = output.lines().collect();
+        assert!(lines.pop().is_some_and(|last| last.ends_with("SATISFIABLE")), "{output}");
+        let mut expected: Vec<_> =
+            lines.iter().map(|line| set_of(line.split_whitespace())).collect();
+        expected.sort_unstable();
+        assert_eq!(program.models(ModelKind::Stable), expected, "{}", program.text());
+        counts.insert(expected.len().min(3));
+    }
+    assert_eq!(counts.len(), 4, "programs with no, one, two and more stable models");
 }

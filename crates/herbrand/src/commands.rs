@@ -4,9 +4,12 @@ mod analyze;
 mod check;
 mod clark;
 mod completions;
+mod compose;
 mod fmt;
 mod graph;
 mod ground;
+mod interpret;
+mod lattice;
 mod lsp;
 mod man;
 mod model;
@@ -35,6 +38,9 @@ pub(crate) enum Command {
     Why(why::Args),
     Sld(sld::Args),
     Unify(unify::Args),
+    Compose(compose::Args),
+    Interpret(interpret::Args),
+    Lattice(lattice::Args),
     Ground(ground::Args),
     Clark(clark::Args),
     Verify(verify::Args),
@@ -59,6 +65,9 @@ impl Command {
             Command::Why(args) => args.run(),
             Command::Sld(args) => args.run(),
             Command::Unify(args) => args.run(),
+            Command::Compose(args) => args.run(),
+            Command::Interpret(args) => args.run(),
+            Command::Lattice(args) => args.run(),
             Command::Ground(args) => args.run(),
             Command::Clark(args) => args.run(),
             Command::Verify(args) => args.run(),

@@ -1,7 +1,8 @@
 //! The views that apply to a place in the text.
 
 use herbrand_db::{Db, File, ProgramView, WrittenQuery};
-use herbrand_logic::{Goal, Notation, PredicateId, Printer, Symbol, Term};
+use herbrand_hir::{Body, Effects, Reach, Summary};
+use herbrand_logic::{Goal, Notation, PredicateId, Printer, Statement, Symbol, Term};
 use herbrand_views::{StrategyName, Viewer};
 
 use crate::{
@@ -51,6 +52,10 @@ pub enum View {
         predicate: String,
     },
     Ground,
+    /// Of a predicate and what it depends on.
+    MinimalModels {
+        predicate: String,
+    },
     Verify {
         against: File,
     },
@@ -67,6 +72,7 @@ pub fn actions(db: &dyn Db, position: Position, workspace: &[File]) -> Vec<Actio
     let viewer = Viewer::new(fragment.view, position.file, None).on(fragment.view);
     let goal = goal_at(fragment, position);
     let mut views = fragment.query().map(|it| query_views(fragment, it)).unwrap_or_default();
+    views.extend(minimal_models(fragment, &viewer));
     views.extend(goal.iter().flat_map(|goal| goal_views(fragment, goal)));
     let called =
         goal.and_then(|it| if let Name::Predicate(id) = it.name { Some(id) } else { None });
@@ -102,6 +108,7 @@ impl View {
             View::Unify { .. } => "Unification steps",
             View::Clark { .. } => "Completion",
             View::Ground => "Ground instances",
+            View::MinimalModels { .. } => "Minimal models",
             View::Verify { .. } => "Verify",
             View::Graph => "Dependency graph",
             View::Test { .. } => "Run the test",
@@ -121,6 +128,7 @@ impl View {
             }
             View::Clark { predicate } => format!("Show the completion of {predicate}"),
             View::Ground => "Show the Herbrand base and the ground instances".to_owned(),
+            View::MinimalModels { predicate } => format!("Show the minimal models of {predicate}"),
             View::Verify { against } => {
                 let name = against.path(db).file_name().unwrap_or_default();
                 format!("Verify the program against {}", name.display())
@@ -145,6 +153,26 @@ pub(crate) fn query_views(fragment: Fragment<'_>, query: &WrittenQuery) -> Vec<V
 pub(crate) fn predicate_views(viewer: &Viewer<'_>, id: &PredicateId) -> [View; 3] {
     let predicate = viewer.predicate_name(id);
     [View::Model { predicate: predicate.clone() }, View::Stages, View::Clark { predicate }]
+}
+
+/// For a clause that is not Horn: the reason why it may have no least model. A negation has them
+/// only over a finite base.
+pub(crate) fn minimal_models(fragment: Fragment<'_>, viewer: &Viewer<'_>) -> Option<View> {
+    let definition = fragment.view.definition(&defined_by(fragment)?)?;
+    if let Statement::Clause(clause) = fragment.statement()? {
+        let body = Body::of_clause(&fragment.view, fragment.module(), clause);
+        let own = Summary::of([body.root()]);
+        let is_finite = || {
+            let effects = Reach::of(&fragment.view, &own).effects;
+            !effects.intersects(Effects::IMPURE | Effects::BUILDS_TERMS)
+        };
+        if !own.effects.contains(Effects::NEGATION) || !is_finite() {
+            return None;
+        }
+    } else if !matches!(fragment.statement()?, Statement::Disjunctive(_)) {
+        return None;
+    }
+    Some(View::MinimalModels { predicate: viewer.predicate_name(definition.id(fragment.view.db)) })
 }
 
 /// For a head or a call, taken by itself.

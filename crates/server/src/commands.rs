@@ -30,6 +30,8 @@ pub(crate) struct CommandResult {
 struct Common {
     uri: Option<Url>,
     against: Option<Url>,
+    interpretation: Option<Url>,
+    structure: Option<Url>,
     #[serde(default)]
     format: Format,
     #[serde(flatten)]
@@ -51,14 +53,20 @@ pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Res
     let common = Common::deserialize(arguments)
         .map_err(|error| wrong(format!("wrong arguments for `{view}`: {error}")))?;
     let mut arguments = arguments.clone();
-    if let Some(against) = &common.against {
-        arguments["against"] =
-            json!(existing(snapshot, against)?.path(&snapshot.db).to_string_lossy());
+    let Common { against, interpretation, structure, .. } = &common;
+    for (key, uri) in
+        [("against", against), ("interpretation", interpretation), ("structure", structure)]
+    {
+        if let Some(uri) = uri {
+            arguments[key] = json!(existing(snapshot, uri)?.path(&snapshot.db).to_string_lossy());
+        }
     }
     let request = Request::parse(view, arguments).map_err(wrong)?;
     let file = match &common.uri {
         Some(uri) => existing(snapshot, uri)?,
-        None if view == "unify" => snapshot.db.file(&snapshot.home.join("(no file)")),
+        None if matches!(view, "unify" | "compose") => {
+            snapshot.db.file(&snapshot.home.join("(no file)"))
+        }
         None => return Err(wrong(format!("`{command}` needs the `uri` of a document"))),
     };
 

@@ -321,6 +321,9 @@ fn invocation(snapshot: &Snapshot, file: File, view: &View) -> (String, Value) {
         View::Unify { left, right } => ("unify", json!({"left": left, "right": right})),
         View::Clark { predicate } => ("clark", json!({"uri": uri, "pred": predicate})),
         View::Ground => ("ground", json!({"uri": uri})),
+        View::MinimalModels { predicate } => {
+            ("lattice", json!({"uri": uri, "pred": predicate, "kind": "minimal"}))
+        }
         View::Verify { against } => {
             ("verify", json!({"uri": uri, "against": snapshot.uri(*against)}))
         }

@@ -1,5 +1,7 @@
 //! Clark's completion.
 
+mod steps;
+
 use herbrand_explain::{Completion, Definition, EqualityAxiom, Spelling};
 use herbrand_logic::PredicateId;
 use serde::{Deserialize, Serialize};
@@ -8,7 +10,7 @@ use crate::{
     BadRequest, Format, Report, Text, Viewer,
     drawing::{Source, write_notes},
     latex::{self, Align},
-    wording,
+    notations, wording,
 };
 
 /// A longer formula gets a row for each clause.
@@ -20,6 +22,12 @@ const CASES_IN_JSON: usize = 200;
 pub struct ClarkRequest {
     /// All that the program defines or calls, if absent.
     pub pred: Option<String>,
+    /// Show how each definition comes from its clauses.
+    #[serde(default)]
+    pub stepwise: bool,
+    /// Show each clause in its other notations, in place of the completion.
+    #[serde(default)]
+    pub notations: bool,
 }
 
 #[derive(Serialize)]
@@ -36,6 +44,8 @@ struct Formula {
     /// The text in pieces: the left side, and then a case for each of the first clauses.
     parts: Vec<Part>,
     clauses: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    steps: Option<Vec<steps::Step>>,
 }
 
 #[derive(Serialize)]
@@ -50,6 +60,9 @@ pub(crate) fn run(
     request: &ClarkRequest,
     format: Format,
 ) -> Result<Report, BadRequest> {
+    if request.notations {
+        return notations::run(viewer, request.pred.as_deref(), format);
+    }
     let ids = |pred| -> Result<Vec<PredicateId>, BadRequest> {
         Ok(viewer.select(pred)?.into_iter().map(|it| it.id(viewer.program.db).clone()).collect())
     };
@@ -66,6 +79,12 @@ pub(crate) fn run(
     });
     let notes: Vec<_> = left_out.collect();
     Ok(match format {
+        Format::Latex if request.stepwise => {
+            latex::fragment(&steps::typeset(viewer, &completion, spelling), &notes)
+        }
+        Format::Text if request.stepwise => {
+            Report::text(steps::text(viewer, &completion, spelling, &notes))
+        }
         Format::Latex => latex::fragment(&typeset(&completion, spelling), &notes),
         Format::Tptp => {
             let comments: String = notes.iter().map(|note| latex::comment(note)).collect();
@@ -73,7 +92,10 @@ pub(crate) fn run(
         }
         Format::Text => Report::text(text(viewer, &completion, spelling, &notes)),
         Format::Json => {
-            let formulas = completion.definitions.iter().map(|it| formula(viewer, it, spelling));
+            let formulas = completion.definitions.iter().map(|it| Formula {
+                steps: request.stepwise.then(|| steps::of(viewer, it, spelling)),
+                ..formula(viewer, it, spelling)
+            });
             let (formulas, equality) = (formulas.collect(), equality_axioms(&completion, spelling));
             Report::json(ClarkReport { formulas, equality, notes })
         }
@@ -89,7 +111,13 @@ fn formula(viewer: &Viewer<'_>, definition: &Definition, spelling: Spelling<'_>)
         Part { text, source: viewer.source(Some(&clause).filter(|_| clauses > 0)) }
     };
     let parts = parts.into_iter().take(1 + CASES_IN_JSON).enumerate().map(part).collect();
-    Formula { predicate: viewer.predicate_name(&definition.predicate), text, parts, clauses }
+    Formula {
+        predicate: viewer.predicate_name(&definition.predicate),
+        text,
+        parts,
+        clauses,
+        steps: None,
+    }
 }
 
 fn text(

@@ -7,6 +7,7 @@
 mod bands;
 mod canvas;
 mod folding;
+mod hasse;
 mod layers;
 mod network;
 mod outline;
@@ -20,6 +21,7 @@ use serde::Deserialize;
 pub(crate) use self::{
     bands::{Band, bands_svg, few_rows},
     folding::{Tree, folding_svg},
+    hasse::hasse_svg,
     network::graph_svg,
     outline::{Fold, Outline},
     tree::{tree_rows, tree_svg},

@@ -13,7 +13,6 @@ use crate::{
 
 /// Without a limit, each list is shown this far.
 const SAMPLE_IN_TEXT: usize = 100;
-const COLUMNS: usize = 96;
 
 #[derive(Debug, Clone, Default, Deserialize)]
 pub struct GroundRequest {
@@ -96,9 +95,9 @@ fn text(viewer: &Viewer<'_>, grounding: &Grounding) -> Text {
     let Grounding { universe, base, instances, .. } = grounding;
     let (mut text, printer) = (Text::default(), viewer.label_printer());
     heading(&mut text, "Universe", "term", universe);
-    flow(&mut text, universe.items.iter().map(|term| printer.print(term)));
+    text.flow(universe.items.iter().map(|term| printer.print(term)));
     heading(&mut text, "Base", "atom", base);
-    flow(&mut text, base.items.iter().map(|(id, atom)| printer.print(&viewer.reachable(id, atom))));
+    text.flow(base.items.iter().map(|(id, atom)| printer.print(&viewer.reachable(id, atom))));
     heading(&mut text, "Ground instances", "clause", instances);
     for (clause, instance) in &instances.items {
         let instance = printer.named(variables(viewer, clause)).at_priority(1200).print(instance);
@@ -120,17 +119,6 @@ fn heading<T>(text: &mut Text, title: &str, noun: &str, list: &Prefix<T>) {
 
 fn total<T>(list: &Prefix<T>) -> Option<usize> {
     list.total.and_then(|total| usize::try_from(total).ok())
-}
-
-/// Fills rows with items, separated by commas.
-fn flow(text: &mut Text, items: impl Iterator<Item = String>) {
-    let (mut row, mut items) = (String::new(), items.peekable());
-    while let Some(item) = items.next() {
-        row.extend([" ", &item, if items.peek().is_some() { "," } else { "" }]);
-        if items.peek().is_none_or(|next| row.len() + next.len() > COLUMNS) {
-            text.line(format!(" {}", std::mem::take(&mut row)));
-        }
-    }
 }
 
 fn notes(viewer: &Viewer<'_>, grounding: &Grounding) -> Vec<String> {

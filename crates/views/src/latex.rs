@@ -117,6 +117,7 @@ fn typeset(tokens: &[Token<'_>]) -> String {
             Kind::Code => latex.extend([r"\texttt{", &escape(&text, Mode::Code), "}"]),
             Kind::Variable => latex += &variable(&text),
             Kind::Sign => latex.extend([text.chars().next().and_then(sign).unwrap_or(&text), " "]),
+            Kind::Index => latex.extend(["_{", &text, "}"]),
             Kind::Space => latex += r"\; ",
         }
     }

@@ -9,23 +9,30 @@ pub mod signature;
 pub mod wording;
 
 mod analyze;
+mod answer;
 mod clark;
+mod compose;
 mod draw;
 mod drawing;
 mod extent;
 mod filter;
 mod graph;
 mod ground;
+mod interpret;
 mod json;
 mod latex;
+mod lattice;
 mod load_notes;
 mod model;
+mod notations;
 mod query;
 mod sld;
 mod slice;
 mod stages;
+mod substitution;
 mod test;
 mod text;
+mod theory;
 mod unify;
 mod verify;
 mod viewer;
@@ -38,11 +45,15 @@ use serde::{Deserialize, Serialize};
 
 pub use crate::{
     analyze::AnalyzeRequest,
+    answer::AnswerRequest,
     clark::ClarkRequest,
+    compose::ComposeRequest,
     draw::Window,
     graph::GraphRequest,
     ground::GroundRequest,
+    interpret::InterpretRequest,
     json::Json,
+    lattice::{KindName, LatticeRequest},
     model::{ModelRequest, facts_in_order},
     query::{QueriesRequest, QueryRequest, StrategyName, instance},
     sld::{SelectionName, SldRequest},
@@ -67,6 +78,10 @@ pub enum Request {
     Why(WhyRequest),
     Sld(SldRequest),
     Unify(UnifyRequest),
+    Compose(ComposeRequest),
+    CheckAnswer(AnswerRequest),
+    Interpret(InterpretRequest),
+    Lattice(LatticeRequest),
     Ground(GroundRequest),
     Clark(ClarkRequest),
     Verify(VerifyRequest),
@@ -112,6 +127,10 @@ impl Request {
         "why",
         "sld",
         "unify",
+        "compose",
+        "checkAnswer",
+        "interpret",
+        "lattice",
         "ground",
         "clark",
         "verify",
@@ -135,6 +154,10 @@ impl Request {
             Request::Why(request) => why::run(viewer, request, format),
             Request::Sld(request) => sld::run(viewer, request, format),
             Request::Unify(request) => unify::run(viewer, request, format),
+            Request::Compose(request) => compose::run(viewer, request, format),
+            Request::CheckAnswer(request) => answer::run(viewer, request, format),
+            Request::Interpret(request) => interpret::run(viewer, request, format),
+            Request::Lattice(request) => lattice::run(viewer, request, format),
             Request::Ground(request) => ground::run(viewer, request, format),
             Request::Clark(request) => clark::run(viewer, request, format),
             Request::Verify(request) => verify::run(viewer, request, format),

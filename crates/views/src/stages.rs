@@ -1,5 +1,7 @@
 //! What each application of T_P adds.
 
+mod sets;
+
 use herbrand_engine::Limit;
 use herbrand_explain::{Derived, Stages};
 use herbrand_logic::{Term, quote_atom};
@@ -10,6 +12,9 @@ use crate::{
     draw::{Band, Card, Control, Fold, Outline, Tone, bands_svg, few_rows},
     drawing::{Source, goal_list, write_notes},
     extent,
+    json::Terms,
+    latex::{self, Align},
+    theory::set_text,
     viewer::LostPredicate,
     wording::{self, count},
 };
@@ -20,17 +25,30 @@ const SAMPLE_IN_TEXT: usize = 10;
 /// Without a limit, a picture has at most this many stages, even if they end.
 const STAGES_IN_PICTURE: usize = 100;
 const ATOMS_IN_PICTURE: usize = 20;
+const ATOMS_IN_LATEX: usize = 100;
 const ATOMS_PER_CLICK: usize = 100;
 
 #[derive(Debug, Clone, Default, Deserialize)]
 pub struct StagesRequest {
     /// The most stages; 0 lifts the limit.
     pub limit: Option<usize>,
+    /// The atoms to start from, in place of none.
+    pub from: Option<String>,
+    /// Start from the whole base.
+    #[serde(default)]
+    pub down: bool,
+    /// List each stage whole, as ground atoms.
+    #[serde(default)]
+    pub ground: bool,
+    /// How deep the terms are that variables then range over.
+    pub depth: Option<usize>,
 }
 
 #[derive(Serialize)]
 struct StagesReport {
     stages: Vec<Vec<String>>,
+    /// The last interpretation, whole.
+    last: Terms,
     fixpoint: bool,
     /// The atoms that hold for whatever values satisfy some goals, and so cannot be listed.
     conditional: Vec<Conditional>,
@@ -53,9 +71,12 @@ pub(crate) fn run(
 ) -> Result<Report, BadRequest> {
     let sample = match format {
         Format::Json => SAMPLE,
-        Format::Text | Format::Svg => SAMPLE_IN_TEXT,
+        Format::Text | Format::Svg | Format::Latex => SAMPLE_IN_TEXT,
         _ => return Err(format.unsupported()),
     };
+    if request.down || request.from.is_some() {
+        return Ok(sets::iterated(viewer, request, sample)?.report(viewer, format));
+    }
     let mut context = viewer.program.context();
     context.budget.results = extent::results(request.limit, context.budget.results);
     let mut stages = herbrand_explain::stages(context);
@@ -69,11 +90,15 @@ pub(crate) fn run(
         stages.stages.truncate(sample);
         stages.last_is_partial = false;
     }
-    notes.extend(remarks(viewer, &stages, &lost));
+    notes.extend(remarks(viewer, &stages, &lost, request.ground));
+    let fixpoint = stages.fixpoint() && lost.is_empty();
+    if request.ground {
+        let sets = sets::cumulative(viewer, request, &stages, fixpoint, notes);
+        return Ok(sets.report(viewer, format));
+    }
     Ok(match format {
-        Format::Json => {
-            Report::json(json(viewer, &stages, stages.fixpoint() && lost.is_empty(), notes))
-        }
+        Format::Json => Report::json(json(viewer, &stages, fixpoint, notes)),
+        Format::Latex => latex::fragment(&typeset(viewer, &stages, fixpoint), &notes),
         Format::Text => Report::text(text(viewer, &stages, &notes)),
         _ if context.budget.results == usize::MAX => {
             picture(viewer, &stages, STAGES_IN_PICTURE, notes)
@@ -82,12 +107,18 @@ pub(crate) fn run(
     })
 }
 
-fn remarks(viewer: &Viewer<'_>, stages: &Stages, lost: &[LostPredicate]) -> Vec<String> {
+fn remarks(
+    viewer: &Viewer<'_>,
+    stages: &Stages,
+    lost: &[LostPredicate],
+    is_ground: bool,
+) -> Vec<String> {
     let last = stages.stages.len();
     let mut notes = Vec::from_iter(match stages.stopped {
         None if stages.fixpoint() && lost.is_empty() => {
             let atoms = count(stages.stages.iter().map(Vec::len).sum(), "atom");
-            Some(format!("T_P↑{} = T_P↑{last}: the fixpoint is reached, with {atoms}.", last + 1))
+            let size = if is_ground { String::new() } else { format!(", with {atoms}") };
+            Some(format!("T_P↑{} = T_P↑{last}: the fixpoint is reached{size}.", last + 1))
         }
         None => Some(format!("T_P↑{} adds nothing to the atoms that can be listed.", last + 1)),
         Some(Limit::Results(_)) => {
@@ -99,12 +130,12 @@ fn remarks(viewer: &Viewer<'_>, stages: &Stages, lost: &[LostPredicate]) -> Vec<
         notes.push(format!("T_P↑{last} may add more atoms than these."));
     }
     let all = || stages.stages.iter().flatten();
-    if stages.has_conditions() {
+    if stages.has_conditions() && !is_ground {
         notes.push(
             "An atom with `if` cannot be listed: it holds for whatever values pass those goals."
                 .to_owned(),
         );
-    } else if all().any(|derived| !derived.atom.is_ground()) {
+    } else if !is_ground && all().any(|derived| !derived.atom.is_ground()) {
         notes.push("An atom with variables stands for all its instances.".to_owned());
     }
     if stages.met_undefined {
@@ -160,7 +191,8 @@ fn json(viewer: &Viewer<'_>, stages: &Stages, fixpoint: bool, notes: Vec<String>
         listed.push(texts);
     }
     while listed.pop_if(|stage| stage.is_empty()).is_some() {}
-    StagesReport { stages: listed, fixpoint, conditional, notes }
+    let last = listed.iter().flatten().cloned().collect();
+    StagesReport { stages: listed, last, fixpoint, conditional, notes }
 }
 
 fn text(viewer: &Viewer<'_>, stages: &Stages, notes: &[String]) -> Text {
@@ -179,10 +211,32 @@ fn text(viewer: &Viewer<'_>, stages: &Stages, notes: &[String]) -> Text {
     text
 }
 
+fn typeset(viewer: &Viewer<'_>, stages: &Stages, fixpoint: bool) -> String {
+    let mut align = Align::default();
+    for (before, atoms) in stages.stages.iter().enumerate() {
+        let new = set_text(atoms.iter().map(|it| card(viewer, it).label), ATOMS_IN_LATEX);
+        let old = if before == 0 { String::new() } else { format!("T_P↑{before} ∪ ") };
+        let is_partial = stages.last_is_partial && before + 1 == stages.stages.len();
+        align.formula(
+            0,
+            &format!("T_P↑{} {} {old}{new}", before + 1, if is_partial { '⊇' } else { '=' }),
+        );
+    }
+    let last = stages.stages.len();
+    match fixpoint {
+        true => align.formula(0, &format!("T_P↑{} = T_P↑{last}", last + 1)),
+        false => align.formula(1, "⋮"),
+    }
+    align.finish("The stages of T_P")
+}
+
 fn picture(viewer: &Viewer<'_>, stages: &Stages, most: usize, mut notes: Vec<String>) -> Report {
     let shown = &stages.stages[..stages.stages.len().min(most)];
-    let bands: Vec<_> =
-        (1..).zip(shown).map(|(number, atoms)| band(viewer, number, atoms)).collect();
+    let bands = (1..).zip(shown).map(|(number, atoms)| {
+        let title = format!("T_P↑{number} adds");
+        band(viewer, number, title, atoms, |derived| card(viewer, derived))
+    });
+    let bands: Vec<_> = bands.collect();
     if shown.len() < stages.stages.len() {
         notes.push(format!("The first {most} stages are drawn; give a limit to see more."));
     }
@@ -190,9 +244,15 @@ fn picture(viewer: &Viewer<'_>, stages: &Stages, most: usize, mut notes: Vec<Str
 }
 
 /// A stage's first atoms. In a window, each click on the card for the others shows some more.
-fn band(viewer: &Viewer<'_>, number: usize, atoms: &[Derived]) -> Band {
+fn band<T>(
+    viewer: &Viewer<'_>,
+    number: usize,
+    title: String,
+    atoms: &[T],
+    card: impl Fn(&T) -> Card,
+) -> Band {
     let (window, id) = (viewer.presentation.window.as_ref(), number.to_string());
-    let cards = |most| Vec::from_iter(atoms.iter().take(most).map(|it| card(viewer, it)));
+    let cards = |most| Vec::from_iter(atoms.iter().take(most).map(&card));
     let toggle = |clicks: usize| format!("+{number}.{clicks}");
     let (mut shown, mut clicks) = (ATOMS_IN_PICTURE, 0);
     if let Some(window) = window {
@@ -214,7 +274,7 @@ fn band(viewer: &Viewer<'_>, number: usize, atoms: &[Derived]) -> Band {
     if let Some(first) = cards.first_mut() {
         first.id = window.map(|_| id);
     }
-    Band { title: format!("T_P↑{number} adds"), cards }
+    Band { title, cards }
 }
 
 fn card(viewer: &Viewer<'_>, derived: &Derived) -> Card {

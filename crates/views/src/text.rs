@@ -17,6 +17,8 @@ pub struct Link {
 }
 
 impl Text {
+    pub(crate) const COLUMNS: usize = 96;
+
     /// Adds a row, or several if `line` holds line breaks.
     pub(crate) fn line(&mut self, line: impl AsRef<str>) {
         self.text.push_str(line.as_ref());
@@ -27,6 +29,17 @@ impl Text {
     pub(crate) fn linked_line(&mut self, line: impl AsRef<str>, place: Option<Place>) {
         self.links.extend(place.map(|place| Link { row: self.rows, place }));
         self.line(line);
+    }
+
+    /// Fills indented rows with items, separated by commas.
+    pub(crate) fn flow(&mut self, items: impl Iterator<Item = String>) {
+        let (mut row, mut items) = (String::new(), items.peekable());
+        while let Some(item) = items.next() {
+            row.extend([" ", &item, if items.peek().is_some() { "," } else { "" }]);
+            if items.peek().is_none_or(|next| row.len() + next.len() > Text::COLUMNS) {
+                self.line(format!(" {}", std::mem::take(&mut row)));
+            }
+        }
     }
 
     /// Adds an empty row, unless nothing comes before it.

@@ -1,18 +1,28 @@
-//! The steps of unifying two terms.
+//! The steps of unifying two or more terms.
 
-use herbrand_explain::{Unification, UnifyRule, UnifyStep};
-use herbrand_logic::{FxIndexMap, Mismatch, Printer, Symbol, Term};
+use herbrand_explain::{Substitution, Unification, Unifier, UnifyRule, UnifyStep};
+use herbrand_logic::{FxIndexMap, Mismatch, Printer, Term};
 use serde::{Deserialize, Serialize};
 
-use crate::{BadRequest, Format, Report, Text, Viewer, drawing::joined};
+use crate::{
+    BadRequest, Format, Report, Text, Viewer,
+    drawing::joined,
+    latex::{self, Align},
+    substitution::{self, Variables, equation, members},
+};
 
 /// The most text in a unifier. One that doubles at each variable would fill any memory.
 const MAX_BYTES: usize = 4 << 20;
+const BYTES_IN_LATEX: usize = 1_000;
 
 #[derive(Debug, Clone, Deserialize)]
 pub struct UnifyRequest {
+    /// A term, or a set such as `{p(X), p(a)}` if it is the only one.
     pub left: String,
-    pub right: String,
+    pub right: Option<String>,
+    /// The other terms of a set.
+    #[serde(default)]
+    pub more: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -40,32 +50,31 @@ pub(crate) fn run(
     request: &UnifyRequest,
     format: Format,
 ) -> Result<Report, BadRequest> {
-    let mut names = Vec::new();
-    let left = read(viewer, &request.left, &mut names)?;
-    let right = read(viewer, &request.right, &mut names)?;
-    let names = herbrand_explain::distinct_names(&names);
-    let unification = herbrand_explain::unify(&left, &right);
+    let mut variables = Variables::default();
+    let texts = [&request.left].into_iter().chain(&request.right).chain(&request.more);
+    let mut terms =
+        texts.map(|text| variables.term(viewer, text)).collect::<Result<Vec<_>, _>>()?;
+    if let [set] = &terms[..]
+        && set.is("{}", 1)
+    {
+        terms = members(set).into_iter().cloned().collect();
+    }
+    let Some((first, others @ [_, ..])) = terms.split_first() else {
+        return Err(BadRequest("give two terms, or a set such as `{p(X), p(a), p(Y)}`".into()));
+    };
+    let names = variables.distinct_names();
+    let unification = herbrand_explain::unify_all(first, others);
     let room = MAX_BYTES / unification.result.as_ref().map_or(1, |it| it.bindings.len() + 1);
     let printer = viewer.printer().named(&names).up_to(room.max(200));
     match format {
         Format::Json => Ok(Report::json(json(printer, &unification))),
         Format::Text => Ok(Report::text(text(printer.spaced().at_priority(699), &unification))),
+        Format::Latex => {
+            let printer = printer.spaced().at_priority(699).up_to(BYTES_IN_LATEX);
+            Ok(latex::fragment(&typeset(printer, &unification), &[]))
+        }
         _ => Err(format.unsupported()),
     }
-}
-
-/// A name stands for the same variable in both terms, apart from `_`.
-fn read(viewer: &Viewer<'_>, text: &str, names: &mut Vec<Symbol>) -> Result<Term, BadRequest> {
-    let read = viewer.read_term(text)?;
-    let known: FxIndexMap<Symbol, usize> = names.iter().cloned().zip(0..).collect();
-    let number = |name: &Symbol| {
-        known.get(name).filter(|_| name != "_").copied().unwrap_or_else(|| {
-            names.push(name.clone());
-            names.len() - 1
-        })
-    };
-    let numbers: Vec<_> = read.variables.iter().map(number).collect();
-    Ok(read.term.substitute(&mut |var| Term::var(numbers[var.index()] as u32)))
 }
 
 fn json(printer: Printer<'_>, unification: &Unification) -> UnifyReport {
@@ -87,7 +96,7 @@ fn json(printer: Printer<'_>, unification: &Unification) -> UnifyReport {
         StepReport {
             rule: rule_name(step.rule),
             equations: step.equations.iter().map(equation).collect(),
-            account: account(printer.at_priority(699), step),
+            account: account(printer.at_priority(699), step, ""),
         }
     };
     UnifyReport {
@@ -106,59 +115,86 @@ fn json(printer: Printer<'_>, unification: &Unification) -> UnifyReport {
 
 fn text(printer: Printer<'_>, unification: &Unification) -> Text {
     let mut text = Text::default();
-    let equation =
-        |left: &Term, right: &Term| format!("{} = {}", printer.print(left), printer.print(right));
-    for step @ UnifyStep { equations, rule } in &unification.steps {
-        text.line(format!(
-            "{{{}}}",
-            joined(equations.iter().map(|(left, right)| equation(left, right)), ", ")
-        ));
-        text.line(format!("  {}: {}", rule_name(*rule), account(printer, step)));
+    for step in &unification.steps {
+        text.line(equations(printer, step));
+        text.line(format!("  {}: {}", rule_name(step.rule), account(printer, step, "")));
     }
     if unification.steps_are_partial {
-        text.line("… the other steps are too many or too large to show");
+        text.line(PARTIAL);
     }
     text.paragraph();
     match &unification.result {
         Ok(unifier) => {
-            let bindings =
-                unifier.bindings.iter().map(|(var, value)| equation(&Term::Var(*var), value));
-            text.line(format!(
-                "Most general unifier: {{{}}}",
-                bindings.collect::<Vec<_>>().join(", ")
-            ));
-            text.line(format!(
-                "Common instance: {}",
-                printer.at_priority(1200).print(&unifier.instance)
-            ));
+            text.line(format!("Most general unifier: {}", bindings(printer, unifier)));
+            let instance = printer.at_priority(1200).print(&unifier.instance);
+            text.line(format!("Common instance: {instance}"));
         }
-        Err(Mismatch::Clash) => text.line("There is no unifier: two symbols clash."),
-        Err(Mismatch::OccursCheck) => {
-            text.line("There is no unifier: no finite term contains itself.");
-            text.line("Most Prolog systems leave out this occurs check, and may answer otherwise.");
-        }
+        Err(mismatch) => text.line(failure(*mismatch)),
+    }
+    if matches!(unification.result, Err(Mismatch::OccursCheck)) {
+        text.line("Most Prolog systems leave out this occurs check, and may answer otherwise.");
     }
     text
 }
 
-fn account(printer: Printer<'_>, UnifyStep { equations, rule }: &UnifyStep) -> String {
+fn typeset(printer: Printer<'_>, unification: &Unification) -> String {
+    let mut align = Align::default();
+    for step in &unification.steps {
+        align.formula(0, &equations(printer, step));
+        align.remark(2, &format!("{}: {}", rule_name(step.rule), account(printer, step, "`")));
+    }
+    if unification.steps_are_partial {
+        align.remark(0, PARTIAL);
+    }
+    match &unification.result {
+        Ok(unifier) => {
+            align.remark(0, "Most general unifier:");
+            align.formula(2, &bindings(printer, unifier));
+            align.remark(0, "Common instance:");
+            align.formula(2, &printer.at_priority(1200).print(&unifier.instance));
+        }
+        Err(mismatch) => align.remark(0, failure(*mismatch)),
+    }
+    align.finish("Unification")
+}
+
+const PARTIAL: &str = "… the other steps are too many or too large to show";
+
+fn equations(printer: Printer<'_>, step: &UnifyStep) -> String {
+    let equations = step.equations.iter().map(|(left, right)| equation(printer, left, right));
+    format!("{{{}}}", joined(equations, ", "))
+}
+
+fn bindings(printer: Printer<'_>, unifier: &Unifier) -> String {
+    substitution::text(printer, &Substitution(unifier.bindings.iter().cloned().collect()))
+}
+
+fn failure(mismatch: Mismatch) -> &'static str {
+    match mismatch {
+        Mismatch::Clash => "There is no unifier: two symbols clash.",
+        Mismatch::OccursCheck => "There is no unifier: no finite term contains itself.",
+    }
+}
+
+/// Terms stand between two `quote`s.
+fn account(printer: Printer<'_>, UnifyStep { equations, rule }: &UnifyStep, quote: &str) -> String {
     let (left, right) = &equations[0];
+    let whole = |term: &Term| format!("{quote}{}{quote}", printer.print(term));
     let symbol = |term: &Term| match term {
         Term::Compound(it) => {
-            format!("{}/{}", printer.print(&Term::Atom(it.name().clone())), it.args().len())
+            let name = printer.print(&Term::Atom(it.name().clone()));
+            format!("{quote}{name}/{}{quote}", it.args().len())
         }
-        _ => printer.print(term),
+        _ => whole(term),
     };
     match rule {
         UnifyRule::Delete => "the two sides are the same".to_owned(),
         UnifyRule::Decompose => format!("both sides are {}", symbol(left)),
         UnifyRule::Swap => format!("the variable {} goes on the left", symbol(right)),
-        UnifyRule::Eliminate => format!("{} becomes {}", symbol(left), printer.print(right)),
-        UnifyRule::Fail(Mismatch::Clash) => {
-            format!("{} is not {}", symbol(left), symbol(right))
-        }
+        UnifyRule::Eliminate => format!("{} becomes {}", symbol(left), whole(right)),
+        UnifyRule::Fail(Mismatch::Clash) => format!("{} is not {}", symbol(left), symbol(right)),
         UnifyRule::Fail(Mismatch::OccursCheck) => {
-            format!("{} occurs in {}", symbol(left), printer.print(right))
+            format!("{} occurs in {}", symbol(left), whole(right))
         }
     }
 }

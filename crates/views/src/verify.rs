@@ -3,9 +3,8 @@
 mod json;
 mod words;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use herbrand_db::Contents;
 use herbrand_engine::Strategy;
 use herbrand_explain::{
     Agreement, Counterexample, PredicateResult, Verdict, Verification, VerifyOptions,
@@ -53,7 +52,7 @@ pub(crate) fn run(
     request: &VerifyRequest,
     format: Format,
 ) -> Result<Report, BadRequest> {
-    let spec = open_specification(viewer, &request.against)?;
+    let spec = viewer.open(&request.against)?;
     let mut budget = viewer.program.budget();
     budget.results = extent::results_in(format, request.limit, budget.results, SAMPLE_IN_TEXT)?;
     let predicates = select(viewer, &spec, &request.pred)?;
@@ -65,23 +64,6 @@ pub(crate) fn run(
         _ => Report::text(text(&words, &result)),
     };
     Ok(report.failed_if(!result.passes()))
-}
-
-/// A specification is a program of its own. A relative path starts from the viewer's file.
-pub(crate) fn open_specification<'db>(
-    viewer: &Viewer<'db>,
-    path: &Path,
-) -> Result<Viewer<'db>, BadRequest> {
-    let db = viewer.program.db;
-    let folder = viewer.file.path(db).parent().unwrap_or(viewer.file.path(db));
-    let file = db.file(&folder.join(path));
-    let unreadable =
-        |why: &str| BadRequest(format!("cannot read `{}`: {why}", viewer.file_name(file)));
-    match file.contents(db) {
-        Contents::Text(_) => Ok(Viewer::new(db.program(&[file]).request_view(db), file, None)),
-        Contents::Missing => Err(unreadable("there is no such file")),
-        Contents::Unreadable(why) => Err(unreadable(why)),
-    }
 }
 
 fn select(

@@ -2,7 +2,7 @@
 
 use std::{cell::RefCell, path::Path, rc::Rc};
 
-use herbrand_db::{Activity, Definition, File, Place, ProgramView};
+use herbrand_db::{Activity, Contents, Definition, File, Place, ProgramView};
 use herbrand_logic::{
     ClauseRef, FxIndexMap, FxIndexSet, PredicateId, Printer, Query, Symbol, names, quote_atom,
 };
@@ -51,6 +51,20 @@ impl<'db> Viewer<'db> {
             presentation: self.presentation.clone(),
             named: self.named.clone(),
             ..*self
+        }
+    }
+
+    /// The viewer of another program, whose path may be relative to this file's folder.
+    pub(crate) fn open(&self, path: &Path) -> Result<Viewer<'db>, BadRequest> {
+        let db = self.program.db;
+        let folder = self.file.path(db).parent().unwrap_or(self.file.path(db));
+        let file = db.file(&folder.join(path));
+        let unreadable =
+            |why: &str| BadRequest(format!("cannot read `{}`: {why}", self.file_name(file)));
+        match file.contents(db) {
+            Contents::Text(_) => Ok(Viewer::new(db.program(&[file]).request_view(db), file, None)),
+            Contents::Missing => Err(unreadable("there is no such file")),
+            Contents::Unreadable(why) => Err(unreadable(why)),
         }
     }
 

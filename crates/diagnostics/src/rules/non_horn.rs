@@ -22,7 +22,10 @@ A head with `;` is an error: Prolog refuses it, and its predicates have no least
 Prolog runs it, and Herbrand gives it the perfect or the well-founded model, but a new fact can now
 make a conclusion false. A body with `;` is still Horn, and so is one with `\\=`. Nor is a negation or
 a condition reported that calls only built-ins, such as `\\+ member(X, Seen)` or `N > 0 -> …`: no
-fact of the program can change it.",
+fact of the program can change it.
+
+`herbrand lattice --kind minimal`, and the clause's code action in an editor, show the reason for the
+rule: `tea ; milk.` has the minimal models `{tea}` and `{milk}`, and their intersection is no model.",
     examples: Some((
         "bird(pip).\nbird(waddle).\npenguin(waddle).\nflies(X) :- bird(X), \\+ penguin(X).\n",
         "bird(pip, sparrow).\nbird(waddle, penguin).\nflies(X) :- bird(X, Kind), Kind \\= penguin.\n",
@@ -37,7 +40,8 @@ fn check(cx: &ClauseContext<'_>) -> Option<Finding> {
     match cx.statement {
         Statement::Disjunctive(clause) => {
             let message = format!(
-                "A head with `;` is not Horn, and Prolog refuses it{}. Give each clause one head.",
+                "A head with `;` is not Horn, and Prolog refuses it{}. Give each clause one head, \
+                 or there may be no least model: `herbrand lattice --kind minimal` shows why.",
                 most_positive(cx, clause).map(reading).unwrap_or_default()
             );
             Some(Finding::new(&RULE, cx.head?, message))

@@ -60,7 +60,9 @@ pub(crate) fn write<S: Syntax>(syntax: &S, names: &[Symbol], formula: &Formula) 
     let plain = |part: &Formula| write(syntax, names, part);
     let bracketed = |part: &Formula| format!("({})", plain(part));
     let operand = |part: &Formula| match part {
-        Formula::And(_) | Formula::Or(_) | Formula::Implies(..) => bracketed(part),
+        Formula::And(_) | Formula::Or(_) | Formula::Implies(..) | Formula::Iff(..) => {
+            bracketed(part)
+        }
         _ => plain(part),
     };
     let side = |part: &Formula| match part {
@@ -88,6 +90,7 @@ pub(crate) fn write<S: Syntax>(syntax: &S, names: &[Symbol], formula: &Formula) 
         Formula::And(parts) => parts.iter().map(operand).collect::<Vec<_>>().join(spell(Sign::And)),
         Formula::Or(parts) => parts.iter().map(operand).collect::<Vec<_>>().join(spell(Sign::Or)),
         Formula::Implies(left, right) => [side(left), side(right)].join(spell(Sign::Implies)),
+        Formula::Iff(left, right) => [side(left), side(right)].join(spell(Sign::Iff)),
         Formula::Exists(variables, part) => quantified(false, variables, part),
         Formula::ForAll(variables, part) => quantified(true, variables, part),
     }

@@ -1,11 +1,13 @@
 //! The views against their definitions, on seeded random programs.
 
+mod interpretations;
 mod model;
 #[path = "../../../../tests/mutants.rs"]
 mod mutants;
 mod mutation;
 mod programs;
 mod sld;
+mod small_programs;
 mod unify;
 
 use herbrand_engine::{Budget, Context, ModelCache};

@@ -12,6 +12,12 @@ pub(crate) struct Args {
     /// Complete only this predicate
     #[arg(long, value_name = "NAME/ARITY", allow_hyphen_values = true)]
     pred: Option<String>,
+    /// Show the steps from the clauses to each definition
+    #[arg(long)]
+    stepwise: bool,
+    /// Show each rule as an implication, as a disjunction of literals, and in relational algebra
+    #[arg(long, conflicts_with = "stepwise")]
+    notations: bool,
     #[command(flatten)]
     view: View<Notation>,
 }
@@ -27,7 +33,8 @@ enum Notation {
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Outcome> {
-        self.view.show(&[self.file], &Request::Clark(ClarkRequest { pred: self.pred }))
+        let Args { file, pred, stepwise, notations, view } = self;
+        view.show(&[file], &Request::Clark(ClarkRequest { pred, stepwise, notations }))
     }
 }
 

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use herbrand_views::{QueriesRequest, QueryRequest, Request, StrategyName};
+use herbrand_views::{AnswerRequest, QueriesRequest, QueryRequest, Request, StrategyName};
 
 use crate::{options::TextOrJson, output::Outcome, view::View};
 
@@ -14,6 +14,9 @@ pub(crate) struct Args {
     /// How to search [default: logic where the goal has a model, else prolog]
     #[arg(long, value_enum)]
     strategy: Option<Strategy>,
+    /// Say whether this substitution, such as 'X = f(a)', is a correct answer, and a computed one
+    #[arg(long, value_name = "BINDINGS", requires = "goal", conflicts_with = "strategy")]
+    answer: Option<String>,
     #[command(flatten)]
     view: View<TextOrJson>,
 }
@@ -28,6 +31,10 @@ enum Strategy {
 
 impl Args {
     pub(crate) fn run(mut self) -> anyhow::Result<Outcome> {
+        if let (Some(goal), Some(answer)) = (self.goal.clone(), self.answer) {
+            let request = AnswerRequest { goal, occurrence: None, answer };
+            return self.view.show(&[self.file], &Request::CheckAnswer(request));
+        }
         let strategy = self.strategy.map(|strategy| match strategy {
             Strategy::Logic => StrategyName::Logic,
             Strategy::Prolog => StrategyName::Prolog,

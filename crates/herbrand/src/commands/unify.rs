@@ -1,23 +1,29 @@
 use herbrand_views::{Request, UnifyRequest};
 
-use crate::{options::TextOrJson, output::Outcome, view::View};
+use crate::{
+    output::Outcome,
+    view::{TextJsonOrLatex, View},
+};
 
-/// Unify two terms, step by step
+/// Unify two or more terms, step by step
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A term, such as 'f(X, b)'
+    /// A term, such as 'f(X, b)', or a set of terms, such as '{p(X), p(a), p(Y)}'
     #[arg(value_name = "TERM", allow_hyphen_values = true)]
     left: String,
     /// Another. A variable of the same name is the same variable
     #[arg(value_name = "TERM", allow_hyphen_values = true)]
-    right: String,
+    right: Option<String>,
+    /// More, to unify a set of terms
+    #[arg(value_name = "TERM")]
+    more: Vec<String>,
     #[command(flatten)]
-    view: View<TextOrJson>,
+    view: View<TextJsonOrLatex>,
 }
 
 impl Args {
     pub(crate) fn run(self) -> anyhow::Result<Outcome> {
-        let request = UnifyRequest { left: self.left, right: self.right };
+        let request = UnifyRequest { left: self.left, right: self.right, more: self.more };
         self.view.show(&[], &Request::Unify(request))
     }
 }

@@ -14,6 +14,8 @@ pub(super) enum Kind {
     Variable,
     /// A connective, a quantifier, or a bracket that is not part of a term.
     Sign,
+    /// The number in `θ1`.
+    Index,
     /// The space after a quantifier's variable, or after a comma between formulas.
     Space,
 }
@@ -58,9 +60,16 @@ impl<'t> Splitter<'t> {
         let follows = |kind| self.tokens.last().is_some_and(|last| last.kind == kind);
         let is_sign = |c: char| !c.is_ascii() && sign(c).is_some();
         let word = rest.find(|c| !is_identifier_char(c)).unwrap_or(rest.len());
+        let digits = rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len());
         match first {
             '\'' | '"' => self.code(quoted_length(rest, first)),
-            _ if is_sign(first) && word <= first.len_utf8() => {
+            '0'..='9' if follows(Kind::Sign) && before.ends_with(['↑', '↓']) => {
+                self.push(Kind::Sign, digits)
+            }
+            '0'..='9' if follows(Kind::Sign) && before.ends_with(['θ', 'σ']) => {
+                self.push(Kind::Index, digits)
+            }
+            _ if is_sign(first) => {
                 self.push(Kind::Sign, first.len_utf8());
             }
             _ if is_variable_start(first) && word > 0 => self.push(Kind::Variable, word),
