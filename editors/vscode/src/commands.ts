@@ -33,8 +33,13 @@ export function registerCommands(
     showCompletion: opens("clark"),
     showGraph: opens("graph"),
     showGround: opens("ground"),
+    showInterpretation: opens("interpret"),
+    showModels: opens("lattice"),
+    showAnswerCheck: opens("checkAnswer", askGoal("Check an answer to a goal", "goal")),
     showVerdict: opens("verify", pickSpecification),
     showUnifier: () => panel.show("unify", { uri: currentProgram(panel) }, { takeFocus: true }),
+    showComposition: () =>
+      panel.show("compose", { uri: currentProgram(panel) }, { takeFocus: true }),
     openExample: () => openExample(context),
     restartServer: () => server.restart(),
     showLog: () => server.log.show(),

@@ -160,6 +160,8 @@ export class Panel implements vscode.Disposable {
         return vscode.env.clipboard.writeText(message.text);
       case "chooseSpecification":
         return vscode.commands.executeCommand("herbrand.showVerdict");
+      case "chooseInterpretation":
+        return this.chooseInterpretation(message.argument);
       case "savePicture":
         return this.savePicture(message.name, message.svg);
     }
@@ -193,6 +195,16 @@ export class Panel implements vscode.Disposable {
       viewColumn: editor?.viewColumn ?? vscode.ViewColumn.Beside,
       selection: range,
     });
+  }
+
+  private async chooseInterpretation(argument: "interpretation" | "structure"): Promise<void> {
+    const files = await vscode.window.showOpenDialog({
+      title: argument === "structure" ? "A domain and its tables" : "The true atoms, as facts",
+      filters: { Prolog: ["pl", "pro", "prolog"] },
+    });
+    const formula = this.state?.inputs.interpret?.formula;
+    const file = files?.[0]?.toString();
+    if (file) this.show("interpret", { uri: this.program, formula, [argument]: file });
   }
 
   private async savePicture(name: string, svg: string): Promise<void> {

@@ -10,7 +10,11 @@ export const VIEWS = [
   "clark",
   "graph",
   "ground",
+  "interpret",
+  "lattice",
   "unify",
+  "compose",
+  "checkAnswer",
   "verify",
 ] as const;
 
@@ -35,6 +39,20 @@ export interface Arguments {
   depth?: number;
   left?: string;
   right?: string;
+  /** A substitution for the goal. */
+  answer?: string;
+  /** An interpretation: its true atoms, or the URI of a file of them or of a structure. */
+  atoms?: string;
+  interpretation?: string;
+  structure?: string;
+  formula?: string;
+  term?: string;
+  kind?: "all" | "minimal" | "supported" | "stable";
+  from?: string;
+  down?: boolean;
+  ground?: boolean;
+  stepwise?: boolean;
+  notations?: boolean;
   against?: string;
   format?: Format;
   spaced?: boolean;
@@ -109,8 +127,68 @@ export interface Relation {
 }
 
 export interface Completion {
-  formulas: { predicate: string; parts: (Source & { text: string })[]; clauses: number }[];
+  formulas: {
+    predicate: string;
+    parts: Row[];
+    clauses: number;
+    steps?: { title: string; rows: Row[] }[];
+  }[];
   equality: string[];
+  notes: string[];
+}
+
+export interface Notations {
+  clauses: (Source & {
+    clause: string;
+    implication: string | null;
+    disjunctions: string[];
+    algebra: string | null;
+    reason: string | null;
+  })[];
+  notes: string[];
+}
+
+/** A line of Prolog or of logic, with the clause that it comes from. */
+export interface Row extends Source {
+  text: string;
+}
+
+/** A yes or a no with its reason, or null if it was not decided. */
+export interface Verdict {
+  name: string;
+  holds: boolean | null;
+  reason: string;
+  evidence: Row[];
+}
+
+export interface Interpretation {
+  atoms: string[];
+  consequences: string[];
+  model: boolean | null;
+  supported: boolean | null;
+  minimal: boolean | null;
+  verdicts: Verdict[];
+  base: { predicate: string; atom: string }[];
+  truncated: boolean;
+  formula: Verdict | null;
+  structure: {
+    domain: string[];
+    values: { term: string; value: string }[];
+    induced: string[];
+  } | null;
+  notes: string[];
+}
+
+export interface Composition {
+  composition: Answer;
+  steps: { rule: string; account: string; bindings: Answer }[];
+  instance: string | null;
+}
+
+export interface AnswerCheck {
+  correct: boolean | null;
+  computed: boolean | null;
+  verdicts: Verdict[];
   notes: string[];
 }
 
@@ -206,6 +284,7 @@ export type ToHost =
   | { type: "reveal"; place: Place }
   | { type: "copy"; text: string }
   | { type: "chooseSpecification" }
+  | { type: "chooseInterpretation"; argument: "interpretation" | "structure" }
   | { type: "savePicture"; name: string; svg: string };
 
 export function fileName(uri: string): string {

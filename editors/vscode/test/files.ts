@@ -65,6 +65,12 @@ ${lines(14, (n) => `manager(${person(n)}, ${person(n + 1)}).`)}
 well_paid(X) :- employee(X, _, Pay), Pay >= 1200.
 `,
   "nat.pl": "nat(0).\nnat(s(X)) :- nat(X).\n",
+  "drinks.pl": `guest(ann).
+thirsty(X) :- guest(X).
+tea(X) ; milk(X) :- thirsty(X).
+`,
+  "cycle.pl": "p :- p.\nq.\nr :- q.\ns :- q, p.\n",
+  "parity.pl": "domain([e, o]).\nmaps(0, e).\nmaps(s(e), o).\nmaps(s(o), e).\nnat(e).\n",
   "loads.pl": ":- ensure_loaded(loaded).\n% ?- here(X).\n",
   "loaded.pl": "here(1).\nhere(2).\n% ?- here(X).\n",
   "typing.pl": "",

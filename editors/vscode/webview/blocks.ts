@@ -1,6 +1,6 @@
 // The blocks from which every tab is laid out: sentences, sections, tables and lists.
 
-import { fileName, type Place, type Source } from "../src/protocol.ts";
+import { fileName, type Place, type Source, type Verdict } from "../src/protocol.ts";
 import { actionable, button, type Child, element, list } from "./dom.ts";
 import { send } from "./host.ts";
 import type { Session } from "./tab.ts";
@@ -11,9 +11,16 @@ import type { Session } from "./tab.ts";
 export function prose(phrase: string): Child[] {
   return phrase
     .replace(/^[a-z](?=[a-z]*\s)/, (first) => first.toUpperCase())
-    .replace(/(?<![.?…])$/, ".")
+    .replace(/(?<![.?…:])$/, ".")
     .split(/`([^`]+)`/)
-    .map((piece, index) => (index % 2 === 0 ? piece : code(piece)));
+    .flatMap((piece, index) => (index % 2 === 0 ? subscripted(piece) : [code(piece)]));
+}
+
+/** Sets T_P with a subscript. */
+function subscripted(text: string): Child[] {
+  return text
+    .split(/(?<=\bT)_(P)\b/)
+    .map((piece, index) => (index % 2 === 0 ? piece : element("sub", {}, piece)));
 }
 
 export function code(text: string): HTMLElement {
@@ -85,7 +92,13 @@ interface Heading {
 export function section(heading: Heading, ...content: Child[]): HTMLElement {
   const { title, isCode, detail, extras = [] } = heading;
   const aside = detail && element("span", { className: "detail" }, detail);
-  const top = element("h2", {}, isCode ? code(title) : title, aside, ...extras);
+  const top = element(
+    "h2",
+    {},
+    isCode ? code(title) : element("span", {}, ...subscripted(title)),
+    aside,
+    ...extras,
+  );
   return element("section", { ariaLabel: title }, top, ...content);
 }
 
@@ -141,6 +154,27 @@ export function sourceRow(
   const node = row(text);
   node.append(element("td", { className: "source" }, lineLink(session, source, key)));
   return node;
+}
+
+/** A verdict with its reason, and under it the clauses or atoms that show it. */
+export function verdict(session: Session, { name, holds, reason, evidence }: Verdict): HTMLElement {
+  const rows = evidence.map((item, index) =>
+    sourceRow(session, item.text, item, `${name} ${index}`),
+  );
+  const top = element(
+    "p",
+    {},
+    mark(holds),
+    element("strong", {}, `${name}:`),
+    " ",
+    ...prose(reason),
+  );
+  return element(
+    "div",
+    { className: "verdict", role: "group", ariaLabel: name },
+    top,
+    table([], rows),
+  );
 }
 
 /** Short terms, as many to a line as fit. */

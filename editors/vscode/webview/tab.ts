@@ -34,11 +34,19 @@ type NameOf<Value> = {
   [Name in keyof Arguments]-?: Value extends Arguments[Name] ? Name : never;
 }[keyof Arguments];
 
+interface TextOptions {
+  label: string;
+  prompt?: string;
+  live?: boolean;
+  /** The argument's value while the field is empty, if it then has one. */
+  empty?: string;
+}
+
 /** A line of Prolog text, which takes effect on Enter or, if `live`, on every key. */
 export function textField(
   session: Session,
   name: NameOf<string>,
-  { label, prompt, live }: { label: string; prompt?: string; live?: boolean },
+  { label, prompt, live, empty }: TextOptions,
 ): HTMLElement {
   const input = element("input", {
     value: session.input[name] ?? "",
@@ -46,7 +54,7 @@ export function textField(
     ariaLabel: label,
     spellcheck: false,
   });
-  const apply = () => session.change({ [name]: input.value.trim() || undefined, limit: undefined });
+  const apply = () => session.change({ [name]: input.value.trim() || empty, limit: undefined });
   input.oninput = live ? apply : null;
   input.onkeydown = (event) => {
     if (event.key === "Enter") apply();
@@ -64,7 +72,7 @@ export function numberField(session: Session, name: NameOf<number>, label: strin
 }
 
 /** One of a few values. The first is the default. */
-export function choice<Name extends "format" | "select">(
+export function choice<Name extends "format" | "select" | "kind">(
   session: Session,
   name: Name,
   label: string,
@@ -76,6 +84,27 @@ export function choice<Name extends "format" | "select">(
   }
   select.onchange = () => session.change({ [name]: select.value });
   return keyed(select, name);
+}
+
+/** One of a few variants of a view, each with its arguments. The first is the default. */
+export function variants(
+  session: Session,
+  label: string,
+  options: Record<string, Arguments>,
+): HTMLElement {
+  const names = (input: Arguments) => Object.keys(input) as (keyof Arguments)[];
+  const isSet = (input: Arguments) =>
+    names(input).every((name) => session.input[name] !== undefined);
+  const current = Object.entries(options).findLast(([, input]) => isSet(input))?.[0];
+  const select = element("select", { ariaLabel: label, title: label });
+  for (const text of Object.keys(options))
+    select.add(new Option(text, text, false, text === current));
+  const unset = Object.values(options)
+    .flatMap(names)
+    .map((name) => [name, undefined] as const);
+  select.onchange = () =>
+    session.reopen({ ...Object.fromEntries(unset), ...options[select.value] });
+  return keyed(select, label);
 }
 
 /** Leads from one predicate back to the whole program. */

@@ -6,7 +6,9 @@ import { answers } from "./tabs/answers.ts";
 import { completion } from "./tabs/completion.ts";
 import { facts } from "./tabs/facts.ts";
 import { ground } from "./tabs/ground.ts";
-import { graph, proof, sldTree, stages } from "./tabs/pictures.ts";
+import { interpretation } from "./tabs/interpretation.ts";
+import { graph, models, proof, sldTree, stages } from "./tabs/pictures.ts";
+import { answerCheck, compose } from "./tabs/substitutions.ts";
 import { unify } from "./tabs/unify.ts";
 import { verify } from "./tabs/verify.ts";
 
@@ -19,6 +21,10 @@ export const TABS: Record<View, Tab> = {
   clark: completion,
   graph,
   ground,
+  interpret: interpretation,
+  lattice: models,
   unify,
+  compose,
+  checkAnswer: answerCheck,
   verify,
 };

@@ -103,6 +103,67 @@ local function split_predicates(text)
   return path, wanted
 end
 
+--- A subcommand whose text is a file, and the argument `name` of a view.
+---@param view string
+---@param name string
+---@param prompt string
+---@return herbrand.Subcommand
+local function file(view, name, prompt)
+  local function run(text)
+    with_text(text, prompt, function(path)
+      open(view, { [name] = vim.uri_from_fname(vim.fn.fnamemodify(path, ':p')) })
+    end)
+  end
+  local function complete(word)
+    return vim.fn.getcompletion(word, 'file')
+  end
+  return { run = run, complete = complete }
+end
+
+--- A subcommand whose text is the argument `first` of a view, and which asks for a second.
+---@param view string
+---@param first { name: string, prompt: string }
+---@param second { name: string, prompt: string }
+---@param is_enough? fun(text: string): boolean Whether the first needs no second.
+---@return herbrand.Subcommand
+local function pair(view, first, second, is_enough)
+  local function run(text)
+    with_text(text, first.prompt, function(one)
+      if is_enough and is_enough(one) then
+        open(view, { [first.name] = one })
+        return
+      end
+      with_text('', second.prompt, function(other)
+        open(view, { [first.name] = one, [second.name] = other })
+      end)
+    end)
+  end
+  return { run = run }
+end
+
+--- A subcommand whose text may start with a word that picks a variant of a view. The rest of the
+--- text is the argument `name`.
+---@param view string
+---@param words table<string, table<string, any>> The arguments that each word stands for.
+---@param name string
+---@param complete fun(): string[]
+---@return herbrand.Subcommand
+local function variants(view, words, name, complete)
+  local function run(text)
+    local word, rest = text:match('^(%S*)%s*(.*)$')
+    local arguments = vim.deepcopy(words[word] or {})
+    rest = words[word] and rest or text
+    arguments[name] = rest ~= '' and rest or arguments[name]
+    open(view, arguments)
+  end
+  local function candidates()
+    local list = vim.tbl_keys(words)
+    table.sort(list)
+    return vim.list_extend(list, complete())
+  end
+  return { run = run, complete = candidates }
+end
+
 ---@type table<string, herbrand.Subcommand>
 local SUBCOMMANDS = {
   query = goal('runQuery', 'goal'),
@@ -110,9 +171,28 @@ local SUBCOMMANDS = {
   why = goal('why', 'atom'),
   sld = goal('sld', 'goal'),
   model = optional('model', 'pred', predicates),
-  clark = optional('clark', 'pred', predicates),
+  clark = variants(
+    'clark',
+    { steps = { stepwise = true }, notations = { notations = true } },
+    'pred',
+    predicates
+  ),
   ground = optional('ground', 'goal', goals),
-  stages = optional('stages'),
+  stages = variants(
+    'stages',
+    { down = { down = true }, from = { from = '' }, ground = { ground = true } },
+    'from',
+    goals
+  ),
+  lattice = variants('lattice', {
+    all = { kind = 'all' },
+    minimal = { kind = 'minimal' },
+    supported = { kind = 'supported' },
+    stable = { kind = 'stable' },
+  }, 'pred', predicates),
+  interpret = optional('interpret', 'atoms', goals),
+  interpretation = file('interpret', 'interpretation', 'File of true atoms: '),
+  structure = file('interpret', 'structure', 'Structure: '),
   graph = optional('graph'),
   test = {
     run = function(text)
@@ -120,15 +200,24 @@ local SUBCOMMANDS = {
     end,
   },
   restart = { run = client.restart },
-  unify = {
-    run = function(text)
-      with_text(text, 'Unify: ', function(left)
-        with_text('', 'with: ', function(right)
-          open('unify', { left = left, right = right })
-        end)
-      end)
-    end,
-  },
+  unify = pair(
+    'unify',
+    { name = 'left', prompt = 'Unify: ' },
+    { name = 'right', prompt = 'with: ' },
+    function(text)
+      return text:match('^{.*,.*}$') ~= nil
+    end
+  ),
+  compose = pair(
+    'compose',
+    { name = 'left', prompt = 'θ = ' },
+    { name = 'right', prompt = 'σ = ' }
+  ),
+  answer = pair(
+    'checkAnswer',
+    { name = 'goal', prompt = '?- ' },
+    { name = 'answer', prompt = 'Answer: ' }
+  ),
   verify = {
     run = function(text)
       with_text(text, 'Specification: ', function(typed)

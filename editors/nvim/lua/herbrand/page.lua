@@ -5,11 +5,13 @@ local M = {}
 ---@field text string
 ---@field highlight? string The highlight group of a line that is not Prolog text.
 ---@field atom? string An atom whose proof the line leads to.
+---@field tick? string An atom that the line puts into the interpretation, or takes out of it.
 ---@field place? { uri: string, line: integer } A clause that the line leads to.
 
 ---@class herbrand.Page
 ---@field lines herbrand.Line[]
 ---@field has_more? boolean Whether a higher limit would show more.
+---@field atoms? string[] The true atoms of the interpretation on show.
 ---@field slice? herbrand.SliceClause[] The part of the program that loops.
 
 local STRATEGIES = { logic = 'by logic', prolog = "by Prolog's search" }
@@ -112,6 +114,59 @@ function M.facts(result)
   end
   add_comment(lines, #lines == 0 and 'The program defines no predicate.' or nil)
   return { lines = lines, has_more = has_more }
+end
+
+---@param list string[]
+---@return table<string, boolean>
+local function set_of(list)
+  local set = {}
+  for _, item in ipairs(list) do
+    set[item] = true
+  end
+  return set
+end
+
+---@param lines herbrand.Line[]
+---@param verdict table
+local function add_verdict(lines, verdict)
+  local word = ({ [true] = 'yes', [false] = 'no' })[verdict.holds] or 'not decided'
+  local text = ('%s: %s. %s'):format(verdict.name, word, verdict.reason)
+  add_text(lines, text, verdict.holds == true and 'Title' or 'WarningMsg')
+  for _, row in ipairs(verdict.evidence) do
+    lines[#lines + 1] = { text = '  ' .. row.text, place = row.uri and row or nil }
+  end
+end
+
+---@param result table The result of `herbrand.interpret`.
+---@return herbrand.Page
+function M.interpretation(result)
+  local lines, structure = {}, type(result.structure) == 'table' and result.structure or nil
+  for _, verdict in ipairs(result.verdicts) do
+    add_verdict(lines, verdict)
+  end
+  if type(result.formula) == 'table' then
+    add_verdict(lines, result.formula)
+  end
+  if structure then
+    for _, part in ipairs(structure.values) do
+      add_text(lines, ('%s has the value %s'):format(part.term, part.value))
+    end
+    add_text(lines, ('It induces {%s}'):format(table.concat(structure.induced, ', ')))
+  end
+  for _, note in ipairs(result.notes) do
+    add_comment(lines, note)
+  end
+  lines[#lines + 1] = { text = '' }
+  add_text(lines, ' I   T_P(I)', 'Title')
+  local holds, follows = set_of(result.atoms), set_of(result.consequences)
+  for _, entry in ipairs(result.base) do
+    local atom = entry.atom
+    local box, mark = holds[atom] and '[x]' or '[ ]', follows[atom] and 'x' or '.'
+    local text = table.concat({ box, mark, atom }, '    ')
+    lines[#lines + 1] = { text = text, tick = not structure and atom or nil }
+  end
+  add_comment(lines, result.truncated and '…' or nil)
+  return { lines = lines, atoms = result.atoms, has_more = result.truncated }
 end
 
 ---@param result { text: string, links: { row: integer, uri: string, line: integer }[] }

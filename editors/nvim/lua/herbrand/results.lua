@@ -16,7 +16,7 @@ local FIRST_LIMIT = 100
 local NAMESPACE = vim.api.nvim_create_namespace('herbrand.results')
 
 --- These views come as data, so that each line knows its atom. The others come as text.
-local LAYOUTS = { runQuery = page.answers, model = page.facts }
+local LAYOUTS = { runQuery = page.answers, model = page.facts, interpret = page.interpretation }
 
 --- The last is on show, and <BS> goes back to the one before.
 ---@type herbrand.Question[]
@@ -47,6 +47,7 @@ local function draw(new)
   if not window then
     return
   end
+  local ticked = (shown.lines[vim.api.nvim_win_get_cursor(window)[1]] or {}).tick
   shown = new
   dimming.show(shown.slice or {})
   local texts = vim.tbl_map(function(line)
@@ -59,6 +60,10 @@ local function draw(new)
   local leads_to
   for row, line in ipairs(shown.lines) do
     leads_to = leads_to or (line.atom and '<CR> proof') or (line.place and '<CR> clause')
+    -- The cursor stays on its atom, though the verdicts above it take more or fewer lines.
+    if ticked and line.tick == ticked then
+      vim.api.nvim_win_set_cursor(window, { row, 0 })
+    end
     if line.highlight then
       local style = { end_col = #line.text, hl_group = line.highlight }
       vim.api.nvim_buf_set_extmark(buffer, NAMESPACE, row - 1, 0, style)
@@ -66,6 +71,10 @@ local function draw(new)
   end
 
   local keys = { leads_to }
+  if shown.atoms then
+    keys[1] = trail[#trail].arguments.structure and 'a term' or '<CR> tick'
+    keys[#keys + 1] = 'i formula'
+  end
   keys[#keys + 1] = shown.has_more and 'm more' or nil
   keys[#keys + 1] = trail[#trail].view == 'runQuery' and 's other strategy' or nil
   keys[#keys + 1] = #trail > 1 and '<BS> back' or nil
@@ -137,12 +146,45 @@ local function jump(place)
   vim.cmd('normal! zv')
 end
 
+--- Makes a true atom of the interpretation false, or a false one true.
+---@param atom string
+local function tick(atom)
+  local question = trail[#trail]
+  local others = vim.tbl_filter(function(other)
+    return other ~= atom
+  end, shown.atoms)
+  others[#others + 1] = #others == #shown.atoms and atom or nil
+  shown.atoms = others
+  question.arguments.atoms, question.arguments.interpretation = table.concat(others, ', '), nil
+  ask()
+end
+
+--- A key that asks for a formula or a term to evaluate in the interpretation.
+---@param name string
+---@return fun()
+local function evaluate(name)
+  return function()
+    local question = trail[#trail]
+    if question.view ~= 'interpret' then
+      return
+    end
+    vim.ui.input({ prompt = name .. ': ', default = question.arguments[name] }, function(typed)
+      if typed then
+        question.arguments[name] = typed ~= '' and typed or nil
+        ask()
+      end
+    end)
+  end
+end
+
 local function follow()
   local question = trail[#trail]
   local cursor = vim.api.nvim_win_get_cursor(0)
   local line = shown.lines[cursor[1]] or {}
   if line.place then
     jump(line.place)
+  elseif line.tick then
+    tick(line.tick)
   elseif line.atom then
     question.cursor = cursor
     local arguments = { uri = question.arguments.uri, atom = line.atom }
@@ -191,6 +233,8 @@ local function create_window()
     ['<CR>'] = follow,
     ['<BS>'] = go_back,
     ['<C-c>'] = interrupt,
+    i = evaluate('formula'),
+    a = evaluate('term'),
     m = show_more,
     s = switch_strategy,
     q = '<Cmd>close<CR>',

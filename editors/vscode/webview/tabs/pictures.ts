@@ -5,7 +5,7 @@ import { note } from "../blocks.ts";
 import type { Child } from "../dom.ts";
 import { loadListing } from "../listing.ts";
 import { loadPicture } from "../picture.ts";
-import { choice, numberField, type Session, type Tab, textField } from "../tab.ts";
+import { choice, numberField, type Session, type Tab, textField, variants } from "../tab.ts";
 
 export const proof = pictureTab("why", {
   title: "Proof",
@@ -26,8 +26,36 @@ export const sldTree = pictureTab("sld", {
 export const stages = pictureTab("stages", {
   title: "Stages",
   smallest: 0.9,
-  controls: (session) => [numberField(session, "limit", "Stages")],
+  hasLatex: true,
+  controls: (session) => [
+    variants(session, "Start", {
+      Upwards: {},
+      "Ground sets": { ground: true },
+      Downwards: { down: true },
+      "From atoms": { from: "" },
+    }),
+    session.input.from !== undefined &&
+      textField(session, "from", { label: "Atoms, such as p, q(a)", prompt: "I₀ =", empty: "" }),
+    numberField(session, "limit", "Stages"),
+  ],
 });
+
+export const models: Tab = {
+  ...pictureTab("lattice", {
+    title: "Models",
+    controls: (session) => [
+      choice(session, "kind", "Kind", {
+        all: "All",
+        minimal: "Minimal",
+        supported: "Supported",
+        stable: "Stable",
+      }),
+      textField(session, "pred", { label: "Only this predicate" }),
+      numberField(session, "limit", "Models"),
+    ],
+  }),
+  onDemand: true,
+};
 
 export const graph = pictureTab("graph", { title: "Graph" });
 
@@ -35,22 +63,29 @@ interface PictureTab {
   title: string;
   /** The scale that it is laid out for, if not the smallest that is legible. */
   smallest?: number;
+  hasLatex?: boolean;
   /** What to tell the user while an argument is missing. */
   missing?: (input: Arguments) => string | false;
   controls?: (session: Session) => Child[];
 }
 
-function pictureTab(view: View, { title, smallest, missing, controls }: PictureTab): Tab {
+function pictureTab(view: View, options: PictureTab): Tab {
+  const { title, smallest, hasLatex, missing, controls } = options;
   return {
     title,
     toolbar: (session) => [
       ...(controls?.(session) ?? []),
-      choice(session, "format", "Format", { svg: "Picture", text: "Text" }),
+      choice(session, "format", "Format", {
+        svg: "Picture",
+        text: "Text",
+        ...(hasLatex && { latex: "LaTeX" }),
+      }),
     ],
     async load(session, run) {
       const advice = missing?.(session.input);
+      const { format = "svg" } = session.input;
       if (advice) run.draw(note(advice));
-      else if (session.input.format === "text") await loadListing(view, "text", session, run);
+      else if (format !== "svg") await loadListing(view, format, session, run);
       else await loadPicture(view, session, run, smallest);
     },
   };

@@ -4,7 +4,8 @@ import type { Unification } from "../../src/protocol.ts";
 import { badge, chip, chips, code, count, headline, note, section } from "../blocks.ts";
 import { type Child, element, list } from "../dom.ts";
 import { request } from "../host.ts";
-import { type Tab, textField } from "../tab.ts";
+import { loadListing } from "../listing.ts";
+import { choice, type Tab, textField } from "../tab.ts";
 
 export const unify: Tab = {
   title: "Unify",
@@ -12,13 +13,19 @@ export const unify: Tab = {
   toolbar: (session) => [
     textField(session, "left", { label: "First term", live: true }),
     textField(session, "right", { label: "Second term", prompt: "=", live: true }),
+    choice(session, "format", "Format", { json: "Steps", latex: "LaTeX" }),
   ],
 
-  async load({ input }, run) {
-    if (!input.left || !input.right) {
-      run.draw(note("Type two terms, such as `f(X, b)` and `f(g(Y), Y)`."));
+  async load(session, run) {
+    const { input } = session;
+    if (!input.left || !(input.right ?? input.left.startsWith("{"))) {
+      run.draw(
+        note("Type two terms, such as `f(X, b)` and `f(g(Y), Y)`."),
+        note("Or type a set in the first field, such as `{p(X, Y), p(a, Z), p(Z, W)}`."),
+      );
       return;
     }
+    if (input.format === "latex") return loadListing("unify", "latex", session, run);
     const result = await request<Unification>("unify", input, run.signal);
     const detail = "each works on the first equation";
     run.draw(
