@@ -4,6 +4,7 @@ mod abuse;
 mod agreement;
 mod cases;
 mod check;
+mod dap;
 mod docs;
 mod fixes;
 #[path = "../hostile.rs"]
@@ -15,10 +16,12 @@ mod pictures;
 #[allow(dead_code, reason = "the tests of the explanations use the rest")]
 mod random_programs;
 mod reading;
+mod repl;
 mod spellings;
 mod terminal;
 mod testing;
 mod theory;
+mod trace;
 
 use std::{
     fs,

@@ -114,7 +114,7 @@ loop :- loop.
             % strategy: prolog
 
             ?- shell(ls).
-            % error: `shell(ls)` would reach outside the sandbox: a program has no files, processes, network or keyboard here
+            % error: `shell(ls)` would reach outside the sandbox: a program has no files, processes or network here
             % strategy: prolog
 
             ?- X = f(X).

@@ -207,7 +207,7 @@ impl Database {
     }
 
     /// Every file that was asked for, the missing ones included.
-    fn known_files(&self) -> Vec<File> {
+    pub fn known_files(&self) -> Vec<File> {
         lock(&self.shared.files).by_path.values().copied().collect()
     }
 

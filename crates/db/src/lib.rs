@@ -53,7 +53,7 @@ pub use crate::{
     graph::Component,
     lines::{LineIndex, Unit, line_index},
     load::{Load, LoadOutcome, PlacedBlock},
-    loading::Unfinished,
+    loading::{DetachedInteraction, Interaction, Unfinished},
     outline::Outline,
     paths::{EXTENSIONS, file_name, normalize},
     program::{Program, ProgramView},

@@ -6,6 +6,7 @@
 
 mod arrivals;
 mod expansion;
+mod interaction;
 mod schedule;
 mod snapshot;
 mod unsupported;
@@ -19,8 +20,10 @@ use herbrand_logic::{
 };
 use rustc_hash::FxHashMap;
 
+pub use self::interaction::{DetachedInteraction, Interaction};
 pub(crate) use self::{
     arrivals::timeline,
+    interaction::loading,
     schedule::{Schedule, Step, steps},
     snapshot::{ClauseOrigin, Environment, Event, LoadedPredicate, Snapshot, own_definition},
 };
@@ -34,7 +37,7 @@ const OVERHEAD: u64 = 200;
 const LEAST_STEPS: u64 = 2_000;
 
 /// What running the steps has done.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Loading {
     /// The gaps that expansion and unsupported directives leave, which are there from the start.
     pub(crate) expansions: Vec<Event>,
@@ -65,7 +68,7 @@ struct Runner<'db> {
 }
 
 #[salsa::tracked]
-pub(crate) fn loading(db: &dyn Db, program: Program) -> Loading {
+fn run_steps(db: &dyn Db, program: Program) -> Loading {
     let written = program.view(db).as_written();
     let steps_left = written.budget().steps.saturating_mul(TOTAL_BUDGETS);
     let (loading, has_asserted_rules, succeeded) = Default::default();
@@ -99,7 +102,7 @@ struct Screening {
     named: FxIndexSet<PredicateId>,
 }
 
-/// It is apart from [`loading`], so that an edit to what only harmless steps call runs nothing.
+/// It is apart from [`run_steps`], so that an edit to what only harmless steps call runs nothing.
 #[salsa::tracked]
 fn screening(db: &dyn Db, program: Program) -> Screening {
     let written = program.view(db).as_written();
@@ -170,18 +173,11 @@ impl Runner<'_> {
         if notation.flags != before.flags {
             self.record(number, Event::Flags(notation.flags.clone()));
         }
-        if notation.operators != before.operators {
-            let (old, new) = (before.operators.to_vec(), notation.operators.to_vec());
-            let removed = old.iter().filter(|it| !new.contains(it)).map(|it| (it, 0));
-            let added = new.iter().filter(|it| !old.contains(it)).map(|it| (it, it.1.priority));
-            for ((name, operator), priority) in removed.chain(added) {
-                let specifier = Term::atom(operator.specifier.name());
-                let parts = [Term::Int(priority.into()), specifier, Term::Atom(name.clone())];
-                self.record(number, Event::Operator(Term::compound("op", parts)));
-                // Text that needs a new operator has a syntax error, and so a gap already.
-                if priority == 0 {
-                    self.doubt_later_text(number, name);
-                }
+        for declaration in operator_changes(before, &notation) {
+            self.record(number, Event::Syntax(declaration.clone()));
+            // Text that needs a new operator has a syntax error, and so a gap already.
+            if let [Term::Int(0), _, Term::Atom(name)] = declaration.args() {
+                self.doubt_later_text(number, name);
             }
         }
         if notation.double_quotes != before.double_quotes {
@@ -224,6 +220,21 @@ impl Runner<'_> {
             self.loading.events.push((number, event));
         }
     }
+}
+
+/// The `op/3` goals that lead from the operators of one notation to those of another.
+fn operator_changes(before: &Notation, after: &Notation) -> Vec<Term> {
+    if before.operators == after.operators {
+        return Vec::new();
+    }
+    let (old, new) = (before.operators.to_vec(), after.operators.to_vec());
+    let removed = old.iter().filter(|it| !new.contains(it)).map(|it| (it, 0));
+    let added = new.iter().filter(|it| !old.contains(it)).map(|it| (it, it.1.priority));
+    let declarations = removed.chain(added).map(|((name, operator), priority)| {
+        let specifier = Term::atom(operator.specifier.name());
+        Term::compound("op", [Term::Int(priority.into()), specifier, Term::Atom(name.clone())])
+    });
+    declarations.collect()
 }
 
 /// Marks all that `agent` may have changed in `program`, which is the database before it.

@@ -21,6 +21,9 @@ pub struct Program {
     pub roots: Vec<File>,
     /// What is loaded after the roots, to be marked by their tests.
     pub(crate) submission: Option<Submission>,
+    /// What the queries of a top level have changed.
+    #[default]
+    pub(crate) interaction: crate::Interaction,
 }
 
 /// A program together with its database. It is what the engines take for a program.

@@ -2,6 +2,8 @@
 //!
 //! This crate knows no Prolog beyond what tells a Prolog file from a Perl script.
 
+pub mod frames;
+
 mod configuration;
 mod encoding;
 mod identity;

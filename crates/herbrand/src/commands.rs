@@ -5,6 +5,7 @@ mod check;
 mod clark;
 mod completions;
 mod compose;
+mod dap;
 mod fmt;
 mod graph;
 mod ground;
@@ -15,10 +16,12 @@ mod man;
 mod model;
 mod parse;
 mod query;
+mod repl;
 mod rule;
 mod sld;
 mod stages;
 mod test;
+mod trace;
 mod unify;
 mod verify;
 mod why;
@@ -32,6 +35,8 @@ pub(crate) enum Command {
     Model(model::Args),
     Query(query::Args),
     Test(test::Args),
+    Repl(repl::Args),
+    Trace(trace::Args),
     Parse(parse::Args),
     Fmt(fmt::Args),
     Stages(stages::Args),
@@ -47,6 +52,7 @@ pub(crate) enum Command {
     Graph(graph::Args),
     Analyze(analyze::Args),
     Lsp(lsp::Args),
+    Dap(dap::Args),
     Completions(completions::Args),
     Man(man::Args),
 }
@@ -59,6 +65,8 @@ impl Command {
             Command::Model(args) => args.run(),
             Command::Query(args) => args.run(),
             Command::Test(args) => args.run(),
+            Command::Repl(args) => args.run(),
+            Command::Trace(args) => args.run(),
             Command::Parse(args) => args.run(),
             Command::Fmt(args) => args.run(),
             Command::Stages(args) => args.run(),
@@ -74,6 +82,7 @@ impl Command {
             Command::Graph(args) => args.run(),
             Command::Analyze(args) => args.run(),
             Command::Lsp(args) => args.run(),
+            Command::Dap(args) => args.run(),
             Command::Completions(args) => args.run(),
             Command::Man(args) => args.run(),
         }

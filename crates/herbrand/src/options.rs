@@ -1,5 +1,8 @@
 //! The flags that several subcommands share.
 
+use std::{io::Read, path::PathBuf};
+
+use anyhow::Context;
 use clap::ValueEnum;
 use herbrand_settings::{DialectName, Layer, Memory};
 
@@ -27,6 +30,13 @@ pub(crate) struct Options {
     threads: Option<usize>,
 }
 
+#[derive(clap::Args)]
+pub(crate) struct Input {
+    /// The text that the query reads, or `-` for standard input
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+}
+
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub(crate) enum TextOrJson {
     #[default]
@@ -49,6 +59,24 @@ enum Profile {
     Pure,
     Datalog,
     Prolog,
+}
+
+impl Input {
+    pub(crate) fn read(&self) -> anyhow::Result<Option<String>> {
+        let Some(path) = &self.input else { return Ok(None) };
+        let (most, mut bytes) = (herbrand_files::MAX_FILE_SIZE as u64, Vec::new());
+        // It may be a pipe, which no program's file is.
+        let read = match path.as_os_str() == "-" {
+            true => std::io::stdin().take(most + 1).read_to_end(&mut bytes),
+            false => {
+                std::fs::File::open(path).and_then(|it| it.take(most + 1).read_to_end(&mut bytes))
+            }
+        };
+        let length = read.with_context(|| format!("cannot read `{}`", path.display()))?;
+        anyhow::ensure!(length as u64 <= most, "the input is over the limit of {} MiB", most >> 20);
+        let text = String::from_utf8_lossy(&bytes);
+        Ok(Some(text.strip_prefix('\u{feff}').unwrap_or(&text).to_owned()))
+    }
 }
 
 impl Options {

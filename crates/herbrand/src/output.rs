@@ -1,6 +1,7 @@
 //! Standard output and standard error. A closed pipe is no error, and changes no exit status.
 
 use std::{
+    borrow::Cow,
     fmt::Display,
     io::{self, BufWriter, IsTerminal, Write},
 };
@@ -27,13 +28,17 @@ impl Outcome {
 pub(crate) fn report(report: &Report) -> anyhow::Result<()> {
     match &report.content {
         Content::Json(json) => print(|out| json.write(out).and_then(|()| writeln!(out))),
-        // A program's output must not be able to command the user's terminal.
-        Content::Text(text) if io::stdout().is_terminal() => {
-            let is_command = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
-            plain(text.text.replace(is_command, "\u{fffd}").as_bytes())
-        }
-        Content::Text(text) => plain(text.text.as_bytes()),
+        Content::Text(text) => plain(harmless(&text.text).as_bytes()),
     }
+}
+
+/// A program's output must not be able to command the user's terminal.
+pub(crate) fn harmless(text: &str) -> Cow<'_, str> {
+    let is_command = |c: char| c.is_control() && !matches!(c, '\n' | '\t');
+    if text.contains(is_command) && io::stdout().is_terminal() {
+        return text.replace(is_command, "\u{fffd}").into();
+    }
+    text.into()
 }
 
 pub(crate) fn json(value: &impl serde::Serialize) -> anyhow::Result<()> {

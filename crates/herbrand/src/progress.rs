@@ -29,13 +29,21 @@ impl Progress {
     }
 
     /// From here on, a first Ctrl-C stops the evaluation and a second one the process.
-    pub(crate) fn start() -> Progress {
+    pub(crate) fn interruptible() -> Progress {
         _ = ctrlc::set_handler(|| {
             if INTERRUPTED.swap(true, Ordering::Relaxed) {
                 std::process::exit(130);
             }
         });
-        Progress { started: io::stderr().is_terminal().then(Instant::now), ..Progress::hidden() }
+        Progress::hidden()
+    }
+
+    /// The same, with a spinner.
+    pub(crate) fn start() -> Progress {
+        Progress {
+            started: io::stderr().is_terminal().then(Instant::now),
+            ..Progress::interruptible()
+        }
     }
 
     pub(crate) fn poll(&self, steps: u64) -> ControlFlow<()> {
@@ -54,6 +62,16 @@ impl Progress {
             spinner.finish_and_clear();
         }
     }
+}
+
+/// Stops evaluation, as Ctrl-C does.
+pub(crate) fn interrupt() {
+    INTERRUPTED.store(true, Ordering::Relaxed);
+}
+
+/// Lets evaluation go on again, and tells whether it had been stopped.
+pub(crate) fn take_interrupt() -> bool {
+    INTERRUPTED.swap(false, Ordering::Relaxed)
 }
 
 fn spinner() -> ProgressBar {

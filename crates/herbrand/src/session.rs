@@ -47,6 +47,21 @@ impl Session {
         Session::with_budget(options, COMMAND_BUDGET, Progress::start())
     }
 
+    /// For the top level and the debugger, which write to the terminal as they go.
+    pub(crate) fn interactive(options: &Options) -> anyhow::Result<Session> {
+        Session::with_budget(options, COMMAND_BUDGET, Progress::interruptible())
+    }
+
+    /// Another database over the same disk, which has read nothing yet.
+    pub(crate) fn new_database(&self) -> Database {
+        Database::new(self.disk.clone())
+    }
+
+    /// What is on the disk now, whatever the database holds.
+    pub(crate) fn read(&self, path: &Path) -> Contents {
+        self.disk.read(path)
+    }
+
     /// A file that the user named, which must be readable.
     pub(crate) fn open(&self, path: &Path) -> anyhow::Result<File> {
         let file = self.db.file(&self.folder.join(path));

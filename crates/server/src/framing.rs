@@ -2,15 +2,12 @@
 //!
 //! tower-lsp's own codec ends the server on the first bad message, so it is not used.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Write};
 
+use herbrand_files::frames::{self, MAX_MESSAGE_BYTES};
 use serde::Serialize;
 use serde_json::Value;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
-
-/// Room for the largest file that is analysed, with its JSON escapes.
-const MAX_MESSAGE_BYTES: u64 = 1 << 29;
-const MAX_HEADER_BYTES: u64 = 1 << 16;
 
 #[derive(Debug, PartialEq)]
 pub(crate) enum Incoming {
@@ -23,36 +20,18 @@ pub(crate) enum Incoming {
 
 /// The next message, or `None` once the input has ended.
 pub(crate) fn read(input: &mut impl BufRead) -> Option<Incoming> {
-    let Some(length) = read_header(input)?.filter(|&length| length <= MAX_MESSAGE_BYTES) else {
-        let message = format!("a message needs a Content-Length of at most {MAX_MESSAGE_BYTES}");
-        return Some(unreadable(Id::Null, Error::parse_error(), message));
-    };
-    let mut body = Vec::new();
-    let read = input.take(length).read_to_end(&mut body).ok()?;
-    (read as u64 == length).then(|| decode(&String::from_utf8_lossy(&body)))
+    Some(match frames::read(input)? {
+        Some(body) => decode(&body),
+        None => {
+            let message =
+                format!("a message needs a Content-Length of at most {MAX_MESSAGE_BYTES}");
+            unreadable(Id::Null, Error::parse_error(), message)
+        }
+    })
 }
 
 pub(crate) fn write(output: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
-    let body = serde_json::to_string(message)?;
-    output.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes())?;
-    output.flush()
-}
-
-/// Reads up to the blank line, and gives the length if one was stated.
-fn read_header(input: &mut impl BufRead) -> Option<Option<u64>> {
-    let (mut length, mut started) = (None, false);
-    loop {
-        let mut line = Vec::new();
-        input.take(MAX_HEADER_BYTES).read_until(b'\n', &mut line).ok().filter(|&read| read > 0)?;
-        let line = String::from_utf8_lossy(&line).to_ascii_lowercase();
-        // The rest of a message whose length was wrong may stand before the field.
-        match line.rsplit_once("content-length:") {
-            Some((_, value)) => length = value.trim().parse().ok(),
-            None if line.trim().is_empty() && started => return Some(length),
-            None => {}
-        }
-        started |= !line.trim().is_empty();
-    }
+    frames::write(output, &serde_json::to_string(message)?)
 }
 
 fn decode(body: &str) -> Incoming {

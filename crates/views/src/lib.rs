@@ -5,7 +5,9 @@
 
 pub mod collected;
 pub mod csv;
+pub mod debugger;
 pub mod signature;
+pub mod top_level;
 pub mod wording;
 
 mod analyze;
@@ -33,6 +35,7 @@ mod substitution;
 mod test;
 mod text;
 mod theory;
+mod trace;
 mod unify;
 mod verify;
 mod viewer;
@@ -61,6 +64,7 @@ pub use crate::{
     stages::StagesRequest,
     test::{Remark, TestRequest, TestRow, outcome_counts, test_message, test_report},
     text::{Link, Text},
+    trace::TraceRequest,
     unify::UnifyRequest,
     verify::VerifyRequest,
     viewer::{Presentation, Viewer},
@@ -77,6 +81,7 @@ pub enum Request {
     Stages(StagesRequest),
     Why(WhyRequest),
     Sld(SldRequest),
+    Trace(TraceRequest),
     Unify(UnifyRequest),
     Compose(ComposeRequest),
     CheckAnswer(AnswerRequest),
@@ -126,6 +131,7 @@ impl Request {
         "stages",
         "why",
         "sld",
+        "trace",
         "unify",
         "compose",
         "checkAnswer",
@@ -153,6 +159,7 @@ impl Request {
             Request::Stages(request) => stages::run(viewer, request, format),
             Request::Why(request) => why::run(viewer, request, format),
             Request::Sld(request) => sld::run(viewer, request, format),
+            Request::Trace(request) => trace::run(viewer, request, format),
             Request::Unify(request) => unify::run(viewer, request, format),
             Request::Compose(request) => compose::run(viewer, request, format),
             Request::CheckAnswer(request) => answer::run(viewer, request, format),

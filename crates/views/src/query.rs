@@ -17,6 +17,7 @@ use crate::{
     extent,
     json::{Rows, Terms},
     slice::{self, Explanation},
+    trace::{self, Backtrace, BacktraceRow},
     wording,
 };
 
@@ -30,11 +31,13 @@ pub struct QueryRequest {
 }
 
 /// Runs every query that is written in the file.
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 pub struct QueriesRequest {
     pub strategy: Option<StrategyName>,
     /// The most answers; 0 lifts the limit.
     pub limit: Option<usize>,
+    /// The text that each query reads.
+    pub input: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -62,6 +65,7 @@ struct QueryReport {
     error: Option<String>,
     /// The goal that `reason` is about, if it stands in a clause.
     culprit: Option<Source>,
+    backtrace: Vec<BacktraceRow>,
     summary: String,
     note: Option<String>,
     slice: Option<Vec<slice::Row>>,
@@ -90,7 +94,7 @@ pub(crate) fn run(
     format: Format,
 ) -> Result<Report, BadRequest> {
     let (viewer, query) = &viewer.read_query(&request.goal, request.occurrence)?;
-    let run = Run::new(viewer, query, request.options, format, &mut ReportBudget::new(viewer))?;
+    let run = Run::new(viewer, query, &request.options, format, &mut ReportBudget::new(viewer))?;
     let report = match format {
         Format::Json => Report::json(run.report(None)),
         _ => {
@@ -113,7 +117,7 @@ pub(crate) fn run_all(
         for written in placed.block.queries(viewer.program.db) {
             let place = Place { file: viewer.file, range: written.range + placed.offset };
             let viewer = &viewer.on(viewer.program.seen_by(placed.block, written));
-            let run = Run::new(viewer, &written.query, *options, format, &mut budget)?;
+            let run = Run::new(viewer, &written.query, options, format, &mut budget)?;
             failed |= run.status() == "error";
             if format == Format::Json {
                 queries.push(run.report(Some(place)));
@@ -141,13 +145,14 @@ struct Run<'a, 'db> {
     unlisted: usize,
     note: Option<String>,
     looping: Option<Explanation>,
+    backtrace: Backtrace,
 }
 
 impl<'a, 'db> Run<'a, 'db> {
     fn new(
         viewer: &'a Viewer<'db>,
         query: &'a Query,
-        options: QueriesRequest,
+        options: &QueriesRequest,
         format: Format,
         budget: &mut ReportBudget,
     ) -> Result<Run<'a, 'db>, BadRequest> {
@@ -163,6 +168,13 @@ impl<'a, 'db> Run<'a, 'db> {
             StrategyName::Prolog => Strategy::Prolog,
         });
         let mut answers = herbrand_engine::solve(context, query, strategy);
+        let input = options.input.as_deref();
+        if answers.strategy == Strategy::Prolog && trace::is_needed(&answers, input) {
+            budget.charge(answers.steps);
+            answers = trace::solve(viewer, context, query, input);
+        }
+        let backtrace = Backtrace::of(viewer, context, query, input, &answers);
+        budget.charge(backtrace.steps);
         let found = answers.answers.len();
         let is_limited = options.limit.is_some() || viewer.program.settings().limit.is_some();
         if !is_limited && matches!(answers.ending, Ending::Partial(Reason::Limit(_))) {
@@ -180,18 +192,19 @@ impl<'a, 'db> Run<'a, 'db> {
             endless.as_ref()
         };
         let looping = ending.and_then(|it| Explanation::of(viewer, query, it));
-        Ok(Run { viewer, query, unlisted: found - answers.answers.len(), answers, note, looping })
+        Ok(Run {
+            viewer,
+            query,
+            unlisted: found - answers.answers.len(),
+            answers,
+            note,
+            looping,
+            backtrace,
+        })
     }
 
-    /// What we read and cannot evaluate leaves answers unknown, which is no error of the program.
     fn status(&self) -> &'static str {
-        match &self.answers.ending {
-            Ending::Complete => "complete",
-            Ending::Error(_) | Ending::Refused(Reason::Forbidden(_) | Reason::Impure(..)) => {
-                "error"
-            }
-            Ending::Partial(_) | Ending::Refused(_) => "partial",
-        }
+        wording::ending_status(&self.answers.ending)
     }
 
     fn reason(&self) -> Option<String> {
@@ -207,7 +220,7 @@ impl<'a, 'db> Run<'a, 'db> {
     fn culprit(&self) -> Option<Place> {
         match &self.answers.ending {
             Ending::Complete => None,
-            Ending::Error(_) => self.viewer.program.goal_place(self.answers.raised_by.as_ref()?),
+            Ending::Error(_) => self.backtrace.place(),
             Ending::Partial(it) | Ending::Refused(it) => wording::reason_place(self.viewer, it),
         }
     }
@@ -259,6 +272,7 @@ impl<'a, 'db> Run<'a, 'db> {
             reason: self.reason(),
             error: self.error(),
             culprit: self.culprit().map(|place| self.viewer.source_at(Some(place))),
+            backtrace: self.backtrace.rows(self.viewer),
             summary: wording::answers_summary(answers),
             note: self.note.clone(),
             slice: self.looping.as_ref().map(|it| slice::rows(self.viewer, &it.slice)),
@@ -296,6 +310,7 @@ impl<'a, 'db> Run<'a, 'db> {
         }
         if let Ending::Error(ball) = &answers.ending {
             text.line(format!("% {}", self.printer().up_to(2000).print(ball)));
+            self.backtrace.write(text, self.viewer);
         }
         text.line(match answers.strategy {
             Strategy::Logic => "% strategy: logic",

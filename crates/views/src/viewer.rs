@@ -197,6 +197,19 @@ impl<'db> Viewer<'db> {
         Err(BadRequest(format!("the program does not define `{text}`; {advice}")))
     }
 
+    /// A line for each of the first clauses that could not be read, for a host that shows no excerpts.
+    pub fn syntax_errors(&self) -> String {
+        let (program, db) = (self.program, self.program.db);
+        let sentences = program.files().iter().flat_map(|&file| program.sentences(file));
+        let loaded = sentences.filter(|it| it.block.scope(db).activity == Activity::Active);
+        let lines = loaded.filter_map(|sentence| {
+            let error = sentence.item.statement.as_ref().err()?;
+            let line = self.line_phrase(sentence.place_of(db, error.range));
+            Some(format!("% The clause on {line} is left out: {}\n", error.message))
+        });
+        lines.take(20).collect()
+    }
+
     /// The predicates that the program means to define, and has no definition for.
     pub(crate) fn lost_predicates(&self) -> Vec<LostPredicate> {
         let (program, db) = (self.program, self.program.db);

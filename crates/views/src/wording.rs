@@ -25,6 +25,15 @@ pub fn status_name(status: &Status) -> &'static str {
     }
 }
 
+/// What we read and cannot evaluate leaves answers unknown, which is no error of the program.
+pub fn ending_status(ending: &Ending) -> &'static str {
+    match ending {
+        Ending::Complete => "complete",
+        Ending::Error(_) | Ending::Refused(Reason::Forbidden(_) | Reason::Impure(..)) => "error",
+        Ending::Partial(_) | Ending::Refused(_) => "partial",
+    }
+}
+
 /// "5 facts", "at least 20 facts", "no least model".
 pub fn model_summary(model: &Model) -> String {
     let facts = model.facts.len();
@@ -60,6 +69,7 @@ pub fn answers_summary(answers: &Answers) -> String {
         Ending::Error(_) => after("an error"),
         Ending::Partial(Reason::Loops) => after("Prolog loops"),
         Ending::Partial(Reason::Halted) => after("halts"),
+        Ending::Refused(Reason::Forbidden(it)) if reads_input(&it.goal) => after("needs input"),
         Ending::Refused(Reason::Forbidden(_)) => after("stopped by the sandbox"),
         _ if found > 0 => format!("at least {}", count(found, "answer")),
         Ending::Refused(_) => "cannot be evaluated".to_owned(),
@@ -112,8 +122,12 @@ pub fn reason(viewer: &Viewer<'_>, reason: &Reason, query_variables: &[Symbol]) 
         Reason::Unavailable(goal) => {
             format!("{} is something that Herbrand cannot evaluate", quoted(goal))
         }
+        Reason::Forbidden(goal) if reads_input(&goal.goal) => format!(
+            "{} reads input, which a query has at the top level, in the debugger, or with `--input`",
+            quoted(goal)
+        ),
         Reason::Forbidden(goal) => format!(
-            "{} would reach outside the sandbox: a program has no files, processes, network or keyboard here",
+            "{} would reach outside the sandbox: a program has no files, processes or network here",
             quoted(goal)
         ),
         Reason::Unread(goal, what) => {
@@ -254,7 +268,8 @@ fn agent(viewer: &Viewer<'_>, agent: Agent) -> String {
     format!("the directive on {}, which {cause}", viewer.line_phrase(place))
 }
 
-pub(crate) fn quoted_goal(
+/// With the names that its clause gives its variables.
+pub(crate) fn written_goal(
     viewer: &Viewer<'_>,
     goal: &GoalRef,
     query_variables: &[Symbol],
@@ -266,11 +281,25 @@ pub(crate) fn quoted_goal(
         predicate.clauses.get(clause.index as usize).cloned()
     });
     let names = clause.as_ref().map_or(query_variables, |clause| clause.variables());
-    let text = viewer.printer().named(names).spaced().up_to(80).print(&goal.goal);
+    viewer.printer().named(names).spaced().up_to(80).print(&goal.goal)
+}
+
+pub(crate) fn quoted_goal(
+    viewer: &Viewer<'_>,
+    goal: &GoalRef,
+    query_variables: &[Symbol],
+) -> String {
+    let text = written_goal(viewer, goal, query_variables);
     match viewer.program.goal_place(goal) {
         Some(place) => format!("`{text}` on {}", viewer.line_phrase(place)),
         None => format!("`{text}`"),
     }
+}
+
+/// The goal may be a closure, or the `name/arity` of a call that was built at run time.
+fn reads_input(goal: &Term) -> bool {
+    let named = if goal.is("/", 2) { &goal.args()[0] } else { goal };
+    named.name().is_some_and(|name| herbrand_catalog::named(name).iter().any(|it| it.reads_input))
 }
 
 fn with_undefined(summary: String, undefined: usize) -> String {

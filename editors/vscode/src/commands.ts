@@ -78,8 +78,12 @@ async function openExample(context: vscode.ExtensionContext): Promise<void> {
   await vscode.window.showTextDocument(document, column);
 }
 
-/** Asks for a goal, offering the selected text and the earlier goals. */
-async function pickGoal(title: string, state: vscode.Memento): Promise<string | undefined> {
+/** Asks for a goal, offering the selected text, these goals and the earlier ones. */
+export async function pickGoal(
+  title: string,
+  state: vscode.Memento,
+  offered: string[] = [],
+): Promise<string | undefined> {
   const history = state.get<string[]>(HISTORY_KEY, []);
   const editor = vscode.window.activeTextEditor;
   const picker = vscode.window.createQuickPick<vscode.QuickPickItem & { goal: string }>();
@@ -89,7 +93,7 @@ async function pickGoal(title: string, state: vscode.Memento): Promise<string | 
   picker.placeholder = "A goal, such as ancestor(ann, Who)";
   if (editor?.selection.isSingleLine) picker.value = editor.document.getText(editor.selection);
   const list = () => {
-    const goals = new Set([picker.value.trim(), ...history].filter(Boolean));
+    const goals = new Set([picker.value.trim(), ...offered, ...history].filter(Boolean));
     // A label shows `$(name)` as an icon unless it is escaped.
     picker.items = [...goals].map((goal) => ({ goal, label: goal.replaceAll("$(", "\\$(") }));
   };

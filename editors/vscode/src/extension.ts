@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 import { registerCommands } from "./commands.ts";
+import { registerDebugging } from "./debugging.ts";
 import { Languages } from "./languages.ts";
 import { Panel } from "./panel.ts";
 import { Server } from "./server.ts";
@@ -22,6 +23,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     languages,
     tests,
     server.onTestAsked((input) => tests.runNamed(input)),
+    ...registerDebugging(context, server),
     ...registerCommands(context, server, panel),
     ...registerSettingsFileSupport(),
   );

@@ -7,6 +7,12 @@
 import * as vscode from "vscode";
 import type { Arguments } from "./protocol.ts";
 
+/** Whether a lens of the server stands above a query or a test. */
+export function isDebuggable(lens: object): boolean {
+  const { data } = lens as { data?: { subject: object } };
+  return data !== undefined && ("query" in data.subject || "test" in data.subject);
+}
+
 export class LensCommands implements vscode.Disposable {
   /** By the command and arguments that each stands for. */
   private readonly commands = new Map<
@@ -35,6 +41,19 @@ export class LensCommands implements vscode.Disposable {
       this.commands.set(key, bound);
     }
     return new vscode.CodeLens(lens.range, { title, command: bound.id });
+  }
+
+  /** Adds a lens that starts the debugger, on the same line as each query's and test's own. */
+  withDebugging(
+    document: vscode.TextDocument,
+    lenses: vscode.CodeLens[] | null | undefined,
+  ): vscode.CodeLens[] | undefined {
+    return lenses?.flatMap((lens) => {
+      if (!isDebuggable(lens)) return lens;
+      const input = { uri: document.uri.toString(), line: lens.range.start.line + 1 };
+      const command = { title: "debug", command: "herbrand.debug", arguments: [input] };
+      return [lens, this.bind(new vscode.CodeLens(lens.range, command))];
+    });
   }
 
   dispose(): void {

@@ -95,6 +95,8 @@ export interface Answers {
   reason: string | null;
   error: string | null;
   culprit: Source | null;
+  /** With an error: the running calls, innermost first. */
+  backtrace: (Source & { goal: string })[];
   note: string | null;
   /** Where Prolog loops: a part of the program in which it still does. */
   slice: SliceClause[] | null;

@@ -6,7 +6,7 @@ import { homedir } from "node:os";
 import { promisify } from "node:util";
 import * as vscode from "vscode";
 import * as lsp from "vscode-languageclient/node";
-import { LensCommands } from "./lenses.ts";
+import { isDebuggable, LensCommands } from "./lenses.ts";
 import { openDocument } from "./moves.ts";
 import { Overtype } from "./overtype.ts";
 import { type Arguments, commandOf, type View, VIEWS, type WrittenQuery } from "./protocol.ts";
@@ -99,20 +99,19 @@ export class Server implements vscode.Disposable {
   async queries(
     document: vscode.TextDocument,
   ): Promise<(WrittenQuery & { start: vscode.Position })[]> {
-    const client = await this.client;
-    if (!client?.isRunning()) return [];
-    const textDocument = { uri: document.uri.toString() };
-    // It fails if an edit overtakes it, and that edit leads to another request.
-    const lenses = await client
-      .sendRequest(lsp.CodeLensRequest.type, { textDocument })
-      .catch(() => null);
-    return (lenses ?? []).flatMap(({ range, data }) => {
+    return (await this.unresolvedLenses(document)).flatMap(({ range, data }) => {
       const { subject } = data as { subject: { query?: [string, number | null] } };
       if (!subject.query) return [];
       const [goal, occurrence] = subject.query;
-      const start = client.protocol2CodeConverter.asPosition(range.start);
+      const start = new vscode.Position(range.start.line, range.start.character);
       return { start, goal, occurrence: occurrence ?? undefined };
     });
+  }
+
+  /** The lines, from 0, on which a query or a test starts. */
+  async debuggableLines(document: vscode.TextDocument): Promise<number[]> {
+    const lenses = (await this.unresolvedLenses(document)).filter(isDebuggable);
+    return [...new Set(lenses.map(({ range }) => range.start.line))];
   }
 
   dispose(): void {
@@ -125,6 +124,15 @@ export class Server implements vscode.Disposable {
       this.testAsked,
       this.log,
     ).dispose();
+  }
+
+  private async unresolvedLenses(document: vscode.TextDocument): Promise<lsp.CodeLens[]> {
+    const client = await this.client;
+    if (!client?.isRunning()) return [];
+    const textDocument = { uri: document.uri.toString() };
+    // It fails if an edit overtakes it, and that edit leads to another request.
+    const lenses = client.sendRequest(lsp.CodeLensRequest.type, { textDocument });
+    return (await lenses.catch(() => null)) ?? [];
   }
 
   private async launch(): Promise<lsp.LanguageClient | undefined> {
@@ -167,6 +175,8 @@ export class Server implements vscode.Disposable {
           if (list) this.overtype.watch(Array.isArray(list) ? list : list.items);
           return list;
         },
+        provideCodeLenses: async (document, token, next) =>
+          this.lenses.withDebugging(document, await next(document, token)),
         resolveCodeLens: async (lens, token, next) =>
           this.lenses.bind((await next(lens, token)) ?? lens),
         executeCommand: (command, input: Arguments[], next): unknown => {
@@ -254,7 +264,7 @@ const SHOWS_VIEWS: lsp.StaticFeature = {
 };
 
 /** The manifest restricts the setting, so VS Code ignores an untrusted folder's value for it. */
-function serverPath(extensionUri: vscode.Uri): string {
+export function serverPath(extensionUri: vscode.Uri): string {
   const chosen = vscode.workspace.getConfiguration("herbrand").get("server.path", "").trim();
   if (chosen) return chosen.replace(/^~(?=[/\\])/, homedir);
   const name = process.platform === "win32" ? "herbrand.exe" : "herbrand";

@@ -73,7 +73,9 @@ export class Tests implements vscode.Disposable {
   async runNamed({ uri, names }: TestArguments): Promise<void> {
     const file = uri && (await this.list(vscode.Uri.parse(uri)));
     if (!file) return;
-    const tests = leaves(file).filter((test) => names?.includes(this.names.get(test) ?? "") ?? true);
+    const tests = leaves(file).filter(
+      (test) => names?.includes(this.names.get(test) ?? "") ?? true,
+    );
     const request = new vscode.TestRunRequest(tests, undefined, this.profile);
     if (!(await this.run(request))) {
       await vscode.commands.executeCommand("testing.showMostRecentOutput");
@@ -134,7 +136,8 @@ export class Tests implements vscode.Disposable {
     uri: vscode.Uri,
   ): vscode.TestItem {
     // A label shows `$(name)` as an icon unless it is escaped.
-    const item = items.get(id) ?? this.controller.createTestItem(id, label.replaceAll("$(", "\\$("), uri);
+    const item =
+      items.get(id) ?? this.controller.createTestItem(id, label.replaceAll("$(", "\\$("), uri);
     items.add(item);
     return item;
   }

@@ -7,3 +7,4 @@ import "./scenarios/typing.ts";
 import "./scenarios/following.ts";
 import "./scenarios/tests.ts";
 import "./scenarios/workspace.ts";
+import "./scenarios/debugging.ts";

@@ -14,6 +14,7 @@ test(ordinary) :- leap(1996).
 test(century) :- \\+ leap(1900).
 :- end_tests(leap).
 `,
+  "total.pl": await readFile(new URL("../../../docs/examples/total.pl", import.meta.url), "utf8"),
   "roads.pl": `% Which towns can we reach?
 road(york, leeds).
 road(leeds, derby).

@@ -13,7 +13,9 @@ export const editor: Editor = await workbench.open(FILES).catch(async (error: un
 });
 await editor.run("View: Close Primary Side Bar");
 export const { page, panel } = editor;
-export const values = panel.locator('tbody td:not(.hint, [aria-label="Failure slice"] *)');
+export const values = panel.locator(
+  'tbody td:not(.hint, [aria-label="Failure slice"] *, [aria-label="Backtrace"] *)',
+);
 export const result = (text: string | RegExp) =>
   panel.locator("main[aria-busy=false]", { hasText: text });
 

@@ -32,8 +32,8 @@ pub(crate) struct Snapshot {
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Environment {
     flags: Flags,
-    /// As `op/3` goals.
-    operators: Vec<Term>,
+    /// The goals of [`Event::Syntax`].
+    syntax: Vec<Term>,
     /// The first thing that may have defined predicates unseen.
     unread: Option<Agent>,
 }
@@ -70,7 +70,8 @@ pub(crate) enum Event {
     Gap(PredicateId, Gap),
     Flags(Flags),
     UnknownFlag(Symbol),
-    Operator(Term),
+    /// An `op/3` goal, or one that says how quoted text is read.
+    Syntax(Term),
     UnknownDefinitions(Agent),
 }
 
@@ -143,7 +144,7 @@ impl Snapshot {
             Event::Gap(id, gap) => return self.entry(written, id).add_gap(gap),
             Event::Flags(flags) => environment.flags = flags.clone(),
             Event::UnknownFlag(name) => environment.flags.forget(name),
-            Event::Operator(declaration) => environment.operators.push(declaration.clone()),
+            Event::Syntax(declaration) => environment.syntax.push(declaration.clone()),
             Event::UnknownDefinitions(_) if environment.unread.is_some() => return false,
             Event::UnknownDefinitions(agent) => environment.unread = Some(*agent),
         }
@@ -159,7 +160,7 @@ impl Snapshot {
 impl Environment {
     pub(crate) fn notation(&self, written: &Notation) -> Notation {
         let mut notation = Notation { flags: self.flags.clone(), ..written.clone() };
-        self.operators.iter().for_each(|declaration| notation.apply(declaration));
+        self.syntax.iter().for_each(|declaration| notation.apply(declaration));
         notation
     }
 

@@ -51,7 +51,7 @@ pub(super) struct Marks {
 }
 
 impl Edit {
-    pub(super) fn new(id: PredicateId) -> Edit {
+    pub fn new(id: PredicateId) -> Edit {
         let (removed, prepended, appended) = Default::default();
         let (is_reset, is_dynamic, is_declared) = (false, true, false);
         Edit { id, is_reset, is_dynamic, is_declared, removed, prepended, appended }

@@ -2,7 +2,11 @@ use std::path::PathBuf;
 
 use herbrand_views::{AnswerRequest, QueriesRequest, QueryRequest, Request, StrategyName};
 
-use crate::{options::TextOrJson, output::Outcome, view::View};
+use crate::{
+    options::{Input, TextOrJson},
+    output::Outcome,
+    view::View,
+};
 
 /// Answer a query, or every query that is written in the file
 #[derive(clap::Args)]
@@ -17,6 +21,8 @@ pub(crate) struct Args {
     /// Say whether this substitution, such as 'X = f(a)', is a correct answer, and a computed one
     #[arg(long, value_name = "BINDINGS", requires = "goal", conflicts_with = "strategy")]
     answer: Option<String>,
+    #[command(flatten)]
+    input: Input,
     #[command(flatten)]
     view: View<TextOrJson>,
 }
@@ -39,7 +45,8 @@ impl Args {
             Strategy::Logic => StrategyName::Logic,
             Strategy::Prolog => StrategyName::Prolog,
         });
-        let options = QueriesRequest { strategy, limit: self.view.take_limit() };
+        let options =
+            QueriesRequest { strategy, limit: self.view.take_limit(), input: self.input.read()? };
         let request = match self.goal {
             Some(goal) => Request::RunQuery(QueryRequest { goal, occurrence: None, options }),
             None => Request::RunQueries(options),

@@ -63,6 +63,7 @@ function M.open(buffer)
     detect_again_when_written(buffer)
   end
   refresh.watch(buffer)
+  require('herbrand.debugging').register()
 end
 
 -- These are global, since a buffer loses its own autocommands when a write gives it its first name.

@@ -170,6 +170,7 @@ local SUBCOMMANDS = {
   prolog = goal('runQuery', 'goal', 'prolog'),
   why = goal('why', 'atom'),
   sld = goal('sld', 'goal'),
+  trace = goal('trace', 'goal'),
   model = optional('model', 'pred', predicates),
   clark = variants(
     'clark',
@@ -200,6 +201,19 @@ local SUBCOMMANDS = {
     end,
   },
   restart = { run = client.restart },
+  repl = {
+    run = function()
+      require('herbrand.debugging').open_top_level(results.source())
+    end,
+  },
+  debug = {
+    run = function(text)
+      if not require('herbrand.debugging').debug(results.source(), text) then
+        complain('the debugger needs the plugin nvim-dap; `trace` and `repl` work without it')
+      end
+    end,
+    complete = goals,
+  },
   unify = pair(
     'unify',
     { name = 'left', prompt = 'Unify: ' },

@@ -76,6 +76,9 @@ function M.answers(result, arguments)
     add_text(lines, 'undefined: ' .. bindings(result.variables, answer, {}), 'WarningMsg')
   end
   add_text(lines, result.error, 'ErrorMsg')
+  for _, call in ipairs(result.backtrace or {}) do
+    lines[#lines + 1] = { text = '  in ' .. call.goal, place = is_text(call.uri) and call or nil }
+  end
   local strategy = STRATEGIES[result.strategy]
   add_comment(lines, ('%s, %s (%s)'):format(result.summary, strategy, result.status))
   add_comment(lines, result.reason)

@@ -81,6 +81,7 @@ function column(session: Session, result: Answers, named: boolean): HTMLElement 
       result.variables,
       result.undefined.map((answer) => row(...cells(result, answer, "undefined"))),
     ),
+    backtrace(session, result),
     result.error && element("h3", {}, "The exception, as catch/3 would see it"),
     result.error && element("pre", { className: "exception" }, result.error),
   );
@@ -112,4 +113,14 @@ function answerTable(session: Session, result: Answers): Child {
 /** A query without variables has only its truth to show. */
 function cells({ variables }: Answers, answer: Answer, truth: string): string[] {
   return variables.length > 0 ? variables.map((name) => answer[name] ?? "_") : [truth];
+}
+
+/** The innermost call needs no link, as the error's own sentence has it. */
+function backtrace(session: Session, { backtrace, strategy }: Answers): Child {
+  if (backtrace.every(({ line }) => line === null)) return undefined;
+  const rows = backtrace.map((call, depth) =>
+    sourceRow(session, call.goal, depth > 0 ? call : undefined, `${strategy} call ${depth}`),
+  );
+  const heading = element("h3", {}, "The calls that were running, innermost first");
+  return element("div", { ariaLabel: "Backtrace" }, heading, table([], rows));
 }
