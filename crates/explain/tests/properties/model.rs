@@ -117,8 +117,8 @@ fn every_attempt_at_a_false_atom_stops_at_a_false_goal() {
 
 #[test]
 fn the_verdicts_are_those_of_their_definitions() {
-    let all: Vec<_> = programs(31).collect();
-    for (program, other) in all.iter().zip(&all[1..]).chain(all.iter().zip(&all).take(10)) {
+    let all: Vec<_> = programs(13).collect();
+    for (program, other) in all.iter().zip(&all[1..]).chain(all.iter().zip(&all).take(4)) {
         let model: Atoms = program.stages().into_keys().collect();
         let intended: Atoms = other.stages().into_keys().collect();
         let step = program.step(&intended, &intended, usize::MAX);

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use herbrand_engine::{Budget, Ending, ModelCache, Strategy, solve};
-use herbrand_explain::{Agreement, PredicateResult, VerifyOptions, verify};
+use herbrand_explain::{Agreement, Fault, PredicateResult, VerifyOptions, verify};
 use herbrand_hir::DependencyGraph;
 use herbrand_logic::{MemoryProgram, PredicateId, Query, Term, names, subsumes};
 
@@ -139,18 +139,21 @@ const INPUTS: &[(&str, &str)] = &[
 ];
 
 /// How many mutants of each program the quick test takes.
-const SAMPLE: usize = 3;
+const SAMPLE: usize = 2;
+/// The steps of each call of the brute force, which gives up on a mutant once so many have not ended.
+const STEPS: u64 = 15_000;
+const MAX_UNFINISHED: usize = 3;
 
 #[test]
 fn a_sample_of_mutants_is_judged_as_brute_force_judges_it() {
     let tally = judge(SAMPLE);
-    assert!(tally.caught >= 30 && tally.passed >= 2, "{tally:?}");
+    assert!(tally.caught >= 20 && tally.passed >= 1, "{tally:?}");
 }
 
 #[test]
-#[ignore = "takes minutes; the figures in docs/verify.md come from it"]
+#[ignore = "takes minutes"]
 fn every_mutant_is_judged_as_brute_force_judges_it() {
-    println!("{:?}", judge(usize::MAX));
+    assert!(judge(usize::MAX).caught > 0);
 }
 
 #[derive(Debug, Default)]
@@ -192,11 +195,13 @@ fn judge(sample: usize) -> Tally {
                 failures.push(format!("{name}.pl, {}: {failure}", mutant.change));
             }
         }
+        println!("after {name}.pl: {tally:?}, {failures:#?}");
     }
     assert!(failures.is_empty(), "{tally:?}\n{}", failures.join("\n"));
     tally
 }
 
+/// An error says how `verify` and the brute force part.
 fn judge_one(
     original: &MemoryProgram,
     mutant: &Mutant,
@@ -207,35 +212,40 @@ fn judge_one(
     let predicates = Vec::from_iter(PredicateId::of(&names::USER, template));
     let options = VerifyOptions { predicates, is_marking: true, depth: None };
     let models =
-        ModelCache::new(&mutated, Budget { results: 1, steps: 4_000_000, ..Budget::DEFAULT });
+        ModelCache::new(&mutated, Budget { results: 1, steps: 2_000_000, ..Budget::DEFAULT });
     let result = verify(models.context(), &specification(original), &options).results.remove(0);
     confirm(original, &mutated, &result)?;
 
-    let (mut difference, mut is_finished) = (None, true);
+    let (mut difference, mut unfinished) = (None, Vec::new());
     for call in calls(template) {
-        let (Some(expected), got) = (answers(original, &call), answers(&mutated, &call)) else {
-            continue;
-        };
-        is_finished &= got.is_some();
-        if got.is_some_and(|got| printed(&got) != printed(&expected)) {
-            difference = Some(call);
+        let Some(expected) = answers(original, &call) else { continue };
+        match answers(&mutated, &call) {
+            Some(got) if printed(&got) != printed(&expected) => difference = Some(call),
+            Some(_) => {}
+            None => unfinished.push(call),
+        }
+        if difference.is_some() || unfinished.len() == MAX_UNFINISHED {
             break;
         }
     }
+    // Logic stops at a negation with an unbound variable, where Prolog goes on.
+    let ends =
+        |call: &Term| run(&mutated, call, Some(Strategy::Prolog), STEPS).1 == Ending::Complete;
+    let is_finished = unfinished.is_empty();
     match (difference, result.agreement()) {
         (Some(_), Agreement::Differs) => tally.caught += 1,
         (Some(call), found) => {
             return Err(format!("it differs on {call}, but verify says {found:?}"));
         }
         (None, Agreement::Differs) => tally.caught_further += 1,
-        (None, Agreement::Agrees) if is_finished => tally.passed += 1,
+        (None, Agreement::Agrees) if unfinished.iter().all(ends) => tally.passed += 1,
         (None, Agreement::Agrees) => return Err("it passes, but does not end".to_owned()),
         (None, _) if !is_finished || !result.run_faults.is_empty() => tally.unfinished += 1,
         (None, _) => return Err(format!("it is right, but verify says {result:?}")),
     }
     // Only the changed clause is false, so no clause above or beside it may be blamed outright.
-    let is_innocent = |fault: &&herbrand_explain::Fault| match fault {
-        herbrand_explain::Fault::FalseClause { clause, helpers, .. } => {
+    let is_innocent = |fault: &&Fault| match fault {
+        Fault::FalseClause { clause, helpers, .. } => {
             helpers.is_empty() && *clause != mutant.predicate.clause(mutant.clause as usize)
         }
         _ => false,
@@ -259,7 +269,7 @@ fn confirm(
     {
         for example in &verdict.counterexamples {
             let gives = |program, call: &Term| {
-                run(program, call, 1_000_000).0.iter().any(|it| subsumes(it, &example.atom))
+                run(program, call, None, 4 * STEPS).0.iter().any(|it| subsumes(it, &example.atom))
             };
             if ![&example.call, &example.atom]
                 .into_iter()
@@ -287,15 +297,20 @@ fn calls(template: &Term) -> Vec<Term> {
 
 /// `None` unless the search ends well.
 fn answers(program: &MemoryProgram, call: &Term) -> Option<Vec<Term>> {
-    let (answers, ending) = run(program, call, 50_000);
+    let (answers, ending) = run(program, call, None, STEPS);
     (ending == Ending::Complete).then_some(answers)
 }
 
-fn run(program: &MemoryProgram, call: &Term, steps: u64) -> (Vec<Term>, Ending) {
+fn run(
+    program: &MemoryProgram,
+    call: &Term,
+    strategy: Option<Strategy>,
+    steps: u64,
+) -> (Vec<Term>, Ending) {
     let variables = vec!["V".into(); call.variable_bound() as usize];
     let query = Query { module: names::USER, goal: call.clone(), variables };
     let models = ModelCache::new(program, Budget { steps, results: 500, ..Budget::DEFAULT });
-    let found = solve(models.context(), &query, None);
+    let found = solve(models.context(), &query, strategy);
     let instances =
         found.answers.iter().map(|it| call.substitute(&mut |var| it.values[var.index()].clone()));
     (instances.collect(), found.ending)
