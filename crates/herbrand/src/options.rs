@@ -64,7 +64,7 @@ enum Profile {
 impl Input {
     pub(crate) fn read(&self) -> anyhow::Result<Option<String>> {
         let Some(path) = &self.input else { return Ok(None) };
-        let (most, mut bytes) = (herbrand_files::MAX_FILE_SIZE as u64, Vec::new());
+        let (most, mut bytes) = (herbrand_files::MAX_FILE_SIZE, Vec::new());
         // It may be a pipe, which no program's file is.
         let read = match path.as_os_str() == "-" {
             true => std::io::stdin().take(most + 1).read_to_end(&mut bytes),

@@ -34,9 +34,12 @@ export function registerDebugging(
           : await fromEditor(context, server, false);
         const uri = document?.uri ?? vscode.window.activeTextEditor?.document.uri;
         const folder = uri && vscode.workspace.getWorkspaceFolder(uri);
+        if (!launch) return;
+        // A second click starts afresh, and leaves no paused session behind.
+        const paused = vscode.debug.activeDebugSession;
+        if (paused?.type === TYPE) await vscode.debug.stopDebugging(paused);
         // The text goes with the request, so nothing needs to be saved for it.
-        if (launch)
-          await vscode.debug.startDebugging(folder, launch, { suppressSaveBeforeStart: true });
+        await vscode.debug.startDebugging(folder, launch, { suppressSaveBeforeStart: true });
       },
     ),
     vscode.commands.registerCommand("herbrand.openTopLevel", () => openTopLevel(program())),

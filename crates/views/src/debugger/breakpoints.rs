@@ -123,7 +123,7 @@ fn targets<'db>(program: ProgramView<'db>, sentence: Sentence<'db>) -> Vec<Targe
     let has_ports = |goal: &Goal<'_>| match goal.kind {
         GoalKind::And => goal.term.is("true", 0),
         GoalKind::Or | GoalKind::If { .. } | GoalKind::Cut | GoalKind::Lambda => false,
-        GoalKind::Apply => !goal.term.name().is_some_and(|it| *it == "call"),
+        GoalKind::Apply => goal.term.name().is_none_or(|it| *it != "call"),
         _ => !goal.term.is("\\+", 1),
     };
     let goals = body.goals().filter(|goal| !clause.is_fact() && has_ports(goal));

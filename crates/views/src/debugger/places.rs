@@ -13,10 +13,12 @@ use herbrand_syntax::Located;
 use super::Debugger;
 use crate::Viewer;
 
+type Memo<Key> = RefCell<FxIndexMap<Key, Option<Place>>>;
+
 pub(super) struct Places<'db> {
     program: ProgramView<'db>,
-    goals: RefCell<FxIndexMap<(ClauseRef, Option<GoalId>), Option<Place>>>,
-    heads: RefCell<FxIndexMap<ClauseRef, Option<Place>>>,
+    goals: Memo<(ClauseRef, Option<GoalId>)>,
+    heads: Memo<ClauseRef>,
     /// Of a query that is written in the file, or of a test's head.
     pub(super) query: Option<Place>,
     query_goals: FxIndexMap<GoalId, Place>,

@@ -4,6 +4,8 @@ import assert from "node:assert/strict";
 import { eventually } from "../editor.ts";
 import { editor, page, scenario } from "../window.ts";
 
+const ATTEMPT = { timeout: 5_000 };
+
 const frame = (text: string) =>
   page.locator(".debug-call-stack .stack-frame", { hasText: text }).first();
 const variable = (name: string) =>
@@ -12,10 +14,17 @@ const variable = (name: string) =>
     .filter({ has: page.locator(".name", { hasText: new RegExp(`^${name}\\b`) }) })
     .locator(".value")
     .first();
-const valueBecomes = (name: string, value: string) =>
-  eventually(async () => assert.equal(await variable(name).textContent(), value));
 const toolbar = (name: string) =>
   page.locator(".debug-toolbar").getByRole("button", { name }).first();
+
+/** VS Code may leave the scope folded when the view has only just opened. */
+async function valueBecomes(name: string, value: string): Promise<void> {
+  const folded = page.locator('.debug-variables [aria-expanded="false"]', { hasText: "Variables" });
+  await eventually(async () => {
+    if (await folded.isVisible()) await folded.click(ATTEMPT);
+    assert.equal(await variable(name).textContent(ATTEMPT), value);
+  });
+}
 
 async function stopDebugging(): Promise<void> {
   await toolbar("Stop").click();
@@ -47,11 +56,16 @@ scenario("F5 stops at a breakpoint, shows the variables, and steps back", async 
 scenario("a lens debugs its query, in a program that is not saved", async () => {
   await editor.run("Herbrand: Open an example");
   await editor.lens("▶ 3 answers").waitFor();
+  // VS Code drops a click on a lens that it is just replacing.
   await eventually(async () => {
-    await editor.lens("debug").click({ timeout: 5_000 });
-    await frame("Call: ancestor(ann, X)").waitFor({ timeout: 10_000 });
+    await editor.lens("debug").click(ATTEMPT);
+    await page.locator(".debug-toolbar").waitFor({ timeout: 20_000 });
   });
-  await page.locator('.monaco-editor[data-uri^="untitled"] .debug-top-stack-frame-line').waitFor();
+  await frame("Call: ancestor(ann, X)").waitFor();
+  await page
+    .locator('.monaco-editor[data-uri^="untitled"] .debug-top-stack-frame-line')
+    .first()
+    .waitFor({ state: "attached" });
   await toolbar("Continue").click();
   await valueBecomes("X", "bob");
   await stopDebugging();
