@@ -81,6 +81,11 @@ fn our_commands_in_scripts_pass_on_a_good_program() {
 }
 
 #[test]
+fn the_guide_for_teachers_shows_the_suite_that_it_runs() {
+    assert_eq!(only_block("teachers.md", "prolog"), example("homework/hw.plt"));
+}
+
+#[test]
 fn the_guide_shows_the_program_that_it_runs() {
     let (listing, program) = (only_block("guide.md", "prolog"), example("trains.pl"));
     let numbered: Vec<_> = (1..).zip(program.lines()).skip(2).collect();

@@ -153,3 +153,27 @@ fn what_a_submission_says_stays_text_in_every_format() {
     let csv = folder.run(&["test", "--format", "csv"]).stdout;
     assert!(csv.contains(",'@a;'=b,") && csv.contains(",-1,"), "{csv}");
 }
+
+#[test]
+fn a_reference_solution_marks_an_exercise() {
+    let suite = ":- begin_tests(u).\ntest(max) :- herbrand:verify(max/3, hw).\n:- end_tests(u).\n";
+    let folder = Folder::new()
+        .with("hw.plt", suite)
+        .with("hw.pl", "max(X, Y, M) :- M is max(X, Y).\n")
+        .with("c/right.pl", "max(X, Y, X) :- X >= Y.\nmax(X, Y, Y) :- X < Y.\n")
+        .with("c/cut.pl", "max(X, Y, X) :- X >= Y, !.\nmax(_, Y, Y).\n")
+        .with("c/none.pl", ":- consult('../hw').\nherbrand:verify(_, _).\n");
+    assert_eq!(folder.run(&["check", "hw.plt", "--format", "concise"]).stdout, "");
+    let class = ["c/right.pl", "c/cut.pl", "c/none.pl"];
+    let args = [&["test", "hw.plt", "--format", "json", "--each"][..], &class].concat();
+    let tests = &folder.run(&args).json()["tests"];
+    let says = |index: usize, text| tests[index]["message"].as_str().unwrap().contains(text);
+    assert!(tests[0]["outcome"] == "passed" && says(0, "no counterexample in"), "{tests}");
+    assert!(tests[1]["outcome"] == "failed" && says(1, "but not in the reference"), "{tests}");
+    assert_ne!(tests[2]["outcome"], "passed");
+
+    for (slip, message) in [("min/3, hw", "does not define"), ("max/3, absent", "no reference")] {
+        std::fs::write(folder.0.path().join("hw.plt"), suite.replace("max/3, hw", slip)).unwrap();
+        assert!(folder.run(&["test", "hw.plt"]).stdout.contains(message));
+    }
+}

@@ -4,6 +4,7 @@
 
 mod client;
 mod editor;
+mod marking;
 mod measure;
 mod models;
 mod queries;
@@ -23,7 +24,7 @@ const USAGE: &str = "\
 Usage: cargo xtask bench [ROW…] [--seed N] [--runs N] [--slow-peers] [--binary PATH]
 
   ROW            dense chain cousins points-to negation triangles million wide terms
-                 search bound editor memory (default: all)
+                 search bound editor memory marking (default: all)
   --seed N       Seeds the generated programs (default: 1)
   --runs N       Keeps the best of this many runs of each process (default: 5)
   --slow-peers   Also runs SWI-Prolog and clingo on every model, for up to two minutes each
@@ -31,11 +32,12 @@ Usage: cargo xtask bench [ROW…] [--seed N] [--runs N] [--slow-peers] [--binary
 ";
 
 /// The rows that are not models.
-const OTHER_ROWS: [(&str, Row); 4] = [
+const OTHER_ROWS: [(&str, Row); 5] = [
     ("search", queries::search),
     ("bound", queries::bound),
     ("editor", editor::latency),
     ("memory", editor::memory),
+    ("marking", marking::class),
 ];
 
 type Row = fn(&Bench<'_>, &mut Report) -> Result<()>;

@@ -65,8 +65,8 @@ pub use crate::{
     submission::Submission,
     suites::{SUITE_EXTENSION, test_runs},
     testing::{
-        Expected, KeptAnswers, PlacedTest, Skip, Test, TestKind, TestOptions, TestResult, TestUnit,
-        Verdict, is_test_predicate, transcript,
+        Comparison, Expected, KeptAnswers, PlacedTest, Skip, Test, TestKind, TestOptions,
+        TestResult, TestUnit, Verdict, is_test_predicate, transcript,
     },
     workspace::programs_of,
 };

@@ -1,9 +1,10 @@
 //! The tests of a program: plunit's units, and queries in comments whose answers are kept.
 //!
 //! This file lists them. `options` reads what a plunit test expects, `runner` runs the units on one
-//! database, and `kept` compares a query with its `%@` lines. A [`Test`] holds no position, so a
-//! change of layout runs nothing again.
+//! database, `kept` compares a query with its `%@` lines, and `comparison` a predicate with a
+//! reference. A [`Test`] holds no position, so a change of layout runs nothing again.
 
+mod comparison;
 mod kept;
 mod options;
 mod runner;
@@ -18,6 +19,7 @@ use herbrand_logic::{
 };
 
 pub use self::{
+    comparison::Comparison,
     kept::{KeptAnswers, transcript},
     options::{Expected, TestOptions},
     verdict::{Skip, TestResult, Verdict},
@@ -47,6 +49,7 @@ pub enum TestKind {
     /// With its name as it is written.
     Plunit(Term, Box<TestOptions>),
     Kept(KeptAnswers),
+    Comparison(Term, Comparison),
     /// plunit would refuse it. The text says why.
     Invalid(String),
 }
@@ -214,6 +217,7 @@ fn entry_for_run_tests(test: &Test, unit: &TestUnit) -> Term {
             };
             (name.clone(), what)
         }
+        (TestKind::Comparison(name, _), _) => (name.clone(), Term::atom("blocked")),
         _ => (Term::atom(test.name.as_str()), Term::atom("invalid")),
     };
     Term::compound("-", [name, what])
@@ -283,12 +287,22 @@ fn plunit_test(
     let mut variables = sentence.variables.clone();
     let spare = Term::var(variables.len() as u32);
     variables.push("_".into());
+    let goal = if has_body { sentence.term.args()[1].clone() } else { Term::TRUE };
+    let dialect = block.scope(db).notation.dialect;
     let kind = match TestOptions::of_test(options.first().unwrap_or(&Term::NIL), &spare, printer) {
         _ if !has_body => TestKind::Invalid("it has no body; add `:- true`".to_owned()),
-        Ok(options) => TestKind::Plunit(written_name.clone(), Box::new(options)),
+        Ok(options) => match Comparison::read(db, block.file(db), &goal, dialect)
+            .filter(|_| options.blocked.is_none())
+        {
+            None => TestKind::Plunit(written_name.clone(), Box::new(options)),
+            Some(Err(why)) => TestKind::Invalid(why),
+            Some(Ok(_)) if options != TestOptions::default() => {
+                TestKind::Invalid("a comparison takes no option but `blocked`".to_owned())
+            }
+            Some(Ok(comparison)) => TestKind::Comparison(written_name.clone(), comparison),
+        },
         Err(why) => TestKind::Invalid(why),
     };
-    let goal = if has_body { sentence.term.args()[1].clone() } else { Term::TRUE };
     let body = Query { module: unit.module.clone(), goal, variables };
     let points = points_above(block.text(db), item.range);
     let test = Test { file: block.file(db), unit: Some(unit.clone()), name, body, points, kind };
@@ -298,7 +312,8 @@ fn plunit_test(
 /// What the comment lines right above a test say that it is worth.
 fn points_above(text: &str, test: TextRange) -> u32 {
     let before = &text[..test.start().into()];
-    let above = before[..before.rfind('\n').unwrap_or(0)].lines().rev();
+    let line_break = if before.contains('\n') { '\n' } else { '\r' };
+    let above = before.rsplit(line_break).skip(1);
     let comments = above.map_while(|line| line.trim().strip_prefix('%'));
     let mut own = comments.take_while(|comment| !comment.starts_with('@'));
     own.find_map(|it| it.trim().strip_prefix("points:")?.trim().parse().ok()).unwrap_or(1)

@@ -2,6 +2,7 @@
 
 use herbrand_db::{Expected, Test, TestKind, TestResult, Verdict};
 use herbrand_engine::{Answer, answer_text};
+use herbrand_explain::{Agreement, PredicateResult};
 use herbrand_logic::{Printer, Query, Term, Var, conjuncts};
 
 /// In characters.
@@ -81,6 +82,7 @@ impl Mismatch {
                     }
                 }
             }
+            Verdict::Compared(result) => (wording.disagreement(result), None),
             Verdict::Raised(ball, _) => (None, Some(wording.value(ball))),
             _ => (None, None),
         };
@@ -115,6 +117,26 @@ impl Wording<'_> {
                 Term::compound(if is_set { "set" } else { "all" }, [check])
             }
         })
+    }
+
+    fn disagreement(&self, result: &PredicateResult) -> Option<String> {
+        let first =
+            |it: &herbrand_explain::Verdict| Some(self.value(&it.counterexamples.first()?.atom));
+        match result.agreement() {
+            Agreement::Agrees | Agreement::Undecided => None,
+            Agreement::Differs if !result.is_defined => {
+                Some(format!("`{}` is not defined", result.predicate))
+            }
+            Agreement::Differs => first(&result.correct)
+                .map(|atom| format!("`{atom}` holds, but not in the reference"))
+                .or_else(|| {
+                    Some(format!("`{}` holds only in the reference", first(&result.complete)?))
+                }),
+            Agreement::FailsInProlog => {
+                let call = self.value(&result.run_faults.first()?.call);
+                Some(format!("Prolog goes wrong on `{call}`, unlike in the reference"))
+            }
+        }
     }
 
     fn fails(&self, goal: &Term, values: Option<&[Term]>) -> String {

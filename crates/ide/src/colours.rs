@@ -52,6 +52,7 @@ fn colour(fragment: Fragment<'_>, occurrence: &Occurrence) -> Option<Colour> {
         (Name::Predicate(_), Role::Head) => Colour::Head,
         (Name::Predicate(id), Role::Call)
             if fragment.view.definition(id).is_none()
+                && !herbrand_db::Comparison::is_asked_by(id)
                 && resolve(&fragment.view, id) == Callee::Undefined
                 && fragment.block.scope(fragment.view.db).activity == Activity::Active =>
         {

@@ -39,7 +39,7 @@ pub use crate::{
     completion::{Completion, CompletionKind, Completions, completions},
     formatting::format,
     hover::{Hover, hover},
-    kept_answers::{KeptLines, keep_answers},
+    kept_answers::{KeptLines, keep_answers, may_keep_answers},
     lenses::{Lens, Subject, answers_hint, lens_action, lenses, queries},
     markup::Markup,
     move_files::{Move, move_files},

@@ -191,8 +191,13 @@ impl LanguageServer for Backend {
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let uri = params.text_document.uri.clone();
-        let patience =
-            if self.0.has_evaluated_diagnostic(&uri, params.range) { WAIT } else { GLANCE };
+        let start =
+            TextDocumentPositionParams::new(params.text_document.clone(), params.range.start);
+        let is_at_query = self
+            .read_at(start, |snapshot, position| Ok(ide::may_keep_answers(&snapshot.db, position)));
+        let needs_evaluation =
+            self.0.has_evaluated_diagnostic(&uri, params.range) || is_at_query.await? == Some(true);
+        let patience = if needs_evaluation { WAIT } else { GLANCE };
         let job = move |snapshot: &Snapshot, file, evaluation| {
             Ok(Some(code_actions::list(snapshot, file, &params, evaluation)))
         };

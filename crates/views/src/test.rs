@@ -5,7 +5,7 @@ mod reasons;
 use herbrand_db::{File, Place, PlacedTest, Skip, TestResult, Verdict, line_index};
 use herbrand_diagnostics::Mismatch;
 use herbrand_engine::Reason;
-use herbrand_logic::{FxIndexMap, Term};
+use herbrand_logic::{FxIndexMap, Term, quote_atom};
 use serde::{Deserialize, Serialize};
 
 use crate::{BadRequest, Format, Report, Text, Viewer, wording};
@@ -154,6 +154,12 @@ pub fn test_message(
         }
         Verdict::Raised(ball, _) => wording::error(printer.named(&[]), ball),
         Verdict::Invalid(why) => why.clone(),
+        Verdict::Compared(_) if result.verdict.outcome() == "undecided" => {
+            "the comparison with the reference is not decided".to_owned()
+        }
+        Verdict::Compared(it) if result.verdict.is_fine() && !it.is_exhaustive => {
+            format!("no counterexample in {}", wording::count(it.cases, "case"))
+        }
         Verdict::Loops => "Prolog's search never ends".to_owned(),
         Verdict::Stopped(Reason::Halted) => "it calls `halt`".to_owned(),
         Verdict::Stopped(reason) => wording::reason(viewer, reason, &test.body.variables),
@@ -261,10 +267,13 @@ impl TestRow {
                 });
         }
         let text = reasons::of(viewer, placed.test, result);
+        // The user never wrote the name of a unit's module, and in marking it is a secret.
+        let qualifier =
+            placed.test.unit.as_ref().map(|unit| format!("{}:", quote_atom(&unit.module)));
         let remarks = text.text.lines().zip(0..).map(|(line, row)| {
             let place = text.links.iter().find(|link| link.row == row).map(|link| link.place);
             Remark {
-                text: line.to_owned(),
+                text: qualifier.as_ref().map_or(line.to_owned(), |it| line.replace(it, "")),
                 file: place.map(|it| viewer.file_name(it.file)),
                 line: place.map(|it| it.line(viewer.program.db)),
                 place,
@@ -277,8 +286,8 @@ impl TestRow {
         let TestRow { id, file, line, .. } = self;
         let heading = match (self.outcome, &self.message) {
             (None, _) => id.clone(),
-            (Some("passed"), _) => format!("passed     {id}"),
-            (Some("skipped"), Some(why)) => format!("skipped    {id} ({why})"),
+            (Some(outcome), None) if self.is_fine() => format!("{outcome:<10} {id}"),
+            (Some(outcome), Some(note)) if self.is_fine() => format!("{outcome:<10} {id} ({note})"),
             (Some(outcome), _) => format!("{:<10} {id}, at {file}:{line}", outcome.to_uppercase()),
         };
         text.linked_line(heading, Some(self.place));

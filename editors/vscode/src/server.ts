@@ -72,9 +72,9 @@ export class Server implements vscode.Disposable {
     return this.execute(commandOf(view), input, token);
   }
 
-  async execute<Input extends { uri?: string }>(
+  async execute(
     command: string,
-    input: Input,
+    input: Arguments,
     token?: vscode.CancellationToken,
   ): Promise<unknown> {
     if (input.uri) checkReadable(input.uri);
@@ -180,7 +180,10 @@ export class Server implements vscode.Disposable {
         resolveCodeLens: async (lens, token, next) =>
           this.lenses.bind((await next(lens, token)) ?? lens),
         executeCommand: (command, input: Arguments[], next): unknown => {
-          if (command === TEST_COMMAND) return this.testAsked.fire(input[0] ?? {});
+          if (command === TEST_COMMAND) {
+            this.testAsked.fire(input[0] ?? {});
+            return undefined;
+          }
           const view = VIEWS.find((view) => commandOf(view) === command);
           if (!view) return next(command, input);
           this.showView(view, input[0] ?? {});

@@ -156,16 +156,17 @@ export class Tests implements vscode.Disposable {
       byFile.set(uri, [...(byFile.get(uri) ?? []), test]);
       run.enqueued(test);
     }
+    const isCancelled = () => run.token.isCancellationRequested || token?.isCancellationRequested;
     let isFine = true;
     for (const [uri, tests] of byFile) {
-      if (token?.isCancellationRequested || run.token.isCancellationRequested) break;
+      if (isCancelled()) break;
       tests.forEach((test) => run.started(test));
       try {
         const names = tests.map((test) => this.names.get(test) ?? "");
         const rows = new Map(withUniqueIds(await this.ask({ uri, names }, run.token)));
         for (const test of tests) isFine = report(run, test, rows.get(test.id)) && isFine;
       } catch (error) {
-        if (run.token.isCancellationRequested) break;
+        if (isCancelled()) break;
         tests.forEach((test) => run.errored(test, new vscode.TestMessage(messageOf(error))));
         isFine = false;
       }
@@ -175,7 +176,8 @@ export class Tests implements vscode.Disposable {
   }
 
   private async ask(input: TestArguments, token?: vscode.CancellationToken): Promise<TestRow[]> {
-    const result = await this.server.execute(TEST_COMMAND, { ...input, ownOnly: true }, token);
+    const own = { ...input, ownOnly: true };
+    const result = await this.server.execute(TEST_COMMAND, own, token);
     return (result as { tests: TestRow[] }).tests;
   }
 }

@@ -96,6 +96,11 @@ impl<'db> Runner<'db> {
                     TestResult { case: None, ..open.start.clone() }
                 }
                 (TestKind::Invalid(why), _) => TestResult::new(Verdict::Invalid(why.clone())),
+                (TestKind::Comparison(_, comparison), _) => {
+                    let (verdict, steps) = comparison.run(self.view, self.budget());
+                    self.charge(steps);
+                    TestResult::new(verdict)
+                }
                 (TestKind::Plunit(_, options), _) => self.run(options, &test.body),
             });
         }

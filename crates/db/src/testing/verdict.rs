@@ -1,6 +1,7 @@
 //! How a test turned out.
 
 use herbrand_engine::{Ending, Reason};
+use herbrand_explain::{Agreement, PredicateResult, Problem};
 use herbrand_logic::{Gap, GoalRef, PredicateId, Term, strip_module};
 
 use super::is_unit_module;
@@ -45,6 +46,8 @@ pub enum Verdict {
         extra: Option<Term>,
         missing: Option<Term>,
     },
+    /// With a reference: the result of the predicate that does worst.
+    Compared(Box<PredicateResult>),
     /// An exception that it does not expect, and the goal that raised it.
     Raised(Term, Option<GoalRef>),
     /// It cannot be run as it is written. The text says why.
@@ -84,6 +87,12 @@ impl Verdict {
             Verdict::Raised(..)
             | Verdict::Invalid(_)
             | Verdict::Stopped(Reason::Halted | Reason::Gap(_, Gap::BrokenClause)) => "error",
+            Verdict::Compared(result) => match (result.agreement(), result.run_faults.first()) {
+                (Agreement::Agrees, _) => "passed",
+                (Agreement::Undecided, _) => "undecided",
+                (Agreement::FailsInProlog, Some(it)) if it.problem == Problem::Loops => "loops",
+                _ => "failed",
+            },
             Verdict::Loops => "loops",
             Verdict::Stopped(_) => "undecided",
             _ => "failed",
@@ -92,7 +101,19 @@ impl Verdict {
 
     /// Whether it is passed or skipped.
     pub fn is_fine(&self) -> bool {
-        matches!(self, Verdict::Passed | Verdict::Skipped(_))
+        matches!(self.outcome(), "passed" | "skipped")
+    }
+
+    pub(super) fn compared(results: Vec<PredicateResult>) -> Verdict {
+        let rank = |result: &PredicateResult| match result.agreement() {
+            Agreement::Differs | Agreement::FailsInProlog => 0,
+            Agreement::Undecided => 1,
+            Agreement::Agrees => 2,
+        };
+        match results.into_iter().min_by_key(rank) {
+            Some(worst) => Verdict::Compared(Box::new(worst)),
+            None => Verdict::Invalid("there is nothing to compare".to_owned()),
+        }
     }
 
     /// Without the names of the units' modules, which the user never wrote, and with the test's

@@ -1,12 +1,12 @@
 //! Why a test does not pass: the proof of a wrong answer, the goals that block a missing one, or the
 //! slice that loops.
 
-use herbrand_db::{Expected, Test, TestResult, Verdict};
+use herbrand_db::{Expected, Test, TestKind, TestResult, Verdict};
 use herbrand_diagnostics::is_comparison;
 use herbrand_engine::{Budget, Context, Ending, Limit, Reason, Strategy};
 use herbrand_logic::{FxIndexMap, FxIndexSet, Query, Symbol, Term, conjuncts, subsumes};
 
-use crate::{Text, Viewer, slice, why, wording};
+use crate::{Text, Viewer, slice, verify, why, wording};
 
 /// For each search that an explanation makes.
 const STEPS: u64 = 300_000;
@@ -14,6 +14,12 @@ const INDENT: &str = "  ";
 
 pub(super) fn of(viewer: &Viewer<'_>, test: &Test, result: &TestResult) -> Text {
     let mut reasons = Reasons { viewer, test, text: Text::default() };
+    if let (TestKind::Comparison(_, comparison), Verdict::Compared(compared)) =
+        (&test.kind, &result.verdict)
+    {
+        let reference = viewer.on(comparison.reference_program(viewer.program.db));
+        verify::write_result(viewer, &reference, compared, "", &mut reasons.text);
+    }
     reasons.add_case(result);
     reasons.add_culprit(&result.verdict);
     if !result.saw_changes {
