@@ -5,6 +5,7 @@ mod agreement;
 mod cases;
 mod check;
 mod dap;
+mod diagnosis;
 mod docs;
 mod fixes;
 #[path = "../hostile.rs"]

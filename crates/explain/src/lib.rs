@@ -4,6 +4,8 @@
 //! Results are plain data that name clauses by [`herbrand_logic::ClauseRef`]. This crate knows no
 //! salsa, no LSP and no positions, and it evaluates no built-in itself: the engines do.
 
+pub mod diagnosis;
+
 mod answer;
 mod clark;
 mod condition;
@@ -36,7 +38,7 @@ pub use crate::{
     lattice::{Lattice, ModelKind, NoLattice, lattice},
     notations::{ClausalForm, Disjunction, Notations},
     size::{BYTES_PER_SYMBOL, printed_size},
-    sld::{Leaf, Open, Selection, SldNode, SldTree, Step, sld},
+    sld::{Leaf, NodePath, Open, Picks, Selection, SldNode, SldTree, Step, sld},
     solver::Truth,
     stages::{
         Derived, Iteration, IterationEnding, Stages, Start, ground_stages, iterate, stages,
@@ -50,5 +52,5 @@ pub use crate::{
         Agreement, Counterexample, Fault, Oracle, PredicateResult, Problem, RunFault,
         Specification, Undecided, Verdict, Verification, VerifyOptions, verify,
     },
-    why::{Attempt, Basis, Blockage, Failure, Proof, ProofNode, Why, why},
+    why::{Approach, Attempt, Basis, Blockage, Failure, Proof, ProofNode, Why, why, why_by},
 };

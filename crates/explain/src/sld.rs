@@ -1,9 +1,13 @@
 //! The SLD tree of a goal.
 
 mod builder;
+mod composition;
 mod goals;
 mod names;
 mod steps;
+mod subsidiary;
+
+use std::collections::BTreeMap;
 
 use herbrand_engine::{Context, Limit, Reason};
 use herbrand_logic::{ClauseRef, PredicateId, Query, Symbol, Term, Var};
@@ -18,6 +22,12 @@ pub enum Selection {
     /// The last goal, passing over built-ins and negations that cannot be decided yet.
     Rightmost,
 }
+
+/// The way from the root to a node. Children count from 1, and 0 leads into a subsidiary tree.
+pub type NodePath = Vec<u32>;
+
+/// The index of the goal to resolve at some nodes, whatever the [`Selection`].
+pub type Picks = BTreeMap<NodePath, usize>;
 
 #[derive(Debug, Clone)]
 pub struct SldTree {
@@ -36,6 +46,8 @@ pub struct SldNode {
     pub step: Step,
     /// Its most general unifier.
     pub mgu: Vec<(Var, Term)>,
+    /// The variables of the step's clause are numbered from here on.
+    pub renaming: u32,
     pub goals: Vec<Term>,
     /// Which of the goals is resolved.
     pub selected: Option<usize>,
@@ -44,6 +56,10 @@ pub struct SldNode {
     /// Only a leaf has one.
     pub outcome: Option<Leaf>,
     pub children: Vec<SldNode>,
+    /// If the selected goal is a negation: the tree of what it denies, up to the first success.
+    pub subsidiary: Option<Box<SldNode>>,
+    /// At a success: the unifiers of its branch, composed, unless the budget ran out.
+    pub composed: Option<Vec<(Var, Term)>>,
     /// It is proved that Prolog's search enters this node and never leaves it.
     pub lost: bool,
 }
@@ -51,6 +67,8 @@ pub struct SldNode {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Step {
     Root,
+    /// It is the root of a subsidiary tree.
+    Subsidiary,
     Clause(ClauseRef),
     /// An answer of a built-in, a library predicate or a negation.
     Builtin,
@@ -68,6 +86,8 @@ pub enum Leaf {
         values: Vec<Term>,
         residue: Vec<Term>,
     },
+    /// A success in a subsidiary tree.
+    Refutation,
     Failure,
     /// A failure in logic, and an existence error in Prolog.
     Undefined(PredicateId),
@@ -89,6 +109,8 @@ pub enum Open {
     CutOutOfOrder,
     /// No goal that is left can be decided.
     Floundered,
+    /// The goal that the user picked cannot be decided yet.
+    PickedTooEarly,
     Error(Term),
     Stopped(Reason),
 }
@@ -101,9 +123,20 @@ impl SldTree {
     pub const OUTLINE_DEPTH: usize = 8;
     const OUTLINE_NODES: usize = 200;
 
-    /// Parents first, left to right.
+    /// Parents first, left to right, without the subsidiary trees.
     pub fn nodes(&self) -> impl Iterator<Item = &SldNode> {
-        let mut pending = vec![&self.root];
+        self.root.nodes()
+    }
+
+    /// Whether no leaf is open.
+    pub fn is_finite(&self) -> bool {
+        !self.nodes().any(|node| matches!(node.outcome, Some(Leaf::Open(_))))
+    }
+}
+
+impl SldNode {
+    fn nodes(&self) -> impl Iterator<Item = &SldNode> {
+        let mut pending = vec![self];
         std::iter::from_fn(move || {
             let node = pending.pop()?;
             pending.extend(node.children.iter().rev());
@@ -111,13 +144,15 @@ impl SldTree {
         })
     }
 
-    /// Whether no leaf is open.
-    pub fn is_finite(&self) -> bool {
-        !self.nodes().any(|node| matches!(node.outcome, Some(Leaf::Open(_))))
-    }
-
     fn is_cut_short(&self) -> bool {
         self.nodes().any(|node| matches!(&node.outcome, Some(Leaf::Open(it)) if it.is_limit()))
+    }
+
+    pub fn at(&self, path: &[u32]) -> Option<&SldNode> {
+        path.iter().try_fold(self, |node, &child| match child.checked_sub(1) {
+            Some(index) => node.children.get(index as usize),
+            None => node.subsidiary.as_deref(),
+        })
     }
 }
 
@@ -138,22 +173,28 @@ pub fn sld(
     context: Context<'_>,
     query: &Query,
     selection: Selection,
+    picks: &Picks,
     depth: Option<usize>,
 ) -> SldTree {
-    let build = |depth, nodes, finds_loop| {
-        Builder::new(context, query, selection, Bounds { depth, nodes, finds_loop }).build()
+    let grow = |depth, nodes, finds_loop| {
+        let bounds = Bounds { depth, nodes, finds_loop };
+        let mut builder = Builder::new(context, query, (selection, picks), bounds);
+        (builder.main_tree(), builder)
     };
-    if let Some(depth) = depth {
-        return build(depth.min(SldTree::MAX_DEPTH), SldTree::MAX_NODES, true);
-    }
-    let whole = build(SldTree::MAX_DEPTH, SldTree::MAX_NODES, false);
-    if !whole.is_cut_short() {
-        return whole;
-    }
-    // The whole tree was searched depth first, so it may show nothing but its leftmost branch.
-    let fits = |&depth: &usize| {
-        build(depth, SldTree::OUTLINE_NODES, false).nodes().count() < SldTree::OUTLINE_NODES
+    let (root, builder) = match depth {
+        Some(depth) => grow(depth.min(SldTree::MAX_DEPTH), SldTree::MAX_NODES, true),
+        None => match grow(SldTree::MAX_DEPTH, SldTree::MAX_NODES, false) {
+            whole if !whole.0.is_cut_short() => whole,
+            // It was searched depth first, so it may show nothing but its leftmost branch.
+            _ => {
+                let fits = |&depth: &usize| {
+                    let (top, _) = grow(depth, SldTree::OUTLINE_NODES, false);
+                    top.nodes().count() < SldTree::OUTLINE_NODES
+                };
+                let depth = (2..=SldTree::OUTLINE_DEPTH).take_while(fits).last().unwrap_or(2);
+                grow(depth, SldTree::OUTLINE_NODES, true)
+            }
+        },
     };
-    let depth = (2..=SldTree::OUTLINE_DEPTH).take_while(fits).last().unwrap_or(2);
-    build(depth, SldTree::OUTLINE_NODES, true)
+    builder.finish(root)
 }

@@ -1,13 +1,15 @@
 //! Why an atom holds, or why it does not.
 
 mod attempts;
+pub(crate) mod bodies;
+pub(crate) mod prolog;
 mod proof;
 
 use std::{cmp::Reverse, sync::Arc};
 
-use herbrand_engine::{Context, Limit, Reason};
-use herbrand_hir::{Body, Effects, Reach, Semantics, defined};
-use herbrand_logic::{Clause, ClauseRef, Predicate, PredicateId, Query, Term};
+use herbrand_engine::{Budget, Context, Limit, Reason, Strategy, solve};
+use herbrand_hir::{Body, Effects, Reach, Semantics};
+use herbrand_logic::{Clause, Predicate, PredicateId, Query, Symbol, Term};
 
 pub use self::{
     attempts::{Attempt, Blockage, Failure},
@@ -29,6 +31,21 @@ pub struct Why {
     pub stopped: Option<Limit>,
     /// Its predicate has no clauses at all.
     pub is_undefined_predicate: bool,
+    /// Under Prolog's, `truth` says whether its search finds an answer.
+    pub strategy: Strategy,
+    /// Why logic could not explain it, where Prolog's strategy was not asked for.
+    pub no_model: Option<Reason>,
+    /// The exception that ended Prolog's search before an answer.
+    pub error: Option<Term>,
+}
+
+/// How a goal is to be explained.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Approach<'a> {
+    /// With none it is `logic` where the goal has a model, else `prolog`.
+    pub strategy: Option<Strategy>,
+    /// The query that the goal is an answer to. Prolog may answer it otherwise than its instance.
+    pub origin: Option<&'a Query>,
 }
 
 impl Why {
@@ -39,6 +56,9 @@ impl Why {
             failures: Vec::new(),
             stopped: None,
             is_undefined_predicate: false,
+            strategy: Strategy::Logic,
+            no_model: None,
+            error: None,
         }
     }
 
@@ -67,8 +87,47 @@ impl Why {
     }
 }
 
-/// Explains an atom, or any other goal that has a model.
+/// Explains a goal by logic where it has a model, and else by Prolog's strategy.
 pub fn why(context: Context<'_>, query: &Query) -> Why {
+    why_by(context, query, Approach::default())
+}
+
+pub fn why_by(context: Context<'_>, query: &Query, approach: Approach<'_>) -> Why {
+    let mut no_model = None;
+    if approach.strategy != Some(Strategy::Prolog) {
+        let why = by_logic(context, query);
+        match &why.truth {
+            Truth::Unknown(reason)
+                if approach.strategy.is_none() && needs_prolog(context, query, reason) =>
+            {
+                no_model = Some(reason.clone());
+            }
+            _ => return why,
+        }
+    }
+    let as_answer = |origin| prolog::proof_of_answer(context, origin, Some(&query.goal)).ok();
+    let why = match approach.origin.and_then(as_answer) {
+        Some(proof) => Why { proof: Some(proof), ..Why::unexplained(Truth::True) },
+        None => prolog::why(context, query),
+    };
+    Why { strategy: Strategy::Prolog, no_model, ..why }
+}
+
+/// Whether Prolog's strategy answers a goal that logic leaves undecided for this reason.
+pub(crate) fn needs_prolog(context: Context<'_>, query: &Query, reason: &Reason) -> bool {
+    match reason {
+        Reason::Impure(..) | Reason::Unavailable(_) | Reason::Forbidden(_) | Reason::Unread(..) => {
+            true
+        }
+        Reason::Unbound(_) => {
+            let budget = Budget { results: 1, ..context.budget };
+            solve(Context { budget, ..context }, query, None).strategy == Strategy::Prolog
+        }
+        _ => false,
+    }
+}
+
+fn by_logic(context: Context<'_>, query: &Query) -> Why {
     let reach = Reach::of_query(context.program, query);
     if let Some(reason) = reach.no_model {
         return Why::unexplained(Truth::Unknown(reason.into()));
@@ -103,16 +162,27 @@ pub fn why(context: Context<'_>, query: &Query) -> Why {
     Why { failures, stopped: found.err(), ..Why::unexplained(truth) }
 }
 
-/// A proof of a goal that has a model, and the steps that the search took.
-pub(crate) fn lowest_proof(context: Context<'_>, query: &Query) -> (Option<Proof>, u64) {
-    let effects = Reach::of_query(context.program, query).effects;
-    let mut search = new_search(context, Aim::Proof, effects);
-    let proof = root_call(context.program, query).and_then(|(predicate, goal)| {
+/// A proof of a goal that has a model, if one is found within so many of a solver's steps.
+pub(crate) fn proof_within(
+    solver: &mut MeteredSolver<'_>,
+    module: &Symbol,
+    goal: Term,
+    steps: u64,
+) -> Option<Proof> {
+    let budget = solver.meter.child(solver.context.budget.at_most(steps));
+    let context = Context { budget, ..solver.context };
+    let variables = vec!["V".into(); goal.variable_bound() as usize];
+    let query = Query { module: module.clone(), goal, variables };
+    let mut search =
+        new_search(context, Aim::Proof, Reach::of_query(context.program, &query).effects);
+    let proof = root_call(context.program, &query).and_then(|(predicate, goal)| {
         let root = search.add_root(&predicate, &goal).ok()?;
         let (answer, is_lowest) = lowest_answer(&mut search, root).ok()??;
         proof::build(&mut search, answer, is_lowest, &query.goal).ok()
     });
-    (proof, search.solver.meter.used())
+    // An overdraft stops the solver's next question.
+    _ = solver.meter.charge(search.solver.meter.used());
+    proof
 }
 
 pub(crate) fn new_search(context: Context<'_>, aim: Aim, effects: Effects) -> ProofSearch<'_> {
@@ -131,13 +201,8 @@ pub(crate) fn root_call(program: &dyn Semantics, query: &Query) -> Option<(Arc<P
     }
 }
 
-/// `None` for a fact.
-pub(crate) fn lowered_body(program: &dyn Semantics, clause: &ClauseRef) -> Option<Arc<Body>> {
-    program.lowered(&defined(program, &clause.predicate)?).body(clause.index as usize).cloned()
-}
-
 /// The name of the clause that stands for a goal which is no single atom.
-const QUERY: &str = "?-";
+pub(crate) const QUERY: &str = "?-";
 
 fn as_clause(query: &Query, body: &Body) -> (Arc<Predicate>, Term) {
     let local = body.quantified_variables();

@@ -6,6 +6,7 @@ mod clark;
 mod completions;
 mod compose;
 mod dap;
+mod diagnose;
 mod fmt;
 mod graph;
 mod ground;
@@ -41,6 +42,7 @@ pub(crate) enum Command {
     Fmt(fmt::Args),
     Stages(stages::Args),
     Why(why::Args),
+    Diagnose(diagnose::Args),
     Sld(sld::Args),
     Unify(unify::Args),
     Compose(compose::Args),
@@ -71,6 +73,7 @@ impl Command {
             Command::Fmt(args) => args.run(),
             Command::Stages(args) => args.run(),
             Command::Why(args) => args.run(),
+            Command::Diagnose(args) => args.run(),
             Command::Sld(args) => args.run(),
             Command::Unify(args) => args.run(),
             Command::Compose(args) => args.run(),

@@ -4,7 +4,7 @@ use std::{mem::ManuallyDrop, path::PathBuf};
 
 use clap::ValueEnum;
 use herbrand_db::Db;
-use herbrand_views::{Format, Request, Viewer};
+use herbrand_views::{BadRequest, Format, Report, Request, Viewer};
 
 use crate::{
     options::{Options, TextOrJson},
@@ -19,6 +19,9 @@ pub(crate) struct View<F: ValueEnum + Default + Send + Sync + 'static> {
     /// How to print the result
     #[arg(long, value_enum, default_value_t)]
     format: F,
+    /// Leave out the sentences under a picture
+    #[arg(long, hide = F::from_str("svg", false).is_err())]
+    no_captions: bool,
     #[command(flatten)]
     options: Options,
 }
@@ -65,6 +68,16 @@ impl<F: ValueEnum + Default + Send + Sync + Into<Format>> View<F> {
         paths: &[PathBuf],
         request: &Request,
     ) -> anyhow::Result<Outcome> {
+        self.show_report(session, paths, |viewer, format| request.run(viewer, format))
+    }
+
+    /// As [`View::show_in`], for a view that needs more than its request.
+    pub(crate) fn show_report(
+        self,
+        session: &Session,
+        paths: &[PathBuf],
+        run: impl FnOnce(&Viewer<'_>, Format) -> Result<Report, BadRequest>,
+    ) -> anyhow::Result<Outcome> {
         let db = &*session.db;
         let mut roots =
             paths.iter().map(|path| session.open(path)).collect::<Result<Vec<_>, _>>()?;
@@ -75,8 +88,10 @@ impl<F: ValueEnum + Default + Send + Sync + Into<Format>> View<F> {
         let program = db.program(&roots).request_view(db);
         let has_errors = reading::report_program(session, program);
         session.report_doubts();
-        let viewer = Viewer::new(program, roots[0], Some(&session.folder));
-        let report = request.run(&viewer, self.format.into());
+        let mut viewer = Viewer::new(program, roots[0], Some(&session.folder));
+        viewer.presentation.captions = Some(!self.no_captions);
+        viewer.presentation.is_for_sharing = true;
+        let report = run(&viewer, self.format.into());
         session.hide_progress();
         let report = ManuallyDrop::new(report?);
         output::report(&report)?;

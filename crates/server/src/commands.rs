@@ -4,7 +4,7 @@ use std::io;
 
 use herbrand_db::{Db, File};
 use herbrand_ide::program_of;
-use herbrand_views::{Content, Format, Json, Presentation, Request, Viewer};
+use herbrand_views::{Content, Format, GoalSpan, Json, Presentation, Request, Viewer};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use tower_lsp::{
@@ -100,7 +100,16 @@ pub(crate) fn execute(snapshot: &Snapshot, params: &ExecuteCommandParams) -> Res
                 let (uri, line) = (snapshot.uri(link.place.file), link.place.line(&snapshot.db));
                 json!({"row": link.row, "uri": uri, "line": line})
             });
-            json!({"text": text.text, "links": links.collect::<Value>(), "files": files})
+            let mut result =
+                json!({"text": text.text, "links": links.collect::<Value>(), "files": files});
+            if !text.goals.is_empty() {
+                let goals = text.goals.iter().map(|(row, GoalSpan { range, is_selected, pick })| {
+                    let (start, end) = (range.start, range.end);
+                    json!({"row": row, "start": start, "end": end, "selected": is_selected, "pick": pick})
+                });
+                result["goals"] = goals.collect();
+            }
+            result
         }
     };
     Ok(CommandResult { result, view, text })

@@ -1,4 +1,4 @@
-//! Trees, stages and graphs of labelled cards, as text and as SVG.
+//! Trees, stages and graphs of labelled cards, as text, SVG and LaTeX.
 //!
 //! The caller words the labels. A picture uses presentation attributes only, so that it can stand
 //! inline under a strict content security policy, and puts all text on a fill of its own, so that
@@ -7,6 +7,7 @@
 mod bands;
 mod canvas;
 mod folding;
+mod forest;
 mod hasse;
 mod layers;
 mod network;
@@ -15,12 +16,15 @@ mod outline;
 mod tests;
 mod tree;
 
+use std::ops::Range;
+
 use herbrand_logic::ClauseRef;
 use serde::Deserialize;
 
 pub(crate) use self::{
     bands::{Band, bands_svg, few_rows},
     folding::{Tree, folding_svg},
+    forest::tree_latex,
     hasse::hasse_svg,
     network::graph_svg,
     outline::{Fold, Outline},
@@ -31,6 +35,10 @@ pub(crate) use self::{
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Card {
     pub(crate) label: String,
+    /// The label is words, and no Prolog text.
+    pub(crate) is_prose: bool,
+    /// The goals in the label that are selected or can be picked, from left to right.
+    pub(crate) goals: Vec<GoalSpan>,
     /// A remark under the label.
     pub(crate) note: Option<String>,
     /// The label of the edge that leads here.
@@ -38,10 +46,22 @@ pub(crate) struct Card {
     pub(crate) tone: Tone,
     /// The edge that leads here stands out.
     pub(crate) marked: bool,
+    /// It is the root of a tree of its own, so the edge that leads here is dashed.
+    pub(crate) is_aside: bool,
     pub(crate) clause: Option<ClauseRef>,
     /// Names it in every drawing of one picture, so that a window can keep it in place.
     pub(crate) id: Option<String>,
     pub(crate) control: Option<Control>,
+}
+
+/// A goal within a label or a row of text.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct GoalSpan {
+    /// In bytes.
+    pub range: Range<usize>,
+    pub is_selected: bool,
+    /// What a request for an SLD tree takes to select it, where there is a choice.
+    pub pick: Option<String>,
 }
 
 /// What a click does in a [`Window`]. Each holds the name that the client is to toggle.
@@ -82,6 +102,8 @@ pub(crate) struct Frame<'a> {
     pub(crate) title: &'a str,
     /// Lines under the picture.
     pub(crate) captions: Vec<String>,
+    /// A window is told the captions even if they are not drawn.
+    pub(crate) draws_captions: bool,
     /// The file and line of a clause, for `data-file` and `data-line`.
     pub(crate) locate: &'a dyn Fn(&ClauseRef) -> Option<(String, u32)>,
     pub(crate) window: Option<&'a Window>,

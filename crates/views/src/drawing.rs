@@ -1,12 +1,15 @@
 //! What the explanations share: labels, links to clauses, and the way from cards to a report.
 
+use std::path::Path;
+
 use herbrand_db::Place;
 use herbrand_logic::{ClauseRef, PredicateId, Printer, Term};
 use serde::Serialize;
 
 use crate::{
-    Report, Text, Viewer,
-    draw::{Card, Frame, Outline, tree_rows},
+    Format, Presentation, Report, Text, Viewer,
+    draw::{Card, Fold, Frame, Outline, tree_latex, tree_rows, without_backquotes},
+    latex,
 };
 
 /// The `file` and `line` of a clause in JSON.
@@ -17,7 +20,7 @@ pub(crate) struct Source {
 }
 
 /// A term in a row of text or on a card is cut off past this many bytes.
-const LABEL_LENGTH: usize = 400;
+pub(crate) const LABEL_LENGTH: usize = 400;
 
 impl<'db> Viewer<'db> {
     /// Prints a goal for people.
@@ -37,6 +40,12 @@ impl<'db> Viewer<'db> {
     /// "line 3", or "line 3 of other.pl".
     pub(crate) fn clause_phrase(&self, clause: &ClauseRef) -> Option<String> {
         Some(self.line_phrase(self.clause_place(clause)?))
+    }
+
+    /// "the clause on line 3".
+    pub(crate) fn the_clause(&self, clause: Option<&ClauseRef>) -> String {
+        let place = clause.and_then(|clause| self.clause_phrase(clause));
+        place.map_or_else(|| "an asserted clause".to_owned(), |it| format!("the clause on {it}"))
     }
 
     /// Whether a goal of the file needs `module:` to reach the predicate.
@@ -66,19 +75,46 @@ impl<'db> Viewer<'db> {
         captions: Vec<String>,
         draw: impl FnOnce(&Frame<'_>) -> String,
     ) -> Report {
-        let locate = &|clause: &ClauseRef| Some(self.locate(self.clause_place(clause)?));
-        let window = self.presentation.window.as_ref();
-        Report::text(draw(&Frame { title, captions, locate, window }))
+        let Presentation { window, captions: draws_captions, is_for_sharing, .. } =
+            &self.presentation;
+        let locate = &|clause: &ClauseRef| {
+            let (file, line) = self.locate(self.clause_place(clause)?);
+            let path = Path::new(&file);
+            let name = path.file_name().filter(|_| *is_for_sharing && path.is_absolute());
+            Some((name.map_or_else(|| file.clone(), |it| it.display().to_string()), line))
+        };
+        let (draws_captions, window) = (draws_captions.unwrap_or(true), window.as_ref());
+        Report::text(draw(&Frame { title, captions, draws_captions, locate, window }))
+    }
+
+    /// A tree for the package `forest`. The code in its edges and notes stands in backquotes.
+    pub(crate) fn latex_tree(&self, outline: &Outline<Card>, mut captions: Vec<String>) -> Report {
+        captions.extend(outline.is_folded().then(|| Fold::PICTURE.caption()));
+        captions.retain(|_| self.presentation.captions.unwrap_or(true));
+        latex::fragment(&tree_latex(outline), &captions)
     }
 
     pub(crate) fn write_tree(&self, text: &mut Text, outline: &Outline<Card>) {
         for row in tree_rows(outline) {
+            text.mark_goals(row.goals);
             text.linked_line(row.text, row.clause.and_then(|clause| self.clause_place(&clause)));
         }
     }
 
     fn locate(&self, place: Place) -> (String, u32) {
         (self.file_name(place.file), place.line(self.program.db))
+    }
+}
+
+impl Format {
+    /// Prolog text within the remark on a card. Only LaTeX has another font for it.
+    pub(crate) fn code(self, text: &str) -> String {
+        if self == Format::Latex { format!("`{text}`") } else { text.to_owned() }
+    }
+
+    /// A phrase with its code in backquotes, as the remark on a card.
+    pub(crate) fn phrase(self, phrase: String) -> String {
+        if self == Format::Svg { without_backquotes(&phrase) } else { phrase }
     }
 }
 

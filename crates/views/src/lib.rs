@@ -14,6 +14,7 @@ mod analyze;
 mod answer;
 mod clark;
 mod compose;
+mod diagnose;
 mod draw;
 mod drawing;
 mod extent;
@@ -51,7 +52,8 @@ pub use crate::{
     answer::AnswerRequest,
     clark::ClarkRequest,
     compose::ComposeRequest,
-    draw::Window,
+    diagnose::{DiagnoseRequest, Reply, diagnose},
+    draw::{GoalSpan, Window},
     graph::GraphRequest,
     ground::GroundRequest,
     interpret::InterpretRequest,
@@ -68,7 +70,7 @@ pub use crate::{
     unify::UnifyRequest,
     verify::VerifyRequest,
     viewer::{Presentation, Viewer},
-    why::WhyRequest,
+    why::{Origin, WhyRequest},
 };
 
 /// Each variant is a subcommand, and the LSP command `herbrand.` followed by its name.
@@ -80,6 +82,7 @@ pub enum Request {
     RunQueries(QueriesRequest),
     Stages(StagesRequest),
     Why(WhyRequest),
+    Diagnose(DiagnoseRequest),
     Sld(SldRequest),
     Trace(TraceRequest),
     Unify(UnifyRequest),
@@ -130,6 +133,7 @@ impl Request {
         "runQueries",
         "stages",
         "why",
+        "diagnose",
         "sld",
         "trace",
         "unify",
@@ -158,6 +162,7 @@ impl Request {
             Request::RunQueries(request) => query::run_all(viewer, request, format),
             Request::Stages(request) => stages::run(viewer, request, format),
             Request::Why(request) => why::run(viewer, request, format),
+            Request::Diagnose(request) => diagnose(viewer, request, format, &mut |_| None),
             Request::Sld(request) => sld::run(viewer, request, format),
             Request::Trace(request) => trace::run(viewer, request, format),
             Request::Unify(request) => unify::run(viewer, request, format),

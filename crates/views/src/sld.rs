@@ -1,25 +1,26 @@
 //! The SLD tree of a goal.
 
+mod cards;
 mod missed;
+mod picks;
 
 use herbrand_engine::Answer;
-use herbrand_explain::{Leaf, Open, Selection, SldNode, SldTree, Step};
-use herbrand_logic::{ClauseRef, FxIndexMap, FxIndexSet, Printer, Program as _, Query, Term};
+use herbrand_explain::{Leaf, Open, Picks, Selection, SldNode, SldTree, Step};
+use herbrand_logic::{ClauseRef, FxIndexMap, FxIndexSet, Program as _, Query, Term, Var};
 use serde::{Deserialize, Serialize};
 
-use self::missed::Missed;
+use self::{cards::Located, missed::Missed};
 use crate::{
-    BadRequest, Format, Report, Text, Viewer, answer_text,
-    draw::{Card, Fold, Outline, Tone, Tree, folding_svg, tree_svg, without_backquotes},
-    drawing::{Source, goal_list, joined, write_notes},
+    BadRequest, Format, Report, Text, Viewer,
+    draw::{Fold, Outline, Tree, folding_svg, tree_svg},
+    drawing::{Source, write_notes},
     json::Rows,
     wording::{self, count},
 };
 
 const TITLE: &str = "An SLD tree";
-const LOST: &str = "Prolog never comes back";
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 pub struct SldRequest {
     pub goal: String,
     /// As for a query.
@@ -27,6 +28,17 @@ pub struct SldRequest {
     pub select: Option<SelectionName>,
     /// The most steps on a branch.
     pub depth: Option<usize>,
+    /// Each names a node and the goal to resolve there: `1.2=3`.
+    #[serde(default)]
+    pub picks: Vec<String>,
+    /// The nodes that offer a choice are shown with their names.
+    #[serde(default)]
+    pub numbered: bool,
+    /// An edge shows its clause, renamed apart.
+    #[serde(default)]
+    pub clauses: bool,
+    /// `false` leaves them out.
+    pub unifiers: Option<bool>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -53,6 +65,9 @@ struct Node {
     #[serde(flatten)]
     source: Source,
     mgu: FxIndexMap<String, String>,
+    /// At a success: the unifiers of its branch, composed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    composed: Option<FxIndexMap<String, String>>,
     outcome: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
@@ -60,6 +75,9 @@ struct Node {
     output: String,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     lost: bool,
+    /// The tree of what a selected negation denies.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    subsidiary: Option<Box<Node>>,
     children: Vec<Node>,
 }
 
@@ -68,7 +86,7 @@ pub(crate) fn run(
     request: &SldRequest,
     format: Format,
 ) -> Result<Report, BadRequest> {
-    if matches!(format, Format::Latex | Format::Tptp) {
+    if format == Format::Tptp {
         return Err(format.unsupported());
     }
     let (viewer, query) = viewer.read_query(&request.goal, request.occurrence)?;
@@ -77,37 +95,39 @@ pub(crate) fn run(
         Some(SelectionName::Rightmost) => Selection::Rightmost,
         Some(SelectionName::Leftmost) | None => Selection::Leftmost,
     };
-    let tree = herbrand_explain::sld(viewer.program.context(), &query, selection, request.depth);
-    let view = SldView { viewer, query: &query, tree: &tree, selection };
+    let (context, picks) = (viewer.program.context(), picks::read(&request.picks)?);
+    let tree = herbrand_explain::sld(context, &query, selection, &picks, request.depth);
+    let view = SldView { viewer, request, query: &query, tree: &tree, picks, format };
     let mut notes = view.notes();
     if format == Format::Json {
         return Ok(Report::json(view.json(notes)));
     }
+    let root = Located::root(&tree);
     if let (Format::Svg, Some(window)) = (format, &viewer.presentation.window) {
-        return Ok(
-            viewer.picture(TITLE, notes, |frame| folding_svg(&view, &tree.root, window, frame))
-        );
+        return Ok(viewer.picture(TITLE, notes, |frame| folding_svg(&view, root, window, frame)));
     }
-    let fold = if format == Format::Svg { Fold::PICTURE } else { Fold::TEXT };
-    let outline = Outline::new(&tree.root, fold, |node| node.children.iter().collect());
-    let outline = outline.map(|node| view.card_in(node, format));
-    if format == Format::Svg {
-        return Ok(viewer.picture(TITLE, notes, |frame| tree_svg(&outline, frame)));
+    let fold = if format == Format::Text { Fold::TEXT } else { Fold::PICTURE };
+    let outline = Outline::new(root, fold, |node| view.children(node)).map(|it| view.card(&it));
+    match format {
+        Format::Svg => Ok(viewer.picture(TITLE, notes, |frame| tree_svg(&outline, frame))),
+        Format::Latex => Ok(viewer.latex_tree(&outline, notes)),
+        _ => {
+            let mut text = Text::default();
+            viewer.write_tree(&mut text, &outline);
+            notes.extend(outline.is_folded().then(|| fold.caption()));
+            write_notes(&mut text, &notes);
+            Ok(Report::text(text))
+        }
     }
-    let mut text = Text::default();
-    viewer.write_tree(&mut text, &outline);
-    if outline.is_folded() {
-        notes.push(format!("Folded at {} nodes or {} levels.", fold.nodes, fold.levels));
-    }
-    write_notes(&mut text, &notes);
-    Ok(Report::text(text))
 }
 
 struct SldView<'a, 'db> {
     viewer: &'a Viewer<'db>,
+    request: &'a SldRequest,
     query: &'a Query,
     tree: &'a SldTree,
-    selection: Selection,
+    picks: Picks,
+    format: Format,
 }
 
 impl SldView<'_, '_> {
@@ -136,6 +156,7 @@ impl SldView<'_, '_> {
                     .to_owned(),
             );
         }
+        notes.extend(picks::unused(&self.picks, self.tree));
         notes
     }
 
@@ -170,95 +191,20 @@ impl SldView<'_, '_> {
     fn node(&self, node: &SldNode) -> Node {
         let printer = self.viewer.printer().named(&self.tree.variables);
         let binding =
-            |(var, value): &(_, Term)| (printer.print(&Term::Var(*var)), printer.print(value));
+            |(var, value): &(Var, Term)| (printer.print(&Term::Var(*var)), printer.print(value));
         Node {
             goals: node.goals.iter().map(|goal| printer.print(goal)).collect(),
             selected: node.selected,
             source: self.viewer.source(clause(node)),
             mgu: node.mgu.iter().map(binding).collect(),
+            composed: node.composed.as_ref().map(|all| all.iter().map(binding).collect()),
             outcome: node.outcome.as_ref().map(outcome_name),
             reason: node.outcome.as_ref().and_then(|outcome| self.reason(outcome)),
             output: node.output.clone(),
             lost: node.lost,
+            subsidiary: node.subsidiary.as_ref().map(|root| Box::new(self.node(root))),
             children: node.children.iter().map(|child| self.node(child)).collect(),
         }
-    }
-
-    fn printer(&self) -> Printer<'_> {
-        self.viewer.label_printer().named(&self.tree.variables)
-    }
-
-    fn card_in(&self, node: &SldNode, format: Format) -> Card {
-        let label = match (&node.step, &node.goals[..]) {
-            (Step::Rest, _) => "…".to_owned(),
-            (_, []) => "□".to_owned(),
-            (Step::Root, goals) => format!("?- {}", goal_list(self.printer(), goals)),
-            (_, goals) => goal_list(self.printer(), goals),
-        };
-        let tone = match &node.outcome {
-            None => Tone::Plain,
-            Some(Leaf::Success { .. }) => Tone::Good,
-            Some(Leaf::Failure | Leaf::Undefined(_)) => Tone::Bad,
-            Some(Leaf::Pruned) => Tone::Faint,
-            Some(Leaf::Open(_)) => Tone::Open,
-        };
-        let mut remarks =
-            Vec::from_iter(node.outcome.as_ref().map(|it| self.outcome(it, node.lost, format)));
-        if self.selection == Selection::Rightmost
-            && let Some(selected) = node.selected.filter(|selected| selected + 1 < node.goals.len())
-        {
-            remarks.push(format!("selects {}", self.printer().print(&node.goals[selected])));
-        }
-        if !node.output.is_empty() {
-            remarks.push(format!(
-                "writes {}",
-                self.printer().print(&Term::String(node.output.as_str().into()))
-            ));
-        }
-        // Text has no colours, so there the branch is marked at each node.
-        let mark = if node.lost && format == Format::Text && node.step != Step::Root {
-            "∞ "
-        } else {
-            ""
-        };
-        Card {
-            note: (!remarks.is_empty()).then(|| remarks.join(" · ")),
-            edge: self.edge(node),
-            marked: node.lost,
-            clause: clause(node).cloned(),
-            ..Card::new(format!("{mark}{label}"), tone)
-        }
-    }
-
-    fn edge(&self, node: &SldNode) -> Option<String> {
-        let step = match &node.step {
-            Step::Root | Step::Rest | Step::Control => return None,
-            Step::Clause(clause) => self.viewer.clause_phrase(clause)?,
-            Step::Builtin => "built in".to_owned(),
-            Step::Cut => "cut".to_owned(),
-        };
-        let printer = self.printer().at_priority(699);
-        let bindings = node.mgu.iter().map(|(var, value)| {
-            format!("{} = {}", printer.print(&Term::Var(*var)), printer.print(value))
-        });
-        Some(if node.mgu.is_empty() {
-            step
-        } else {
-            format!("{step} {{{}}}", joined(bindings, ", "))
-        })
-    }
-
-    fn outcome(&self, outcome: &Leaf, is_lost: bool, format: Format) -> String {
-        let detail = match answer(outcome) {
-            _ if is_lost => Some(LOST.to_owned()),
-            Some(_) if self.query.shown_variables().next().is_none() => None,
-            Some(answer) => Some(answer_text(self.viewer.label_printer(), self.query, &answer)),
-            None if *outcome == Leaf::Open(Open::Depth) => None,
-            None if format == Format::Svg => self.reason(outcome).map(|it| without_backquotes(&it)),
-            None => self.reason(outcome),
-        };
-        let name = outcome_name(outcome);
-        detail.map_or_else(|| name.to_owned(), |detail| format!("{name}: {detail}"))
     }
 
     fn reason(&self, outcome: &Leaf) -> Option<String> {
@@ -279,6 +225,7 @@ impl SldView<'_, '_> {
             Open::ChangesState => "the goal may change the program's state".to_owned(),
             Open::CutOutOfOrder => "a cut needs leftmost selection".to_owned(),
             Open::Floundered => "no goal that is left can be decided".to_owned(),
+            Open::PickedTooEarly => "the picked goal cannot be decided yet".to_owned(),
             Open::Error(ball) => {
                 format!("Prolog stops, as {}", wording::error(self.viewer.printer(), ball))
             }
@@ -287,39 +234,8 @@ impl SldView<'_, '_> {
     }
 }
 
-impl<'a> Tree for SldView<'a, '_> {
-    type Node = &'a SldNode;
-
-    fn children(&self, node: &&'a SldNode) -> Vec<&'a SldNode> {
-        node.children.iter().collect()
-    }
-
-    fn card(&self, node: &&'a SldNode) -> Card {
-        self.card_in(node, Format::Svg)
-    }
-
-    /// The branch on which Prolog is lost, or else the way to the first answer.
-    fn main_child(&self, siblings: &[&'a SldNode]) -> Option<usize> {
-        let lost = siblings.iter().position(|node| node.lost);
-        lost.or_else(|| siblings.iter().position(|node| successes(node) > 0))
-    }
-
-    fn describe_fold(&self, hidden: &[&'a SldNode], card: &mut Card) {
-        card.marked = hidden.iter().any(|node| node.lost);
-        let found = hidden.iter().map(|node| successes(node)).sum();
-        let answers = (found > 0).then(|| count(found, "answer"));
-        let remarks = Vec::from_iter(answers.into_iter().chain(card.marked.then(|| LOST.into())));
-        card.note = (!remarks.is_empty()).then(|| remarks.join("\n"));
-    }
-}
-
 fn is_success(node: &SldNode) -> bool {
     matches!(node.outcome, Some(Leaf::Success { .. }))
-}
-
-/// A tree is at most [`SldTree::MAX_DEPTH`] deep, so this may recurse.
-fn successes(node: &SldNode) -> usize {
-    usize::from(is_success(node)) + node.children.iter().map(successes).sum::<usize>()
 }
 
 /// The answer of a success, with its variables numbered from 0 as a query's are.
@@ -338,7 +254,7 @@ fn clause(node: &SldNode) -> Option<&ClauseRef> {
 
 fn outcome_name(outcome: &Leaf) -> &'static str {
     match outcome {
-        Leaf::Success { .. } => "success",
+        Leaf::Success { .. } | Leaf::Refutation => "success",
         Leaf::Failure | Leaf::Undefined(_) => "failure",
         Leaf::Pruned => "pruned",
         Leaf::Open(_) => "open",

@@ -2,10 +2,14 @@
 
 use herbrand_db::Place;
 
+use crate::GoalSpan;
+
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Text {
     pub text: String,
     pub links: Vec<Link>,
+    /// The goals of an SLD tree that are selected or can be picked, each with its row.
+    pub goals: Vec<(u32, GoalSpan)>,
     rows: u32,
 }
 
@@ -24,6 +28,11 @@ impl Text {
         self.text.push_str(line.as_ref());
         self.text.push('\n');
         self.rows += line.as_ref().matches('\n').count() as u32 + 1;
+    }
+
+    /// Notes the goals of the next row.
+    pub(crate) fn mark_goals(&mut self, goals: Vec<GoalSpan>) {
+        self.goals.extend(goals.into_iter().map(|goal| (self.rows, goal)));
     }
 
     pub(crate) fn linked_line(&mut self, line: impl AsRef<str>, place: Option<Place>) {
@@ -52,6 +61,6 @@ impl Text {
 
 impl From<String> for Text {
     fn from(text: String) -> Text {
-        Text { rows: text.matches('\n').count() as u32, text, links: Vec::new() }
+        Text { rows: text.matches('\n').count() as u32, text, ..Text::default() }
     }
 }

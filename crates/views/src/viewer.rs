@@ -28,6 +28,11 @@ pub struct Presentation {
     #[serde(default)]
     pub spaced: bool,
     pub window: Option<Window>,
+    /// `false` leaves the sentences under a picture out.
+    pub captions: Option<bool>,
+    /// A picture is not for a client that follows its links, so it holds no absolute path.
+    #[serde(skip)]
+    pub is_for_sharing: bool,
 }
 
 /// A predicate whose every clause is so broken that its arity is not known.

@@ -1,19 +1,20 @@
 //! A proof of a goal, or how far each clause gets, down to the causes of its failure.
 
+mod derivation;
 mod failure;
 mod json;
 mod proof;
 mod tree;
 
 use herbrand_db::Place;
-use herbrand_engine::{Context, Limit};
-use herbrand_explain::{Proof, Truth, Why};
+use herbrand_engine::{Context, Limit, Strategy};
+use herbrand_explain::{Approach, Proof, Truth, Why};
 use herbrand_logic::Query;
 use serde::Deserialize;
 
 use self::tree::Part;
 use crate::{
-    BadRequest, Format, Report, Text, Viewer,
+    BadRequest, Format, Report, StrategyName, Text, Viewer,
     draw::{Card, Fold, Outline, Tree, folding_svg, tree_rows, tree_svg},
     wording,
 };
@@ -21,9 +22,65 @@ use crate::{
 /// The most causes that the notes name.
 const CAUSES_IN_NOTES: usize = 3;
 
-#[derive(Debug, Clone, Deserialize)]
+#[derive(Debug, Clone, Default, Deserialize)]
 pub struct WhyRequest {
     pub atom: String,
+    #[serde(flatten)]
+    pub origin: Origin,
+    /// A proof is listed as numbered steps.
+    #[serde(default)]
+    pub derivation: bool,
+}
+
+/// How an atom came to be an answer.
+#[derive(Debug, Clone, Default, Deserialize)]
+pub struct Origin {
+    pub strategy: Option<StrategyName>,
+    /// The query that it answers.
+    pub goal: Option<String>,
+    /// As for a query.
+    pub occurrence: Option<usize>,
+}
+
+/// An atom as it was read, with the viewer and the query that it comes from.
+pub(crate) struct Subject<'db> {
+    pub(crate) viewer: Viewer<'db>,
+    pub(crate) query: Query,
+    strategy: Option<Strategy>,
+    origin: Option<Query>,
+}
+
+impl<'db> Subject<'db> {
+    pub(crate) fn read(
+        viewer: &Viewer<'db>,
+        atom: &str,
+        origin: &Origin,
+    ) -> Result<Self, BadRequest> {
+        let mut query = viewer.read_goal(atom)?;
+        if !query.goal.is_callable() {
+            let advice = "give one such as `parent(ann, bob)`";
+            return Err(BadRequest(format!("`{}` is no atom; {advice}", atom.trim())));
+        }
+        let strategy = origin.strategy.map(|strategy| match strategy {
+            StrategyName::Logic => Strategy::Logic,
+            StrategyName::Prolog => Strategy::Prolog,
+        });
+        let Some(goal) = &origin.goal else {
+            return Ok(Subject {
+                viewer: viewer.on(viewer.program),
+                query,
+                strategy,
+                origin: None,
+            });
+        };
+        let (viewer, origin) = viewer.read_query(goal, origin.occurrence)?;
+        query.module = origin.module.clone();
+        Ok(Subject { viewer, query, strategy, origin: Some(origin) })
+    }
+
+    pub(crate) fn approach(&self) -> Approach<'_> {
+        Approach { strategy: self.strategy, origin: self.origin.as_ref() }
+    }
 }
 
 pub(crate) fn run(
@@ -34,22 +91,25 @@ pub(crate) fn run(
     let fold = match format {
         Format::Json => json::FOLD,
         Format::Text => Fold::TEXT,
-        Format::Svg => Fold::PICTURE,
+        Format::Svg if request.derivation => {
+            return Err(BadRequest(
+                "a derivation is no picture; use `text`, `json` or `latex`".into(),
+            ));
+        }
+        Format::Svg | Format::Latex => Fold::PICTURE,
         _ => return Err(format.unsupported()),
     };
-    let query = viewer.read_goal(&request.atom)?;
-    if !query.goal.is_callable() {
-        return Err(BadRequest(format!(
-            "`{}` is no atom; give one such as `parent(ann, bob)`",
-            request.atom.trim()
-        )));
-    }
-    let why = herbrand_explain::why(viewer.program.context(), &query);
-    let view = WhyView::new(viewer, &query, &why, format);
+    let subject = Subject::read(viewer, &request.atom, &request.origin)?;
+    let Subject { viewer, query, .. } = &subject;
+    let why = herbrand_explain::why_by(viewer.program.context(), query, subject.approach());
+    let view = WhyView::new(viewer, query, &why, format);
     let mut notes = view.notes();
     let sentences = || notes.iter().map(|note| note.sentence.clone()).collect();
     if format == Format::Json {
-        return Ok(Report::json(view.json(sentences())));
+        return Ok(Report::json(view.json(request.derivation, sentences())));
+    }
+    if let Some(proof) = why.proof.as_ref().filter(|_| request.derivation) {
+        return Ok(view.derivation_report(proof, sentences()));
     }
     let title = format!("Why {}", view.goal());
     if let (Format::Svg, Some(window)) = (format, &viewer.presentation.window) {
@@ -60,6 +120,9 @@ pub(crate) fn run(
     let outline = view.outline(fold);
     if format == Format::Svg {
         return Ok(viewer.picture(&title, sentences(), |frame| tree_svg(&outline, frame)));
+    }
+    if format == Format::Latex {
+        return Ok(viewer.latex_tree(&outline, sentences()));
     }
     let mut text = Text::default();
     viewer.write_tree(&mut text, &outline);
@@ -74,7 +137,7 @@ pub(crate) fn run(
     Ok(Report::text(text))
 }
 
-/// Adds a sentence for each of the deepest causes of a goal's failure, within so many steps.
+/// Adds a sentence for each of the deepest causes of Prolog's failure, within so many steps.
 pub(crate) fn write_causes(
     viewer: &Viewer<'_>,
     query: &Query,
@@ -88,7 +151,7 @@ pub(crate) fn write_causes(
     }
 }
 
-/// Adds the top of the proof of a goal's first answer, if one is found within so many steps.
+/// Adds the top of the proof of Prolog's first answer, if one is found within so many steps.
 pub(crate) fn write_proof(
     viewer: &Viewer<'_>,
     query: &Query,
@@ -107,9 +170,21 @@ pub(crate) fn write_proof(
     }
 }
 
+pub(crate) fn strategy_name(strategy: Strategy) -> StrategyName {
+    match strategy {
+        Strategy::Logic => StrategyName::Logic,
+        Strategy::Prolog => StrategyName::Prolog,
+    }
+}
+
 fn explain_within(viewer: &Viewer<'_>, query: &Query, steps: u64) -> Why {
     let context = viewer.program.context();
-    herbrand_explain::why(Context { budget: context.budget.at_most(steps), ..context }, query)
+    let context = Context { budget: context.budget.at_most(steps), ..context };
+    herbrand_explain::why_by(
+        context,
+        query,
+        Approach { strategy: Some(Strategy::Prolog), origin: None },
+    )
 }
 
 struct WhyView<'a, 'db> {
@@ -151,6 +226,12 @@ impl<'a, 'db> WhyView<'a, 'db> {
     }
 
     fn reason(&self) -> Option<String> {
+        if let Some(ball) = &self.why.error {
+            return Some(format!(
+                "Prolog stops, as {}",
+                wording::error(self.viewer.printer(), ball)
+            ));
+        }
         match &self.why.truth {
             Truth::True | Truth::False => None,
             Truth::Undefined => Some("the well-founded model leaves it undefined".to_owned()),
@@ -166,6 +247,12 @@ impl<'a, 'db> WhyView<'a, 'db> {
             limit => wording::limit(limit),
         });
         let mut notes = vec![Note::from(self.verdict(stopped.as_deref()))];
+        if let Some(reason) =
+            self.why.no_model.as_ref().filter(|_| self.why.truth.known().is_some())
+        {
+            let reason = wording::reason(self.viewer, reason, &self.query.variables);
+            notes.push(format!("Logic does not decide it: {reason}.").into());
+        }
         // The root's own attempts are in plain sight.
         if self.why.failures.len() > 1 {
             notes.extend(self.cause_notes());
@@ -179,7 +266,22 @@ impl<'a, 'db> WhyView<'a, 'db> {
 
     fn verdict(&self, stopped: Option<&str>) -> String {
         let subject = if self.query.goal.is_ground() { "It" } else { "This instance" };
+        let is_prolog = self.why.strategy == Strategy::Prolog;
+        let fails = if is_prolog { "It fails in Prolog's search" } else { "It does not hold" };
         match (&self.why.proof, &self.why.truth) {
+            (Some(Proof { height, .. }), _) if is_prolog => {
+                format!("{subject} succeeds in Prolog's search, by a proof of height {height}.")
+            }
+            (None, Truth::True | Truth::False) if is_prolog && let Some(why) = stopped => {
+                let verb = if self.why.truth == Truth::True { "succeeds" } else { "fails" };
+                format!("It {verb} in Prolog's search, but following that search {why}.")
+            }
+            (None, Truth::True) if is_prolog => {
+                "It succeeds in Prolog's search, which cannot be followed here.".to_owned()
+            }
+            (None, Truth::False) if is_prolog && self.why.failures.is_empty() => {
+                format!("{fails}.")
+            }
             (Some(Proof { height, is_lowest: true, .. }), _) => {
                 format!("{subject} holds, and its lowest proof has height {height}.")
             }
@@ -191,12 +293,12 @@ impl<'a, 'db> WhyView<'a, 'db> {
                 format!("It holds, but the search for a lowest proof {why}.")
             }
             (None, Truth::False) if self.why.is_undefined_predicate => {
-                "It does not hold: its predicate has no clauses.".to_owned()
+                format!("{fails}: its predicate has no clauses.")
             }
             (None, Truth::False) if self.why.attempts().is_empty() && stopped.is_none() => {
-                "It does not hold: no clause has a head that unifies with it.".to_owned()
+                format!("{fails}: no clause has a head that unifies with it.")
             }
-            (None, Truth::False) => "It does not hold.".to_owned(),
+            (None, Truth::False) => format!("{fails}."),
             (None, _) => format!("It is not decided: {}.", self.reason().unwrap_or_default()),
         }
     }

@@ -1,14 +1,18 @@
 //! Grows the tree depth first, as that is the order in which cuts take effect.
 
+use std::collections::VecDeque;
+
 use herbrand_engine::{Budget, Context, Ending, Limit, Reason, Strategy};
 use herbrand_hir::{Body, Cached};
 use herbrand_logic::{Bindings, Query, Term, Var, deep};
 
 use super::{
-    Leaf, Open, Selection, SldNode, SldTree, Step,
+    Leaf, NodePath, Open, Picks, Selection, SldNode, SldTree, Step,
+    composition::compose,
     goals::{Pending, State},
     names::Names,
     steps::{Alternative, Expansion},
+    subsidiary::Negation,
 };
 use crate::{
     condition::Conditions, definitions::Definitions, size::printed_size, solver::MeteredSolver,
@@ -31,17 +35,24 @@ pub(super) struct Builder<'a> {
     pub(super) query: &'a Query,
     pub(super) selection: Selection,
     pub(super) ignores_tables: bool,
-    bounds: Bounds,
-    nodes: usize,
+    pub(super) picks: &'a Picks,
+    /// That of the node which is growing.
+    pub(super) path: NodePath,
+    /// The selected negations that have no subsidiary tree yet.
+    pub(super) negations: VecDeque<Negation>,
+    /// The depth of the root of the subsidiary tree that is growing, if one is.
+    pub(super) subsidiary_root: Option<usize>,
+    pub(super) bounds: Bounds,
+    pub(super) nodes: usize,
     /// It is proved that Prolog's search gets as far as the tree has grown.
-    prolog_is_here: bool,
+    pub(super) prolog_is_here: bool,
     /// Has a budget of its own, so that looking for a loop never shrinks the tree.
     loop_finder: MeteredSolver<'a>,
 }
 
 /// The topmost depths whose remaining alternatives a subtree prunes, or may prune.
 #[derive(Clone, Copy)]
-struct Pruning {
+pub(super) struct Pruning {
     certain: usize,
     possible: usize,
 }
@@ -62,7 +73,7 @@ impl<'a> Builder<'a> {
     pub(super) fn new(
         context: Context<'a>,
         query: &'a Query,
-        selection: Selection,
+        (selection, picks): (Selection, &'a Picks),
         bounds: Bounds,
     ) -> Builder<'a> {
         // An outline is tried at several depths.
@@ -80,38 +91,65 @@ impl<'a> Builder<'a> {
             query,
             selection,
             ignores_tables: false,
+            picks,
+            path: Vec::new(),
+            negations: VecDeque::new(),
+            subsidiary_root: None,
             nodes: 0,
-            prolog_is_here: bounds.finds_loop && selection == Selection::Leftmost,
+            prolog_is_here: bounds.finds_loop
+                && selection == Selection::Leftmost
+                && picks.values().all(|&goal| goal == 0),
             bounds,
             loop_finder: MeteredSolver::new(Context { budget: lean, ..context }),
         }
     }
 
-    pub(super) fn build(mut self) -> SldTree {
+    pub(super) fn main_tree(&mut self) -> SldNode {
         let state = State {
             goals: Pending::list(Body::of_query(&self.program, self.query).root(), 0),
             values: (0..self.query.variables.len() as u32).map(Term::var).collect(),
             residue: Vec::new(),
+            has_early_cut: false,
         };
         let mut root = self.node(Step::Root, Vec::new(), &state);
         self.grow(&mut root, &state, 0);
-        SldTree {
-            root,
-            variables: self.names.finish(),
-            depth: self.bounds.depth,
-            ignores_tables: self.ignores_tables,
+        root
+    }
+
+    /// Adds what has a budget of its own, so that it never shrinks the main tree.
+    pub(super) fn finish(mut self, mut root: SldNode) -> SldTree {
+        let (context, depth) = (self.solver.context, self.bounds.depth);
+        self.solver = MeteredSolver::with_steps(context, context.budget.steps / 4);
+        self.add_subsidiary_trees(&mut root);
+        self.solver.meter.restart(context.budget.steps / 4);
+        _ = compose(&mut root, &mut self.bindings, &mut self.solver.meter);
+        SldTree { root, variables: self.names.finish(), depth, ignores_tables: self.ignores_tables }
+    }
+
+    pub(super) fn node(&mut self, step: Step, mgu: Vec<(Var, Term)>, state: &State) -> SldNode {
+        self.nodes += 1;
+        let goals = state.goals.iter().map(|pending| pending.goal.clone()).collect();
+        SldNode {
+            step,
+            mgu,
+            renaming: 0,
+            goals,
+            selected: None,
+            output: String::new(),
+            outcome: None,
+            children: Vec::new(),
+            subsidiary: None,
+            composed: None,
+            lost: false,
         }
     }
 
-    fn node(&mut self, step: Step, mgu: Vec<(Var, Term)>, state: &State) -> SldNode {
-        self.nodes += 1;
-        let goals = state.goals.iter().map(|pending| pending.goal.clone()).collect();
-        let (output, children) = (String::new(), Vec::new());
-        SldNode { step, mgu, goals, selected: None, output, outcome: None, children, lost: false }
-    }
-
-    fn grow(&mut self, node: &mut SldNode, state: &State, depth: usize) -> Pruning {
+    pub(super) fn grow(&mut self, node: &mut SldNode, state: &State, depth: usize) -> Pruning {
         if state.goals.is_empty() {
+            if let Some(root) = self.subsidiary_root {
+                node.outcome = Some(Leaf::Refutation);
+                return Pruning { certain: root, ..Pruning::NONE };
+            }
             let (values, residue) = (state.values.clone(), state.residue.clone());
             node.outcome = Some(Leaf::Success { values, residue });
             return Pruning::NONE;
@@ -122,13 +160,17 @@ impl<'a> Builder<'a> {
         };
         let Expansion { selected, alternatives, cut, output, undefined, mut rest } = expansion;
         (node.selected, node.output) = (Some(selected), output);
+        self.note_negation(state, selected, depth);
         let mut pruning = Pruning::NONE;
         for alternative in alternatives {
             if self.nodes >= self.bounds.nodes && !node.children.is_empty() {
                 rest = Some(Open::Size);
                 break;
             }
-            match self.child(state, selected, alternative, depth, &mut pruning) {
+            self.path.push(node.children.len() as u32 + 1);
+            let child = self.child(state, selected, alternative, depth, &mut pruning);
+            self.path.pop();
+            match child {
                 Ok(child) => node.children.extend(child),
                 Err(limit) => {
                     rest = Some(limit.into());
@@ -171,7 +213,8 @@ impl<'a> Builder<'a> {
         depth: usize,
         pruning: &mut Pruning,
     ) -> Result<Option<SldNode>, Limit> {
-        let Some((step, mgu, state)) = self.take(state, selected, alternative, depth)? else {
+        let renaming = self.names.next();
+        let Some((step, mgu, mut state)) = self.take(state, selected, alternative, depth)? else {
             return Ok(None);
         };
         let terms = state.goals.iter().map(|it| &it.goal).chain(mgu.iter().map(|(_, it)| it));
@@ -179,7 +222,8 @@ impl<'a> Builder<'a> {
         self.solver
             .meter
             .charge(STEPS_PER_NODE * terms.chain(answer).map(printed_size).sum::<u64>())?;
-        let mut child = self.node(step, mgu, &state);
+        state.has_early_cut |= selected > 0 && state.reach_of_cuts().is_some();
+        let mut child = SldNode { renaming, ..self.node(step, mgu, &state) };
         if pruning.certain <= depth {
             child.outcome = Some(Leaf::Pruned);
         } else if pruning.possible <= depth {

@@ -20,6 +20,8 @@ pub(super) struct State {
     pub(super) values: Vec<Term>,
     /// Constraints such as `dif(X, a)`, which every later step must leave satisfiable.
     pub(super) residue: Vec<Term>,
+    /// A goal that was selected out of turn has brought in a cut, which would prune too much.
+    pub(super) has_early_cut: bool,
 }
 
 impl Pending {

@@ -42,7 +42,9 @@ const MAX_ANSWERS: usize = 1_000;
 impl Builder<'_> {
     pub(super) fn expansion(&mut self, state: &State, depth: usize) -> Result<Expansion, Open> {
         self.solver.meter.charge(50)?;
-        if self.selection == Selection::Leftmost {
+        let picked = self.picks.get(&self.path).copied().filter(|&it| it < state.goals.len());
+        let is_leftmost = self.selection == Selection::Leftmost && picked.is_none_or(|it| it == 0);
+        if is_leftmost && !state.has_early_cut {
             let first = &state.goals[0];
             return match self.by_clauses(self.lower(first).root(), first.barrier, depth)? {
                 Some(expansion) => Ok(expansion),
@@ -52,22 +54,36 @@ impl Builder<'_> {
         if state.reach_of_cuts().is_some() {
             return Err(Open::CutOutOfOrder);
         }
-        for (selected, pending) in state.goals.iter().enumerate().rev() {
-            // A conditional commits to what is bound when it runs, so it waits for its turn.
-            let body = self.lower(pending);
-            let expansion = match body.root().kind {
-                GoalKind::If { .. } if selected > 0 && !pending.goal.is_ground() => None,
-                GoalKind::If { .. } => self.by_logic(state, selected)?,
-                _ => match self.by_clauses(body.root(), pending.barrier, depth)? {
-                    None => self.by_logic(state, selected)?,
-                    expansion => expansion,
-                },
-            };
-            if let Some(expansion) = expansion {
-                return Ok(Expansion { selected, ..expansion });
+        if let Some(picked) = picked {
+            return self.out_of_turn(state, picked, depth)?.ok_or(Open::PickedTooEarly);
+        }
+        for selected in (0..state.goals.len()).rev() {
+            if let Some(expansion) = self.out_of_turn(state, selected, depth)? {
+                return Ok(expansion);
             }
         }
         Err(Open::Floundered)
+    }
+
+    /// Expands any one of the goals, unless it cannot be decided yet.
+    fn out_of_turn(
+        &mut self,
+        state: &State,
+        selected: usize,
+        depth: usize,
+    ) -> Result<Option<Expansion>, Open> {
+        let pending = &state.goals[selected];
+        // A conditional commits to what is bound when it runs, so it waits for its turn.
+        let body = self.lower(pending);
+        let expansion = match body.root().kind {
+            GoalKind::If { .. } if selected > 0 && !pending.goal.is_ground() => None,
+            GoalKind::If { .. } => self.by_logic(state, selected)?,
+            _ => match self.by_clauses(body.root(), pending.barrier, depth)? {
+                None => self.by_logic(state, selected)?,
+                expansion => expansion,
+            },
+        };
+        Ok(expansion.map(|expansion| Expansion { selected, ..expansion }))
     }
 
     /// The step, its unifier and the state that it leads to, unless it does not apply.
@@ -116,7 +132,7 @@ impl Builder<'_> {
         Ok(self.residue_is_satisfiable(&mut next)?.then_some((step, mgu, next)))
     }
 
-    fn lower(&self, pending: &Pending) -> Body {
+    pub(super) fn lower(&self, pending: &Pending) -> Body {
         Body::of_goal(&self.program, &pending.module, &pending.goal, self.names.next())
     }
 

@@ -57,16 +57,9 @@ impl<'a> Oracle<'a> {
         Oracle { context, worlds: Worlds::new(context.program, spec, &spec.required(), false) }
     }
 
-    /// Whether the specification requires this predicate of the program. It also answers for a
-    /// helper of the same name, which may mean something else.
-    pub fn specifies(&self, id: &PredicateId) -> bool {
-        self.worlds.specified.contains_key(id)
-    }
-
-    /// Whether some instance of an atom of the program's predicate `id` is intended. `None` if the
-    /// specification does not define the predicate, or does not decide.
-    pub fn holds(&self, id: &PredicateId, atom: &Term) -> Option<bool> {
-        self.ask(id, atom, 1)?.truth().known()
+    /// Whether it has a predicate of this name, required or not.
+    pub fn defines(&self, id: &PredicateId) -> bool {
+        self.worlds.namesakes.contains_key(id)
     }
 
     /// The first intended instances of a call, and whether they are all.

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use herbrand_engine::{Context, Limit, Reason};
+use herbrand_engine::{Limit, Reason};
 use herbrand_hir::{Effects, Goal, GoalKind};
 use herbrand_logic::{
-    Bindings, ClauseRef, FxIndexSet, GoalRef, Predicate, Query, Symbol, Term, Var, letter_name,
+    Bindings, ClauseRef, FxIndexSet, GoalRef, Predicate, Symbol, Term, Var, letter_name,
 };
 
-use super::{Basis, Proof, QUERY, lowest_proof};
+use super::{Basis, Proof, QUERY, bodies::lowered_body, proof_within};
 use crate::{
     condition::Literal,
     search::{Item, ProofSearch, TableId, Target},
@@ -128,7 +128,7 @@ impl Builder<'_, '_> {
     }
 
     fn written(&self, clause: &ClauseRef, item: &Item, blocked: &Term) -> Option<GoalRef> {
-        let body = super::lowered_body(self.search.solver.context.program, clause)?;
+        let body = lowered_body(self.search.solver.context.program, clause)?;
         let mut goals = body.goals().filter(|goal| goal.kind != GoalKind::And);
         let goal = goals.find(|goal| item.frame.instance(&goal.term) == *blocked)?;
         Some(goal.reference(Some(clause.clone())))
@@ -224,24 +224,14 @@ impl Builder<'_, '_> {
             }
             Truth::True if goal.is("\\=", 2) => Truth::False,
             Truth::True => {
-                let witness = reply.instances[0].clone();
-                return Ok((Truth::False, self.refutation(module, witness, steps)));
+                let atom = reply.instances[0].clone();
+                let proof = proof_within(&mut self.search.solver, module, atom.clone(), steps / 2);
+                return Ok((Truth::False, Blockage::refuted(atom, proof)));
             }
             Truth::False => Truth::True,
             truth => truth,
         };
         Ok((truth, Blockage::Itself))
-    }
-
-    fn refutation(&mut self, module: &Symbol, atom: Term, steps: u64) -> Blockage {
-        let solver = &mut self.search.solver;
-        let budget = solver.meter.child(solver.context.budget.at_most(steps / 2));
-        let variables = vec!["_".into(); atom.variable_bound() as usize];
-        let query = Query { module: module.clone(), goal: atom.clone(), variables };
-        let (proof, used) = lowest_proof(Context { budget, ..solver.context }, &query);
-        // An overdraft stops the next question.
-        _ = solver.meter.charge(used);
-        Blockage::refuted(atom, proof)
     }
 }
 

@@ -1,10 +1,10 @@
 //! A proof tree, rebuilt from the answers that the search found.
 
-use herbrand_engine::Limit;
-use herbrand_hir::Body;
+use herbrand_engine::{Ending, Limit, Strategy};
+use herbrand_hir::{Body, GoalKind};
 use herbrand_logic::{Bindings, ClauseRef, FxIndexSet, Symbol, Term, Var};
 
-use super::QUERY;
+use super::{QUERY, proof_within};
 use crate::{
     condition::{Decision, Literal},
     search::{AnswerId, ProofSearch},
@@ -17,7 +17,7 @@ pub struct Proof {
     pub nodes: Vec<ProofNode>,
     /// Counting the nodes that rest on clauses.
     pub height: u32,
-    /// No proof is lower. It is false only if a lower one rests on a goal that cannot be decided.
+    /// No proof is lower. It is false for Prolog's, and if a lower one rests on an undecided goal.
     pub is_lowest: bool,
 }
 
@@ -35,13 +35,21 @@ pub struct ProofNode {
 pub enum Basis {
     /// It is the head of an instance of this clause, whose body is its children.
     Clause(ClauseRef),
+    /// As `Clause`, for one that was asserted while the query ran.
+    Asserted,
     /// It is a built-in or library goal, and true by its fixed meaning.
     Builtin,
+    /// It collects so many solutions, of which its children are the first.
+    Aggregate(usize),
     /// It is a negation, and no instance of this goal is in the model.
     Absent(Term),
     /// It is the goal that was asked, which is no single atom, and its parts hold.
     Query,
 }
+
+/// The most aggregates of a proof whose solutions are proved, and the most solutions of each.
+const MAX_AGGREGATES: usize = 50;
+const MAX_SOLUTIONS: usize = 20;
 
 pub(super) fn build(
     search: &mut ProofSearch<'_>,
@@ -57,12 +65,25 @@ pub(super) fn build(
         bindings: Bindings::default(),
         search,
     };
-    let mut nodes = Vec::new();
+    let (mut nodes, mut aggregates) = (Vec::new(), Vec::new());
     while let Some(claim) = builder.claims.get_index(nodes.len()).cloned() {
         nodes.push(match claim {
             Claim::Answer(answer, atom) => builder.inner_node(answer, atom)?,
-            Claim::Decided(module, goal) => builder.leaf(&module, goal),
+            Claim::Decided(module, goal) => {
+                let body = Body::of_goal(builder.search.solver.context.program, &module, &goal, 0);
+                let collects = matches!(body.root().kind, GoalKind::Aggregate { .. });
+                if collects && body.root().parts().len() == 1 && aggregates.len() < MAX_AGGREGATES {
+                    aggregates.push((nodes.len(), body.root().part(0).term_in(&module), module));
+                }
+                let absent = body.root().negated().filter(|_| goal.args().len() == 1);
+                let basis = absent.map_or(Basis::Builtin, Basis::Absent);
+                ProofNode { atom: goal, basis, children: Vec::new() }
+            }
         });
+    }
+    for (node, goal, module) in aggregates {
+        // The proof stands without them, so they end where the budget does.
+        _ = builder.add_solutions(&mut nodes, node, &module, &goal);
     }
     if nodes[0].basis == Basis::Query {
         height -= 1;
@@ -143,10 +164,36 @@ impl Builder<'_, '_> {
         Ok(())
     }
 
-    fn leaf(&self, module: &Symbol, goal: Term) -> ProofNode {
-        let absent =
-            Body::of_goal(self.search.solver.context.program, module, &goal, 0).root().negated();
-        let basis = absent.filter(|_| goal.args().len() == 1).map_or(Basis::Builtin, Basis::Absent);
-        ProofNode { atom: goal, basis, children: Vec::new() }
+    /// Puts the proofs of the first solutions of `goal` under the node of its aggregate.
+    fn add_solutions(
+        &mut self,
+        nodes: &mut Vec<ProofNode>,
+        aggregate: usize,
+        module: &Symbol,
+        goal: &Term,
+    ) -> Result<(), Limit> {
+        let solver = &mut self.search.solver;
+        let limits = (solver.meter.remaining() / 4, usize::MAX);
+        let reply = solver.ask(Strategy::Logic, module, goal, limits)?;
+        if reply.ending != Ending::Complete {
+            return Ok(());
+        }
+        nodes[aggregate].basis = Basis::Aggregate(reply.instances.len());
+        for solution in reply.instances.into_iter().take(MAX_SOLUTIONS) {
+            let steps = solver.meter.remaining() / 4;
+            let Some(proof) = proof_within(solver, module, solution, steps) else { break };
+            let (first, apart) = (nodes.len(), self.variables);
+            nodes[aggregate].children.push(first);
+            for ProofNode { atom, basis, children } in proof.nodes {
+                self.variables = self.variables.max(apart + atom.variable_bound());
+                let basis = match basis {
+                    Basis::Absent(goal) => Basis::Absent(goal.shifted(apart)),
+                    basis => basis,
+                };
+                let children = children.into_iter().map(|child| first + child).collect();
+                nodes.push(ProofNode { atom: atom.shifted(apart), basis, children });
+            }
+        }
+        Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! The views against their definitions, on seeded random programs.
 
+mod diagnosis;
 mod interpretations;
 mod model;
 #[path = "../../../../tests/mutants.rs"]

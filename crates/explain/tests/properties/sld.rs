@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 use herbrand_engine::{Ending, Strategy, solve};
-use herbrand_explain::{Leaf, Selection, SldTree, sld};
+use herbrand_explain::{Approach, Leaf, Picks, Selection, SldTree, Truth, sld, why_by};
 use herbrand_logic::Term;
 
 use crate::{query, with_steps};
@@ -69,7 +69,7 @@ fn the_successes_of_a_finite_tree_are_prologs_answers() {
         let text = program(&mut Rng::with_seed(seed), false);
         with_steps(&text, STEPS, |context| {
             let query = query("p3(A, B)");
-            let tree = sld(context, &query, Selection::Leftmost, Some(12));
+            let tree = sld(context, &query, Selection::Leftmost, &Picks::new(), Some(12));
             let prolog = solve(context, &query, Some(Strategy::Prolog));
             let answers: Vec<_> = prolog.answers.iter().map(|answer| row(&answer.values)).collect();
             if tree.is_finite() {
@@ -96,8 +96,11 @@ fn the_selection_rule_changes_no_answer() {
     let mut compared = 0;
     for seed in 0..300 {
         let text = program(&mut Rng::with_seed(seed), true);
-        let [left, right] = [Selection::Leftmost, Selection::Rightmost]
-            .map(|rule| with_steps(&text, STEPS, |it| sld(it, &query("p3(A, B)"), rule, Some(12))));
+        let [left, right] = [Selection::Leftmost, Selection::Rightmost].map(|rule| {
+            with_steps(&text, STEPS, |it| {
+                sld(it, &query("p3(A, B)"), rule, &Picks::new(), Some(12))
+            })
+        });
         if left.is_finite() && right.is_finite() {
             let [left, right] = [left, right].map(|tree| BTreeSet::from_iter(successes(&tree)));
             assert_eq!(left, right, "{text}");
@@ -105,4 +108,94 @@ fn the_selection_rule_changes_no_answer() {
         }
     }
     assert!(compared > 100);
+}
+
+#[test]
+fn no_pick_changes_an_answer() {
+    let mut compared = 0;
+    for seed in 0..150 {
+        let rng = &mut Rng::with_seed(seed);
+        let text = program(rng, true);
+        let path = |rng: &mut Rng| Vec::from_iter((0..rng.usize(1..4)).map(|_| rng.u32(1..3)));
+        let picks = Picks::from_iter((0..12).map(|_| (path(rng), rng.usize(..3))));
+        let [plain, picked] = [&Picks::new(), &picks].map(|picks| {
+            with_steps(&text, STEPS, |it| {
+                sld(it, &query("p3(A, B)"), Selection::Leftmost, picks, Some(12))
+            })
+        });
+        if plain.is_finite() && picked.is_finite() {
+            assert_eq!(
+                BTreeSet::from_iter(successes(&plain)),
+                BTreeSet::from_iter(successes(&picked)),
+                "{text}"
+            );
+            compared += usize::from(picked.nodes().any(|node| node.selected > Some(0)));
+        }
+    }
+    assert!(compared > 30, "{compared}");
+}
+
+#[test]
+fn compositions_give_the_answers_and_subsidiary_trees_decide_negations() {
+    let (mut composed, mut negations) = (0, 0);
+    for seed in 0..300 {
+        let text = program(&mut Rng::with_seed(seed), false);
+        let tree = with_steps(&text, STEPS, |it| {
+            sld(it, &query("p3(A, B)"), Selection::Leftmost, &Picks::new(), Some(12))
+        });
+        for node in tree.nodes() {
+            if let (Some(Leaf::Success { values, .. }), Some(all)) = (&node.outcome, &node.composed)
+            {
+                let value = |number| all.iter().find(|it| it.0.0 == number).map(|it| it.1.clone());
+                assert_eq!(*values, [0, 1].map(|it| value(it).unwrap_or(Term::var(it))), "{text}");
+                composed += 1;
+            }
+            let Some(root) = node.subsidiary.as_deref().cloned() else { continue };
+            let subsidiary = SldTree { root, ..tree.clone() };
+            if subsidiary.is_finite() && !matches!(node.outcome, Some(Leaf::Open(_))) {
+                let is_refuted = subsidiary.nodes().any(|it| it.outcome == Some(Leaf::Refutation));
+                assert_eq!(is_refuted, node.children.is_empty(), "{text}");
+                negations += 1;
+            }
+        }
+    }
+    assert!(composed > 100 && negations > 10, "{composed} compositions, {negations} negations");
+}
+
+#[test]
+fn prologs_proof_is_of_its_first_answer_and_its_causes_fail() {
+    let (mut proofs, mut causes) = (0, 0);
+    for seed in 0..300 {
+        let text = program(&mut Rng::with_seed(seed), false);
+        with_steps(&text, STEPS, |context| {
+            let (query, strategy) = (query("p3(A, B)"), Some(Strategy::Prolog));
+            let prolog = solve(context, &query, strategy);
+            if prolog.ending != Ending::Complete {
+                return;
+            }
+            let why = why_by(context, &query, Approach { strategy, origin: None });
+            assert_eq!(why.truth == Truth::True, !prolog.answers.is_empty(), "{text}");
+            if let Some(first) = prolog.answers.first() {
+                let root = &why.proof.as_ref().unwrap().nodes[0];
+                assert_eq!(row(root.atom.args()), row(&first.values), "{text}");
+                proofs += 1;
+            }
+            // A cause may fail only under the constraints of the goals before it.
+            for cause in why.causes().into_iter().filter(|_| !text.contains("dif")) {
+                let variables = cause.variables.clone();
+                let blocked = herbrand_logic::Query {
+                    goal: cause.blocked.clone(),
+                    variables,
+                    ..query.clone()
+                };
+                assert!(
+                    solve(context, &blocked, strategy).answers.is_empty(),
+                    "{}\n{text}",
+                    blocked.goal
+                );
+                causes += 1;
+            }
+        });
+    }
+    assert!(proofs > 100 && causes > 15, "{proofs} proofs, {causes} causes");
 }

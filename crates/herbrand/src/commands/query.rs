@@ -28,7 +28,7 @@ pub(crate) struct Args {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Strategy {
+pub(super) enum Strategy {
     /// The correct answers, each once, whatever the order of clauses and goals
     Logic,
     /// Leftmost goal, clauses top down, depth first, with cut and output
@@ -41,10 +41,7 @@ impl Args {
             let request = AnswerRequest { goal, occurrence: None, answer };
             return self.view.show(&[self.file], &Request::CheckAnswer(request));
         }
-        let strategy = self.strategy.map(|strategy| match strategy {
-            Strategy::Logic => StrategyName::Logic,
-            Strategy::Prolog => StrategyName::Prolog,
-        });
+        let strategy = self.strategy.map(Into::into);
         let options =
             QueriesRequest { strategy, limit: self.view.take_limit(), input: self.input.read()? };
         let request = match self.goal {
@@ -52,5 +49,14 @@ impl Args {
             None => Request::RunQueries(options),
         };
         self.view.show(&[self.file], &request)
+    }
+}
+
+impl From<Strategy> for StrategyName {
+    fn from(strategy: Strategy) -> StrategyName {
+        match strategy {
+            Strategy::Logic => StrategyName::Logic,
+            Strategy::Prolog => StrategyName::Prolog,
+        }
     }
 }

@@ -4,7 +4,7 @@ use herbrand_views::{Request, SelectionName, SldRequest};
 
 use crate::{
     output::Outcome,
-    view::{TextJsonOrSvg, View},
+    view::{TextJsonSvgOrLatex, View},
 };
 
 /// Draw the SLD tree of a goal
@@ -20,8 +20,20 @@ pub(crate) struct Args {
     /// The most steps on a branch, up to 400 [default: all of a finite tree, else 8]
     #[arg(long, value_name = "N")]
     depth: Option<usize>,
+    /// Resolve another goal at one node: '1.2=3' takes the third at node 1.2; repeatable
+    #[arg(long, value_name = "NODE=GOAL", value_delimiter = ',')]
+    pick: Vec<String>,
+    /// Name each node that has several goals, for --pick
+    #[arg(long)]
+    numbered: bool,
+    /// Show on each edge its clause, renamed apart
+    #[arg(long)]
+    clauses: bool,
+    /// Leave out the unifiers
+    #[arg(long)]
+    no_unifiers: bool,
     #[command(flatten)]
-    view: View<TextJsonOrSvg>,
+    view: View<TextJsonSvgOrLatex>,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -39,7 +51,16 @@ impl Args {
             Selection::Leftmost => SelectionName::Leftmost,
             Selection::Rightmost => SelectionName::Rightmost,
         });
-        let request = SldRequest { occurrence: None, goal: self.goal, select, depth: self.depth };
+        let request = SldRequest {
+            goal: self.goal,
+            occurrence: None,
+            select,
+            depth: self.depth,
+            picks: self.pick,
+            numbered: self.numbered,
+            clauses: self.clauses,
+            unifiers: Some(!self.no_unifiers),
+        };
         self.view.show(&[self.file], &Request::Sld(request))
     }
 }

@@ -1,10 +1,10 @@
 //! The SVG elements that all pictures are made of.
 
-use std::fmt::Write;
+use std::{fmt::Write, ops::Range};
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::{Card, Control, Frame, Tone, without_backquotes};
+use super::{Card, Control, Frame, GoalSpan, Tone, without_backquotes};
 
 /// A mid tone, which shows on white and on black.
 const LINE: &str = "#848d97";
@@ -32,22 +32,33 @@ pub(super) enum Pen {
     Plain,
     Marked,
     Negative,
+    Aside,
 }
 
 impl Pen {
     fn class_and_colour(self) -> (&'static str, &'static str) {
-        if self == Pen::Plain { ("plain", LINE) } else { ("marked", "#e5534b") }
+        match self {
+            Pen::Plain | Pen::Aside => ("plain", LINE),
+            Pen::Marked | Pen::Negative => ("marked", "#e5534b"),
+        }
     }
 }
 
 /// Text that is broken into lines and measured, with room around it.
 pub(super) struct Block {
-    lines: Vec<(String, f64)>,
+    lines: Vec<Line>,
     /// The whole text, if the lines leave some out.
     whole: Option<String>,
     padding: Point,
     pub(super) width: f64,
     pub(super) height: f64,
+}
+
+struct Line {
+    text: String,
+    size: f64,
+    /// Where it starts in its text, in bytes.
+    start: usize,
 }
 
 impl Block {
@@ -80,17 +91,18 @@ impl Block {
         // A narrow block has more lines, and so room for as much text.
         let most = Block::LINES.max(Block::LINES * Block::COLUMNS / columns);
         for (text, size) in texts {
-            let mut wrapped = wrap(text, columns);
+            let line = |it: Range<usize>| Line { start: it.start, text: text[it].to_owned(), size };
+            let mut wrapped = Vec::from_iter(wrap(text, columns).into_iter().map(line));
             if wrapped.len() > most {
                 wrapped.truncate(most);
-                wrapped[most - 1].push('…');
+                wrapped[most - 1].text.push('…');
                 whole.get_or_insert_with(|| text.to_owned());
             }
-            lines.extend(wrapped.into_iter().map(|line| (line, size)));
+            lines.extend(wrapped);
         }
-        let widths = lines.iter().map(|(line, size)| line.width() as f64 * size * ADVANCE);
+        let widths = lines.iter().map(|line| line.text.width() as f64 * line.size * ADVANCE);
         let width = widths.fold(0.0, f64::max) + 2.0 * padding.x;
-        let height = lines.iter().map(|(_, size)| size * LEADING).sum::<f64>() + 2.0 * padding.y;
+        let height = lines.iter().map(|line| line.size * LEADING).sum::<f64>() + 2.0 * padding.y;
         Block { lines, whole, padding, width: width.ceil(), height: height.ceil() }
     }
 }
@@ -128,14 +140,15 @@ impl<'a> Canvas<'a> {
         if let Some(Control::Button { toggle, owner }) = &card.control {
             _ = write!(attributes, r#" data-toggle="{toggle}" data-owner="{owner}""#);
         }
-        self.block(block, top, &paint, &attributes);
+        self.block(block, top, &paint, &attributes, &card.goals);
         if let (Some(Control::Handle(toggle)), Some(id)) = (&card.control, &card.id) {
             self.handle(Point { x: top.x, y: top.y + block.height + 4.0 }, toggle, id);
         }
     }
 
     pub(super) fn tag(&mut self, block: &Block, top: Point) {
-        self.block(block, top, r##"rx="4" fill="#f6f8fa" stroke="#c9d1d9""##, r#"class="tag""#);
+        let paint = r##"rx="4" fill="#f6f8fa" stroke="#c9d1d9""##;
+        self.block(block, top, paint, r#"class="tag""#, &[]);
     }
 
     /// A minus in a circle. It is the client that shows it, so a saved picture has none.
@@ -177,7 +190,7 @@ impl<'a> Canvas<'a> {
     pub(super) fn path(&mut self, path: &str, pen: Pen) {
         let (class, colour) = pen.class_and_colour();
         let width = if pen == Pen::Marked { 3.0 } else { 1.5 };
-        let dashes = if pen == Pen::Negative { DASHES } else { "" };
+        let dashes = if matches!(pen, Pen::Negative | Pen::Aside) { DASHES } else { "" };
         _ = writeln!(
             self.body,
             r#"<path class="edge {class}" d="{path}" fill="none" stroke="{colour}" stroke-width="{width}"{dashes}/>"#
@@ -214,7 +227,8 @@ impl<'a> Canvas<'a> {
             captions.iter().for_each(|it| _ = writeln!(self.body, "<desc>{}</desc>", escape(it)));
         }
         let columns = (self.extent.x / (SMALL * ADVANCE)).clamp(60.0, 120.0) as usize;
-        let captions: Vec<_> = captions.into_iter().map(|it| without_backquotes(it)).collect();
+        let captions = captions.into_iter().filter(|_| self.frame.draws_captions);
+        let captions: Vec<_> = captions.map(|it| without_backquotes(it)).collect();
         let lines = captions.iter().map(|it| (it.as_str(), SMALL));
         let block = Block::new(lines, columns, Point { x: 8.0, y: 4.0 });
         if !block.lines.is_empty() {
@@ -231,7 +245,14 @@ impl<'a> Canvas<'a> {
         )
     }
 
-    fn block(&mut self, block: &Block, top: Point, paint: &str, attributes: &str) {
+    fn block(
+        &mut self,
+        block: &Block,
+        top: Point,
+        paint: &str,
+        attributes: &str,
+        goals: &[GoalSpan],
+    ) {
         let Block { width, height, .. } = block;
         _ = write!(self.body, "<g {attributes}>");
         if let Some(whole) = &block.whole {
@@ -243,14 +264,14 @@ impl<'a> Canvas<'a> {
             r#"<rect x="{x:.1}" y="{y:.1}" width="{width}" height="{height}" {paint}/>"#
         );
         y += block.padding.y;
-        for (line, size) in &block.lines {
-            let ink = if *size == LARGE { INK } else { FAINT_INK };
+        for line @ Line { size, .. } in &block.lines {
+            let (ink, goals) = if *size == LARGE { (INK, goals) } else { (FAINT_INK, &[][..]) };
+            let content = marked(line, goals, self.frame.window.is_some());
             _ = write!(
                 self.body,
-                r#"<text x="{:.1}" y="{:.1}" font-size="{size}" fill="{ink}">{}</text>"#,
+                r#"<text x="{:.1}" y="{:.1}" font-size="{size}" fill="{ink}">{content}</text>"#,
                 top.x,
                 y + size,
-                escape(line)
             );
             y += size * LEADING;
         }
@@ -261,12 +282,46 @@ impl<'a> Canvas<'a> {
 
 const DASHES: &str = r#" stroke-dasharray="5 3""#;
 
+/// A line with its selected goal underlined. In a window, a click picks any other goal.
+fn marked(line: &Line, goals: &[GoalSpan], can_pick: bool) -> String {
+    let (mut content, mut done) = (String::new(), 0);
+    let within = |at: usize| line.text.floor_char_boundary(at.saturating_sub(line.start));
+    for GoalSpan { range, is_selected, pick } in goals {
+        let attributes = match pick {
+            _ if *is_selected => r#"text-decoration="underline""#.to_owned(),
+            Some(pick) if can_pick => format!(r#"data-pick="{pick}""#),
+            _ => continue,
+        };
+        let (start, end) = (within(range.start), within(range.end));
+        if start < end {
+            let (before, goal) = (escape(&line.text[done..start]), escape(&line.text[start..end]));
+            _ = write!(content, "{before}<tspan {attributes}>{goal}</tspan>");
+            done = end;
+        }
+    }
+    content + &with_subscripts(&escape(&line.text[done..]), line.size)
+}
+
+/// Lowers the P of T_P. The character after it takes the text back to its baseline.
+fn with_subscripts(text: &str, size: f64) -> String {
+    let (drop, small) = (0.25 * size, 0.75 * size);
+    ['↑', '↓', '(', ' '].into_iter().fold(text.to_owned(), |text, next| {
+        let lowered = format!(r#"T<tspan dy="{drop:.1}" font-size="{small:.1}">P</tspan>"#);
+        text.replace(
+            &format!("T_P{next}"),
+            &format!(r#"{lowered}<tspan dy="-{drop:.1}">{next}</tspan>"#),
+        )
+    })
+}
+
 /// Breaks between goals or arguments if it can, else after a space, a comma or a bracket. A word
 /// may overrun a short line, and is broken only if it is too long for any card.
-fn wrap(text: &str, columns: usize) -> Vec<String> {
+fn wrap(text: &str, columns: usize) -> Vec<Range<usize>> {
     const BREAKS: [char; 3] = [' ', ',', '('];
-    let mut lines = Vec::new();
+    let (mut lines, mut next) = (Vec::new(), 0);
     for mut rest in text.split('\n') {
+        let limit = next + rest.len();
+        next = limit + 1;
         while rest.width() > columns {
             let fitting = prefix(rest, columns);
             let after = |mark: &str| {
@@ -277,11 +332,12 @@ fn wrap(text: &str, columns: usize) -> Vec<String> {
             let any = || fitting.trim_end().rfind(BREAKS).or_else(overrun).map(|at| at + 1);
             let end = [", ", " "].into_iter().find_map(after).or_else(any);
             let (line, tail) = rest.split_at(end.unwrap_or(longest.len()));
-            lines.push(line.trim_end().to_owned());
+            let start = limit - rest.len();
+            lines.push(start..start + line.trim_end().len());
             rest = if end.is_some() { tail.trim_start_matches(' ') } else { tail };
         }
         if !rest.is_empty() || lines.is_empty() {
-            lines.push(rest.to_owned());
+            lines.push(limit - rest.len()..limit);
         }
     }
     lines

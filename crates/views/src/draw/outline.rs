@@ -13,6 +13,10 @@ pub(crate) struct Fold {
 impl Fold {
     pub(crate) const PICTURE: Fold = Fold { nodes: 60, levels: 16 };
     pub(crate) const TEXT: Fold = Fold { nodes: 1_000, levels: 100 };
+
+    pub(crate) fn caption(self) -> String {
+        format!("Folded at {} nodes or {} levels.", self.nodes, self.levels)
+    }
 }
 
 /// The nodes level by level, so the root is the first.

@@ -24,6 +24,7 @@ fn check(draw: impl FnOnce(&Frame<'_>) -> String) {
     let svg = draw(&Frame {
         title: "<a title>",
         captions: vec!["a caption".to_owned()],
+        draws_captions: true,
         locate: &|_| None,
         window: None,
     });
@@ -110,7 +111,13 @@ impl Tree for Random {
 }
 
 fn in_window(seed: u64, window: &Window) -> String {
-    let frame = Frame { title: "", captions: Vec::new(), locate: &|_| None, window: Some(window) };
+    let frame = Frame {
+        title: "",
+        captions: Vec::new(),
+        draws_captions: true,
+        locate: &|_| None,
+        window: Some(window),
+    };
     folding_svg(&Random, seed, window, &frame)
 }
 
@@ -161,7 +168,13 @@ fn a_click_changes_only_what_is_under_its_node() {
 fn a_label_is_broken_between_words() {
     let label = "reports_to(bartholomew_featherstonehaugh, bartholomew_featherstonehaugh_junior)";
     let outline = Outline::new(Card::new(label, Tone::Plain), Fold::PICTURE, |_| Vec::new());
-    let frame = Frame { title: "", captions: Vec::new(), locate: &|_| None, window: None };
+    let frame = Frame {
+        title: "",
+        captions: Vec::new(),
+        draws_captions: true,
+        locate: &|_| None,
+        window: None,
+    };
     let svg = tree_svg(&outline, &frame);
     for line in ["reports_to(", "bartholomew_featherstonehaugh,"] {
         assert!(svg.contains(&format!(">{line}</text>")), "{svg}");

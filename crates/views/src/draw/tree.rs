@@ -4,7 +4,7 @@ use herbrand_logic::ClauseRef;
 use unicode_width::UnicodeWidthStr;
 
 use super::{
-    Card, Fold, Frame, Outline, Tone,
+    Card, Fold, Frame, GoalSpan, Outline, Tone,
     canvas::{Block, Canvas, MARGIN, Pen, Point},
 };
 
@@ -13,6 +13,7 @@ use super::{
 pub(crate) struct Row {
     pub(crate) text: String,
     pub(crate) clause: Option<ClauseRef>,
+    pub(crate) goals: Vec<GoalSpan>,
 }
 
 /// One row for each node, with its edge and its note in a comment.
@@ -25,28 +26,36 @@ pub(crate) fn tree_rows(outline: &Outline<Card>) -> Vec<Row> {
         rows.push((format!("{indent}{lead}{}", branch.card.label), &branch.card));
         let indent = indent + continuation;
         for (from_end, child) in branch.children.iter().rev().enumerate() {
-            let (lead, continuation) =
-                if from_end == 0 { ("└─ ", "   ") } else { ("├─ ", "│  ") };
+            let (lead, continuation) = match (from_end, child.card.is_aside) {
+                (0, false) => ("└─ ", "   "),
+                (0, true) => ("└┄ ", "   "),
+                (_, false) => ("├─ ", "│  "),
+                (_, true) => ("├┄ ", "│  "),
+            };
             pending.push((child, indent.clone(), lead, continuation));
         }
     }
     let widths = rows.iter().map(|(text, _)| text.width());
     let column = widths.filter(|&width| width <= LAST_COLUMN).max().unwrap_or(0);
     let row = |(mut text, card): (String, &Card)| {
-        let remarks: Vec<_> = card.edge.iter().chain(&card.note).map(String::as_str).collect();
+        let indent = text.len() - card.label.len();
+        let moved = |it: &GoalSpan| GoalSpan {
+            range: it.range.start + indent..it.range.end + indent,
+            ..it.clone()
+        };
+        let remarks =
+            Vec::from_iter(card.edge.iter().chain(&card.note).flat_map(|it| it.split('\n')));
         if !remarks.is_empty() {
             let padding = " ".repeat(column.saturating_sub(text.width()));
             text = format!("{text}{padding}  % {}", remarks.join(" · "));
         }
-        Row { text, clause: card.clause.clone() }
+        Row { text, clause: card.clause.clone(), goals: card.goals.iter().map(moved).collect() }
     };
     rows.into_iter().map(row).collect()
 }
 
 pub(crate) fn tree_svg(outline: &Outline<Card>, frame: &Frame<'_>) -> String {
-    let Fold { nodes, levels } = Fold::PICTURE;
-    let caption =
-        outline.is_folded().then(|| format!("Folded at {nodes} nodes or {levels} levels."));
+    let caption = outline.is_folded().then(|| Fold::PICTURE.caption());
     Layout::new(&Branch::new(outline, 0), Block::COLUMNS).draw(frame).finish(caption)
 }
 
@@ -96,12 +105,13 @@ pub(super) struct Branch {
 }
 
 impl Branch {
-    fn new(outline: &Outline<Card>, index: usize) -> Branch {
+    pub(super) fn new(outline: &Outline<Card>, index: usize) -> Branch {
         let node = &outline.nodes[index];
         let mut children: Vec<_> =
             node.children.clone().map(|it| Branch::new(outline, it)).collect();
         if node.hidden > 0 {
-            let card = Card::new(format!("… {} more", node.hidden), Tone::Faint);
+            let label = format!("… {} more", node.hidden);
+            let card = Card { is_prose: true, ..Card::new(label, Tone::Faint) };
             children.push(Branch { card, children: Vec::new() });
         }
         Branch { card: node.item.clone(), children }
@@ -181,7 +191,11 @@ impl<'a> Placed<'a> {
                 (to, next.tag),
                 (to, next.card),
             ];
-            let pen = if child.card.marked { Pen::Marked } else { Pen::Plain };
+            let pen = match child.card {
+                Card { marked: true, .. } => Pen::Marked,
+                Card { is_aside: true, .. } => Pen::Aside,
+                _ => Pen::Plain,
+            };
             canvas.edge(&points.map(|(x, y)| Point { x, y }), pen);
         }
         if let Some(tag) = &self.tag {

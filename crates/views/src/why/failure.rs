@@ -3,14 +3,20 @@
 use herbrand_db::Place;
 use herbrand_explain::{Attempt, Blockage, Truth};
 
-use crate::{Viewer, wording};
+use crate::{Format, Viewer, wording};
 
 impl Viewer<'_> {
     /// "`2 < 2` on line 4 fails".
     pub(crate) fn cause(&self, attempt: &Attempt) -> String {
         let goal = self.label_printer().named(&attempt.variables).print(&attempt.blocked);
         let place = self.blocked_place(attempt).map(|it| format!(" on {}", self.line_phrase(it)));
-        format!("`{goal}`{} {}", place.unwrap_or_default(), self.blockage(attempt, "`"))
+        format!("`{goal}`{} {}", place.unwrap_or_default(), self.blockage(attempt, None))
+    }
+
+    /// "`2 < 2` fails".
+    pub(crate) fn blocked_goal(&self, attempt: &Attempt) -> String {
+        let goal = self.label_printer().named(&attempt.variables).print(&attempt.blocked);
+        format!("`{goal}` {}", self.blockage(attempt, None))
     }
 
     /// Of the blocked goal, or else of its clause.
@@ -19,12 +25,13 @@ impl Viewer<'_> {
         goal.or_else(|| self.clause_place(attempt.clause.as_ref()?))
     }
 
-    /// What becomes of the blocked goal, as a predicate of a sentence. An atom stands in `quotes`.
-    pub(super) fn blockage(&self, attempt: &Attempt, quotes: &str) -> String {
+    /// What becomes of the blocked goal, for a card in some format, or else for a sentence.
+    pub(super) fn blockage(&self, attempt: &Attempt, format: Option<Format>) -> String {
         let words = match (&attempt.truth, &attempt.blockage) {
             (_, Blockage::Refuted { atom, .. }) => {
-                let printer = self.label_printer().named(&[]);
-                return format!("fails, as {quotes}{}{quotes} holds", printer.print(atom));
+                let atom = self.label_printer().named(&[]).print(atom);
+                let atom = format.map_or_else(|| format!("`{atom}`"), |it| it.code(&atom));
+                return format!("fails, as {atom} holds");
             }
             (Truth::False, Blockage::NoClauses) => "fails: its predicate has no clauses",
             (Truth::False, Blockage::NoMatch) => "fails: no clause matches it",
@@ -36,7 +43,7 @@ impl Viewer<'_> {
             (Truth::True, _) => "the search stopped here",
             (Truth::Unknown(reason), _) => {
                 let reason = wording::reason(self, reason, &attempt.variables);
-                return format!("is not decided: {reason}");
+                return format.unwrap_or_default().phrase(format!("is not decided: {reason}"));
             }
         };
         words.to_owned()

@@ -5,12 +5,15 @@ use serde::Serialize;
 
 use super::{
     WhyView,
+    derivation::Step,
     proof::{Shown, clause},
 };
 use crate::{
+    Format, StrategyName,
     draw::{Fold, Outline},
     drawing::Source,
     extent::MAX_BYTES,
+    why::strategy_name,
 };
 
 /// Deeper JSON is more than most programs can read.
@@ -24,6 +27,7 @@ const MAX_GOAL: usize = 4_000;
 #[derive(Serialize)]
 pub(super) struct WhyReport {
     holds: Option<bool>,
+    strategy: StrategyName,
     #[serde(flatten)]
     evidence: Evidence,
     /// Why `holds` is null.
@@ -34,8 +38,17 @@ pub(super) struct WhyReport {
 #[derive(Serialize)]
 #[serde(untagged)]
 enum Evidence {
-    Proof { proof: Node, height: u32, lowest: bool },
-    Attempts { attempts: Vec<AttemptReport>, causes: Vec<Cause> },
+    Proof {
+        proof: Node,
+        height: u32,
+        lowest: bool,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        derivation: Option<Vec<StepReport>>,
+    },
+    Attempts {
+        attempts: Vec<AttemptReport>,
+        causes: Vec<Cause>,
+    },
 }
 
 #[derive(Serialize)]
@@ -53,6 +66,16 @@ struct Node {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     folded: bool,
     children: Vec<Node>,
+}
+
+#[derive(Serialize)]
+struct StepReport {
+    atom: String,
+    #[serde(flatten)]
+    source: Source,
+    kind: &'static str,
+    /// The steps that it follows from, which count from 1.
+    from: Vec<usize>,
 }
 
 #[derive(Serialize)]
@@ -80,12 +103,13 @@ struct Cause {
 }
 
 impl WhyView<'_, '_> {
-    pub(super) fn json(&self, notes: Vec<String>) -> WhyReport {
+    pub(super) fn json(&self, has_derivation: bool, notes: Vec<String>) -> WhyReport {
         let evidence = match &self.why.proof {
             Some(proof) => Evidence::Proof {
                 proof: self.proof_json(proof, 1),
                 height: proof.height,
                 lowest: proof.is_lowest,
+                derivation: has_derivation.then(|| self.derivation_json(proof)),
             },
             None => {
                 let mut causes = self.why.causes();
@@ -96,7 +120,20 @@ impl WhyView<'_, '_> {
                 }
             }
         };
-        WhyReport { holds: self.why.truth.known(), evidence, reason: self.reason(), notes }
+        let (holds, strategy) = (self.why.truth.known(), strategy_name(self.why.strategy));
+        WhyReport { holds, strategy, evidence, reason: self.reason(), notes }
+    }
+
+    fn derivation_json(&self, proof: &Proof) -> Vec<StepReport> {
+        let (steps, _) = self.derivation(proof, FOLD.nodes);
+        let printer = self.viewer.printer().up_to(MAX_BYTES / steps.len().max(1));
+        let report = |Step { node, from }| StepReport {
+            atom: printer.print(&self.atom(proof, node)),
+            source: self.viewer.source(clause(&proof.nodes[node].basis)),
+            kind: kind(&proof.nodes[node].basis),
+            from,
+        };
+        steps.into_iter().map(report).collect()
     }
 
     fn attempts_json(&self, attempts: &[Attempt], level: usize) -> Vec<AttemptReport> {
@@ -112,7 +149,7 @@ impl WhyView<'_, '_> {
                 source: self.viewer.source(attempt.clause.as_ref()),
                 passed: attempt.passed.iter().map(|goal| printer.print(goal)).collect(),
                 blocked: printer.print(&attempt.blocked),
-                reason: self.viewer.blockage(attempt, ""),
+                reason: self.viewer.blockage(attempt, Some(Format::Json)),
                 attempts: if folded { Vec::new() } else { self.attempts_json(below, level + 1) },
                 folded,
             }
@@ -129,7 +166,7 @@ impl WhyView<'_, '_> {
         Cause {
             goal: printer.print(&attempt.blocked),
             source: self.viewer.source_at(self.viewer.blocked_place(attempt)),
-            reason: self.viewer.blockage(attempt, ""),
+            reason: self.viewer.blockage(attempt, Some(Format::Json)),
             proof: proof.map(|proof| self.proof_json(proof, causes)),
         }
     }
@@ -143,21 +180,25 @@ impl WhyView<'_, '_> {
     fn node(&self, proof: &Proof, outline: &Outline<Shown>, index: usize, bytes: usize) -> Node {
         let (shown, printer) = (&outline.nodes[index], self.viewer.printer().up_to(bytes));
         let basis = &proof.nodes[shown.item.node].basis;
-        let (kind, absent) = match basis {
-            Basis::Clause(_) => ("clause", None),
-            Basis::Builtin => ("builtin", None),
-            Basis::Absent(goal) => ("negation", Some(printer.print(goal))),
-            Basis::Query => ("query", None),
-        };
+        let absent = if let Basis::Absent(goal) = basis { Some(printer.print(goal)) } else { None };
         let children = shown.children.clone().map(|child| self.node(proof, outline, child, bytes));
         Node {
             atom: printer.print(&self.atom(proof, shown.item.node)),
             source: self.viewer.source(clause(basis)),
-            kind,
+            kind: kind(basis),
             absent,
             repeated: shown.item.repeated,
             folded: shown.hidden > 0,
             children: children.collect(),
         }
+    }
+}
+
+fn kind(basis: &Basis) -> &'static str {
+    match basis {
+        Basis::Clause(_) | Basis::Asserted => "clause",
+        Basis::Builtin | Basis::Aggregate(_) => "builtin",
+        Basis::Absent(_) => "negation",
+        Basis::Query => "query",
     }
 }

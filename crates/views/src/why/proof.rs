@@ -1,13 +1,19 @@
 //! The nodes of a proof, as cards.
 
-use herbrand_explain::{Basis, Proof};
+use herbrand_catalog::Impurity;
+use herbrand_engine::Strategy;
+use herbrand_explain::{Basis, Proof, ProofNode};
+use herbrand_hir::{Body, Obstacle};
 use herbrand_logic::{ClauseRef, Term};
 
 use super::WhyView;
 use crate::{
     Format,
     draw::{Card, Fold, Outline, Tone},
+    wording::count,
 };
+
+pub(super) const CUT: &str = "commits to the choices so far";
 
 /// The most symbols in all the atoms that are shown.
 const MAX_SIZE: usize = 20_000_000;
@@ -67,24 +73,58 @@ impl WhyView<'_, '_> {
     }
 
     pub(super) fn proof_card(&self, proof: &Proof, shown: Shown) -> Card {
-        let (node, printer) = (&proof.nodes[shown.node], self.viewer.label_printer());
-        let (tone, note) = match &node.basis {
-            Basis::Clause(_) if shown.repeated => {
-                (Tone::Faint, Some("proved elsewhere in the tree".to_owned()))
+        let node = &proof.nodes[shown.node];
+        let tone = match &node.basis {
+            _ if shown.repeated => Tone::Faint,
+            Basis::Clause(_) | Basis::Asserted if self.premises(proof, shown.node).is_empty() => {
+                Tone::Good
             }
-            Basis::Clause(clause) => {
-                let is_leaf = self.premises(proof, shown.node).is_empty();
-                (if is_leaf { Tone::Good } else { Tone::Plain }, self.viewer.clause_phrase(clause))
+            Basis::Clause(_) | Basis::Asserted | Basis::Query => Tone::Plain,
+            Basis::Builtin | Basis::Aggregate(_) | Basis::Absent(_) => Tone::Faint,
+        };
+        let note = match shown.repeated {
+            true => Some("proved elsewhere in the tree".to_owned()),
+            false => self.basis(node),
+        };
+        let label =
+            self.viewer.label_printer().at_priority(1200).print(&self.atom(proof, shown.node));
+        Card { note, clause: clause(&node.basis).cloned(), ..Card::new(label, tone) }
+    }
+
+    /// Why a node holds, in a few words.
+    pub(super) fn basis(&self, node: &ProofNode) -> Option<String> {
+        // Prolog's proof shows the final values, which a test may not have seen.
+        let is_prolog = self.why.strategy == Strategy::Prolog;
+        Some(match &node.basis {
+            Basis::Clause(clause) => self.viewer.clause_phrase(clause)?,
+            Basis::Asserted => "asserted".to_owned(),
+            Basis::Builtin if node.atom.is("!", 0) => CUT.to_owned(),
+            Basis::Builtin if is_prolog && self.inspects_variables(&node.atom) => {
+                "built in, and true when it was called".to_owned()
             }
-            Basis::Builtin => (Tone::Faint, Some("built in".to_owned())),
+            Basis::Builtin => "built in".to_owned(),
+            Basis::Aggregate(solutions) if *solutions > node.children.len() => {
+                let shown = node.children.len();
+                format!("over {}, of which {shown} are shown", count(*solutions, "solution"))
+            }
+            Basis::Aggregate(solutions) => format!("over {}", count(*solutions, "solution")),
+            Basis::Absent(_) if is_prolog => "its goal failed when it was called".to_owned(),
             Basis::Absent(goal) => {
                 let every = if goal.is_ground() { "" } else { "every " };
-                (Tone::Faint, Some(format!("{every}{} is absent", printer.print(goal))))
+                let goal = self.format.code(&self.viewer.label_printer().print(goal));
+                format!("{every}{goal} is absent")
             }
-            Basis::Query => (Tone::Plain, None),
-        };
-        let label = printer.at_priority(1200).print(&self.atom(proof, shown.node));
-        Card { note, clause: clause(&node.basis).cloned(), ..Card::new(label, tone) }
+            Basis::Query => return None,
+        })
+    }
+
+    /// Whether a built-in goal may be true at its call, and false once its variables are bound.
+    fn inspects_variables(&self, goal: &Term) -> bool {
+        let body =
+            Body::of_goal(self.viewer.program.context().program, &self.query.module, goal, 0);
+        let root = body.root();
+        let compares_terms = root.is_comparison() && root.expressions().is_empty();
+        compares_terms || root.obstacle() == Some(Obstacle::Impure(Impurity::VariableTest))
     }
 }
 

@@ -5,11 +5,11 @@ use std::ptr;
 use herbrand_explain::{Attempt, Blockage, Proof, Truth, Why};
 use herbrand_logic::Term;
 
-use super::{WhyView, proof::Shown};
-use crate::{
-    Format,
-    draw::{Card, Tone, Tree, without_backquotes},
+use super::{
+    WhyView,
+    proof::{CUT, Shown},
 };
+use crate::draw::{Card, Tone, Tree};
 
 pub(super) enum Part<'a> {
     /// The goal that was asked, where it has no proof.
@@ -55,8 +55,7 @@ impl<'a> WhyView<'a, '_> {
     }
 
     fn clause_label(&self, attempt: &Attempt) -> String {
-        let place = attempt.clause.as_ref().and_then(|clause| self.viewer.clause_phrase(clause));
-        place.map_or_else(|| "an asserted clause".to_owned(), |it| format!("the clause on {it}"))
+        self.viewer.the_clause(attempt.clause.as_ref())
     }
 
     fn goal_card(&self, attempt: &Attempt, goal: &Term, tone: Tone, note: String) -> Card {
@@ -98,18 +97,17 @@ impl<'a> Tree for WhyView<'a, '_> {
             Part::Goal => Card::new(self.goal(), tone(&self.why.truth)),
             Part::Clause(attempt) => Card {
                 clause: attempt.clause.clone(),
+                is_prose: true,
                 ..Card::new(self.clause_label(attempt), Tone::Plain)
             },
             Part::Passed(attempt, goal) => {
-                self.goal_card(attempt, goal, Tone::Good, "holds".to_owned())
+                let note = if goal.is("!", 0) { CUT } else { "holds" };
+                self.goal_card(attempt, goal, Tone::Good, note.to_owned())
             }
             Part::Blocked(attempt) => {
-                let note = match (self.below(attempt), &attempt.truth) {
-                    ([only], _) => format!("fails in {}", self.clause_label(only)),
-                    (_, Truth::Unknown(_)) if self.format == Format::Svg => {
-                        without_backquotes(&self.viewer.blockage(attempt, ""))
-                    }
-                    _ => self.viewer.blockage(attempt, ""),
+                let note = match self.below(attempt) {
+                    [only] => format!("fails in {}", self.clause_label(only)),
+                    _ => self.viewer.blockage(attempt, Some(self.format)),
                 };
                 self.goal_card(attempt, &attempt.blocked, tone(&attempt.truth), note)
             }

@@ -78,6 +78,11 @@ impl<'e> Frame<'e> {
         site.is_some_and(|site| site.procedure.is_none_or(|it| procedures[it].builtin.is_some()))
     }
 
+    /// At its exit port: whether it has left no choice, and so will have no fail port.
+    pub fn is_last_exit(self) -> bool {
+        self.index(Field::Choice).is_some_and(|own| own >= self.execution.run.machine.choices.len())
+    }
+
     pub fn is_negation(self) -> bool {
         self.site(Field::Site).is_some_and(|site| site.goal.is("\\+", 1))
     }

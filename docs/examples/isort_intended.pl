@@ -1,0 +1,2 @@
+isort(List, Sorted) :- msort(List, Sorted).
+insert(X, List, Sorted) :- msort([X|List], Sorted).
