@@ -20,7 +20,7 @@ export function registerCommands(
     const input = ask ? await ask() : {};
     if (input) panel.show(view, { ...input, uri });
   };
-  const askGoal = (title: string, name: "goal" | "atom") => async () => {
+  const askGoal = (title: string, name: "goal" | "atom" | "wrong" | "missing") => async () => {
     const text = await pickGoal(title, context.workspaceState);
     return text ? { [name]: text } : undefined;
   };
@@ -28,6 +28,8 @@ export function registerCommands(
     askQuery: opens("runQuery", askGoal("Run query", "goal")),
     showFacts: opens("model"),
     showProof: opens("why", askGoal("Show why an atom holds, or why not", "atom")),
+    diagnoseWrong: opens("diagnose", askGoal("The answer that is wrong", "wrong")),
+    diagnoseMissing: opens("diagnose", askGoal("The answer that is missing", "missing")),
     showSldTree: opens("sld", askGoal("Show the SLD tree of a goal", "goal")),
     showStages: opens("stages"),
     showCompletion: opens("clark"),
@@ -36,7 +38,7 @@ export function registerCommands(
     showInterpretation: opens("interpret"),
     showModels: opens("lattice"),
     showAnswerCheck: opens("checkAnswer", askGoal("Check an answer to a goal", "goal")),
-    showVerdict: opens("verify", pickSpecification),
+    showVerdict: opens("verify", () => pickSpecification("Verify")),
     showUnifier: () => panel.show("unify", { uri: currentProgram(panel) }, { takeFocus: true }),
     showComposition: () =>
       panel.show("compose", { uri: currentProgram(panel) }, { takeFocus: true }),
@@ -110,10 +112,10 @@ export async function pickGoal(
   return goal;
 }
 
-async function pickSpecification(): Promise<Arguments | undefined> {
+export async function pickSpecification(openLabel: string): Promise<Arguments | undefined> {
   const files = await vscode.window.showOpenDialog({
     title: "The program whose least model is the intended meaning",
-    openLabel: "Verify",
+    openLabel,
     filters: { Prolog: ["pl", "pro", "prolog"] },
   });
   return files?.[0] && { against: files[0].toString() };

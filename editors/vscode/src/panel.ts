@@ -2,6 +2,7 @@
 
 import { randomUUID } from "node:crypto";
 import * as vscode from "vscode";
+import { pickSpecification } from "./commands.ts";
 import { Dimming } from "./dimming.ts";
 import { watchMoves } from "./moves.ts";
 import {
@@ -162,6 +163,8 @@ export class Panel implements vscode.Disposable {
         return vscode.commands.executeCommand("herbrand.showVerdict");
       case "chooseInterpretation":
         return this.chooseInterpretation(message.argument);
+      case "chooseOracle":
+        return this.chooseOracle();
       case "savePicture":
         return this.savePicture(message.name, message.svg);
     }
@@ -205,6 +208,13 @@ export class Panel implements vscode.Disposable {
     const formula = this.state?.inputs.interpret?.formula;
     const file = files?.[0]?.toString();
     if (file) this.show("interpret", { uri: this.program, formula, [argument]: file });
+  }
+
+  /** Gives the diagnosis on show a specification. */
+  private async chooseOracle(): Promise<void> {
+    const chosen = await pickSpecification("Diagnose");
+    const input = { ...this.state?.inputs.diagnose, uri: this.program };
+    if (chosen) this.show("diagnose", { ...input, ...chosen });
   }
 
   private async savePicture(name: string, svg: string): Promise<void> {

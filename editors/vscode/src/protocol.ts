@@ -5,6 +5,7 @@ export const VIEWS = [
   "runQuery",
   "model",
   "why",
+  "diagnose",
   "sld",
   "stages",
   "clark",
@@ -35,7 +36,18 @@ export interface Arguments {
   pred?: string;
   filter?: string;
   atom?: string;
+  /** A proof is listed as numbered steps. */
+  derivation?: boolean;
+  wrong?: string;
+  missing?: string;
+  /** The user's reply to each question of a diagnosis, by its id. */
+  replies?: Record<string, Reply>;
   select?: "leftmost" | "rightmost";
+  /** Each names a node of an SLD tree and the goal to resolve there, as `1.2=3`. */
+  picks?: string[];
+  clauses?: boolean;
+  unifiers?: boolean;
+  captions?: boolean;
   depth?: number;
   left?: string;
   right?: string;
@@ -108,6 +120,19 @@ export interface SliceClause extends Source {
   text: string;
   /** The pieces of its source that stay. Lines and characters count from 1. */
   kept: { line: number; column: number; end_line: number; end_column: number }[];
+}
+
+export type Reply = "yes" | "no" | "unsure";
+
+export interface Diagnosis {
+  status: "asking" | "found" | "no-symptom" | "undecided";
+  summary: string;
+  exchanges: { id: string; text: string; reply: Reply; by: "user" | "specification" }[];
+  /** How many replies the specification gave, listed or not. */
+  specified: number;
+  question: { id: string; text: string } | null;
+  fault: (Source & { clauses: (Source & { text: string })[] }) | null;
+  notes: string[];
 }
 
 export interface Model {
@@ -286,6 +311,7 @@ export type ToHost =
   | { type: "reveal"; place: Place }
   | { type: "copy"; text: string }
   | { type: "chooseSpecification" }
+  | { type: "chooseOracle" }
   | { type: "chooseInterpretation"; argument: "interpretation" | "structure" }
   | { type: "savePicture"; name: string; svg: string };
 

@@ -3,6 +3,7 @@
 import "./scenarios/tabs.ts";
 import "./scenarios/pictures.ts";
 import "./scenarios/theory.ts";
+import "./scenarios/causes.ts";
 import "./scenarios/typing.ts";
 import "./scenarios/following.ts";
 import "./scenarios/tests.ts";

@@ -65,6 +65,15 @@ ${lines(14, (n) => `manager(${person(n)}, ${person(n + 1)}).`)}
   "staff_intended.pl": `chief(X) :- manager(_, X), \\+ manager(X, _).
 well_paid(X) :- employee(X, _, Pay), Pay >= 1200.
 `,
+  "isort.pl": `isort([], []).
+isort([H|T], S) :- isort(T, R), insert(H, R, S).
+insert(X, [], [X]).
+insert(X, [Y|T], [X,Y|T]) :- X < Y.
+insert(X, [Y|T], [X|R]) :- X > Y, insert(X, T, R).
+% ?- isort([1,2,2], R).
+% ?- isort([2,1], R).
+`,
+  "isort_intended.pl": "insert(X, List, Sorted) :- msort([X|List], Sorted).\n",
   "nat.pl": "nat(0).\nnat(s(X)) :- nat(X).\n",
   "drinks.pl": `guest(ann).
 thirsty(X) :- guest(X).

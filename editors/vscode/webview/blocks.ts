@@ -3,7 +3,7 @@
 import { fileName, type Place, type Source, type Verdict } from "../src/protocol.ts";
 import { actionable, button, type Child, element, list } from "./dom.ts";
 import { send } from "./host.ts";
-import type { Session } from "./tab.ts";
+import type { Origin, Session } from "./tab.ts";
 
 // Sentences
 
@@ -127,11 +127,30 @@ function breakable(term: string): Child[] {
 export function provableRow(
   session: Session,
   atom: string,
-  { cells = [atom], key = atom, hint = "why?" } = {},
+  { cells = [atom], key = atom, isMissing = false, origin = {} }: RowOptions = {},
 ): HTMLElement {
   const node = row(...cells);
-  node.append(element("td", { className: "hint" }, hint));
-  return provable(session, node, atom, key);
+  const symptom = isMissing ? "missing" : "wrong";
+  const doubt = element("a", { title: `Find the clause at fault, if ${atom} is ${symptom}` });
+  doubt.append(`${symptom}?`);
+  const diagnose = () => session.diagnose({ ...origin, [symptom]: atom });
+  doubt.onclick = (event) => {
+    event.stopPropagation();
+    diagnose();
+  };
+  node.append(element("td", { className: "hint" }, doubt, isMissing ? "why not?" : "why?"));
+  node.addEventListener("keydown", (event) => {
+    if (event.key === "d") diagnose();
+  });
+  return provable(session, node, atom, key, origin);
+}
+
+interface RowOptions {
+  cells?: string[];
+  key?: string;
+  /** The atom is intended, and has no proof. */
+  isMissing?: boolean;
+  origin?: Origin;
 }
 
 export function provable(
@@ -139,9 +158,10 @@ export function provable(
   node: HTMLElement,
   atom: string,
   key = atom,
+  origin?: Origin,
 ): HTMLElement {
   node.title = `Show why ${atom} holds, or why not`;
-  return actionable(node, key, () => session.prove(atom));
+  return actionable(node, key, () => session.prove(atom, origin));
 }
 
 /** A row of Prolog or of logic, with a link to the clause that it comes from. */

@@ -2,7 +2,7 @@
 
 import type { Format, Rendering, View } from "../src/protocol.ts";
 import { toClause } from "./blocks.ts";
-import { button, element, list } from "./dom.ts";
+import { button, type Child, element, list } from "./dom.ts";
 import { request, send } from "./host.ts";
 import type { Run, Session } from "./tab.ts";
 
@@ -11,6 +11,7 @@ export async function loadListing(
   format: Format,
   session: Session,
   run: Run,
+  details: Child[] = [],
 ): Promise<void> {
   const { text, links } = await request<Rendering>(view, { ...session.input, format }, run.signal);
   const places = new Map(links.map((link) => [link.row, link]));
@@ -22,5 +23,5 @@ export async function loadListing(
       return place ? toClause(line, place, String(row)) : line;
     });
   const copy = button("Copy", () => send({ type: "copy", text }));
-  run.draw(list("pre", "listing", lines), element("footer", {}, copy));
+  run.draw(list("pre", "listing", lines), element("footer", {}, ...details, copy));
 }

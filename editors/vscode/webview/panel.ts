@@ -13,11 +13,13 @@ import {
   keyed,
 } from "./dom.ts";
 import { connect, type Order, savedState, saveState } from "./host.ts";
-import type { Session } from "./tab.ts";
+import type { Origin, Session } from "./tab.ts";
 import { TABS } from "./tabs.ts";
 
 /** The answers and the SLD tree are two views of one goal. */
 const GOAL_VIEWS: View[] = ["runQuery", "sld"];
+
+const NO_ORIGIN: Origin = { goal: undefined, occurrence: undefined, strategy: undefined };
 
 class Page implements Session {
   private readonly tabs = element("nav", { role: "tablist", ariaLabel: "Views" });
@@ -88,10 +90,22 @@ class Page implements Session {
     this.drawHeader();
   }
 
-  prove(atom: string): void {
+  prove(atom: string, origin: Origin = {}): void {
+    this.follow("why", { ...NO_ORIGIN, ...origin, atom });
+  }
+
+  diagnose(symptom: Arguments): void {
+    // A counterexample of a verification brings its specification along.
+    const against = this.input.against ?? this.state.inputs.diagnose?.against;
+    const fresh = { ...NO_ORIGIN, wrong: undefined, missing: undefined, against };
+    this.follow("diagnose", { ...fresh, ...symptom });
+  }
+
+  /** Goes on to another tab, from which Back returns. */
+  private follow(view: View, input: Arguments): void {
     const origin = { view: this.state.view, key: focusedKey() };
-    this.remember("why", { atom });
-    this.open("why", origin);
+    this.remember(view, input);
+    this.open(view, origin);
     findKeyed("Back")?.focus();
   }
 
@@ -113,7 +127,8 @@ class Page implements Session {
     const { goal, occurrence } = input;
     for (const twin of goal && GOAL_VIEWS.includes(view) ? GOAL_VIEWS : []) {
       const old = state.inputs[twin];
-      if (old?.goal !== goal || old?.occurrence !== occurrence) update(twin, { goal, occurrence });
+      if (old?.goal === goal && old?.occurrence === occurrence) continue;
+      update(twin, { goal, occurrence, picks: undefined });
     }
     update(view, input);
   }

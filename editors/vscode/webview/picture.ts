@@ -2,9 +2,9 @@
 
 import type { PictureWindow, Rendering, View } from "../src/protocol.ts";
 import { prose, toClause } from "./blocks.ts";
-import { actionable, button, element, findKeyed } from "./dom.ts";
+import { actionable, button, type Child, element, findKeyed } from "./dom.ts";
 import { request, send } from "./host.ts";
-import type { Run, Session } from "./tab.ts";
+import { checkbox, type Run, type Session } from "./tab.ts";
 import { middleOf, type Point, Viewport } from "./viewport.ts";
 
 /** A picture opens no smaller than this, so that its text can be read. */
@@ -27,12 +27,18 @@ interface Camera {
 
 const cameras = new Map<View, Camera>();
 
-/** `smallest` is the scale down to which the picture may be shrunk to show more of it. */
+interface PictureOptions {
+  /** The scale down to which the picture may be shrunk to show more of it. */
+  smallest?: number;
+  /** More controls for the row under it. */
+  details?: Child[];
+}
+
 export async function loadPicture(
   view: View,
   session: Session,
   run: Run,
-  smallest = LEGIBLE_SCALE,
+  { smallest = LEGIBLE_SCALE, details = [] }: PictureOptions = {},
 ): Promise<void> {
   const { window: pinned, ...input } = session.input;
   const room = session.room;
@@ -43,12 +49,12 @@ export async function loadPicture(
   };
   const result = await request<Rendering>(view, { ...input, window, format: "svg" }, run.signal);
 
-  const subject = JSON.stringify(input);
+  const subject = JSON.stringify({ ...input, picks: undefined, captions: undefined });
   const known = cameras.get(view);
   const camera = known?.subject === subject ? known : { subject };
   cameras.set(view, camera);
 
-  const svg = parse(result.text);
+  const svg = parse(result.text, input.captions !== false);
   const viewport = new Viewport(svg);
   linkClauses(svg, result);
   wireFolds(svg, (toggle, owner) => {
@@ -60,8 +66,15 @@ export async function loadPicture(
     };
     session.change({ window: toggled(window, toggle) });
   });
-  const save = () => send({ type: "savePicture", name: view, svg: result.text });
-  run.draw(caption(svg), viewport.element, buttons(viewport, save));
+  wirePicks(svg, (pick) => {
+    session.reopen({ picks: withPick(input.picks ?? [], pick), window });
+  });
+  // A saved picture may be passed on, and so names no file.
+  const shared = result.text.replaceAll(/ data-file="[^"]*"/g, "");
+  const save = () => send({ type: "savePicture", name: view, svg: shared });
+  const controls = [...details, checkbox(session, "captions", "Caption", true)];
+  const sentences = input.captions !== false && caption(svg);
+  run.draw(sentences, viewport.element, buttons(viewport, controls, save));
   if (run.signal.aborted) return;
   aim(viewport, camera);
 
@@ -79,13 +92,13 @@ export async function loadPicture(
   resized();
 }
 
-function parse(text: string): SVGSVGElement {
+function parse(text: string, hasCaption: boolean): SVGSVGElement {
   const svg = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
   if (!(svg instanceof SVGSVGElement)) throw new Error("The server's picture cannot be read.");
   // The caption that is drawn under it is for the saved file.
   if (svg.dataset.drawing) {
     svg.setAttribute("viewBox", svg.dataset.drawing);
-    if (svg.querySelector("desc")) svg.lastElementChild?.remove();
+    if (hasCaption && svg.querySelector("desc")) svg.lastElementChild?.remove();
   }
   return svg;
 }
@@ -95,7 +108,7 @@ function caption(svg: SVGSVGElement): HTMLElement {
   return element("p", { className: "caption" }, ...sentences.flatMap((words) => [...words, " "]));
 }
 
-function buttons(viewport: Viewport, save: () => void): HTMLElement {
+function buttons(viewport: Viewport, controls: Child[], save: () => void): HTMLElement {
   const icon = (sign: string, label: string, action: () => void) =>
     Object.assign(button(sign, action), { ariaLabel: label, title: label, className: "icon" });
   return element(
@@ -104,6 +117,7 @@ function buttons(viewport: Viewport, save: () => void): HTMLElement {
     icon("−", "Zoom out", () => viewport.zoomOut()),
     icon("+", "Zoom in", () => viewport.zoomIn()),
     button("Fit", () => viewport.fit()),
+    ...controls,
     button("Save as SVG…", save),
   );
 }
@@ -124,6 +138,22 @@ function wireFolds(svg: SVGSVGElement, click: (toggle: string, owner: SVGElement
     if (control.classList.contains("handle")) control.ariaLabel = "Fold";
     if (node) actionable(control, `fold ${toggle}`, () => click(toggle, node));
   }
+}
+
+function wirePicks(svg: SVGSVGElement, click: (pick: string) => void): void {
+  for (const goal of svg.querySelectorAll<SVGElement>("[data-pick]")) {
+    const { pick = "" } = goal.dataset;
+    goal.role = "button";
+    goal.ariaLabel = `Resolve ${goal.textContent}`;
+    actionable(goal, `pick ${pick}`, () => click(pick));
+  }
+}
+
+/** Adds a pick in place of those at its node and below, whose nodes are then others. */
+function withPick(picks: string[], pick: string): string[] {
+  const node = pick.replace(/=.*/, "");
+  const isReplaced = (other: string) => [`${node}=`, `${node}.`].some((it) => other.startsWith(it));
+  return [...picks.filter((other) => !isReplaced(other)), pick];
 }
 
 function toggled(window: PictureWindow, toggle: string): PictureWindow {

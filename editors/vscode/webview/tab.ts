@@ -22,8 +22,12 @@ export interface Session {
   change(input: Arguments): void;
   /** The same, for a change that the toolbar must show too. */
   reopen(input: Arguments): void;
-  prove(atom: string): void;
+  prove(atom: string, origin?: Origin): void;
+  diagnose(symptom: Origin & Pick<Arguments, "wrong" | "missing">): void;
 }
+
+/** The query that an atom answers, and by which strategy. */
+export type Origin = Pick<Arguments, "goal" | "occurrence" | "strategy">;
 
 export interface Run {
   signal: AbortSignal;
@@ -105,6 +109,17 @@ export function variants(
   select.onchange = () =>
     session.reopen({ ...Object.fromEntries(unset), ...options[select.value] });
   return keyed(select, label);
+}
+
+export function checkbox(
+  session: Session,
+  name: NameOf<boolean>,
+  label: string,
+  byDefault: boolean,
+): HTMLElement {
+  const input = element("input", { type: "checkbox", checked: session.input[name] ?? byDefault });
+  input.onchange = () => session.change({ [name]: input.checked });
+  return element("label", {}, keyed(input, name), label);
 }
 
 /** Leads from one predicate back to the whole program. */

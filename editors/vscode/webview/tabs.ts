@@ -4,6 +4,7 @@ import type { View } from "../src/protocol.ts";
 import type { Tab } from "./tab.ts";
 import { answers } from "./tabs/answers.ts";
 import { completion } from "./tabs/completion.ts";
+import { diagnosis } from "./tabs/diagnosis.ts";
 import { facts } from "./tabs/facts.ts";
 import { ground } from "./tabs/ground.ts";
 import { interpretation } from "./tabs/interpretation.ts";
@@ -16,6 +17,7 @@ export const TABS: Record<View, Tab> = {
   runQuery: answers,
   model: facts,
   why: proof,
+  diagnose: diagnosis,
   sld: sldTree,
   stages,
   clark: completion,

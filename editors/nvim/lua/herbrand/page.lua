@@ -6,10 +6,14 @@ local M = {}
 ---@field highlight? string The highlight group of a line that is not Prolog text.
 ---@field atom? string An atom whose proof the line leads to.
 ---@field tick? string An atom that the line puts into the interpretation, or takes out of it.
+---@field goals? herbrand.Goal[] Those of a node of an SLD tree.
 ---@field place? { uri: string, line: integer } A clause that the line leads to.
 
 ---@class herbrand.Page
 ---@field lines herbrand.Line[]
+---@field keys? string[] Its own keys, for the line of help.
+---@field question? string The id of the open question of a diagnosis.
+---@field replied? string The id of the last question that the user answered.
 ---@field has_more? boolean Whether a higher limit would show more.
 ---@field atoms? string[] The true atoms of the interpretation on show.
 ---@field slice? herbrand.SliceClause[] The part of the program that loops.
@@ -172,7 +176,7 @@ function M.interpretation(result)
   return { lines = lines, atoms = result.atoms, has_more = result.truncated }
 end
 
----@param result { text: string, links: { row: integer, uri: string, line: integer }[] }
+---@param result { text: string, links: { row: integer, uri: string, line: integer }[], goals?: table[] }
 ---@return herbrand.Page
 function M.text(result)
   local lines = {}
@@ -180,7 +184,13 @@ function M.text(result)
   for _, link in ipairs(result.links) do
     lines[link.row + 1].place = link
   end
-  return { lines = lines }
+  local keys = {}
+  for _, goal in ipairs(result.goals or {}) do
+    local line = lines[goal.row + 1]
+    line.goals = vim.list_extend(line.goals or {}, { goal })
+    keys[1] = keys[1] or (is_text(goal.pick) and 'p pick this goal' or nil)
+  end
+  return { lines = lines, keys = keys }
 end
 
 return M

@@ -1,7 +1,9 @@
 --- The window of results: asks the server for a view, shows it, and follows its lines.
 local client = require('herbrand.client')
+local diagnosis = require('herbrand.diagnosis')
 local dimming = require('herbrand.dimming')
 local page = require('herbrand.page')
+local tree = require('herbrand.tree')
 
 local M = {}
 
@@ -10,13 +12,21 @@ local M = {}
 ---@field view string A command of the server, after `herbrand.`.
 ---@field arguments table<string, any>
 ---@field cursor? integer[] Where the cursor was when the user went on to another view.
+---@field closed? table<integer, boolean> The rows whose folds the user has opened or closed.
 ---@field strategy? string The strategy that gave the answers on show.
 
 local FIRST_LIMIT = 100
 local NAMESPACE = vim.api.nvim_create_namespace('herbrand.results')
 
 --- These views come as data, so that each line knows its atom. The others come as text.
-local LAYOUTS = { runQuery = page.answers, model = page.facts, interpret = page.interpretation }
+local LAYOUTS = {
+  runQuery = page.answers,
+  model = page.facts,
+  interpret = page.interpretation,
+  diagnose = diagnosis.page,
+}
+
+local TREES = { why = true, sld = true }
 
 --- The last is on show, and <BS> goes back to the one before.
 ---@type herbrand.Question[]
@@ -68,9 +78,24 @@ local function draw(new)
       local style = { end_col = #line.text, hl_group = line.highlight }
       vim.api.nvim_buf_set_extmark(buffer, NAMESPACE, row - 1, 0, style)
     end
+    for _, goal in ipairs(line.goals or {}) do
+      if goal.selected and #line.goals > 1 then
+        local style = { end_col = goal['end'], hl_group = 'Underlined' }
+        vim.api.nvim_buf_set_extmark(buffer, NAMESPACE, row - 1, goal.start, style)
+      end
+    end
   end
 
-  local keys = { leads_to }
+  local view = trail[#trail].view
+  local is_tree = tree.fold(window, TREES[view] and shown.lines or {}, trail[#trail].closed)
+  vim.wo[window].wrap = view == 'diagnose'
+
+  local keys = vim.list_extend({ leads_to }, shown.keys or {})
+  keys[#keys + 1] = is_tree and '<Tab> fold' or nil
+  keys[#keys + 1] = leads_to == '<CR> proof' and 'x wrong' or nil
+  keys[#keys + 1] = (view == 'runQuery' or view == 'model') and 'X missing' or nil
+  keys[#keys + 1] = view == 'runQuery' and not leads_to and '<CR> why not' or nil
+  keys[#keys + 1] = view == 'why' and leads_to and '# numbered' or nil
   if shown.atoms then
     keys[1] = trail[#trail].arguments.structure and 'a term' or '<CR> tick'
     keys[#keys + 1] = 'i formula'
@@ -177,19 +202,120 @@ local function evaluate(name)
   end
 end
 
-local function follow()
+---@return herbrand.Line
+local function current_line()
+  return shown.lines[vim.api.nvim_win_get_cursor(0)[1]] or {}
+end
+
+--- Goes on to a view of an answer of the query on show, or of a fact.
+---@param view string
+---@param arguments table<string, any>
+local function go_on(view, arguments)
   local question = trail[#trail]
-  local cursor = vim.api.nvim_win_get_cursor(0)
-  local line = shown.lines[cursor[1]] or {}
+  question.cursor = vim.api.nvim_win_get_cursor(0)
+  arguments.uri = question.arguments.uri
+  if question.view == 'runQuery' then
+    arguments.goal, arguments.occurrence = question.arguments.goal, question.arguments.occurrence
+    arguments.strategy = question.strategy
+  end
+  trail[#trail + 1] = { source = question.source, view = view, arguments = arguments }
+  ask_afresh()
+end
+
+local function report_wrong()
+  local atom = current_line().atom
+  if atom then
+    go_on('diagnose', { wrong = atom })
+  end
+end
+
+local function report_missing()
+  local arguments = trail[#trail].arguments
+  local options = { prompt = 'Missing answer: ', default = arguments.goal or arguments.atom }
+  vim.ui.input(options, function(typed)
+    if typed and typed ~= '' and find_window() then
+      go_on('diagnose', { missing = typed })
+    end
+  end)
+end
+
+--- A key that is the editor's own, except in a diagnosis.
+---@param key string
+---@param action fun(arguments: table<string, any>)
+---@return fun()
+local function in_diagnosis(key, action)
+  return function()
+    local question = trail[#trail]
+    if question.view == 'diagnose' then
+      action(question.arguments)
+    else
+      vim.api.nvim_feedkeys(vim.v.count > 0 and vim.v.count .. key or key, 'ni', false)
+    end
+  end
+end
+
+--- Gives the open question a reply, or with none takes back the last reply.
+---@param key string
+---@param answer? 'yes'|'no'|'unsure'
+---@return fun()
+local function reply(key, answer)
+  return in_diagnosis(key, function(arguments)
+    local id = shown[answer and 'question' or 'replied']
+    if id then
+      arguments.replies = arguments.replies or vim.empty_dict()
+      arguments.replies[id] = answer
+      trail[#trail].cursor = { 1, 0 }
+      ask()
+    end
+  end)
+end
+
+---@param arguments table<string, any>
+local function choose_specification(arguments)
+  vim.ui.input({ prompt = 'Specification: ', completion = 'file' }, function(path)
+    if path and path ~= '' then
+      arguments.against = vim.uri_from_fname(vim.fn.fnamemodify(path, ':p'))
+      ask()
+    end
+  end)
+end
+
+local function pick_goal()
+  local question, cursor = trail[#trail], vim.api.nvim_win_get_cursor(0)
+  local pick = tree.goal_at(current_line().goals or {}, cursor[2])
+  if pick then
+    question.arguments.picks = tree.with_pick(question.arguments.picks or {}, pick)
+    question.cursor, question.closed = cursor, { [cursor[1]] = false }
+    ask()
+  end
+end
+
+local function toggle_fold()
+  local question, row = trail[#trail], vim.fn.line('.')
+  local start = vim.fn.foldclosed(row)
+  vim.cmd(start > 0 and 'normal! zo' or 'silent! normal! zc')
+  question.closed = question.closed or {}
+  question.closed[start > 0 and start or vim.fn.foldclosed(row)] = start < 0
+end
+
+local function toggle_derivation()
+  local question = trail[#trail]
+  if question.view == 'why' then
+    question.arguments.derivation = not question.arguments.derivation
+    ask()
+  end
+end
+
+local function follow()
+  local question, line = trail[#trail], current_line()
   if line.place then
     jump(line.place)
   elseif line.tick then
     tick(line.tick)
   elseif line.atom then
-    question.cursor = cursor
-    local arguments = { uri = question.arguments.uri, atom = line.atom }
-    trail[#trail + 1] = { source = question.source, view = 'why', arguments = arguments }
-    ask_afresh()
+    go_on('why', { atom = line.atom })
+  elseif question.view == 'runQuery' then
+    go_on('why', { atom = question.arguments.goal })
   end
 end
 
@@ -235,6 +361,16 @@ local function create_window()
     ['<C-c>'] = interrupt,
     i = evaluate('formula'),
     a = evaluate('term'),
+    ['<Tab>'] = toggle_fold,
+    ['#'] = toggle_derivation,
+    p = pick_goal,
+    x = report_wrong,
+    X = report_missing,
+    y = reply('y', 'yes'),
+    n = reply('n', 'no'),
+    ['?'] = reply('?', 'unsure'),
+    u = reply('u'),
+    v = in_diagnosis('v', choose_specification),
     m = show_more,
     s = switch_strategy,
     q = '<Cmd>close<CR>',

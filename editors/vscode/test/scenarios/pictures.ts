@@ -111,7 +111,7 @@ scenario("the stages obey their limit, and are as wide as the panel", async () =
   await editor.reset();
   await editor.open("staff.pl");
   await editor.run("Herbrand: Show the stages of T_P");
-  await result("T_P↑15 adds").waitFor();
+  await result("TP↑15 adds").waitFor();
   assert((await box(frame.locator("svg"))).width <= (await box(frame)).width);
   const atoms = frame.locator(".card", { hasText: /^(employee|manager)/ });
   const before = await atoms.count();

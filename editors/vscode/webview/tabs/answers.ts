@@ -3,9 +3,9 @@
 import type { Answer, Answers, Strategy } from "../../src/protocol.ts";
 import { badge, lineLink, note, problem, provableRow, row, sourceRow, table } from "../blocks.ts";
 import { agreement } from "../compare.ts";
-import { button, type Child, element } from "../dom.ts";
+import { actionable, button, type Child, element } from "../dom.ts";
 import { request } from "../host.ts";
-import { type Session, type Tab, textField } from "../tab.ts";
+import { type Origin, type Session, type Tab, textField } from "../tab.ts";
 
 const FIRST_LIMIT = 50;
 
@@ -76,6 +76,7 @@ function column(session: Session, result: Answers, named: boolean): HTMLElement 
     result.output && element("pre", { className: "output", ariaLabel: "Output" }, result.output),
     answerTable(session, result),
     mayHaveMore && button("More answers", more, `more ${result.strategy}`),
+    result.status === "complete" && missingLink(session, result),
     result.undefined.length > 0 && element("h3", {}, "Undefined: neither true nor false"),
     table(
       result.variables,
@@ -84,6 +85,26 @@ function column(session: Session, result: Answers, named: boolean): HTMLElement 
     backtrace(session, result),
     result.error && element("h3", {}, "The exception, as catch/3 would see it"),
     result.error && element("pre", { className: "exception" }, result.error),
+  );
+}
+
+function originOf({ input }: Session, { strategy }: Answers): Origin {
+  return { goal: input.goal, occurrence: input.occurrence, strategy };
+}
+
+/** A query without variables that holds can lack no answer. */
+function missingLink(session: Session, result: Answers): Child {
+  const { goal = "" } = session.input;
+  const hasAnswers = result.answers.length > 0;
+  if (hasAnswers && result.variables.length === 0) return undefined;
+  const link = (text: string, action: () => void) =>
+    actionable(element("a", { role: "link" }, text), `${text} ${result.strategy}`, action);
+  const origin = originOf(session, result);
+  return element(
+    "p",
+    { className: "links" },
+    !hasAnswers && link("Why not?", () => session.prove(goal, origin)),
+    link("An answer is missing", () => session.diagnose({ ...origin, missing: goal })),
   );
 }
 
@@ -105,7 +126,11 @@ function answerTable(session: Session, result: Answers): Child {
     const values = cells(result, answer, "true");
     if (constrained) values.push(result.constraints[index]?.join(", ") ?? "");
     const key = `${result.strategy} ${index}`;
-    return provableRow(session, result.instances[index] ?? "", { cells: values, key });
+    return provableRow(session, result.instances[index] ?? "", {
+      cells: values,
+      key,
+      origin: originOf(session, result),
+    });
   });
   return table(constrained ? [...result.variables, "provided that"] : result.variables, rows);
 }

@@ -2,24 +2,42 @@
 
 import type { Arguments, View } from "../../src/protocol.ts";
 import { note } from "../blocks.ts";
-import type { Child } from "../dom.ts";
+import { button, type Child } from "../dom.ts";
 import { loadListing } from "../listing.ts";
 import { loadPicture } from "../picture.ts";
-import { choice, numberField, type Session, type Tab, textField, variants } from "../tab.ts";
+import {
+  checkbox,
+  choice,
+  numberField,
+  type Session,
+  type Tab,
+  textField,
+  variants,
+} from "../tab.ts";
 
 export const proof = pictureTab("why", {
   title: "Proof",
   missing: ({ atom }) => !atom && "Click an answer or a fact, or type an atom and press Enter.",
-  controls: (session) => [textField(session, "atom", { label: "Atom", prompt: "Why" })],
+  hasLatex: true,
+  controls: (session) => [
+    textField(session, "atom", { label: "Atom", prompt: "Why" }),
+    checkbox(session, "derivation", "Numbered", false),
+  ],
 });
 
 export const sldTree = pictureTab("sld", {
   title: "SLD tree",
+  hasLatex: true,
   missing: ({ goal }) => !goal && "Type a goal and press Enter.",
   controls: (session) => [
     textField(session, "goal", { label: "Goal", prompt: "?-" }),
     choice(session, "select", "Selected goal", { leftmost: "Leftmost", rightmost: "Rightmost" }),
     numberField(session, "depth", "Depth"),
+    session.input.picks && button("Undo picks", () => session.reopen({ picks: undefined })),
+  ],
+  details: (session) => [
+    checkbox(session, "unifiers", "Unifiers", true),
+    checkbox(session, "clauses", "Clauses", false),
   ],
 });
 
@@ -67,10 +85,12 @@ interface PictureTab {
   /** What to tell the user while an argument is missing. */
   missing?: (input: Arguments) => string | false;
   controls?: (session: Session) => Child[];
+  /** The controls under the result, for what it shows. */
+  details?: (session: Session) => Child[];
 }
 
 function pictureTab(view: View, options: PictureTab): Tab {
-  const { title, smallest, hasLatex, missing, controls } = options;
+  const { title, smallest, hasLatex, missing, controls, details } = options;
   return {
     title,
     toolbar: (session) => [
@@ -83,10 +103,11 @@ function pictureTab(view: View, options: PictureTab): Tab {
     ],
     async load(session, run) {
       const advice = missing?.(session.input);
-      const { format = "svg" } = session.input;
+      const { format: chosen = "svg", derivation } = session.input;
+      const format = derivation && chosen === "svg" ? "text" : chosen;
       if (advice) run.draw(note(advice));
-      else if (format !== "svg") await loadListing(view, format, session, run);
-      else await loadPicture(view, session, run, smallest);
+      else if (format !== "svg") await loadListing(view, format, session, run, details?.(session));
+      else await loadPicture(view, session, run, { smallest, details: details?.(session) });
     },
   };
 }

@@ -74,11 +74,12 @@ function summary({ passed, correct, complete, exhaustive, cases }: Verification)
 }
 
 function predicate(session: Session, own: PredicateVerdict): HTMLElement {
-  const examples = (kind: string, all: string[], hint: string) => {
+  const examples = (kind: string, all: string[], isMissing: boolean) => {
     const [atoms, more] = portion(session, `${own.predicate} ${kind}`, all, EXAMPLES);
     const rows = atoms.map((atom) => {
       const call = own.calls[atom];
-      return provableRow(session, atom, { cells: call ? [atom, `?- ${call}`] : [atom], hint });
+      const cells = call ? [atom, `?- ${call}`] : [atom];
+      return provableRow(session, atom, { cells, isMissing, origin: { goal: call } });
     });
     return all.length > 0 && element("div", {}, element("h3", {}, kind), table([], rows), more);
   };
@@ -92,8 +93,8 @@ function predicate(session: Session, own: PredicateVerdict): HTMLElement {
     "section",
     { ariaLabel: own.predicate },
     top,
-    examples("Wrong: the program says yes, and the specification no", own.wrong, "why?"),
-    examples("Missing: the specification says yes", own.missing, "why not?"),
+    examples("Wrong: the program says yes, and the specification no", own.wrong, false),
+    examples("Missing: the specification says yes", own.missing, true),
     ...faults,
     ...own.prolog.slice(0, EXAMPLES).map(({ message }) => element("p", {}, ...prose(message))),
     ...own.notes.map((text) => note(text)),
