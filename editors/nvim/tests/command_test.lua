@@ -112,7 +112,7 @@ end
 editor.test('subcommands and predicates complete', function()
   editor.open('family.pl', editor.FAMILY)
   local complete = require('herbrand.command').complete
-  editor.equal(complete('s', 'Herbrand s'), { 'sld', 'stages' })
+  editor.equal(complete('s', 'Herbrand s'), { 'sld', 'stages', 'structure' })
   editor.becomes(function()
     return { complete('', 'Herbrand model '), complete('an', 'Herbrand why an') }
   end, { { 'parent/2', 'ancestor/2' }, { 'ancestor(' } })
