@@ -185,6 +185,8 @@ impl<'c, 'a> Comparison<'c, 'a> {
                     continue;
                 }
                 let instances = self.cases.instances(&fact, cases::TABULAR);
+                // It is outside the declared types, so it is no counterexample, but a difference.
+                self.finding.is_exhaustive &= !instances.is_empty();
                 if !fact.is_ground() {
                     self.finding.is_exhaustive &=
                         self.cases.covers_universe(fact.variables().len());
@@ -228,7 +230,8 @@ impl<'c, 'a> Comparison<'c, 'a> {
         }
         // A predicate such as `is_tree/1` accepts every term of its type, and is there to reject others.
         if modes == [ground] && !self.has_rejected {
-            let spoilt = self.intended.iter().take(ENOUGH / 3).flat_map(|atom| cases.spoilt(atom));
+            let small = self.intended.iter().filter(|atom| atom.size() <= MAX_SEED_SIZE);
+            let spoilt = small.take(ENOUGH / 3).flat_map(|atom| cases.spoilt(atom));
             let calls: FxIndexMap<_, _> = spoilt.map(|atom| (atom, Need::Optional)).collect();
             self.each(calls.into_iter(), |this, call, need| this.call(call, need).map(drop))?;
         }

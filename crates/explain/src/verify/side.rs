@@ -11,6 +11,8 @@ use crate::solver::{MeteredSolver, Reply};
 
 /// A call with more answers is taken to have no end of them.
 const MAX_ANSWERS: usize = 300;
+/// What a node of an answer that is kept is taken to cost.
+const BYTES_PER_NODE: usize = 24;
 
 pub(super) struct Side {
     pub(super) id: PredicateId,
@@ -19,9 +21,11 @@ pub(super) struct Side {
     /// `Prolog` if it reaches a cut or another impure goal.
     pub(super) strategy: Strategy,
     pub(super) model: Option<Arc<Model>>,
-    /// Each with the steps that it was allowed.
-    runs: RefCell<FxHashMap<(Strategy, Term), (u64, Rc<Run>)>>,
+    runs: RefCell<FxHashMap<(Strategy, Term), KnownRun>>,
 }
+
+/// A run, with the steps that it was allowed.
+type KnownRun = (u64, Rc<Run>);
 
 /// What came of one call.
 pub(super) struct Run {
@@ -140,6 +144,7 @@ impl Side {
         for (instance, residue) in instances.into_iter().zip(residues) {
             // The answers are kept and compared, so they are paid for by their size.
             solver.meter.charge(u64::from(instance.size()))?;
+            solver.meter.allocate(BYTES_PER_NODE * instance.size() as usize)?;
             match residue.is_empty() {
                 true => _ = run.answers.insert(instance.canonical()),
                 false => run.conditional.push(instance.canonical()),

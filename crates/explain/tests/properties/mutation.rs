@@ -250,8 +250,10 @@ fn judge_one(
         }
         _ => false,
     };
+    // A cut is what keeps a later clause true, so without it that clause is rightly blamed.
+    let rests_on_cut = result.strategy == Strategy::Prolog || mutant.change.contains("`!`");
     match result.faults.iter().find(is_innocent) {
-        Some(fault) if result.strategy == Strategy::Logic => {
+        Some(fault) if !rests_on_cut => {
             Err(format!("the slip is on line {}, but verify blames {fault:?}", mutant.line))
         }
         _ => Ok(()),
@@ -288,7 +290,7 @@ fn calls(template: &Term) -> Vec<Term> {
         let set = INPUTS.iter().find(|(name, _)| arg.is(name, 0)).map(|it| query(it.1).goal);
         let values = set.as_ref().map_or(vec![arg], |set| set.as_list().unwrap());
         let longer = |row: &Vec<Term>| {
-            Vec::from_iter(values.iter().map(|&it| [&row[..], &[it.clone()]].concat()))
+            Vec::from_iter(values.iter().map(|&it| [&row[..], std::slice::from_ref(it)].concat()))
         };
         rows = rows.iter().flat_map(longer).collect();
     }
