@@ -11,6 +11,7 @@ mod fixes;
 #[path = "../hostile.rs"]
 mod hostile;
 mod marking;
+mod integers;
 mod memory;
 mod pictures;
 #[path = "../../crates/explain/tests/properties/programs.rs"]

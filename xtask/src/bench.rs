@@ -3,6 +3,7 @@
 //! Figures move a lot between runs and machines, so every target is a ratio within one run.
 
 mod client;
+mod constraints;
 mod editor;
 mod marking;
 mod measure;
@@ -24,7 +25,7 @@ const USAGE: &str = "\
 Usage: cargo xtask bench [ROW…] [--seed N] [--runs N] [--slow-peers] [--binary PATH]
 
   ROW            dense chain cousins points-to negation triangles million wide terms
-                 search bound editor memory marking (default: all)
+                 search constraints bound editor memory marking (default: all)
   --seed N       Seeds the generated programs (default: 1)
   --runs N       Keeps the best of this many runs of each process (default: 5)
   --slow-peers   Also runs SWI-Prolog and clingo on every model, for up to two minutes each
@@ -32,8 +33,9 @@ Usage: cargo xtask bench [ROW…] [--seed N] [--runs N] [--slow-peers] [--binary
 ";
 
 /// The rows that are not models.
-const OTHER_ROWS: [(&str, Row); 5] = [
+const OTHER_ROWS: [(&str, Row); 6] = [
     ("search", queries::search),
+    ("constraints", constraints::run),
     ("bound", queries::bound),
     ("editor", editor::latency),
     ("memory", editor::memory),

@@ -21,6 +21,7 @@ pub(crate) const CHROMIUM: Program =
     Program { command: "chromium", packages: &["chromium", "fonts-dejavu-core"] };
 pub(crate) const CLINGO: Program = Program { command: "clingo", packages: &["gringo"] };
 pub(crate) const EPROVER: Program = Program { command: "eprover", packages: &["eprover"] };
+pub(crate) const GNU_PROLOG: Program = Program { command: "gprolog", packages: &["gprolog"] };
 pub(crate) const LUACHECK: Program = Program { command: "luacheck", packages: &["lua-check"] };
 pub(crate) const NEOVIM: Program = Program { command: "nvim", packages: &["neovim"] };
 pub(crate) const SWI_PROLOG: Program = Program { command: "swipl", packages: &["swi-prolog-nox"] };

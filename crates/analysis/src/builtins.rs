@@ -32,6 +32,7 @@ pub(crate) fn behaviour(builtin: &Builtin) -> Cow<'static, Behaviour> {
         // Another library's predicate of the same name may do anything.
         Some(row) if builtin.meaning != Meaning::Unavailable => Cow::Borrowed(row),
         None if builtin.meaning == Meaning::Function => Cow::Owned(of_function(builtin)),
+        None if builtin.meaning == Meaning::Constraint => Cow::Owned(of_constraint(builtin)),
         _ => Cow::Owned(Behaviour::default()),
     }
 }
@@ -54,6 +55,17 @@ fn of_function(builtin: &Builtin) -> Behaviour {
     let all = ArgSet::all(builtin.arity as usize);
     let grounds = needs.iter().map(|&inputs| (inputs, all)).collect();
     Behaviour { grounds, needs, ..Behaviour::default() }
+}
+
+/// It has no types, since an argument may stay unbound, and what is known to be an integer is taken
+/// to be safe for `is/2`.
+fn of_constraint(builtin: &Builtin) -> Behaviour {
+    let named =
+        |names: &[&str]| ArgSet::matching(&builtin.parameters, |it| names.contains(&it.name));
+    let enumerated =
+        named(if builtin.enumerates() { &["Variable", "Variables"] } else { &["Truth"] });
+    let grounds = vec![(ArgSet::EMPTY, enumerated)];
+    Behaviour { grounds, at_most_one: vec![enumerated], ..Behaviour::default() }
 }
 
 fn read(row: &'static str) -> Option<((&'static str, u32), Behaviour)> {

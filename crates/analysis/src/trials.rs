@@ -87,8 +87,11 @@ pub fn run(cx: &Context<'_>, predicate: &Predicate, goal: Term, results: usize) 
     let answers =
         prolog::solve(ModelCache::observed(cx.program, budget, cx.observer).context(), &query);
     cx.charge(100 + answers.steps / MACHINE_STEPS_PER_STEP).ok()?;
-    (!answers.caveats.intersects(Caveats::OCCURS_CHECK | Caveats::DYNAMIC))
-        .then_some(Trial { query, answers })
+    let is_sure = !answers
+        .caveats
+        .intersects(Caveats::OCCURS_CHECK | Caveats::DYNAMIC | Caveats::NO_SOLUTION)
+        && !answers.answers.iter().any(|it| it.is_undecided);
+    is_sure.then_some(Trial { query, answers })
 }
 
 /// Whether it reads neither the database nor flags, counters or random numbers.

@@ -18,6 +18,8 @@ bitflags::bitflags! {
         /// It rests on an aggregate or on a condition that gives values. Prolog finds those by the
         /// order and the number of proofs, and may answer otherwise.
         const COLLECTED = 1 << 4;
+        /// Pending constraints were shown to have no solution, where Prolog would go on with them.
+        const NO_SOLUTION = 1 << 6;
         /// The query called `trace/0`, so its user expects to see its ports.
         const TRACE = 1 << 7;
         /// There may be true instances that are not listed, as they spell some text another way.

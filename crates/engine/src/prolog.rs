@@ -209,6 +209,7 @@ impl<'a> QueryRun<'a> {
     fn caveats(&self) -> Caveats {
         Caveats::OCCURS_CHECK.when(self.machine.heap.occurs_check_mattered)
             | Caveats::DYNAMIC.when(self.machine.rests_on_dynamic)
+            | Caveats::NO_SOLUTION.when(self.machine.state.integers.decisions.has_refuted)
             | Caveats::TRACE.when(self.machine.state.has_called_trace)
     }
 

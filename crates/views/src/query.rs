@@ -56,6 +56,8 @@ struct QueryReport {
     answers: Rows,
     /// For each answer, the goals such as `dif(A, b)` that its variables must still satisfy.
     constraints: Vec<Vec<String>>,
+    /// For each answer, whether it rests on constraints that may have no solution.
+    conditional: Vec<bool>,
     /// For each answer, the goal with its values.
     instances: Terms,
     undefined: Rows,
@@ -261,6 +263,7 @@ impl<'a, 'db> Run<'a, 'db> {
             variables: self.query.shown_variables().map(|(_, name)| name.to_string()).collect(),
             answers: Rows::new(printer, self.query, &answers.answers),
             constraints: answers.answers.iter().map(constraints).collect(),
+            conditional: answers.answers.iter().map(|it| it.is_undecided).collect(),
             instances: answers
                 .answers
                 .iter()
@@ -342,6 +345,17 @@ fn note(
     }
     if let Some(note) = viewer.query_load_note(query) {
         return Some(note);
+    }
+    if answers.answers.iter().any(|it| it.is_undecided) {
+        return Some(
+            "a conditional answer rests on constraints that may have no solution".to_owned(),
+        );
+    }
+    if answers.caveats.contains(Caveats::NO_SOLUTION) {
+        return Some(
+            "pending constraints were found to have no solution; a Prolog system would go on with them"
+                .to_owned(),
+        );
     }
     let is_false = answers.ending == Ending::Complete && answers.answers.is_empty();
     if is_false

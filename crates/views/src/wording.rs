@@ -54,7 +54,7 @@ pub fn model_summary(model: &Model) -> String {
 /// "3 answers", "yes", "no", "at least 20 answers", "error".
 pub fn answers_summary(answers: &Answers) -> String {
     let found = answers.answers.len();
-    let is_yes = matches!(answers.answers.as_slice(), [only] if only.values.is_empty());
+    let is_yes = matches!(answers.answers.as_slice(), [only] if only.values.is_empty() && !only.is_undecided);
     let after = |what: &str| match found {
         0 => what.to_owned(),
         _ => format!("{}, then {what}", count(found, "answer")),
@@ -74,6 +74,10 @@ pub fn answers_summary(answers: &Answers) -> String {
         _ if found > 0 => format!("at least {}", count(found, "answer")),
         Ending::Refused(_) => "cannot be evaluated".to_owned(),
         Ending::Partial(_) => "no answer found so far".to_owned(),
+    };
+    let summary = match answers.answers.iter().filter(|it| it.is_undecided).count() {
+        0 => summary,
+        conditional => format!("{summary} ({} conditional)", grouped(conditional as u64)),
     };
     with_undefined(summary, answers.undefined.len())
 }

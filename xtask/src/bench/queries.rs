@@ -45,7 +45,7 @@ pub(super) fn bound(bench: &Bench<'_>, report: &mut Report) -> Result<()> {
 }
 
 /// The seconds that a query takes, which must have exactly `answers`.
-fn query(
+pub(super) fn query(
     bench: &Bench<'_>,
     file: &Path,
     goal: &str,

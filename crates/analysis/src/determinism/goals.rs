@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::{
     Argument, Cardinality,
     choice::{Alternative, choose},
-    guards::Guard,
+    guards::{Guard, may_lack_value},
 };
 use crate::{
     ArgSet, Context,
@@ -57,9 +57,8 @@ impl Goals<'_> {
             let guard = if is_test { Guard::of(self.cx, goal)? } else { None };
             may_have_cut |= goal.has_cut();
             own.may_strand |= may_have_cut && !found.cannot_fail;
-            own.cardinality = own
-                .cardinality
-                .and(Cardinality { cannot_fail: found.cannot_fail || guard.is_some(), ..found });
+            let cannot_fail = found.cannot_fail || (guard.is_some() && !may_lack_value(goal));
+            own.cardinality = own.cardinality.and(Cardinality { cannot_fail, ..found });
             own.guards.extend(guard.filter(|_| !found.cannot_fail));
             if let ("=", [left, right]) = (goal.builtin_name(), goal.args()) {
                 own.equations.push((left.clone(), right.clone()));

@@ -50,12 +50,13 @@ impl Guard {
     pub(super) fn of(cx: &Context<'_>, goal: Goal<'_>) -> Result<Option<Guard>, Limit> {
         let (less, equal, greater) = (Outcomes::LESS, Outcomes::EQUAL, Outcomes::GREATER);
         let (scale, outcomes) = match goal.builtin_name() {
-            "<" => (Scale::Arithmetic, less),
-            ">" => (Scale::Arithmetic, greater),
-            "=<" => (Scale::Arithmetic, !greater),
-            ">=" => (Scale::Arithmetic, !less),
-            "=:=" => (Scale::Arithmetic, equal),
-            "=\\=" => (Scale::Arithmetic, !equal),
+            _ if goal.args().len() != 2 => return Guard::of_other(cx, goal),
+            "<" | "#<" => (Scale::Arithmetic, less),
+            ">" | "#>" => (Scale::Arithmetic, greater),
+            "=<" | "#=<" => (Scale::Arithmetic, !greater),
+            ">=" | "#>=" => (Scale::Arithmetic, !less),
+            "=:=" | "#=" => (Scale::Arithmetic, equal),
+            "=\\=" | "#\\=" => (Scale::Arithmetic, !equal),
             "@<" => (Scale::StandardOrder, less),
             "@>" => (Scale::StandardOrder, greater),
             "@=<" => (Scale::StandardOrder, !greater),
@@ -80,7 +81,9 @@ impl Guard {
             }
             // Only beside its negation does a goal decide anything, so its purity is checked here.
             GoalKind::Not(Negation::Plain)
-                if goal.part(0).kind != goal.kind && is_pure(cx, goal.part(0))? =>
+                if goal.part(0).kind != goal.kind
+                    && !may_lack_value(goal.part(0))
+                    && is_pure(cx, goal.part(0))? =>
             {
                 Ok(Guard::of(cx, goal.part(0))?.map(|it| Guard { outcomes: !it.outcomes, ..it }))
             }
@@ -95,6 +98,11 @@ impl Guard {
     pub(super) fn map(&self, replace: impl FnMut(&Term) -> Term) -> Guard {
         Guard { sides: self.sides.each_ref().map(replace), ..*self }
     }
+}
+
+/// Whether it is a constraint, which fails along with its opposite where a side divides by zero.
+pub(super) fn may_lack_value(goal: Goal<'_>) -> bool {
+    goal.builtin().is_some_and(|it| it.meaning == Meaning::Constraint)
 }
 
 /// Whether a goal gives the same result whenever it is called with the same arguments.

@@ -100,6 +100,8 @@ impl System {
     /// Takes in what a built-in says under this norm. `known` is what is rigid afterwards.
     pub(crate) fn assume(&mut self, literal: &Literal, known: &[Rigid]) {
         let Literal { relation, args } = literal;
+        let relation =
+            if let Relation::Pending(comparison) = relation { comparison } else { relation };
         let is_integral = |term| Rigid::of(term, known).contains(Rigid::INTEGRAL);
         let applies = match (relation, self.norm) {
             (Relation::Is | Relation::Less | Relation::AtMost, Norm::Value)

@@ -31,6 +31,20 @@ pub(super) fn comparison(name: &str, args: &[Term], holds: bool) -> Option<Liter
     })
 }
 
+/// The literal for `#=` or one of its kin.
+fn constraint(name: &str, a: &Term, b: &Term) -> Option<Literal> {
+    let (comparison, args): (&'static Relation, _) = match name {
+        "#<" => (&Relation::Less, [a, b]),
+        "#>" => (&Relation::Less, [b, a]),
+        "#=<" => (&Relation::AtMost, [a, b]),
+        "#>=" => (&Relation::AtMost, [b, a]),
+        "#=" => (&Relation::Equal, [a, b]),
+        "#\\=" => (&Relation::Unequal, [a, b]),
+        _ => return None,
+    };
+    Some(Literal::new(Relation::Pending(comparison), args))
+}
+
 /// `None` for one that may not end, or that may change what other goals do.
 pub(super) fn model(builtin: &Builtin, args: &[Term]) -> Option<Model> {
     let is = |rigid, term| Literal::new(Relation::Follows(rigid), [term]);
@@ -97,6 +111,7 @@ pub(super) fn model(builtin: &Builtin, args: &[Term]) -> Option<Model> {
             (vec![needs(Rigid::LENGTH, list)], vec![is(NUMBER, n)])
         }
         ("convlist" | "predsort", [_, list, _]) => (vec![needs(Rigid::LENGTH, list)], vec![]),
+        (name, [a, b]) if let Some(literal) = constraint(name, a, b) => (vec![], vec![literal]),
         (name, _) if comparison(name, args, true).is_some() => {
             (vec![], Vec::from_iter(comparison(name, args, true)))
         }
@@ -127,7 +142,7 @@ fn always_ends(builtin: &Builtin, args: &[Term]) -> bool {
         ("nb_setval" | "nb_getval" | "b_setval" | "b_getval" | "flag", _) => true,
         ("random" | "random_between" | "random_member" | "random_permutation", _) => true,
         (_, Meaning::Impure(Impurity::Exception)) => !runs_goals,
-        (_, Meaning::Primitive | Meaning::Function) => true,
+        (_, Meaning::Primitive | Meaning::Function | Meaning::Constraint) => true,
         (_, Meaning::Impure(Impurity::VariableTest | Impurity::InputOutput)) => {
             !runs_goals && builtin.library.is_none()
         }

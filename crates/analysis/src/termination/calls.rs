@@ -121,7 +121,10 @@ fn after(
                 Relation::Follows(rigid) => {
                     vec![args[1..].iter().fold(*rigid, |all, it| all & Rigid::of(it, &known))]
                 }
-                Relation::Sublist | Relation::Subterm | Relation::Needs(_) => Vec::new(),
+                Relation::Pending(_)
+                | Relation::Sublist
+                | Relation::Subterm
+                | Relation::Needs(_) => Vec::new(),
             };
             found.iter().zip(args).for_each(|(rigid, arg)| rigid.impose(arg, &mut known));
         }

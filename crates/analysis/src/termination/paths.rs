@@ -53,6 +53,8 @@ pub(crate) enum Relation {
     AtMost,
     Equal,
     Unequal,
+    /// An integer constraint: the comparison holds once both are ground, and they need not be.
+    Pending(&'static Relation),
     /// The first has some of the items of the second, in any order.
     Sublist,
     /// The first lies strictly within the second.
@@ -73,8 +75,10 @@ impl Path {
 
     /// Whether it does arithmetic.
     pub(crate) fn has_arithmetic(&self) -> bool {
-        use Relation::{AtMost, Equal, Is, Less, Unequal};
-        self.literals.iter().any(|it| matches!(it.relation, Is | Less | AtMost | Equal | Unequal))
+        use Relation::{AtMost, Equal, Is, Less, Pending, Unequal};
+        self.literals
+            .iter()
+            .any(|it| matches!(it.relation, Is | Less | AtMost | Equal | Unequal | Pending(_)))
     }
 
     /// The steps that reading it takes.

@@ -336,9 +336,12 @@ impl<'a, 'c> Specializer<'a, 'c> {
             }
             _ => {
                 let resolved = self.resolve(term)?;
-                let Some(model) = builtins::model(goal.builtin()?, resolved.args()) else {
+                let Some(mut model) = builtins::model(goal.builtin()?, resolved.args()) else {
                     return self.unknown(resolved, next);
                 };
+                if let ("#=", [a, b]) = (goal.builtin_name(), resolved.args()) {
+                    model.gives.extend(self.computed(a, b)?.or(self.computed(b, a)?));
+                }
                 if self.focus.is_none() {
                     model.needs.into_iter().try_for_each(|need| self.emit_call(need))?;
                 }
@@ -351,6 +354,15 @@ impl<'a, 'c> Specializer<'a, 'c> {
                 self.succeed(resolved, model.gives, next)
             }
         }
+    }
+
+    /// In `Result #= Expression`, a result that is unbound gets its value with the expression. Any
+    /// other may be an expression itself, and stay open.
+    fn computed(&mut self, result: &Term, expression: &Term) -> Option<Option<Literal>> {
+        let touched = self.touched_variables()?;
+        let follows = Relation::Follows(Rigid::GROUND | Rigid::INTEGRAL);
+        let is_free = result.as_var().is_some_and(|it| !touched.contains(&it));
+        Some(is_free.then(|| Literal::new(follows, [result, expression])))
     }
 
     fn call(

@@ -88,7 +88,7 @@ fn is_refutation(answers: &Answers) -> bool {
     answers.ending == Ending::Complete
         && answers.answers.is_empty()
         && answers.undefined.is_empty()
-        && !answers.caveats.contains(Caveats::OCCURS_CHECK)
+        && !answers.caveats.intersects(Caveats::OCCURS_CHECK | Caveats::NO_SOLUTION)
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use super::{
     atoms::Atom,
     cell::Cell,
-    code::{Address, Slot},
+    code::{Address, Code, Part, Slot},
     error::Stop,
     machine::Machine,
 };
@@ -73,5 +73,48 @@ impl Machine<'_> {
             }
         };
         Ok(if holds { here + 1 } else { otherwise })
+    }
+
+    #[inline(never)]
+    pub(super) fn assign_term(&mut self, target: Slot, name: Atom, operands: [Cell; 2]) {
+        let term = self.heap.compound(name, &operands);
+        self.set(target, term);
+    }
+
+    /// Posts an integer constraint, unless the sides are such that `is/2` would do.
+    #[inline(never)]
+    pub(super) fn post_comparison(
+        &mut self,
+        here: Address,
+        comparison: Comparison,
+        left: Part,
+        right: Cell,
+    ) -> Result<Address, Stop> {
+        if !self.heap.woken.is_empty() {
+            return Ok(self.interrupt_clause(here));
+        }
+        let left = match left {
+            Part::Old(source) => self.operand(source),
+            Part::New(target) => {
+                let variable = self.heap.new_variable();
+                self.set(target, variable);
+                variable
+            }
+        };
+        let is_output =
+            |it: Cell| comparison == Comparison::Equal && it.is_variable() && !it.is_suspended();
+        let holds = match (left.as_int(), right.as_int()) {
+            (Some(left), Some(right)) => comparison.holds(Some(left.cmp(&right))),
+            (None, Some(_)) if is_output(left) => self.heap.unify(left, right),
+            (Some(_), None) if is_output(right) => self.heap.unify(right, left),
+            _ => {
+                self.at = here;
+                self.heap.fuel.spend(2);
+                self.poll_if_overdue()?;
+                self.constrain(comparison, [left, right])
+                    .map_err(|stop| self.in_goal_at(here, stop))?
+            }
+        };
+        Ok(if holds { here + 1 } else { Code::FAIL })
     }
 }

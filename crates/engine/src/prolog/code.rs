@@ -124,6 +124,20 @@ pub(super) enum Instruction {
         left: Source,
         right: Source,
     },
+    /// As `Binary`, within an integer constraint. It gives the term where it cannot give its value.
+    Simplify {
+        operation: Operation,
+        name: Atom,
+        target: Slot,
+        left: Source,
+        right: Source,
+    },
+    /// `#=` or one of its kin, which needs no solver if its sides are known.
+    Constrain {
+        comparison: Comparison,
+        left: Part,
+        right: Source,
+    },
     Native {
         native: &'static Native,
         parts: u32,

@@ -7,6 +7,7 @@ use herbrand_logic::{Clause, Term, conjuncts};
 
 use super::{
     atoms::Atom,
+    integers,
     machine::Machine,
     procedures::{Definition, ProcedureId},
 };
@@ -32,7 +33,7 @@ impl Machine<'_> {
             }
             _ => None,
         };
-        let comparison = Comparison::named(name)?;
+        let comparison = Comparison::named(name).or_else(|| integers::comparison(name))?;
         let operands = [operand(left)?, operand(right)?];
         // The program may define the name for itself.
         let name = self.atoms.intern(&name);

@@ -10,6 +10,7 @@
 mod decide;
 mod distinct;
 mod domain;
+mod expression;
 mod function;
 mod int;
 mod labeling;
@@ -22,6 +23,7 @@ mod variable;
 
 use rustc_hash::FxHashMap;
 
+pub(super) use self::post::comparison;
 use self::{
     int::{Int, ONE},
     linear::HOLDS,
@@ -43,6 +45,8 @@ pub(super) struct State {
     queue: Queue,
     /// How often each infinite domain has changed in this round, by its address.
     endless_changes: FxHashMap<usize, u8>,
+    /// The subterms of constraints that this round has read.
+    parts_read: u32,
     /// The step at which the running search gives up.
     deadline: Option<u64>,
     pub(super) decisions: decide::Decisions,
@@ -127,7 +131,6 @@ pub(super) const NATIVES: &[Native] = &[
 
 impl Machine<'_> {
     /// Posts `#=` or one of its kin.
-    #[inline(never)]
     pub(super) fn constrain(&mut self, how: Comparison, sides: [Cell; 2]) -> Solved {
         self.post(|store| store.compare(how, sides, HOLDS))
     }

@@ -106,6 +106,26 @@ impl Machine<'_> {
                     }
                     continue;
                 }
+                Instruction::Simplify { operation, name, target, left, right } => {
+                    let (left, right) = (self.operand(left), self.operand(right));
+                    let operands = left.as_int().zip(right.as_int());
+                    match operands.and_then(|(x, y)| Cell::int(operation.apply(x, y)?)) {
+                        Some(value) => self.set(target, value),
+                        None => self.assign_term(target, name, [left, right]),
+                    }
+                    continue;
+                }
+                Instruction::Constrain { comparison, left, right } => {
+                    let right = self.operand(right);
+                    match (left, right.as_int()) {
+                        (Part::New(target), Some(_)) => self.set(target, right),
+                        (Part::Old(left), Some(right))
+                            if let Some(left) = self.operand(left).as_int()
+                                && comparison.holds(Some(left.cmp(&right))) => {}
+                        _ => next = self.post_comparison(here, comparison, left, right)?,
+                    }
+                    continue;
+                }
                 Instruction::Native { native, parts, otherwise } => {
                     next = self.call_inline(here, native, parts as usize, otherwise)?;
                     continue;
@@ -250,7 +270,7 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn operand(&self, source: Source) -> Cell {
+    pub(super) fn operand(&self, source: Source) -> Cell {
         self.heap.deref(self.read(source))
     }
 

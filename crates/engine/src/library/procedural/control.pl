@@ -270,9 +270,13 @@ when(Condition, Goal) :-
 
 '$filled'(Procedure, Goal, Table, Answer) :-
     '$table'(Procedure, Goal, Table, MustFill),
-    (   MustFill == true
+    (   MustFill \== true
+    ->  true
+    ;   '$waiting_goals'(Goal, [])
     ->  '$fill'(Table, Procedure, Goal, Answer)
-    ;   true
+    ;   % The table also serves calls that lack these constraints.
+        copy_term_nat(Goal-Answer, Plain-Copy),
+        '$fill'(Table, Procedure, Plain, Copy)
     ).
 
 '$fill'(Table, Procedure, Goal, Answer) :-

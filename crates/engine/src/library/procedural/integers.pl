@@ -66,10 +66,9 @@ lex_chain(Lists) :-
     Formula #<==> 1,
     (   Left = [X|_],
         Right = [Y|_]
-    ->  Goal = (X #=< Y)
-    ;   Goal = true
-    ),
-    Goal.
+    ->  X #=< Y
+    ;   true
+    ).
 
 '$precedence'([], [], 1).
 '$precedence'([X|Xs], [Y|Ys], X #< Y #\/ X #= Y #/\ Rest) :-

@@ -3,7 +3,7 @@
 mod slots;
 mod terms;
 
-use herbrand_logic::{Term, Var, deep};
+use herbrand_logic::{Dialect, Term, Var, deep};
 
 use super::{
     flatten::{Body, Callee, Step},
@@ -15,6 +15,7 @@ use crate::{
     prolog::{
         builtins::Native,
         code::{Address, Code, Instruction, Part, Slot, Source},
+        integers,
         machine::Machine,
     },
 };
@@ -175,6 +176,13 @@ impl Emitter<'_, '_> {
                 let (left, right) = (self.operand(left)?, self.operand(right)?);
                 Ok(Some(Instruction::Compare { comparison, otherwise, left, right }))
             }
+            // In GNU Prolog a variable cannot take every integer.
+            (name, [left, right], _)
+                if let Some(comparison) = integers::comparison(name)
+                    && self.machine.notation.dialect != Dialect::Gnu =>
+            {
+                self.constraint(comparison, left, right).map(Some)
+            }
             _ => {
                 let mut parts = Vec::new();
                 for (position, argument) in arguments.iter().enumerate() {
@@ -259,6 +267,38 @@ impl Emitter<'_, '_> {
             return self.source_apart(expression);
         }
         deep(|| self.compute(expression, Emitter::temporary).map(Source::Slot))
+    }
+
+    fn constraint(
+        &mut self,
+        comparison: Comparison,
+        left: &Term,
+        right: &Term,
+    ) -> Emitted<Instruction> {
+        for (side, other) in [(left, right), (right, left)] {
+            if let (Comparison::Equal, Some(var)) = (comparison, self.unset_outside(side, other)) {
+                let right = self.simplified(other)?;
+                return Ok(Instruction::Constrain {
+                    comparison,
+                    left: Part::New(self.define(var)),
+                    right,
+                });
+            }
+        }
+        let (left, right) = (Part::Old(self.simplified(left)?), self.simplified(right)?);
+        Ok(Instruction::Constrain { comparison, left, right })
+    }
+
+    /// A side of a constraint, with its value in place of each part whose operands are known.
+    fn simplified(&mut self, expression: &Term) -> Emitted<Source> {
+        let Some((text, [left, right])) = expression.shape() else {
+            return self.source_apart(expression);
+        };
+        let Some(operation) = Operation::named(text) else { return self.source_apart(expression) };
+        let (left, right) = (deep(|| self.simplified(left))?, deep(|| self.simplified(right))?);
+        let (name, target) = (self.machine.atoms.intern(&text), self.temporary());
+        self.emit(Instruction::Simplify { operation, name, target, left, right });
+        Ok(Source::Slot(target))
     }
 
     /// Loads the argument registers, moving aside what is still needed.

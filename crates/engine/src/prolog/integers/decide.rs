@@ -34,6 +34,8 @@ use crate::{
 pub(crate) struct Decisions {
     /// Answers are given without a search, and so are undecided if anything is pending.
     pub(crate) only_propagates: bool,
+    /// A search has shown that there is no solution, and so has failed a branch.
+    pub(crate) has_refuted: bool,
     /// The variables of the networks that the latest decision left open.
     open: Vec<Cell>,
     /// The latest commitment that is in doubt.
@@ -179,7 +181,10 @@ impl Store<'_, '_> {
             }
             match if steps == 0 { Verdict::Undecided } else { self.solve(&network, last_step)? } {
                 Verdict::Satisfiable => {}
-                Verdict::Unsatisfiable => return Ok(Verdict::Unsatisfiable),
+                Verdict::Unsatisfiable => {
+                    self.state().decisions.has_refuted = true;
+                    return Ok(Verdict::Unsatisfiable);
+                }
                 Verdict::Undecided => open.push(variable),
             }
         }

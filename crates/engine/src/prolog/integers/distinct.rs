@@ -15,6 +15,9 @@ struct Matching {
     owners: Vec<Option<usize>>,
 }
 
+/// What a value of a variable costs in the graphs.
+const BYTES_PER_EDGE: usize = 16;
+
 impl Store<'_, '_> {
     /// Takes the value of each bound operand from the others.
     pub(super) fn run_different(&mut self, propagator: Propagator) -> Outcome {
@@ -61,6 +64,7 @@ impl Store<'_, '_> {
         // A variable with as many values as there are variables can always choose last.
         let (mut tight, mut roomy) = (Vec::new(), Vec::new());
         let (mut values, mut choices) = (FxIndexSet::default(), Vec::new());
+        let mut edges = 0;
         for &operand in &operands {
             if self.size(operand)? >= Int::Small(operands.len() as i64) {
                 roomy.push(operand);
@@ -70,6 +74,8 @@ impl Store<'_, '_> {
             let own: Vec<_> = domain.values().map(|it| values.insert_full(it).0).collect();
             self.spend(4 + 3 * own.len());
             self.pause()?;
+            edges += own.len();
+            self.machine.check_room(BYTES_PER_EDGE * edges)?;
             choices.push(own);
             tight.push(operand);
         }

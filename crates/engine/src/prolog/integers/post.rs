@@ -1,16 +1,16 @@
-//! Reads expressions, domains and formulas, and posts the propagators that say the same.
+//! Reads comparisons, formulas and domains, and posts the propagators that say the same.
 
 use herbrand_logic::{Dialect, deep};
 
 use super::{
     Halt, Outcome, Store,
     domain::Domain,
-    function::Function,
     int::{Int, MINUS_ONE, ONE, ZERO},
     linear::{HOLDS, Relation, Sum},
     propagator::{Event, Kind},
 };
 use crate::{
+    Budget, Limit,
     arithmetic::Comparison,
     prolog::{cell::Cell, procedures::Refusal},
 };
@@ -26,12 +26,10 @@ pub(super) enum Connective {
     Equivalent,
 }
 
-/// In a reified constraint, the truth values which say that each partial function has a value.
-/// `None` in a constraint that must hold, where they all must.
-type Guards = Option<Vec<Cell>>;
-
 /// The largest value of a variable in GNU Prolog, whose least is 0.
-pub(super) const GNU_MAX: Int = Int::Small((1 << 28) - 1);
+const GNU_MAX: Int = Int::Small((1 << 28) - 1);
+/// What a level of nesting is taken to cost on the stack.
+const BYTES_PER_LEVEL: usize = 1024;
 
 /// The comparison that `#=` or one of its kin stands for.
 pub(crate) fn comparison(name: &str) -> Option<Comparison> {
@@ -127,7 +125,6 @@ impl Store<'_, '_> {
     /// Makes `truth` say whether a formula holds.
     pub(super) fn reify(&mut self, formula: Cell, truth: Cell) -> Outcome {
         let formula = self.deref(formula);
-        self.pause()?;
         if formula.is_variable() || formula == Cell::ZERO || formula == HOLDS {
             self.make_boolean(formula)?;
             return self.equate(formula, truth);
@@ -135,20 +132,22 @@ impl Store<'_, '_> {
         let name = self.name(formula);
         // GNU Prolog's `#=#` and its kin differ from `#=` only in how much they propagate.
         let how = comparison(name.strip_suffix('#').unwrap_or(name));
-        deep(|| match (self.name(formula), self.operands(formula), self.operands(formula)) {
-            (_, Some(sides), _) if let Some(how) = how => self.compare(how, sides, truth),
-            (name, Some(sides), _) if let Some((how, is_negated)) = connective(name) => {
-                let truth = if is_negated { self.opposite(truth)? } else { truth };
-                self.connect(how, sides, truth)
+        self.nested(|store| {
+            match (store.name(formula), store.operands(formula), store.operands(formula)) {
+                (_, Some(sides), _) if let Some(how) = how => store.compare(how, sides, truth),
+                (name, Some(sides), _) if let Some((how, is_negated)) = connective(name) => {
+                    let truth = if is_negated { store.opposite(truth)? } else { truth };
+                    store.connect(how, sides, truth)
+                }
+                ("in", Some([operand, domain]), _) => store.member(operand, domain, truth),
+                ("tuples_in", Some([tuples, rows]), _) => store.reify_tuples(tuples, rows, truth),
+                ("#\\", _, Some([inner])) => {
+                    let truth = store.opposite(truth)?;
+                    store.reify(inner, truth)
+                }
+                ("?" | "#", _, Some([inner])) if !inner.is_compound() => store.reify(inner, truth),
+                _ => Err(store.not_understood("clpfd_reifiable_expression", formula)),
             }
-            ("in", Some([operand, domain]), _) => self.member(operand, domain, truth),
-            ("tuples_in", Some([tuples, rows]), _) => self.reify_tuples(tuples, rows, truth),
-            ("#\\", _, Some([inner])) => {
-                let truth = self.opposite(truth)?;
-                self.reify(inner, truth)
-            }
-            ("?" | "#", _, Some([inner])) if !inner.is_compound() => self.reify(inner, truth),
-            _ => Err(self.not_understood("clpfd_reifiable_expression", formula)),
         })
     }
 
@@ -156,7 +155,7 @@ impl Store<'_, '_> {
     pub(super) fn read_domain(&mut self, term: Cell) -> Outcome<Domain> {
         let (mut intervals, mut pending) = (Vec::new(), vec![self.deref(term)]);
         while let Some(part) = pending.pop() {
-            self.pause()?;
+            self.visit()?;
             match (self.name(part), self.operands(part)) {
                 ("\\/", Some(parts @ [_, _])) => pending.extend(parts),
                 ("..", Some([low, high])) => intervals.push((
@@ -208,7 +207,7 @@ impl Store<'_, '_> {
     }
 
     /// The arguments of a compound that has `N`.
-    fn operands<const N: usize>(&self, term: Cell) -> Option<[Cell; N]> {
+    pub(super) fn operands<const N: usize>(&self, term: Cell) -> Option<[Cell; N]> {
         self.machine.heap.parts(term, self.machine.heap.functor(term)?.name())
     }
 
@@ -221,7 +220,7 @@ impl Store<'_, '_> {
     }
 
     /// Other systems have forms that SWI-Prolog lacks, so a compound need not be an error there.
-    fn not_understood(&mut self, expected: &str, term: Cell) -> Halt {
+    pub(super) fn not_understood(&mut self, expected: &str, term: Cell) -> Halt {
         let term = self.deref(term);
         match self.machine.notation.dialect {
             Dialect::Gnu | Dialect::Sicstus | Dialect::Scryer if term.is_compound() => {
@@ -262,7 +261,7 @@ impl Store<'_, '_> {
         self.post_linear(sum, Relation::AtMost, truth)
     }
 
-    fn truth_of_count(&mut self, count: usize, values: &[Cell]) -> Outcome<Cell> {
+    pub(super) fn truth_of_count(&mut self, count: usize, values: &[Cell]) -> Outcome<Cell> {
         self.new_operand(|store, truth| store.at_least(count, values, truth))
     }
 
@@ -273,7 +272,7 @@ impl Store<'_, '_> {
         self.new_operand(|store, truth| store.reify(formula, truth))
     }
 
-    fn truth_of_linear(&mut self, sum: Sum, relation: Relation) -> Outcome<Cell> {
+    pub(super) fn truth_of_linear(&mut self, sum: Sum, relation: Relation) -> Outcome<Cell> {
         self.new_operand(|store, truth| store.post_linear(sum, relation, truth))
     }
 
@@ -282,206 +281,29 @@ impl Store<'_, '_> {
         self.operand_for(Sum::of(ONE).with(MINUS_ONE, truth))
     }
 
-    fn new_operand(&mut self, define: impl FnOnce(&mut Self, Cell) -> Outcome) -> Outcome<Cell> {
+    pub(super) fn new_operand(
+        &mut self,
+        define: impl FnOnce(&mut Self, Cell) -> Outcome,
+    ) -> Outcome<Cell> {
         let variable = self.machine.heap.push_variable();
         define(self, variable).map(|()| self.deref(variable))
     }
 
-    /// An operand that equals a sum.
-    fn operand_for(&mut self, sum: Sum) -> Outcome<Cell> {
-        match &*sum.terms {
-            [] => self.cell(&sum.constant),
-            [(Int::Small(1), operand)] if sum.constant == ZERO => Ok(self.deref(*operand)),
-            _ => self.new_operand(|store, it| {
-                store.post_linear(sum.with(MINUS_ONE, it), Relation::Equal, HOLDS)
-            }),
+    /// Counts a part of the constraint. One that shares subterms may have far more than the heap.
+    pub(super) fn visit(&mut self) -> Outcome {
+        self.state().parts_read += 1;
+        if self.state().parts_read > Budget::TERM_SIZE {
+            return Err(Limit::TermSize.into());
         }
+        self.pause()
     }
 
-    fn sum(&mut self, expression: Cell, guards: &mut Guards) -> Outcome<Sum> {
-        let mut sum = Sum::of(ZERO);
-        self.add_expression(&mut sum, expression, &ONE, guards).map(|()| sum)
-    }
-
-    /// Adds an expression times `factor` to a sum.
-    fn add_expression(
-        &mut self,
-        sum: &mut Sum,
-        term: Cell,
-        factor: &Int,
-        guards: &mut Guards,
-    ) -> Outcome {
-        let term = self.deref(term);
-        if term.is_variable() {
-            sum.terms.push((factor.clone(), self.expect_operand(term)?));
-            return Ok(());
-        }
-        let part = match term.as_int() {
-            Some(value) => Sum::of(Int::Small(value)),
-            None if let Some(value) = self.machine.heap.value(term).and_then(Int::of_term) => {
-                Sum::of(value)
-            }
-            None => {
-                self.pause()?;
-                if let (name @ ("+" | "-"), Some([left, right])) =
-                    (self.name(term), self.operands(term))
-                {
-                    let signed = if name == "+" { factor.clone() } else { -factor };
-                    deep(|| self.add_expression(sum, left, factor, guards))?;
-                    return deep(|| self.add_expression(sum, right, &signed, guards));
-                }
-                deep(|| self.operation(term, guards))?
-            }
-        };
-        self.add_multiple(sum, part, factor)
-    }
-
-    fn add_multiple(&mut self, sum: &mut Sum, part: Sum, factor: &Int) -> Outcome {
-        self.spend(part.terms.len() / 2);
-        let mut scaled = |it: &Int| match factor.is_unit() {
-            true => Ok(it * factor),
-            false => self.apply(Function::Times, it, factor),
-        };
-        sum.constant = &sum.constant + &scaled(&part.constant)?;
-        for (coefficient, operand) in part.terms {
-            sum.terms.push((scaled(&coefficient)?, operand));
-        }
-        Ok(())
-    }
-
-    /// The value of an expression that is no integer, variable, sum or difference.
-    fn operation(&mut self, term: Cell, guards: &mut Guards) -> Outcome<Sum> {
-        let dialect = self.machine.notation.dialect;
-        let Some(functor) = self.machine.heap.functor(term) else {
-            return Err(self.not_understood("clpfd_expression", term));
-        };
-        let name = self.machine.atoms[functor.name()].clone();
-        let function = match (name.as_str(), functor.arity(), dialect) {
-            ("/", 2, Dialect::Sicstus) => Some(Function::Quotient),
-            ("**", 2, Dialect::Gnu) => Some(Function::Power),
-            (name, arity, _) => Function::named(name, arity),
-        };
-        match (name.as_str(), self.operands(term), self.operands(term)) {
-            (_, Some([left, right]), _) if let Some(function) = function => {
-                let operands = (self.sum(left, guards)?, self.sum(right, guards)?);
-                self.function(function, operands.0, operands.1, guards)
-            }
-            (_, _, Some([inner])) if let Some(function) = function => {
-                let inner = self.sum(inner, guards)?;
-                self.function(function, inner, Sum::of(ZERO), guards)
-            }
-            ("-" | "\\", _, Some([inner])) => {
-                let mut sum = Sum::of(if name.as_str() == "-" { ZERO } else { MINUS_ONE });
-                self.add_expression(&mut sum, inner, &MINUS_ONE, guards).map(|()| sum)
-            }
-            ("?" | "#", _, Some([inner])) => {
-                Ok(Sum::of(ZERO).with(ONE, self.expect_operand(inner)?))
-            }
-            ("sign", _, Some([inner])) if dialect == Dialect::Scryer => {
-                let inner = self.sum(inner, guards)?;
-                let capped = self.function(Function::Min, inner, Sum::of(ONE), guards)?;
-                self.function(Function::Max, capped, Sum::of(MINUS_ONE), guards)
-            }
-            ("dist", Some([left, right]), _) if dialect == Dialect::Gnu => {
-                let mut difference = self.sum(left, guards)?;
-                self.add_expression(&mut difference, right, &MINUS_ONE, guards)?;
-                self.function(Function::Abs, difference, Sum::of(ZERO), guards)
-            }
-            ("rdiv", Some(sides), _) => self.exact_quotient(sides, guards),
-            ("/", Some(sides), _) if matches!(dialect, Dialect::Scryer | Dialect::Gnu) => {
-                self.exact_quotient(sides, guards)
-            }
-            _ => Err(self.not_understood("clpfd_expression", term)),
-        }
-    }
-
-    fn exact_quotient(&mut self, [left, right]: [Cell; 2], guards: &mut Guards) -> Outcome<Sum> {
-        let (dividend, divisor) = (self.sum(left, guards)?, self.sum(right, guards)?);
-        let quotient =
-            self.function(Function::Quotient, dividend.clone(), divisor.clone(), guards)?;
-        let mut rest = self.function(Function::Times, quotient.clone(), divisor, guards)?;
-        self.add_multiple(&mut rest, dividend, &MINUS_ONE)?;
-        match guards {
-            Some(guards) => guards.push(self.truth_of_linear(rest, Relation::Equal)?),
-            None => self.post_linear(rest, Relation::Equal, HOLDS)?,
-        }
-        Ok(quotient)
-    }
-
-    fn function(
-        &mut self,
-        function: Function,
-        x: Sum,
-        y: Sum,
-        guards: &mut Guards,
-    ) -> Outcome<Sum> {
-        let (x, y) = match guards {
-            Some(guards) => self.made_total(function, x, y, guards)?,
-            None => (x, y),
-        };
-        let (x, y) = (self.simplified(x)?, self.simplified(y)?);
-        let mut value = Sum::of(ZERO);
-        match (function, x.terms.is_empty(), y.terms.is_empty()) {
-            (_, true, true) => value.constant = self.apply(function, &x.constant, &y.constant)?,
-            (Function::Times, true, _) => self.add_multiple(&mut value, y, &x.constant)?,
-            (Function::Times, _, true) => self.add_multiple(&mut value, x, &y.constant)?,
-            (Function::ShiftLeft | Function::ShiftRight, _, true) if y.constant >= ZERO => {
-                let factor = Sum::of(self.apply(Function::Power, &Int::Small(2), &y.constant)?);
-                let is_left = function == Function::ShiftLeft;
-                let function = if is_left { Function::Times } else { Function::Div };
-                return self.function(function, x, factor, &mut None);
-            }
-            _ => {
-                let (x, y) = (self.operand_for(x)?, self.operand_for(y)?);
-                let result =
-                    self.new_operand(|store, it| store.post_function(function, [x, y, it]))?;
-                value.terms.push((ONE, result));
-            }
-        }
-        Ok(value)
-    }
-
-    /// Operands for which the function has a value, and which are the given ones wherever those
-    /// have one. A new guard says whether they do.
-    fn made_total(
-        &mut self,
-        function: Function,
-        x: Sum,
-        y: Sum,
-        guards: &mut Vec<Cell>,
-    ) -> Outcome<(Sum, Sum)> {
-        let is_at_least = |store: &mut Self, mut sum: Sum, least: &Int| {
-            sum.negate();
-            sum.constant = &sum.constant + least;
-            store.truth_of_linear(sum, Relation::AtMost)
-        };
-        match function {
-            Function::Quotient | Function::Div | Function::Mod | Function::Rem => {
-                let guard = self.truth_of_linear(y.clone(), Relation::Unequal)?;
-                guards.push(guard);
-                Ok((x, Sum { constant: y.constant.next(), ..y }.with(MINUS_ONE, guard)))
-            }
-            Function::Power => {
-                let mut guard = is_at_least(self, y.clone(), &ZERO)?;
-                if guard != HOLDS {
-                    let mut size =
-                        self.function(Function::Abs, x.clone(), Sum::of(ZERO), &mut None)?;
-                    size.constant = size.constant.previous();
-                    let is_unit = self.truth_of_linear(size, Relation::Equal)?;
-                    guard = self.truth_of_count(1, &[guard, is_unit])?;
-                }
-                guards.push(guard);
-                Ok((
-                    x,
-                    self.function(Function::Times, y, Sum::of(ZERO).with(ONE, guard), &mut None)?,
-                ))
-            }
-            Function::Msb | Function::Lsb | Function::Popcount => {
-                let least = if function == Function::Popcount { ZERO } else { ONE };
-                guards.push(is_at_least(self, x.clone(), &least)?);
-                Ok((self.function(Function::Max, x, Sum::of(least), &mut None)?, y))
-            }
-            _ => Ok((x, y)),
-        }
+    /// Reads a part of the constraint, on a stack that counts as memory.
+    pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.visit()?;
+        self.machine.held_bytes += BYTES_PER_LEVEL;
+        let result = deep(|| read(self));
+        self.machine.held_bytes -= BYTES_PER_LEVEL;
+        result
     }
 }

@@ -197,6 +197,7 @@ impl Store<'_, '_> {
     pub(super) fn propagating(&mut self, change: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let outcome = change(self).and_then(|()| self.run_queue());
         while self.dequeue().is_some() {}
+        self.state().parts_read = 0;
         if !self.state().endless_changes.is_empty() {
             self.state().endless_changes = Default::default();
         }

@@ -15,6 +15,7 @@ use crate::prolog::{atoms::Atom, cell::Cell};
 impl Store<'_, '_> {
     pub(super) fn run_member(&mut self, propagator: Propagator) -> Outcome {
         let [truth, operand, domain] = [0, 1, 2].map(|at| self.argument(propagator, at));
+        self.state().parts_read = 0;
         let domain = self.read_domain(domain)?;
         if !truth.is_variable() {
             self.retire(propagator);

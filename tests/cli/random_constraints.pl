@@ -1,6 +1,8 @@
 % Random constraint problems, and their solutions by brute force. The generator is written out, so
 % that every Prolog system makes the same problems of the same seed.
 
+:- use_module(library(clpfd)).
+
 random_below(Bound, Number) :-
     nb_getval(seed, Old),
     New is (Old * 1103515245 + 12345) mod 2147483648,
@@ -184,9 +186,15 @@ is_right(copy, Variables, Goals, Expected) :-
     findall(Variables, maplist(call, Goals), Copies),
     findall(Copy, ( member(Copy, Copies), label(Copy) ), Expected).
 
-% Writes the solutions of a problem, in the order of the default labeling.
+% Writes the solutions of a problem, in the order of the default labeling. It has no `//`, with
+% which SWI-Prolog 9.0.4 loses solutions.
 write_solutions(Seed) :-
-    nb_setval(operations, [_ + _, _ - _, _ * _, _ // _, _ mod _, min(_, _), max(_, _), abs(_), - _]),
+    nb_setval(operations, [_ + _, _ - _, _ * _, _ mod _, min(_, _), max(_, _), abs(_), - _]),
     problem(Seed, Variables, Goals),
     by_labeling([], Variables, Goals, Solutions),
     format("~w: ~w~n", [Seed, Solutions]).
+
+solvable(Seed) :-
+    nb_setval(operations, [_ + _, _ * _]),
+    problem(Seed, Variables, Goals),
+    by_brute_force(Variables, Goals, [_|_]).
