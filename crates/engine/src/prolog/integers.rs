@@ -43,7 +43,7 @@ use crate::{Limit, arithmetic::Comparison};
 #[derive(Default)]
 pub(super) struct State {
     queue: Queue,
-    /// How often each infinite domain has changed in this round, by its address.
+    /// How often each infinite or very wide domain has changed in this round, by its address.
     endless_changes: FxHashMap<usize, u8>,
     /// The subterms of constraints that this round has read.
     parts_read: u32,

@@ -28,6 +28,9 @@ const MASK_WIDTH: i64 = 60;
 /// How often one round of propagation follows up the changes of a domain that stays infinite.
 /// `X #> Y, Y #> X, X #> 0` would raise its bounds for ever.
 const ENDLESS_CHANGES: u8 = 8;
+/// New holes in a domain that is wider than this count as such changes too. In
+/// `X #\= 0, abs(3 - X) #= X` each hole makes the next.
+const WIDEST_SIEVED: Int = Int::Small(4096);
 
 impl Store<'_, '_> {
     #[inline]
@@ -304,10 +307,12 @@ impl Store<'_, '_> {
         let (old_min, old_max) = self.bounds_in(attribute)?;
         self.set_fields(attribute, [low, high, holes]);
         self.spend(2 + intervals.len());
-        if *min == old_min && *max == old_max {
-            self.schedule(attribute, Event::Domain);
-        } else if (min.is_finite() && max.is_finite()) || self.may_change_again(attribute) {
-            self.schedule(attribute, Event::Bounds);
+        let (event, is_endless) = match *min == old_min && *max == old_max {
+            true => (Event::Domain, max - min > WIDEST_SIEVED),
+            false => (Event::Bounds, !min.is_finite() || !max.is_finite()),
+        };
+        if !is_endless || self.may_change_again(attribute) {
+            self.schedule(attribute, event);
         }
         Ok(())
     }
