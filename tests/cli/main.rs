@@ -10,8 +10,8 @@ mod docs;
 mod fixes;
 #[path = "../hostile.rs"]
 mod hostile;
-mod marking;
 mod integers;
+mod marking;
 mod memory;
 mod pictures;
 #[path = "../../crates/explain/tests/properties/programs.rs"]

@@ -27,7 +27,8 @@ pub fn answer_text(printer: Printer<'_>, query: &Query, answer: &Answer) -> Stri
     });
     let residue = answer.residue.iter().map(|goal| printer.at_priority(999).print(goal));
     let parts: Vec<_> = equations.chain(residue).collect();
-    if parts.is_empty() { "true".to_owned() } else { parts.join(", ") }
+    let text = if parts.is_empty() { "true".to_owned() } else { parts.join(", ") };
+    if answer.is_undecided { text + " (conditional)" } else { text }
 }
 
 fn fresh_name(var: Var) -> String {
