@@ -193,7 +193,10 @@ impl KeptAnswers {
 /// The lines to keep for these answers, without their `%@`. `None` if nothing is known to keep.
 pub fn transcript(notation: &Notation, query: &Query, found: &Answers) -> Option<Vec<String>> {
     let printer = Printer::new(notation).spaced();
-    let text = |answer| answer_text(printer, query, answer);
+    // What is kept must read back as Prolog, so it has no remark.
+    let text = |answer: &Answer| {
+        answer_text(printer, query, &Answer { is_undecided: false, ..answer.clone() })
+    };
     let undefined = found.undefined.iter().map(|it| format!("{}, undefined", text(it)));
     let all = found.answers.iter().map(text).chain(undefined);
     let mut answers: Vec<_> = all.take(KeptAnswers::MOST).collect();
