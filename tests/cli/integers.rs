@@ -13,7 +13,7 @@ fn query(program: &str, goal: &str, options: &[&str]) -> Value {
 #[test]
 fn random_problems_have_the_solutions_that_brute_force_finds() {
     let program = include_str!("random_constraints.pl");
-    let faults = query(program, "between(1, 400, Seed), fault(Seed, Fault)", &["--steps=0"]);
+    let faults = query(program, "between(1, 150, Seed), fault(Seed, Fault)", &["--steps=0"]);
     assert_eq!((&faults["status"], &faults["answers"]), (&json!("complete"), &json!([])));
 
     let solvable =

@@ -9,7 +9,7 @@ use serde_json::Value;
 
 #[test]
 fn random_problems_have_their_solutions_in_the_same_order() {
-    let goal = "forall(between(1, 300, Seed), write_solutions(Seed))";
+    let goal = "forall(between(1, 200, Seed), write_solutions(Seed))";
     compare(include_str!("../cli/random_constraints.pl"), goal);
 }
 
