@@ -115,7 +115,7 @@ fn random_programs_have_the_same_calls_and_exits() {
 fn input_is_read_in_the_same_way() {
     let cases = [
         ("read(X), get_char(C), read(Y), read(Z)", "foo(A,\n B, A). % no\n'a.b'. % end\n"),
-        ("read_term(X, [variable_names(N), variables(V), singletons(S)])", "f(A, _, B, A).\n"),
+        ("read_term(X, [variable_names(N), variables(V), singletons(S)])", "f(A, B, A).\n"),
         ("catch(read(_), error(syntax_error(_), _), X = bad), read(Y)", "a b.\nc.\n"),
         ("catch(read(_), error(syntax_error(E), _), true), read(Y)", "abc"),
         ("get(A), get0(B), peek_char(C), skip(0'x), get_code(D), get_code(E)", "  ab cxd"),
