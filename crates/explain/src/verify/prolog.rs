@@ -95,7 +95,7 @@ impl PrologRuns<'_, '_> {
                 Ending::Partial(Reason::Limit(_)) => {
                     Some(Problem::RunsOn(got.steps.min(MORE_STEPS)))
                 }
-                Ending::Error(ball) if is_intended && expected.all().next().is_some() => {
+                Ending::Error(ball) if expected.all().next().is_some() => {
                     Some(Problem::Raises(ball.clone()))
                 }
                 Ending::Complete if is_intended && self.candidate.strategy == Strategy::Logic => {

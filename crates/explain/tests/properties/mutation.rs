@@ -116,7 +116,7 @@ const EXERCISES: &[(&str, &[&str])] = &[
     ("automata", &["accepts(words)", "anbn(words, [])"]),
     ("circuits", &["full_adder(_, _, _, _, _)"]),
     ("nim", &["best_move(counts, _)"]),
-    ("routes", &["route(_, _, _, _)"]),
+    ("routes", &["route(places, places, _, _)"]),
     ("university", &["may_take(_, _)", "credits(_, _)"]),
 ];
 
@@ -127,6 +127,7 @@ const INPUTS: &[(&str, &str)] = &[
         "numbers",
         "[[], [1], [2,1], [1,2], [2,2], [2,3,1], [3,1,2], [1,2,1], [3,2,2,1], [2,1,3,1,2]]",
     ),
+    ("places", "['North Isle', skerry, holm]"),
     ("counts", "[0, 1, 2, 3, 4, 5, 6]"),
     ("positives", "[1, 2, 3, 4, 5]"),
     ("numerals", "[0, s(0), s(s(0)), s(s(s(0)))]"),
@@ -229,8 +230,7 @@ fn judge_one(
         }
     }
     // Logic stops at a negation with an unbound variable, where Prolog goes on.
-    let ends =
-        |call: &Term| run(&mutated, call, Some(Strategy::Prolog), STEPS).1 == Ending::Complete;
+    let ends = |call: &Term| run(&mutated, call, Some(Strategy::Prolog), STEPS).1;
     let is_finished = unfinished.is_empty();
     match (difference, result.agreement()) {
         (Some(_), Agreement::Differs) => tally.caught += 1,
@@ -239,7 +239,9 @@ fn judge_one(
         }
         (None, Agreement::Differs) => tally.caught_further += 1,
         (None, Agreement::Agrees) if unfinished.iter().all(ends) => tally.passed += 1,
-        (None, Agreement::Agrees) => return Err("it passes, but does not end".to_owned()),
+        (None, Agreement::Agrees) if result.run_faults.is_empty() => {
+            return Err("it passes, but does not end".to_owned());
+        }
         (None, _) if !is_finished || !result.run_faults.is_empty() => tally.unfinished += 1,
         (None, _) => return Err(format!("it is right, but verify says {result:?}")),
     }
@@ -299,23 +301,24 @@ fn calls(template: &Term) -> Vec<Term> {
 
 /// `None` unless the search ends well.
 fn answers(program: &MemoryProgram, call: &Term) -> Option<Vec<Term>> {
-    let (answers, ending) = run(program, call, None, STEPS);
-    (ending == Ending::Complete).then_some(answers)
+    let (answers, is_complete) = run(program, call, None, STEPS);
+    is_complete.then_some(answers)
 }
 
+/// The instances of a call that are true, and whether all others are false.
 fn run(
     program: &MemoryProgram,
     call: &Term,
     strategy: Option<Strategy>,
     steps: u64,
-) -> (Vec<Term>, Ending) {
+) -> (Vec<Term>, bool) {
     let variables = vec!["V".into(); call.variable_bound() as usize];
     let query = Query { module: names::USER, goal: call.clone(), variables };
     let models = ModelCache::new(program, Budget { steps, results: 500, ..Budget::DEFAULT });
     let found = solve(models.context(), &query, strategy);
     let instances =
         found.answers.iter().map(|it| call.substitute(&mut |var| it.values[var.index()].clone()));
-    (instances.collect(), found.ending)
+    (instances.collect(), found.ending == Ending::Complete && found.undefined.is_empty())
 }
 
 fn printed(answers: &[Term]) -> BTreeSet<String> {

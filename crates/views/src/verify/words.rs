@@ -130,7 +130,7 @@ impl Words<'_, '_> {
                 wording::grouped(*steps)
             ),
             Problem::Raises(ball) => format!(
-                "Prolog raises an error on `{call}`: {}.",
+                "Prolog raises an error on `{call}`, which the specification answers: {}.",
                 wording::error(self.viewer.label_printer(), ball)
             ),
             Problem::Gives(atom) => {
