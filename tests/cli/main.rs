@@ -4,6 +4,7 @@ mod abuse;
 mod agreement;
 mod cases;
 mod check;
+mod conditional;
 mod dap;
 mod diagnosis;
 mod docs;

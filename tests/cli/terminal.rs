@@ -87,9 +87,8 @@ loop :- loop.
             % strategy: logic
 
             ?- dif(X, a).
-            % partial: `dif(X, a)` needs a value that no goal gives it
+            dif(X, a).
             % strategy: logic
-            % note: the strategy `prolog` keeps `dif/2` as a constraint
 
             ?- loop.
             false.

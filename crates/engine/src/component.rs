@@ -5,14 +5,16 @@ use std::{
     sync::Arc,
 };
 
-use herbrand_hir::Effects;
+use herbrand_catalog::Meaning;
+use herbrand_hir::{Effects, Goal};
 use herbrand_logic::{FxIndexSet, Predicate, PredicateId, Query, Term};
 use rustc_hash::FxHashSet;
 
 use crate::{
-    Caveats, Context, Ending, Limit, Meter, Model, Models, Reason, Relation, Status,
+    Answer, Caveats, Context, Ending, Limit, Meter, Model, Models, Reason, Relation, Status,
     bottom_up::{self, TopDown},
-    model::{ComponentSummary, MANY_FACTS},
+    constraints::{Constrained, known::has_expression},
+    model::{ComponentSummary, KEPT_OF_UNFINISHED, MANY_FACTS},
     spelling::{has_made_text, has_string},
     tabling::{SearchInput, Solutions, TabledSearch},
 };
@@ -183,7 +185,7 @@ impl<'a> Component<'a> {
     }
 
     fn evaluate_bottom_up(&mut self, steps: u64, top_down: TopDown<'_>) -> Option<Vec<Model>> {
-        if self.may_join_spellings() {
+        if self.may_join_spellings() || self.may_constrain_expression() {
             return None;
         }
         let mut meter = Meter::new(steps, self.context.observer);
@@ -238,6 +240,8 @@ impl<'a> Component<'a> {
     }
 
     fn model_from(&self, member: &Predicate, solutions: Solutions) -> Model {
+        let is_conditional =
+            !solutions.answers.iter().chain(&solutions.undefined).all(Answer::is_certain);
         let status = match (solutions.ending, broken_clause(member)) {
             (Ending::Refused(reason), _) => Status::Unknown(reason),
             (_, Some(gap)) => Status::Partial(gap),
@@ -246,14 +250,27 @@ impl<'a> Component<'a> {
                 Status::Partial(Reason::Limit(Limit::Steps(self.step_limit())))
             }
             (Ending::Partial(reason), _) => Status::Partial(reason),
+            _ if is_conditional => Status::Partial(Reason::Conditional),
             (Ending::Complete | Ending::Error(_), _) => Status::Complete,
         };
         let PredicateId { name, arity, .. } = &member.id;
-        let atoms = |rows: Vec<Vec<Term>>| {
-            rows.into_iter().map(|args| Term::apply(name.clone(), args)).collect()
-        };
-        let facts = Relation::from_atoms(name, *arity, atoms(solutions.answers));
-        Model { undefined: atoms(solutions.undefined), ..self.model(status, facts) }
+        let (mut facts, mut conditional) = (Vec::new(), Vec::new());
+        for Answer { values, residue, is_undecided } in solutions.answers {
+            let term = Term::apply(name.clone(), values);
+            if residue.is_empty() {
+                facts.push(term);
+            } else if conditional.len() < self.context.budget.results.min(KEPT_OF_UNFINISHED) {
+                conditional.push(Constrained {
+                    term,
+                    goals: residue,
+                    is_satisfiable: !is_undecided,
+                });
+            }
+        }
+        let undefined = solutions.undefined.into_iter().filter(Answer::is_certain);
+        let undefined = undefined.map(|it| Term::apply(name.clone(), it.values)).collect();
+        let facts = Relation::from_atoms(name, *arity, facts);
+        Model { conditional, undefined, ..self.model(status, facts) }
     }
 
     fn model(&self, status: Status, facts: Relation) -> Model {
@@ -276,6 +293,24 @@ impl<'a> Component<'a> {
         self.caveats.contains(Caveats::MADE_ATOM)
             && (clauses.any(|clause| has_string(clause.head()) || has_string(clause.body()))
                 || lower.any(|model| model.facts.terms().iter().any(has_string)))
+    }
+
+    /// Whether a constraint may meet a variable whose value is an expression, as `1 + 2`.
+    fn may_constrain_expression(&self) -> bool {
+        let passes_one = |goal: Goal<'_>| {
+            let evaluates = goal.builtin().is_some_and(|it| it.meaning == Meaning::Constraint)
+                || !goal.expressions().is_empty();
+            !evaluates && goal.parts().len() == 0 && goal.args().iter().any(has_expression)
+        };
+        let builds_one = |member: &Arc<Predicate>| {
+            let lowered = self.context.program.lowered(member);
+            member.clauses.iter().any(|it| it.head().args().iter().any(has_expression))
+                || lowered.bodies().any(|(_, body)| body.goals().any(passes_one))
+        };
+        let mut lower = self.callees.iter().map(|callee| self.context.models.model(callee));
+        self.effects.contains(Effects::CONSTRAINS)
+            && (self.members.iter().any(builds_one)
+                || lower.any(|model| model.facts.terms().iter().any(has_expression)))
     }
 
     fn is_finite(&self) -> bool {

@@ -3,6 +3,8 @@
 //! Any engine can hand its `dif/2` goals and integer constraints to a [`Solver`] as terms. They are
 //! posted on the Prolog machine, whose propagators are the only ones there are.
 
+pub(crate) mod known;
+
 use herbrand_logic::{Notation, Term, compare};
 
 pub use crate::prolog::FunctionError as SolveError;
@@ -49,12 +51,35 @@ impl Solver {
         notation: &Notation,
         meter: &mut Meter<'_>,
     ) -> Result<Vec<Constrained>, SolveError> {
-        let found = self.functions.post(term, goals, effort, notation, meter)?;
+        self.solve_first(usize::MAX, term, goals, effort, notation, meter)
+    }
+
+    /// As [`Solver::solve`], with no more results than `most`.
+    pub(crate) fn solve_first(
+        &mut self,
+        most: usize,
+        term: &Term,
+        goals: &[Term],
+        effort: Effort,
+        notation: &Notation,
+        meter: &mut Meter<'_>,
+    ) -> Result<Vec<Constrained>, SolveError> {
+        let found = self.functions.post(term, goals, (effort, most), notation, meter)?;
         Ok(found.into_iter().map(Constrained::normalised).collect())
     }
 }
 
 impl Constrained {
+    /// With its variables numbered as they first occur, and its goals in their given order.
+    pub fn new(term: Term, goals: Vec<Term>, is_satisfiable: bool) -> Constrained {
+        let whole = Term::compound("whole", [term].into_iter().chain(goals)).canonical();
+        Constrained {
+            term: whole.args()[0].clone(),
+            goals: whole.args()[1..].to_vec(),
+            is_satisfiable,
+        }
+    }
+
     fn normalised(mut self) -> Constrained {
         if self.goals.is_empty() {
             return self;
@@ -62,7 +87,6 @@ impl Constrained {
         let is_other = |goal: &Term| !goal.is("in", 2);
         self.goals.sort_by(|a, b| is_other(a).cmp(&is_other(b)).then_with(|| compare(a, b)));
         self.goals.dedup();
-        let whole = Term::compound("whole", [self.term].into_iter().chain(self.goals)).canonical();
-        Constrained { term: whole.args()[0].clone(), goals: whole.args()[1..].to_vec(), ..self }
+        Constrained::new(self.term, self.goals, self.is_satisfiable)
     }
 }

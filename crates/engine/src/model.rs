@@ -5,7 +5,11 @@ use std::sync::Arc;
 use herbrand_hir::Effects;
 use herbrand_logic::{PredicateId, Term};
 
-use crate::{Budget, Caveats, Limit, Reason, Relation, Status, spelling::has_string};
+use crate::{
+    Budget, Caveats, Limit, Reason, Relation, Status,
+    constraints::{Constrained, known::has_expression},
+    spelling::has_string,
+};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Model {
@@ -13,6 +17,9 @@ pub struct Model {
     /// The true atoms, most general only. Small proofs come first where the relation is partial.
     /// One that cannot be listed still has those that were found.
     pub facts: Relation,
+    /// The atoms that hold for those values which satisfy their constraints. They are no facts, so a
+    /// relation that has any is not complete.
+    pub conditional: Vec<Constrained>,
     /// The atoms that the well-founded model leaves undefined.
     pub undefined: Vec<Term>,
     pub caveats: Caveats,
@@ -48,8 +55,8 @@ impl Model {
     }
 
     pub(crate) fn new(status: Status, facts: Relation) -> Model {
-        let (undefined, caveats, summary) = Default::default();
-        Model { status, facts, undefined, caveats, lacks: None, uncut: None, summary }
+        let (conditional, undefined, caveats, summary) = Default::default();
+        Model { status, facts, conditional, undefined, caveats, lacks: None, uncut: None, summary }
     }
 
     /// Whether tables for its open call would reach the limit of memory too: either they did, or
@@ -60,11 +67,16 @@ impl Model {
     }
 
     /// Whether a call can be answered by picking among the facts. It cannot if it may have another
-    /// spelling of a text that a conversion gave; see [`crate::spelling`].
+    /// spelling of a text that a conversion gave; see [`crate::spelling`]. Nor can it if it may hand an
+    /// expression to a constraint.
     pub(crate) fn lists_all_instances_of(&self, call: &Term) -> bool {
         let may_be_respelt = self.caveats.contains(Caveats::MADE_TEXT)
             || self.caveats.contains(Caveats::MADE_ATOM) && has_string(call);
-        !may_be_respelt
+        !(may_be_respelt || self.constrains() && call.args().iter().any(has_expression))
+    }
+
+    pub(crate) fn constrains(&self) -> bool {
+        self.summary.effects.contains(Effects::CONSTRAINS)
     }
 
     /// A relation that ran into a limit may fill the whole budget, and a program may have many.
@@ -91,6 +103,7 @@ impl Model {
         Model {
             status,
             facts: self.first_facts(id, limit),
+            conditional: self.conditional.clone(),
             undefined: self.undefined.clone(),
             caveats: self.caveats,
             lacks: None,

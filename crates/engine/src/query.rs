@@ -4,7 +4,7 @@ mod over_models;
 
 use herbrand_catalog::Meaning;
 use herbrand_hir::{Body, Effects, Goal, Reach, Summary, defined};
-use herbrand_logic::{Clause, GoalRef, Predicate, PredicateId, Query, Term};
+use herbrand_logic::{Clause, GoalRef, Predicate, PredicateId, Query};
 
 use crate::{
     Answer, Answers, Caveats, Context, Ending, Limit, Reason, Strategy,
@@ -18,7 +18,8 @@ use crate::{
 const STEPS_TO_SEE_A_LOOP: u64 = 50_000;
 
 /// With no strategy given, it is `logic` where the goal has a model, else `prolog`. But a goal that
-/// collects solutions is taken to be written for Prolog, if Prolog's search for it ends.
+/// collects solutions or posts integer constraints is taken to be written for Prolog, if Prolog's
+/// search for it ends.
 pub fn solve(context: Context<'_>, query: &Query, strategy: Option<Strategy>) -> Answers {
     if strategy == Some(Strategy::Prolog) {
         return prolog::solve(context, query);
@@ -34,7 +35,8 @@ pub fn solve(context: Context<'_>, query: &Query, strategy: Option<Strategy>) ->
     if strategy.is_some() {
         return by_logic();
     }
-    if reach.effects.contains(Effects::COLLECTS) && reach.no_model.is_none() {
+    if reach.effects.intersects(Effects::COLLECTS | Effects::CONSTRAINS) && reach.no_model.is_none()
+    {
         return by_prolog_if_it_ends(context, query, by_logic);
     }
     let answers = by_logic();
@@ -101,11 +103,10 @@ fn solve_by_logic(
         Some(reason) => Solutions::none(Ending::Refused(reason.clone().into())),
         None => search(context, query, effects, &Vec::from_iter(summary.callees())),
     };
-    let answers = |rows: Vec<Vec<Term>>| rows.into_iter().map(Answer::outright).collect();
     Answers {
         strategy: Strategy::Logic,
-        answers: answers(solutions.answers),
-        undefined: answers(solutions.undefined),
+        answers: solutions.answers,
+        undefined: solutions.undefined,
         output: String::new(),
         raised_by: None,
         ending: solutions.ending,
@@ -192,8 +193,10 @@ fn read_off(
         None if count > wanted => (Ending::Partial(Reason::Limit(Limit::Results(wanted))), wanted),
         None => (Ending::Complete, count),
     };
-    let rows = (0..count.min(most)).map(|fact| model.facts.arguments(fact).cloned().collect());
-    let undefined = model.undefined.iter().map(|atom| atom.args().to_vec()).collect();
+    let rows = (0..count.min(most))
+        .map(|fact| Answer::outright(model.facts.arguments(fact).cloned().collect()));
+    let undefined =
+        model.undefined.iter().map(|atom| Answer::outright(atom.args().to_vec())).collect();
     let (steps, caveats) = (count.min(most) as u64, model.caveats);
     Some(Solutions {
         answers: rows.collect(),

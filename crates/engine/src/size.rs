@@ -7,7 +7,13 @@ use crate::{Answers, Model, Relation, relation::Id};
 impl Model {
     pub fn bytes(&self) -> usize {
         let uncut = self.uncut.as_deref().map_or(0, Model::bytes);
-        relation_bytes(&self.facts) + term_bytes(&self.undefined) + uncut
+        let conditional = self.conditional.iter().map(|it| {
+            size_of_val(it) + term_bytes(std::slice::from_ref(&it.term)) + term_bytes(&it.goals)
+        });
+        relation_bytes(&self.facts)
+            + term_bytes(&self.undefined)
+            + conditional.sum::<usize>()
+            + uncut
     }
 }
 

@@ -32,6 +32,8 @@ pub enum Reason {
     Unbound(GoalRef),
     /// Something was concluded from an answer of the goal whose constraints may have no solution.
     Undecided(GoalRef),
+    /// Some atoms hold under constraints, and are in [`crate::Model::conditional`].
+    Conditional,
     Gap(PredicateId, Gap),
     /// Prolog's search is proved never to end, and to give no more answers.
     Loops,

@@ -21,13 +21,14 @@ mod root;
 mod rule;
 mod select;
 mod solver;
+mod store;
 mod table;
 mod well_founded;
 
 use std::sync::Arc;
 
 use herbrand_hir::Effects;
-use herbrand_logic::{OccursCheck, Predicate, Query, Term};
+use herbrand_logic::{OccursCheck, Predicate, Query};
 
 use self::{
     answer_set::Truth,
@@ -36,7 +37,7 @@ use self::{
     select::Order,
     solver::{Solver, Stop},
 };
-use crate::{Budget, Caveats, Context, Ending, Limit, Model, Reason};
+use crate::{Answer, Budget, Caveats, Context, Ending, Limit, Model, Reason};
 
 /// What a search may rely on.
 #[derive(Clone, Copy)]
@@ -53,9 +54,9 @@ pub(crate) struct SearchInput<'a> {
 pub(crate) type Materialized<'a> = &'a dyn Fn(&Predicate, bool) -> Option<Arc<Model>>;
 
 pub(crate) struct Solutions {
-    /// The value of each variable, in each answer that no other subsumes.
-    pub(crate) answers: Vec<Vec<Term>>,
-    pub(crate) undefined: Vec<Vec<Term>>,
+    /// Those that no other subsumes.
+    pub(crate) answers: Vec<Answer>,
+    pub(crate) undefined: Vec<Answer>,
     pub(crate) ending: Ending,
     pub(crate) caveats: Caveats,
     pub(crate) steps: u64,
@@ -163,7 +164,9 @@ impl<'a> TabledSearch<'a> {
                 continue;
             }
             let run = runner_up.get_or_insert_with(|| {
-                let solver = Solver::new(self.input, lead.solver.order.other(), budget.memory / 4);
+                let mut solver =
+                    Solver::new(self.input, lead.solver.order.other(), budget.memory / 4);
+                solver.passes_domains = false;
                 Run::start(solver, question, steps)
             });
             let share = lead.used() / 8 + lead.used().min(EVEN_STEPS.min(steps / 8));

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use herbrand_engine::{Delay, Ending, Limit, Reason, Strategy};
+use herbrand_engine::{Delay, Ending, Limit, Reason, Strategy, constraints::Constrained};
 use herbrand_hir::{Body, Goal, GoalKind, Semantics};
 use herbrand_logic::{FxIndexSet, Symbol, Term, Var, subsumes};
 use rustc_hash::FxHashMap;
@@ -20,6 +20,8 @@ pub(crate) struct Literal {
     inputs: Option<Term>,
     /// It speaks of the arguments of `shared` or `inputs`, or else of `goal`.
     delay: Delay,
+    /// It is a labeling, which gives values only together with the constraints before it.
+    pub(crate) enumerates: bool,
 }
 
 impl Literal {
@@ -29,7 +31,8 @@ impl Literal {
         match goal.kind {
             GoalKind::Not(_) | GoalKind::NotUnifiable => Literal::negation(goal, term),
             GoalKind::Call => {
-                Literal { delay: Delay::of(goal).0, ..Literal::undelayed(module, term) }
+                let enumerates = goal.builtin().is_some_and(|it| it.enumerates());
+                Literal { delay: Delay::of(goal).0, enumerates, ..Literal::undelayed(module, term) }
             }
             _ if let Some(aggregate) = goal.aggregate() => {
                 let delay = Delay::Ground(aggregate.inputs.len());
@@ -41,13 +44,13 @@ impl Literal {
     }
 
     pub(crate) fn undelayed(module: Symbol, goal: Term) -> Literal {
-        Literal { module, goal, shared: None, inputs: None, delay: Delay::Never }
+        Literal { module, goal, shared: None, inputs: None, delay: Delay::Never, enumerates: false }
     }
 
     /// A negation that shares the variables that `scope` does.
     pub(crate) fn negation(scope: Goal<'_>, goal: Term) -> Literal {
         let (delay, shared) = Delay::of_negation(scope);
-        Literal { module: scope.module.clone(), goal, shared: Some(shared), inputs: None, delay }
+        Literal { shared: Some(shared), delay, ..Literal::undelayed(scope.module.clone(), goal) }
     }
 
     /// That `goal` has no answer, for the values of the `shared` variables.
@@ -60,7 +63,7 @@ impl Literal {
     pub(crate) fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Literal {
         let (goal, shared) = (change(&self.goal), self.shared.as_ref().map(&mut change));
         let inputs = self.inputs.as_ref().map(change);
-        Literal { module: self.module.clone(), goal, shared, inputs, delay: self.delay }
+        Literal { module: self.module.clone(), goal, shared, inputs, ..*self }
     }
 
     pub(crate) fn lower(&self, program: &dyn Semantics) -> Body {
@@ -111,11 +114,15 @@ pub(crate) enum Effort {
 /// Decides literals by their fixed meaning, whatever their place in the body.
 pub(crate) struct Conditions {
     decided: FxHashMap<(Literal, Effort), Decision>,
+    /// What [`Conditions::solutions`] has found, for a module, a goal and an effort.
+    solved: FxHashMap<(Symbol, Term, Effort), Option<Rc<[Constrained]>>>,
     /// The steps for a final try. It halves whenever one runs out, so that endless goals together
     /// leave most of the budget to the rest.
     patience: u64,
     /// Some aggregate, or some negation other than a disequality, was tried.
     pub(crate) met_negation: bool,
+    /// Some literal had an answer with constraints, so literals may decide more together than alone.
+    pub(crate) met_constraint: bool,
     /// Some literal was neither true nor false in the well-founded model, and counted as not true.
     pub(crate) met_undefined: bool,
 }
@@ -128,7 +135,9 @@ impl Conditions {
         let patience = solver.context.budget.steps.min(1 << 32) / 4;
         Conditions {
             decided: FxHashMap::default(),
+            solved: FxHashMap::default(),
             patience,
+            met_constraint: false,
             met_negation: false,
             met_undefined: false,
         }
@@ -170,21 +179,53 @@ impl Conditions {
         let Some(Literal { module: home, .. }) = literals.first() else {
             return Ok((Term::TRUE, Decision::Holds));
         };
-        let goals = literals.iter().map(|it| it.goal.clone().qualified(&it.module, home));
-        let all = Term::conjunction(goals);
-        solver.admit(&all)?;
-        // The engine would take a variable that is left only in negations to be local to them.
-        let outer = Body::of_goal(solver.context.program, home, &all, 0).bindable_variables();
-        let shared = literals.iter().filter_map(Literal::awaited);
-        if shared.flat_map(Term::occurrences).any(|var| !outer.contains(&var)) {
+        let (all, can_be_asked) = conjunction(solver, home, literals)?;
+        if !can_be_asked {
             return Ok((all, Decision::Undecided));
         }
         let reply = solver.witness(home, &all, self.final_steps(&all))?;
-        let decision = match reply.truth() {
-            Truth::True => Decision::Instances(reply.instances[..1].into()),
-            truth => self.not_true(&truth),
+        let decision = match reply.satisfiable() {
+            Some(instance) => Decision::Instances([instance.clone()].into()),
+            None if reply.has_constraints() => Decision::Undecided,
+            None => self.not_true(&reply.truth()),
         };
         Ok((all, decision))
+    }
+
+    /// A term, and all its instances in which `literals` hold together, if those are known. The
+    /// term is `shown`, or else their conjunction.
+    pub(crate) fn solutions(
+        &mut self,
+        solver: &mut MeteredSolver<'_>,
+        literals: &[Literal],
+        shown: Option<&Term>,
+        effort: Effort,
+    ) -> Result<Option<(Term, Rc<[Constrained]>)>, Limit> {
+        let Some(Literal { module: home, .. }) = literals.first() else { return Ok(None) };
+        let (all, true) = conjunction(solver, home, literals)? else { return Ok(None) };
+        let shown = shown.unwrap_or(&all).clone();
+        let key =
+            (home.clone(), Term::compound("-", [shown.clone(), all.clone()]).canonical(), effort);
+        if !self.solved.contains_key(&key) {
+            let steps = match effort {
+                Effort::Probe => Self::probe_steps(&all),
+                Effort::Final => self.final_steps(&all),
+            };
+            let reply =
+                solver.ask_about(&shown, Some(Strategy::Logic), home, &all, (steps, usize::MAX))?;
+            self.met_undefined |= reply.has_undefined;
+            if effort == Effort::Final && matches!(reply.ending, Ending::Partial(Reason::Limit(_)))
+            {
+                self.patience /= 2;
+            }
+            if self.solved.len() >= Self::REMEMBERED {
+                self.solved.clear();
+            }
+            let answers = reply.is_exhaustive.then(|| Rc::<[_]>::from(reply.answers()));
+            solver.meter.allocate(256 * answers.as_ref().map_or(1, |it| it.len()))?;
+            self.solved.insert(key.clone(), answers);
+        }
+        Ok(self.solved[&key].clone().map(|answers| (shown, answers)))
     }
 
     fn positive(
@@ -201,6 +242,7 @@ impl Conditions {
         };
         let limits = (steps, usize::MAX);
         let reply = solver.ask(Strategy::Logic, module, goal, limits)?;
+        self.met_constraint |= reply.has_constraints();
         if goal.is_ground() && reply.truth() == Truth::True {
             return Ok(Decision::Holds);
         }
@@ -238,7 +280,9 @@ impl Conditions {
         let reply = solver.witness(module, &inner, self.final_steps(goal))?;
         Ok(match reply.truth() {
             Truth::False => Decision::Holds,
-            Truth::True if unbound.is_empty() => Decision::Instances(Rc::default()),
+            _ if unbound.is_empty() && reply.satisfiable().is_some() => {
+                Decision::Instances(Rc::default())
+            }
             Truth::True if subsumes(&reply.instances[0], &inner) => {
                 Decision::Instances(Rc::default())
             }
@@ -264,4 +308,20 @@ impl Conditions {
     fn final_steps(&self, goal: &Term) -> u64 {
         self.patience.max(Self::probe_steps(goal))
     }
+}
+
+/// As one goal of `home`, and whether the engines would give that the same meaning.
+fn conjunction(
+    solver: &mut MeteredSolver<'_>,
+    home: &Symbol,
+    literals: &[Literal],
+) -> Result<(Term, bool), Limit> {
+    let goals = literals.iter().map(|it| it.goal.clone().qualified(&it.module, home));
+    let all = Term::conjunction(goals);
+    solver.admit(&all)?;
+    // The engine would take a variable that is left only in negations to be local to them.
+    let outer = Body::of_goal(solver.context.program, home, &all, 0).bindable_variables();
+    let mut shared = literals.iter().filter_map(Literal::awaited).flat_map(Term::occurrences);
+    let is_faithful = shared.all(|var| outer.contains(&var));
+    Ok((all, is_faithful))
 }

@@ -49,6 +49,8 @@ pub struct SldNode {
     /// The variables of the step's clause are numbered from here on.
     pub renaming: u32,
     pub goals: Vec<Term>,
+    /// What the steps so far require of the variables, such as `X in 3..5`.
+    pub constraints: Vec<Term>,
     /// Which of the goals is resolved.
     pub selected: Option<usize>,
     /// What running that goal writes.
@@ -85,6 +87,8 @@ pub enum Leaf {
     Success {
         values: Vec<Term>,
         residue: Vec<Term>,
+        /// Those may have no solution.
+        is_undecided: bool,
     },
     /// A success in a subsidiary tree.
     Refutation,

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
-use herbrand_engine::{Budget, Context, Ending, Limit, Meter, Model, Reason, Strategy, solve};
+use herbrand_engine::{
+    Answer, Budget, Context, Ending, Limit, Meter, Model, Reason, Strategy,
+    constraints::Constrained, solve,
+};
 use herbrand_hir::defined;
 use herbrand_logic::{Bindings, FxIndexSet, GoalRef, PredicateId, Query, Symbol, Term, Var};
 use rustc_hash::FxHashMap;
@@ -42,10 +45,14 @@ pub(crate) struct MeteredSolver<'a> {
 
 /// The engine's reply, in terms of the goal that was asked.
 pub(crate) struct Reply {
-    /// The goal's instance for each answer, with its variables numbered from 0.
+    /// The goal's instance for each answer that rests on no constraint, with its variables numbered
+    /// from 0.
     pub(crate) instances: Vec<Term>,
-    /// For each instance, the constraints such as `dif(X, a)` that Prolog has left on it.
-    pub(crate) residues: Vec<Vec<Term>>,
+    /// All the answers in their order, if any does rest on a constraint. Where the search was
+    /// complete, the ending is then [`Reason::Conditional`] or [`Reason::Undecided`].
+    constrained: Vec<Constrained>,
+    /// [`Reply::answers`] are all that there are.
+    pub(crate) is_exhaustive: bool,
     /// Some other instance is undefined in the well-founded model.
     pub(crate) has_undefined: bool,
     pub(crate) output: String,
@@ -85,30 +92,61 @@ impl<'a> MeteredSolver<'a> {
         strategy: impl Into<Option<Strategy>>,
         module: &Symbol,
         goal: &Term,
+        limits: (u64, usize),
+    ) -> Result<Reply, Limit> {
+        self.ask_about(goal, strategy.into(), module, goal, limits)
+    }
+
+    /// As [`MeteredSolver::ask`], with the instances of `shown` for answers.
+    pub(crate) fn ask_about(
+        &mut self,
+        shown: &Term,
+        strategy: Option<Strategy>,
+        module: &Symbol,
+        goal: &Term,
         (steps, results): (u64, usize),
     ) -> Result<Reply, Limit> {
         self.admit(goal)?;
-        let own_variables = goal.variables();
-        let goal = goal.canonical();
+        let mut numbers = Renumbering::default();
+        let shown = numbers.apply(shown);
         // Named, so that the answers are told apart by all of them.
-        let variables = vec!["V".into(); goal.variable_bound() as usize];
+        let mut variables = vec!["V".into(); numbers.count() as usize];
+        let goal = numbers.apply(goal);
+        variables.resize(numbers.count() as usize, "_V".into());
+        let own_variables = numbers.0;
         let query = Query { module: module.clone(), goal, variables };
         let budget = self.meter.child(Budget { results, ..self.context.budget.at_most(steps) });
-        let mut answers = solve(Context { budget, ..self.context }, &query, strategy.into());
+        let mut answers = solve(Context { budget, ..self.context }, &query, strategy);
         self.meter.charge(answers.steps.min(budget.steps) + Self::STEPS_PER_QUESTION)?;
+        let is_exhaustive = answers.ending == Ending::Complete;
+        if is_exhaustive && !answers.answers.iter().all(Answer::is_certain) {
+            answers.ending =
+                Ending::Partial(match answers.answers.iter().all(|it| it.is_undecided) {
+                    true => Reason::Undecided(GoalRef::new(None, query.goal.clone())),
+                    false => Reason::Conditional,
+                });
+        }
         if let Ending::Partial(reason) | Ending::Refused(reason) = &mut answers.ending
             && let Some(GoalRef { clause: None, goal, .. }) = culprit(reason)
         {
             let own = |var: Var| own_variables.get_index(var.index()).copied().unwrap_or(var);
             *goal = goal.substitute(&mut |var| Term::Var(own(var)));
         }
-        let instances = answers
-            .answers
-            .iter()
-            .map(|answer| query.goal.substitute(&mut |var| answer.values[var.index()].clone()));
+        let instance = |it: &Answer| shown.substitute(&mut |var| it.values[var.index()].clone());
+        let instances: Vec<_> =
+            answers.answers.iter().filter(|it| it.is_certain()).map(instance).collect();
+        let mut constrained = Vec::new();
+        if instances.len() < answers.answers.len() {
+            constrained.extend(answers.answers.into_iter().map(|it| Constrained {
+                term: instance(&it),
+                goals: it.residue,
+                is_satisfiable: !it.is_undecided,
+            }));
+        }
         Ok(Reply {
-            instances: instances.collect(),
-            residues: answers.answers.into_iter().map(|answer| answer.residue).collect(),
+            instances,
+            constrained,
+            is_exhaustive,
             has_undefined: !answers.undefined.is_empty(),
             output: answers.output,
             ending: answers.ending,
@@ -133,7 +171,8 @@ impl<'a> MeteredSolver<'a> {
             bindings.resolve(goal).canonical()
         });
         Ok(Reply {
-            residues: Vec::from_iter(instance.iter().map(|_| Vec::new())),
+            constrained: Vec::new(),
+            is_exhaustive: true,
             instances: Vec::from_iter(instance),
             has_undefined: false,
             output: String::new(),
@@ -164,9 +203,27 @@ impl Reply {
         }
     }
 
-    /// Some answer holds only under constraints such as `dif(X, a)`.
-    pub(crate) fn has_residue(&self) -> bool {
-        self.residues.iter().any(|residue| !residue.is_empty())
+    /// Every answer, with the constraints that it rests on.
+    pub(crate) fn answers(&self) -> Vec<Constrained> {
+        if !self.constrained.is_empty() {
+            return self.constrained.clone();
+        }
+        let outright = |term: &Term| Constrained {
+            term: term.clone(),
+            goals: Vec::new(),
+            is_satisfiable: true,
+        };
+        self.instances.iter().map(outright).collect()
+    }
+
+    pub(crate) fn has_constraints(&self) -> bool {
+        !self.constrained.is_empty()
+    }
+
+    /// An instance that holds for some values of its variables, if not for all.
+    pub(crate) fn satisfiable(&self) -> Option<&Term> {
+        let constrained = self.constrained.iter().find(|it| it.is_satisfiable);
+        self.instances.first().or(constrained.map(|it| &it.term))
     }
 }
 
@@ -177,6 +234,7 @@ pub(crate) fn culprit(reason: &mut Reason) -> Option<&mut GoalRef> {
         | Reason::Unavailable(goal)
         | Reason::Forbidden(goal)
         | Reason::Unread(goal, _)
+        | Reason::Undecided(goal)
         | Reason::Unbound(goal) => Some(goal),
         _ => None,
     }

@@ -3,9 +3,9 @@
 mod ground_sets;
 mod iteration;
 
-use std::sync::Arc;
+use std::{rc::Rc, sync::Arc};
 
-use herbrand_engine::{Budget, Caveats, Context, Limit, Reason};
+use herbrand_engine::{Budget, Caveats, Context, Limit, Reason, constraints::Constrained};
 use herbrand_hir::{DependencyGraph, Effects, defined};
 use herbrand_logic::{ClauseRef, FxIndexMap, Gap, Predicate, PredicateId, Term, compare, subsumes};
 use rustc_hash::FxHashMap;
@@ -15,7 +15,7 @@ pub use self::{
     iteration::{Iteration, IterationEnding, Start, iterate},
 };
 use crate::{
-    condition::Decision,
+    condition::{Decision, Effort},
     definitions::own_predicates,
     search::{Aim, AnswerId, ProofSearch, TableId},
     size::printed_size,
@@ -87,6 +87,7 @@ pub fn stages(context: Context<'_>) -> Stages {
         search: ProofSearch::new(solver, Aim::Stages, effects.contains(Effects::CONVERTS_TEXT)),
         tables: FxIndexMap::default(),
         stages: Vec::new(),
+        solved: FxHashMap::default(),
     };
     let stopped = listing.fill(&predicates, context.budget.results).err();
     let turn = listing.search.turn;
@@ -174,6 +175,8 @@ struct Listing<'a> {
     /// In the program's order, each with its answers that have conditions.
     tables: FxIndexMap<TableId, Vec<AnswerId>>,
     stages: Vec<Vec<AnswerId>>,
+    /// What is listed in place of some answers that have conditions.
+    solved: FxHashMap<AnswerId, Rc<[Constrained]>>,
 }
 
 impl Listing<'_> {
@@ -199,6 +202,7 @@ impl Listing<'_> {
             let size = size + conditions.sum::<u64>();
             if !answer.conditions.is_empty() {
                 self.tables.entry(answer.item.table).or_default().push(id);
+                self.solve_conditions(id)?;
             }
             self.stages.resize_with(self.stages.len().max(stage), Vec::new);
             self.stages[stage - 1].push(id);
@@ -235,30 +239,54 @@ impl Listing<'_> {
         self.stages.iter().map(|stage| self.most_general(stage)).collect()
     }
 
+    /// Puts the conditions of an answer in the solver's form, where they are only constraints.
+    fn solve_conditions(&mut self, id: AnswerId) -> Result<(), Limit> {
+        let answer = self.search.answer(id);
+        let (atom, literals) = (answer.atom.clone(), answer.conditions.clone());
+        let ProofSearch { solver, conditions, .. } = &mut self.search;
+        if conditions.met_constraint
+            && let Some((_, solved)) =
+                conditions.solutions(solver, &literals, Some(&atom), Effort::Probe)?
+            && !solved.is_empty()
+        {
+            self.solved.insert(id, solved);
+        }
+        Ok(())
+    }
+
     /// The search drops an atom that an earlier one subsumes. This drops one that a later atom of
     /// the same stage does, and puts the rest in order.
     fn most_general(&self, stage: &[AnswerId]) -> Vec<Derived> {
         /// So that the work stays linear in the size of the stage.
         const MOST_COMPARED: usize = 64;
-        let mut answers: Vec<_> = stage.iter().map(|&id| self.search.answer(id)).collect();
-        let mut general = answers.clone();
+        let mut answers: Vec<_> = stage.iter().map(|&id| (id, self.search.answer(id))).collect();
+        let mut general: Vec<_> = answers.iter().map(|&(_, answer)| answer).collect();
         general.retain(|answer| answer.conditions.is_empty() && !answer.atom.is_ground());
         general.sort_by_key(|answer| answer.atom.size());
         general.truncate(MOST_COMPARED);
-        answers.retain(|answer| {
+        answers.retain(|(_, answer)| {
             !general.iter().any(|other| {
                 other.item.table == answer.item.table
                     && !std::ptr::eq(*other, *answer)
                     && subsumes(&other.atom, &answer.atom)
             })
         });
-        answers.sort_by(|a, b| {
+        answers.sort_by(|(_, a), (_, b)| {
             a.item.table.cmp(&b.item.table).then_with(|| compare(&a.atom, &b.atom))
         });
-        let derived = answers.into_iter().map(|answer| Derived {
-            atom: answer.atom.clone(),
-            conditions: answer.conditions.iter().map(|literal| literal.goal.clone()).collect(),
-            clause: answer.item.rule.source.clone(),
+        let derived = answers.into_iter().flat_map(|(id, answer)| {
+            let derived = |atom: &Term, conditions| Derived {
+                atom: atom.clone(),
+                conditions,
+                clause: answer.item.rule.source.clone(),
+            };
+            let written = answer.conditions.iter().map(|literal| literal.goal.clone());
+            match self.solved.get(&id) {
+                Some(solved) => {
+                    solved.iter().map(|it| derived(&it.term, it.goals.clone())).collect()
+                }
+                None => vec![derived(&answer.atom, written.collect())],
+            }
         });
         derived.collect()
     }

@@ -42,6 +42,8 @@ bitflags::bitflags! {
         const COLLECTS = 1 << 14;
         /// It calls a predicate whose table keeps only the least or the greatest value.
         const MODED = 1 << 15;
+        /// It posts an integer constraint.
+        const CONSTRAINS = 1 << 20;
         /// It calls a text conversion, which accepts more spellings of its result than it gives.
         const CONVERTS_TEXT = 1 << 24;
         /// It does input or output, or calls something else that is there for its side effect.
@@ -100,7 +102,7 @@ impl Goal<'_> {
             (_, Some(Callee::Builtin(builtin))) => match builtin.meaning {
                 Meaning::Impure(impurity) => impurity,
                 Meaning::Forbidden => return Some(Obstacle::Forbidden),
-                Meaning::Unavailable | Meaning::Constraint => return Some(Obstacle::Unavailable),
+                Meaning::Unavailable => return Some(Obstacle::Unavailable),
                 _ => return None,
             },
             _ => return None,
@@ -161,7 +163,9 @@ impl Goal<'_> {
             (Meaning::Clauses, _) => {
                 Effects::BUILDS_TERMS | Effects::MAY_BE_INFINITE | Effects::RECURSIVE
             }
-            (Meaning::Constraint, _) => Effects::BUILDS_TERMS | Effects::MAY_BE_INFINITE,
+            (Meaning::Constraint, _) => {
+                Effects::CONSTRAINS | Effects::BUILDS_TERMS | Effects::MAY_BE_INFINITE
+            }
             (Meaning::Function, _) if !builtin.has_output() => Effects::empty(),
             _ if changes_state(builtin) => Effects::BUILDS_TERMS | Effects::CHANGES_STATE,
             _ => Effects::BUILDS_TERMS,

@@ -24,6 +24,9 @@ pub fn resolve(program: &dyn Program, id: &PredicateId) -> Callee {
         let helper = || library::find(id).map_or(Callee::Undefined, Callee::Defined);
         return catalog::find(&id.name, id.arity).map_or_else(helper, Callee::Builtin);
     }
+    if id.module == library::CONSTRAINTS {
+        return library::constraint(&id.name, id.arity).map_or(Callee::Undefined, Callee::Builtin);
+    }
     let builtin = match program.lookup(id) {
         Lookup::Defined(predicate) => return Callee::Defined(predicate),
         Lookup::Imported { library, original } => catalog::find_in(&library, &original, id.arity),

@@ -26,7 +26,9 @@ pub fn other_result(
     shown: &Answers,
     other: &Answers,
 ) -> Option<String> {
-    if shown.ending != Ending::Complete || other.ending != Ending::Complete {
+    let is_plain =
+        |it: &Answers| it.ending == Ending::Complete && it.answers.iter().all(|it| it.is_certain());
+    if !is_plain(shown) || !is_plain(other) {
         return None;
     }
     let (ours, theirs) = (rows(viewer, query, shown), rows(viewer, query, other));

@@ -14,6 +14,7 @@ mod analyze;
 mod answer;
 mod clark;
 mod compose;
+mod conditional;
 mod diagnose;
 mod draw;
 mod drawing;
@@ -52,6 +53,7 @@ pub use crate::{
     answer::AnswerRequest,
     clark::ClarkRequest,
     compose::ComposeRequest,
+    conditional::conditional_rule,
     diagnose::{DiagnoseRequest, Reply, diagnose},
     draw::{GoalSpan, Window},
     graph::GraphRequest,

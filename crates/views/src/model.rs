@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     BadRequest, Format, Report, Text, Viewer,
     collected::unconfirmed_fact,
+    conditional::Conditional,
     extent::{self, MAX_BYTES},
     filter::Filter,
     json::Terms,
@@ -48,6 +49,8 @@ struct Listing {
     matches: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     facts: Option<Terms>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    conditional: Option<Vec<Conditional>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     undefined: Option<Terms>,
     reason: Option<String>,
@@ -136,12 +139,15 @@ impl<'db> Lister<'_, 'db> {
             (facts, matches) = (Some(true_ones), passed);
             undefined = Some(self.print(model.undefined.iter().cloned(), most, &mut truncated).0);
         }
+        let conditional =
+            (!self.request.count).then(|| self.conditional(model, most, &mut truncated));
         let heading = self.heading_of(definition);
         Listing {
             status: wording::status_name(status),
             count: model.facts.len().min(cap),
             matches: matches.map(|matches| matches.min(cap)),
             facts,
+            conditional,
             undefined,
             reason: status.reason().map(|reason| wording::reason(viewer, reason, &[])),
             summary: wording::model_summary(model),
@@ -172,6 +178,7 @@ impl<'db> Lister<'_, 'db> {
         Listing {
             status: "partial",
             facts: none.clone(),
+            conditional: (!self.request.count).then(Vec::new),
             undefined: none,
             reason: Some(reason),
             summary: "not evaluated".to_owned(),
@@ -193,6 +200,28 @@ impl<'db> Lister<'_, 'db> {
             place,
             ..Listing::default()
         }
+    }
+
+    fn conditional(
+        &mut self,
+        model: &Model,
+        most: usize,
+        truncated: &mut bool,
+    ) -> Vec<Conditional> {
+        let mut listed = Vec::new();
+        for atom in &model.conditional {
+            let printed = Conditional::new(self.viewer.printer(), atom);
+            self.bytes_left = self.bytes_left.saturating_sub(2 * printed.text.len());
+            if self.filter.as_ref().is_some_and(|it| !it.passes(&atom.term, &printed.text)) {
+                continue;
+            }
+            if listed.len() == most || self.bytes_left == 0 {
+                *truncated = true;
+                break;
+            }
+            listed.push(printed);
+        }
+        listed
     }
 
     /// The first atoms that pass the filter, and how many do, if a filter has judged them all.
@@ -253,6 +282,7 @@ fn text(predicates: &[Listing]) -> Text {
             let space = if fact.ends_with(herbrand_logic::is_symbol_char) { " " } else { "" };
             text.line(format!("{fact}{space}."));
         }
+        listing.conditional.iter().flatten().for_each(|it| text.line(&it.text));
         if listing.truncated {
             text.line("% …");
         }

@@ -370,9 +370,6 @@ fn note(
         _ if answers.caveats.contains(Caveats::OCCURS_CHECK) => {
             Some(wording::OCCURS_CHECK.to_owned())
         }
-        Ending::Partial(Reason::Unbound(at)) if at.goal.is("dif", 2) => {
-            Some("the strategy `prolog` keeps `dif/2` as a constraint".to_owned())
-        }
         _ => None,
     }
 }

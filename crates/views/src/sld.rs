@@ -61,6 +61,7 @@ struct SldReport {
 #[derive(Serialize)]
 struct Node {
     goals: Vec<String>,
+    constraints: Vec<String>,
     selected: Option<usize>,
     #[serde(flatten)]
     source: Source,
@@ -194,6 +195,7 @@ impl SldView<'_, '_> {
             |(var, value): &(Var, Term)| (printer.print(&Term::Var(*var)), printer.print(value));
         Node {
             goals: node.goals.iter().map(|goal| printer.print(goal)).collect(),
+            constraints: node.constraints.iter().map(|goal| printer.print(goal)).collect(),
             selected: node.selected,
             source: self.viewer.source(clause(node)),
             mgu: node.mgu.iter().map(binding).collect(),
@@ -240,12 +242,16 @@ fn is_success(node: &SldNode) -> bool {
 
 /// The answer of a success, with its variables numbered from 0 as a query's are.
 fn answer(outcome: &Leaf) -> Option<Answer> {
-    let Leaf::Success { values, residue } = outcome else { return None };
+    let Leaf::Success { values, residue, is_undecided } = outcome else { return None };
     let mut seen = FxIndexSet::default();
     let mut renumber =
         |term: &Term| term.substitute(&mut |var| Term::var(seen.insert_full(var).0 as u32));
     let values = values.iter().map(&mut renumber).collect();
-    Some(Answer { residue: residue.iter().map(renumber).collect(), ..Answer::outright(values) })
+    Some(Answer {
+        values,
+        residue: residue.iter().map(renumber).collect(),
+        is_undecided: *is_undecided,
+    })
 }
 
 fn clause(node: &SldNode) -> Option<&ClauseRef> {

@@ -8,7 +8,7 @@ mod tree;
 
 use herbrand_db::Place;
 use herbrand_engine::{Context, Limit, Strategy};
-use herbrand_explain::{Approach, Proof, Truth, Why};
+use herbrand_explain::{Approach, Basis, Proof, Truth, Why};
 use herbrand_logic::Query;
 use serde::Deserialize;
 
@@ -265,7 +265,12 @@ impl<'a, 'db> WhyView<'a, 'db> {
     }
 
     fn verdict(&self, stopped: Option<&str>) -> String {
-        let subject = if self.query.goal.is_ground() { "It" } else { "This instance" };
+        let mut nodes = self.why.proof.iter().flat_map(|proof| &proof.nodes);
+        let subject = match self.query.goal.is_ground() {
+            true => "It",
+            false if nodes.any(|it| it.basis == Basis::Constraint) => "Under its constraints, it",
+            false => "This instance",
+        };
         let is_prolog = self.why.strategy == Strategy::Prolog;
         let fails = if is_prolog { "It fails in Prolog's search" } else { "It does not hold" };
         match (&self.why.proof, &self.why.truth) {

@@ -1,7 +1,7 @@
 //! The words for counts, statuses and reasons, wherever they are shown.
 
 use herbrand_db::{Place, Unfinished};
-use herbrand_engine::{Answers, Ending, Limit, Model, Reason, Status, Strategy};
+use herbrand_engine::{Answer, Answers, Ending, Limit, Model, Reason, Status, Strategy};
 use herbrand_logic::{
     Agent, FxIndexSet, Gap, GoalRef, Lookup, PredicateId, Printer, Program as _, Symbol, Term,
     subsumes,
@@ -37,7 +37,16 @@ pub fn ending_status(ending: &Ending) -> &'static str {
 /// "5 facts", "at least 20 facts", "no least model".
 pub fn model_summary(model: &Model) -> String {
     let facts = model.facts.len();
+    let conditional = count(model.conditional.len(), "conditional atom");
     let summary = match &model.status {
+        Status::Partial(Reason::Conditional) if !model.conditional.is_empty() => match facts {
+            0 => conditional,
+            _ => format!("{} and {conditional}", count(facts, "fact")),
+        },
+        _ if !model.conditional.is_empty() => match facts {
+            0 => format!("at least {conditional}"),
+            _ => format!("at least {} and {conditional}", count(facts, "fact")),
+        },
         Status::Complete if facts == 0 => "no facts".to_owned(),
         Status::Complete => count(facts, "fact"),
         _ if facts > 0 => format!("at least {}", count(facts, "fact")),
@@ -100,6 +109,8 @@ pub fn strategy_gap(logic: &Answers, prolog: &Answers) -> Option<String> {
         0 => " before the first".to_owned(),
         given => format!(" after {}", count(given, "answer")),
     };
+    // Constraints that say the same may be worded differently, so such answers are not compared.
+    let are_comparable = logic.answers.iter().chain(&prolog.answers).all(Answer::is_certain);
     let is_decided = logic.ending == Ending::Complete && logic.undefined.is_empty();
     Some(match &prolog.ending {
         Ending::Partial(Reason::Loops) => format!("Prolog loops{when}"),
@@ -108,6 +119,7 @@ pub fn strategy_gap(logic: &Answers, prolog: &Answers) -> Option<String> {
         Ending::Complete if found.is_empty() && !correct.is_empty() => {
             "Prolog finds none".to_owned()
         }
+        _ if !are_comparable => return None,
         Ending::Complete if !all_within(&correct, &found) => "Prolog misses some".to_owned(),
         _ if is_decided && !all_within(&found, &correct) => "Prolog gives wrong answers".to_owned(),
         Ending::Complete if found.len() < prolog.answers.len() => {
@@ -138,6 +150,9 @@ pub fn reason(viewer: &Viewer<'_>, reason: &Reason, query_variables: &[Symbol]) 
             format!("{} may be defined by {what}, which Herbrand could not follow", quoted(goal))
         }
         Reason::Unbound(goal) => format!("{} needs a value that no goal gives it", quoted(goal)),
+        Reason::Conditional => {
+            "some atoms hold only for the values that satisfy their constraints".to_owned()
+        }
         Reason::Undecided(goal) => {
             format!("{} leaves constraints that may have no solution", quoted(goal))
         }

@@ -149,6 +149,8 @@ export interface Relation {
   /** More facts are known, and pass the filter, than are listed. */
   truncated: boolean;
   facts: string[];
+  /** The atoms that hold where their constraints do. `text` has both, as a rule. */
+  conditional: { atom: string; constraints: string[]; satisfiable: boolean; text: string }[];
   undefined: string[];
   reason: string | null;
 }

@@ -1,5 +1,5 @@
 use herbrand_engine::{Answer, Caveats};
-use herbrand_hir::Effects;
+use herbrand_hir::{Effects, library};
 use herbrand_logic::{Clause, Query, Statement, Subterms, Symbol, Term, letter_name};
 use herbrand_settings::Level;
 
@@ -43,9 +43,14 @@ fn check(cx: &BlockContext<'_>) -> Vec<Finding> {
             }
         };
         let instance = constraint.body().substitute(&mut |var| answer.values[var.index()].clone());
-        let names = names_of_open_variables(constraint, &answer.values, &instance);
+        let residue = Term::conjunction(answer.residue.iter().cloned());
+        let names = names_of_open_variables(constraint, &answer.values, [&instance, &residue]);
+        let proviso = match answer.residue.is_empty() {
+            true => String::new(),
+            false => format!(" where {}", cx.eval.quote(&residue, &names)),
+        };
         let message = format!(
-            "This constraint is violated: {} holds. Correct the facts, or the constraint.",
+            "This constraint is violated: {} holds{proviso}. Correct the facts, or the constraint.",
             cx.eval.quote(&instance, &names)
         );
         let witness = cx.eval.printer().named(&names).print(&instance);
@@ -72,16 +77,26 @@ fn find_violation(cx: &BlockContext<'_>, constraint: &Clause) -> Result<Option<A
         Some((caveats, _)) if !is_settled && caveats.contains(Caveats::DYNAMIC) => {
             Err(may_change())
         }
-        Some((_, Some(answer))) if answer.is_certain() => Ok(Some(answer.clone())),
+        Some((_, Some(answer))) if answer.is_undecided => {
+            Err("its body has an answer whose constraints may have no solution".to_owned())
+        }
+        Some((_, Some(answer))) if answer.residue.iter().all(is_solved) => Ok(Some(answer.clone())),
         Some((_, Some(_))) => Err("its only answer has goals that still wait".to_owned()),
         _ => unchecked::cause(eval, &query, answers.as_ref()).map_or(Ok(None), Err),
     }
 }
 
+/// Whether the solver vouches for a goal that an answer is left with, as it cannot for `freeze/2`.
+fn is_solved(goal: &Term) -> bool {
+    let constraint = |(name, args): (&str, &[Term])| library::constraint(name, args.len() as u32);
+    goal.is("dif", 2) || goal.shape().and_then(constraint).is_some()
+}
+
 /// A variable that the answer leaves open keeps the name that it has in the constraint.
-fn names_of_open_variables(constraint: &Clause, values: &[Term], instance: &Term) -> Vec<Symbol> {
+fn names_of_open_variables(constraint: &Clause, values: &[Term], shown: [&Term; 2]) -> Vec<Symbol> {
     let fresh = |number| Symbol::from(format!("_{}", letter_name(number)));
-    let mut names: Vec<_> = (0..instance.variable_bound() as usize).map(fresh).collect();
+    let count = shown.map(Term::variable_bound).into_iter().max().unwrap_or(0);
+    let mut names: Vec<_> = (0..count as usize).map(fresh).collect();
     for (name, value) in constraint.variables().iter().zip(values).filter(|(name, _)| *name != "_")
     {
         if let Some(slot) = value.as_var().and_then(|var| names.get_mut(var.index())) {

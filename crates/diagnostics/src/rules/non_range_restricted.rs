@@ -116,8 +116,12 @@ fn inputs(cx: &ClauseContext<'_>, head: &Term) -> Vec<Var> {
     let mut seen = FxIndexSet::default();
     let mut inputs: Vec<_> = head.occurrences().collect();
     inputs.retain(|&var| !seen.insert(var) || cx.name(var).starts_with('_'));
+    // A rule that calls nothing is a constraint of its own. In another, a goal may be missing.
+    let only_constrains =
+        cx.body().into_iter().flat_map(Goal::walk).all(|it| it.predicate().is_none());
     for goal in cx.body().into_iter().flat_map(Goal::walk) {
         let fed = match goal.builtin_name() {
+            "dif" if only_constrains => goal.term(),
             "is" => &goal.args()[1],
             _ if goal.is_comparison() => goal.term(),
             _ => continue,

@@ -70,6 +70,7 @@ pub(crate) fn cause(
         Reason::Undecided(at) => {
             format!("{} leaves constraints that may have no solution", quote(at))
         }
+        Reason::Conditional => "it rests on atoms that hold only under constraints".to_owned(),
         Reason::Impure(at, _)
         | Reason::Unavailable(at)
         | Reason::Forbidden(at)

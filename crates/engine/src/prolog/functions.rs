@@ -68,7 +68,7 @@ impl Functions {
         &mut self,
         term: &Term,
         goals: &[Term],
-        effort: Effort,
+        (effort, most): (Effort, usize),
         notation: &Notation,
         meter: &mut Meter<'_>,
     ) -> Result<Vec<Constrained>, FunctionError> {
@@ -77,7 +77,7 @@ impl Functions {
         self.run(&problem, notation, meter, |machine, problem| {
             machine.state.integers.decisions.only_propagates = effort == Effort::Propagate;
             let [term, goals] = [1, 2].map(|at| machine.heap[problem.address() + at]);
-            each_answer(machine, "$post_all", &[goals], |machine| {
+            each_answer(machine, "$post_all", &[goals], most, |machine| {
                 let mut exporter = Exporter::default();
                 let term = exporter.export(&mut machine.heap, &machine.atoms, term)?;
                 let (goals, is_undecided) = machine.conditions(&mut exporter)?;
@@ -135,7 +135,7 @@ fn collect(
     instances: &mut FxIndexSet<Term>,
 ) -> Result<(), Stop> {
     let arguments: Vec<Cell> = machine.heap.arguments(goal).map(|at| machine.heap[at]).collect();
-    each_answer(machine, builtin.name, &arguments, |machine| {
+    each_answer(machine, builtin.name, &arguments, usize::MAX, |machine| {
         let instance = machine.heap.export(&machine.atoms, goal)?;
         let size = instance.size() as usize;
         instances.insert(instance);
@@ -148,12 +148,16 @@ fn each_answer(
     machine: &mut Machine<'_>,
     name: &str,
     arguments: &[Cell],
+    most: usize,
     mut keep: impl FnMut(&mut Machine<'_>) -> Result<usize, Stop>,
 ) -> Result<(), Stop> {
     machine.start(arguments);
     let name = machine.atoms.intern(&name);
     let mut address = machine.call_library(name, arguments);
-    while machine.run(address)? {
+    for _ in 0..most {
+        if !machine.run(address)? {
+            break;
+        }
         machine.held_bytes += super::BYTES_PER_NODE * keep(machine)?;
         address = Code::FAIL;
     }

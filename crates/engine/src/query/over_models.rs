@@ -9,7 +9,7 @@ use herbrand_logic::{Clause, Query, Term};
 use rustc_hash::FxHashSet;
 
 use crate::{
-    Context, Ending, Meter,
+    Answer, Context, Ending, Meter,
     bottom_up::{self, TopDown},
     model::MANY_FACTS,
     tabling::{SearchInput, Solutions, TabledSearch},
@@ -69,7 +69,7 @@ pub(super) fn solve(input: SearchInput<'_>, query: &Query) -> Option<Solutions> 
     let read =
         Summary::of([body.root()]).callees().map(|id| context.models.model(id).caveats).collect();
     Some(Solutions {
-        answers: answers.filter(is_new).collect(),
+        answers: answers.filter(is_new).map(Answer::outright).collect(),
         caveats: derived.caveats | read,
         steps: meter.used(),
         ..Solutions::none(Ending::Complete)

@@ -13,9 +13,11 @@ use super::{
     collect::refuse_open,
     estimate::Termination,
     expand::Expansion,
+    export::is_ground,
     rule::{Kind, Literal, LiteralSet, Primitive, Rule},
     select::{Choice, Selection, Slot},
     solver::{Flow, Known, Solver, cost},
+    store::Progress,
     table::{Condition, Polarity, TableId},
 };
 use crate::{Budget, Delay, Limit, Reason};
@@ -28,6 +30,8 @@ pub(super) struct Branch {
     pub(super) todo: LiteralSet,
     /// Further goals: delayed ones that came with an answer, or built at run time.
     pub(super) residue: Vec<Residual>,
+    /// The posted constraints as the solver last left them, to tell whether they have changed.
+    pub(super) propagated: Option<Rc<[Term]>>,
     pub(super) conditions: Vec<Condition>,
     pub(super) next_variable: u32,
     pub(super) height: u32,
@@ -44,12 +48,15 @@ pub(super) struct Residual {
     pub(super) literal: Rc<Literal>,
     pub(super) goal: Term,
     pub(super) blame: Rc<GoalRef>,
-    /// It is a negation that holds for some instances and not for others.
+    /// It is a negation that holds for some instances and not for others, or one of some
+    /// constraints that may have no solution.
     pub(super) is_undecided: bool,
 }
 
 /// How many answers may differ only in their waiting goals before more of those are given up.
 const MAX_VARIANTS: usize = 8;
+/// The same for constraints, with which an answer is still of use.
+const MAX_CONSTRAINED_VARIANTS: usize = 32;
 /// So many answers of an infinite relation are read in the hope of one that covers it all.
 const ANSWERS_TO_NEGATE: usize = 32;
 
@@ -60,6 +67,7 @@ impl Branch {
             todo: rule.all_literals(),
             compared_at: rule.all_literals(),
             residue: Vec::new(),
+            propagated: None,
             latest_call: None,
             conditions: Vec::new(),
             next_variable: rule.variable_bound + width,
@@ -136,6 +144,7 @@ impl Residual {
             Kind::Conditional { only_compares: false, .. } => {
                 Reason::Impure(culprit, Impurity::Cut)
             }
+            _ if self.is_undecided && self.is_constraint() => Reason::Undecided(culprit),
             _ => Reason::Unbound(culprit),
         }
     }
@@ -190,7 +199,16 @@ impl Solver<'_> {
             return Ok(None);
         }
         let depth = self.tables[branch.table].depth + 1;
-        let callee = self.table_for(choice.procedure, call, depth, &selected.blame)?;
+        let narrowed = match selected.literal.kind {
+            Kind::Call(procedure) => {
+                self.table_within_domains(&branch, procedure, &selected, &call)?
+            }
+            _ => None,
+        };
+        let callee = match narrowed {
+            Some(table) => table,
+            None => self.table_for(choice.procedure, call, depth, &selected.blame)?,
+        };
         let table = &self.tables[callee];
         if is_negated {
             let is_hopeless = !variables.is_empty()
@@ -225,7 +243,9 @@ impl Solver<'_> {
         if !table.is_open || table.procedure != procedure || !has_pattern() {
             return;
         }
-        if self.estimate(procedure, args).end < Termination::Possible {
+        if self.code.constrains(procedure)
+            || self.estimate(procedure, args).end < Termination::Possible
+        {
             return;
         }
         branch.free_arguments(call, |_| true);
@@ -300,7 +320,25 @@ impl Solver<'_> {
             let waiting = branch.take(Slot::Body(branch.todo.trailing_zeros() as usize));
             branch.residue.push(waiting);
         }
-        let (id, table) = (branch.table, &self.tables[branch.table]);
+        let id = branch.table;
+        if branch.residue.iter().any(Residual::is_constraint) {
+            let table = &self.tables[id];
+            let values = pack(branch.table_variables(table.width));
+            if self.code[table.procedure].is_closed || is_ground(&self.bindings, &values) {
+                match self.settle(&mut branch, &values)? {
+                    Progress::Unchanged => {}
+                    Progress::Changed => return Ok(Some(branch)),
+                    Progress::Failed => return Ok(None),
+                    Progress::PastLimit(limit) => {
+                        self.tables[id].mark_partial(Some(Rc::new(Reason::Limit(limit))));
+                        return Ok(None);
+                    }
+                }
+            }
+        }
+        let table = &self.tables[id];
+        // A negation can make no use of an answer with constraints.
+        let takes_constraints = table.depth == 0 || !self.code[table.procedure].is_closed;
         self.exporter.reset();
         self.exporter.built += u64::from(table.width > 1);
         let variables = branch.table_variables(table.width);
@@ -322,14 +360,22 @@ impl Solver<'_> {
                 residue.push(residual);
             }
         }
+        let is_constrained =
+            takes_constraints && !residue.is_empty() && residue.iter().all(Residual::is_constraint);
         if size > Budget::TERM_SIZE {
             self.tables[id].mark_partial(Some(Rc::new(Reason::Limit(Limit::TermSize))));
-        } else if !residue.is_empty() && (is_last_chance || self.is_growing(id, &values, &residue))
+        } else if is_constrained && self.is_growing(id, &values, &residue, MAX_CONSTRAINED_VARIANTS)
+        {
+            let limit = Limit::Results(MAX_CONSTRAINED_VARIANTS);
+            self.tables[id].mark_partial(Some(Rc::new(Reason::Limit(limit))));
+        } else if !residue.is_empty()
+            && !is_constrained
+            && (is_last_chance || self.is_growing(id, &values, &residue, MAX_VARIANTS))
         {
             self.record_floundering(id, values, &residue, is_last_chance)?;
         } else {
             if self.tables[id].depth == 0 {
-                self.witness(id, &values, &branch.conditions);
+                self.witness(id, &values, &residue, &branch.conditions);
             }
             let residue = (!residue.is_empty()).then(|| residue.into());
             let answer = Answer { values, residue, truth: Truth::True, height: branch.height };
@@ -339,12 +385,12 @@ impl Solver<'_> {
     }
 
     /// Whether a recursion is piling ever more waiting goals on the same values.
-    fn is_growing(&self, id: TableId, values: &Term, residue: &[Residual]) -> bool {
+    fn is_growing(&self, id: TableId, values: &Term, residue: &[Residual], most: usize) -> bool {
         let answers = &self.tables[id].answers;
         let lengths = answers.variants(values).filter_map(|place| answers[place].residue.as_ref());
         let (count, shortest) =
             lengths.fold((0, usize::MAX), |(count, least), it| (count + 1, least.min(it.len())));
-        count >= MAX_VARIANTS && residue.len() > shortest
+        count >= most && residue.len() > shortest
     }
 
     fn record_floundering(
@@ -359,7 +405,11 @@ impl Solver<'_> {
         if let Some(cut) = reasons.find(|it| is_last_chance && matches!(it, Reason::Impure(..))) {
             return Err(cut.into());
         }
-        let reason = Rc::new(Reason::Unbound(GoalRef::clone(&residue[0].blame)));
+        let culprit = residue.iter().find(|it| !it.is_constraint()).unwrap_or(&residue[0]);
+        let reason = Rc::new(match culprit.reason() {
+            undecided @ Reason::Undecided(_) if values.is_ground() => undecided,
+            _ => Reason::Unbound(GoalRef::clone(&culprit.blame)),
+        });
         self.tables[id].delays.get_or_insert_default().floundered.push((values, reason));
         self.meter.hold(2 * cost::ANSWER_BYTES);
         self.charge(cost::ANSWER)

@@ -36,7 +36,7 @@ pub(super) struct Procedure {
     materialized: [Option<Option<Arc<Model>>>; 2],
     indexes: FxHashMap<usize, ClauseIndex>,
     rule_numbers: Option<Rc<[usize]>>,
-    converts_text: Option<bool>,
+    effects: Option<Effects>,
 }
 
 #[derive(Clone)]
@@ -49,6 +49,8 @@ pub(super) enum Definition {
     /// `between/3` and `length/2`, where they have many answers.
     Between,
     Length,
+    /// Constraints that have several solutions. They are the arguments of the call.
+    Solutions,
 }
 
 /// A control construct as a procedure: its head holds if one of the alternatives does.
@@ -91,6 +93,7 @@ const FEW_CLAUSES: usize = 8;
 impl ProcedureId {
     pub(super) const BETWEEN: ProcedureId = ProcedureId(0);
     pub(super) const LENGTH: ProcedureId = ProcedureId(1);
+    pub(super) const SOLUTIONS: ProcedureId = ProcedureId(2);
 }
 
 impl<'a> Code<'a> {
@@ -106,6 +109,7 @@ impl<'a> Code<'a> {
         };
         code.add(Definition::Between, false);
         code.add(Definition::Length, false);
+        code.add(Definition::Solutions, false);
         code
     }
 
@@ -154,7 +158,10 @@ impl<'a> Code<'a> {
             }
             Definition::Part(part) => (0..part.alternatives.len()).collect(),
             Definition::Root => Rc::from([0]),
-            Definition::Function(_) | Definition::Between | Definition::Length => Rc::default(),
+            Definition::Function(_)
+            | Definition::Between
+            | Definition::Length
+            | Definition::Solutions => Rc::default(),
         };
         rule_numbers.get_or_insert_with(find).clone()
     }
@@ -219,19 +226,29 @@ impl<'a> Code<'a> {
     }
 
     pub(super) fn converts_text(&mut self, id: ProcedureId) -> bool {
-        let Procedure { definition, converts_text, .. } = &mut self.procedures[id.0 as usize];
-        *converts_text.get_or_insert_with(|| {
+        self.effects(id).contains(Effects::CONVERTS_TEXT)
+    }
+
+    /// Whether it may post an integer constraint.
+    pub(super) fn constrains(&mut self, id: ProcedureId) -> bool {
+        self.input.effects.contains(Effects::CONSTRAINS)
+            && self.effects(id).intersects(Effects::CONSTRAINS | Effects::BUILDS_GOALS)
+    }
+
+    fn effects(&mut self, id: ProcedureId) -> Effects {
+        let Procedure { definition, effects, .. } = &mut self.procedures[id.0 as usize];
+        *effects.get_or_insert_with(|| {
             let summary = match definition {
                 Definition::Clauses(predicate) => self.program.lowered(predicate).summary.clone(),
                 Definition::Part(part) => {
                     let conjuncts = part.alternatives.iter().flatten();
                     Summary::of(conjuncts.map(|it| part.origin.body.goal(it.id())))
                 }
-                _ => return false,
+                _ => return Effects::empty(),
             };
             let reach = Reach::of(&self.program, &summary);
             self.work += 8 * reach.predicates() as u64;
-            reach.effects.contains(Effects::CONVERTS_TEXT)
+            reach.effects
         })
     }
 
@@ -275,7 +292,7 @@ impl<'a> Code<'a> {
             materialized,
             indexes,
             rule_numbers,
-            converts_text: None,
+            effects: None,
         });
         ProcedureId(self.procedures.len() as u32 - 1)
     }

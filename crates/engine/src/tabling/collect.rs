@@ -232,7 +232,11 @@ impl Solver<'_> {
 pub(super) fn refuse_open(branch: &Branch, values: &Term, impurity: Impurity) -> Flow {
     match branch.residue.first() {
         None if values.is_ground() => Ok(()),
-        Some(waiting) if impurity != Impurity::Cut => Err(waiting.reason().into()),
+        Some(waiting)
+            if impurity != Impurity::Cut && (waiting.is_undecided || !waiting.is_constraint()) =>
+        {
+            Err(waiting.reason().into())
+        }
         _ => Err(Reason::Impure(GoalRef::clone(&branch.blame), impurity).into()),
     }
 }

@@ -115,6 +115,7 @@ impl Code<'_> {
             Meaning::Clauses => {
                 library::definition(builtin).map(|it| self.call_to(&it, goal, call))
             }
+            Meaning::Constraint => Some(Kind::Constraint(builtin)),
             Meaning::Function => Some(Kind::Function(builtin, self.function(builtin))),
             _ => None,
         };

@@ -214,7 +214,8 @@ impl Estimator {
         let may_stay = |place: usize| {
             matches!(
                 rule.body[place].kind,
-                Kind::Primitive(Primitive::Different | Primitive::Unify)
+                Kind::Primitive(Primitive::Different | Primitive::Dif | Primitive::Unify)
+                    | Kind::Constraint(_)
             )
         };
         waits |= !places(todo).all(may_stay);
@@ -308,19 +309,23 @@ impl Descent {
             match literal.kind {
                 Kind::Not(_)
                 | Kind::Primitive(
-                    Primitive::Compare(_) | Primitive::Different | Primitive::Identical,
+                    Primitive::Compare(_)
+                    | Primitive::Different
+                    | Primitive::Dif
+                    | Primitive::Identical,
                 ) => {
                     descent.is_guarded = true;
                 }
                 Kind::Primitive(Primitive::Unify) => descent.builds_terms |= passes_pattern(),
                 Kind::Primitive(_) => descent.builds_terms = true,
                 Kind::Function(..)
+                | Kind::Constraint(_)
                 | Kind::Built(_)
                 | Kind::Conditional { .. }
                 | Kind::Collect(..) => {
                     (descent.builds_terms, descent.is_guarded) = (true, true);
                 }
-                Kind::Unavailable => {}
+                Kind::Posted | Kind::Unavailable => {}
                 Kind::Call(callee) => {
                     let both = 1 << place | 1 << other;
                     let is_joined = rule.variables.iter().any(|it| it.literals & both == both);
@@ -372,6 +377,11 @@ impl Known {
                 mode.ground.count_ones() as usize + 1 >= args.len()
             }
             Kind::Primitive(_) => mode.is_ground(args.len()),
+            Kind::Constraint(builtin) => {
+                let is_unknown = |var: &Var| self.0.get(var) != Some(&Instantiation::Ground);
+                let unknowns = literal.goal.variables().into_iter().filter(is_unknown).count();
+                builtin.enumerates() || unknowns <= usize::from(literal.goal.is("#=", 2))
+            }
             _ => false,
         };
         if is_ready {

@@ -87,6 +87,7 @@ impl Solver<'_> {
             }
             Definition::Between => self.count(expansion),
             Definition::Length => self.lengthen(expansion),
+            Definition::Solutions => self.list_solutions(expansion),
             Definition::Function(_) => unreachable!("a function's table is complete at once"),
         }
     }
@@ -128,7 +129,9 @@ impl Solver<'_> {
             return Ok(());
         }
         let width = self.tables[expansion.table].width;
-        self.advance(Branch::new(expansion, rule, width))
+        let mut branch = Branch::new(expansion, rule, width);
+        self.post_domains(&mut branch);
+        self.advance(branch)
     }
 
     /// Takes an atom that holds outright. It must share no variable with the call.

@@ -34,7 +34,7 @@ impl Solver<'_> {
                 self.meter.charge(cost::UNIFICATION + u64::from(left.size() + right.size()) / 2)?;
                 self.unify(left, right).into()
             }
-            (Primitive::Identical | Primitive::Different, [left, right]) => {
+            (Primitive::Identical | Primitive::Different | Primitive::Dif, [left, right]) => {
                 self.meter.charge(cost::UNIFICATION)?;
                 let wanted = primitive == Primitive::Identical;
                 self.are_equal(left, right).map_or(Step::Waits, |equal| (equal == wanted).into())

@@ -8,13 +8,14 @@ use rustc_hash::FxHashMap;
 
 use super::{
     answer_set::{Truth, unpack},
+    branch::Residual,
     code::{Author, Conjunct, Origin, ProcedureId},
     expand::Expansion,
     rule::{Literal, Rule},
     solver::Solver,
     table::{Condition, TableId},
 };
-use crate::Reason;
+use crate::{Answer, Reason, constraints::Constrained};
 
 #[derive(Clone, Copy)]
 pub(super) struct Root {
@@ -27,7 +28,7 @@ pub(super) struct Witnesses {
     /// How many variables the query has.
     width: u32,
     /// For the shown values, those of all variables in each proof that may turn out to hold.
-    found: FxHashMap<Term, Vec<Witness>>,
+    found: FxHashMap<(Term, Vec<Term>), Vec<Witness>>,
 }
 
 /// What a proof still rests on, and the values of all variables in it.
@@ -55,16 +56,24 @@ impl Solver<'_> {
         self.ask(rule, &query.goal, steps)
     }
 
-    /// Notes the running branch as a proof of the root's answer `values`.
-    pub(super) fn witness(&mut self, root: TableId, values: &Term, conditions: &[Condition]) {
+    /// Notes the running branch as a proof of the root's answer, which has just been exported.
+    pub(super) fn witness(
+        &mut self,
+        root: TableId,
+        values: &Term,
+        residue: &[Residual],
+        conditions: &[Condition],
+    ) {
         if self.witnesses.is_none() || self.is_covered(root, values) {
             return;
         }
         let Some(Witnesses { width, found }) = &mut self.witnesses else { return };
-        self.exporter.reset();
+        if residue.is_empty() {
+            self.exporter.reset();
+        }
         self.exporter.built += 2;
         let all = (0..*width).map(|var| self.exporter.export(&self.bindings, &Term::var(var)));
-        found.entry(values.clone()).or_default().push((conditions.to_vec(), all.collect()));
+        found.entry(key(values, residue)).or_default().push((conditions.to_vec(), all.collect()));
     }
 
     pub(super) fn answer_count(&self, root: Root) -> usize {
@@ -92,17 +101,31 @@ impl Solver<'_> {
     }
 
     /// The first answers of one truth value, without those that a true one subsumes.
-    pub(super) fn answers(&self, root: Root, truth: Truth, most: usize) -> Vec<Vec<Term>> {
+    pub(super) fn answers(&self, root: Root, truth: Truth, most: usize) -> Vec<Answer> {
         let table = &self.tables[root.table];
         let answers = table.answers.iter().filter(|answer| answer.truth == truth);
-        let general = answers.filter(|it| !table.answers.has_more_general(&it.values, &mut 0));
-        let rows = general.filter_map(|answer| match &self.witnesses {
-            None => Some(unpack(&answer.values, table.width as usize).to_vec()),
-            Some(witnesses) => {
-                let mut proofs = witnesses.found.get(&answer.values)?.iter();
-                let (_, all) = proofs.find(|(conditions, _)| self.truth_of(conditions) == truth)?;
-                Some(all.clone())
-            }
+        let general = answers.filter(|it| match it.residue {
+            None => !table.answers.has_more_general(&it.values, &mut 0),
+            Some(_) => !self.is_covered(root.table, &it.values),
+        });
+        let rows = general.filter_map(|answer| {
+            let residue = answer.residue.as_deref().unwrap_or_default();
+            let values = match &self.witnesses {
+                None => unpack(&answer.values, table.width as usize).to_vec(),
+                Some(witnesses) => {
+                    let mut proofs = witnesses.found.get(&key(&answer.values, residue))?.iter();
+                    proofs.find(|(conditions, _)| self.truth_of(conditions) == truth)?.1.clone()
+                }
+            };
+            let Some(first) = residue.first() else { return Some(Answer::outright(values)) };
+            let goals = residue.iter().map(|it| it.goal.clone()).collect();
+            let Constrained { term, goals, .. } =
+                Constrained::new(Term::apply("row", values), goals, true);
+            Some(Answer {
+                values: term.args().to_vec(),
+                residue: goals,
+                is_undecided: first.is_undecided,
+            })
         });
         rows.take(most).collect()
     }
@@ -118,4 +141,9 @@ impl Solver<'_> {
         self.schedule(Expansion { table, call, height: 0, blame, from: 0 });
         Root { procedure, table }
     }
+}
+
+/// What tells an answer of the root from the others.
+fn key(values: &Term, residue: &[Residual]) -> (Term, Vec<Term>) {
+    (values.clone(), residue.iter().map(|it| it.goal.clone()).collect())
 }

@@ -47,6 +47,10 @@ pub(super) enum Kind {
     Collect(ProcedureId, Rc<Collection>),
     Primitive(Primitive),
     Function(&'static Builtin, ProcedureId),
+    /// An integer constraint or a labeling, as it is written.
+    Constraint(&'static Builtin),
+    /// A goal that the solver has left of such constraints.
+    Posted,
     /// `call/N` or `phrase/3` whose first argument is not known yet, and the module that runs it.
     Built(Symbol),
     Unavailable,
@@ -59,6 +63,8 @@ pub(super) enum Primitive {
     /// `==`, which waits for its sides to become equal, and does not make them so.
     Identical,
     Different,
+    /// As `Different`, but an answer may rest on it.
+    Dif,
     Is,
     Compare(Comparison),
     Between,
@@ -100,7 +106,8 @@ impl Primitive {
             "fail" | "false" => Primitive::Fail,
             "=" => Primitive::Unify,
             "==" => Primitive::Identical,
-            "\\=" | "\\==" | "dif" => Primitive::Different,
+            "\\=" | "\\==" => Primitive::Different,
+            "dif" => Primitive::Dif,
             "is" => Primitive::Is,
             "between" => Primitive::Between,
             "succ" => Primitive::Successor,

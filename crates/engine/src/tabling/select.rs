@@ -13,6 +13,7 @@ use super::{
     export::{is_ground, spine},
     rule::{Kind, Literal, places},
     solver::{Flow, Solver, cost},
+    store::Progress,
 };
 use crate::{Budget, Limit, Reason};
 
@@ -54,6 +55,10 @@ pub(super) enum Step {
     PastLimit(Limit),
     Calls(ProcedureId),
     Becomes(Rc<Literal>),
+    /// It is a constraint for the solver.
+    Posts,
+    /// It is a labeling, and all the calls before it are done.
+    Enumerates,
 }
 
 /// A range with more numbers than this yields to any goal that may narrow it.
@@ -78,6 +83,7 @@ impl Solver<'_> {
         loop {
             let (mut has_passed_over, mut must_repeat, mut past_limit) = (false, false, None);
             let (mut body, mut residue) = (places(branch.todo), 0);
+            let (mut ready, mut labelings) = (Vec::new(), Vec::new());
             loop {
                 let slot = match residue < branch.residue.len() {
                     true => Slot::Residue(residue),
@@ -86,7 +92,7 @@ impl Solver<'_> {
                         None => break,
                     },
                 };
-                let step = self.step(branch, slot)?;
+                let step = self.step(branch, slot, &choices)?;
                 if let Step::Holds | Step::Becomes(_) = step {
                     must_repeat |= has_passed_over;
                     self.has_reordered |= !choices.is_empty();
@@ -98,6 +104,8 @@ impl Solver<'_> {
                     Step::Fails => return Ok(Selection::Failed),
                     Step::Holds => branch.remove(slot),
                     Step::Waits => {}
+                    Step::Posts => ready.push(slot),
+                    Step::Enumerates => labelings.push(slot),
                     Step::PastLimit(limit) => past_limit = Some(limit),
                     Step::Becomes(literal) => {
                         let (goal, blame) = (literal.goal.clone(), branch.get(slot).2.clone());
@@ -110,6 +118,21 @@ impl Solver<'_> {
                             break;
                         }
                     }
+                }
+            }
+            let has_store =
+                !(ready.is_empty() && labelings.is_empty() && branch.residue.is_empty());
+            if has_store && !must_repeat {
+                let mut progress = self.propagate(branch, &ready)?;
+                while let (Progress::Unchanged, Some(slot)) = (&progress, labelings.first()) {
+                    progress = self.enumerate(branch, *slot)?;
+                    labelings.remove(0);
+                }
+                match progress {
+                    Progress::Unchanged => {}
+                    Progress::Changed => must_repeat = true,
+                    Progress::Failed => return Ok(Selection::Failed),
+                    Progress::PastLimit(limit) => return Ok(Selection::PastLimit(limit)),
                 }
             }
             if must_repeat {
@@ -135,7 +158,7 @@ impl Solver<'_> {
         self.estimator.estimate(&mut self.code, procedure, mode)
     }
 
-    fn step(&mut self, branch: &mut Branch, slot: Slot) -> Flow<Step> {
+    fn step(&mut self, branch: &mut Branch, slot: Slot, earlier: &[Choice]) -> Flow<Step> {
         self.meter.charge(cost::GOAL)?;
         let mut next_variable = branch.next_variable;
         let (literal, goal, blame) = branch.get(slot);
@@ -152,6 +175,8 @@ impl Solver<'_> {
             &Kind::Primitive(primitive) => {
                 self.primitive(primitive, args, &mut next_variable, blame)?
             }
+            Kind::Constraint(builtin) => self.constraint(builtin, branch, slot, earlier)?,
+            Kind::Posted => Step::Waits,
             Kind::Built(module) => self.build(goal, module, &mut next_variable, blame)?,
             Kind::Unavailable => return Err(Reason::Unavailable(GoalRef::clone(blame)).into()),
         };
@@ -191,6 +216,13 @@ impl Solver<'_> {
     fn best(&mut self, branch: &Branch, choices: &[Choice]) -> Flow<usize> {
         let mut best = None;
         for (place, choice) in choices.iter().enumerate() {
+            // An earlier call may give a variable an expression, which a constraint accepts only
+            // while the variable is not yet an integer.
+            if self.code.constrains(choice.procedure)
+                && self.shares_variable(branch, choice.slot, &choices[..place])?
+            {
+                continue;
+            }
             let (literal, goal, _) = branch.get(choice.slot);
             let args = literal.passed(goal);
             let mode = Mode::of(args.iter().map(|arg| self.instantiation(arg)));

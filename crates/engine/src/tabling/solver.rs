@@ -15,16 +15,18 @@ use super::{
     root::{Root, Witnesses},
     rule::{LiteralSet, Rule},
     select::Order,
+    store::StoreLiterals,
     table::{Condition, Consumer, ConsumerId, Table, TableId},
 };
-use crate::{Agenda, Caveats, Limit, Meter, Reason, prolog::Functions};
+use crate::{Agenda, Caveats, Limit, Meter, Reason, constraints, prolog::Functions};
 
 /// Resolution with a table for each call, in the manner of SLG.
 ///
 /// A *branch* is a clause part of the way through its body. It runs the built-in goals that have
 /// their inputs, picks a call, and waits on that call's table, going on once for each answer. A
 /// goal that never gets its inputs is handed to the caller with the answer. If nobody is left to
-/// hand it to, the table is *partial*: it may lack answers, and so may all that read it.
+/// hand it to, the table is *partial*: it may lack answers, and so may all that read it. Only
+/// constraints may stay in an answer to the end: see [`super::store`].
 ///
 /// Tasks are taken by level: the depth of their table plus the height of their proof so far. So the
 /// search is fair, and finds low proofs first.
@@ -40,6 +42,12 @@ pub(super) struct Solver<'a> {
     pub(super) meter: Meter<'a>,
     pub(super) notation: Notation,
     pub(super) functions: Functions,
+    pub(super) constraints: constraints::Solver,
+    pub(super) literals: StoreLiterals,
+    /// Whether a call may be made for just the values that its variables can still take.
+    pub(super) passes_domains: bool,
+    /// For the tables of such calls, the goals `X in D` on their variables.
+    pub(super) domains: FxHashMap<TableId, Vec<Term>>,
     pub(super) agenda: Agenda<Task>,
     pub(super) tables: Vec<Table>,
     pub(super) calls: FxHashMap<(ProcedureId, Term), Known>,
@@ -129,6 +137,10 @@ impl<'a> Solver<'a> {
             meter: Meter::new(0, input.context.observer).with_memory(memory),
             notation: input.context.program.notation(),
             functions: Functions::default(),
+            constraints: constraints::Solver::default(),
+            literals: StoreLiterals::default(),
+            passes_domains: true,
+            domains: FxHashMap::default(),
             agenda: Agenda::default(),
             tables: Vec::new(),
             calls: FxHashMap::default(),

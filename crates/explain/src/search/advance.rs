@@ -1,7 +1,7 @@
 //! Runs a partial proof up to its next call, or to the end of its clause.
 
 use herbrand_engine::Limit;
-use herbrand_logic::Term;
+use herbrand_logic::{Term, subsumes};
 
 use super::{Aim, Frame, Item, ProofSearch, Target, rule::Instruction};
 use crate::{
@@ -46,7 +46,9 @@ impl ProofSearch<'_> {
         next: &mut Vec<Item>,
     ) -> Result<(), Limit> {
         let literal = literal.map(|term| item.frame.instance(term));
+        let waits_to_label = item.frame.waiting.iter().any(|it| it.enumerates);
         match target {
+            Target::Defined(_) if waits_to_label && self.narrow(&item, next)? => {}
             Target::Defined(predicate) => {
                 self.note_attempt(&item, &literal);
                 self.call(item, predicate, literal.goal)?;
@@ -95,11 +97,48 @@ impl ProofSearch<'_> {
                 return Ok(());
             }
         }
-        if self.wake(&item, Effort::Final, next)? {
+        if self.wake(&item, Effort::Final, next)? || self.narrow(&item, next)? {
             return Ok(());
         }
-        self.note_attempt(&item, first);
+        let waiting = &item.frame.waiting;
+        if self.is_asked(&item) && self.conditions.met_constraint && waiting.len() > 1 {
+            // Each constraint alone may well have a solution.
+            let all = waiting.iter().map(|it| it.goal.clone().qualified(&it.module, &first.module));
+            self.note_attempt(
+                &item,
+                &Literal::undelayed(first.module.clone(), Term::conjunction(all)),
+            );
+        } else {
+            self.note_attempt(&item, first);
+        }
         self.conclude(item)
+    }
+
+    /// Solves the waiting goals together, as constraints need, and tells whether that got further.
+    /// Under an answer that still has constraints, the goals go on waiting as they were written.
+    fn narrow(&mut self, item: &Item, next: &mut Vec<Item>) -> Result<bool, Limit> {
+        let waiting = &item.frame.waiting;
+        if !self.conditions.met_constraint {
+            return Ok(false);
+        }
+        let effort =
+            if waiting.iter().any(|it| it.enumerates) { Effort::Final } else { Effort::Probe };
+        let Some((all, answers)) =
+            self.conditions.solutions(&mut self.solver, waiting, None, effort)?
+        else {
+            return Ok(false);
+        };
+        if answers.iter().any(|it| !it.goals.is_empty() && subsumes(&it.term, &all)) {
+            return Ok(false);
+        }
+        let (rest, mut frames) = (Frame { waiting: Vec::new(), ..item.frame.clone() }, Vec::new());
+        for answer in answers.iter() {
+            let frame = if answer.goals.is_empty() { &rest } else { &item.frame };
+            let instance = answer.term.shifted(frame.free);
+            frames.extend(frame.unified(&mut self.solver, [&all, &instance], &[])?);
+        }
+        self.proceed(item, &Literal::undelayed(waiting[0].module.clone(), all), frames, next);
+        Ok(true)
     }
 
     /// Whether it does not matter which values satisfy the waiting goals.

@@ -110,6 +110,7 @@ impl<'a> Builder<'a> {
             values: (0..self.query.variables.len() as u32).map(Term::var).collect(),
             residue: Vec::new(),
             has_early_cut: false,
+            is_undecided: false,
         };
         let mut root = self.node(Step::Root, Vec::new(), &state);
         self.grow(&mut root, &state, 0);
@@ -134,6 +135,7 @@ impl<'a> Builder<'a> {
             mgu,
             renaming: 0,
             goals,
+            constraints: state.residue.clone(),
             selected: None,
             output: String::new(),
             outcome: None,
@@ -151,7 +153,8 @@ impl<'a> Builder<'a> {
                 return Pruning { certain: root, ..Pruning::NONE };
             }
             let (values, residue) = (state.values.clone(), state.residue.clone());
-            node.outcome = Some(Leaf::Success { values, residue });
+            node.outcome =
+                Some(Leaf::Success { values, residue, is_undecided: state.is_undecided });
             return Pruning::NONE;
         }
         let expansion = match self.expand(state, depth) {

@@ -1,6 +1,6 @@
 //! The goals of a node, with what a cut among them would prune.
 
-use herbrand_hir::{Goal, GoalKind};
+use herbrand_hir::{Goal, GoalKind, library};
 use herbrand_logic::{Goal as Syntax, Symbol, Term, deep};
 
 #[derive(Clone)]
@@ -20,6 +20,8 @@ pub(super) struct State {
     pub(super) values: Vec<Term>,
     /// Constraints such as `dif(X, a)`, which every later step must leave satisfiable.
     pub(super) residue: Vec<Term>,
+    /// Those may have no solution.
+    pub(super) is_undecided: bool,
     /// A goal that was selected out of turn has brought in a cut, which would prune too much.
     pub(super) has_early_cut: bool,
 }
@@ -65,7 +67,13 @@ impl State {
     /// All that is left to prove, as one goal of `module`.
     pub(super) fn as_goal(&self, module: &Symbol) -> Term {
         let goals = self.goals.iter().map(|it| it.goal.clone().qualified(&it.module, module));
-        Term::conjunction(self.residue.iter().cloned().chain(goals))
+        self.under_constraints(goals)
+    }
+
+    /// One goal that first puts the constraints in force again.
+    pub(super) fn under_constraints(&self, goals: impl IntoIterator<Item = Term>) -> Term {
+        let constraints = self.residue.iter().map(library::restated);
+        Term::conjunction(constraints.chain(goals).collect::<Vec<_>>())
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use herbrand_engine::{Ending, Limit, Reason, Strategy};
+use herbrand_catalog::Meaning;
+use herbrand_engine::{Ending, Limit, Reason, Strategy, constraints::Constrained};
 use herbrand_hir::{Body, Callee, Effects, Goal, GoalKind, Reach, Summary};
 use herbrand_logic::{Clause, Gap, Predicate, PredicateId, Symbol, Term, Var};
 
@@ -27,9 +28,10 @@ pub(super) struct Expansion {
 
 pub(super) enum Alternative {
     Clause(Arc<Predicate>, u32),
-    /// The goal becomes this instance of itself, under these constraints. Their variables are
-    /// numbered from 0.
-    Answer(Term, Vec<Term>),
+    /// The goal becomes this instance of itself, whose variables are numbered from 0.
+    Instance(Term),
+    /// Prolog's answer to the goal under the constraints so far, which it replaces.
+    Answer(Constrained),
     /// These goals take its place.
     Goals(Step, Vec<Pending>),
 }
@@ -48,7 +50,7 @@ impl Builder<'_> {
             let first = &state.goals[0];
             return match self.by_clauses(self.lower(first).root(), first.barrier, depth)? {
                 Some(expansion) => Ok(expansion),
-                None => self.by_prolog(state),
+                None => self.by_prolog(state, 0),
             };
         }
         if state.reach_of_cuts().is_some() {
@@ -62,7 +64,9 @@ impl Builder<'_> {
                 return Ok(expansion);
             }
         }
-        Err(Open::Floundered)
+        let is_dif = |it: &Pending| self.lower(it).root().builtin_name() == "dif";
+        let selected = state.goals.iter().rposition(is_dif).ok_or(Open::Floundered)?;
+        Ok(Expansion { selected, ..self.by_prolog(state, selected)? })
     }
 
     /// Expands any one of the goals, unless it cannot be decided yet.
@@ -75,10 +79,15 @@ impl Builder<'_> {
         let pending = &state.goals[selected];
         // A conditional commits to what is bound when it runs, so it waits for its turn.
         let body = self.lower(pending);
+        let is_constraint =
+            body.root().builtin().is_some_and(|it| it.meaning == Meaning::Constraint);
         let expansion = match body.root().kind {
             GoalKind::If { .. } if selected > 0 && !pending.goal.is_ground() => None,
             GoalKind::If { .. } => self.by_logic(state, selected)?,
             _ => match self.by_clauses(body.root(), pending.barrier, depth)? {
+                // Constraints may be posted in any order, but one may still lack its list.
+                None if is_constraint => Some(self.by_prolog(state, selected)?)
+                    .filter(|it| !matches!(it.rest, Some(Open::Error(_)))),
                 None => self.by_logic(state, selected)?,
                 expansion => expansion,
             },
@@ -95,6 +104,8 @@ impl Builder<'_> {
         depth: usize,
     ) -> Result<Option<Taken>, Limit> {
         let apart = self.names.next();
+        let mut goal = state.goals[selected].goal.clone();
+        let is_answer = matches!(alternative, Alternative::Answer(_));
         let (step, head, mut next) = match alternative {
             Alternative::Goals(step, goals) => {
                 return Ok(Some((step, Vec::new(), state.replacing(selected, goals))));
@@ -109,27 +120,37 @@ impl Builder<'_> {
                 let next = state.replacing(selected, Pending::list(body.root(), depth));
                 (Step::Clause(predicate.id.clause(number as usize)), clause.head().clone(), next)
             }
-            Alternative::Answer(instance, residue) => {
-                let count = residue.iter().chain([&instance]).map(Term::variable_bound).max();
-                self.names.introduce(&vec!["_".into(); count.unwrap_or(0) as usize], depth + 1);
+            Alternative::Instance(instance) => {
+                self.names
+                    .introduce(&vec!["_".into(); instance.variable_bound() as usize], depth + 1);
+                (Step::Builtin, instance, state.replacing(selected, Vec::new()))
+            }
+            Alternative::Answer(answer) => {
+                goal = state.under_constraints([goal]);
                 let mut next = state.replacing(selected, Vec::new());
-                next.residue.extend(residue.iter().map(|goal| goal.shifted(apart)));
-                (Step::Builtin, instance, next)
+                self.adopt_constraints(&mut next, &answer, depth);
+                (Step::Builtin, answer.term, next)
             }
         };
-        let mark = self.bindings.mark();
-        if self.bindings.unify(&state.goals[selected].goal, &head.shifted(apart)).is_err() {
+        let (mark, own) =
+            (self.bindings.mark(), if step == Step::Builtin { apart } else { self.names.next() });
+        let applies = match self.bindings.unify(&goal, &head.shifted(apart)) {
+            Ok(()) if is_answer => Ok(true),
+            Ok(()) => self.propagate(&mut next, depth),
+            Err(_) => Ok(false),
+        };
+        if applies != Ok(true) {
+            self.bindings.undo(mark);
             self.names.truncate(apart);
-            return Ok(None);
+            return applies.map(|_| None);
         }
         // The variables of an engine's answer are no part of the derivation.
-        let bound = self.bindings.bound_since(mark).iter();
-        let shown = bound.filter(|var| step != Step::Builtin || var.0 < apart);
+        let shown = self.bindings.bound_since(mark).iter().filter(|var| var.0 < own);
         let mgu = shown.map(|&var| (var, self.bindings.resolve(&Term::Var(var)))).collect();
         next.terms_mut().for_each(|term| *term = self.bindings.resolve(term));
         self.bindings.undo(mark);
         next.terms_mut().try_for_each(|term| self.solver.admit(term))?;
-        Ok(self.residue_is_satisfiable(&mut next)?.then_some((step, mgu, next)))
+        Ok(Some((step, mgu, next)))
     }
 
     pub(super) fn lower(&self, pending: &Pending) -> Body {
@@ -198,24 +219,21 @@ impl Builder<'_> {
         Ok(Some(Expansion { alternatives: alternatives.collect(), rest, ..Expansion::default() }))
     }
 
-    /// Has the Prolog engine run the first goal, as one step.
-    fn by_prolog(&mut self, state: &State) -> Result<Expansion, Open> {
-        let Pending { module, goal, .. } = &state.goals[0];
+    /// Has the Prolog engine run a goal, as one step.
+    fn by_prolog(&mut self, state: &State, selected: usize) -> Result<Expansion, Open> {
+        let Pending { module, goal, .. } = &state.goals[selected];
         if self.changes_state(module, goal) {
             return Err(Open::ChangesState);
         }
         let steps = self.solver.meter.remaining() / 8;
         let limits = (steps, MAX_ANSWERS);
-        let constrained = Term::conjunction(state.residue.iter().chain([goal]).cloned());
+        let constrained = state.under_constraints([goal.clone()]);
         let reply = self.solver.ask(Strategy::Prolog, module, &constrained, limits)?;
         self.solver.meter.charge(reply.output.len() as u64)?;
-        let answers = reply.instances.iter().zip(reply.residues);
-        let alternatives = answers.map(|(instance, residue)| {
-            let goal = state.residue.iter().fold(instance, |rest, _| &rest.args()[1]);
-            Alternative::Answer(goal.clone(), residue)
-        });
+        let alternatives = reply.answers().into_iter().map(Alternative::Answer);
         let rest = match reply.ending {
             Ending::Complete => None,
+            _ if reply.is_exhaustive => None,
             Ending::Partial(reason) | Ending::Refused(reason) => Some(Open::Stopped(reason)),
             Ending::Error(error) => Some(Open::Error(error)),
         };
@@ -243,28 +261,40 @@ impl Builder<'_> {
             _ if self.conditions.met_undefined => return Err(Open::Floundered),
             Decision::Holds => vec![Alternative::Goals(Step::Builtin, Vec::new())],
             Decision::Instances(instances) => {
-                instances.iter().map(|it| Alternative::Answer(it.clone(), Vec::new())).collect()
+                instances.iter().cloned().map(Alternative::Instance).collect()
             }
         };
         Ok(Some(Expansion { alternatives, ..Expansion::default() }))
     }
 
-    /// Also drops the constraints that can no longer be violated.
-    fn residue_is_satisfiable(&mut self, state: &mut State) -> Result<bool, Limit> {
-        let mut kept = Vec::new();
-        for constraint in std::mem::take(&mut state.residue) {
-            let limits = (u64::MAX, 1);
-            let reply =
-                self.solver.ask(Strategy::Prolog, &self.query.module, &constraint, limits)?;
-            if reply.instances.is_empty() && reply.ending == Ending::Complete {
-                return Ok(false);
-            }
-            if (reply.instances.is_empty() || reply.has_residue()) && !kept.contains(&constraint) {
-                kept.push(constraint);
-            }
+    /// Lets the constraints follow a step's bindings, and tells whether they can still hold.
+    fn propagate(&mut self, state: &mut State, depth: usize) -> Result<bool, Limit> {
+        let before = state.under_constraints([]);
+        let constraints = self.bindings.resolve(&before);
+        self.solver.admit(&constraints)?;
+        if constraints == before {
+            return Ok(true);
         }
-        state.residue = kept;
-        Ok(true)
+        let reply =
+            self.solver.ask(Strategy::Prolog, &self.query.module, &constraints, (u64::MAX, 2))?;
+        // A frozen goal may have several answers, or raise an error. It is then left as it is.
+        match (reply.is_exhaustive, reply.answers().as_slice()) {
+            (true, []) => Ok(false),
+            (true, [only]) => {
+                let instance = only.term.shifted(self.names.next());
+                self.adopt_constraints(state, only, depth);
+                Ok(self.bindings.unify(&constraints, &instance).is_ok())
+            }
+            _ => Ok(true),
+        }
+    }
+
+    /// Gives the variables of an answer the next numbers, and puts its constraints in force.
+    fn adopt_constraints(&mut self, state: &mut State, answer: &Constrained, depth: usize) {
+        state.residue = answer.goals.iter().map(|goal| goal.shifted(self.names.next())).collect();
+        state.is_undecided = !answer.is_satisfiable;
+        let count = answer.goals.iter().chain([&answer.term]).map(Term::variable_bound).max();
+        self.names.introduce(&vec!["_".into(); count.unwrap_or(0) as usize], depth + 1);
     }
 
     /// Whether a goal may assert, retract or set something. Each goal that the engine runs starts

@@ -33,7 +33,8 @@ pub fn ground_stages(
                 if !derived.conditions.is_empty() {
                     let mut bindings = Bindings::default();
                     _ = bindings.unify(&derived.atom, &instance.1);
-                    let goal = bindings.resolve(&Term::conjunction(derived.conditions.clone()));
+                    let conditions = derived.conditions.iter().map(herbrand_hir::library::restated);
+                    let goal = bindings.resolve(&Term::conjunction(conditions));
                     let truth =
                         solver.witness(&id.module, &goal, STEPS_PER_INSTANCE).map(|it| it.truth());
                     ground.lacks_instances |= !matches!(truth, Ok(Truth::True | Truth::False));

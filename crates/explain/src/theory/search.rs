@@ -228,7 +228,7 @@ impl Search<'_, '_> {
     fn builtin(&mut self, module: &Symbol, goal: &Term) -> Result<Step<'static>, Limit> {
         let goal = self.resolve(goal)?;
         let reply = self.evaluator.solver.ask(Strategy::Logic, module, &goal, BUILTIN)?;
-        if !matches!(reply.ending, Ending::Complete | Ending::Error(_)) || reply.has_residue() {
+        if !matches!(reply.ending, Ending::Complete | Ending::Error(_)) || reply.has_constraints() {
             return Ok(Step::Waits(goal.occurrences().next().map(Split::Constants)));
         }
         let offset = self.fresh;

@@ -2,7 +2,7 @@
 
 use std::{cell::RefCell, rc::Rc, sync::Arc};
 
-use herbrand_engine::{Context, Ending, Limit, Model, Reason, Strategy};
+use herbrand_engine::{Context, Ending, Limit, Model, Reason, Strategy, constraints::Constrained};
 use herbrand_hir::{Effects, Reach, defined};
 use herbrand_logic::{Bindings, FxIndexSet, Predicate, PredicateId, Term, subsumes};
 use rustc_hash::FxHashMap;
@@ -134,18 +134,20 @@ impl Side {
         limits: (u64, usize),
     ) -> Result<Run, Limit> {
         let before = solver.meter.used();
-        let Reply { instances, residues, has_undefined, ending, .. } =
-            solver.ask(strategy, &self.id.module, call, limits)?;
+        let reply = solver.ask(strategy, &self.id.module, call, limits)?;
+        let (answers, Reply { has_undefined, ending, is_exhaustive, .. }) =
+            (reply.answers(), reply);
+        let ending = if is_exhaustive { Ending::Complete } else { ending };
         if ending == Ending::Partial(Reason::Limit(Limit::Interrupted)) {
             return Err(Limit::Interrupted);
         }
         let steps = solver.meter.used() - before;
         let mut run = Run { has_undefined, ending, steps, ..Run::empty() };
-        for (instance, residue) in instances.into_iter().zip(residues) {
+        for Constrained { term: instance, goals, is_satisfiable } in answers {
             // The answers are kept and compared, so they are paid for by their size.
             solver.meter.charge(u64::from(instance.size()))?;
             solver.meter.allocate(BYTES_PER_NODE * instance.size() as usize)?;
-            match residue.is_empty() {
+            match goals.is_empty() && is_satisfiable {
                 true => _ = run.answers.insert(instance.canonical()),
                 false => run.conditional.push(instance.canonical()),
             }

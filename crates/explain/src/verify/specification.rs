@@ -65,10 +65,8 @@ impl<'a> Oracle<'a> {
     /// The first intended instances of a call, and whether they are all.
     pub fn answers(&self, id: &PredicateId, call: &Term, most: usize) -> (Vec<Term>, bool) {
         let Some(reply) = self.ask(id, call, most) else { return (Vec::new(), false) };
-        let is_all =
-            reply.ending == Ending::Complete && !reply.has_undefined && !reply.has_residue();
-        let answers = reply.instances.into_iter().zip(reply.residues);
-        (answers.filter(|(_, residue)| residue.is_empty()).map(|it| it.0).collect(), is_all)
+        let is_all = reply.ending == Ending::Complete && !reply.has_undefined;
+        (reply.instances, is_all)
     }
 
     /// By logic where the predicate has a model, and else by Prolog's strategy.

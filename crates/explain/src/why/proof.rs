@@ -1,12 +1,12 @@
 //! A proof tree, rebuilt from the answers that the search found.
 
-use herbrand_engine::{Ending, Limit, Strategy};
-use herbrand_hir::{Body, GoalKind};
-use herbrand_logic::{Bindings, ClauseRef, FxIndexSet, Symbol, Term, Var};
+use herbrand_engine::{Ending, Limit, Strategy, constraints::Constrained};
+use herbrand_hir::{Body, Goal, GoalKind};
+use herbrand_logic::{Bindings, ClauseRef, FxIndexSet, Symbol, Term, Var, subsumes};
 
 use super::{QUERY, proof_within};
 use crate::{
-    condition::{Decision, Literal},
+    condition::{Decision, Effort, Literal},
     search::{AnswerId, ProofSearch},
 };
 
@@ -23,7 +23,8 @@ pub struct Proof {
 
 #[derive(Debug, Clone)]
 pub struct ProofNode {
-    /// Its variables stand for any terms, apart from those that are local to a negation.
+    /// Its variables stand for any terms, apart from those that are local to a negation or
+    /// occur in a [`Basis::Constraint`].
     pub atom: Term,
     pub basis: Basis,
     /// Places in [`Proof::nodes`].
@@ -41,6 +42,9 @@ pub enum Basis {
     Builtin,
     /// It collects so many solutions, of which its children are the first.
     Aggregate(usize),
+    /// It is a built-in or library goal that constrains its variables. The proof holds for the
+    /// values that satisfy all such goals, and there are some.
+    Constraint,
     /// It is a negation, and no instance of this goal is in the model.
     Absent(Term),
     /// It is the goal that was asked, which is no single atom, and its parts hold.
@@ -76,7 +80,11 @@ pub(super) fn build(
                     aggregates.push((nodes.len(), body.root().part(0).term_in(&module), module));
                 }
                 let absent = body.root().negated().filter(|_| goal.args().len() == 1);
-                let basis = absent.map_or(Basis::Builtin, Basis::Absent);
+                let basis = match absent {
+                    Some(goal) => Basis::Absent(goal),
+                    None if !collects && builder.constrains(body.root())? => Basis::Constraint,
+                    None => Basis::Builtin,
+                };
                 ProofNode { atom: goal, basis, children: Vec::new() }
             }
         });
@@ -162,6 +170,18 @@ impl Builder<'_, '_> {
             _ = self.bindings.unify(&all, &instance.shifted(unused));
         }
         Ok(())
+    }
+
+    /// Whether a goal that was decided holds for only some values of its variables.
+    fn constrains(&mut self, goal: Goal<'_>) -> Result<bool, Limit> {
+        let (ProofSearch { conditions, solver, .. }, term) = (&mut *self.search, goal.term());
+        if !conditions.met_constraint || term.is_ground() {
+            return Ok(false);
+        }
+        let alone = [Literal::undelayed(goal.module.clone(), term.clone())];
+        let answers = conditions.solutions(solver, &alone, None, Effort::Probe)?;
+        let holds_for_all = |it: &Constrained| it.goals.is_empty() && subsumes(&it.term, term);
+        Ok(answers.is_some_and(|(_, answers)| !answers.iter().any(holds_for_all)))
     }
 
     /// Puts the proofs of the first solutions of `goal` under the node of its aggregate.

@@ -1,13 +1,17 @@
 //! The count, the status and the first facts of a predicate.
 
 use herbrand_db::{Db, Definition};
-use herbrand_engine::{Caveats, Models, Status, Strategy};
-use herbrand_logic::{Query, Term, compare, is_symbol_char, letter_name, subsumes};
-use herbrand_views::{Viewer, collected::unconfirmed_fact, facts_in_order, instance, wording};
+use herbrand_engine::{Caveats, Models, Reason, Status, Strategy, constraints::Constrained};
+use herbrand_logic::{Printer, Query, Term, compare, is_symbol_char, letter_name, subsumes};
+use herbrand_views::{
+    Viewer, collected::unconfirmed_fact, conditional_rule, facts_in_order, instance, wording,
+};
 
 use crate::Markup;
 
 pub(crate) const SHOWN_FACTS: usize = 20;
+const SHOWN_CONDITIONAL: usize = 6;
+const SHOWN_CONSTRAINTS: usize = 8;
 const SHOWN_UNDEFINED: usize = 5;
 const FACT_LENGTH: usize = 160;
 /// The facts that match a goal are counted this far.
@@ -75,13 +79,25 @@ pub(super) fn write<'db>(
     if has_goal && (1..lines.len()).contains(matches) {
         lines.insert(*matches, String::new());
     }
-    lines.extend(more(model.facts.len().saturating_sub(facts.len()), model.status.is_complete()));
+    let is_counted =
+        matches!(model.status, Status::Complete | Status::Partial(Reason::Conditional));
+    lines.extend(more(model.facts.len().saturating_sub(facts.len()), is_counted));
+    let conditional = model.conditional.iter().take(SHOWN_CONDITIONAL);
+    lines.extend(conditional.map(|atom| short_rule(printer, atom)));
+    lines.extend(more(model.conditional.len().saturating_sub(SHOWN_CONDITIONAL), is_counted));
     let undefined = model.undefined.iter().take(SHOWN_UNDEFINED);
     lines.extend(undefined.map(|atom| format!("% undefined: {}", printer.print(atom))));
     lines.extend(more(model.undefined.len().saturating_sub(SHOWN_UNDEFINED), true));
     if !lines.is_empty() {
         text.block("prolog", &lines.join("\n"));
     }
+}
+
+/// A puzzle that is not labeled may have hundreds of constraints.
+fn short_rule(printer: Printer<'_>, atom: &Constrained) -> String {
+    let mut goals: Vec<_> = atom.goals.iter().take(SHOWN_CONSTRAINTS).cloned().collect();
+    goals.extend((atom.goals.len() > SHOWN_CONSTRAINTS).then(|| Term::atom("...")));
+    conditional_rule(printer, &Constrained { term: atom.term.clone(), goals, ..*atom })
 }
 
 /// The line that ends a list of which some are not shown.
@@ -127,7 +143,8 @@ fn listing<'db>(db: &'db dyn Db, definition: Definition<'db>, goal: Option<Term>
             (0..goal.variable_bound() as usize).map(|it| letter_name(it).into()).collect();
         let query = Query { module: predicate.id.module.clone(), goal, variables };
         let found = view.answers(&query, Some(Strategy::Logic), SHOWN_FACTS);
-        facts.extend(found.answers.iter().map(|answer| instance(&query, answer).canonical()));
+        let certain = found.answers.iter().filter(|answer| answer.is_certain());
+        facts.extend(certain.map(|answer| instance(&query, answer).canonical()));
     }
     let matches = facts.len();
     if model.status.is_complete() && !is_stated {

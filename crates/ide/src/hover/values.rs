@@ -36,8 +36,14 @@ pub(super) fn write(
     // Prolog would run a rule's body with the arguments of a call, so only a query is run its way.
     let strategy = (!is_query).then_some(Strategy::Logic);
     let result = viewer.program.answers(&query, strategy, MAX_ANSWERS);
-    let is_complete = result.ending == Ending::Complete;
-    let values = result.answers.iter().map(|answer| value(answer, variable));
+    // An answer whose constraints may have no solution shows no value for which the body holds.
+    let is_decided = result.answers.iter().all(|answer| !answer.is_undecided);
+    let is_complete = result.ending == Ending::Complete && is_decided;
+    let values = result
+        .answers
+        .iter()
+        .filter(|answer| !answer.is_undecided)
+        .map(|answer| value(answer, variable));
     let mut values: Vec<_> = values.collect::<FxIndexSet<_>>().into_iter().collect();
     if is_complete && result.strategy == Strategy::Logic {
         values.sort_by(compare);
@@ -56,13 +62,17 @@ pub(super) fn write(
             text.words(&format!("{place} holds without binding it"));
             return;
         }
+        _ if values.iter().any(|value| value.args().len() > 1) => {
+            text.strong("constrained").words(&format!(" · {place} holds for these values"))
+        }
         _ if is_complete => text
             .strong(&wording::count(values.len(), "value"))
             .words(&format!(" for which {place} holds")),
         _ => text.strong(&format!("at least {}", wording::count(values.len(), "value"))),
     };
     let cause = match &result.ending {
-        Ending::Complete => None,
+        Ending::Complete if is_decided => None,
+        Ending::Complete => Some("some constraints may have no solution".to_owned()),
         Ending::Error(ball) => Some(wording::error(viewer.printer(), ball)),
         Ending::Partial(reason) | Ending::Refused(reason) => {
             Some(wording::reason(viewer, reason, clause.variables()))

@@ -116,6 +116,11 @@ impl SldView<'_, '_> {
             remarks.push(format!("node {}", node_name(path)));
         }
         remarks.extend(node.outcome.as_ref().map(|it| self.outcome(it, node.lost)));
+        // A success shows them with its answer.
+        if !node.constraints.is_empty() && !node.goals.is_empty() {
+            let goals = crate::drawing::goal_list(self.printer(), &node.constraints);
+            remarks.push(format!("where {}", self.format.code(&goals)));
+        }
         if let Some(composed @ [_, ..]) = node.composed.as_deref().filter(|_| self.has_unifiers()) {
             remarks.push(format!("composed {}", self.substitution(composed, COMPOSED_BINDINGS)));
         }
@@ -176,7 +181,11 @@ impl SldView<'_, '_> {
     fn outcome(&self, outcome: &Leaf, is_lost: bool) -> String {
         let detail = match answer(outcome) {
             _ if is_lost => Some(LOST.to_owned()),
-            Some(_) if self.query.shown_variables().next().is_none() => None,
+            Some(answer)
+                if !answer.is_undecided && self.query.shown_variables().next().is_none() =>
+            {
+                None
+            }
             Some(answer) => Some(self.format.code(&answer_text(
                 self.viewer.label_printer(),
                 self.query,

@@ -62,10 +62,15 @@ pub(super) fn fault_of_prolog(
         let found =
             herbrand_engine::solve(Context { budget, ..context }, &query, Some(Strategy::Logic));
         let template = both.canonical().args()[0].clone();
-        let rows = found.answers.iter().map(|it| instance(&template, &it.values));
+        let is_certain = found.answers.iter().all(|it| it.is_certain());
+        let rows = found
+            .answers
+            .iter()
+            .filter(|it| it.is_certain())
+            .map(|it| instance(&template, &it.values));
         (
             rows.collect::<FxIndexSet<_>>(),
-            found.ending == Ending::Complete && found.undefined.is_empty(),
+            found.ending == Ending::Complete && found.undefined.is_empty() && is_certain,
         )
     };
     let is_right = match &options.expected {

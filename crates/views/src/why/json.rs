@@ -198,6 +198,7 @@ fn kind(basis: &Basis) -> &'static str {
     match basis {
         Basis::Clause(_) | Basis::Asserted => "clause",
         Basis::Builtin | Basis::Aggregate(_) => "builtin",
+        Basis::Constraint => "constraint",
         Basis::Absent(_) => "negation",
         Basis::Query => "query",
     }

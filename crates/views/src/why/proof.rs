@@ -81,6 +81,7 @@ impl WhyView<'_, '_> {
             }
             Basis::Clause(_) | Basis::Asserted | Basis::Query => Tone::Plain,
             Basis::Builtin | Basis::Aggregate(_) | Basis::Absent(_) => Tone::Faint,
+            Basis::Constraint => Tone::Open,
         };
         let note = match shown.repeated {
             true => Some("proved elsewhere in the tree".to_owned()),
@@ -103,6 +104,7 @@ impl WhyView<'_, '_> {
                 "built in, and true when it was called".to_owned()
             }
             Basis::Builtin => "built in".to_owned(),
+            Basis::Constraint => "constraint".to_owned(),
             Basis::Aggregate(solutions) if *solutions > node.children.len() => {
                 let shown = node.children.len();
                 format!("over {}, of which {shown} are shown", count(*solutions, "solution"))

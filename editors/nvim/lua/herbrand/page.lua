@@ -113,6 +113,9 @@ function M.facts(result)
     for _, fact in ipairs(relation.facts) do
       lines[#lines + 1] = { text = fact, atom = fact }
     end
+    for _, rule in ipairs(relation.conditional or {}) do
+      lines[#lines + 1] = { text = rule.text, atom = rule.atom }
+    end
     add_comment(lines, relation.truncated and '…' or nil)
     has_more = has_more or relation.truncated
     for _, atom in ipairs(relation.undefined) do

@@ -36,8 +36,8 @@ function limitOf({ input }: Session): number {
   return input.limit ?? (input.pred ? 100 : 20);
 }
 
-function mayMatch({ facts, undefined: undecided, truncated }: Relation): boolean {
-  return facts.length > 0 || undecided.length > 0 || truncated;
+function mayMatch({ facts, conditional, undefined: undecided, truncated }: Relation): boolean {
+  return facts.length > 0 || conditional.length > 0 || undecided.length > 0 || truncated;
 }
 
 /** "3 of 120 facts match". It speaks of known facts if there may be others. */
@@ -69,6 +69,12 @@ function relationSection(session: Session, relation: Relation): HTMLElement {
     { title: predicate, isCode: true, detail, extras: [badge(status)] },
     reason && note(reason),
     rows(relation.facts),
+    relation.conditional.length > 0 &&
+      element("h3", {}, "Conditional: true where the constraints hold"),
+    table(
+      [],
+      relation.conditional.map(({ atom, text }) => provableRow(session, atom, { cells: [text], key: text })),
+    ),
     relation.truncated && button("More facts", more, `more ${predicate}`),
     relation.undefined.length > 0 && element("h3", {}, "Undefined: neither true nor false"),
     rows(relation.undefined),

@@ -78,6 +78,8 @@ impl Counter<'_> {
                 goal.parts().for_each(|part| self.goal(part));
             }
             GoalKind::Not(_) if goal.callee.is_none() => self.negation(goal.part(0)),
+            // That of a `=>` rule is not written, and has the whole rule for its place.
+            GoalKind::Cut => {}
             // It only passes on the list of a grammar rule.
             GoalKind::Call if !goal.is_written && !grammar::is_terminals(written.term) => {}
             _ if self.head.contains_range(written.range()) => {}

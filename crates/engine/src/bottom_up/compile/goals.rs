@@ -8,6 +8,7 @@ use super::Compiler;
 use crate::{
     arithmetic::Comparison,
     bottom_up::rule::{Collect, Kind, Literal, Slots, Test},
+    constraints::known,
 };
 
 /// Planning takes more than linear time, and a join recurses once for each goal.
@@ -67,6 +68,7 @@ impl Compiler<'_, '_> {
             (GoalKind::Call, Some(Callee::Defined(predicate)), _) => {
                 return self.call(goal, predicate, place, literals);
             }
+            (GoalKind::Call, ..) if let Some(kind) = self.constraint(goal, literals) => kind,
             (GoalKind::Call, Some(Callee::Undefined), _) => FALSEHOOD,
             (GoalKind::Call | GoalKind::NotUnifiable, ..)
                 if let Some(kind) = self.builtin(goal) =>
@@ -166,6 +168,27 @@ impl Compiler<'_, '_> {
         let slots = collect.results.iter().fold(needs, |all, result| all | Slots::of(result));
         let kind = Kind::Collect(collect.into(), self.conjunction(goal, place.strict())?);
         Some(Literal { kind, slots, needs })
+    }
+
+    /// An integer constraint as plain arithmetic, which runs once its inputs are known. The literals
+    /// that are added make sure that those are integers.
+    fn constraint(&self, goal: Goal<'_>, literals: &mut Vec<Literal>) -> Option<Kind> {
+        let builtin = goal.builtin().filter(|it| it.meaning == Meaning::Constraint)?;
+        let goal = Term::apply(builtin.name, goal.args().iter().cloned());
+        let dialect = self.context.program.notation().dialect;
+        let (comparison, sides) = known::comparison(&goal, dialect)?;
+        for variable in goal.variables().into_iter().map(Term::Var) {
+            let is_integer = Kind::Between([(); 3].map(|()| variable.clone()));
+            literals.push(Literal::new(is_integer, Slots::of(&variable)));
+        }
+        Some(match (comparison, sides) {
+            (Comparison::Equal, [result, value] | [value, result]) if result.as_var().is_some() => {
+                Kind::Is(result.clone(), value.clone())
+            }
+            (_, [left, right]) => {
+                Kind::Test(Test::Compare(comparison), left.clone(), right.clone())
+            }
+        })
     }
 
     fn builtin(&mut self, goal: Goal<'_>) -> Option<Kind> {

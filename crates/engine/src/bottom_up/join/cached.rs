@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::{Flow, Join, Machine};
 use crate::{
-    Budget, Ending, Limit,
+    Answer, Budget, Ending, Limit,
     aggregate::{Group, NoResult},
     bottom_up::{
         plan::{Cached, Source},
@@ -195,8 +195,12 @@ impl Machine<'_, '_> {
         let solutions = solve(query, self.meter.remaining() / SHARE_OF_A_CALL);
         self.meter.charge(solutions.steps + 64)?;
         self.caveats |= solutions.caveats;
-        let is_decided = solutions.ending == Ending::Complete && solutions.undefined.is_empty();
-        is_decided.then_some(solutions.answers).ok_or(Stop::Declined)
+        let is_decided = solutions.ending == Ending::Complete
+            && solutions.undefined.is_empty()
+            && solutions.answers.iter().all(Answer::is_certain);
+        is_decided
+            .then(|| solutions.answers.into_iter().map(|it| it.values).collect())
+            .ok_or(Stop::Declined)
     }
 
     fn remember(

@@ -18,7 +18,7 @@ fn compare_engines(text: &str, budget: Budget) -> usize {
     let solutions = top_down(context, &query, budget.steps);
     assert_eq!(solutions.ending, Ending::Complete, "{text}");
     let mut expected: Vec<_> =
-        solutions.answers.into_iter().map(|it| Term::apply("p", it)).collect();
+        solutions.answers.into_iter().map(|it| Term::apply("p", it.values)).collect();
     let mut found: Vec<_> = model.facts.atoms().collect();
     expected.sort_by(compare);
     found.sort_by(compare);
