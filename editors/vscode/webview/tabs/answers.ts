@@ -88,7 +88,9 @@ function column(session: Session, result: Answers, named: boolean): HTMLElement 
   );
 }
 
-function originOf({ input }: Session, { strategy }: Answers): Origin {
+/** Logic is not named, so that an atom with a cut can be typed into the next tab too. */
+function originOf({ input }: Session, result: Answers): Origin {
+  const strategy = result.strategy === "prolog" ? result.strategy : undefined;
   return { goal: input.goal, occurrence: input.occurrence, strategy };
 }
 
