@@ -68,7 +68,7 @@ pub enum Outcome {
     /// Nothing is known until the open question has its reply.
     Asking,
     /// A question may still be open, to choose among the clauses of a missing answer.
-    Found(Fault),
+    Found(Box<Fault>),
     /// The program does not give the wrong answer, or does give the missing one.
     NoSymptom,
     /// The specification says that the program is right about it.
@@ -140,7 +140,7 @@ pub fn diagnose<'a>(
         }
     });
     let Session { exchanges, open, suspects, .. } = session;
-    let outcome = outcome.map_or_else(|outcome| outcome, Outcome::Found);
+    let outcome = outcome.map_or_else(|outcome| outcome, |fault| Outcome::Found(Box::new(fault)));
     Diagnosis { strategy: why.strategy, exchanges, open, suspects, outcome }
 }
 
