@@ -27,27 +27,33 @@ sold(b c).
         &folder,
         &["model", "main.pl", "--limit", "2"],
         expect![[r#"
-        error[syntax-error]: a comma is missing before `c`; a name with a space needs quotes, as in `'b c'`
-         --> main.pl:7:8
-          |
-        7 | sold(b c).
-          |        ^
+            error[syntax-error]: a comma is missing before `c`; a name with a space needs quotes, as in `'b c'`
+             --> main.pl:7:8
+              |
+            7 | sold(b c).
+              |        ^
 
-        % nat/1: at least 2 facts (partial: stopped at the limit of 2 results)
-        nat(0).
-        nat(s(0)).
+            % nat/1: at least 2 facts (partial: stopped at the limit of 2 results)
+            nat(0).
+            nat(s(0)).
 
-        % first/1: no least model (unknown: `!` on line 3 cuts off alternatives)
+            % first/1: no least model (unknown: `!` on line 3 cuts off alternatives)
+            % examples, as Prolog runs them:
+            %   first(X) → X = 0
 
-        % pos/1: cannot be listed (unknown: `X > 0` on line 4 needs a value that no goal gives it)
+            % pos/1: at least 6 facts (unknown: `X > 0` on line 4 needs a value that no goal gives it)
+            % small inputs were tried, from the smallest up:
+            pos(1).
+            pos(2).
+            % …
 
-        % win/0: no facts, 1 undefined (complete)
-        % undefined: win
+            % win/0: no facts, 1 undefined (complete)
+            % undefined: win
 
-        % sold/1: at least 1 fact (partial: a clause of `sold/1` has a syntax error and was left out)
-        sold(a).
-        [status 1]
-    "#]],
+            % sold/1: at least 1 fact (partial: a clause of `sold/1` has a syntax error and was left out)
+            sold(a).
+            [status 1]
+        "#]],
     );
 }
 

@@ -8,6 +8,7 @@
 //! This crate knows no positions and no salsa.
 
 pub mod declaration;
+pub mod examples;
 pub mod fixpoint;
 pub mod groundness;
 pub mod range;

@@ -17,6 +17,7 @@ mod database;
 mod definition;
 mod dialect;
 mod emulation;
+mod examples;
 mod graph;
 mod index;
 mod lines;
@@ -50,6 +51,7 @@ pub use crate::{
     conflicts::{Conflict, ConflictKind},
     database::{BACKGROUND_BUDGET, Contents, Database, Db, File, Host},
     definition::{Declarations, Definition},
+    examples::Metered,
     graph::Component,
     lines::{LineIndex, Unit, line_index},
     load::{Load, LoadOutcome, PlacedBlock},

@@ -18,6 +18,7 @@ mod misspelling;
 mod never_holds;
 mod non_horn;
 mod non_range_restricted;
+mod not_steadfast;
 mod occurs_check;
 mod redefines_builtin;
 mod redundant_clause;
@@ -62,6 +63,7 @@ pub static RULES: &[&Rule] = &[
     &never_holds::RULE,
     &type_clash::RULE,
     &declaration_mismatch::RULE,
+    &not_steadfast::RULE,
     &redundant_clause::RULE,
     &limit::RULE,
     &unknown_rule::RULE,

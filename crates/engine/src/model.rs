@@ -54,6 +54,12 @@ impl Model {
         Model::new(Status::Partial(Reason::Limit(Limit::Steps(0))), Relation::default())
     }
 
+    /// The same with more facts, which must be true and new.
+    pub fn with_facts(&self, id: &PredicateId, more: &[Term]) -> Model {
+        let atoms = self.facts.atoms().chain(more.iter().cloned()).collect();
+        Model { facts: Relation::from_atoms(&id.name, id.arity, atoms), ..self.clone() }
+    }
+
     pub(crate) fn new(status: Status, facts: Relation) -> Model {
         let (conditional, undefined, caveats, summary) = Default::default();
         Model { status, facts, conditional, undefined, caveats, lacks: None, uncut: None, summary }

@@ -1,5 +1,6 @@
 //! What the mouse is over: a predicate, a built-in, a variable, an operator or the neck of a rule.
 
+mod examples;
 mod facts;
 mod values;
 
@@ -95,7 +96,10 @@ impl Page<'_, '_> {
 
         let goal = self.at.goal(id).filter(|_| self.at.role == Role::Call);
         match self.evaluation {
-            Evaluation::Allowed => facts::write(&mut self.text, &self.viewer, definition, goal),
+            Evaluation::Allowed => {
+                facts::write(&mut self.text, &self.viewer, definition, goal);
+                examples::write(&mut self.text, &self.viewer, definition);
+            }
             Evaluation::Skipped => _ = self.text.words(STILL_EVALUATING),
         }
         self.views = goal_views(self.fragment, self.at);

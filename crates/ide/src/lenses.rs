@@ -3,7 +3,7 @@
 //! Listing them evaluates nothing. Each is then asked for by its subject, which outlives edits.
 
 use herbrand_db::{Db, File, PlacedTest, TextRange, TextSize, is_test_predicate};
-use herbrand_engine::{Caveats, Ending, Models, Reason, Strategy};
+use herbrand_engine::{Caveats, Ending, Reason, Strategy};
 use herbrand_logic::{Gap, PredicateId, Query};
 use herbrand_views::{Viewer, answer_text, collected, loop_place, test_message, wording};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -90,7 +90,8 @@ pub fn lens_action(db: &dyn Db, file: File, subject: &Subject) -> Action {
         }
         Subject::Predicate { module, name, arity } => {
             let id = PredicateId { module: module.into(), name: name.into(), arity: *arity };
-            let (model, predicate) = (viewer.program.model(&id), viewer.predicate_name(&id));
+            let (model, predicate) =
+                (viewer.program.model_to_show(&id), viewer.predicate_name(&id));
             let view = match model.status.reason() {
                 Some(Reason::Gap(_, Gap::DisjunctiveHead)) => View::MinimalModels { predicate },
                 _ => View::Model { predicate },

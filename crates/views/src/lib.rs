@@ -6,6 +6,7 @@
 pub mod collected;
 pub mod csv;
 pub mod debugger;
+pub mod examples;
 pub mod signature;
 pub mod top_level;
 pub mod wording;

@@ -1,5 +1,6 @@
 //! The facts of each predicate.
 
+use herbrand_analysis::examples::Example;
 use herbrand_db::{Definition, Place};
 use herbrand_engine::{Caveats, Limit, Meter, Model, Models, Reason, Status, Unobserved};
 use herbrand_logic::{Predicate, PredicateId, Term, compare, quote_atom};
@@ -9,6 +10,7 @@ use crate::{
     BadRequest, Format, Report, Text, Viewer,
     collected::unconfirmed_fact,
     conditional::Conditional,
+    examples::{self, ExampleReport},
     extent::{self, MAX_BYTES},
     filter::Filter,
     json::Terms,
@@ -20,6 +22,8 @@ use crate::{
 const MAX_SORTED: usize = 50_000;
 /// All predicates together may take this many times the steps of one.
 const TOTAL_BUDGETS: u64 = 4;
+/// For the examples and the tried facts of all predicates together.
+const STEPS_FOR_RUNS: u64 = 60_000_000;
 
 #[derive(Debug, Clone, Default, Deserialize)]
 pub struct ModelRequest {
@@ -53,6 +57,17 @@ struct Listing {
     conditional: Option<Vec<Conditional>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     undefined: Option<Terms>,
+    /// Calls as Prolog runs them, where the facts say little.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    examples: Option<Vec<ExampleReport>>,
+    /// Where their calls come from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    caption: Option<String>,
+    /// How the facts were chosen, for a relation that needs an input.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    choice: Option<String>,
+    #[serde(skip)]
+    example_lines: Vec<String>,
     reason: Option<String>,
     summary: String,
     /// Why a Prolog system would answer otherwise.
@@ -90,6 +105,7 @@ pub(crate) fn run(
     let filter = request.filter.as_deref().map(|text| Filter::new(viewer, text));
     let mut lister = Lister { viewer, request, filter, sample, bytes_left: MAX_BYTES };
     let (mut predicates, mut meter) = (Vec::new(), Meter::new(total, &Unobserved));
+    let mut runs = Meter::new(STEPS_FOR_RUNS, &Unobserved);
     let (pred, mut lost) = (request.pred.as_deref(), viewer.lost_predicates());
     lost.retain(|it| pred.is_none_or(|pred| it.is_meant_by(pred)));
     let definitions =
@@ -103,7 +119,25 @@ pub(crate) fn run(
         if !(budget.finite_is_free && model.status.is_complete()) {
             _ = meter.charge(viewer.program.model_cost(definition));
         }
-        predicates.push(lister.list(definition, &model));
+        // Small runs have a budget of their own, so that they cost no predicate its model.
+        if runs.is_overdrawn() {
+            predicates.push(lister.list(definition, &model));
+            continue;
+        }
+        _ = runs.charge(viewer.program.tried_facts(definition).steps);
+        let mut listing = lister
+            .list(definition, &viewer.program.model_to_show(definition.id(viewer.program.db)));
+        listing.choice = wording::choice_of_facts(viewer, definition);
+        if listing.note.is_none() {
+            _ = runs.charge(viewer.program.unconfirmed_fact(definition).steps);
+            listing.note = examples::unconfirmed(viewer, definition);
+        }
+        if !request.count && viewer.program.needs_examples(definition) {
+            let found = viewer.program.examples(definition);
+            _ = runs.charge(found.steps);
+            lister.add_examples(&mut listing, &found.value);
+        }
+        predicates.push(listing);
     }
     predicates.extend(lost.iter().map(|it| lister.lost(it)));
     Ok(match format {
@@ -125,7 +159,8 @@ impl<'db> Lister<'_, 'db> {
         let (viewer, program) = (self.viewer, self.viewer.program);
         let cap = program.budget().results;
         let capped = Status::Partial(Reason::Limit(Limit::Results(cap)));
-        let status = if model.facts.len() > cap { &capped } else { &model.status };
+        let is_capped = model.facts.len() > cap && !matches!(model.status, Status::Unknown(_));
+        let status = if is_capped { &capped } else { &model.status };
         let may_be_endless = matches!(status.reason(), Some(Reason::Limit(_)));
         let most = match (self.request.limit, program.settings().limit) {
             (Some(limit @ 1..), _) => limit.min(cap),
@@ -159,6 +194,18 @@ impl<'db> Lister<'_, 'db> {
                 .or(heading.place),
             ..heading
         }
+    }
+
+    fn add_examples(&self, listing: &mut Listing, all: &[Example]) {
+        let (viewer, mut shown) = (self.viewer, all.to_vec());
+        if let Some(filter) = &self.filter {
+            let passes =
+                |atom: Term| filter.passes(&atom, &viewer.printer().up_to(2_000).print(&atom));
+            shown.retain(|example| example.instances().any(passes));
+        }
+        listing.examples = Some(shown.iter().map(|it| ExampleReport::new(viewer, it)).collect());
+        listing.caption = (!shown.is_empty()).then(|| examples::caption(viewer, &shown));
+        listing.example_lines = examples::lines(viewer, &shown);
     }
 
     fn skip(&self, definition: Definition<'db>, limit: Limit) -> Listing {
@@ -195,6 +242,7 @@ impl<'db> Lister<'_, 'db> {
     fn heading(&self, predicate: String, place: Option<Place>) -> Listing {
         Listing {
             predicate,
+            examples: (!self.request.count).then(Vec::new),
             file: place.map(|place| self.viewer.file_name(place.file)),
             line: place.map(|place| place.line(self.viewer.program.db)),
             place,
@@ -278,6 +326,9 @@ fn text(predicates: &[Listing]) -> Text {
             None => format!("% {predicate}: {summary} ({status})"),
         };
         text.linked_line(heading, listing.place);
+        if let Some(choice) = listing.choice.as_ref().filter(|_| listing.facts.is_some()) {
+            text.line(format!("% {choice}:"));
+        }
         for fact in listing.facts.iter().flat_map(Terms::iter) {
             let space = if fact.ends_with(herbrand_logic::is_symbol_char) { " " } else { "" };
             text.line(format!("{fact}{space}."));
@@ -288,6 +339,10 @@ fn text(predicates: &[Listing]) -> Text {
         }
         for atom in listing.undefined.iter().flat_map(Terms::iter) {
             text.line(format!("% undefined: {atom}"));
+        }
+        if let Some(caption) = &listing.caption {
+            text.line(format!("% examples, {caption}:"));
+            listing.example_lines.iter().for_each(|line| text.line(format!("%   {line}")));
         }
         if let Some(note) = &listing.note {
             text.line(format!("% note: {note}"));

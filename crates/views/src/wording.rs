@@ -1,6 +1,6 @@
 //! The words for counts, statuses and reasons, wherever they are shown.
 
-use herbrand_db::{Place, Unfinished};
+use herbrand_db::{Definition, Place, Unfinished};
 use herbrand_engine::{Answer, Answers, Ending, Limit, Model, Reason, Status, Strategy};
 use herbrand_logic::{
     Agent, FxIndexSet, Gap, GoalRef, Lookup, PredicateId, Printer, Program as _, Symbol, Term,
@@ -58,6 +58,12 @@ pub fn model_summary(model: &Model) -> String {
         Status::Unknown(_) => "facts unknown".to_owned(),
     };
     with_undefined(summary, model.undefined.len())
+}
+
+/// How the facts of a relation that needs an input were chosen, if any were.
+pub fn choice_of_facts<'db>(viewer: &Viewer<'db>, definition: Definition<'db>) -> Option<String> {
+    let tried = &viewer.program.tried_facts(definition).value;
+    (!tried.is_empty()).then(|| "small inputs were tried, from the smallest up".to_owned())
 }
 
 /// "3 answers", "yes", "no", "at least 20 answers", "error".

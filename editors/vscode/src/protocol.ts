@@ -153,6 +153,20 @@ export interface Relation {
   conditional: { atom: string; constraints: string[]; satisfiable: boolean; text: string }[];
   undefined: string[];
   reason: string | null;
+  /** How the facts were chosen, for a relation that needs an input. */
+  choice?: string;
+  examples: Example[];
+  /** Where the calls of the examples come from. */
+  caption?: string;
+  note: string | null;
+}
+
+/** A call as Prolog runs it. */
+export interface Example {
+  goal: string;
+  result: string;
+  output: string;
+  note: string | null;
 }
 
 export interface Completion {

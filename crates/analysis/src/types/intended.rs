@@ -164,7 +164,12 @@ impl Inference<'_> {
     /// The catalog names the parameters of a built-in after what they hold.
     fn builtin(&mut self, builtin: &Builtin, args: &[usize]) {
         let item = self.fresh(Kinds::empty());
-        let is_on_sets = matches!(builtin.library, Some("lists" | "ordsets"));
+        let has_lists = matches!(builtin.library, Some("lists" | "ordsets" | "dcg/basics"));
+        if builtin.library == Some("dcg/basics") {
+            for code in *b"12 a" {
+                self.add_case(item, Label::Integer(code.into()), Vec::new());
+            }
+        }
         let kinds = match builtin.name {
             "atom" | "atomic" => Kinds::ATOM,
             "number" | "integer" | "succ" | "plus" | "between" | "numlist" | "in" => Kinds::INTEGER,
@@ -175,9 +180,10 @@ impl Inference<'_> {
             match parameter.name {
                 "List" | "Sorted" | "Set" | "Items" | "Nested" | "Flat" | "Parts" | "Shuffled"
                 | "Unwanted" | "Common" | "Union" | "Variables" => self.list(arg, item),
-                "First" | "Second" | "All" | "Rest" | "Part" if is_on_sets => self.list(arg, item),
+                "First" | "Second" | "All" | "Rest" | "Part" if has_lists => self.list(arg, item),
                 "Term" if builtin.name == "is_list" => self.list(arg, item),
                 "Item" | "Greatest" | "Least" => self.merge(arg, item),
+                "Codes" if builtin.library == Some("dcg/basics") => self.list(arg, item),
                 "Numbers" | "Codes" | "Chars" => {
                     let kinds =
                         if parameter.name == "Chars" { Kinds::ATOM } else { Kinds::INTEGER };
@@ -194,7 +200,13 @@ impl Inference<'_> {
                 "String" | "Text" if builtin.meaning == Meaning::Function => {
                     self.add_kinds(arg, Kinds::STRING);
                 }
-                "Atom" | "Char" => self.add_kinds(arg, Kinds::ATOM),
+                "Char" => self.add_kinds(arg, Kinds::ATOM),
+                // Single letters would show nothing of what is done to a text.
+                "Atom" | "Atomic" => {
+                    for word in ["abc", "level", "hello"] {
+                        self.add_case(arg, Label::Atom(word.into()), Vec::new());
+                    }
+                }
                 "Compound" | "Term" if matches!(builtin.name, "functor" | "arg" | "=..") => {
                     let args = vec![self.fresh(Kinds::empty()), self.fresh(Kinds::empty())];
                     self.add_case(arg, Label::Functor("f".into(), 2), args);
@@ -315,12 +327,15 @@ impl Inference<'_> {
                 cases.extend(["a", "b"].map(constant));
             }
             Some(_) if is_recursive => kinds |= Kinds::NIL,
+            // The clauses name no base case: it is a numeral's, a tree's or a formula's.
             _ if is_recursive && kinds.is_empty() && atoms + integers == 0 => {
-                cases.push(if is_numeral {
-                    (Label::Integer(0), Vec::new())
+                if is_numeral {
+                    cases.push((Label::Integer(0), Vec::new()));
+                } else if cases.iter().any(|(_, args)| args.len() > 2) {
+                    cases.push(constant("nil"));
                 } else {
-                    constant("nil")
-                });
+                    cases.extend(["a", "b"].map(constant));
+                }
             }
             // A few constants are the special cases of a wider type.
             _ if cases.len() == integers && (1..3).contains(&integers) => kinds |= Kinds::INTEGER,

@@ -1,10 +1,11 @@
 //! The count, the status and the first facts of a predicate.
 
 use herbrand_db::{Db, Definition};
-use herbrand_engine::{Caveats, Models, Reason, Status, Strategy, constraints::Constrained};
+use herbrand_engine::{Caveats, Reason, Status, Strategy, constraints::Constrained};
 use herbrand_logic::{Printer, Query, Term, compare, is_symbol_char, letter_name, subsumes};
 use herbrand_views::{
-    Viewer, collected::unconfirmed_fact, conditional_rule, facts_in_order, instance, wording,
+    Viewer, collected::unconfirmed_fact, conditional_rule, examples, facts_in_order, instance,
+    wording,
 };
 
 use crate::Markup;
@@ -33,7 +34,7 @@ pub(super) fn write<'db>(
     goal: Option<Term>,
 ) {
     let (db, id) = (viewer.program.db, definition.id(viewer.program.db));
-    let model = viewer.program.model(id);
+    let model = viewer.program.model_to_show(id);
     let goal = goal.filter(|goal| !subsumes(goal, &id.open_goal())).map(|goal| goal.canonical());
     let Listing { facts, matches } = match &goal {
         Some(goal) => listing_for_goal(db, definition, goal.clone()),
@@ -54,8 +55,12 @@ pub(super) fn write<'db>(
         text.paragraph().words(OCCURS_CHECK);
     }
     let id = definition.id(viewer.program.db);
-    if let Some(note) = viewer.load_note(id).or_else(|| unconfirmed_fact(viewer, id, &model)) {
+    let note = viewer.load_note(id).or_else(|| unconfirmed_fact(viewer, id, &model));
+    if let Some(note) = note.or_else(|| examples::unconfirmed(viewer, definition)) {
         text.paragraph().words("Note: ").prose(&note).words(".");
+    }
+    if let Some(choice) = wording::choice_of_facts(viewer, definition) {
+        text.paragraph().words("To find these, ").prose(&choice).words(".");
     }
     if has_goal {
         let is_whole = model.status == Status::Complete && *matches < MAX_MATCHES;
@@ -132,7 +137,7 @@ fn listing_for_goal<'db>(db: &'db dyn Db, definition: Definition<'db>, goal: Ter
 
 fn listing<'db>(db: &'db dyn Db, definition: Definition<'db>, goal: Option<Term>) -> Listing {
     let view = definition.program(db).view(db);
-    let (predicate, model) = (definition.predicate(db), view.model(definition.id(db)));
+    let (predicate, model) = (definition.predicate(db), view.model_to_show(definition.id(db)));
     let is_stated = predicate.clauses.iter().all(|clause| clause.is_fact());
 
     let matching = goal.iter().flat_map(|goal| model.facts.matching(goal));

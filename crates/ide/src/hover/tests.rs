@@ -99,14 +99,25 @@ fn an_impure_predicate_names_the_goal_at_fault() {
     check(
         "$0p(X) :- q(X).\nq(X) :- write(X).",
         expect![[r#"
-        `p/1` · 1 clause
+            `p/1` · 1 clause
 
-        `p(+) is det`
+            `p(+) is det`
 
-        ---
+            ---
 
-        **no least model** · unknown: `write(X)` on line 2 does input or output
-    "#]],
+            **no least model** · unknown: `write(X)` on line 2 does input or output
+
+            **Examples** · as Prolog runs them; calls from small inputs
+
+            ```prolog
+            p(c) → true
+              % writes: c
+            p(b) → true
+              % writes: b
+            p(a) → true
+              % writes: a
+            ```
+        "#]],
     );
 }
 
@@ -229,8 +240,14 @@ fn a_variable_shows_its_values() {
     check(
         "p($0X) :- X > 0.",
         expect![[r#"
-        `X` · **no value is known** · `X > 0` needs a value that no goal gives it
-    "#]],
+            `X` · **3 values** when Prolog runs `p(1)` and 2 other examples
+
+            ```prolog
+            X = 1
+            X = 3
+            X = 4
+            ```
+        "#]],
     );
     check(
         "% ?- findall(X, member(X, [a]), $0L).",
@@ -394,4 +411,56 @@ fn the_modes_do_not_wait_for_the_model() {
     let (fixture, at) = at_cursor("$0rev([], []).\nrev([H|T], R) :- rev(T, S), append(S, [H], R).");
     let text = hover(&fixture.db, at, Evaluation::Skipped).unwrap().text;
     assert!(text.plain().contains("rev(+list, -list) is det · rev(-, +) loops: rev("), "{text:?}");
+}
+
+const MAX: &str =
+    "max(X, Y, X) :- X >= Y, !.\nmax(_, Y, Y).\ntop(M) :- max(7, 9, M), write(M).\n% ?- top(M).\n";
+
+#[test]
+fn a_predicate_without_a_model_shows_examples() {
+    check(
+        &MAX.replace("max(_", "$0max(_"),
+        expect![[r#"
+        `max/3` · 2 clauses
+
+        `max(+number, +number, -number) is det`
+
+        ---
+
+        **no least model** · unknown: `!` on line 1 cuts off alternatives
+
+        **Examples** · as Prolog runs them; calls from the program's queries and tests, then from small inputs
+
+        ```prolog
+        max(7, 9, M) → M = 9
+        max(4, 3, R) → R = 4
+        ```
+    "#]],
+    );
+}
+
+#[test]
+fn a_variable_shows_its_values_in_the_examples() {
+    check(
+        &MAX.replace("_, Y, Y", "_, $0Y, Y"),
+        expect![[r#"
+        `Y` · **1 value** when Prolog runs `max(7, 9, M)`
+
+        ```prolog
+        Y = 9
+        ```
+    "#]],
+    );
+    check(
+        "fact(0, 1).\nfact(N, F) :- N > 0, M is N - 1, fact(M, $0G), F is N * G.",
+        expect![[r#"
+        `G` · **3 values** when Prolog runs `fact(3, F)` and `fact(4, F)`
+
+        ```prolog
+        G = 1
+        G = 2
+        G = 6
+        ```
+    "#]],
+    );
 }

@@ -1,10 +1,10 @@
 //! The values that a variable takes in the instances of its clause whose body holds.
 
-use herbrand_engine::{Answer, Ending, Strategy};
-use herbrand_logic::{Clause, FxIndexSet, Query, Statement, Term, Var, compare};
+use herbrand_engine::{Answer, Ending, Models, Status, Strategy};
+use herbrand_logic::{Clause, FxIndexSet, PredicateId, Query, Statement, Term, Var, compare};
 use herbrand_views::{Viewer, answer_text, wording};
 
-use super::facts::more;
+use super::{examples, facts::more};
 use crate::{Markup, fragment::Fragment};
 
 const SHOWN_VALUES: usize = 20;
@@ -24,7 +24,11 @@ pub(super) fn write(
         return;
     }
     if !clause.body().occurrences().any(|it| it == variable) {
-        text.words("stands for every term, as no goal binds it");
+        if !lacks_model(viewer, fragment, clause)
+            || examples::write_values(text, viewer, fragment, variable).is_none()
+        {
+            text.words("stands for every term, as no goal binds it");
+        }
         return;
     }
     // Answers are told apart by the variables that they show, so only this one is shown.
@@ -47,6 +51,12 @@ pub(super) fn write(
     let mut values: Vec<_> = values.collect::<FxIndexSet<_>>().into_iter().collect();
     if is_complete && result.strategy == Strategy::Logic {
         values.sort_by(compare);
+    }
+
+    let says_little = !is_complete && values.len() < 2 || values.iter().all(|it| !it.is_ground());
+    let needs_runs = says_little && (!is_complete || lacks_model(viewer, fragment, clause));
+    if needs_runs && examples::write_values(text, viewer, fragment, variable).is_some() {
+        return;
     }
 
     let place = if is_query { "the query" } else { "the body" };
@@ -96,6 +106,13 @@ pub(super) fn write(
     if !lines.is_empty() {
         text.block("prolog", &lines.join("\n"));
     }
+}
+
+/// Whether the clause's predicate has no facts to list, so that only runs show its arguments.
+fn lacks_model(viewer: &Viewer<'_>, fragment: Fragment<'_>, clause: &Clause) -> bool {
+    let id = PredicateId::of_qualified(fragment.module(), clause.head());
+    let id = id.filter(|id| viewer.program.definition(id).is_some());
+    id.is_some_and(|id| matches!(viewer.program.model(&id).status, Status::Unknown(_)))
 }
 
 /// The variable's value, followed by the constraints that remain on it, as one term.

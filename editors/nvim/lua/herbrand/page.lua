@@ -110,6 +110,7 @@ function M.facts(result)
     local heading = ('%s: %s (%s)'):format(relation.predicate, relation.summary, relation.status)
     add_text(lines, heading, 'Title')
     add_comment(lines, relation.reason)
+    add_comment(lines, relation.choice)
     for _, fact in ipairs(relation.facts) do
       lines[#lines + 1] = { text = fact, atom = fact }
     end
@@ -121,6 +122,13 @@ function M.facts(result)
     for _, atom in ipairs(relation.undefined) do
       lines[#lines + 1] = { text = 'undefined: ' .. atom, highlight = 'WarningMsg', atom = atom }
     end
+    add_comment(lines, is_text(relation.caption) and 'examples, ' .. relation.caption or nil)
+    for _, example in ipairs(relation.examples or {}) do
+      add_text(lines, example.goal .. ' → ' .. example.result)
+      add_comment(lines, example.note)
+      add_text(lines, example.output, 'String')
+    end
+    add_comment(lines, relation.note)
   end
   add_comment(lines, #lines == 0 and 'The program defines no predicate.' or nil)
   return { lines = lines, has_more = has_more }

@@ -1,7 +1,7 @@
 // The tab of the least model: each predicate's facts, with a filter.
 
-import type { Model, Relation } from "../../src/protocol.ts";
-import { badge, count, note, provableRow, section, table } from "../blocks.ts";
+import type { Example, Model, Relation } from "../../src/protocol.ts";
+import { badge, count, note, provableRow, row, section, table } from "../blocks.ts";
 import { button, element, list } from "../dom.ts";
 import { request } from "../host.ts";
 import { allPredicatesButton, type Session, type Tab, textField } from "../tab.ts";
@@ -36,8 +36,9 @@ function limitOf({ input }: Session): number {
   return input.limit ?? (input.pred ? 100 : 20);
 }
 
-function mayMatch({ facts, conditional, undefined: undecided, truncated }: Relation): boolean {
-  return facts.length > 0 || conditional.length > 0 || undecided.length > 0 || truncated;
+function mayMatch(relation: Relation): boolean {
+  const { facts, conditional, undefined: undecided, examples, truncated } = relation;
+  return [facts, conditional, undecided, examples].some((items) => items.length > 0) || truncated;
 }
 
 /** "3 of 120 facts match". It speaks of known facts if there may be others. */
@@ -68,6 +69,7 @@ function relationSection(session: Session, relation: Relation): HTMLElement {
   return section(
     { title: predicate, isCode: true, detail, extras: [badge(status)] },
     reason && note(reason),
+    relation.choice && note(relation.choice),
     rows(relation.facts),
     relation.conditional.length > 0 &&
       element("h3", {}, "Conditional: true where the constraints hold"),
@@ -78,5 +80,14 @@ function relationSection(session: Session, relation: Relation): HTMLElement {
     relation.truncated && button("More facts", more, `more ${predicate}`),
     relation.undefined.length > 0 && element("h3", {}, "Undefined: neither true nor false"),
     rows(relation.undefined),
+    relation.caption && element("h3", {}, "Examples"),
+    relation.caption && note(relation.caption),
+    table([], relation.examples.map(exampleRow)),
+    relation.note && note(relation.note),
   );
+}
+
+function exampleRow({ goal, result, output, note: caveat }: Example): HTMLElement {
+  const written = output && element("pre", { className: "output", ariaLabel: "Output" }, output);
+  return row(goal, element("div", {}, `→ ${result}`, written, caveat && note(caveat)));
 }

@@ -372,7 +372,7 @@ integer(Integer) -->
     { number_codes(Integer, Codes) }.
 
 float(Float) -->
-    { nonvar(Float) },
+    { float(Float) },
     !,
     atom(Float).
 float(Float) -->
