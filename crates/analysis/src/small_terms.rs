@@ -44,14 +44,18 @@ struct Position {
     room: usize,
 }
 
+/// The functors of a type, each with the types of its arguments.
+type Functors = Rc<[(Label, Vec<usize>)]>;
+type Rows = Rc<[Vec<Term>]>;
+
 /// The first terms of each weight, memoised. Types go by their numbers in `types`.
 struct Enumeration<'a> {
     constants: &'a SmallTerms,
     most: usize,
     types: FxIndexSet<Type>,
-    functors: FxHashMap<usize, Rc<[(Label, Vec<usize>)]>>,
+    functors: FxHashMap<usize, Functors>,
     terms: FxHashMap<(usize, Position, usize), Rc<[Term]>>,
-    rows: FxHashMap<(Vec<(usize, Position)>, usize), Rc<[Vec<Term>]>>,
+    rows: FxHashMap<(Vec<(usize, Position)>, usize), Rows>,
 }
 
 impl SmallTerms {
@@ -155,7 +159,7 @@ impl Enumeration<'_> {
         self.terms.entry((of, position, weight)).or_insert(found.into()).clone()
     }
 
-    fn rows(&mut self, columns: &[(usize, Position)], weight: usize) -> Rc<[Vec<Term>]> {
+    fn rows(&mut self, columns: &[(usize, Position)], weight: usize) -> Rows {
         let Some((&(of, position), rest)) = columns.split_first() else {
             return (weight == 0).then(Vec::new).into_iter().collect();
         };
@@ -178,7 +182,7 @@ impl Enumeration<'_> {
         self.rows.entry(key).or_insert(found.into()).clone()
     }
 
-    fn functors(&mut self, of: usize) -> Rc<[(Label, Vec<usize>)]> {
+    fn functors(&mut self, of: usize) -> Functors {
         let Enumeration { functors, types, .. } = self;
         let list = || {
             let own = types[of].clone();
