@@ -213,7 +213,7 @@ fn judge_one(
     let predicates = Vec::from_iter(PredicateId::of(&names::USER, template));
     let options = VerifyOptions { predicates, is_marking: true, depth: None };
     let models =
-        ModelCache::new(&mutated, Budget { results: 1, steps: 2_000_000, ..Budget::DEFAULT });
+        ModelCache::new(&mutated, Budget { results: 1, steps: 5_000_000, ..Budget::DEFAULT });
     let result = verify(models.context(), &specification(original), &options).results.remove(0);
     confirm(original, &mutated, &result)?;
 
