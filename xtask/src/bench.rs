@@ -10,6 +10,7 @@ mod measure;
 mod models;
 mod queries;
 mod report;
+mod shapes;
 mod workloads;
 
 use std::path::PathBuf;
@@ -25,7 +26,7 @@ const USAGE: &str = "\
 Usage: cargo xtask bench [ROW…] [--seed N] [--runs N] [--slow-peers] [--binary PATH]
 
   ROW            dense chain cousins points-to negation triangles million wide terms
-                 search constraints bound editor memory marking (default: all)
+                 search constraints bound shapes editor memory marking (default: all)
   --seed N       Seeds the generated programs (default: 1)
   --runs N       Keeps the best of this many runs of each process (default: 5)
   --slow-peers   Also runs SWI-Prolog and clingo on every model, for up to two minutes each
@@ -33,10 +34,11 @@ Usage: cargo xtask bench [ROW…] [--seed N] [--runs N] [--slow-peers] [--binary
 ";
 
 /// The rows that are not models.
-const OTHER_ROWS: [(&str, Row); 6] = [
+const OTHER_ROWS: [(&str, Row); 7] = [
     ("search", queries::search),
     ("constraints", constraints::run),
     ("bound", queries::bound),
+    ("shapes", shapes::run),
     ("editor", editor::latency),
     ("memory", editor::memory),
     ("marking", marking::class),

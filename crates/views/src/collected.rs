@@ -71,7 +71,7 @@ pub fn unconfirmed_fact(viewer: &Viewer<'_>, id: &PredicateId, model: &Model) ->
         None if run.ending == Ending::Complete && model.facts.len() <= MOST_CONFIRMED => {
             return None;
         }
-        None => "Prolog may answer otherwise".to_owned(),
+        None => "not all of these facts were confirmed by Prolog's search".to_owned(),
     };
     Some(with_cause(difference))
 }
