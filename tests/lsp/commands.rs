@@ -36,7 +36,7 @@ fn a_lens_sums_up_its_query_runs_it_and_follows_edits() {
     assert_eq!(result["answers"], json!([{"X": "bob"}, {"X": "cal"}, {"X": "dan"}]));
     assert_eq!(
         client.told("window/showMessage")["params"]["message"],
-        "X = bob ;\nX = cal ;\nX = dan."
+        "X = bob ;\nX = cal ;\nX = dan.\n% strategy: logic"
     );
     let model = &run(&mut client, &lenses[1]["command"])["predicates"][0];
     assert_eq!((&model["count"], &model["uri"]), (&json!(6), &json!(client.uri("a.pl"))));

@@ -54,14 +54,16 @@ pub(crate) struct TopDown<'a> {
     pub(crate) least_facts: usize,
 }
 
+/// Gives the body of a member's clause, by its index.
+type Bodies<'a> = &'a dyn Fn(&Arc<Predicate>, usize) -> Option<Arc<Body>>;
+
 /// Answers a query within so many steps.
 type Solve<'a> = &'a dyn Fn(&Query, u64) -> Solutions;
 
 #[derive(Clone, Copy)]
 struct Task<'a> {
     members: &'a [Arc<Predicate>],
-    /// The body of a member's clause, by its index.
-    bodies: &'a dyn Fn(&Arc<Predicate>, usize) -> Option<Arc<Body>>,
+    bodies: Bodies<'a>,
     /// For a specialised predicate, the atom of which its clauses give all true instances.
     pattern: Option<&'a Term>,
     /// The predicates whose models wait for this evaluation.

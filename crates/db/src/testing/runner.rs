@@ -163,7 +163,7 @@ impl<'db> Runner<'db> {
         {
             verdict = Verdict::Invalid(why);
         }
-        verdict = verdict.as_written(&query.goal, &body.goal);
+        verdict = verdict.into_written(&query.goal, &body.goal);
         if let Some(why) = options.fixme.as_ref().filter(|_| !verdict.is_fine()) {
             verdict = Verdict::Skipped(Skip::Fixme(why.clone()));
         }

@@ -118,7 +118,7 @@ impl Verdict {
 
     /// Without the names of the units' modules, which the user never wrote, and with the test's
     /// `body` for the goal of the `harness` that ran it.
-    pub(super) fn as_written(mut self, harness: &Term, body: &Term) -> Verdict {
+    pub(super) fn into_written(mut self, harness: &Term, body: &Term) -> Verdict {
         match &mut self {
             Verdict::Raised(term, _) | Verdict::WrongException(term) => *term = unqualified(term),
             Verdict::Stopped(

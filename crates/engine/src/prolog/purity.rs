@@ -61,8 +61,9 @@ impl Machine<'_> {
             let mut members = graph.components[own]
                 .iter()
                 .filter_map(|&it| defined(program, graph.predicate(it)));
-            !effects.intersects(Effects::IMPURE | Effects::BUILDS_GOALS)
-                && !(may_change && effects.contains(Effects::DYNAMIC))
+            let may_differ = effects.intersects(Effects::IMPURE | Effects::BUILDS_GOALS)
+                || may_change && effects.contains(Effects::DYNAMIC);
+            !may_differ
                 && members.all(|it| program.lowered(&it).bodies().all(|(_, body)| is_linear(body)))
         })
     }

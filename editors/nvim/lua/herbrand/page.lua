@@ -187,7 +187,9 @@ function M.interpretation(result)
   return { lines = lines, atoms = result.atoms, has_more = result.truncated }
 end
 
----@param result { text: string, links: { row: integer, uri: string, line: integer }[], goals?: table[] }
+---@alias herbrand.TextLink { row: integer, uri: string, line: integer }
+
+---@param result { text: string, links: herbrand.TextLink[], goals?: table[] }
 ---@return herbrand.Page
 function M.text(result)
   local lines = {}
