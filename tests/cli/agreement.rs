@@ -35,7 +35,7 @@ fn model_query_why_ground_clark_and_impure_agree() {
         for atom in rng.choose_multiple(Program::base(), 3) {
             let holds = is_pure(&atom).then(|| expected.contains(&atom));
             assert_eq!(
-                json(&["why", "main.pl", &atom])["holds"].as_bool(),
+                json(&["why", "main.pl", &atom, "--strategy", "logic"])["holds"].as_bool(),
                 holds,
                 "{atom}\n{text}"
             );

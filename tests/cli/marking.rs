@@ -132,6 +132,8 @@ fn what_a_submission_says_stays_text_in_every_format() {
           <testsuite name="s.pl:basics" tests="2" failures="1" errors="0" skipped="0">
             <testcase name="answer" classname="s.pl:basics" file="hw.plt" line="4">
               <failure type="failed" message="expected `X == 42`, but got `X = '&lt;b&gt;&amp;&quot;'`">expected `X == 42`, but got `X = '&lt;b&gt;&amp;&quot;'`
+          answer('&lt;b&gt;&amp;&quot;')               % line 1 of s.pl
+          └─ format('\x1B\[2J;=1+1~n')  % built in
         output: �[2J;=1+1</failure>
             </testcase>
             <testcase name="sorted" classname="s.pl:basics" file="hw.plt" line="5"/>

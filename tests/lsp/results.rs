@@ -46,10 +46,13 @@ fn a_long_result_opens_as_a_document_that_goes_with_the_server() {
 fn one_line_is_a_message_and_so_is_a_document_that_is_refused() {
     let mut client = opening_documents();
     client.execute("runQuery", json!({"goal": "n(7)"}));
-    assert_eq!(client.told("window/showMessage")["params"]["message"], "true.");
+    assert_eq!(client.told("window/showMessage")["params"]["message"], "true. % strategy: logic");
     client.execute("runQuery", json!({"goal": "n(N), N < 3"}));
     let file = shown_file(&mut client, false);
-    assert_eq!(client.told("window/showMessage")["params"]["message"], "N = 1 ;\nN = 2.");
+    assert_eq!(
+        client.told("window/showMessage")["params"]["message"],
+        "N = 1 ;\nN = 2.\n% strategy: logic"
+    );
     client.request("shutdown", Value::Null);
     assert!(!file.exists());
 }

@@ -284,9 +284,9 @@ mod tests {
             ":- assertz(p(1)).\nq(G, X) :- p(X), call(G, Y), \\+ r(X).\n?- q(p, _).\n",
         );
         assert!(!crate::immediate(&fixture.db, fixture.files[0]).is_empty());
-        assert_eq!(fixture.take_executions("loading"), 0);
+        assert_eq!(fixture.take_executions("run_steps"), 0);
         crate::evaluated(&fixture.db, fixture.files[0]);
-        assert_eq!(fixture.take_executions("loading"), 1);
+        assert_eq!(fixture.take_executions("run_steps"), 1);
     }
 
     #[test]

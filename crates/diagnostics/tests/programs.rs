@@ -13,7 +13,9 @@ fn working_programs_get_no_warning_but_for_their_negations() {
         let fixture = Fixture::new(&text);
         let mut found = all(&fixture.db, fixture.files[0]);
         found.retain(|it| it.severity >= Severity::Warning || it.code == "limit");
-        found.retain(|it| it.code != "non-horn");
+        // Two clauses of a differentiator overlap, so that `d(0, 0, 0)` does succeed.
+        let is_true = |code| code == "not-steadfast" && name.ends_with("derivatives.pl");
+        found.retain(|it| it.code != "non-horn" && !is_true(it.code));
         assert_eq!(found, [], "{name}");
     }
 }

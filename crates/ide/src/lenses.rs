@@ -240,9 +240,9 @@ mod tests {
             crate::highlights(db, position);
             crate::actions(db, position, &[]);
         }
-        assert_eq!(fixture.take_executions("loading"), 0);
+        assert_eq!(fixture.take_executions("run_steps"), 0);
         lens_action(db, file, &lenses(db, file)[0].subject);
-        assert_eq!(fixture.take_executions("loading"), 1);
+        assert_eq!(fixture.take_executions("run_steps"), 1);
     }
 
     #[test]

@@ -93,7 +93,7 @@ impl<'a, T: Subterms<'a>> Directive<T> {
             ("reexport", 2) => load(LoadKind::Reexport, goal.arg(0), Some(goal.arg(1))),
             ("include", 1) => load(LoadKind::Include, goal.arg(0), None),
             ("dynamic" | "thread_local", 1) => declare(Property::Dynamic),
-            ("dynamic", 2) => {
+            ("dynamic", 2) if args[1].as_list().is_some() => {
                 let with_options = |it| Indicator { alias: Some(goal.arg(1)), ..it };
                 let named = indicators(goal.arg(0)).into_iter().map(with_options);
                 Directive::Declare(Property::Dynamic, named.collect())

@@ -16,7 +16,10 @@ const STATUS_LINE: usize = 80;
 impl Server {
     pub(crate) async fn show_result(&self, view: &str, text: &str) {
         let (client, message) = (self.client.clone(), shortened(text.trim_end()));
-        let is_brief = !message.contains('\n') && message.chars().count() <= STATUS_LINE;
+        // A comment, such as the one that names the strategy, may follow on the same line.
+        let line = message.replacen("\n%", " %", 1);
+        let is_brief = !line.contains('\n') && line.chars().count() <= STATUS_LINE;
+        let message = if is_brief { line } else { message };
         let file = (self.offers().shows_documents && !is_brief)
             .then(|| lock(&self.result_files).write(view, text));
         let Some(uri) = file.and_then(|path| Url::from_file_path(path.ok()?).ok()) else {

@@ -171,7 +171,7 @@ fn directives_run_again_only_when_what_they_use_changes() {
     let mut runs_after = |start: &str| {
         fixture.write("main.pl", &format!("{start}\n{text}"));
         crate::models(fixture.program());
-        fixture.take_executions("loading")
+        fixture.take_executions("run_steps")
     };
     assert_eq!(runs_after("e(1).\nother(1)."), 1);
     assert_eq!(runs_after("% A comment.\ne(1).\nother(1)."), 0);

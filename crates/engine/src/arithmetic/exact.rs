@@ -21,6 +21,12 @@ pub(super) fn apply(
     meter.charge(1 + args.iter().map(bits).sum::<u64>() / 512)?;
     let has_float = args.iter().any(|arg| matches!(arg, Term::Float(_)));
     let value = match (name, args) {
+        // SWI-Prolog gives these powers as integers, even of floats.
+        ("**" | "^", [Term::Int(1), _] | [_, Term::Int(0) | Term::Float(Float(0.0))])
+            if has_float && !notation.dialect.follows_iso() =>
+        {
+            return Ok(Some(Term::Int(1)));
+        }
         ("+" | "-" | "*" | "/" | "**" | "^" | "abs" | "sign", _) if has_float => return Ok(None),
         ("/", [left, right]) if notation.flags.prefer_rationals => {
             return field("rdiv", left, right, meter);

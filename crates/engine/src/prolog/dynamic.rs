@@ -91,8 +91,8 @@ impl Machine<'_> {
         if !(0..roots).all(|at| heap.unify(arguments[at], heap[first + at])) {
             return Ok(Code::FAIL);
         }
-        if cursor.purpose == Purpose::Remove && !self.remove(cursor) {
-            return Ok(Code::FAIL);
+        if cursor.purpose == Purpose::Remove {
+            self.remove(cursor);
         }
         Ok(Code::PROCEED)
     }
@@ -226,12 +226,12 @@ impl Machine<'_> {
         Ok(code)
     }
 
-    /// False if the clause is gone already.
-    fn remove(&mut self, Cursor { procedure, rank, .. }: Cursor) -> bool {
-        let Some(store) = &mut self.procedures[procedure].store else { return false };
+    /// As in SWI-Prolog, `retract/1` also succeeds for a clause that has gone since it was called.
+    fn remove(&mut self, Cursor { procedure, rank, .. }: Cursor) {
+        let Some(store) = &mut self.procedures[procedure].store else { return };
         let before = store.bytes();
         if !store.remove(rank) {
-            return false;
+            return;
         }
         self.heap.fuel.spend(6);
         self.effects += 1;
@@ -247,6 +247,5 @@ impl Machine<'_> {
         self.held_bytes -= before - store.bytes();
         self.procedures[procedure].marks.is_changed = true;
         self.update_tables(procedure);
-        true
     }
 }

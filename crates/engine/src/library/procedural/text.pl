@@ -229,7 +229,7 @@ read_term_from_atom(Atom, Term, Options) :-
 
 '$term_text'(Term, Text, Output) :-
     (   var(Text)
-    ->  format(Output, '~q', [Term])
+    ->  format(Output, '~W', [Term, [quoted(true)]])
     ;   atom_to_term(Text, Term, _)
     ).
 
@@ -376,8 +376,8 @@ float(Float) -->
     !,
     atom(Float).
 float(Float) -->
-    number(Number),
-    { Float is float(Number) }.
+    number(Float),
+    { float(Float) }.
 
 number(Number) -->
     { nonvar(Number) },
