@@ -65,7 +65,7 @@ fn stages_proofs_and_trees_agree_with_the_solutions() {
     let mut program = Program::new(20, false);
     let folder = Folder::of(program.text.clone() + &labelings());
     let stages = folder.run(&["stages", "main.pl", "--format", "json"]).json();
-    let atoms = list(&stages["stages"]).iter().flat_map(|stage| texts(stage));
+    let atoms = list(&stages["stages"]).iter().flat_map(texts);
     let solutions: BTreeSet<_> = atoms.filter(|atom| atom.starts_with("solution(")).collect();
     assert_eq!(solutions, program.atoms(), "{}", program.text);
 

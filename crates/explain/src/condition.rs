@@ -102,6 +102,9 @@ pub(crate) enum Decision {
     Undecided,
 }
 
+/// The instances of a goal that hold, each with the constraints that it is left with.
+type Solutions = Rc<[Constrained]>;
+
 /// How hard to try.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Effort {
@@ -115,7 +118,7 @@ pub(crate) enum Effort {
 pub(crate) struct Conditions {
     decided: FxHashMap<(Literal, Effort), Decision>,
     /// What [`Conditions::solutions`] has found, for a module, a goal and an effort.
-    solved: FxHashMap<(Symbol, Term, Effort), Option<Rc<[Constrained]>>>,
+    solved: FxHashMap<(Symbol, Term, Effort), Option<Solutions>>,
     /// The steps for a final try. It halves whenever one runs out, so that endless goals together
     /// leave most of the budget to the rest.
     patience: u64,
@@ -200,7 +203,7 @@ impl Conditions {
         literals: &[Literal],
         shown: Option<&Term>,
         effort: Effort,
-    ) -> Result<Option<(Term, Rc<[Constrained]>)>, Limit> {
+    ) -> Result<Option<(Term, Solutions)>, Limit> {
         let Some(Literal { module: home, .. }) = literals.first() else { return Ok(None) };
         let (all, true) = conjunction(solver, home, literals)? else { return Ok(None) };
         let shown = shown.unwrap_or(&all).clone();
