@@ -16,7 +16,7 @@ end
 editor.test('tests that fail fill the quickfix list, until they pass', function()
   editor.write('leap.plt', SUITE)
   local buffer = editor.open('leap.pl', 'leap(Y) :- 0 is Y mod 4.\n')
-  editor.shows(editor.lens(), 'cannot be listed')
+  editor.shows(editor.lens(), 'at least 2 facts')
   vim.cmd('Herbrand test')
   editor.wait_until(function()
     editor.equal({ unpack(quickfix(), 1, 2) }, { { 'leap.plt', 3, 'E' }, { 'leap.pl', 1, '' } })

@@ -43,6 +43,7 @@ path(X, Y) :- edge(X, Y).
 % ?- path(a, X).
 % ?- edge(a, X).
 `,
+  "small.pl": ":- use_module(library(clpfd)).\n\nsmall(A) :- A in 3..5.\n\n% ?- small(X).\n",
   "staff.pl": `% Who reports to whom?
 reports_to(Worker, Boss) :-
     reports_to(Worker, Middle),

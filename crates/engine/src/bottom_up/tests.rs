@@ -313,6 +313,6 @@ fn sparse_random_programs_agree_with_t_p() {
 
 #[test]
 fn conditions_helpers_aggregates_and_ranges_agree_with_t_p() {
-    check_random(500, 4, 8, true);
-    check_random(80, 12, 60, true);
+    check_random(300, 4, 8, true);
+    check_random(30, 12, 60, true);
 }

@@ -464,3 +464,10 @@ fn a_variable_shows_its_values_in_the_examples() {
     "#]],
     );
 }
+
+#[test]
+fn a_conditional_atom_shows_its_constraint() {
+    let text = markdown(":- use_module(library(clpfd)).\n$0small(A) :- A #> 2, A #< 6.");
+    assert!(text.contains("**1 conditional atom** · partial"), "{text}");
+    assert!(text.contains("small(A) :- A in 3..5."), "{text}");
+}

@@ -163,6 +163,16 @@ scenario("the filter of the facts takes a pattern, and counts", async () => {
   await textsBecome(panel.locator("section h2 .detail"), ["105 of 105 facts"]);
 });
 
+scenario("the facts are followed by conditional atoms and examples", async () => {
+  await editor.open("small.pl");
+  await editor.follow("▶");
+  await openTab("Facts");
+  await panel.getByRole("cell", { name: "small(A) :- A in 3..5" }).waitFor();
+  await panel.getByRole("heading", { name: "Examples" }).waitFor();
+  await panel.getByRole("cell", { name: "small(4)" }).waitFor();
+  await editor.screenshot("conditional");
+});
+
 scenario("Verify leads with its verdict, and then to the causes", async () => {
   await editor.open("roads.pl");
   await editor.run("Herbrand: Verify against a specification…");

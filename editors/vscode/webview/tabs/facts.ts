@@ -75,7 +75,9 @@ function relationSection(session: Session, relation: Relation): HTMLElement {
       element("h3", {}, "Conditional: true where the constraints hold"),
     table(
       [],
-      relation.conditional.map(({ atom, text }) => provableRow(session, atom, { cells: [text], key: text })),
+      relation.conditional.map(({ atom, text }) =>
+        provableRow(session, atom, { cells: [text], key: text }),
+      ),
     ),
     relation.truncated && button("More facts", more, `more ${predicate}`),
     relation.undefined.length > 0 && element("h3", {}, "Undefined: neither true nor false"),
