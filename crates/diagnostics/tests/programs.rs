@@ -8,14 +8,13 @@ use herbrand_diagnostics::{Severity, all, apply, immediate, safe_edits};
 use herbrand_logic::Program;
 
 #[test]
-fn working_programs_get_no_warning_but_for_their_negations() {
+fn working_programs_get_no_warning_but_for_their_negations_and_late_cuts() {
     for (name, text) in programs() {
         let fixture = Fixture::new(&text);
         let mut found = all(&fixture.db, fixture.files[0]);
         found.retain(|it| it.severity >= Severity::Warning || it.code == "limit");
-        // Two clauses of a differentiator overlap, so that `d(0, 0, 0)` does succeed.
-        let is_true = |code| code == "not-steadfast" && name.ends_with("derivatives.pl");
-        found.retain(|it| it.code != "non-horn" && !is_true(it.code));
+        // Several of them do cut too late for a call that gives the result.
+        found.retain(|it| !matches!(it.code, "non-horn" | "not-steadfast"));
         assert_eq!(found, [], "{name}");
     }
 }

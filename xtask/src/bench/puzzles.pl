@@ -43,7 +43,8 @@ cell_at(Cells, Place, Cell) :- nth0(Place, Cells, Cell).
 % ABC × DE = FGHIJ, with each digit once.
 product(Letters) :-
     Letters = [A,B,C,D,E,F,G,H,I,J], within(Letters, 0, 9), different(Letters), A #> 0, D #> 0, F #> 0,
-    (100*A + 10*B + C) * (10*D + E) #= 10000*F + 1000*G + 100*H + 10*I + J,
+    Left #= 100*A + 10*B + C, Right #= 10*D + E, Product #= 10000*F + 1000*G + 100*H + 10*I + J,
+    Left * Right #= Product,
     search(Letters).
 
 % Those of four rows with 1 in the first corner.

@@ -237,7 +237,7 @@ mod tests {
             r"
 likes(Anyone, pizza).
 %     ^^^^^^ warning: the fact holds for every term
-pair(X, Y, Z) :- base(X), Y = Y, Z \== X.
+pair(X, Y, Z) :- base(X), Y = Y, Z = Z.
 %       ^ warning: `Y` and `Z`
 single(X) :- \+ married(X).
 %      ^ warning: A test gives no values
