@@ -70,3 +70,14 @@ scenario("a lens debugs its query, in a program that is not saved", async () => 
   await valueBecomes("X", "bob");
   await stopDebugging();
 });
+
+scenario("a lens debugs its test", async () => {
+  await editor.open("leap.plt");
+  await editor.lens("✓ passed").waitFor();
+  await eventually(async () => {
+    await editor.lens("debug").click(ATTEMPT);
+    await page.locator(".debug-toolbar").waitFor({ timeout: 20_000 });
+  });
+  await frame("Call: leap(").waitFor();
+  await stopDebugging();
+});

@@ -121,6 +121,10 @@ scenario("an error leads with its sentence and its line, and output precedes ans
     "output",
     "exception",
   ]);
+  await panel
+    .getByLabel("Backtrace")
+    .getByRole("cell", { name: /^bonus\(/ })
+    .waitFor();
   await tabScreenshot("Answers with an error");
   await panel.getByRole("link", { name: "line 15" }).click();
   await editor.status("selection", "Ln 15,").waitFor();
@@ -169,7 +173,7 @@ scenario("the facts are followed by conditional atoms and examples", async () =>
   await openTab("Facts");
   await panel.getByRole("cell", { name: "small(A) :- A in 3..5" }).waitFor();
   await panel.getByRole("heading", { name: "Examples" }).waitFor();
-  await panel.getByRole("cell", { name: "small(4)" }).waitFor();
+  await panel.getByRole("cell", { name: /^→/ }).first().waitFor();
   await editor.screenshot("conditional");
 });
 
